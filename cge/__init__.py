@@ -1,0 +1,1 @@
+"""Tax policy analysis with financial CGE models."""

@@ -1,0 +1,3 @@
+from cge.cli._main import main
+
+main()

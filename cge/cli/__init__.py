@@ -1,0 +1,1 @@
+"""The `cge` command. Private."""

@@ -1,0 +1,30 @@
+"""The `cge` command. Each subcommand imports its work late, to start fast."""
+
+import io
+import sys
+
+import typer
+
+from cge._errors import InputError, NoSolution
+from cge.cli import _dsge, _sam
+
+app = typer.Typer(
+    help="Tax policy analysis with financial CGE models and Dynare files.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.add_typer(_sam.app, name="sam")
+app.add_typer(_dsge.app, name="dsge")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe or an old console cannot show Persian names, and must not crash on them.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="cge")
+    except (InputError, NoSolution) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 3)

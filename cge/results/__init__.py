@@ -1,0 +1,1 @@
+"""Tables, workbooks, charts and reports. Private: use the names in `cge`."""

@@ -1,0 +1,1 @@
+"""Social accounting matrices: read, classify, check, balance, aggregate."""

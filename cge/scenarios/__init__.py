@@ -1,0 +1,1 @@
+"""Study files, shocks and runs. Private: use the names in `cge`."""

@@ -1,0 +1,45 @@
+import os
+import sys
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from tests.support import SHARED
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """CI has every optional program and file, so a skip there is a fault."""
+    report = yield
+    if report.skipped and os.environ.get("FCGE_NO_SKIPS"):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.fixture(scope="session")
+def real_sams():
+    """The folder of third-party SAMs, which are read in place."""
+    if not (SHARED / "sams").is_dir():
+        pytest.skip("the real SAMs are not in ../shared/sams")
+    return SHARED / "sams"
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    """Runs `cge ARGS...` in a scratch folder, and returns its status, out and err."""
+    from cge.cli._main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*args):
+        monkeypatch.setattr(sys, "argv", ["cge", *map(str, args)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=stop.value.code or 0, out=out, err=err)
+
+    return run
