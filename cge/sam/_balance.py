@@ -1,0 +1,282 @@
+"""Make every account's receipts equal its spending, keeping each cell's sign and every zero."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cge._errors import InputError, listing, suggest
+from cge.sam._gaps import (
+    Cells,
+    amount,
+    cell_name,
+    counted,
+    describe_gaps,
+    dust_level,
+    gap_size,
+    gaps,
+    gross_flows,
+    rounding_level,
+)
+from cge.sam._network import Blocked, Network, scale, stranded
+from cge.sam._table import Sam
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["balance", "changes", "gap_size", "settle"]
+
+METHODS = {"gras": "GRAS", "entropy": "cross-entropy"}
+_EXACT = 1e-14
+
+Mask = NDArray[np.bool_]
+Fixed = Mapping[tuple[str, str], float | None] | Iterable[tuple[str, str]]
+
+
+def balance(
+    sam: Sam,
+    *,
+    method: str = "gras",
+    fixed: Fixed | None = None,
+    totals: Mapping[str, float] | None = None,
+) -> Sam:
+    """The nearest balanced SAM. Its `notes` say what moved most.
+
+    `method` is "gras", which keeps the flows closest, or "entropy", which keeps each column's shares closest.
+    `fixed` lists the (row, column) cells to keep, or maps them to their known values.
+    `totals` maps accounts to their known totals. The other totals are free.
+    """
+    if method not in METHODS:
+        raise InputError(f'"{method}" is not a way to balance. {suggest(str(method), METHODS)}')
+    start, held = _with_fixed_cells(sam, () if fixed is None else fixed)
+    known = _known_totals(sam, {} if totals is None else totals)
+    if not held.any() and np.isnan(known).all():
+        start = _without_dead_ends(start)
+    result = replace(start, cells=_scaled(start, method, held, known))
+    return _noting(result, f"Balanced by {METHODS[method]}. {_what_moved(start, result.cells)}")
+
+
+def settle(sam: Sam, balance: bool | str = False) -> Sam:
+    """The SAM as the model needs it: without dust, and balanced to machine precision.
+
+    `balance` says which gaps may be closed: negligible ones (False), those of rounding size ("rounding"),
+    or any (True, "gras" or "entropy").
+    """
+    if isinstance(balance, str) and balance not in ("rounding", *METHODS):
+        raise InputError(
+            f'balance = "{balance}" is unknown. Use true, false, "rounding", "gras" or "entropy".'
+        )
+    size = gap_size(sam)
+    if size != "none" and not balance:
+        file = sam.files[0].name if sam.files else "FILE"
+        file = f'"{file}"' if " " in file else file
+        raise InputError(
+            f"{sam.source}: {describe_gaps(sam)}\n"
+            f"Run `cge sam balance {file}`, or set `balance = true` under [data]."
+        )
+    if size == "large" and balance == "rounding":
+        raise InputError(
+            f"{sam.source}: {describe_gaps(sam)}\nThat is more than rounding explains. Look for a missing or "
+            "mistyped cell, or set `balance = true` under [data] to balance it all the same."
+        )
+    sam = _without_dust(sam)
+    if (np.abs(gaps(sam.cells)) <= _EXACT * gross_flows(sam.cells)).all():
+        return sam
+    method = "entropy" if balance == "entropy" and size != "none" else "gras"
+    sam = _without_dead_ends(sam)
+    cells = _scaled(sam, method, np.zeros(sam.cells.shape, bool), np.full(len(sam.cells), np.nan))
+    widest = amount(np.abs(gaps(sam.cells)).max(), 2)
+    if size == "none":
+        note = f"Balanced away negligible gaps (the widest was {widest})."
+    else:
+        gap = "rounding gaps" if size == "rounding" else "large gaps"
+        note = f"Balanced {gap} of up to {widest} by {METHODS[method]}. {_what_moved(sam, cells)}"
+    return _noting(replace(sam, cells=cells), note)
+
+
+def changes(before: Sam, after: Sam) -> pd.DataFrame:
+    """Every cell that differs, largest change first. An account that `after` lacks counts as zero."""
+    import pandas as pd
+
+    names = np.array(before.names(), dtype=object)
+    kept = [before.position[name] for name in after.names()]
+    new = np.zeros_like(before.cells)
+    new[np.ix_(kept, kept)] = after.cells
+    rows, columns = np.nonzero(np.abs(new - before.cells) > 1e-12 * np.abs(before.cells))
+    order = np.argsort(-np.abs(new - before.cells)[rows, columns], kind="stable")
+    rows, columns = rows[order], columns[order]
+    old, new = before.cells[rows, columns], new[rows, columns]
+    table = {"row": names[rows], "column": names[columns], "before": old, "after": new, "change": new - old}
+    return pd.DataFrame({**table, "change_pct": 100 * (new - old) / np.where(old, np.abs(old), np.nan)})
+
+
+def _place(sam: Sam, name: str, role: str) -> int:
+    if name not in sam.position:
+        raise InputError(f'{sam.source} has no account "{name}" ({role}). {suggest(str(name), sam.names())}')
+    return sam.position[name]
+
+
+def _finite(value: float, what: str) -> float:
+    if not np.isfinite(value):
+        raise InputError(f"{what} is {value}. Give a number.")
+    return value
+
+
+def _with_fixed_cells(sam: Sam, fixed: Fixed) -> tuple[Sam, Mask]:
+    cells, held = sam.cells.astype(float), np.zeros(sam.cells.shape, bool)
+    for (row, column), value in (fixed if isinstance(fixed, Mapping) else dict.fromkeys(fixed)).items():
+        cell = _place(sam, row, "a fixed cell's row"), _place(sam, column, "a fixed cell's column")
+        held[cell] = True
+        if value is not None:
+            cells[cell] = _finite(value, f"The fixed cell in {cell_name(sam, *cell)}")
+    return replace(sam, cells=cells), held
+
+
+def _known_totals(sam: Sam, totals: Mapping[str, float]) -> Cells:
+    known = np.full(len(sam.cells), np.nan)
+    for name, total in totals.items():
+        known[_place(sam, name, "a known total")] = _finite(total, f'The known total of "{name}"')
+    return known
+
+
+def _noting(sam: Sam, note: str) -> Sam:
+    return replace(sam, notes=(*sam.notes, note))
+
+
+def _without_dust(sam: Sam) -> Sam:
+    dust = (sam.cells != 0) & (np.abs(sam.cells) < dust_level(sam.cells))
+    if not dust.any():
+        return sam
+    note = f"Dropped {counted(int(dust.sum()), 'cell')} below 1e-12 of the largest."
+    return _without_cells(_noting(sam, note), dust, "held nothing else")
+
+
+def _without_dead_ends(sam: Sam) -> Sam:
+    """Money that never comes back can only balance at zero. Rounding leaves such cells in tiny accounts."""
+    rows, columns = np.nonzero(sam.cells)
+    values = sam.cells[rows, columns]
+    lost = stranded(np.where(values > 0, columns, rows), np.where(values > 0, rows, columns), len(sam.cells))
+    if not lost.any():
+        return sam
+    rows, columns, values = rows[lost], columns[lost], values[lost]
+    largest = np.abs(values).argmax()
+    where = f"{amount(values[largest])} in {cell_name(sam, rows[largest], columns[largest])}"
+    dropped = np.zeros(sam.cells.shape, bool)
+    dropped[rows, columns] = True
+    if (gross_flows(sam.cells * dropped) > rounding_level(sam.cells)).any():
+        raise InputError(
+            f"{sam.source} cannot be balanced: {_one_sided(sam, rows[largest], columns[largest])}, so nothing "
+            f"can offset the {where}. Balancing keeps zeros and signs. Enter the missing cell, even roughly."
+        )
+    note = f"Dropped {counted(len(values), 'tiny cell')} that nothing offsets (the largest: {where})."
+    return _without_cells(_noting(sam, note), dropped, "had receipts but no payments, or the reverse")
+
+
+def _one_sided(sam: Sam, row: np.intp, column: np.intp) -> str:
+    for i in (row, column):
+        receipts, payments = np.delete(sam.cells[i], i), np.delete(sam.cells[:, i], i)
+        if not payments.any():
+            return f'account "{sam.accounts[i].name}" has receipts but no payments'
+        if not receipts.any():
+            return f'account "{sam.accounts[i].name}" has payments but no receipts'
+    payee, payer = (row, column) if sam.cells[row, column] > 0 else (column, row)
+    return f'no chain of payments leads from "{sam.accounts[payee].name}" to "{sam.accounts[payer].name}"'
+
+
+def _without_cells(sam: Sam, dropped: Mask, reason: str) -> Sam:
+    """An account that this empties goes too, unless a stock or another account refers to it."""
+    cells = np.where(dropped, 0.0, sam.cells)
+    emptied = (dropped.any(axis=0) | dropped.any(axis=1)) & (gross_flows(cells) == 0)
+    needed = {name for stock in sam.stocks for name in (stock.instrument, stock.institution)}
+    needed |= {account.name for account in sam.accounts if account.owner in needed}
+    needed |= {account.owner for account, empty in zip(sam.accounts, emptied, strict=True) if not empty}
+    kept = [i for i, account in enumerate(sam.accounts) if not emptied[i] or account.name in needed]
+    result = replace(sam, accounts=tuple(sam.accounts[i] for i in kept), cells=cells[np.ix_(kept, kept)])
+    if gone := [f'"{name}"' for name in sam.names() if name not in result.position]:
+        return _noting(result, f"Dropped {counted(len(gone), 'account')} that {reason}: {listing(gone)}.")
+    return result
+
+
+def _scaled(sam: Sam, method: str, held: Mask, known: Cells) -> Cells:
+    """An account is a node, and a cell an arc from payer to payee; a negative cell points the other way.
+
+    A known total splits its account in two: one node must receive the total, and the other must spend it.
+    """
+    size, split = len(known), np.flatnonzero(~np.isnan(known))
+    spender = np.arange(size)
+    spender[split] = size + np.arange(len(split))
+    kept = np.where(held, sam.cells, 0.0)
+    total = np.nan_to_num(known)
+    need, gross = np.zeros((2, size + len(split)))
+    need[:size] += total - kept.sum(axis=1)
+    need[spender] -= total - kept.sum(axis=0)
+    gross[:size] += np.abs(total) + np.abs(kept).sum(axis=1)
+    gross[spender] += np.abs(total) + np.abs(kept).sum(axis=0)
+
+    free = (sam.cells != 0) & ~held
+    free[np.diag_indices(size)] &= ~np.isnan(known)
+    rows, columns = np.nonzero(free)
+    values = sam.cells[rows, columns]
+    network = Network(
+        tail=np.where(values > 0, spender[columns], rows),
+        head=np.where(values > 0, rows, spender[columns]),
+        flow=np.abs(values),
+        give=_column_sizes(sam.cells, known)[columns] if method == "entropy" else np.ones(len(values)),
+        need=need,
+        held=gross,
+    )
+    try:
+        flow = scale(network)
+    except Blocked as block:
+        raise InputError(_explain(sam, block, network, split)) from None
+    cells = sam.cells.astype(float)
+    cells[rows, columns] = np.copysign(flow, values)
+    return cells
+
+
+def _column_sizes(cells: Cells, known: Cells) -> Cells:
+    """Dividing each column's entropy by its total turns the entropy of flows into that of shares."""
+    gross = np.abs(cells).sum(axis=0)
+    size = np.where((known > 0) & (cells >= 0).all(axis=0), known, gross)
+    return size / size.max()
+
+
+def _explain(sam: Sam, block: Blocked, network: Network, split: NDArray[np.intp]) -> str:
+    names = [f'account "{name}"' for name in sam.names()]
+    for i in split:
+        names[i] = f'row "{sam.accounts[i].name}"'
+    names += [f'column "{sam.accounts[i].name}"' for i in split]
+    where = listing(names[node] for node in sorted(block.nodes))
+    advice = "Balancing keeps zeros and signs. Free a cell or a total there, or enter a missing cell."
+    if not block.proven:
+        return f"{sam.source} could not be balanced: gaps remain in {where}. {advice}"
+    gap = abs(network.need[block.nodes].sum())
+    if gap <= 1e-12 * network.held[block.nodes].sum():
+        problem = "only if some cells fall to zero"
+    else:
+        problem = f"only with at least {amount(gap)} more, which no free cell can " + (
+            "bring in" if block.short else "take out"
+        )
+    return f"{sam.source} cannot be balanced: the fixed cells and known totals fit in {where} {problem}. {advice}"
+
+
+def _what_moved(sam: Sam, cells: Cells) -> str:
+    change = np.abs(cells - sam.cells)
+    relative = np.divide(change, np.abs(sam.cells), out=np.zeros_like(change), where=sam.cells != 0)
+    if relative.max(initial=0) < 1e-12:
+        return "No cell had to move."
+
+    def move(flat: np.intp) -> str:
+        row, column = np.unravel_index(flat, cells.shape)
+        old, new = sam.cells[row, column], cells[row, column]
+        percent = ("+" if new > old else "") + amount(100 * (new - old) / abs(old), 2)
+        return f"{cell_name(sam, row, column)}, from {amount(old, 6)} to {amount(new, 6)} ({percent}%)"
+
+    text = f"Moved most: {move(change.argmax())}."
+    if relative.flat[change.argmax()] < relative.max():
+        text += f" Most for its size: {move(relative.argmax())}."
+    return text

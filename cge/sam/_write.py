@@ -1,0 +1,128 @@
+"""Save a SAM, or tables about one, as a workbook or as CSV files."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from math import isfinite
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cge._errors import InputError
+from cge._files import staged
+from cge.sam._table import Sam
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Row = Sequence[str | float | None]
+Tables = Mapping[str, Iterable[Row]]
+
+
+def write(sam: Sam, path: str | PathLike[str]) -> list[Path]:
+    """Saves the SAM with its accounts and stocks at full precision, and returns the files written.
+
+    NAME.xlsx gets a sheet for each table. NAME.csv gets NAME-accounts.csv and NAME-stocks.csv beside it.
+    """
+    return write_tables(sam_tables(sam), Path(path), inputs=sam.files)
+
+
+def sam_tables(sam: Sam) -> dict[str, Iterable[Row]]:
+    names = sam.names()
+    tables: dict[str, Iterable[Row]] = {
+        "SAM": _matrix(sam, names),
+        "accounts": [
+            ("account", "kind", "label", "label_fa", "owner", "rate", "currency"),
+            *(
+                (a.name, a.kind, a.label, a.label_fa, a.owner, a.rate, "foreign" if a.foreign else "")
+                for a in sam.accounts
+            ),
+        ],
+    }
+    if sam.stocks:
+        tables["stocks"] = [
+            ("instrument", "institution", "assets", "liabilities"),
+            *((s.instrument, s.institution, s.assets, s.liabilities) for s in sam.stocks),
+        ]
+    about = {"unit": sam.unit, "caveat": sam.caveat, "caveat_fa": sam.caveat_fa}
+    if any(about.values()):
+        tables["about"] = [("key", "value"), *((key, text) for key, text in about.items() if text)]
+    return tables
+
+
+def frame_rows(frame: pd.DataFrame) -> Iterable[Row]:
+    """A table's header and rows. A named index becomes the first column."""
+    flat = frame.reset_index() if frame.index.name is not None else frame
+    yield [str(name) for name in flat.columns]
+    yield from flat.itertuples(index=False, name=None)
+
+
+def write_tables(tables: Tables, path: Path, *, inputs: Iterable[Path] = ()) -> list[Path]:
+    """In CSV, the first table goes to `path` and each other to a file beside it."""
+    suffix = path.suffix.lower()
+    if suffix not in (".xlsx", ".csv"):
+        raise InputError(f"{path}: cannot write this kind of file. End the name with .xlsx or .csv.")
+    others = list(tables)[1:] if suffix == ".csv" else []
+    files = [path, *(path.with_name(f"{path.stem}-{name}{path.suffix}") for name in others)]
+    for source in inputs:
+        if any(file.exists() and source.exists() and file.samefile(source) for file in files):
+            raise InputError(
+                f"{source} is an input, and inputs are never changed. Choose another output name."
+            )
+    with staged(path.parent) as folder:
+        if suffix == ".xlsx":
+            _write_workbook(tables, folder / path.name)
+        else:
+            for rows, file in zip(tables.values(), files, strict=True):
+                _write_csv(rows, folder / file.name)
+    return files
+
+
+def _matrix(sam: Sam, names: list[str]) -> Iterable[Row]:
+    yield ["", *names]
+    for name, row in zip(names, sam.cells, strict=True):
+        yield [name, *(value or None for value in row.tolist())]
+
+
+class _Exact(float):
+    """XlsxWriter prints 16 digits, and a float can need 17."""
+
+    def __format__(self, spec: str) -> str:
+        return repr(float(self)).upper()
+
+
+def _write_workbook(tables: Tables, path: Path) -> None:
+    import xlsxwriter
+
+    with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # the same tables give the same bytes
+        bold = book.add_format({"bold": True})
+        for title, rows in tables.items():
+            sheet = book.add_worksheet(title)
+            sheet.freeze_panes(1, 1)
+            widths: dict[int, int] = {}
+            for i, row in enumerate(rows):
+                for j, value in enumerate(row):
+                    if isinstance(value, str):
+                        widths[j] = max(widths.get(j, 12), len(value) + 2)
+                        if value:
+                            sheet.write_string(i, j, value, None if i else bold)
+                    elif value is not None and isfinite(value):
+                        sheet.write_number(i, j, _Exact(value))
+            for j, width in widths.items():
+                sheet.set_column(j, j, min(width, 60))
+
+
+def _write_csv(rows: Iterable[Row], path: Path) -> None:
+    # Without the byte-order mark, Excel misreads Persian names.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows([_csv_field(value) for value in row] for row in rows)
+
+
+def _csv_field(value: str | float | None) -> str:
+    if isinstance(value, str):
+        # A spreadsheet would run such a name as a formula.
+        return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    return repr(float(value)).removesuffix(".0") if value is not None and isfinite(value) else ""
