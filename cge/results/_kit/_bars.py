@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from cge.results._kit._canvas import INK, MUTED, WIDTH, Axis, Canvas, colour, text_width
-from cge.results._kit._charts import Bars, Stacks, finite
+from cge.results._kit._charts import Bars, Series, Stacks, finite
 from cge.results._kit._language import MISSING
 
 _GAP = 9
@@ -17,7 +17,9 @@ def draw_bars(canvas: Canvas, chart: Bars, top: float) -> float:
     row_height = thickness * len(chart.series) + gap
     values = [value for series in chart.series for part in series.parts for value in part]
     top = canvas.legend(top, [series.name for series in chart.series])
-    axis, bottom = _frame(canvas, chart, values, top, row_height)
+    figures = [_figures(canvas, series, chart.decimals) for series in chart.series]
+    room = max((text_width(figure, _SMALL) for row in figures for figure in row), default=0)
+    axis, bottom = _frame(canvas, chart, values, top, row_height, room)
     for index, series in enumerate(chart.series):
         for row, (value, interval) in enumerate(zip(series.values, series.intervals, strict=True)):
             y = top + row * row_height + gap / 2 + index * thickness
@@ -30,7 +32,7 @@ def draw_bars(canvas: Canvas, chart: Bars, top: float) -> float:
                 _whisker(canvas, axis(interval[0]), axis(interval[1]), middle)
             reach = [0, value, *finite(interval)]
             x, anchor = (axis(min(reach)) - 4, "end") if value < 0 else (axis(max(reach)) + 4, "start")
-            canvas.text(x, middle, canvas.say.number(value, chart.decimals), anchor, size=_SMALL, ink=MUTED)
+            canvas.text(x, middle, figures[index][row], anchor, size=_SMALL, ink=MUTED)
     return bottom
 
 
@@ -39,7 +41,7 @@ def draw_stacks(canvas: Canvas, chart: Stacks, top: float) -> float:
     rows = [[series.values[row] for series in chart.series] for row in range(len(chart.labels))]
     ends = [sum(v for v in finite(row) if v * sign > 0) for row in rows for sign in (1, -1)]
     top = canvas.legend(top, [series.name for series in chart.series])
-    axis, bottom = _frame(canvas, chart, ends, top, thickness + _GAP)
+    axis, bottom = _frame(canvas, chart, ends, top, thickness + _GAP, 12)
     for row, values in enumerate(rows):
         y = top + row * (thickness + _GAP) + _GAP / 2
         reached = {True: 0.0, False: 0.0}
@@ -58,13 +60,13 @@ def draw_stacks(canvas: Canvas, chart: Stacks, top: float) -> float:
 
 
 def _frame(
-    canvas: Canvas, chart: Bars, values: Sequence[float], top: float, row_height: float
+    canvas: Canvas, chart: Bars, values: Sequence[float], top: float, row_height: float, room: float
 ) -> tuple[Axis, float]:
-    """The labels, grid and axis, leaving room for a figure beyond each end."""
+    """The labels, grid and axis, leaving `room` for a figure beyond each end."""
     left = min(max(map(text_width, chart.labels), default=0), _LABEL_ROOM) + 10
     low, high = min([0, *finite(values)]), max([0, *finite(values)])
-    before, after = (text_width(canvas.say.number(end, chart.decimals), _SMALL) + 10 for end in (low, high))
-    axis = Axis.over([low, high], left + (before if low < 0 else 0), WIDTH - after, ticks=6)
+    before, after = (min(room + 10, 170) if reaches else 12 for reaches in (low < 0, high > 0 or 0 in values))
+    axis = Axis.over([low, high], left + before, WIDTH - after, ticks=6)
     bottom = top + row_height * len(chart.labels)
     for x, label in axis.ticks(canvas.say):
         canvas.rule((x, top), (x, bottom))
@@ -73,6 +75,16 @@ def _frame(
     for row, label in enumerate(chart.labels):
         canvas.text(left - 10, top + (row + 0.5) * row_height, label, "end", room=_LABEL_ROOM)
     return axis, bottom + 22
+
+
+def _figures(canvas: Canvas, series: Series, decimals: int | None) -> list[str]:
+    """A figure beyond a whisker would be read as its end, so the interval is spelt out too."""
+    figures = []
+    for value, interval in zip(series.values, series.intervals, strict=True):
+        shown, low, high = (canvas.say.number(number, decimals) for number in (value, *interval))
+        spelt = canvas.say("kit.interval", value=shown, low=low, high=high)
+        figures.append(spelt if len(finite(interval)) == 2 else shown)
+    return figures
 
 
 def _whisker(canvas: Canvas, x0: float, x1: float, y: float) -> None:
