@@ -77,7 +77,8 @@ class _Book:
     def __init__(self, workbook: Any, say: Language) -> None:
         self.workbook, self.say = workbook, say
         self.taken = {"history"}  # Excel keeps this name for itself
-        self.style = cache(lambda **properties: workbook.add_format({"valign": "top", **properties}))
+        usual = {"valign": "top", "align": "right" if say.rtl else "left"}
+        self.style = cache(lambda **properties: workbook.add_format(usual | properties))
 
     def add_sheet(self, title: str, short: str = "") -> Any:
         """Under the nearest name that Excel allows: unique, 31 characters, and none of []:*?/\\."""
@@ -99,7 +100,7 @@ class _Book:
 
     def list_sheets(self, contents: Any, names: Sequence[str], tables: Sequence[Table]) -> None:
         contents.set_column(0, 0, 100)
-        link = self.style(font_color=colour(0), underline=1, align="right" if self.say.rtl else "left")
+        link = self.style(font_color=colour(0), underline=1)
         for row, (name, table) in enumerate(zip(names, tables, strict=True), start=2):
             contents.write_url(row, 0, f"internal:'{name}'!A1", link, printable(table.title or name))
 
@@ -127,22 +128,22 @@ class _Book:
 
     def _add_column(self, sheet: Any, table: Table, at: int, column: Column, numeric: bool) -> None:
         cells = [row[at] for row in table.rows]
-        align = "right" if numeric or self.say.rtl else "left"
-        head = self.style(bold=True, font_color="#ffffff", bg_color="#17405c", text_wrap=True, align=align)
+        align = {"align": "right"} if numeric else {"indent": min(at, 1)}
+        head = self.style(bold=True, font_color="#ffffff", bg_color="#17405c", text_wrap=True, **align)
         sheet.write_string(HEADER_ROW, at, printable(column.label), head)
         longest = max((len(c if isinstance(c, str) else f"{c or 0:,.2f}") for c in cells), default=0)
         sheet.set_column(at, at, min(max(longest, min(len(column.label), 22), 9) + 3, _WIDEST))
         for row, cell in enumerate(cells):
-            look = {"bottom": 1, "bottom_color": GRID, "bold": row >= len(cells) - table.totals}
+            look = {**align, "bottom": 1, "bottom_color": GRID, "bold": row >= len(cells) - table.totals}
             place = (HEADER_ROW + 1 + row, at)
             if isinstance(cell, str):
                 tone = {"bg_color": _TONES[cell.tone]} if isinstance(cell, Badge) else {}
-                style = self.style(**look, **tone, text_wrap=len(cell) > _WIDEST, align=align, num_format="@")
+                style = self.style(**look, **tone, text_wrap=len(cell) > _WIDEST, num_format="@")
                 sheet.write_string(*place, printable(cell), style)
             elif cell is None or math.isnan(cell):
                 sheet.write_blank(*place, None, self.style(**look))
             elif math.isinf(cell):
-                sheet.write_string(*place, self.say.number(cell), self.style(**look, align=align))
+                sheet.write_string(*place, self.say.number(cell), self.style(**look))
             else:
                 sheet.write_number(*place, cell, self.style(**look, num_format=_number_format(cell, column)))
 
