@@ -1,0 +1,156 @@
+"""A compiled model: scaled residuals, their Jacobian and the outputs, as functions of scaled unknowns z."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from pyomo.core import Constraint
+from scipy.sparse import csc_array
+
+from cge.solve._graph import Form, Node
+from cge.solve._jacobian import Jacobian
+from cge.solve._kernels import Array, PowerSum, column
+from cge.solve._nodes import Terms
+from cge.solve._reader import Reader
+from cge.solve._residuals import difference, largest_term, log_ratio
+from cge.solve._tape import Tape, run
+
+
+class Equations:
+    """Arrays have a row for each item, and a column for each draw if they are 2-D."""
+
+    def __init__(self, model: Any, outputs: Iterable[Any], checked: Iterable[Any]) -> None:
+        self.solved = list(model.component_data_objects(Constraint, active=True))
+        self.checked = [one for item in checked for one in (item.values() if item.is_indexed() else [item])]
+        reader = Reader(model)
+        forms = [difference(reader, constraint) for constraint in self.solved + self.checked]
+        wanted = [reader.terms_node(o.node) if isinstance(o, Terms) else reader.node(o) for o in outputs]
+        self._note_leaves(reader)
+
+        nodes, sizes, automatic = self._choose_residuals(reader, forms)
+        count = len(self.solved)
+        terms = [item for item in wanted if isinstance(item, Node)]
+        plain = [item for item in wanted if isinstance(item, int)]
+        operands = set(chain.from_iterable(part for node in terms for part in (node.heads, *node.cells)))
+        self.tape = self._tape(reader, nodes[:count], [*nodes[count:], *plain, *operands])
+        self._rows, self._checked_rows = np.split(self.tape.slots[np.array(nodes, dtype=int)], [count])
+        self._place_outputs(wanted, plain, terms)
+        self.jacobian = Jacobian(self.tape, self._rows)
+        self._scale(sizes, automatic)
+
+    def _note_leaves(self, reader: Reader) -> None:
+        self.inputs = reader.inputs
+        self.base_inputs = np.array([item() for item in self.inputs], dtype=float)
+        self.unknowns = [unknown.variable for unknown in reader.unknowns]
+        self.base = np.array([unknown.start for unknown in reader.unknowns], dtype=float)
+        self.sizes = np.array([unknown.size for unknown in reader.unknowns], dtype=float)
+        self.logged = np.array([unknown.logged for unknown in reader.unknowns], dtype=bool)
+        self.guessed = np.array([unknown.guessed for unknown in reader.unknowns], dtype=bool)
+        self.start = self.scaled(self.base)
+
+    def _tape(self, reader: Reader, often: Sequence[int], once: Sequence[int]) -> Tape:
+        unknowns = [unknown.node for unknown in reader.unknowns]
+        return Tape(reader.graph, reader.input_nodes, unknowns, np.array(often), np.array(once))
+
+    def _choose_residuals(self, reader: Reader, forms: list[Form]) -> tuple[list[int], Array, Array]:
+        """Each residual's node, its size, and whether that size is only its largest term at the start."""
+        tape = self._tape(reader, list({node for form in forms for pair in form for node in pair}), [])
+        v = tape.prepare(self.base_inputs)
+        v[tape.unknowns] = self.start
+        run(tape.main, v)
+        at_start = v[tape.slots].tolist()
+        nodes, sizes, automatic = [], np.ones(len(forms)), np.zeros(len(forms), dtype=bool)
+        for i, (constraint, form) in enumerate(zip(self.solved + self.checked, forms, strict=True)):
+            if factor := reader.scaling_factor(constraint):
+                sizes[i] = 1 / factor
+            elif (ratio := log_ratio(reader.graph, form, at_start)) is not None:
+                form = ratio
+            else:
+                sizes[i], automatic[i] = largest_term(form, at_start), True
+            nodes.append(reader.graph.node(form))
+        return nodes, sizes, automatic
+
+    def _place_outputs(self, wanted: list[Node | int], plain: list[int], terms: list[Node]) -> None:
+        counts = np.array([1 if isinstance(item, int) else len(item.weights) for item in wanted], dtype=int)
+        is_plain = np.repeat(np.array([isinstance(item, int) for item in wanted], dtype=bool), counts)
+        self.output_count = len(is_plain)
+        self._plain_places, self._term_places = np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
+        self._plain_slots = self.tape.slots[np.array(plain, dtype=int)]
+        self._terms = PowerSum(terms, self.tape.slots) if terms else None
+
+    def _scale(self, sizes: Array, automatic: Array) -> None:
+        """Terms can cancel inside a bracket, so an equation's size also counts how far unknowns move it."""
+        count, rows, columns = len(self.solved), self.jacobian.rows, self.jacobian.columns
+        self._factors = np.ones(count)
+        v = self.tape.prepare(self.base_inputs)
+        self.residual(v, self.start)
+        entries = self.entries(v)
+        slopes = np.nan_to_num(np.abs(entries), posinf=0.0)
+        reach, steepest = np.zeros(len(sizes)), np.zeros(len(sizes))
+        np.maximum.at(reach, rows, slopes * np.where(self.guessed, np.abs(self.start), 1.0)[columns])
+        np.maximum.at(steepest, rows, slopes)
+        if automatic[count:].any():
+            reach[count:] = self._checked_reach(v)
+        sizes = np.where(automatic, np.fmax(sizes, reach), sizes)
+        sizes = np.where(sizes > 0, sizes, np.where(steepest > 0, steepest, 1.0))
+        self._factors, self._checked_factors = np.split(1 / np.where(sizes < np.inf, sizes, 1.0), [count])
+        self.base_entries = entries * self._factors[rows]
+        loose = self.guessed[columns]
+        rounding = (1e-3 * (slopes * self._factors[rows])[loose], (rows[loose], columns[loose]))
+        self._rounding = csc_array(rounding, shape=self.jacobian.shape) if loose.any() else None
+
+    def _checked_reach(self, v: Array) -> Array:
+        """Checked equations have no Jacobian, so move all the unknowns at once, by uneven amounts."""
+        run(self.tape.finish, v)
+        moves = np.sin(np.arange(len(self.start)) ** 2 + 1.0) * np.where(self.guessed, self.start, 1.0)
+        dv = self.tape.changes(v, np.zeros((len(self.inputs), 1)), moves[:, None])
+        return np.abs(dv[self._checked_rows, 0])
+
+    def scaled(self, x: Array) -> Array:
+        ratio = x / column(self.sizes, x)
+        return np.log(ratio, out=ratio, where=column(self.logged, x))
+
+    def natural(self, z: Array) -> Array:
+        return np.where(column(self.logged, z), np.exp(z), z) * column(self.sizes, z)
+
+    def residual(self, v: Array, z: Array) -> Array:
+        """The scaled residuals. It leaves `v`, which comes from `tape.prepare`, at the point z."""
+        v[self.tape.unknowns] = z
+        run(self.tape.main, v)
+        return v.take(self._rows, 0) * column(self._factors, v)
+
+    def errors(self, residual: Array, z: Array) -> Array:
+        """Sizes of the residuals. A variable far beyond its guessed size is allowed its rounding."""
+        if self._rounding is None:
+            return np.abs(residual)
+        return np.abs(residual) / np.maximum(self._rounding @ np.abs(z), 1.0)
+
+    def entries(self, v: Array) -> Array:
+        """The Jacobian's entries at the point of the last `residual`."""
+        return self.jacobian.entries(v, self._factors)
+
+    def matrix(self, v: Array) -> csc_array:
+        return self.jacobian.matrix(self.entries(v))
+
+    def finish(self, v: Array) -> tuple[Array, Array]:
+        """The outputs, and the sizes of the checked residuals, at the point of the last `residual`."""
+        run(self.tape.finish, v)
+        outputs = np.empty((self.output_count, *v.shape[1:]))
+        outputs[self._plain_places] = v.take(self._plain_slots, 0)
+        if self._terms:
+            outputs[self._term_places] = self._terms.unweighted(v) * column(self._terms.weights, v)
+        return outputs, np.abs(v.take(self._checked_rows, 0)) * column(self._checked_factors, v)
+
+    def residual_changes(self, v: Array, inputs: Array) -> Array:
+        """How the residuals move for each column of changes in the inputs. `finish` must have run."""
+        dv = self.tape.changes(v, inputs, np.zeros((len(self.unknowns), inputs.shape[1])))
+        return dv[self._rows] * self._factors[:, None]
+
+    def output_changes(self, v: Array, inputs: Array, z: Array) -> Array:
+        dv = self.tape.changes(v, inputs, z)
+        changes = np.empty((self.output_count, inputs.shape[1]))
+        changes[self._plain_places] = dv[self._plain_slots]
+        if self._terms:
+            changes[self._term_places] = self._terms.term_changes(v, dv)
+        return changes

@@ -1,0 +1,199 @@
+"""Each kernel computes many nodes of one kind in a few numpy calls.
+
+`v` holds a value for each slot, with a second axis if there are several draws. Sums run in a fixed order,
+so a draw's numbers do not depend on its neighbours.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from cge.solve._graph import Node
+from cge.solve._nodes import NEARLY_ZERO
+
+Array = np.ndarray
+Slopes = Sequence[Callable[[], Array]]  # One for each operand, computed only if it is wanted.
+
+
+def _flat(*operands: Array) -> Array:
+    return np.zeros_like(operands[0])
+
+
+# The function, then its slope in each operand, given the operands and the result y.
+ELEMENTWISE: dict[str, tuple[Callable[..., Any], ...]] = {
+    "exp": (np.exp, lambda x, y: y),
+    "log": (np.log, lambda x, y: 1 / x),
+    "log10": (np.log10, lambda x, y: 1 / (x * np.log(10))),
+    "reciprocal": (np.reciprocal, lambda x, y: -y * y),
+    "sqrt": (np.sqrt, lambda x, y: 0.5 / y),
+    "abs": (np.abs, lambda x, y: np.where(x < 0, -1.0, 1.0)),
+    "ceil": (np.ceil, _flat),
+    "floor": (np.floor, _flat),
+    "sin": (np.sin, lambda x, y: np.cos(x)),
+    "cos": (np.cos, lambda x, y: -np.sin(x)),
+    "tan": (np.tan, lambda x, y: 1 + y * y),
+    "asin": (np.arcsin, lambda x, y: 1 / np.sqrt(1 - x * x)),
+    "acos": (np.arccos, lambda x, y: -1 / np.sqrt(1 - x * x)),
+    "atan": (np.arctan, lambda x, y: 1 / (1 + x * x)),
+    "sinh": (np.sinh, lambda x, y: np.cosh(x)),
+    "cosh": (np.cosh, lambda x, y: np.sinh(x)),
+    "tanh": (np.tanh, lambda x, y: 1 - y * y),
+    "asinh": (np.arcsinh, lambda x, y: 1 / np.sqrt(x * x + 1)),
+    "acosh": (np.arccosh, lambda x, y: 1 / np.sqrt(x * x - 1)),
+    "atanh": (np.arctanh, lambda x, y: 1 / (1 - x * x)),
+    "power": (
+        np.power,
+        lambda x, e, y: np.where(e == 0, 0.0, e * x ** (e - 1)),
+        lambda x, e, y: np.where(y == 0, 0.0, y * np.log(x)),
+    ),
+    "max": (np.maximum, lambda a, b, y: 1.0 * (a >= b), lambda a, b, y: 1.0 * (a < b)),
+    "min": (np.minimum, lambda a, b, y: 1.0 * (a <= b), lambda a, b, y: 1.0 * (a > b)),
+    "less": (np.less, _flat, _flat),
+    "at_most": (np.less_equal, _flat, _flat),
+    "equal": (np.equal, _flat, _flat),
+    "if": (np.where, _flat, lambda c, a, b, y: 1.0 * (c != 0), lambda c, a, b, y: 1.0 * (c == 0)),
+}
+
+
+def column(values: Array, like: Array) -> Array:
+    """Values that are the same in every draw, shaped to combine with `like`."""
+    return values if like.ndim == 1 else values[:, None]
+
+
+class Kernel:
+    """`operands[i][j]` is a slot that node `owners[i][j]` reads: the heads first, and then the cells."""
+
+    def __init__(self, nodes: Sequence[Node], slots: Array) -> None:
+        self.kind = nodes[0].kind
+        self.size = len(nodes)
+        self.operands = list(slots[np.array([node.heads for node in nodes], dtype=int).T.copy()])
+        self.owners = [np.arange(self.size)] * len(self.operands)
+        if nodes[0].cells:
+            self._add_cells(nodes, slots)
+
+    def _add_cells(self, nodes: Sequence[Node], slots: Array) -> None:
+        self.counts = np.array([len(node.weights) for node in nodes])
+        ends = np.concatenate([[0], self.counts.cumsum()])
+        self.owner = np.repeat(np.arange(self.size), self.counts)
+        self.weights = np.concatenate([node.weights for node in nodes])
+        self.weigh = csr_array((self.weights, np.arange(ends[-1]), ends), shape=(self.size, ends[-1]))
+        for lists in zip(*(node.cells for node in nodes), strict=True):
+            self.operands.append(slots[np.fromiter(chain.from_iterable(lists), int, ends[-1])])
+            self.owners.append(self.owner)
+
+    def spread(self, values: Array) -> Array:
+        """A value for each node, repeated for each of its cells."""
+        return values.repeat(self.counts, 0)
+
+    def value(self, v: Array) -> Array:
+        raise NotImplementedError
+
+    def slopes(self, v: Array, result: Array) -> Slopes:
+        raise NotImplementedError
+
+
+class Elementwise(Kernel):
+    def value(self, v: Array) -> Array:
+        return ELEMENTWISE[self.kind][0](*[v.take(slots, 0) for slots in self.operands])
+
+    def slopes(self, v: Array, result: Array) -> Slopes:
+        def slope(rule: Callable[..., Array]) -> Callable[[], Array]:
+            return lambda: rule(*[v.take(slots, 0) for slots in self.operands], result)
+
+        return [slope(rule) for rule in ELEMENTWISE[self.kind][1:]]
+
+
+class Sum(Kernel):
+    """sum_j w_j a_j b_j"""
+
+    def value(self, v: Array) -> Array:
+        a, b = self.operands
+        products = v.take(a, 0)
+        products *= v.take(b, 0)
+        return self.weigh @ products
+
+    def slopes(self, v: Array, result: Array) -> Slopes:
+        a, b = self.operands
+        w = column(self.weights, v)
+        return lambda: w * v.take(b, 0), lambda: w * v.take(a, 0)
+
+
+class LogMean(Kernel):
+    """The log of a power mean, from the logs u of its values: log(sum_i w_i exp(k u_i)) / k."""
+
+    def value(self, v: Array) -> Array:
+        exponents, logs = self.operands
+        k = v.take(exponents, 0) + NEARLY_ZERO
+        u = v.take(logs, 0)
+        # About the geometric mean the sum is at least 1, so log1p loses nothing.
+        centre = self.weigh @ u
+        u -= self.spread(centre)
+        u *= self.spread(k)
+        excess = np.log1p(self.weigh @ np.expm1(u))
+        if not excess.max() < np.inf:
+            peak = np.maximum.reduceat(u, self.weigh.indptr[:-1])
+            careful = peak + np.log(self.weigh @ np.exp(u - self.spread(peak)))
+            excess = np.where(np.isfinite(excess), excess, careful)
+        return centre + excess / k
+
+    def slopes(self, v: Array, result: Array) -> Slopes:
+        exponents, logs = self.operands
+        gap = v.take(logs, 0) - self.spread(result)
+        z = gap * self.spread(v.take(exponents, 0))
+
+        def in_exponent() -> Array:
+            series = 1 / 2 + z * (1 / 3 + z * (1 / 8 + z * (1 / 30 + z / 144)))
+            bend = np.where(np.abs(z) < 5e-3, series, (z * np.exp(z) - np.expm1(z)) / (z * z))
+            return self.weigh @ (gap * gap * bend)
+
+        return in_exponent, lambda: column(self.weights, v) * np.exp(z)
+
+
+class PowerSum(Kernel):
+    """sum_j w_j level_j exp(e_j (top_j - bottom)), from the logs of the tops and the bottom."""
+
+    def _gaps(self, v: Array) -> Array:
+        gaps = v.take(self.operands[2], 0)
+        gaps -= self.spread(v.take(self.operands[0], 0))
+        return gaps
+
+    def _powers(self, v: Array) -> Array:
+        powers = self._gaps(v)
+        powers *= v.take(self.operands[3], 0)
+        return np.exp(powers, out=powers)
+
+    def unweighted(self, v: Array) -> Array:
+        terms = self._powers(v)
+        terms *= v.take(self.operands[1], 0)
+        return terms
+
+    def value(self, v: Array) -> Array:
+        return self.weigh @ self.unweighted(v)
+
+    def slopes(self, v: Array, result: Array) -> Slopes:
+        w, powers = column(self.weights, v), self._powers(v)
+        terms = powers * v.take(self.operands[1], 0)
+        steep = terms * v.take(self.operands[3], 0)
+        return (
+            lambda: -(self.weigh @ steep),
+            lambda: w * powers,
+            lambda: w * steep,
+            lambda: w * terms * self._gaps(v),
+        )
+
+    def term_changes(self, v: Array, dv: Array) -> Array:
+        """How each term moves at the point v, along each column of dv."""
+        bottom, *cells = self.operands
+        in_level, in_top, in_exponent = (slope()[:, None] for slope in self.slopes(v, v)[1:])
+        level, top, exponent = (dv[slots] for slots in cells)
+        return in_level * level + in_top * (top - self.spread(dv[bottom])) + in_exponent * exponent
+
+
+def kernel(nodes: Sequence[Node], slots: Array) -> Kernel:
+    """The kernel for nodes of one kind. `slots` says where each node of the graph is stored."""
+    return {"sum": Sum, "log_mean": LogMean, "power_sum": PowerSum}.get(nodes[0].kind, Elementwise)(
+        nodes, slots
+    )

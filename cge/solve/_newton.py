@@ -1,0 +1,89 @@
+"""Broyden's and Newton's methods. Each returns its best point, and the caller judges it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cge.solve._equations import Equations
+from cge.solve._kernels import Array
+from cge.solve._linear import Solve, cautious_step, factorise
+
+AIM = 1e-12  # Iterations stop here,
+TOLERANCE = 1e-8  # and nothing above this is a solution.
+LONGEST_STEP = 3.0  # In logs.
+
+
+class Attempt(NamedTuple):
+    z: Array
+    error: float
+    iterations: int
+
+
+def largest_error(equations: Equations, residual: Array, z: Array) -> float:
+    error = float(equations.errors(residual, z).max(initial=0.0))
+    return error if error == error else np.inf
+
+
+def broyden(equations: Equations, v: Array, z: Array, solve: Solve, most: int = 40) -> Attempt:
+    """Full steps from one factorisation H, corrected to (I + left' right) H. It gives up if it stalls."""
+    residual = equations.residual(v, z)
+    best = Attempt(z, largest_error(equations, residual, z), 0)
+    if not AIM < best.error < np.inf:
+        return best
+    left, right = np.empty((2, most, len(z)))
+    step = -solve(residual)
+    for k in range(most):
+        z = z + step
+        residual = equations.residual(v, z)
+        error = largest_error(equations, residual, z)
+        if error < best.error:
+            best = Attempt(z, error, k + 1)
+        if error <= AIM or error > 30 * best.error or k > best.iterations + 2:
+            break
+        guess = solve(residual)
+        guess += (right[:k] @ guess) @ left[:k]
+        right[k] = step + (left[:k] @ step) @ right[:k]
+        length = step @ step
+        left[k] = guess / -(length + step @ guess)
+        step = left[k] * length
+    return best
+
+
+def newton(equations: Equations, v: Array, z: Array, most: int = 40) -> Attempt:
+    """Damped steps. Near the root, the last factorisation serves for Broyden's method."""
+    residual = equations.residual(v, z)
+    error = largest_error(equations, residual, z)
+    iterations = short_steps = 0
+    while AIM < error < np.inf and iterations < most and short_steps < 5:
+        iterations += 1
+        matrix = equations.matrix(v)
+        solve = factorise(matrix)
+        found = _search(equations, v, z, residual, -solve(residual)) if solve else None
+        if found is None and error > TOLERANCE and (step := cautious_step(matrix, residual)) is not None:
+            found = _search(equations, v, z, residual, step)
+        if found is None:
+            break
+        z, residual, share = found
+        short_steps += share < 0.02
+        error = largest_error(equations, residual, z)
+        if solve and share == 1 and AIM < error < 1e-2:
+            z, error, more = broyden(equations, v, z, solve, most=15)
+            if error <= AIM:
+                return Attempt(z, error, iterations + more)
+            residual = equations.residual(v, z)
+    return Attempt(z, error, iterations)
+
+
+def _search(
+    equations: Equations, v: Array, z: Array, residual: Array, step: Array
+) -> tuple[Array, Array, float] | None:
+    """Shortens a step until the residual falls. Returns the point, its residual and the share taken."""
+    before = residual @ residual
+    share = min(1.0, LONGEST_STEP / np.abs(step).max(where=equations.logged, initial=LONGEST_STEP))
+    for _ in range(12):
+        trial = z + share * step
+        after = equations.residual(v, trial)
+        if after @ after < (1 - 1e-4 * share) * before:
+            return trial, after, share
+        share /= 2
+    return None

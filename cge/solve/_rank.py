@@ -1,0 +1,115 @@
+"""Finds whether the equations determine the unknowns, and if not, which of each are at fault."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array, identity
+from scipy.sparse.linalg import splu
+
+from cge._errors import InputError, listing
+from cge.solve._equations import Equations
+from cge.solve._kernels import Array
+from cge.solve._names import describe
+
+SMALLEST = 1e-11  # A scaled Jacobian with a smaller singular value counts as singular.
+
+
+class Singular(InputError):
+    """The equations do not determine the variables. Those most at fault come first."""
+
+    def __init__(self, message: str, variables: Sequence[Any] = (), equations: Sequence[Any] = ()) -> None:
+        self.variables, self.equations = list(variables), list(equations)
+        super().__init__(message)
+
+
+def check_structure(equations: Equations) -> None:
+    """Pairs equations with variables. What is left over, and all that could swap with it, is at fault."""
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    pattern = csr_array(equations.jacobian.matrix(np.ones(len(equations.jacobian.rows))))
+    height, width = pattern.shape
+    column_of = maximum_bipartite_matching(pattern, perm_type="column")
+    row_of = np.full(width, -1)
+    row_of[column_of[column_of >= 0]] = np.flatnonzero(column_of >= 0)
+    rows, columns = _left_over(pattern, column_of, row_of), _left_over(pattern.T, row_of, column_of)
+    if rows or columns:
+        counts = f"The model has {_count(height, 'equation')} for {_count(width, 'variable')}"
+        opening = f"{counts}, but they do not pair up." if height == width else f"{counts}."
+        raise _refusal(equations, opening, columns, rows)
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def _left_over(pattern: Any, column_of: Array, row_of: Array) -> list[int]:
+    """Rows that alternating paths reach from unpaired rows (Dulmage and Mendelsohn), nearest first."""
+    found: list[int] = []
+    seen = latest = column_of < 0
+    while latest.any():
+        found += np.flatnonzero(latest).tolist()
+        latest = np.zeros_like(seen)
+        latest[row_of[pattern.T @ np.isin(np.arange(len(seen)), found) > 0]] = True
+        latest &= ~seen
+        seen = seen | latest
+    return found
+
+
+def check_rank(equations: Equations, entries: Array) -> None:
+    """Estimates the smallest singular value and its vectors by inverse iteration."""
+    size = len(equations.unknowns)
+    if not size:
+        return
+    if not np.isfinite(entries).all():
+        raise undefined(equations, equations.jacobian.rows[~np.isfinite(entries)])
+    matrix = _balanced(equations, entries)
+    try:
+        factors = splu(matrix)
+        exact = False
+    except RuntimeError:
+        check_structure(equations)
+        factors = splu(csc_array(matrix + 1e-13 * identity(size)))
+        exact = True
+    right = np.sin(np.arange(size) ** 2 + 1.0)
+    for _ in range(3):
+        left = factors.solve(right / np.linalg.norm(right), "T")
+        right = factors.solve(left / np.linalg.norm(left))
+    if exact or not np.linalg.norm(right) < 1 / SMALLEST:
+        check_structure(equations)
+        raise _refusal(equations, "The model is singular.", _largest(right), _largest(left))
+
+
+def _balanced(equations: Equations, entries: Array) -> csc_array:
+    """Scales small columns and rows up, but not so far that rounding error looks like a derivative."""
+    pattern = equations.jacobian
+    for lines, most in ((pattern.columns, np.where(equations.guessed, 1e30, 1e3)), (pattern.rows, 1e3)):
+        largest = np.zeros(len(equations.unknowns))
+        np.maximum.at(largest, lines, np.abs(entries))
+        entries = entries / np.maximum(largest, 1 / most)[lines]
+    return pattern.matrix(entries)
+
+
+def _largest(vector: Array) -> list[int]:
+    sizes = np.round(np.abs(vector) / np.abs(vector).max(), 6)
+    return [i for i in np.argsort(-sizes, kind="stable").tolist() if sizes[i] >= 0.01]
+
+
+def _refusal(equations: Equations, opening: str, columns: list[int], rows: list[int]) -> Singular:
+    variables, constraints = [equations.unknowns[i] for i in columns], [equations.solved[i] for i in rows]
+    lines = [opening]
+    if variables:
+        names = listing(map(describe, variables), 5)
+        lines.append(f"Not determined: {names}. Fix one of these, or add an equation for it.")
+    if constraints:
+        names = listing(map(describe, constraints), 5)
+        lines.append(f"Redundant or in conflict: {names}. Drop one of these, or free a variable in it.")
+    return Singular("\n".join(lines), variables, constraints)
+
+
+def undefined(equations: Equations, rows: Array) -> InputError:
+    names = listing([describe(equations.solved[i]) for i in np.unique(rows)], 5)
+    return InputError(
+        f"At the starting values, these equations or their slopes are undefined: {names}. "
+        "Start their variables where no logarithm, root or divisor meets zero or less."
+    )

@@ -1,0 +1,161 @@
+"""A square Pyomo model, compiled once and solved for any inputs."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csc_array
+
+from cge._errors import InputError, suggest
+from cge.solve import _rank
+from cge.solve._equations import Equations
+from cge.solve._kernels import Array
+from cge.solve._linear import Solve, factorise
+from cge.solve._rank import Singular
+from cge.solve._search import Search
+from cge.solve._solution import Accept, Judge, Solution, Unsolved
+
+__all__ = ["SOLVERS", "Singular", "Solution", "System", "Unsolved"]
+
+SOLVERS = ("auto", "ipopt", "cyipopt", "casadi")
+
+
+def _quiet() -> np.errstate:
+    """Trial points overflow and leave domains all the time. The checks on the answer deal with that."""
+    return np.errstate(all="ignore")
+
+
+class System:
+    """The unknowns are the free variables of the active equations, and their present values are the base.
+
+    The inputs are the mutable parameters and fixed variables. `checked` are deactivated equations that must
+    hold at a solution, and `outputs` are expressions to evaluate there.
+    """
+
+    def __init__(
+        self, model: Any, *, outputs: Iterable[Any] = (), checked: Iterable[Any] = (), check_rank: bool = True
+    ) -> None:
+        with _quiet():
+            self._equations = equations = Equations(model, outputs, checked)
+        self.unknowns: list[Any] = equations.unknowns
+        self.inputs: list[Any] = equations.inputs
+        self.base, self.base_inputs = equations.base, equations.base_inputs
+        self._input_indexes = {id(item): i for i, item in enumerate(self.inputs)}
+        self._judge = Judge(equations)
+        if len(equations.solved) != len(self.unknowns):
+            _rank.check_structure(equations)
+        if check_rank:
+            self.check_rank()
+
+    def input_index(self, item: Any) -> int | None:
+        """Where a parameter or fixed variable is among the inputs, or None if nothing uses it."""
+        return self._input_indexes.get(id(item))
+
+    def check_rank(self, solution: Solution | None = None) -> None:
+        """Raises `Singular` unless the equations determine the unknowns at a solution, or at the base."""
+        equations = self._equations
+        with _quiet():
+            at_base = solution is None
+            entries = equations.base_entries if at_base else equations.entries(self._at(solution))
+            _rank.check_rank(equations, entries)
+
+    def solve(
+        self,
+        inputs: ArrayLike,
+        *,
+        solver: str = "auto",
+        start: Solution | None = None,
+        accept: Accept | None = None,
+    ) -> Solution:
+        """A solution that passes every check, or else `Unsolved` is raised.
+
+        `accept` takes outputs with a row for each root, and gives None or a reason to reject for each.
+        """
+        _check_solver(solver)
+        equations = self._equations
+        with _quiet():
+            z, origin = (
+                (equations.scaled(start.x), start.inputs) if start else (equations.start, self.base_inputs)
+            )
+            search = Search(equations, self._judge, self._as_inputs(inputs, 1), accept)
+            return search.run(solver, z, origin, self._base_solve if solver == "auto" else None)
+
+    def solve_many(
+        self, inputs: ArrayLike, *, solver: str = "auto", accept: Accept | None = None
+    ) -> list[Solution | Unsolved]:
+        """Solves for each row of inputs. A row's numbers do not depend on the other rows."""
+        _check_solver(solver)
+        return [self._try(row, solver, accept) for row in self._as_inputs(inputs, 2)]
+
+    def _try(self, inputs: Array, solver: str, accept: Accept | None) -> Solution | Unsolved:
+        try:
+            return self.solve(inputs, solver=solver, accept=accept)
+        except Unsolved as failure:
+            return failure.with_traceback(None)
+
+    def evaluate(self, x: ArrayLike, inputs: ArrayLike) -> Array:
+        """The outputs at any point. Either argument may have a row for each draw."""
+        x, inputs = np.asarray(x, dtype=float), np.asarray(inputs, dtype=float)
+        draws = np.broadcast_shapes(x.shape[:-1], inputs.shape[:-1])
+        x, inputs = (np.broadcast_to(part, (*draws, part.shape[-1])).T for part in (x, inputs))
+        with _quiet():
+            return self._equations.finish(self._slots(x, inputs))[0].T
+
+    def sensitivity(self, solution: Solution, directions: ArrayLike) -> Array:
+        """The outputs' derivatives along each row of changes in the inputs, with the equations holding."""
+        equations, moves = self._equations, self._as_inputs(directions, 2).T
+        with _quiet():
+            v = self._at(solution)
+            equations.finish(v)
+            solve = factorise(equations.matrix(v))
+            if solve is None:
+                self.check_rank(solution)
+                raise Singular("The model is singular at this solution, so it has no derivatives there.")
+            return equations.output_changes(v, moves, -solve(equations.residual_changes(v, moves))).T
+
+    def linearise(self, x: ArrayLike, inputs: ArrayLike) -> tuple[Array, csc_array]:
+        """The scaled residuals at any point, and their Jacobian in the unknowns' natural units."""
+        equations, x = self._equations, np.asarray(x, dtype=float)
+        with _quiet():
+            v = equations.tape.prepare(self._as_inputs(inputs, 1))
+            residual = equations.residual(v, equations.scaled(x))
+            units = np.where(equations.logged, x, equations.sizes)[equations.jacobian.columns]
+            return residual, equations.jacobian.matrix(equations.entries(v) / units)
+
+    def load(self, solution: Solution) -> None:
+        """Writes the unknowns and inputs into the Pyomo model. The compiled base stays as it was."""
+        values = [*solution.x.tolist(), *solution.inputs.tolist()]
+        for item, value in zip(self.unknowns + self.inputs, values, strict=True):
+            if item.is_variable_type():
+                item.set_value(value, skip_validation=True)
+            else:
+                item.set_value(value)
+
+    @cached_property
+    def _base_solve(self) -> Solve | None:
+        return factorise(self._equations.jacobian.matrix(self._equations.base_entries))
+
+    def _slots(self, x: Array, inputs: Array) -> Array:
+        v = self._equations.tape.prepare(inputs)
+        self._equations.residual(v, self._equations.scaled(x))
+        return v
+
+    def _at(self, solution: Any) -> Array:
+        return self._slots(solution.x, solution.inputs)
+
+    def _as_inputs(self, values: ArrayLike, dimensions: int) -> Array:
+        array = np.asarray(values, dtype=float)
+        if dimensions == 2 and array.shape == (0,):
+            return array.reshape(0, len(self.inputs))
+        if array.ndim != dimensions or array.shape[-1] != len(self.inputs):
+            raise ValueError(
+                f"Expected {dimensions}-D inputs, {len(self.inputs)} wide, but got {array.shape}."
+            )
+        return array
+
+
+def _check_solver(solver: str) -> None:
+    if solver not in SOLVERS:
+        raise InputError(f'There is no solver "{solver}". {suggest(solver, SOLVERS)}')
