@@ -1,0 +1,1 @@
+"""Reads the base year's shares, rates and stocks from a SAM."""

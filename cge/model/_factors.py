@@ -1,0 +1,40 @@
+"""Factors move between activities, and pay their owners."""
+
+from cge.model._algebra import Equation, Model, Term, share_out
+from cge.model._calibration._benchmark import Benchmark
+from cge.model._variables import add_parameter, given
+
+
+def define_factors(m: Model, base: Benchmark) -> None:
+    """Each factor is spread over activities by a CET function.
+
+    Supply is written in powers of 1/(1 + elasticity), and the price as average earnings. That is the same
+    CET, in a form that also holds for a specific factor (0) and for one price everywhere (infinity).
+    """
+    add_parameter(m, "factor_supply", dict.fromkeys(base.employed, 1.0))
+    # Each activity's part of the factor, relative to its base part. New capital moves it between years.
+    m.installed = given(dict.fromkeys(base.factor_uses, 1.0))
+
+    @m.Expression(m.wage.index_set())
+    def factor_bill(m: Model, f: str, a: str) -> Term:
+        return base.factors[f].uses[a] * m.wage[f, a] * m.factor_use[f, a]
+
+    @m.Constraint(m.wage.index_set())
+    def supply_to_activity(m: Model, f: str, a: str) -> Equation:
+        if len(base.factors[f].uses) == 1:
+            return m.factor_use[f, a] == m.employment[f]
+        friction = 1 / (1 + m.elasticity.factor_mobility[f])
+        share = m.factor_use[f, a] / (m.employment[f] * m.installed[f, a])
+        return (m.wage[f, a] / m.factor_price[f]) ** (1 - friction) == share**friction
+
+    @m.Constraint(base.employed)
+    def factor_market(m: Model, f: str) -> Equation:
+        uses = base.factors[f].uses
+        earnings = sum(m.factor_bill[f, a] for a in uses)
+        return m.factor_price[f] * m.employment[f] == earnings / sum(uses.values())
+
+    for f, a in base.factor_uses:
+        m.ledger.pay(a, f, m.factor_bill[f, a])
+    for f, factor in base.factors.items():
+        after_tax = m.income[f] * (1 - m.direct_tax[f]) if f in m.direct_tax else m.income[f]
+        m.ledger.pay_each(f, share_out(after_tax, factor.owners, m.real))
