@@ -1,0 +1,103 @@
+"""Rebuilds iran-1378.xlsx from the tables in inputs/. The method is in docs/iran-data.md."""
+
+import argparse
+import sys
+from pathlib import Path
+
+sys.path.insert(1, str(Path(__file__).resolve().parent.parent))  # the checkout's own cge
+
+import numpy as np
+from _estimate import estimate
+from _inputs import Inputs, Key, Target, load
+from _measures import Measures
+
+from cge._errors import InputError, NoSolution
+from cge.sam._balance import settle
+from cge.sam._table import Sam, Stock
+from cge.sam._write import Row, sam_tables, write_tables
+
+HERE = Path(__file__).parent
+CAVEAT = (
+    "These data are a reconstruction, not the Central Bank of Iran's financial SAM for 1378. They are "
+    "estimated from a paper's published totals and shares, World Bank figures and assumptions."
+)
+CAVEAT_FA = (
+    "این داده‌ها بازسازی شده‌اند و ماتریس حسابداری اجتماعی مالی سال ۱۳۷۸ بانک مرکزی ایران نیستند. "
+    "ارقام بر پایهٔ جمع‌ها و سهم‌های منتشرشده در یک مقاله، آمار بانک جهانی و فرض‌ها برآورد شده‌اند."
+)
+CREDITS = (
+    ("paper", "Mousavi Jahromi, Khodadad Kashi and Tarighi Sarkhab (2025), on taxing deposit interest"),
+    ("World Bank", "World Development Indicators, 2013 release"),
+    ("assumed", "Our own guesses. The mix of inputs is that of a SAM of Kazakhstan for 2017"),
+)
+
+
+def rebuild(folder: Path, path: Path) -> None:
+    inputs = load(folder)
+    measures = Measures(inputs)
+    x = estimate(inputs, measures)
+    reached = {target: measures.reached(target, x) for target in inputs.targets}
+    tables = sam_tables(_as_sam(inputs, dict(zip(inputs.guess, x.tolist(), strict=True))))
+    tables["about"] = [*tables["about"], *CREDITS]
+    tables["targets"] = [
+        ("target", "source", "value", "reached", "hold", "note"),
+        *((_title(t), t.source, t.value, value, t.hold, t.note) for t, value in reached.items()),
+    ]
+    tables["conflicts"] = conflicts = _conflicts(reached)
+    write_tables(tables, path)
+    print(f"Wrote {path}. It is a reconstruction. Published figures that it misses:")
+    for title, source, stated, value, *_ in conflicts[1:]:
+        print(f"  {title}: {value:,.0f} here, {stated:,.0f} in the {source}")
+
+
+def _as_sam(inputs: Inputs, values: dict[Key, float]) -> Sam:
+    names = [account.name for account in inputs.accounts]
+    holdings = dict.fromkeys((first, second) for table, first, second in values if table != "cell")
+    stocks = tuple(
+        Stock(
+            instrument=instrument,
+            institution=institution,
+            assets=values.get(("assets", instrument, institution), 0.0),
+            liabilities=values.get(("liabilities", instrument, institution), 0.0),
+        )
+        for instrument, institution in holdings
+    )
+    cells = np.array([[values.get(("cell", row, column), 0.0) for column in names] for row in names])
+    sam = Sam(
+        accounts=inputs.accounts,
+        cells=cells,
+        stocks=stocks,
+        unit="billion rials",
+        caveat=CAVEAT,
+        caveat_fa=CAVEAT_FA,
+    )
+    return settle(sam)
+
+
+def _title(target: Target) -> str:
+    title = target.measure.replace("_", " ") + (f": {target.account}" if target.account else "")
+    return title + (f", by {target.by}" if target.by else "")
+
+
+def _conflicts(reached: dict[Target, float]) -> list[Row]:
+    """Figures that were not imposed, or that the paper's figures pulled away by over 1%."""
+    rows: list[Row] = [("target", "source", "value", "reached", "gap_pct", "note")]
+    for target, value in reached.items():
+        if target.hold in ("near", "compare"):
+            gap = 100 * (value - target.value) / abs(target.value)
+            if target.hold == "compare" or abs(gap) > 1:
+                note = target.note if target.hold == "compare" else "Pulled away by the figures that are held"
+                rows.append((_title(target), target.source, target.value, value, gap, note))
+    return rows
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--inputs", type=Path, default=HERE / "inputs", help="the folder of input tables")
+    parser.add_argument("--out", type=Path, default=HERE / "iran-1378.xlsx", help="the workbook to write")
+    options = parser.parse_args()
+    try:
+        rebuild(options.inputs, options.out)
+    except (InputError, NoSolution) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 3)
