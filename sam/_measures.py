@@ -55,7 +55,7 @@ class Measures:
         return self.paid(institution, others) - self.paid(others, institution)
 
     def utility(self, institution: str, x: Sum) -> Sum:
-        """C prod(share^share) is homogeneous of degree one, so near x it is a sum weighted by its gradient."""
+        """C prod(share^share) is homogeneous of degree one, so near x it is gradient . x."""
         bought = self.paid("c_*", institution) > 0
         shares = x[bought] / x[bought].sum()
         log_index = shares @ np.log(shares)

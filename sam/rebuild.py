@@ -28,7 +28,8 @@ CAVEAT_FA = (
 CREDITS = (
     ("paper", "Mousavi Jahromi, Khodadad Kashi and Tarighi Sarkhab (2025), on taxing deposit interest"),
     ("World Bank", "World Development Indicators, 2013 release"),
-    ("assumed", "Our own guesses. The mix of inputs is that of a SAM of Kazakhstan for 2017"),
+    ("assumed", "The first guess of each cell, who holds and owes each instrument, and every interest rate"),
+    ("mix of inputs", "Assumed. It starts from Kazakhstan's SAM for 2017 in zhus-dika/cge_gamspy_project"),
 )
 
 
@@ -47,7 +48,7 @@ def rebuild(folder: Path, path: Path) -> None:
     write_tables(tables, path)
     print(f"Wrote {path}. It is a reconstruction. Published figures that it misses:")
     for title, source, stated, value, *_ in conflicts[1:]:
-        print(f"  {title}: {value:,.0f} here, {stated:,.0f} in the {source}")
+        print(f"  {title}: {value:,.0f} ({source}: {stated:,.0f})")
 
 
 def _as_sam(inputs: Inputs, values: dict[Key, float]) -> Sam:
