@@ -1,1 +1,33 @@
 """Tax policy analysis with financial CGE models."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from cge._errors import InputError, NoSolution
+from cge._version import __version__
+
+if TYPE_CHECKING:
+    from cge.results._api import build_model, run, solve_model
+    from cge.results._results import Results
+
+__all__ = ["InputError", "NoSolution", "Results", "__version__", "build_model", "run", "solve_model"]
+
+_HOMES = {
+    "Results": "results._results",
+    "build_model": "results._api",
+    "run": "results._api",
+    "solve_model": "results._api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Each name is imported on first use, so that commands start fast."""
+    if name in ("sam", "dsge"):
+        return import_module(f"{__name__}.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "dsge", "sam"]

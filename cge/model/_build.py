@@ -31,7 +31,7 @@ from cge.model._variables import declare_variables
 def build(base: Benchmark, design: Design) -> Model:
     """The model is square, except that the "fixed_saving" closure still needs a parameter freed."""
     m = ConcreteModel(name="fcge")
-    m.ledger = Ledger(base)
+    m.design, m.ledger = design, Ledger(base)
     m.elasticities = tabulate(base, design.elasticities, design.closure)
     declare_variables(m, base, m.elasticities)
     closure.fix_numeraire(m, base, design.closure)

@@ -142,7 +142,7 @@ def fix_investment(m: Model, base: Benchmark) -> None:
 
 
 def return_on_saving(m: Model, base: Benchmark, h: str) -> Term:
-    """After tax and relative to the base year: the household's own, or else that of all domestic investors."""
+    """After tax and relative to the base year: the household's own, or else all domestic investors'."""
     own = h in m.saver_return and value(m.saver_return[h][1]) > 0
     returns = [m.saver_return[i] for i in ([h] if own else base.investors) if i != base.world]
     now, before = (sum(part) for part in zip(*returns, strict=True))
@@ -161,8 +161,8 @@ def close_government(m: Model, base: Benchmark, closure: Closure) -> None:
     governments = base.of_kind("government")
     if not governments or not all(g in m.saving for g in governments):
         raise InputError(
-            f'closure.government: "{closure.government}" needs a government with a capital account to save in. '
-            'Use "saving_share".'
+            f'closure.government: "{closure.government}" needs a government with a capital account to save '
+            'in. Use "saving_share".'
         )
     add_parameter(m, "government_consumption", {g: 1.0 for g in governments if g in m.consumption})
 
@@ -188,8 +188,8 @@ def close_external_account(m: Model, base: Benchmark, closure: Closure) -> str |
     if closure.exchange_rate != "floating":
         if world not in m.saving or (lender and not holds_assets):
             raise InputError(
-                f'closure.exchange_rate: "{closure.exchange_rate}" needs foreign saving to adjust, but in this '
-                'SAM the world has no savings account, or holds no assets in it. Use "floating".'
+                f'closure.exchange_rate: "{closure.exchange_rate}" needs foreign saving to adjust, but in '
+                'this SAM the world has no savings account, or holds no assets in it. Use "floating".'
             )
         add_parameter(m, "exchange_rate_peg", {None: 1.0})
         m.peg = Constraint(expr=m.exchange_rate == m.exchange_rate_peg * m.price_level)
@@ -201,9 +201,9 @@ def close_external_account(m: Model, base: Benchmark, closure: Closure) -> str |
         )
     if closure.external == "foreign_saving" and lender and not holds_assets:
         raise InputError(
-            f'closure.external: "foreign_saving" is singular here, because "{lender.account}" holds no assets '
-            'in which money sent abroad could come back. Use "capital_flows", or give the world\'s claims '
-            "in the stocks table."
+            f'closure.external: "foreign_saving" is singular here, because "{lender.account}" holds no '
+            'assets in which money sent abroad could come back. Use "capital_flows", or give the '
+            "world's claims in the stocks table."
         )
     if world not in m.saving:
         return None

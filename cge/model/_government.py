@@ -54,8 +54,11 @@ def define_taxes(m: Model, base: Benchmark, design: Design) -> None:
     def tax_revenue(m: Model, name: str) -> Term:
         return sum(m.parameters[name][i] * value for i, value in m.tax_bases[name].items())
 
-    for c, gap in m.price_gap.items():
-        subsidy = gap * base.commodities[c].supply * m.supply[c]
+    @m.Expression(m.price_gap.index_set())
+    def price_subsidy(m: Model, c: str) -> Term:
+        return m.price_gap[c] * base.commodities[c].supply * m.supply[c]
+
+    for c, subsidy in m.price_subsidy.items():
         m.ledger.pay(c, base.government, -subsidy, through="price subsidy")
 
 

@@ -39,8 +39,8 @@ def add_parameter(m: Model, name: str, values: Mapping[Any, float], size: float 
     m.add_component(name, variable)
     variable.fix()
     m.parameters[name] = variable
-    if size != 1:
-        m.scaling_factor.update({item: 1 / size for item in variable.values()})
+    for item in variable.values() if size != 1 else ():
+        m.scaling_factor[item] = 1 / size
 
 
 def given(values: Mapping[Any, float]) -> Param:
@@ -51,6 +51,7 @@ def given(values: Mapping[Any, float]) -> Param:
 def declare_variables(m: Model, base: Benchmark, elasticities: ElasticityTable) -> None:
     m.scaling_factor = Suffix(direction=Suffix.EXPORT)
     m.parameters = {}
+    m.swaps, m.freed = [], {}  # by its id, a freed parameter's value before the swap moves it
     m.elasticity = Block()
     for name, values in elasticities.items():
         if name not in CALIBRATED:

@@ -1,0 +1,94 @@
+"""Writes a run's files: all of them, or none."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from itertools import chain, count
+from pathlib import Path
+from typing import Any
+
+from cge._errors import InputError, suggest
+from cge._files import staged
+from cge.results._record import record
+from cge.scenarios._outcome import COLUMNS, Run
+
+FORMATS = ("csv", "xlsx", "html")
+USUAL_FORMATS = "csv,xlsx,html"
+
+
+def chosen_formats(formats: str | Iterable[str]) -> list[str]:
+    names = formats.replace(",", " ").split() if isinstance(formats, str) else formats
+    chosen = [name.lower().lstrip(".") for name in names]
+    for name in chosen or [""]:
+        if name not in FORMATS:
+            raise InputError(f'There is no format "{name}". {suggest(name, FORMATS)}')
+    return chosen
+
+
+def new_folder(study: Path | None) -> Path:
+    """Each run gets its own, so that none replaces another."""
+    stem = f"{datetime.now():%Y-%m-%d-%H%M%S}-{study.stem if study else 'study'}"
+    folders = (Path("results", "runs", f"{stem}-{n}" if n > 1 else stem) for n in count(1))
+    return next(folder for folder in folders if not folder.exists())
+
+
+def write_run(run: Run, folder: Path, formats: Sequence[str], lang: str) -> list[Path]:
+    earlier = _files_of_last_run(folder)
+    with staged(folder) as scratch:
+        if "csv" in formats:
+            write_csv(scratch / "results.csv", COLUMNS, chain(*(outcome.rows() for outcome in run.outcomes)))
+            for name, table in run.tables.items():
+                write_csv(scratch / f"{name}.csv", *table)
+        names = sorted(file.relative_to(scratch).as_posix() for file in scratch.rglob("*") if file.is_file())
+        text = json.dumps(record(run, names), indent=2, ensure_ascii=False, allow_nan=False)
+        (scratch / "run.json").write_text(text + "\n", encoding="utf-8", newline="\n")
+        _refuse_to_replace_inputs(run, [folder / name for name in (*names, "run.json")])
+    _set_aside(folder, [name for name in earlier if name not in names])
+    return [folder / name for name in (*names, "run.json")]
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """At full precision. An apostrophe keeps a spreadsheet from running a name as a formula."""
+    text = io.StringIO()
+    guarded = ([_guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(chain([columns], guarded))
+    # Excel misreads Persian without a byte-order mark, and some scripts trip over one.
+    content = text.getvalue()
+    path.write_text(content, encoding="utf-8" if content.isascii() else "utf-8-sig", newline="")
+
+
+def _guarded(text: str) -> str:
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _refuse_to_replace_inputs(run: Run, files: list[Path]) -> None:
+    inputs = [path for path in (run.study._path, *run.base.sam.files) if path and path.exists()]
+    for file in files:
+        if file.exists() and any(file.samefile(path) for path in inputs):
+            raise InputError(f"{file} is an input of this run, and would be replaced. Choose another folder.")
+
+
+def _files_of_last_run(folder: Path) -> list[str]:
+    try:
+        names = json.loads((folder / "run.json").read_text(encoding="utf-8"))["files"]
+        return [name for name in names if folder.resolve() in (folder / name).resolve().parents]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
+def _set_aside(folder: Path, names: list[str]) -> None:
+    """Left where they are, an earlier run's files would pass for this one's."""
+    shelves = (folder / (f"earlier-{n}" if n > 1 else "earlier") for n in count(1))
+    shelf = next(shelf for shelf in shelves if not shelf.exists())
+    for name in names:
+        if (folder / name).is_file():
+            try:
+                (shelf / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).replace(shelf / name)
+            except OSError:
+                raise InputError(
+                    f"{folder}: the results are written, but {name} is from an earlier run and could not be "
+                    "moved aside. Close it, and move or delete it."
+                ) from None
