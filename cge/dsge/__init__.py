@@ -1,1 +1,30 @@
-"""Dynare model files."""
+"""Dynamic stochastic models, written as Dynare files: load, run, change parameters and solve again."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cge.dsge._model import Model, load
+    from cge.dsge._results import Results, Run
+    from cge.dsge._solution import Solution
+
+__all__ = ["Model", "Results", "Run", "Solution", "load"]
+
+_HOMES = {
+    "Model": "_model",
+    "Results": "_results",
+    "Run": "_results",
+    "Solution": "_solution",
+    "load": "_model",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Each name is imported on first use, so that commands start fast."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

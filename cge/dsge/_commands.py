@@ -1,0 +1,35 @@
+"""What each statement does. A handler takes the State and the Statement, and may return a Run."""
+
+from collections.abc import Callable
+from importlib import import_module
+
+from cge.dsge._results import Run
+from cge.dsge._state import State
+from cge.dsge._syntax import Statement
+
+Handler = Callable[[State, Statement], Run | None]
+
+# Statements that only set values. Each is "module:function", imported when a file first uses it.
+SETTERS = {
+    "=": "_blocks:assign",
+    "initval": "_blocks:initval",
+    "endval": "_blocks:initval",
+    "histval": "_blocks:histval",
+    "shocks": "_blocks:shocks",
+    "mshocks": "_blocks:shocks",
+}
+
+# Commands that compute. None runs once a skipped statement may have changed what it would give.
+COMPUTERS = {
+    "resid": "_checks:resid",
+    "steady": "_checks:steady",
+    "check": "_checks:check",
+    "stoch_simul": "_stoch_simul:stoch_simul",
+}
+
+
+def handler(name: str) -> Handler | None:
+    if not (home := SETTERS.get(name) or COMPUTERS.get(name)):
+        return None
+    module, _, function = home.partition(":")
+    return getattr(import_module(f"cge.dsge.{module}"), function)

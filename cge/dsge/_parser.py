@@ -1,0 +1,154 @@
+"""Cuts the expanded text into Dynare statements, which the grammar reads, and lines of MATLAB."""
+
+import re
+from dataclasses import replace
+
+from cge._errors import InputError, suggest
+from cge.dsge import _keywords as keywords
+from cge.dsge._grammar import parse_piece
+from cge.dsge._matlab._lines import logical_line
+from cge.dsge._source import Source
+from cge.dsge._syntax import Statement
+
+_COMMENT = r"(?://|%)[^\n]*|/\*.*?\*/"
+_GAP = re.compile(rf"(?:[\s;]+|{_COMMENT})*", re.DOTALL)
+_PIECE = re.compile(
+    rf"""(?P<comment>{_COMMENT})|'[^'\n]*'|"[^"\n]*"|\$[^$]*\$|(?P<last>;|/\*|\Z)""", re.DOTALL
+)
+_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_END = re.compile(r"end\b\s*(;?)", re.IGNORECASE)
+_END_OF_VERBATIM = re.compile(r"(?<!\w)end\s*;", re.IGNORECASE)
+_ASSIGNS = re.compile(r"\s*=(?!=)")
+
+
+def parse(source: Source) -> list[Statement]:
+    return _Parser(source).statements()
+
+
+class _Parser:
+    def __init__(self, source: Source) -> None:
+        self.source, self.text, self.at = source, source.text, 0
+        self.declared: dict[str, str] = {}
+
+    def statements(self) -> list[Statement]:
+        found: list[Statement] = []
+        while self._more():
+            name = match[0] if (match := _NAME.match(self.text, self.at)) else ""
+            assigns = _ASSIGNS.match(self.text, self.at + len(name))
+            if name in self.declared and (assigns or name.lower() not in keywords.KEYWORDS):
+                found.append(self._parameter_value(name))
+            elif name.lower() == "verbatim":
+                found += self._verbatim()
+            elif name.lower() in keywords.KEYWORDS and (not assigns or name == "Sigma_e"):
+                found.append(self._statement(name.lower()))
+            else:
+                found.append(self._matlab(len(self.text)))
+        return found
+
+    def _more(self) -> bool:
+        gap = _GAP.match(self.text, self.at)
+        self.at = gap.end() if gap else self.at
+        if self.text.startswith("/*", self.at):
+            raise InputError(f"{self.source.place(self.at)}: this comment is never closed: expected */.")
+        return self.at < len(self.text)
+
+    def _piece(self) -> tuple[str, Source, int]:
+        """The text up to the next semicolon, with comments blanked so that positions still hold."""
+        start, parts = self.at, []
+        for match in _PIECE.finditer(self.text, start):
+            if match["last"] == "/*":
+                raise InputError(
+                    f"{self.source.place(match.start())}: this comment is never closed: expected */."
+                )
+            parts += [
+                self.text[self.at : match.start()],
+                " " * len(match[0]) if match["comment"] else match[0],
+            ]
+            self.at = match.end()
+            if match["last"] is not None:
+                break
+        return "".join(parts), self.source, start
+
+    def _statement(self, name: str) -> Statement:
+        if name in keywords.DECLARATIONS:
+            return self._declaration()
+        if name in keywords.UNSUPPORTED or name in keywords.PRESENTATION or name == "periods":
+            statement = Statement(name, self.source.place(self.at).whole_line)
+            if name.startswith(("write_latex", "collect", "generate_trace")):
+                return replace(statement, text=self._line_or_piece())
+            statement = replace(statement, text=self._piece()[0])
+            while name in keywords.UNSUPPORTED_BLOCKS and not self._block_ends(statement):
+                self._piece()
+            return statement
+        statement = parse_piece("command", *self._piece())
+        if name not in keywords.BLOCKS:
+            return statement
+        if statement.symbols:
+            raise InputError(f'{statement.place}: syntax error: expected ";" after {name}.')
+        rows = []
+        while not self._block_ends(statement):
+            rows.append(parse_piece(keywords.BLOCKS[name], *self._piece()))
+        return replace(statement, rows=tuple(rows))
+
+    def _line_or_piece(self) -> str:
+        """Some of these are MATLAB functions, which need no semicolon."""
+        line, end = logical_line(self.text, self.at)
+        if ";" in line or line.count("(") != line.count(")"):
+            return self._piece()[0]
+        self.at = end
+        return line
+
+    def _block_ends(self, block: Statement) -> bool:
+        more = self._more()
+        end = _END.match(self.text, self.at)
+        if end and not end[1]:
+            raise InputError(f'{self.source.place(self.at + 3)}: syntax error: expected ";" after "end".')
+        name = _NAME.match(self.text, self.at)
+        starts_another = name and name[0] in (*keywords.BLOCKS, "stoch_simul", "steady", "check")
+        if not more or (starts_another and name and name[0] not in self.declared):
+            place = self.source.place(min(self.at, len(self.text) - 1))
+            raise InputError(
+                f'{place}: syntax error: expected "end;" to close the {block.name} of line {block.line}.'
+            )
+        self.at = end.end() if end else self.at
+        return bool(end)
+
+    def _declaration(self) -> Statement:
+        statement = parse_piece("declaration", *self._piece())
+        for row in statement.rows:
+            if row.names[0] in (*keywords.DECLARATIONS, *keywords.BLOCKS):
+                raise InputError(f'{row.place}: syntax error: expected ";" before "{row.names[0]}".')
+            if statement.name not in ("predetermined_variables", "model_local_variable"):
+                self.declared[row.names[0]] = statement.name
+        return statement
+
+    def _parameter_value(self, name: str) -> Statement:
+        place = self.source.place(self.at).whole_line
+        if self.declared[name] != "parameters":
+            parameters = [known for known, kind in self.declared.items() if kind == "parameters"]
+            raise InputError(
+                f'{place}: "{name}" is a variable, and only a parameter is given a value outside a block. '
+                f"Put equations in `model` and starting values in `initval`. {suggest(name, parameters)}"
+            )
+        text, source, start = self._piece()
+        # Dynare lets a line end in "...", as MATLAB does.
+        row = parse_piece("assignment", text.replace("...", "   "), source, start)
+        if len(row.cells) > 1:
+            raise InputError(f'{place}: syntax error: expected "=" after the parameter {name}.')
+        return Statement("=", place, rows=(row,))
+
+    def _matlab(self, limit: int) -> Statement:
+        place = self.source.place(self.at).whole_line
+        text, self.at = logical_line(self.text, self.at, limit)
+        return Statement("matlab", place, text=text)
+
+    def _verbatim(self) -> list[Statement]:
+        place = self.source.place(self.at)
+        self._piece()
+        if not (end := _END_OF_VERBATIM.search(self.text, self.at)):
+            raise InputError(f'{place}: syntax error: expected "end;" to close this verbatim block.')
+        lines = []
+        while self.at < end.start():
+            lines.append(self._matlab(end.start()))
+        self.at = end.end()
+        return [line for line in lines if line.text]

@@ -1,0 +1,96 @@
+"""The steady state: from the file's closed form if it has one, or else by search."""
+
+import numpy as np
+
+from cge._errors import InputError, NoSolution, listing
+from cge.dsge._compiled import Array
+from cge.dsge._roots import find_root, is_root
+from cge.dsge._system import System
+
+TOLERANCE = 1e-5  # Dynare's, for a steady state that the user supplies
+
+
+def find_steady_state(
+    system: System, guess: Array, exogenous: Array, parameters: Array, tolerance: float = TOLERANCE
+) -> tuple[Array, Array]:
+    """The steady state, and the parameters, some of which a closed form may have set."""
+    levels, parameters = closed_form(system, guess, exogenous, parameters)
+
+    def residuals(point: Array) -> Array:
+        return system.static_residuals.entries(point, exogenous, parameters)
+
+    def jacobian(point: Array) -> Array:
+        return system.static_jacobian.matrix(point, exogenous, parameters)
+
+    worst = np.abs(residuals(levels)).max()
+    if worst == 0:
+        return levels, parameters
+    if system.closed_form:
+        if worst <= tolerance or tolerance == np.inf or is_root(residuals(levels), jacobian(levels), levels):
+            return levels, parameters
+        raise NoSolution(
+            f"the steady state given by {system.closed_form.title} does not solve the model."
+            f"{worst_equations(system, residuals(levels))}\nCorrect these equations, or the steady state."
+        )
+    levels, solved = find_root(residuals, jacobian, guess, system.static_blocks)
+    left = residuals(levels)
+    # With a unit root and rounded parameters there may be no exact solution. Dynare accepts a near one.
+    if solved or (np.abs(left).max() <= tolerance and _nearly(system, levels, exogenous, parameters, left)):
+        return levels, parameters
+    raise NoSolution(
+        f"no steady state was found.{worst_equations(system, left)}\nCheck these equations and their "
+        "parameters, then give better starting values in `initval`, or a `steady_state_model` block."
+    )
+
+
+def _nearly(system: System, levels: Array, exogenous: Array, parameters: Array, left: Array) -> bool:
+    """A residual that is small only because a variable ran off to infinity does not count."""
+    slopes = system.dynamics.jacobian.matrix(levels, exogenous, parameters)[: len(left)]
+    size = np.abs(slopes).max(axis=1) * max(np.abs(levels).max(), 1)
+    return bool(np.all(np.abs(left) <= 1e-4 * size + 1e-14)) and np.abs(levels).max() < 1e8
+
+
+def closed_form(system: System, guess: Array, exogenous: Array, parameters: Array) -> tuple[Array, Array]:
+    """What the file says that the steady state is, unchecked."""
+    form = system.closed_form
+    if np.isnan(parameters).any():
+        check_parameters(system, parameters, form.assigned - form.needed if form else set())
+    if not form:
+        return guess, parameters
+    levels, parameters = form(guess, exogenous, parameters)
+    if not np.isfinite(levels.sum() + parameters[system.used_parameters].sum()):
+        raise NoSolution(
+            f"{form.first_fault(levels, parameters)} has no finite real value in the steady state. Look for "
+            f"an "
+            "unset parameter, a division by zero, or the log or power of a negative number."
+        )
+    return levels, parameters
+
+
+def check_parameters(system: System, parameters: Array, set_later: set[str]) -> None:
+    needed = system.closed_form.needed if system.closed_form else ()
+    unset = [
+        name
+        for name, value, used in zip(system.names.parameters, parameters, system.used_parameters, strict=True)
+        if np.isnan(value) and (used or name in needed) and name not in set_later
+    ]
+    if unset:
+        what = (
+            f'the parameter "{unset[0]}" has' if len(unset) == 1 else f"the parameters {listing(unset)} have"
+        )
+        raise InputError(
+            f"{system.names.places[unset[0]]}: {what} no value. Write `{unset[0]} = ...;` before the first "
+            f"command."
+        )
+
+
+def worst_equations(system: System, residuals: Array, most: int = 5) -> str:
+    sizes = np.nan_to_num(np.abs(residuals), nan=np.inf, posinf=np.inf)
+    finite = sizes[np.isfinite(sizes)].max(initial=0)
+    worst = [row for row in np.argsort(-sizes, kind="stable")[:most] if sizes[row] > 1e-7 * finite]
+    lines = [
+        f"\n  {system.equations.static[row].title}: "
+        + (f"off by {residuals[row]:.3g}" if np.isfinite(sizes[row]) else "has no finite real value")
+        for row in worst
+    ]
+    return " The worst equations are:" + "".join(lines)
