@@ -1,6 +1,7 @@
 """A compiled model: scaled residuals, their Jacobian and the outputs, as functions of scaled unknowns z."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -8,12 +9,20 @@ import numpy as np
 from pyomo.core import Constraint
 from scipy.sparse import csc_array
 
-from cge.solve._graph import Form, Node
+from cge.solve._graph import Node, Value
 from cge.solve._jacobian import Jacobian
 from cge.solve._kernels import Array, PowerSum, column
+from cge.solve._linear import Factors, Ordering
 from cge.solve._nodes import Terms
 from cge.solve._reader import Reader
-from cge.solve._residuals import difference, largest_term, log_ratio
+from cge.solve._residuals import (
+    difference,
+    largest_term,
+    log_ratio,
+    plain_ratio,
+    refuse_other_constraints,
+    sides,
+)
 from cge.solve._tape import Tape, run
 
 
@@ -23,12 +32,13 @@ class Equations:
     def __init__(self, model: Any, outputs: Iterable[Any], checked: Iterable[Any]) -> None:
         self.solved = list(model.component_data_objects(Constraint, active=True))
         self.checked = [one for item in checked for one in (item.values() if item.is_indexed() else [item])]
+        refuse_other_constraints(model)
         reader = Reader(model)
-        forms = [difference(reader, constraint) for constraint in self.solved + self.checked]
+        pairs = [sides(reader, constraint) for constraint in self.solved + self.checked]
         wanted = [reader.terms_node(o.node) if isinstance(o, Terms) else reader.node(o) for o in outputs]
         self._note_leaves(reader)
 
-        nodes, sizes, automatic = self._choose_residuals(reader, forms)
+        nodes, sizes, automatic = self._choose_residuals(reader, pairs)
         count = len(self.solved)
         terms = [item for item in wanted if isinstance(item, Node)]
         plain = [item for item in wanted if isinstance(item, int)]
@@ -53,23 +63,31 @@ class Equations:
         unknowns = [unknown.node for unknown in reader.unknowns]
         return Tape(reader.graph, reader.input_nodes, unknowns, np.array(often), np.array(once))
 
-    def _choose_residuals(self, reader: Reader, forms: list[Form]) -> tuple[list[int], Array, Array]:
+    def _choose_residuals(
+        self, reader: Reader, pairs: list[tuple[Value, Value]]
+    ) -> tuple[list[int], Array, Array]:
         """Each residual's node, its size, and whether that size is only its largest term at the start."""
-        tape = self._tape(reader, list({node for form in forms for pair in form for node in pair}), [])
+        graph = reader.graph
+        factors = [reader.scaling_factor(constraint) for constraint in self.solved + self.checked]
+        forms = {i: plain_ratio(*pair) for i, pair in enumerate(pairs) if not factors[i]}
+        gaps = {i: difference(graph, *pair) for i, pair in enumerate(pairs) if forms.get(i) is None}
+        at_start = self._at_start(reader, {node for form in gaps.values() for pair in form for node in pair})
+        sizes, automatic = np.ones(len(pairs)), np.zeros(len(pairs), dtype=bool)
+        for i, gap in gaps.items():
+            if factor := factors[i]:
+                sizes[i] = 1 / factor
+            elif (ratio := log_ratio(graph, gap, at_start)) is not None:
+                gaps[i] = ratio
+            else:
+                sizes[i], automatic[i] = largest_term(gap, at_start), True
+        return [graph.node(forms.get(i) or gaps.get(i, {})) for i in range(len(pairs))], sizes, automatic
+
+    def _at_start(self, reader: Reader, nodes: set[int]) -> list[float]:
+        tape = self._tape(reader, list(nodes), [])
         v = tape.prepare(self.base_inputs)
         v[tape.unknowns] = self.start
         run(tape.main, v)
-        at_start = v[tape.slots].tolist()
-        nodes, sizes, automatic = [], np.ones(len(forms)), np.zeros(len(forms), dtype=bool)
-        for i, (constraint, form) in enumerate(zip(self.solved + self.checked, forms, strict=True)):
-            if factor := reader.scaling_factor(constraint):
-                sizes[i] = 1 / factor
-            elif (ratio := log_ratio(reader.graph, form, at_start)) is not None:
-                form = ratio
-            else:
-                sizes[i], automatic[i] = largest_term(form, at_start), True
-            nodes.append(reader.graph.node(form))
-        return nodes, sizes, automatic
+        return v[tape.slots].tolist()
 
     def _place_outputs(self, wanted: list[Node | int], plain: list[int], terms: list[Node]) -> None:
         counts = np.array([1 if isinstance(item, int) else len(item.weights) for item in wanted], dtype=int)
@@ -84,7 +102,7 @@ class Equations:
         count, rows, columns = len(self.solved), self.jacobian.rows, self.jacobian.columns
         self._factors = np.ones(count)
         v = self.tape.prepare(self.base_inputs)
-        self.residual(v, self.start)
+        residual = self.residual(v, self.start)
         entries = self.entries(v)
         slopes = np.nan_to_num(np.abs(entries), posinf=0.0)
         reach, steepest = np.zeros(len(sizes)), np.zeros(len(sizes))
@@ -95,7 +113,7 @@ class Equations:
         sizes = np.where(automatic, np.fmax(sizes, reach), sizes)
         sizes = np.where(sizes > 0, sizes, np.where(steepest > 0, steepest, 1.0))
         self._factors, self._checked_factors = np.split(1 / np.where(sizes < np.inf, sizes, 1.0), [count])
-        self.base_entries = entries * self._factors[rows]
+        self.base_residual, self.base_entries = residual * self._factors, entries * self._factors[rows]
         loose = self.guessed[columns]
         rounding = (1e-3 * (slopes * self._factors[rows])[loose], (rows[loose], columns[loose]))
         self._rounding = csc_array(rounding, shape=self.jacobian.shape) if loose.any() else None
@@ -130,8 +148,17 @@ class Equations:
         """The Jacobian's entries at the point of the last `residual`."""
         return self.jacobian.entries(v, self._factors)
 
-    def matrix(self, v: Array) -> csc_array:
-        return self.jacobian.matrix(self.entries(v))
+    def factorise(self, entries: Array) -> Factors | None:
+        """The Jacobian's factors, or None if it is singular."""
+        return self._ordering.factorise(entries) if len(entries) else None
+
+    @cached_property
+    def _ordering(self) -> Ordering:
+        return Ordering(self.jacobian.matrix(self.base_entries))
+
+    @cached_property
+    def base_factors(self) -> Factors | None:
+        return self.factorise(self.base_entries)
 
     def finish(self, v: Array) -> tuple[Array, Array]:
         """The outputs, and the sizes of the checked residuals, at the point of the last `residual`."""

@@ -5,16 +5,18 @@ so a draw's numbers do not depend on its neighbours.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from cge.solve._graph import Node
+from cge.solve._graph import ONE, Node
 from cge.solve._nodes import NEARLY_ZERO
 
 Array = np.ndarray
+FADED = -0.95  # Nearer to -1, log1p would lose more than a digit.
 Slopes = Sequence[Callable[[], Array]]  # One for each operand, computed only if it is wanted.
 
 
@@ -84,6 +86,11 @@ class Kernel:
             self.operands.append(slots[np.fromiter(chain.from_iterable(lists), int, ends[-1])])
             self.owners.append(self.owner)
 
+    def _matrix(self, columns: Array, cells: Array | slice = slice(None)) -> csr_array:
+        """Adds up by node some cells' weights, each times an item of a vector."""
+        ends = np.searchsorted(self.owner[cells], np.arange(self.size + 1))
+        return csr_array((self.weights[cells], columns, ends), shape=(self.size, columns.max(initial=-1) + 1))
+
     def spread(self, values: Array) -> Array:
         """A value for each node, repeated for each of its cells."""
         return values.repeat(self.counts, 0)
@@ -107,13 +114,23 @@ class Elementwise(Kernel):
 
 
 class Sum(Kernel):
-    """sum_j w_j a_j b_j"""
+    """sum_j w_j a_j b_j. Where a is the slot of 1, the term needs no multiplying."""
+
+    @cached_property
+    def _parts(self) -> tuple[csr_array, csr_array, Array, Array]:
+        a, b = self.operands
+        plain = a == ONE
+        direct = self._matrix(b[plain], plain)
+        return direct, self._matrix(np.arange((~plain).sum()), ~plain), a[~plain], b[~plain]
 
     def value(self, v: Array) -> Array:
-        a, b = self.operands
-        products = v.take(a, 0)
-        products *= v.take(b, 0)
-        return self.weigh @ products
+        direct, weigh, a, b = self._parts
+        sums = direct @ v[: direct.shape[1]]
+        if len(a):
+            products = v.take(a, 0)
+            products *= v.take(b, 0)
+            sums += weigh @ products
+        return sums
 
     def slopes(self, v: Array, result: Array) -> Slopes:
         a, b = self.operands
@@ -124,20 +141,38 @@ class Sum(Kernel):
 class LogMean(Kernel):
     """The log of a power mean, from the logs u of its values: log(sum_i w_i exp(k u_i)) / k."""
 
+    _sharing: tuple[bytes, csr_array, Array, Array] | None = None
+
+    def _shared(self, k: Array) -> tuple[csr_array, Array, Array]:
+        """Neighbours with one exponent need each value's power only once. It changes no digit of the result.
+
+        Returns the weights on the distinct powers, and a node and the value's slot for each of those.
+        """
+        differs = k[1:] != k[:-1]
+        differs = differs if k.ndim == 1 else differs.any(1)
+        if (known := self._sharing) is None or known[0] != differs.tobytes():
+            firsts = np.maximum.accumulate(np.arange(self.size) * np.concatenate([[False], differs]))
+            width = self.operands[1].max() + 1
+            pairs, columns = np.unique(firsts[self.owner] * width + self.operands[1], return_inverse=True)
+            known = self._sharing = differs.tobytes(), self._matrix(columns), *np.divmod(pairs, width)
+        return known[1:]
+
     def value(self, v: Array) -> Array:
-        exponents, logs = self.operands
-        k = v.take(exponents, 0) + NEARLY_ZERO
-        u = v.take(logs, 0)
-        # About the geometric mean the sum is at least 1, so log1p loses nothing.
-        centre = self.weigh @ u
-        u -= self.spread(centre)
-        u *= self.spread(k)
-        excess = np.log1p(self.weigh @ np.expm1(u))
-        if not excess.max() < np.inf:
-            peak = np.maximum.reduceat(u, self.weigh.indptr[:-1])
-            careful = peak + np.log(self.weigh @ np.exp(u - self.spread(peak)))
-            excess = np.where(np.isfinite(excess), excess, careful)
-        return centre + excess / k
+        k = v.take(self.operands[0], 0) + NEARLY_ZERO
+        weigh, nodes, logs = self._shared(k)
+        powers = v.take(logs, 0)
+        powers *= k.take(nodes, 0)
+        excess = weigh @ np.expm1(powers, out=powers)
+        result = np.log1p(excess)
+        if not (excess.min() > FADED and excess.max() < np.inf):
+            result = np.where((excess > FADED) & (excess < np.inf), result, self._from_peak(v, k))
+        return result / k
+
+    def _from_peak(self, v: Array, k: Array) -> Array:
+        """The log of the sum, where that would overflow, or is too small to find from its excess over 1."""
+        powers = v.take(self.operands[1], 0) * self.spread(k)
+        peak = np.maximum.reduceat(powers, self.weigh.indptr[:-1])
+        return peak + np.log(self.weigh @ np.exp(powers - self.spread(peak)))
 
     def slopes(self, v: Array, result: Array) -> Slopes:
         exponents, logs = self.operands
@@ -170,8 +205,25 @@ class PowerSum(Kernel):
         terms *= v.take(self.operands[1], 0)
         return terms
 
+    @cached_property
+    def _buyers(self) -> tuple[csr_array, Array, Array, Array]:
+        """The weights on distinct pairs of level and top, and the slots of levels, tops and exponents."""
+        _, levels, tops, exponents = self.operands
+        width = tops.max(initial=0) + 1
+        pairs, columns = np.unique(levels * width + tops, return_inverse=True)
+        return self._matrix(columns), *np.divmod(pairs, width), np.flatnonzero(np.bincount(exponents))
+
     def value(self, v: Array) -> Array:
-        return self.weigh @ self.unweighted(v)
+        """In a draw with one exponent throughout, each top and each bottom needs only one power."""
+        weigh, levels, tops, exponents = self._buyers
+        e = v.take(exponents, 0)
+        alike = (e == e[:1]).all(0)
+        if not (len(e) and alike.any()):
+            return self.weigh @ self.unweighted(v)
+        up, down = e[0] * v.take(tops, 0), -e[0] * v.take(self.operands[0], 0)
+        alike &= np.maximum(np.abs(up).max(0), np.abs(down).max(0)) < 300  # Far from overflow.
+        sums = (weigh @ (v.take(levels, 0) * np.exp(up))) * np.exp(down)
+        return sums if alike.all() else np.where(alike, sums, self.weigh @ self.unweighted(v))
 
     def slopes(self, v: Array, result: Array) -> Slopes:
         w, powers = column(self.weights, v), self._powers(v)

@@ -1,16 +1,18 @@
 """Broyden's and Newton's methods. Each returns its best point, and the caller judges it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cge.solve._equations import Equations
 from cge.solve._kernels import Array
-from cge.solve._linear import Solve, cautious_step, factorise
+from cge.solve._linear import Factors, cautious_step
 
 AIM = 1e-12  # Iterations stop here,
 TOLERANCE = 1e-8  # and nothing above this is a solution.
+CLOSE = 1e-11  # Broyden's answer stands if it gets this far, and else Newton tries.
 LONGEST_STEP = 3.0  # In logs.
+MOST_STEPS = 40
 
 
 class Attempt(NamedTuple):
@@ -24,23 +26,27 @@ def largest_error(equations: Equations, residual: Array, z: Array) -> float:
     return error if error == error else np.inf
 
 
-def broyden(equations: Equations, v: Array, z: Array, solve: Solve, most: int = 40) -> Attempt:
+def stalled(error: Any, least: Any, steps_since: Any) -> Any:
+    return (error > 30 * least) | (steps_since > 3)
+
+
+def broyden(equations: Equations, v: Array, z: Array, factors: Factors, most: int = MOST_STEPS) -> Attempt:
     """Full steps from one factorisation H, corrected to (I + left' right) H. It gives up if it stalls."""
     residual = equations.residual(v, z)
     best = Attempt(z, largest_error(equations, residual, z), 0)
     if not AIM < best.error < np.inf:
         return best
     left, right = np.empty((2, most, len(z)))
-    step = -solve(residual)
+    step = -factors.solve(residual)
     for k in range(most):
         z = z + step
         residual = equations.residual(v, z)
         error = largest_error(equations, residual, z)
         if error < best.error:
             best = Attempt(z, error, k + 1)
-        if error <= AIM or error > 30 * best.error or k > best.iterations + 2:
+        if error <= AIM or stalled(error, best.error, k + 1 - best.iterations):
             break
-        guess = solve(residual)
+        guess = factors.solve(residual)
         guess += (right[:k] @ guess) @ left[:k]
         right[k] = step + (left[:k] @ step) @ right[:k]
         length = step @ step
@@ -49,25 +55,26 @@ def broyden(equations: Equations, v: Array, z: Array, solve: Solve, most: int = 
     return best
 
 
-def newton(equations: Equations, v: Array, z: Array, most: int = 40) -> Attempt:
+def newton(equations: Equations, v: Array, z: Array, most: int = MOST_STEPS) -> Attempt:
     """Damped steps. Near the root, the last factorisation serves for Broyden's method."""
     residual = equations.residual(v, z)
     error = largest_error(equations, residual, z)
     iterations = short_steps = 0
     while AIM < error < np.inf and iterations < most and short_steps < 5:
         iterations += 1
-        matrix = equations.matrix(v)
-        solve = factorise(matrix)
-        found = _search(equations, v, z, residual, -solve(residual)) if solve else None
-        if found is None and error > TOLERANCE and (step := cautious_step(matrix, residual)) is not None:
-            found = _search(equations, v, z, residual, step)
+        entries = equations.entries(v)
+        factors = equations.factorise(entries)
+        found = _search(equations, v, z, residual, -factors.solve(residual)) if factors else None
+        if found is None and error > TOLERANCE:
+            step = cautious_step(equations.jacobian.matrix(entries), residual)
+            found = None if step is None else _search(equations, v, z, residual, step)
         if found is None:
             break
         z, residual, share = found
         short_steps += share < 0.02
         error = largest_error(equations, residual, z)
-        if solve and share == 1 and AIM < error < 1e-2:
-            z, error, more = broyden(equations, v, z, solve, most=15)
+        if factors and share == 1 and AIM < error < 1e-2:
+            z, error, more = broyden(equations, v, z, factors, most=15)
             if error <= AIM:
                 return Attempt(z, error, iterations + more)
             residual = equations.residual(v, z)

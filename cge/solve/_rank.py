@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, identity
+from scipy.sparse.csgraph import maximum_bipartite_matching
 from scipy.sparse.linalg import splu
 
 from cge._errors import InputError, listing
 from cge.solve._equations import Equations
 from cge.solve._kernels import Array
+from cge.solve._linear import Factors
 from cge.solve._names import describe
 
 SMALLEST = 1e-11  # A scaled Jacobian with a smaller singular value counts as singular.
@@ -25,8 +27,6 @@ class Singular(InputError):
 
 def check_structure(equations: Equations) -> None:
     """Pairs equations with variables. What is left over, and all that could swap with it, is at fault."""
-    from scipy.sparse.csgraph import maximum_bipartite_matching
-
     pattern = csr_array(equations.jacobian.matrix(np.ones(len(equations.jacobian.rows))))
     height, width = pattern.shape
     column_of = maximum_bipartite_matching(pattern, perm_type="column")
@@ -56,38 +56,38 @@ def _left_over(pattern: Any, column_of: Array, row_of: Array) -> list[int]:
     return found
 
 
-def check_rank(equations: Equations, entries: Array) -> None:
+def check_rank(equations: Equations, entries: Array, factors: Factors | None) -> None:
     """Estimates the smallest singular value and its vectors by inverse iteration."""
-    size = len(equations.unknowns)
+    size, pattern = len(equations.unknowns), equations.jacobian
     if not size:
         return
     if not np.isfinite(entries).all():
-        raise undefined(equations, equations.jacobian.rows[~np.isfinite(entries)])
-    matrix = _balanced(equations, entries)
-    try:
-        factors = splu(matrix)
-        exact = False
-    except RuntimeError:
+        raise undefined(equations, pattern.rows[~np.isfinite(entries)])
+    rows, columns = _scales(equations, entries)
+    exact = factors is None
+    if factors is None:
         check_structure(equations)
-        factors = splu(csc_array(matrix + 1e-13 * identity(size)))
-        exact = True
+        balanced = pattern.matrix(entries / rows[pattern.rows] / columns[pattern.columns])
+        factors = Factors(
+            splu(csc_array(balanced + 1e-13 * identity(size))), np.arange(size), np.arange(size)
+        )
+        rows = columns = np.ones(size)
     right = np.sin(np.arange(size) ** 2 + 1.0)
     for _ in range(3):
-        left = factors.solve(right / np.linalg.norm(right), "T")
-        right = factors.solve(left / np.linalg.norm(left))
+        left = rows * factors.solve_transposed(columns * right / np.linalg.norm(right))
+        right = columns * factors.solve(rows * left / np.linalg.norm(left))
     if exact or not np.linalg.norm(right) < 1 / SMALLEST:
         check_structure(equations)
         raise _refusal(equations, "The model is singular.", _largest(right), _largest(left))
 
 
-def _balanced(equations: Equations, entries: Array) -> csc_array:
-    """Scales small columns and rows up, but not so far that rounding error looks like a derivative."""
-    pattern = equations.jacobian
-    for lines, most in ((pattern.columns, np.where(equations.guessed, 1e30, 1e3)), (pattern.rows, 1e3)):
-        largest = np.zeros(len(equations.unknowns))
-        np.maximum.at(largest, lines, np.abs(entries))
-        entries = entries / np.maximum(largest, 1 / most)[lines]
-    return pattern.matrix(entries)
+def _scales(equations: Equations, entries: Array) -> tuple[Array, Array]:
+    """Sizes of rows and columns, but none so small that rounding error would look like a derivative."""
+    pattern, sizes = equations.jacobian, np.abs(entries)
+    rows, columns = np.full(pattern.shape[0], 1e-3), np.where(equations.guessed, 1e-30, 1e-3)
+    np.maximum.at(columns, pattern.columns, sizes)
+    np.maximum.at(rows, pattern.rows, sizes / columns[pattern.columns])
+    return rows, columns
 
 
 def _largest(vector: Array) -> list[int]:

@@ -32,6 +32,10 @@ _KINDS = {
 }
 
 
+class Unreadable(InputError):
+    """An expression that the caller can name better."""
+
+
 class Unknown(NamedTuple):
     """A variable is `size * exp(z)` if `logged`, and else `size * z`."""
 
@@ -165,7 +169,7 @@ class Reader:
             return reduce(lambda a, b: apply("min", a, b), tests)
         name = item.getname() if kind == "function" else kind
         if name not in ELEMENTWISE:
-            raise InputError(f"The solver cannot evaluate {item}. Write it with Pyomo's own functions.")
+            raise Unreadable(f"the solver cannot evaluate {item}. Write it with Pyomo's own functions.")
         return apply(name, *nodes)
 
     def _power_mean(self, mean: PowerMean) -> Value:

@@ -1,25 +1,46 @@
 """Measures each equation as the log of a ratio where that is safe, and else as a difference."""
 
+import math
 from typing import Any
 
-import numpy as np
-
 from cge._errors import InputError
-from cge.solve._graph import Form, Graph, scaled, total
+from cge.solve._graph import Form, Graph, Value, as_number, number, scaled, total
 from cge.solve._names import describe
-from cge.solve._reader import Reader
+from cge.solve._reader import Reader, Unreadable
 
 
-def difference(reader: Reader, constraint: Any) -> Form:
-    """The left side of an equation less its right side."""
+def refuse_other_constraints(model: Any) -> None:
+    """Logical, complementarity and other such conditions would otherwise be ignored in silence."""
+    for item in model.component_objects(active=True):
+        if item.ctype.__name__ in ("LogicalConstraint", "SOSConstraint", "Disjunction", "Complementarity"):
+            raise InputError(
+                f"{item.name} is not an equation, and the solver takes only those. Deactivate it."
+            )
+
+
+def sides(reader: Reader, constraint: Any) -> tuple[Value, Value]:
     if not constraint.equality:
         raise InputError(
             f"{describe(constraint)} is an inequality, but the solver takes only equations. "
             "Write it with ==, or deactivate it."
         )
-    sides = constraint.expr.args
-    left, right = (reader.graph.flat(reader.read(side)) for side in sides[:2])
-    return total(left, scaled(right, -1))
+    try:
+        left, right = map(reader.read, constraint.expr.args[:2])
+    except Unreadable as fault:
+        raise InputError(f"{describe(constraint)}: {fault}") from None
+    return left, right
+
+
+def plain_ratio(left: Value, right: Value) -> Form | None:
+    """log(left / right), if each is a product of powers of positive things, as most in a CGE model are."""
+    top, bottom = as_number(left.factor), as_number(right.factor)
+    if not (top and bottom and top / bottom > 0):
+        return None
+    return total(left.log, scaled(right.log, -1), number(math.log(top / bottom)))
+
+
+def difference(graph: Graph, left: Value, right: Value) -> Form:
+    return total(graph.flat(left), scaled(graph.flat(right), -1))
 
 
 def log_ratio(graph: Graph, form: Form, at_start: list[float]) -> Form | None:
@@ -50,7 +71,7 @@ def log_ratio(graph: Graph, form: Form, at_start: list[float]) -> Form | None:
 
 
 def largest_term(form: Form, at_start: list[float]) -> float:
-    return float(np.max([0.0, *(abs(c * at_start[a] * at_start[b]) for (a, b), c in form.items())]))
+    return max((abs(c * at_start[a] * at_start[b]) for (a, b), c in form.items()), default=0.0)
 
 
 def _sum(form: Form, values: list[float]) -> float:

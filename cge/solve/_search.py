@@ -8,8 +8,8 @@ import numpy as np
 from cge.solve._equations import Equations
 from cge.solve._ipopt import NAMES, binding, ipopt
 from cge.solve._kernels import Array
-from cge.solve._linear import Solve
-from cge.solve._newton import TOLERANCE, Attempt, broyden, newton
+from cge.solve._linear import Factors
+from cge.solve._newton import CLOSE, TOLERANCE, Attempt, broyden, newton
 from cge.solve._solution import Accept, Judge, Solution, Unsolved
 
 SHORTEST_STRIDE = 1e-4
@@ -24,11 +24,11 @@ class Search:
         self._nearest: Attempt | None = None
         self._reached = 0.0
 
-    def run(self, solver: str, z: Array, origin: Array, cached: Solve | None) -> Solution:
+    def run(self, solver: str, z: Array, origin: Array, cached: Factors | None) -> Solution:
         """Solves from the point z, which belongs to the inputs `origin`."""
         equations, v = self._equations, self._v
         if solver == "auto":
-            if cached and (found := self._consider("Broyden", broyden(equations, v, z, cached), 1e-11)):
+            if cached and (found := self._consider("Broyden", broyden(equations, v, z, cached), CLOSE)):
                 return found
             if found := self._consider("Newton", newton(equations, v, z)):
                 return found

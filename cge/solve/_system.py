@@ -1,7 +1,8 @@
 """A square Pyomo model, compiled once and solved for any inputs."""
 
-from collections.abc import Iterable
-from functools import cached_property
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ from scipy.sparse import csc_array
 
 from cge._errors import InputError, suggest
 from cge.solve import _rank
+from cge.solve._batch import batch_size, broyden_many
 from cge.solve._equations import Equations
 from cge.solve._kernels import Array
-from cge.solve._linear import Solve, factorise
+from cge.solve._linear import Factors
+from cge.solve._newton import CLOSE
 from cge.solve._rank import Singular
 from cge.solve._search import Search
 from cge.solve._solution import Accept, Judge, Solution, Unsolved
@@ -27,6 +30,18 @@ def _quiet() -> np.errstate:
     return np.errstate(all="ignore")
 
 
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """Building a model makes many small objects and no garbage, so Python's search for it is wasted."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 class System:
     """The unknowns are the free variables of the active equations, and their present values are the base.
 
@@ -37,13 +52,14 @@ class System:
     def __init__(
         self, model: Any, *, outputs: Iterable[Any] = (), checked: Iterable[Any] = (), check_rank: bool = True
     ) -> None:
-        with _quiet():
+        with _quiet(), no_collection():
             self._equations = equations = Equations(model, outputs, checked)
         self.unknowns: list[Any] = equations.unknowns
         self.inputs: list[Any] = equations.inputs
         self.base, self.base_inputs = equations.base, equations.base_inputs
         self._input_indexes = {id(item): i for i, item in enumerate(self.inputs)}
         self._judge = Judge(equations)
+        self._last_start: tuple[Solution, Factors | None] | None = None
         if len(equations.solved) != len(self.unknowns):
             _rank.check_structure(equations)
         if check_rank:
@@ -57,9 +73,16 @@ class System:
         """Raises `Singular` unless the equations determine the unknowns at a solution, or at the base."""
         equations = self._equations
         with _quiet():
-            at_base = solution is None
-            entries = equations.base_entries if at_base else equations.entries(self._at(solution))
-            _rank.check_rank(equations, entries)
+            if solution is None:
+                self._check_defined()
+                _rank.check_rank(equations, equations.base_entries, equations.base_factors)
+            else:
+                entries = equations.entries(self._at(solution))
+                _rank.check_rank(equations, entries, equations.factorise(entries))
+
+    def _check_defined(self) -> None:
+        if not (defined := np.isfinite(self._equations.base_residual)).all():
+            raise _rank.undefined(self._equations, np.flatnonzero(~defined))
 
     def solve(
         self,
@@ -74,24 +97,72 @@ class System:
         `accept` takes outputs with a row for each root, and gives None or a reason to reject for each.
         """
         _check_solver(solver)
-        equations = self._equations
         with _quiet():
-            z, origin = (
-                (equations.scaled(start.x), start.inputs) if start else (equations.start, self.base_inputs)
-            )
-            search = Search(equations, self._judge, self._as_inputs(inputs, 1), accept)
-            return search.run(solver, z, origin, self._base_solve if solver == "auto" else None)
+            factors = self._equations.base_factors if solver == "auto" else None
+            return self._search(self._as_inputs(inputs, 1), solver, start, accept, factors)
 
     def solve_many(
-        self, inputs: ArrayLike, *, solver: str = "auto", accept: Accept | None = None
+        self,
+        inputs: ArrayLike,
+        *,
+        solver: str = "auto",
+        start: Solution | None = None,
+        accept: Accept | None = None,
     ) -> list[Solution | Unsolved]:
-        """Solves for each row of inputs. A row's numbers do not depend on the other rows."""
-        _check_solver(solver)
-        return [self._try(row, solver, accept) for row in self._as_inputs(inputs, 2)]
+        """Solves for each row of inputs. A row's numbers do not depend on the other rows.
 
-    def _try(self, inputs: Array, solver: str, accept: Accept | None) -> Solution | Unsolved:
+        They do depend, in their last digits, on `start`, which saves steps if all the rows are near it.
+        """
+        _check_solver(solver)
+        rows, size = self._as_inputs(inputs, 2), batch_size(self._equations)
+        answers: list[Solution | Unsolved | None] = [None] * len(rows)
+        with _quiet():
+            if solver == "auto" and (factors := self._factors_at(start)):
+                for i in range(0, len(rows), size):
+                    answers[i : i + size] = self._batch(rows[i : i + size], start, accept, factors)
+            return [
+                found or self._try(row, solver, start, accept)
+                for row, found in zip(rows, answers, strict=True)
+            ]
+
+    def _origin(self, start: Solution | None) -> tuple[Array, Array]:
+        """The scaled unknowns to start from, and the inputs that they belong to."""
+        equations = self._equations
+        return (equations.scaled(start.x), start.inputs) if start else (equations.start, self.base_inputs)
+
+    def _factors_at(self, start: Solution | None) -> Factors | None:
+        equations = self._equations
+        if start is None:
+            return equations.base_factors
+        last = self._last_start
+        if last is None or last[0] is not start:
+            last = self._last_start = start, equations.factorise(equations.entries(self._at(start)))
+        return last[1]
+
+    def _batch(
+        self, rows: Array, start: Solution | None, accept: Accept | None, factors: Factors
+    ) -> list[Solution | None]:
+        v = self._equations.tape.prepare(rows.T)
+        z, errors, iterations = broyden_many(self._equations, v, self._origin(start)[0], factors)
+        z = np.where(errors < CLOSE, z, np.nan).copy()
+        verdicts = self._judge.verdicts(v, z, accept, "Broyden", iterations.tolist())
+        return [verdict if isinstance(verdict, Solution) else None for verdict in verdicts]
+
+    def _search(
+        self,
+        inputs: Array,
+        solver: str,
+        start: Solution | None,
+        accept: Accept | None,
+        factors: Factors | None,
+    ) -> Solution:
+        return Search(self._equations, self._judge, inputs, accept).run(solver, *self._origin(start), factors)
+
+    def _try(
+        self, inputs: Array, solver: str, start: Solution | None, accept: Accept | None
+    ) -> Solution | Unsolved:
         try:
-            return self.solve(inputs, solver=solver, accept=accept)
+            return self._search(inputs, solver, start, accept, None)
         except Unsolved as failure:
             return failure.with_traceback(None)
 
@@ -109,11 +180,11 @@ class System:
         with _quiet():
             v = self._at(solution)
             equations.finish(v)
-            solve = factorise(equations.matrix(v))
-            if solve is None:
+            factors = equations.factorise(equations.entries(v))
+            if factors is None:
                 self.check_rank(solution)
                 raise Singular("The model is singular at this solution, so it has no derivatives there.")
-            return equations.output_changes(v, moves, -solve(equations.residual_changes(v, moves))).T
+            return equations.output_changes(v, moves, -factors.solve(equations.residual_changes(v, moves))).T
 
     def linearise(self, x: ArrayLike, inputs: ArrayLike) -> tuple[Array, csc_array]:
         """The scaled residuals at any point, and their Jacobian in the unknowns' natural units."""
@@ -132,10 +203,6 @@ class System:
                 item.set_value(value, skip_validation=True)
             else:
                 item.set_value(value)
-
-    @cached_property
-    def _base_solve(self) -> Solve | None:
-        return factorise(self._equations.jacobian.matrix(self._equations.base_entries))
 
     def _slots(self, x: Array, inputs: Array) -> Array:
         v = self._equations.tape.prepare(inputs)
