@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from cge._errors import InputError, listing, suggest
 from cge.sam._gaps import (
     Cells,
     amount,
+    balance_command,
     cell_name,
     counted,
     describe_gaps,
@@ -23,17 +24,17 @@ from cge.sam._gaps import (
     rounding_level,
 )
 from cge.sam._network import Blocked, Network, scale, stranded
+from cge.sam._side_tables import SideTable, having_read, is_table, read_fixed_cells, read_totals
 from cge.sam._table import Sam
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["balance", "changes", "gap_size", "settle"]
-
 METHODS = {"gras": "GRAS", "entropy": "cross-entropy"}
 _EXACT = 1e-14
 
 Mask = NDArray[np.bool_]
+Totals = Mapping[str, float]
 Fixed = Mapping[tuple[str, str], float | None] | Iterable[tuple[str, str]]
 
 
@@ -41,19 +42,20 @@ def balance(
     sam: Sam,
     *,
     method: str = "gras",
-    fixed: Fixed | None = None,
-    totals: Mapping[str, float] | None = None,
+    fixed: Fixed | SideTable | None = None,
+    totals: Totals | SideTable | None = None,
 ) -> Sam:
     """The nearest balanced SAM. Its `notes` say what moved most.
 
     `method` is "gras", which keeps the flows closest, or "entropy", which keeps each column's shares closest.
     `fixed` lists the (row, column) cells to keep, or maps them to their known values.
     `totals` maps accounts to their known totals. The other totals are free.
+    Either may be a table: one with the columns `row`, `column`, `value`, and one with `account`, `total`.
     """
     if method not in METHODS:
         raise InputError(f'"{method}" is not a way to balance. {suggest(str(method), METHODS)}')
-    start, held = _with_fixed_cells(sam, () if fixed is None else fixed)
-    known = _known_totals(sam, {} if totals is None else totals)
+    start, held = _with_fixed_cells(having_read(sam, fixed, totals), fixed)
+    known = _known_totals(sam, totals)
     if not held.any() and np.isnan(known).all():
         start = _without_dead_ends(start)
     result = replace(start, cells=_scaled(start, method, held, known))
@@ -72,11 +74,9 @@ def settle(sam: Sam, balance: bool | str = False) -> Sam:
         )
     size = gap_size(sam)
     if size != "none" and not balance:
-        file = sam.files[0].name if sam.files else "FILE"
-        file = f'"{file}"' if " " in file else file
         raise InputError(
             f"{sam.source}: {describe_gaps(sam)}\n"
-            f"Run `cge sam balance {file}`, or set `balance = true` under [data]."
+            f"Run `{balance_command(sam)}`, or set `balance = true` under [data]."
         )
     if size == "large" and balance == "rounding":
         raise InputError(
@@ -96,6 +96,20 @@ def settle(sam: Sam, balance: bool | str = False) -> Sam:
         gap = "rounding gaps" if size == "rounding" else "large gaps"
         note = f"Balanced {gap} of up to {widest} by {METHODS[method]}. {_what_moved(sam, cells)}"
     return _noting(replace(sam, cells=cells), note)
+
+
+def require_balance(sam: Sam) -> None:
+    if gap_size(sam) == "large":
+        raise InputError(
+            f"{sam.source}: {describe_gaps(sam)}\nThat is more than rounding explains. Look for a missing or "
+            f"mistyped cell, or run `{balance_command(sam)}`."
+        )
+
+
+def nearly_balanced(sam: Sam) -> Sam:
+    """For tools that need a balanced SAM, and may close gaps of rounding size by themselves."""
+    require_balance(sam)
+    return settle(sam, "rounding")
 
 
 def changes(before: Sam, after: Sam) -> pd.DataFrame:
@@ -126,7 +140,8 @@ def _finite(value: float, what: str) -> float:
     return value
 
 
-def _with_fixed_cells(sam: Sam, fixed: Fixed) -> tuple[Sam, Mask]:
+def _with_fixed_cells(sam: Sam, given: Fixed | SideTable | None) -> tuple[Sam, Mask]:
+    fixed = read_fixed_cells(sam, given) if is_table(given) else cast(Fixed, () if given is None else given)
     cells, held = sam.cells.astype(float), np.zeros(sam.cells.shape, bool)
     for (row, column), value in (fixed if isinstance(fixed, Mapping) else dict.fromkeys(fixed)).items():
         cell = _place(sam, row, "a fixed cell's row"), _place(sam, column, "a fixed cell's column")
@@ -136,7 +151,8 @@ def _with_fixed_cells(sam: Sam, fixed: Fixed) -> tuple[Sam, Mask]:
     return replace(sam, cells=cells), held
 
 
-def _known_totals(sam: Sam, totals: Mapping[str, float]) -> Cells:
+def _known_totals(sam: Sam, given: Totals | SideTable | None) -> Cells:
+    totals = read_totals(sam, given) if is_table(given) else cast(Totals, {} if given is None else given)
     known = np.full(len(sam.cells), np.nan)
     for name, total in totals.items():
         known[_place(sam, name, "a known total")] = _finite(total, f'The known total of "{name}"')
@@ -169,8 +185,9 @@ def _without_dead_ends(sam: Sam) -> Sam:
     dropped[rows, columns] = True
     if (gross_flows(sam.cells * dropped) > rounding_level(sam.cells)).any():
         raise InputError(
-            f"{sam.source} cannot be balanced: {_one_sided(sam, rows[largest], columns[largest])}, so nothing "
-            f"can offset the {where}. Balancing keeps zeros and signs. Enter the missing cell, even roughly."
+            f"{sam.source} cannot be balanced: {_one_sided(sam, rows[largest], columns[largest])}, so "
+            f"nothing can offset the {where}. Balancing keeps zeros and signs. Enter the missing cell, even "
+            "roughly."
         )
     note = f"Dropped {counted(len(values), 'tiny cell')} that nothing offsets (the largest: {where})."
     return _without_cells(_noting(sam, note), dropped, "had receipts but no payments, or the reverse")
@@ -261,7 +278,8 @@ def _explain(sam: Sam, block: Blocked, network: Network, split: NDArray[np.intp]
         problem = f"only with at least {amount(gap)} more, which no free cell can " + (
             "bring in" if block.short else "take out"
         )
-    return f"{sam.source} cannot be balanced: the fixed cells and known totals fit in {where} {problem}. {advice}"
+    cause = f"the fixed cells and known totals fit in {where} {problem}"
+    return f"{sam.source} cannot be balanced: {cause}. {advice}"
 
 
 def _what_moved(sam: Sam, cells: Cells) -> str:

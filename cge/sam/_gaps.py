@@ -64,6 +64,11 @@ def describe_gaps(sam: Sam) -> str:
     return text
 
 
+def balance_command(sam: Sam) -> str:
+    file = str(sam.files[0]) if sam.files else "FILE"
+    return f'cge sam balance "{file}"' if " " in file else f"cge sam balance {file}"
+
+
 def amount(value: float, digits: int = 4) -> str:
     """A number for a sentence: whole units, and decimals only to reach this many digits."""
     if value == 0 or not 1e-5 <= abs(value) < 1e15:

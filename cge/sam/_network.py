@@ -14,7 +14,10 @@ Indices = NDArray[np.intp]
 
 TOLERANCE = 1e-10
 _MACHINE_PRECISION = 1e-15
+_RIDGE = 1e-13
 _MOST_STEPS = 200
+_EASY_STEPS = 6  # a problem that takes more may have no solution
+_FEW_NODES = 500  # for more, a direct solve is the slower, as it grows with their cube
 _LONGEST_STEP = 10.0  # in the logarithm of a flow
 
 
@@ -48,7 +51,7 @@ class Blocked(Exception):
 def scale(network: Network) -> Vector:
     """The balanced flows."""
     flow, potential, previous = network.flow, np.zeros(len(network.need)), np.inf
-    for _ in range(_MOST_STEPS):
+    for count in range(_MOST_STEPS):
         inflow, outflow = network.into(flow), network.out_of(flow)
         excess = inflow - outflow - network.need
         error = np.abs(excess) / np.maximum((inflow + outflow + network.held) / 2, np.finfo(float).tiny)
@@ -57,13 +60,12 @@ def scale(network: Network) -> Vector:
             return flow
         previous = worst
         step = _newton_step(network, flow, excess)
-        if network.held.any():
-            _look_for_block(network, step)
         growth = network.give * (step[network.head] - step[network.tail])
         length = _step_length(network, flow, growth)
         flow = flow * np.exp(length * growth)
         potential += length * step
-        if network.held.any():
+        if count >= _EASY_STEPS or length < 1:
+            _look_for_block(network, step)
             _look_for_block(network, potential)
     if worst < TOLERANCE:
         return flow
@@ -88,12 +90,27 @@ def _newton_step(network: Network, flow: Vector, excess: Vector) -> Vector:
     degree = network.into(conductance) + network.out_of(conductance)
     unit = 1 / np.sqrt(np.where(degree > 0, degree, np.inf))
     conductance *= -unit[network.head] * unit[network.tail]
-    hessian = np.zeros(size * size)
-    np.add.at(hessian, network.head * size + network.tail, conductance)
-    np.add.at(hessian, network.tail * size + network.head, conductance)
-    hessian[:: size + 1] = 1 + 1e-13
-    step = -unit * np.linalg.solve(hessian.reshape(size, size), unit * excess)
+    solution = _iterate(network, conductance, unit * excess) if size > _FEW_NODES else None
+    if solution is None:
+        hessian = np.zeros(size * size)
+        np.add.at(hessian, network.head * size + network.tail, conductance)
+        np.add.at(hessian, network.tail * size + network.head, conductance)
+        hessian[:: size + 1] = 1 + _RIDGE
+        solution = np.asarray(np.linalg.solve(hessian.reshape(size, size), unit * excess), dtype=np.float64)
+    step = -unit * solution
     return np.where(degree > 0, step, -np.sign(excess) * (1 + 2 * np.abs(step).max()))
+
+
+def _iterate(network: Network, conductance: Vector, right: Vector) -> Vector | None:
+    """Conjugate gradients, whose cost follows the number of arcs. None if they do not converge."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    shape = (len(right), len(right))
+    arcs = csr_array((conductance, (network.head, network.tail)), shape=shape)
+    hessian = LinearOperator(shape, lambda x: (1 + _RIDGE) * x + arcs @ x + arcs.T @ x, dtype=float)
+    solution, failed = cg(hessian, right, atol=0, maxiter=300)
+    return None if failed else solution
 
 
 def _step_length(network: Network, flow: Vector, growth: Vector) -> float:

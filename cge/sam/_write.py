@@ -54,7 +54,7 @@ def sam_tables(sam: Sam) -> dict[str, Iterable[Row]]:
 
 def frame_rows(frame: pd.DataFrame) -> Iterable[Row]:
     """A table's header and rows. A named index becomes the first column."""
-    flat = frame.reset_index() if frame.index.name is not None else frame
+    flat = frame.reset_index() if any(frame.index.names) else frame
     yield [str(name) for name in flat.columns]
     yield from flat.itertuples(index=False, name=None)
 

@@ -1,0 +1,101 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import cge.sam
+from cge._errors import InputError
+from cge.sam import Account, aggregate
+from tests.sam.made_up import IRAN, assert_balanced, random_balanced, three_sector
+
+
+@given(st.integers(0, 10_000), st.lists(st.sampled_from("xyz"), min_size=8, max_size=8))
+def test_cells_are_added_up_by_group(seed, groups):
+    sam = random_balanced(seed)
+    mapping = dict(zip(sam.names(), groups, strict=True))
+    expected = sam.to_frame().groupby(mapping, sort=False).sum().T.groupby(mapping, sort=False).sum().T
+    pd.testing.assert_frame_equal(aggregate(sam, mapping).to_frame(), expected)
+
+
+def test_merged_institutions_merge_their_stocks_and_capital_accounts():
+    merged = aggregate(three_sector(), {"firms": "companies", "banks": "Companies "})
+    assert merged.account("k_companies") == Account(
+        name="k_companies", kind="capital_account", owner="companies"
+    )
+    (loans,) = (s for s in merged.stocks if (s.instrument, s.institution) == ("loans", "companies"))
+    assert (loans.assets, loans.liabilities) == (1256, 1152)
+    assert merged.to_frame().loc["companies", "companies"] == 189
+    assert "k_firms, k_banks" in merged.notes[-1]
+
+
+def test_a_merged_instrument_pays_the_same_interest():
+    merged = aggregate(three_sector(), {"cash": "money", "time_deposits": "money"})
+    cash, deposits = 468 + 81 / 2, 1132 + 175 / 2
+    assert merged.account("money").rate == pytest.approx(0.14 * deposits / (cash + deposits))
+    assert sum(s.assets for s in merged.stocks if s.instrument == "money") == 1600
+
+
+def test_one_name_for_activities_and_commodities_gives_two_accounts():
+    goods = dict.fromkeys(["a_farm", "a_industry", "c_farm", "c_industry"], "goods")
+    merged = aggregate(three_sector(), goods)
+    assert merged.to_frame().loc["a_goods", "c_goods"] == 1294 + 3553
+    assert merged.notes[-1].endswith("so kept: a_building, c_building.")
+
+
+def test_the_mapping_may_give_a_kind_and_labels():
+    rows = [["tariff", "taxes", "sales tax", "Taxes"], ["direct_tax", "taxes", None, None]]
+    merged = aggregate(three_sector(), pd.DataFrame(rows, columns=["account", "group", "kind", "label"]))
+    assert merged.account("taxes") == Account(name="taxes", kind="sales_tax", label="Taxes")
+    assert aggregate(three_sector(), {"labour": "f", "capital": "f"}).account("f").kind == "factor"
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([("a_frm", "x")], 'row 2: "a_frm" is not an account.*Did you mean "a_farm"'),
+        ([("a_farm", "x"), ("a_industry", "")], "row 3.*no group"),
+        ([("a_farm", "x"), ("a_farm", "y")], 'row 3.*already in the group "x"'),
+        ([("a_farm", "labour")], "mixes kinds"),
+        ([("firms", "households")], "give it a `kind`"),
+        ([("loans", "x"), ("foreign_assets", "x")], "foreign and local currency"),
+        ([("k_firms", "x"), ("k_banks", "x")], "different owners: firms, banks"),
+        ([], "no rows"),
+    ],
+)
+def test_a_bad_mapping_is_explained(rows, words):
+    with pytest.raises(InputError, match=words):
+        aggregate(three_sector(), pd.DataFrame(rows, columns=["account", "group"]))
+
+
+def central_bank_shape():
+    """The reconstruction cut at random into 53 activities, 112 commodities and 10 investment accounts."""
+    iran, random = cge.sam.read(IRAN), np.random.default_rng(1378)
+    parents, accounts = [], []
+    for kind, count in {"activity": 53, "commodity": 112, "investment": 10}.items():
+        wholes = iran.names(kind)
+        parents += [*wholes, *random.choice(wholes, count - len(wholes))]
+        accounts += [Account(name=f"{kind[0].upper()}{i + 1:03}", kind=kind) for i in range(count)]
+    mapping = pd.DataFrame({"account": [a.name for a in accounts], "group": parents})
+    accounts += [a for a in iran.accounts if a.name not in parents]
+    parents += [a.name for a in accounts[len(parents) :]]
+    shares = np.equal.outer(parents, iran.names()) * random.uniform(0.2, 1, (len(parents), 1))
+    shares /= shares.sum(axis=0)
+    return replace(iran, accounts=tuple(accounts), cells=shares @ iran.cells @ shares.T), mapping
+
+
+def test_the_central_banks_shape_reaches_the_eight_sectors(cli, tmp_path):
+    detailed, mapping = central_bank_shape()
+    assert_balanced(detailed)
+    cge.sam.write(detailed, tmp_path / "cbi.xlsx")
+    mapping["group"] = mapping["group"].str.replace("^[ac]_", "", regex=True)
+    mapping.to_csv(tmp_path / "mapping.csv", index=False)
+    assert cli("sam", "check", "cbi.xlsx").status == 0
+    run = cli("sam", "aggregate", "cbi.xlsx", "--mapping", "mapping.csv")
+    assert "Merged 202 accounts into 45" in run.out
+    merged, iran = cge.sam.read(tmp_path / "cbi-aggregated.xlsx"), cge.sam.read(IRAN)
+    pd.testing.assert_frame_equal(merged.to_frame(), iran.to_frame(), check_like=True, rtol=1e-12)
+    assert {a.name: a.kind for a in merged.accounts} == {a.name: a.kind for a in iran.accounts}
+    assert merged.stocks == iran.stocks
