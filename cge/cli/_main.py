@@ -6,7 +6,7 @@ import sys
 import typer
 
 from cge._errors import InputError, NoSolution
-from cge.cli import _dsge, _run, _sam
+from cge.cli import _dsge, _init, _run, _sam
 
 app = typer.Typer(
     help="Tax policy analysis with financial CGE models and Dynare files.",
@@ -14,6 +14,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command("init")(_init.init)
 app.command("run")(_run.run)
 app.add_typer(_sam.app, name="sam")
 app.add_typer(_dsge.app, name="dsge")

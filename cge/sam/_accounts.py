@@ -7,11 +7,12 @@ from dataclasses import replace
 from cge._errors import InputError, listing, suggest
 from cge.sam._records import Record
 from cge.sam._table import FACTORS, INSTITUTIONS, KINDS, Account, Stock
-from cge.sam._text import fold
+from cge.sam._text import fold, name_key
 
 ACCOUNT_COLUMNS = ("account", "kind")
 ACCOUNT_OPTIONS = ("label", "label_fa", "owner", "rate", "currency")
 STOCK_COLUMNS = ("instrument", "institution", "assets", "liabilities")
+MARGIN_FLOWS = ("home", "imports", "exports")
 
 _HOLDERS = (*INSTITUTIONS, "world")
 _OWNER_KINDS = {"capital_account": _HOLDERS, "factor_tax": FACTORS, "export": ("commodity", "sector")}
@@ -29,15 +30,10 @@ class Names:
         self.exact = dict.fromkeys(names)
         self.folded: dict[str, str | None] = {}
         for name in self.exact:
-            self.folded[self._key(name)] = None if self._key(name) in self.folded else name
-
-    @staticmethod
-    def _key(name: str) -> str:
-        """A spreadsheet saves the id 01 as 1."""
-        return re.sub(r"^0*(\d+)(\.0+)?$", r"\1", fold(name))
+            self.folded[name_key(name)] = None if name_key(name) in self.folded else name
 
     def find(self, name: str) -> str | None:
-        return name if name in self.exact else self.folded.get(self._key(name))
+        return name if name in self.exact else self.folded.get(name_key(name))
 
     def require(self, name: str, place: str, what: str) -> str:
         if found := self.find(name):
@@ -82,8 +78,13 @@ def read_accounts(records: list[Record], source: str, names: Sequence[str], empt
     return [_with_owner(account, place, owners) for account, place in ordered]
 
 
+def kind_of(text: str) -> str | None:
+    """The kind, however it is spelt: "Capital accounts" is capital_account."""
+    return _KIND_SPELLINGS.get(re.sub(r"[\W_]", "", fold(text)).removesuffix("s"))
+
+
 def _account(name: str, record: Record) -> Account:
-    kind = _KIND_SPELLINGS.get(re.sub(r"[\W_]", "", fold(record["kind"])).removesuffix("s"))
+    kind = kind_of(record["kind"])
     if kind is None:
         given = f'has the unknown kind "{record["kind"]}"' if record["kind"] else "has no kind"
         hint = suggest(record["kind"], KINDS) if record["kind"] else f"Choose from: {', '.join(KINDS)}."
@@ -132,9 +133,13 @@ def _rate(record: Record) -> float | None:
 def _with_owner(account: Account, place: str, owners: dict[str, Names]) -> Account:
     if not account.owner:
         return account
+    if account.kind == "margin":
+        flow = Names(MARGIN_FLOWS).require(account.owner, place, "a flow that a margin can fall on")
+        return replace(account, owner=flow)
     if account.kind not in owners:
         raise InputError(
-            f'{place}: "{account.name}" has an owner, which only these kinds take: {listing(owners)}. '
+            f'{place}: "{account.name}" has an owner, which only these kinds take: {listing(owners)}, '
+            "margin. "
             "Leave it blank, or change the kind."
         )
     what = f"an account of kind {' or '.join(_OWNER_KINDS[account.kind])}, so it cannot be the owner"

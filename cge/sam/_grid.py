@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 from cge._errors import InputError, suggest
 from cge.sam._numbers import Cell
-from cge.sam._text import decode, fold, read_bytes, tidy
+from cge.sam._text import decode, fold, guess_encoding, read_bytes, tidy
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MOST_CELLS = 30_000_000
+UNCALCULATED = "a formula with no saved result"
 _DELIMITERS = ",;\t|،؛"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -65,18 +66,26 @@ class Book:
             self._loaded[name] = self.load(name)
         return self._loaded[name]
 
+    def grid_if_readable(self, sheet: str) -> Grid | None:
+        try:
+            return self.grid(sheet)
+        except InputError:
+            return None
 
-def open_book(path: str | Path, *, encoding: str | None = None) -> Book:
+
+def open_book(path: str | Path, *, encoding: str | None = None, unless_unicode: bool = False) -> Book:
     """Opens xlsx, xls, xlsb, ods or delimited text, going by the contents and not by the file's name."""
     raw, source = read_bytes(Path(path)), Path(path).name
     if raw.startswith(_WORKBOOK_MARKS):
         from cge.sam._workbook import Workbook
 
-        workbook = Workbook(raw, source, MOST_CELLS)
+        workbook = Workbook(raw, source)
         return Book(
             source, workbook.sheets, lambda name: Grid(workbook.rows(name), f"{source}, sheet {name}")
         )
-    grid = _text_grid(raw, source, encoding)
+    grid = _text_grid(
+        raw, source, None if unless_unicode and guess_encoding(raw).startswith("utf") else encoding
+    )
     return Book(source, [""], lambda _: grid)
 
 
@@ -155,7 +164,7 @@ def _text_grid(raw: bytes, source: str, encoding: str | None) -> Grid:
 
 
 def _find_delimiter(text: str) -> str:
-    """The mark that cuts most lines into one number of fields; a comma may be a decimal mark, so it loses ties."""
+    """The mark that cuts most lines into as many fields. A comma may be a decimal mark, so it loses ties."""
     lines = [line for line in re.sub(r'"[^"]*"', "x", text[:1_000_000]).split("\n")[:200] if line.strip()]
 
     def merit(mark: str) -> tuple[int, int, bool]:
@@ -171,7 +180,7 @@ def _find_delimiter(text: str) -> str:
 
 def _split(text: str, delimiter: str, source: str) -> list[list[Cell]]:
     too_large = InputError(
-        f"{source}: the table is over the limit of {MOST_CELLS:,} cells. Save the table alone, or a smaller one."
+        f"{source}: the table is over the limit of {MOST_CELLS:,} cells. Save the table alone."
     )
     if delimiter != " " and text.count(delimiter) > MOST_CELLS:
         raise too_large

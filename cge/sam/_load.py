@@ -2,21 +2,43 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cge._errors import InputError
+from cge._errors import InputError, listing
 from cge.sam import _accounts as tables
-from cge.sam._grid import cell_text, frame_grid, open_book
-from cge.sam._numbers import parse_number
-from cge.sam._records import read_records
+from cge.sam._classify import Inference, infer, looks_transposed
+from cge.sam._find import Found, find_sam
+from cge.sam._gaps import Cells, counted, gross_flows
+from cge.sam._glossary import with_descriptions
+from cge.sam._grid import Book, Grid, cell_text, frame_grid, open_book
+from cge.sam._lines import Title
+from cge.sam._numbers import checked_mark
+from cge.sam._records import Record, read_records
 from cge.sam._table import Sam
+from cge.sam._text import fold, name_key
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    Table = str | Path | pd.DataFrame
+
+INFERRED = "With no accounts table, the accounts' kinds were inferred"
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A SAM, and what had to be worked out to read it."""
+
+    sam: Sam
+    sheet: str
+    transposed: bool
+    inferred: bool
+    doubts: dict[str, str] = field(default_factory=dict)
 
 
 def read(
@@ -30,32 +52,158 @@ def read(
     encoding: str | None = None,
     transpose: bool | None = None,
 ) -> Sam:
-    """Reads a tidy SAM. It is not balanced here."""
-    book = open_book(path, encoding=encoding) if isinstance(path, str | PathLike) else None
-    grid = book.grid(sheet or book.find("SAM")) if book else frame_grid(path, "SAM")  # type: ignore[arg-type]
-    names = [cell_text(row[0]) for row in grid.rows[1:]]
-    if names != [cell_text(cell) for cell in grid.rows[0][1:]]:
-        raise InputError(f"{grid.source}: rows and columns must name the same accounts.")
-    values = np.array([[parse_number(cell) or 0.0 for cell in row[1:]] for row in grid.rows[1:]])
+    """Reads a SAM from xlsx, xls, ods, CSV or a DataFrame, as a matrix or in long form. It is not balanced.
 
-    def own(name: str):  # type: ignore[no-untyped-def]
-        return book.grid(name) if book and book.find(name) else None
+    `accounts` and `stocks` default to the workbook's sheets of those names; with no accounts table, kinds are
+    inferred. `sheet`, `cells`, `decimal`, `encoding` and `transpose` settle what the file leaves open. The
+    result's `notes` say what was read and what was inferred.
+    """
+    return examine(
+        path,
+        sheet=sheet,
+        cells=cells,
+        accounts=accounts,
+        stocks=stocks,
+        decimal=decimal,
+        encoding=encoding,
+        transpose=transpose,
+    ).sam
 
-    listed = own("accounts") if accounts is None else accounts
-    if listed is None:
-        raise InputError(f"{grid.source}: give an accounts table.")
-    records = read_records(listed, columns=tables.ACCOUNT_COLUMNS, optional=tables.ACCOUNT_OPTIONS)
-    found = tables.read_accounts(records, "accounts", names, set())
-    held = own("stocks") if stocks is None else stocks
-    rows = [] if held is None else read_records(held, columns=tables.STOCK_COLUMNS)
-    about = {str(row[0]): str(row[1]) for row in own("about").rows} if own("about") else {}
-    return Sam(
-        accounts=tuple(found),
-        cells=values.T if transpose else values,
-        source=grid.source,
-        stocks=tables.read_stocks(rows, "stocks", found),
-        files=tuple(Path(f) for f in (path, accounts, stocks) if isinstance(f, str | PathLike)),
+
+def examine(
+    path: Table,
+    *,
+    sheet: str | None = None,
+    cells: str | None = None,
+    accounts: Table | None = None,
+    stocks: Table | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    transpose: bool | None = None,
+) -> Reading:
+    book = _book(path, encoding)
+    found = find_sam(book, sheet, cells, checked_mark(decimal))
+    listed = _own_accounts(book) if accounts is None else _table(accounts, "accounts", encoding)
+    if listed:
+        inference, values = _as_listed(found, *listed, transpose)
+    else:
+        inference, values = _as_inferred(found, book, transpose)
+    held = _table(_own_sheet(book, "stocks") if stocks is None else stocks, "stocks", encoding)
+    about = _about(book)
+    sam = Sam(
+        accounts=tuple(inference.accounts),
+        cells=np.ascontiguousarray(values.T if inference.transposed else values),
+        source=found.grid.source,
+        stocks=tables.read_stocks(*held, inference.accounts) if held else (),
+        files=tuple(Path(file) for file in (path, accounts, stocks) if isinstance(file, str | PathLike)),
+        notes=_notes(found, inference, inferred=not listed, asked=transpose is not None),
         unit=about.get("unit", ""),
         caveat=about.get("caveat", ""),
         caveat_fa=about.get("caveat_fa", ""),
     )
+    return Reading(sam, found.sheet, inference.transposed, not listed, inference.doubts)
+
+
+def _book(path: Table, encoding: str | None) -> Book:
+    if isinstance(path, str | PathLike):
+        return open_book(path, encoding=encoding)
+    if not hasattr(path, "columns"):
+        raise InputError(f"The SAM must be a file's name or a DataFrame, not {type(path).__name__}.")
+    grid = frame_grid(path, "SAM")
+    return Book("SAM", [""], lambda _: grid)
+
+
+def _own_sheet(book: Book, name: str) -> Grid | None:
+    return book.grid(name) if book.find(name) else None
+
+
+def _table(table: Table | Grid | None, what: str, encoding: str | None) -> tuple[list[Record], str] | None:
+    """The rows of the accounts or the stocks table, and its name for messages."""
+    if table is None:
+        return None
+    columns, optional = (
+        (tables.ACCOUNT_COLUMNS, tables.ACCOUNT_OPTIONS) if what == "accounts" else (tables.STOCK_COLUMNS, ())
+    )
+    if isinstance(table, str | PathLike):
+        # `encoding` is the SAM's. A table saved since then may well be Unicode.
+        book = open_book(table, encoding=encoding, unless_unicode=True)
+        return read_records(book, sheet=book.find(what), columns=columns, optional=optional), book.source
+    grid = table if isinstance(table, Grid) else frame_grid(table, f"the {what} table")
+    return read_records(grid, columns=columns, optional=optional), grid.source
+
+
+def _own_accounts(book: Book) -> tuple[list[Record], str] | None:
+    """The workbook's accounts sheet, unless it is its authors' own list, with other headings and kinds."""
+    grid = _own_sheet(book, "accounts")
+    if grid is None:
+        return None
+    is_ours = any({"account", "kind"} <= {fold(cell_text(cell)) for cell in row} for row in grid.rows[:50])
+    try:
+        table = _table(grid, "accounts", None)
+    except InputError:
+        if is_ours:
+            raise
+        return None
+    return table if table and (is_ours or all(tables.kind_of(row["kind"]) for row in table[0])) else None
+
+
+def _as_listed(
+    found: Found, records: list[Record], source: str, transpose: bool | None
+) -> tuple[Inference, Cells]:
+    titles, cells = found.matrix.titles, found.matrix.cells
+    names = _names_as_listed(titles, {name_key(record["account"]) for record in records})
+    empty = {name for name, size in zip(names, gross_flows(cells), strict=True) if not size}
+    place = {name: i for i, name in enumerate(names)}
+    accounts = [
+        replace(account, label=titles[place[account.name]].label)
+        if not account.label and account.name in place
+        else account
+        for account in tables.read_accounts(records, source, names, empty)
+    ]
+    if [account.name for account in accounts] != names:
+        order = [place.get(account.name, -1) for account in accounts]
+        cells = np.pad(cells, (0, 1))[np.ix_(order, order)]  # an account with no flows gets the zeros
+    return Inference(
+        accounts, {}, looks_transposed(accounts, cells) if transpose is None else transpose
+    ), cells
+
+
+def _names_as_listed(titles: list[Title], listed: set[str]) -> list[str]:
+    """Where the SAM gives both codes and names, the accounts table may go by either."""
+    names = [
+        next((text for text in (title.name, *title.aliases) if name_key(text) in listed), title.name)
+        for title in titles
+    ]
+    return names if len(set(names)) == len(names) else [title.name for title in titles]
+
+
+def _as_inferred(found: Found, book: Book, transpose: bool | None) -> tuple[Inference, Cells]:
+    kept = np.flatnonzero(gross_flows(found.matrix.cells))
+    titles = with_descriptions([found.matrix.titles[i] for i in kept], book, found.sheet)
+    cells = found.matrix.cells[np.ix_(kept, kept)]
+    return infer(titles, cells, transpose, found.grid.source), cells
+
+
+def _about(book: Book) -> dict[str, str]:
+    grid = _own_sheet(book, "about")
+    entries = ([text for text in map(cell_text, row) if text] for row in (grid.rows if grid else []))
+    return {fold(entry[0]): entry[1] for entry in entries if len(entry) > 1}
+
+
+def _notes(found: Found, inference: Inference, *, inferred: bool, asked: bool) -> tuple[str, ...]:
+    matrix, names = found.matrix, {account.name for account in inference.accounts}
+    where = f"cells {matrix.range}" if matrix.range else "in long form"
+    notes = [f"Read {counted(len(matrix.titles), 'account')} from {found.grid.source}, {where}."]
+    notes += [*found.grid.notes, *matrix.notes]
+    sizes = zip(matrix.titles, gross_flows(matrix.cells), strict=True)
+    if empty := [t.name for t, size in sizes if not size and not names & {t.name, *t.aliases}]:
+        notes.append(f"Left out as empty: {listing(empty)}.")
+    if inference.transposed and not asked:
+        notes.append(
+            "The SAM was transposed, as its rows seem to pay its columns. If they do not, set "
+            "`transpose = false` (--no-transpose)."
+        )
+    if inferred:
+        unsure = f", and these are unsure: {listing(inference.doubts, 12)}" if inference.doubts else ""
+        notes.append(f"{INFERRED}{unsure}. `cge init` writes them to a table that you can correct.")
+    return tuple(notes)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cge._errors import InputError, listing
-from cge.sam._grid import Grid, cell_text, frame_grid, open_book
+from cge.sam._grid import Book, Grid, cell_text, frame_grid, open_book
 from cge.sam._numbers import Cell, decimal_marks, fits, parse_number, two_readings
 from cge.sam._text import fold
 
@@ -59,7 +59,7 @@ class Record:
 
 
 def read_records(
-    path: str | Path | pd.DataFrame | Grid,
+    path: str | Path | pd.DataFrame | Grid | Book,
     *,
     sheet: str | None = None,
     columns: Sequence[str],
@@ -68,8 +68,8 @@ def read_records(
     encoding: str | None = None,
 ) -> list[Record]:
     """The rows under the first header that has all of `columns`, on the named sheet or else on any."""
-    if isinstance(path, str | PathLike):
-        book = open_book(path, encoding=encoding)
+    if isinstance(path, str | PathLike | Book):
+        book = path if isinstance(path, Book) else open_book(path, encoding=encoding)
         grids = map(book.grid, book.sheets if sheet is None else [sheet])
         grid = next((grid for grid in grids if find_header(grid, columns)), None) or book.grid(sheet)
     else:
@@ -136,5 +136,6 @@ def _no_header(grid: Grid, columns: Sequence[str]) -> InputError:
 
     lacking = min(map(missing, grid.rows[:50]), key=len, default=[]) or columns
     return InputError(
-        f'{grid.source}: there is no column headed "{lacking[0]}". The table needs a header with {listing(columns)}.'
+        f'{grid.source}: there is no column headed "{lacking[0]}". '
+        f"The table needs a header with {listing(columns)}."
     )

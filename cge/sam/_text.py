@@ -38,6 +38,20 @@ def fold(name: str) -> str:
     return "".join(name.casefold().split())
 
 
+def name_key(name: str) -> str:
+    """Like `fold`, for accounts: a spreadsheet saves the id 01 as 1, and pandas saves it as 1.0."""
+    key = fold(name)
+    return re.sub(r"^0*(\d+)(\.0+)?$", r"\1", key) if key[:1].isdigit() else key
+
+
+def words(text: str) -> str:
+    """Plain lower-case words, for looking up what a name means: "Impôts_Directs2" is "impots directs 2"."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=\D)(?=\d)|\u200c", " ", text)
+    text = unicodedata.normalize("NFKC", text).translate(_SAME_LETTER).casefold()
+    letters = (letter for letter in unicodedata.normalize("NFD", text) if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", "".join(letters)))
+
+
 def tidy(text: str) -> str:
     """Text on one line, without padding or the apostrophe that guards it from a spreadsheet."""
     text = " ".join(text.strip(_EDGES).split())
@@ -70,7 +84,7 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
 
 def decode(raw: bytes, source: str, encoding: str | None = None) -> tuple[str, str]:
     """The text, and the name of its encoding."""
-    encoding = encoding or _guess_encoding(raw)
+    encoding = encoding or guess_encoding(raw)
     try:
         text = raw.decode(encoding)
     except LookupError:
@@ -88,7 +102,7 @@ def decode(raw: bytes, source: str, encoding: str | None = None) -> tuple[str, s
     return text.lstrip("\ufeff").removesuffix("\x1a"), encoding
 
 
-def _guess_encoding(raw: bytes) -> str:
+def guess_encoding(raw: bytes) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding

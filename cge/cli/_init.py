@@ -1,0 +1,54 @@
+"""`cge init`: from a SAM to a study that runs."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from cge._errors import InputError, listing
+from cge.cli import _options
+
+if TYPE_CHECKING:
+    from cge.scenarios._init import Draft
+
+
+def init(
+    file: _options.SamFile,
+    out: Annotated[Path, Option("--out", help="The folder for study.toml and accounts.csv.")] = Path(),
+    balance: Annotated[bool, Option("--balance", help="Let the study balance large gaps too.")] = False,
+    force: Annotated[bool, Option("--force", help="Replace an earlier study and accounts table.")] = False,
+    sheet: _options.Sheet = None,
+    cells: _options.Cells = None,
+    accounts: _options.Accounts = None,
+    stocks: _options.Stocks = None,
+    decimal: _options.Decimal = None,
+    encoding: _options.Encoding = None,
+    transpose: _options.Transpose = None,
+) -> None:
+    """Write a study that runs, and an accounts table to review, for your SAM."""
+    from cge.scenarios._init import write_draft
+
+    options = {"sheet": sheet, "cells": cells, "accounts": accounts, "stocks": stocks}
+    reading = {"decimal": decimal, "encoding": encoding, "transpose": transpose}
+    draft = write_draft(file, out, options | reading, balance=balance, force=force)
+    print(*draft.notes, "", *_kinds(draft), "", f"Wrote {draft.study} and {draft.accounts}.", sep="\n")
+    if draft.obstacle:
+        raise InputError(f"The study will not run until {draft.accounts} is corrected.\n{draft.obstacle}")
+    study = f'"{draft.study}"' if " " in str(draft.study) else draft.study
+    print(f"Its sample scenario: {draft.sample.label}. Run it with\n\n  cge run {study}")
+
+
+def _kinds(draft: "Draft") -> list[str]:
+    from cge.sam._table import KINDS
+
+    sam, doubts = draft.reading.sam, draft.reading.doubts
+    lines = ["Kinds, as inferred:" if draft.reading.inferred else "Kinds:"]
+    lines += [
+        f"  {kind:16}{len(names):4}  {listing(names, 5)}" for kind in KINDS if (names := sam.names(kind))
+    ]
+    if doubts:
+        lines += ["", f"Unsure, so check these in {draft.accounts}:"]
+    for kind, doubt in dict.fromkeys((sam.account(name).kind, doubt) for name, doubt in doubts.items()):
+        names = [name for name in sam.names(kind) if doubts.get(name) == doubt]
+        lines.append(f"  {listing(names, 5)} ({kind}): {doubt}")
+    return lines
