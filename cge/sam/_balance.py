@@ -15,15 +15,14 @@ from cge.sam._gaps import (
     amount,
     balance_command,
     cell_name,
-    counted,
     describe_gaps,
-    dust_level,
     gap_size,
     gaps,
     gross_flows,
-    rounding_level,
+    told_apart,
 )
-from cge.sam._network import Blocked, Network, scale, stranded
+from cge.sam._network import Blocked, Network, scale
+from cge.sam._pruning import Mask, noting, without_dead_ends, without_dust
 from cge.sam._side_tables import SideTable, having_read, is_table, read_fixed_cells, read_totals
 from cge.sam._table import Sam
 
@@ -32,8 +31,8 @@ if TYPE_CHECKING:
 
 METHODS = {"gras": "GRAS", "entropy": "cross-entropy"}
 _EXACT = 1e-14
+_VANISHED = 1e-9  # of a cell's first value
 
-Mask = NDArray[np.bool_]
 Totals = Mapping[str, float]
 Fixed = Mapping[tuple[str, str], float | None] | Iterable[tuple[str, str]]
 
@@ -56,10 +55,15 @@ def balance(
         raise InputError(f'"{method}" is not a way to balance. {suggest(str(method), METHODS)}')
     start, held = _with_fixed_cells(having_read(sam, fixed, totals), fixed)
     known = _known_totals(sam, totals)
-    if not held.any() and np.isnan(known).all():
-        start = _without_dead_ends(start)
+    pruned = without_dead_ends(start)
+    kept = [start.position[name] for name in pruned.names()]
+    # A figure that the user holds is never dropped: scaling then explains why it cannot hold.
+    if not (held & (_laid_over(start, pruned) != start.cells)).any() and not np.nansum(
+        np.delete(known, kept)
+    ):
+        start, held, known = pruned, held[np.ix_(kept, kept)], known[kept]
     result = replace(start, cells=_scaled(start, method, held, known))
-    return _noting(result, f"Balanced by {METHODS[method]}. {_what_moved(start, result.cells)}")
+    return noting(result, f"Balanced by {METHODS[method]}. {_what_moved(start, result.cells)}")
 
 
 def settle(sam: Sam, balance: bool | str = False) -> Sam:
@@ -83,11 +87,11 @@ def settle(sam: Sam, balance: bool | str = False) -> Sam:
             f"{sam.source}: {describe_gaps(sam)}\nThat is more than rounding explains. Look for a missing or "
             "mistyped cell, or set `balance = true` under [data] to balance it all the same."
         )
-    sam = _without_dust(sam)
+    sam = without_dust(sam)
     if (np.abs(gaps(sam.cells)) <= _EXACT * gross_flows(sam.cells)).all():
         return sam
     method = "entropy" if balance == "entropy" and size != "none" else "gras"
-    sam = _without_dead_ends(sam)
+    sam = without_dead_ends(sam)
     cells = _scaled(sam, method, np.zeros(sam.cells.shape, bool), np.full(len(sam.cells), np.nan))
     widest = amount(np.abs(gaps(sam.cells)).max(), 2)
     if size == "none":
@@ -95,7 +99,7 @@ def settle(sam: Sam, balance: bool | str = False) -> Sam:
     else:
         gap = "rounding gaps" if size == "rounding" else "large gaps"
         note = f"Balanced {gap} of up to {widest} by {METHODS[method]}. {_what_moved(sam, cells)}"
-    return _noting(replace(sam, cells=cells), note)
+    return noting(replace(sam, cells=cells), note)
 
 
 def require_balance(sam: Sam) -> None:
@@ -117,15 +121,20 @@ def changes(before: Sam, after: Sam) -> pd.DataFrame:
     import pandas as pd
 
     names = np.array(before.names(), dtype=object)
-    kept = [before.position[name] for name in after.names()]
-    new = np.zeros_like(before.cells)
-    new[np.ix_(kept, kept)] = after.cells
+    new = _laid_over(before, after)
     rows, columns = np.nonzero(np.abs(new - before.cells) > 1e-12 * np.abs(before.cells))
     order = np.argsort(-np.abs(new - before.cells)[rows, columns], kind="stable")
     rows, columns = rows[order], columns[order]
     old, new = before.cells[rows, columns], new[rows, columns]
     table = {"row": names[rows], "column": names[columns], "before": old, "after": new, "change": new - old}
     return pd.DataFrame({**table, "change_pct": 100 * (new - old) / np.where(old, np.abs(old), np.nan)})
+
+
+def _laid_over(before: Sam, after: Sam) -> Cells:
+    kept = [_place(before, name, "which the later SAM has") for name in after.names()]
+    cells = np.zeros(before.cells.shape)
+    cells[np.ix_(kept, kept)] = after.cells
+    return cells
 
 
 def _place(sam: Sam, name: str, role: str) -> int:
@@ -159,65 +168,6 @@ def _known_totals(sam: Sam, given: Totals | SideTable | None) -> Cells:
     return known
 
 
-def _noting(sam: Sam, note: str) -> Sam:
-    return replace(sam, notes=(*sam.notes, note))
-
-
-def _without_dust(sam: Sam) -> Sam:
-    dust = (sam.cells != 0) & (np.abs(sam.cells) < dust_level(sam.cells))
-    if not dust.any():
-        return sam
-    note = f"Dropped {counted(int(dust.sum()), 'cell')} below 1e-12 of the largest."
-    return _without_cells(_noting(sam, note), dust, "held nothing else")
-
-
-def _without_dead_ends(sam: Sam) -> Sam:
-    """Money that never comes back can only balance at zero. Rounding leaves such cells in tiny accounts."""
-    rows, columns = np.nonzero(sam.cells)
-    values = sam.cells[rows, columns]
-    lost = stranded(np.where(values > 0, columns, rows), np.where(values > 0, rows, columns), len(sam.cells))
-    if not lost.any():
-        return sam
-    rows, columns, values = rows[lost], columns[lost], values[lost]
-    largest = np.abs(values).argmax()
-    where = f"{amount(values[largest])} in {cell_name(sam, rows[largest], columns[largest])}"
-    dropped = np.zeros(sam.cells.shape, bool)
-    dropped[rows, columns] = True
-    if (gross_flows(sam.cells * dropped) > rounding_level(sam.cells)).any():
-        raise InputError(
-            f"{sam.source} cannot be balanced: {_one_sided(sam, rows[largest], columns[largest])}, so "
-            f"nothing can offset the {where}. Balancing keeps zeros and signs. Enter the missing cell, even "
-            "roughly."
-        )
-    note = f"Dropped {counted(len(values), 'tiny cell')} that nothing offsets (the largest: {where})."
-    return _without_cells(_noting(sam, note), dropped, "had receipts but no payments, or the reverse")
-
-
-def _one_sided(sam: Sam, row: np.intp, column: np.intp) -> str:
-    for i in (row, column):
-        receipts, payments = np.delete(sam.cells[i], i), np.delete(sam.cells[:, i], i)
-        if not payments.any():
-            return f'account "{sam.accounts[i].name}" has receipts but no payments'
-        if not receipts.any():
-            return f'account "{sam.accounts[i].name}" has payments but no receipts'
-    payee, payer = (row, column) if sam.cells[row, column] > 0 else (column, row)
-    return f'no chain of payments leads from "{sam.accounts[payee].name}" to "{sam.accounts[payer].name}"'
-
-
-def _without_cells(sam: Sam, dropped: Mask, reason: str) -> Sam:
-    """An account that this empties goes too, unless a stock or another account refers to it."""
-    cells = np.where(dropped, 0.0, sam.cells)
-    emptied = (dropped.any(axis=0) | dropped.any(axis=1)) & (gross_flows(cells) == 0)
-    needed = {name for stock in sam.stocks for name in (stock.instrument, stock.institution)}
-    needed |= {account.name for account in sam.accounts if account.owner in needed}
-    needed |= {account.owner for account, empty in zip(sam.accounts, emptied, strict=True) if not empty}
-    kept = [i for i, account in enumerate(sam.accounts) if not emptied[i] or account.name in needed]
-    result = replace(sam, accounts=tuple(sam.accounts[i] for i in kept), cells=cells[np.ix_(kept, kept)])
-    if gone := [f'"{name}"' for name in sam.names() if name not in result.position]:
-        return _noting(result, f"Dropped {counted(len(gone), 'account')} that {reason}: {listing(gone)}.")
-    return result
-
-
 def _scaled(sam: Sam, method: str, held: Mask, known: Cells) -> Cells:
     """An account is a node, and a cell an arc from payer to payee; a negative cell points the other way.
 
@@ -249,7 +199,14 @@ def _scaled(sam: Sam, method: str, held: Mask, known: Cells) -> Cells:
     try:
         flow = scale(network)
     except Blocked as block:
-        raise InputError(_explain(sam, block, network, split)) from None
+        if block.proven or method == "gras":
+            raise InputError(_explain(sam, block, network, split)) from None
+        flow = np.zeros_like(values)
+    if method == "entropy" and (flow < _VANISHED * network.flow).any():
+        raise InputError(
+            f"{sam.source}: cross-entropy would wipe out some cells, to keep the shares of small accounts "
+            'that are far from balance. Use the method "gras".'
+        )
     cells = sam.cells.astype(float)
     cells[rows, columns] = np.copysign(flow, values)
     return cells
@@ -292,7 +249,8 @@ def _what_moved(sam: Sam, cells: Cells) -> str:
         row, column = np.unravel_index(flat, cells.shape)
         old, new = sam.cells[row, column], cells[row, column]
         percent = ("+" if new > old else "") + amount(100 * (new - old) / abs(old), 2)
-        return f"{cell_name(sam, row, column)}, from {amount(old, 6)} to {amount(new, 6)} ({percent}%)"
+        was, now = told_apart(old, new, 6)
+        return f"{cell_name(sam, row, column)}, from {was} to {now} ({percent}%)"
 
     text = f"Moved most: {move(change.argmax())}."
     if relative.flat[change.argmax()] < relative.max():

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cge._errors import listing
-from cge.sam._gaps import Cells, amount, cell_name, counted, gap_size, gaps, gross_flows
+from cge.sam._gaps import Cells, amount, cell_name, counted, dust_level, gap_size, gaps, gross_flows
 from cge.sam._national_accounts import PRODUCERS, SUPPLY, Gdp, gdp, of_kind, savings_accounts
 from cge.sam._table import FACTORS, INSTITUTIONS, TAXES, Sam
 
@@ -159,7 +159,7 @@ def _one_sided(sam: Sam) -> list[str]:
 def _re_exports(sam: Sam, trade: pd.DataFrame) -> list[str]:
     export_tax = pd.Series(_spent(sam, "export_tax"), index=sam.names())[trade.index]
     excess = trade["exports"] - export_tax - trade["output"]
-    found = trade[(excess > 1e-9 * trade["exports"].abs()) & (trade["imports"] > 0)]
+    found = trade[(excess > 1e-9 * trade["exports"].abs()) & (trade[["exports", "imports"]] > 0).all(axis=1)]
     cases = [
         f"{name} ({amount(row['exports'])} against {amount(row['output'])})" for name, row in found.iterrows()
     ]
@@ -171,9 +171,10 @@ def _re_exports(sam: Sam, trade: pd.DataFrame) -> list[str]:
 
 
 def _negative_cells(sam: Sam) -> list[str]:
-    negative, ordinary = sam.cells < 0, of_kind(sam, *_OFTEN_NEGATIVE)
+    negative, ordinary = sam.cells < -dust_level(sam.cells), of_kind(sam, *_OFTEN_NEGATIVE)
     # A capital account's purchases are investment, which is seldom negative.
     usual = np.logical_or.outer(ordinary, ordinary & ~of_kind(sam, "capital_account"))
+    usual |= np.outer(of_kind(sam, "government"), of_kind(sam, *SUPPLY))
     warnings = []
     for found, what in (
         (negative & ~usual, "where a payment is seldom negative"),

@@ -52,11 +52,9 @@ def describe_gaps(sam: Sam) -> str:
     first, *others = unbalanced(sam.cells)
     receipts, spending = sam.cells[first].sum(), sam.cells[:, first].sum()
     apart = 100 * abs(receipts - spending) / gross_flows(sam.cells)[first]
-    digits = next((d for d in range(4, 16) if amount(receipts, d) != amount(spending, d)), 16)
-    text = (
-        f'account "{sam.accounts[first].name}" receives {amount(receipts, digits)} '
-        f"but spends {amount(spending, digits)} ({amount(apart, 2)}% apart)."
-    )
+    received, spent = told_apart(receipts, spending)
+    name = sam.accounts[first].name
+    text = f'account "{name}" receives {received} but spends {spent} ({amount(apart, 2)}% apart).'
     if others:
         gap = gaps(sam.cells)
         shown = ", ".join(f'"{sam.accounts[i].name}" by {amount(abs(gap[i]))}' for i in others[:3])
@@ -76,6 +74,12 @@ def amount(value: float, digits: int = 4) -> str:
     decimals = max(0, digits - 1 - int(np.floor(np.log10(abs(value)))))
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def told_apart(first: float, second: float, least: int = 4) -> tuple[str, str]:
+    """Two amounts, with enough digits to differ."""
+    digits = next((d for d in range(least, 16) if amount(first, d) != amount(second, d)), 16)
+    return amount(first, digits), amount(second, digits)
 
 
 def cell_name(sam: Sam, row: int | np.intp, column: int | np.intp) -> str:

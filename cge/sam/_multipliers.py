@@ -110,6 +110,8 @@ def multipliers(sam: Sam, *, exogenous: Iterable[str] | str | None = None) -> Mu
     names = pd.Index([account.name for account in accounts], name="account")
     shares = sam.cells[np.ix_(inside, inside)] / totals[inside]
     matrix = _inverse(shares, names)
+    if (negative := matrix.min(axis=0) < -1e-3).any():
+        notes.append(f"Negative cells in the SAM give negative multipliers for: {listing(names[negative])}.")
     summary = {sum_: matrix[[a.kind in kinds for a in accounts]].sum(axis=0) for sum_, kinds in _SUMS.items()}
     return Multipliers(
         matrix=pd.DataFrame(matrix, names, names.rename(None)),

@@ -74,13 +74,14 @@ def gdp(sam: Sam) -> Gdp:
     def taxes(payers: tuple[str, ...]) -> float:
         return net(payers, TAXES) + paid(payers, ("government",))
 
+    on_own_products = net(("sector",), ("sales_tax", "tariff", "export_tax"))
     others = tuple(kind for kind in KINDS if kind not in (*SUPPLY, *FACTORS, *TAXES, "government", "world"))
     income = {
         "labour": net(SUPPLY, ("labour",)),
         "capital": net(SUPPLY, ("capital",)),
         "other factors": net(SUPPLY, ("factor",)),
-        "net taxes on producers": taxes(PRODUCERS),
-        "net taxes on products": taxes(MARKETS) + sum(buyers_taxes.values()),
+        "net taxes on producers": taxes(PRODUCERS) - on_own_products,
+        "net taxes on products": taxes(MARKETS) + on_own_products + sum(buyers_taxes.values()),
         "other payments by producers": paid(SUPPLY, others),
     }
     return Gdp(*({item: value for item, value in side.items() if value} for side in (income, spending)))

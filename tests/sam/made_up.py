@@ -1,8 +1,10 @@
 """Small SAMs for the tools' tests."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 import cge.sam
 from cge.sam import Account, Sam
@@ -37,6 +39,22 @@ def random_balanced(seed, size=8):
 def three_sector():
     tables = {name: THREE_SECTOR / f"{name}.csv" for name in ("accounts", "stocks")}
     return cge.sam.read(THREE_SECTOR / "sam.csv", **tables)
+
+
+def central_bank_shape():
+    """The reconstruction cut at random into 53 activities, 112 commodities and 10 investment accounts."""
+    iran, random = cge.sam.read(IRAN), np.random.default_rng(1378)
+    parents, accounts = [], []
+    for kind, count in {"activity": 53, "commodity": 112, "investment": 10}.items():
+        wholes = iran.names(kind)
+        parents += [*wholes, *random.choice(wholes, count - len(wholes))]
+        accounts += [Account(name=f"{kind[0].upper()}{i + 1:03}", kind=kind) for i in range(count)]
+    mapping = pd.DataFrame({"account": [a.name for a in accounts], "group": parents})
+    accounts += [a for a in iran.accounts if a.name not in parents]
+    parents += [a.name for a in accounts[len(parents) :]]
+    shares = np.equal.outer(parents, iran.names()) * random.uniform(0.2, 1, (len(parents), 1))
+    shares /= shares.sum(axis=0)
+    return replace(iran, accounts=tuple(accounts), cells=shares @ iran.cells @ shares.T), mapping
 
 
 def save_from_manual(folder, *names):

@@ -1,15 +1,11 @@
-from dataclasses import replace
-
-import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import cge.sam
 from cge._errors import InputError
 from cge.sam import Account, aggregate
-from tests.sam.made_up import IRAN, assert_balanced, random_balanced, three_sector
+from tests.sam.made_up import random_balanced, three_sector
 
 
 @given(st.integers(0, 10_000), st.lists(st.sampled_from("xyz"), min_size=8, max_size=8))
@@ -68,34 +64,3 @@ def test_the_mapping_may_give_a_kind_and_labels():
 def test_a_bad_mapping_is_explained(rows, words):
     with pytest.raises(InputError, match=words):
         aggregate(three_sector(), pd.DataFrame(rows, columns=["account", "group"]))
-
-
-def central_bank_shape():
-    """The reconstruction cut at random into 53 activities, 112 commodities and 10 investment accounts."""
-    iran, random = cge.sam.read(IRAN), np.random.default_rng(1378)
-    parents, accounts = [], []
-    for kind, count in {"activity": 53, "commodity": 112, "investment": 10}.items():
-        wholes = iran.names(kind)
-        parents += [*wholes, *random.choice(wholes, count - len(wholes))]
-        accounts += [Account(name=f"{kind[0].upper()}{i + 1:03}", kind=kind) for i in range(count)]
-    mapping = pd.DataFrame({"account": [a.name for a in accounts], "group": parents})
-    accounts += [a for a in iran.accounts if a.name not in parents]
-    parents += [a.name for a in accounts[len(parents) :]]
-    shares = np.equal.outer(parents, iran.names()) * random.uniform(0.2, 1, (len(parents), 1))
-    shares /= shares.sum(axis=0)
-    return replace(iran, accounts=tuple(accounts), cells=shares @ iran.cells @ shares.T), mapping
-
-
-def test_the_central_banks_shape_reaches_the_eight_sectors(cli, tmp_path):
-    detailed, mapping = central_bank_shape()
-    assert_balanced(detailed)
-    cge.sam.write(detailed, tmp_path / "cbi.xlsx")
-    mapping["group"] = mapping["group"].str.replace("^[ac]_", "", regex=True)
-    mapping.to_csv(tmp_path / "mapping.csv", index=False)
-    assert cli("sam", "check", "cbi.xlsx").status == 0
-    run = cli("sam", "aggregate", "cbi.xlsx", "--mapping", "mapping.csv")
-    assert "Merged 202 accounts into 45" in run.out
-    merged, iran = cge.sam.read(tmp_path / "cbi-aggregated.xlsx"), cge.sam.read(IRAN)
-    pd.testing.assert_frame_equal(merged.to_frame(), iran.to_frame(), check_like=True, rtol=1e-12)
-    assert {a.name: a.kind for a in merged.accounts} == {a.name: a.kind for a in iran.accounts}
-    assert merged.stocks == iran.stocks

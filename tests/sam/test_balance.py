@@ -106,6 +106,13 @@ def test_a_large_sam_scaled_by_rows_and_columns_is_restored(with_totals):
     np.testing.assert_allclose(found.cells, true.cells, rtol=1e-8)
 
 
+def test_cross_entropy_never_wipes_out_a_cell():
+    """The large column would give up its small cell long before the small column changed."""
+    sam = plain([[0, 1e9, 0, 1], [1e9, 0, 0, 0], [1, 0, 0, 1], [1, 0, 9, 0]])
+    with pytest.raises(InputError, match=r'wipe out some cells.*"gras"'):
+        balance(sam, method="entropy")
+
+
 def test_what_moved_most_is_reported():
     sam = plain([[0, 4, 100], [9, 0, 0], [100, 0, 0]])
     found = balance(sam)
@@ -146,8 +153,21 @@ def test_impossible_requests_are_explained(options, words):
         balance(plain([[0, 4], [9, 0]]), **options)
 
 
-def test_a_tiny_account_with_receipts_only_is_dropped_and_reported():
-    found = settle(plain([[0, 1e5, 0], [1e5, 0, 0], [1, 0, 0]]), "rounding")
+TINY_DEAD_END = plain([[0, 1e5, 0], [1e5, 0, 0], [1, 0, 0]])
+
+
+@pytest.mark.parametrize("held", [{"fixed": [("c", "a")]}, {"totals": {"c": 1}}])
+def test_a_held_figure_is_never_dropped(held):
+    with pytest.raises(InputError, match="cannot be balanced"):
+        balance(TINY_DEAD_END, **held)
+
+
+@pytest.mark.parametrize(
+    "mend", [balance, lambda sam: balance(sam, totals={"b": 1e5}), lambda sam: settle(sam, "rounding")]
+)
+def test_a_tiny_account_with_receipts_only_is_dropped_and_reported(mend):
+    found = mend(TINY_DEAD_END)
+    assert changes(TINY_DEAD_END, found).to_numpy().tolist() == [["c", "a", 1, 0, -1, -100]]
     assert found.names() == ["a", "b"]
     assert 'receipts but no payments, or the reverse: "c"' in " ".join(found.notes)
 
