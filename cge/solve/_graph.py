@@ -5,29 +5,33 @@ Products and powers of positive things become sums of logarithms.
 """
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from array import array
+from dataclasses import dataclass
+from typing import Any
 
 ONE = 0  # The node whose value is 1.
 SHORT = 4  # A form up to this long is copied into its users. A longer one is computed once.
 
 Form = dict[tuple[int, int], float]  # The sum of coefficient * node * node, with the lower node first.
 CONSTANT = (ONE, ONE)
+UNIT: Form = {CONSTANT: 1.0}  # Forms are never changed, so they can be shared.
 
 
-class Value(NamedTuple):
+@dataclass(slots=True)
+class Value:
     """factor * exp(log)"""
 
     factor: Form
     log: Form
 
 
-class Node(NamedTuple):
+@dataclass(slots=True)
+class Node:
     """An operation. `heads` are single operands, and `cells` are lists with one operand for each weight."""
 
     kind: str
     heads: tuple[int, ...] = ()
-    cells: tuple[Sequence[int], ...] = ()
+    cells: tuple[list[int], ...] = ()
     weights: Any = ()
 
 
@@ -51,9 +55,9 @@ def scaled(form: Form, by: float) -> Form:
     return {pair: c * by for pair, c in form.items()} if by else {}
 
 
-def total(*forms: Form) -> Form:
-    result: Form = {}
-    for form in forms:
+def total(first: Form, *others: Form) -> Form:
+    result = first.copy()
+    for form in others:
         for pair, c in form.items():
             if c := c + result.get(pair, 0.0):
                 result[pair] = c
@@ -68,10 +72,16 @@ class Graph:
         self.positive = [True]  # Whatever the unknowns and inputs are.
         self._known: dict[Any, int] = {}
         self._forms: dict[int, Form] = {}
+        self.operands = array("q")  # Those of every node, in turn: its heads, and then each list of cells.
+        self.ends = array("q", [0, 0])
 
     def add(self, node: Node, positive: bool = False) -> int:
         self.nodes.append(node)
         self.positive.append(positive)
+        self.operands.extend(node.heads)
+        for cells in node.cells:
+            self.operands.fromlist(cells)
+        self.ends.append(len(self.operands))
         return len(self.nodes) - 1
 
     def apply(self, kind: str, *operands: int) -> int:
@@ -88,10 +98,14 @@ class Graph:
             return key[0][0][1]
         found = self._known.get(key)
         if found is None:
-            cells = tuple(zip(*form, strict=True)) or ((), ())
-            sure = self.positive
-            positive = bool(form) and all(c > 0 and sure[a] and sure[b] for (a, b), c in key)
-            found = self._known[key] = self.add(Node("sum", (), cells, tuple(form.values())), positive)
+            sure, positive, lefts, rights = self.positive, bool(form), [], []
+            for (a, b), c in key:
+                lefts.append(a)
+                rights.append(b)
+                positive = positive and c > 0 and sure[a] and sure[b]
+            found = self._known[key] = self.add(
+                Node("sum", (), (lefts, rights), tuple(form.values())), positive
+            )
             self._forms[found] = form
         return found
 
@@ -99,6 +113,8 @@ class Graph:
         return form if len(form) <= SHORT else single(self.node(form))
 
     def product(self, left: Form, right: Form) -> Form:
+        if left is UNIT or right is UNIT:
+            return right if left is UNIT else left
         if (by := as_number(left)) is not None:
             return scaled(right, by)
         if (by := as_number(right)) is not None:
@@ -134,18 +150,20 @@ class Graph:
                 rest = self.product(rest, single(factor))
         size = as_number(rest)
         if size is not None and size > 0:
-            return total(*logs, number(math.log(size)))
-        return total(*logs, single(self.apply("log", self.node(rest))))
+            return total(number(math.log(size)), *logs)
+        return total(single(self.apply("log", self.node(rest))), *logs)
 
     def log_of(self, value: Value) -> Form:
-        return total(value.log, self.log(value.factor))
+        return value.log if value.factor is UNIT else total(value.log, self.log(value.factor))
 
     def times(self, left: Value, right: Value) -> Value:
         logs = total(left.log, right.log) if left.log and right.log else left.log or right.log
         return Value(self.product(left.factor, right.factor), logs)
 
     def over(self, top: Value, bottom: Value) -> Value:
-        if by := as_number(bottom.factor):
+        if bottom.factor is UNIT:
+            factor = top.factor
+        elif by := as_number(bottom.factor):
             factor = {pair: c / by for pair, c in top.factor.items()}
         else:
             factor = self.product(top.factor, single(self.apply("reciprocal", self.node(bottom.factor))))
@@ -154,7 +172,7 @@ class Graph:
     def power(self, base: Value, exponent: Form) -> Value:
         size = as_number(base.factor)
         if size is not None and size > 0:
-            return Value(number(1.0), self._spread(exponent, self.log_of(base)))
+            return Value(UNIT, self._spread(exponent, self.log_of(base)))
         factor = self.apply("power", self.node(base.factor), self.node(exponent))
         return Value(single(factor), self._spread(exponent, base.log))
 

@@ -65,6 +65,12 @@ def column(values: Array, like: Array) -> Array:
     return values if like.ndim == 1 else values[:, None]
 
 
+def _joined(parts: list[Any]) -> Array:
+    if isinstance(parts[0], np.ndarray):
+        return np.concatenate(parts)
+    return np.fromiter(chain.from_iterable(parts), float)
+
+
 class Kernel:
     """`operands[i][j]` is a slot that node `owners[i][j]` reads: the heads first, and then the cells."""
 
@@ -80,7 +86,7 @@ class Kernel:
         self.counts = np.array([len(node.weights) for node in nodes])
         ends = np.concatenate([[0], self.counts.cumsum()])
         self.owner = np.repeat(np.arange(self.size), self.counts)
-        self.weights = np.concatenate([node.weights for node in nodes])
+        self.weights = _joined([node.weights for node in nodes])
         self.weigh = csr_array((self.weights, np.arange(ends[-1]), ends), shape=(self.size, ends[-1]))
         for lists in zip(*(node.cells for node in nodes), strict=True):
             self.operands.append(slots[np.fromiter(chain.from_iterable(lists), int, ends[-1])])
@@ -244,8 +250,9 @@ class PowerSum(Kernel):
         return in_level * level + in_top * (top - self.spread(dv[bottom])) + in_exponent * exponent
 
 
+WITH_CELLS = {"sum": Sum, "log_mean": LogMean, "power_sum": PowerSum}
+
+
 def kernel(nodes: Sequence[Node], slots: Array) -> Kernel:
     """The kernel for nodes of one kind. `slots` says where each node of the graph is stored."""
-    return {"sum": Sum, "log_mean": LogMean, "power_sum": PowerSum}.get(nodes[0].kind, Elementwise)(
-        nodes, slots
-    )
+    return WITH_CELLS.get(nodes[0].kind, Elementwise)(nodes, slots)

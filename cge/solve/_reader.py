@@ -5,14 +5,17 @@ from functools import cache, reduce
 from numbers import Real
 from typing import Any, NamedTuple
 
-from pyomo.core import Suffix
+from pyomo.core import PositiveReals, Suffix
 from pyomo.core import expr as pyomo
 
 from cge._errors import InputError
-from cge.solve._graph import Graph, Node, Value, number, scaled, single, total
+from cge.solve._graph import UNIT, Graph, Node, Value, number, scaled, single, total
 from cge.solve._kernels import ELEMENTWISE
 from cge.solve._names import describe
 from cge.solve._nodes import PowerMean, PowerSum
+
+DEEPEST = 100
+_INPUT, _UNKNOWN = Node("input"), Node("unknown")
 
 _KINDS = {
     PowerMean: "power_mean",
@@ -30,6 +33,10 @@ _KINDS = {
     pyomo.RangedExpression: "inequality",
     pyomo.EqualityExpression: "equal",
 }
+
+
+class _TooDeep(Exception):
+    pass
 
 
 class Unreadable(InputError):
@@ -75,64 +82,71 @@ class Reader:
         return None if factor is None else abs(factor)
 
     def read(self, expression: Any) -> Value:
-        """Depth first with a stack of its own, since a long product is deeper than Python's."""
-        values = self._values
-        stack: list[tuple[Any, str | None, Any]] = [(expression, None, None)]
-        while stack:
-            item, kind, args = stack.pop()
-            if args is not None:
-                value = self._combine(item, kind, [values[id(arg)] for arg in args])
-            elif id(item) in values:
-                continue
-            elif (kind := _kind(item.__class__)) == "number":
-                value = Value(number(float(item)), {})
-            elif kind == "power_mean":
-                value = self._power_mean(item)
-            elif kind == "power_sum":
-                value = self._power_sum(item)
-            elif kind or item.is_expression_type():
-                args = item.args
-                stack.append((item, kind, args))
-                stack.extend([(arg, None, None) for arg in reversed(args) if id(arg) not in values])
-                continue
-            else:
-                value = self._leaf(item)
-            values[id(item)] = value
-            self._alive.append(item)
-        return values[id(expression)]
+        """A long product is deeper than Python's stack, so its depths are read first."""
+        waiting = [expression]
+        while id(expression) not in self._values:
+            try:
+                self._read(waiting[-1], 0)
+                waiting.pop()
+            except _TooDeep as deep:
+                waiting.append(deep.args[0])
+        return self._values[id(expression)]
+
+    def _read(self, item: Any, depth: int) -> Value:
+        if depth > DEEPEST:
+            raise _TooDeep(item)
+        values, kind = self._values, _kind(item.__class__)
+        if kind == "number":
+            value = Value(number(float(item)), {})
+        elif kind == "power_mean":
+            value = self._power_mean(item)
+        elif kind == "power_sum":
+            value = self._power_sum(item)
+        elif kind or item.is_expression_type():
+            args = []
+            for arg in item.args:
+                args.append(values.get(id(arg)) or self._read(arg, depth + 1))
+            value = self._combine(item, kind, args)
+        else:
+            value = self._leaf(item)
+        values[id(item)] = value
+        self._alive.append(item)
+        return value
 
     def node(self, expression: Any) -> int:
-        if id(expression) not in self._nodes:
-            self._nodes[id(expression)] = self.graph.node(self.graph.flat(self.read(expression)))
-        return self._nodes[id(expression)]
+        if (node := self._nodes.get(id(expression))) is None:
+            node = self._nodes[id(expression)] = self.graph.node(self.graph.flat(self.read(expression)))
+        return node
 
     def _log_node(self, expression: Any) -> int:
-        if id(expression) not in self._log_nodes:
-            self._log_nodes[id(expression)] = self.graph.node(self.graph.log_of(self.read(expression)))
-        return self._log_nodes[id(expression)]
+        if (node := self._log_nodes.get(id(expression))) is None:
+            node = self._log_nodes[id(expression)] = self.graph.node(self.graph.log_of(self.read(expression)))
+        return node
 
     def _leaf(self, item: Any) -> Value:
-        if item.is_variable_type() and not item.fixed:
-            return self._unknown(item)
-        if not item.is_variable_type() and (item.is_constant() or not item.is_parameter_type()):
+        if item.is_variable_type():
+            if not item.fixed:
+                return self._unknown(item)
+        elif item.is_constant() or not item.is_parameter_type():
             return Value(number(float(pyomo.value(item))), {})
         if item(exception=False) is None:
             raise InputError(f"{describe(item)} is fixed but has no value. Give it one.")
         self.inputs.append(item)
-        self.input_nodes.append(self.graph.add(Node("input")))
+        self.input_nodes.append(self.graph.add(_INPUT))
         return Value(single(self.input_nodes[-1]), {})
 
     def _unknown(self, variable: Any) -> Value:
-        if not variable.is_continuous():
+        domain = variable.domain
+        if domain is not PositiveReals and not variable.is_continuous():
             raise InputError(
                 f"{describe(variable)} takes whole numbers only. Give it a real domain, or fix it."
             )
-        node = self.graph.add(Node("unknown"))
+        node = self.graph.add(_UNKNOWN)
         start = 1.0 if variable.value is None else float(variable.value)
-        if variable.domain.local_name == "PositiveReals":
+        if domain is PositiveReals:
             start = start if start > 0 else 1.0
             self.unknowns.append(Unknown(variable, node, start, start, True, False))
-            return Value(number(start), single(node))
+            return Value(UNIT if start == 1 else number(start), single(node))
         factor = self.scaling_factor(variable)
         size = 1 / factor if factor else max(abs(start), 1.0)
         self.unknowns.append(Unknown(variable, node, start, size, False, factor is None))
@@ -144,7 +158,9 @@ class Reader:
             case "product":
                 return graph.times(*args)
             case "sum":
-                return args[0] if len(args) == 1 else Value(graph.short(total(*map(graph.flat, args))), {})
+                return (
+                    args[0] if len(args) == 1 else Value(graph.short(total({}, *map(graph.flat, args))), {})
+                )
             case "division":
                 return graph.over(*args)
             case "power":
@@ -154,7 +170,7 @@ class Reader:
             case None if item.is_named_expression_type():
                 return args[0]
             case "function" if item.getname() == "exp":
-                return Value(number(1.0), graph.flat(args[0]))
+                return Value(UNIT, graph.flat(args[0]))
             case "function" if item.getname() == "log":
                 return Value(graph.log_of(args[0]), {})
         return Value(single(self._call(item, kind, [graph.node(graph.flat(arg)) for arg in args])), {})
@@ -175,7 +191,7 @@ class Reader:
     def _power_mean(self, mean: PowerMean) -> Value:
         logs = _look_up(mean.values, self._log_nodes, self._log_node)
         node = Node("log_mean", (self.node(mean.exponent),), (logs,), mean.weights)
-        return Value(number(1.0), single(self.graph.add(node)))
+        return Value(UNIT, single(self.graph.add(node)))
 
     def _power_sum(self, item: PowerSum) -> Value:
         node = self.power_sum_node(item)

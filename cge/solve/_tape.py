@@ -1,14 +1,15 @@
 """Orders a graph into a few stages, each one kernel, and runs them."""
 
 from collections.abc import Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from cge.solve._graph import ONE, Graph
-from cge.solve._kernels import Array, Kernel, kernel
+from cge.solve._kernels import ELEMENTWISE, WITH_CELLS, Array, Kernel, kernel
+
+_CODES = {kind: code for code, kind in enumerate([*ELEMENTWISE, *WITH_CELLS])}
 
 
 class Stage(NamedTuple):
@@ -39,7 +40,7 @@ class Tape:
         varies = _closure(self._reads, self._mask(unknowns))
         main = _closure(self._read_by, self._mask(often)) & ~self._mask(leaves)
         needed = _closure(self._read_by, main | self._mask(once)) & ~self._mask(leaves)
-        self._kinds = np.unique([node.kind for node in graph.nodes], return_inverse=True)[1]
+        self._kinds = np.array([_CODES.get(node.kind, -1) for node in graph.nodes])
         self.setup = self._schedule(needed & ~varies)
         first_varying = self.size
         self.main = self._schedule(main & varies)
@@ -104,10 +105,8 @@ def chain_rule(outer: Array, inner: Array) -> Array:
 
 def _operand_matrix(graph: Graph) -> csr_array:
     """Row i marks the nodes that node i reads."""
-    parts = [part for node in graph.nodes for part in (node.heads, *node.cells)]
-    ends = np.cumsum([0, *(len(node.heads) + len(node.cells) * len(node.weights) for node in graph.nodes)])
-    operands = np.fromiter(chain.from_iterable(parts), int, ends[-1])
-    return csr_array((np.ones(ends[-1], dtype=bool), operands, ends), shape=(len(graph.nodes),) * 2)
+    operands, ends = np.array(graph.operands), np.array(graph.ends)
+    return csr_array((np.ones(len(operands), dtype=bool), operands, ends), shape=(len(graph.nodes),) * 2)
 
 
 def _closure(step: csr_array, reached: Array) -> Array:
