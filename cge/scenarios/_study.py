@@ -105,12 +105,15 @@ class Scenario(Assumptions):
     name: Annotated[str, Field(min_length=1)]
     label: str = ""
     label_fa: str = ""
+    focus: bool = False  # the report's findings and charts are for the first such scenario
     shock: list[Shock] = Field(default_factory=list)
     target: list[Target] = Field(default_factory=list)
 
 
 class Output(Settings):
     intermediate_use: bool | None = None  # by default, only where the table is small
+    note: str = ""  # shown under the findings
+    note_fa: str = ""
 
 
 class Study(Assumptions):
