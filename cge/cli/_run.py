@@ -18,8 +18,10 @@ Out = Annotated[
     Path | None,
     Option("--out", help="The folder to write. Default: a new one in results/runs.", metavar="DIR"),
 ]
-Formats = Annotated[str, Option("--format", help="What to write, separated by commas.")]
-Lang = Annotated[str, Option("--lang", help="The language of the report and the workbook: en or fa.")]
+Formats = Annotated[
+    str, Option("--format", help="What to write: any of csv, xlsx, html, md, tex, svg and png, with commas.")
+]
+Lang = Annotated[str, Option("--lang", help="The language of the report, workbook and exports: en or fa.")]
 Solver = Annotated[str, Option("--solver", help="auto, or ipopt to force IPOPT (cyipopt or casadi for one).")]
 Balance = Annotated[
     bool,
@@ -51,7 +53,7 @@ def run(
     from cge.scenarios._load import load_study
     from cge.scenarios._runner import run_study
 
-    chosen = chosen_formats(formats)
+    chosen = chosen_formats(formats, lang)
     reading = {
         "sheet": sheet,
         "cells": cells,

@@ -25,7 +25,7 @@ def run(
     the bundled deposit tax. `sam` replaces the study's SAM with a file, a DataFrame or a `cge.sam.Sam`.
     Raises `InputError` for bad input and `NoSolution` if a scenario has no equilibrium.
     """
-    chosen = chosen_formats(formats)
+    chosen = chosen_formats(formats, lang)
     results = Results(run_study(load_study(study, sam=sam), solver=solver))
     if out is not None:
         results.write(out, formats=chosen, lang=lang)

@@ -11,19 +11,26 @@ from typing import Any
 
 from cge._errors import InputError, suggest
 from cge._files import staged
+from cge.results._kit import language
+from cge.results._kit._images import rasteriser
 from cge.results._record import record
 from cge.scenarios._outcome import COLUMNS, Run
 
-FORMATS = ("csv", "xlsx", "html")
+FORMATS = ("csv", "xlsx", "html", "md", "tex", "svg", "png")
 USUAL_FORMATS = "csv,xlsx,html"
+_OTHER_NAMES = {"excel": "xlsx", "markdown": "md", "latex": "tex"}
 
 
-def chosen_formats(formats: str | Iterable[str]) -> list[str]:
+def chosen_formats(formats: str | Iterable[str], lang: str = "en") -> list[str]:
+    """Checks all that could stop the files from being written, so call it before solving."""
+    language(lang)
     names = formats.replace(",", " ").split() if isinstance(formats, str) else formats
-    chosen = [name.lower().lstrip(".") for name in names]
+    chosen = [_OTHER_NAMES.get(name := given.lower().lstrip("."), name) for given in names]
     for name in chosen or [""]:
         if name not in FORMATS:
             raise InputError(f'There is no format "{name}". {suggest(name, FORMATS)}')
+    if "png" in chosen:
+        rasteriser()
     return chosen
 
 
@@ -41,6 +48,11 @@ def write_run(run: Run, folder: Path, formats: Sequence[str], lang: str) -> list
             write_csv(scratch / "results.csv", COLUMNS, chain(*(outcome.rows() for outcome in run.outcomes)))
             for name, table in run.tables.items():
                 write_csv(scratch / f"{name}.csv", *table)
+        if set(formats) - {"csv"}:
+            from cge.results._report._exports import write_documents
+            from cge.results._report._view import View
+
+            write_documents(View(run, lang), scratch, formats)
         names = sorted(file.relative_to(scratch).as_posix() for file in scratch.rglob("*") if file.is_file())
         text = json.dumps(record(run, names), indent=2, ensure_ascii=False, allow_nan=False)
         (scratch / "run.json").write_text(text + "\n", encoding="utf-8", newline="\n")

@@ -74,7 +74,7 @@ class Results:
         self, folder: str | PathLike[str], *, formats: str | Iterable[str] = USUAL_FORMATS, lang: str = "en"
     ) -> list[Path]:
         """Writes the files of `cge run`, and returns their paths."""
-        return write_run(self._run, Path(folder), chosen_formats(formats), lang)
+        return write_run(self._run, Path(folder), chosen_formats(formats, lang), lang)
 
     def __repr__(self) -> str:
         return f"<Results of {', '.join(self.scenarios)}>"

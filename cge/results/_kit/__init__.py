@@ -5,10 +5,10 @@ from cge.results._kit._images import png, save_image, svg
 from cge.results._kit._language import Language, language, languages
 from cge.results._kit._page import Block, Bullets, Details, Notice, Page, Section, fragment
 from cge.results._kit._table import Badge, Cell, Column, Plot, Table
-from cge.results._kit._workbook import tabulate, write_workbook
+from cge.results._kit._workbook import Gallery, tabulate, write_workbook
 
 __all__ = [
-    "Badge", "Bars", "Block", "Bullets", "Cell", "Chart", "Column", "Details", "Flow", "Language", "Lines",
-    "Notice", "Page", "Panel", "Plot", "Sankey", "Section", "Series", "Stacks", "Table", "fragment",
-    "language", "languages", "png", "save_image", "svg", "tabulate", "write_workbook",
+    "Badge", "Bars", "Block", "Bullets", "Cell", "Chart", "Column", "Details", "Flow", "Gallery", "Language",
+    "Lines", "Notice", "Page", "Panel", "Plot", "Sankey", "Section", "Series", "Stacks", "Table",
+    "fragment", "language", "languages", "png", "save_image", "svg", "tabulate", "write_workbook",
 ]  # fmt: skip

@@ -35,12 +35,13 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """`unit` is shown under the title, and `note` under the chart."""
+    """`unit` is shown under the title, and `note` under the chart. `key` names its file."""
 
     title: str
     _: KW_ONLY
     unit: str = ""
     note: str = ""
+    key: str = ""
 
 
 @dataclass(frozen=True)

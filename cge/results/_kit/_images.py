@@ -44,13 +44,17 @@ def svg(chart: Chart, say: Language, *, captions: bool = True) -> str:
 
 def png(chart: Chart, say: Language) -> bytes:
     """At 300 dots an inch across a page, in the fonts that this computer has."""
+    return bytes(rasteriser().svg_to_bytes(svg_string=svg(chart, say), zoom=2.5))
+
+
+def rasteriser() -> Any:
     try:
         import resvg_py
     except ImportError:
         raise InputError(
             'PNG charts need an extra: run `pip install "fcge[images]"`. SVG charts need nothing more.'
         ) from None
-    return bytes(resvg_py.svg_to_bytes(svg_string=svg(chart, say), zoom=2.5))
+    return resvg_py
 
 
 def save_image(chart: Chart, path: Path, say: Language) -> None:

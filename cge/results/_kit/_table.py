@@ -48,7 +48,10 @@ class Plot:
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is a short one for its sheet. `totals` counts the last rows, which are set in bold."""
+    """`name` is a short one for its sheet, and `key` names its file. The last `totals` rows are bold.
+
+    A sheet keeps its first `frozen` columns in view.
+    """
 
     title: str
     columns: Sequence[Column | str]
@@ -57,6 +60,8 @@ class Table:
     unit: str = ""
     note: str = ""
     name: str = ""
+    key: str = ""
+    frozen: int = 1
     totals: int = 0
     plots: Sequence[Plot] = ()
 

@@ -1,0 +1,56 @@
+"""Writes the report, the workbook, and each chart and table as a file of its own."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from cge.results._kit import Chart, Language, Table, fragment, png, svg, write_workbook
+from cge.results._report._page import exhibits, report
+from cge.results._report._sheets import sheets
+from cge.results._report._view import View
+
+CHART_FORMATS, TABLE_FORMATS = ("svg", "png"), ("md", "tex")
+
+
+def write_documents(view: View, folder: Path, formats: Sequence[str]) -> None:
+    page = report(view)
+    if "html" in formats:
+        _write(folder / "report.html", page.html(view.say))
+    if "xlsx" in formats:
+        write_workbook(folder / "results.xlsx", sheets(view, page), view.say)
+    for ending in (*CHART_FORMATS, *TABLE_FORMATS):
+        if ending in formats:
+            subfolder = folder / ("charts" if ending in CHART_FORMATS else "tables")
+            for name, content in rendered(exhibits(view, page), ending, view.say).items():
+                _write(subfolder / f"{name}.{ending}", content)
+
+
+def rendered(items: Sequence[Table | Chart], form: str, say: Language) -> dict[str, str | bytes]:
+    """By name, those of the charts and tables that have this form."""
+    found: dict[str, str | bytes] = {}
+    for name, item in named(items).items():
+        if form == "html":
+            found[name] = fragment([item], say)
+        elif isinstance(item, Chart) and form in CHART_FORMATS:
+            found[name] = svg(item, say) if form == "svg" else png(item, say)
+        elif isinstance(item, Table) and form in TABLE_FORMATS:
+            found[name] = item.markdown(say) if form == "md" else item.latex(say)
+    return found
+
+
+def named(items: Sequence[Table | Chart]) -> dict[str, Table | Chart]:
+    """Under names that differ, and that any system allows a file."""
+    found: dict[str, Table | Chart] = {}
+    for item in items:
+        name = stem = re.sub(r"[^a-z0-9]+", "_", item.key.lower())[:60]
+        count = 1
+        while name in found:
+            count += 1
+            name = f"{stem}_{count}"
+        found[name] = item
+    return found
+
+
+def _write(path: Path, content: str | bytes) -> None:
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(content.encode("utf-8") if isinstance(content, str) else content)

@@ -1,0 +1,31 @@
+"""The report, and its charts and tables as they are handed on alone."""
+
+from dataclasses import replace
+
+from cge.results._kit import Block, Bullets, Chart, Notice, Page, Table
+from cge.results._report._findings import findings
+from cge.results._report._method import method
+from cge.results._report._scenarios import scenarios
+from cge.results._report._topics import topics
+from cge.results._report._view import View, sentences
+
+
+def report(view: View) -> Page:
+    sections = [scenarios(view), *topics(view), *method(view)]
+    return Page(view.title, sections, subtitle=view.subtitle, findings=opening(view))
+
+
+def opening(view: View) -> list[Block]:
+    """The findings, with what a reader must know before quoting them."""
+    focus = [view("focus", scenario=view.focus.label)] if len(view.cases) > 1 else []
+    note = view.own(view.run.study.output, "note")
+    notices = [Notice(text) for text in view.cautions()]
+    return [*notices, *focus, Bullets(findings(view, view.focus)), *filter(None, [note])]
+
+
+def exhibits(view: View, page: Page) -> list[Table | Chart]:
+    """Each carries the cautions, since it may be all that its reader sees."""
+    texts = [*findings(view, view.focus), *filter(None, [view.own(view.run.study.output, "note")])]
+    first = Table(view("exhibit.findings"), [view.focus.label], [[text] for text in texts], key="findings")
+    cautions = sentences(*map(view.say.embed, view.cautions()))
+    return [replace(item, note=sentences(item.note, cautions)) for item in (first, *page.exhibits())]
