@@ -9,13 +9,21 @@ from cge.dsge._options import FLAG, read_options
 from cge.dsge._simulation import check_size
 from cge.dsge._state import KnownShock, State
 from cge.dsge._syntax import Expression, Number, Row, Statement, symbols_in
-from cge.dsge._values import number, value_of
+from cge.dsge._values import Doubtful, number, value_of
 
 
 def assign(state: State, statement: Statement) -> None:
     (row,) = statement.rows
     name = row.names[0]
-    state.set_parameter(name, number(state, row.cells[0]), row.place)
+    try:
+        state.set_parameter(
+            name, state.pinned[name] if name in state.pinned else number(state, row.cells[0]), row.place
+        )
+    except Doubtful as doubt:
+        from cge.dsge._matlab._interpreter import Unknown
+
+        state.doubts[name], state.workspace[name] = str(doubt), Unknown(str(doubt))
+        return
     value = state.workspace[name] = state.parameters[state.system.names.parameters[name]]
     if np.isnan(value) and not isinstance(row.cells[0], Number):
         state.warn(f"{row.place}: {name} is left without a value, as {_why_not(state, row.cells[0])}.")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cge.dsge._first_order import BlanchardKahn
 from cge.dsge._options import FLAG, NEUTRAL, NUMBER, read_options
 from cge.dsge._results import Grid, Run, by_name
 from cge.dsge._state import State
@@ -30,7 +31,7 @@ def resid(state: State, command: Statement) -> Run:
 def steady(state: State, command: Statement) -> Run:
     state.options |= read_options(command, _STEADY)
     state.levels, state.parameters = (array.copy() for array in state.steady_state())
-    names = state.system.names
+    names, state.solved_for_levels = state.system.names, True
     data = {
         "steady_state": by_name(names.variables, state.levels),
         "parameters": by_name(names.parameters, state.parameters),
@@ -40,13 +41,17 @@ def steady(state: State, command: Statement) -> Run:
 
 
 def check(state: State, command: Statement) -> Run:
+    """As in Dynare, a failure does not stop the file: a perfect-foresight path may still be wanted."""
     state.options |= read_options(command, _CHECK)
-    roots, forward = np.sort(state.solve().roots), len(state.system.dynamics.forward)
+    forward, failure = len(state.system.dynamics.forward), None
+    try:
+        roots = np.sort(state.solve().roots)
+    except BlanchardKahn as error:
+        roots, failure = np.sort(error.roots), str(error)
     grid = Grid("Roots", range(1, len(roots) + 1), ["modulus"], roots, "root")
     note = (
         f"The Blanchard-Kahn conditions hold: {forward} root(s) outside the unit circle for {forward} "
         "forward-looking variable(s)."
     )
-    return Run(
-        command.name, command.place, {"moduli": roots, "forward_looking": forward}, {"roots": grid}, [note]
-    )
+    data = {"moduli": roots, "forward_looking": forward, "failure": failure}
+    return Run(command.name, command.place, data, {"roots": grid}, [f"T{failure[1:]}" if failure else note])

@@ -17,6 +17,7 @@ SETTERS = {
     "histval": "_blocks:histval",
     "shocks": "_blocks:shocks",
     "mshocks": "_blocks:shocks",
+    "periods": "_foresight:periods",
 }
 
 # Commands that compute. None runs once a skipped statement may have changed what it would give.
@@ -25,6 +26,9 @@ COMPUTERS = {
     "steady": "_checks:steady",
     "check": "_checks:check",
     "stoch_simul": "_stoch_simul:stoch_simul",
+    "perfect_foresight_setup": "_foresight:setup",
+    "perfect_foresight_solver": "_foresight:solver",
+    "simul": "_foresight:simul",
 }
 
 

@@ -1,11 +1,11 @@
 """The words that start a Dynare statement. Any other line is MATLAB, unless it sets a parameter."""
 
 
-def _words(text: str) -> frozenset[str]:
+def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-DECLARATIONS = _words(
+DECLARATIONS = words(
     "var varexo varexo_det parameters predetermined_variables trend_var log_trend_var model_local_variable"
 )
 
@@ -19,13 +19,13 @@ BLOCKS = {
     **dict.fromkeys(("osr_params_bounds", "homotopy_setup"), "prior"),
 }
 
-COMMANDS = _words(
+COMMANDS = words(
     """resid steady check stoch_simul simul perfect_foresight_setup perfect_foresight_solver periods
     varobs estimation shock_decomposition forecast calib_smoother osr osr_params external_function"""
 )
 
 # These only print, draw or write files, so leaving them out changes no result.
-PRESENTATION = _words(
+PRESENTATION = words(
     """write_latex_dynamic_model write_latex_static_model write_latex_original_model write_latex_definitions
     write_latex_steady_state_model write_latex_parameter_table write_latex_prior_table collect_latex_files
     rplot dynatype dynasave model_info model_diagnostics print_bytecode_dynamic_model
@@ -34,20 +34,20 @@ PRESENTATION = _words(
 )
 
 # Dynare applies these to the model before it runs any command, wherever they stand.
-CHANGE_THE_MODEL = _words(
+CHANGE_THE_MODEL = words(
     """ramsey_model ramsey_policy discretionary_policy planner_objective ramsey_constraints change_type
     occbin_constraints model_replace model_remove var_remove model_options var_model trend_component_model
     var_expectation_model pac_model pac_target_info"""
 )
 
-UNSUPPORTED_BLOCKS = _words(
+UNSUPPORTED_BLOCKS = words(
     """conditional_forecast_paths svar_identification moment_calibration irf_calibration ramsey_constraints
     shock_groups init2shocks filter_initial_state matched_moments matched_irfs matched_irfs_weights
     occbin_constraints generate_irfs epilogue heteroskedastic_shocks deterministic_trends model_replace
     estimated_params_remove pac_target_info"""
 )
 
-UNSUPPORTED = (CHANGE_THE_MODEL | UNSUPPORTED_BLOCKS) | _words(
+UNSUPPORTED = (CHANGE_THE_MODEL | UNSUPPORTED_BLOCKS) | words(
     """identification dynare_sensitivity sensitivity method_of_moments extended_path conditional_forecast
     det_cond_forecast realtime_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition
     model_comparison bvar_density bvar_forecast bvar_irf sbvar svar svar_global_identification_check

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cached_property
 from numbers import Real
 from os import PathLike
@@ -18,7 +19,7 @@ from cge.dsge._macro import expand
 from cge.dsge._options import read_options
 from cge.dsge._parser import parse
 from cge.dsge._results import Results, Run
-from cge.dsge._runner import execute, statements_to_run
+from cge.dsge._runner import check_doubts, execute, statements_to_run, warn_of_skipped
 from cge.dsge._solution import Solution, solve
 from cge.dsge._state import State, Unsupported, located
 from cge.dsge._stoch_simul import DEFAULTS, OPTIONS
@@ -59,7 +60,7 @@ class Model:
         self.path, self._defines = path, defines
         with _bounded(path.name):
             expansion = expand(path, defines)
-            self._statements = parse(expansion.source)
+            self._statements = parse(expansion.source, path.parent)
             for statement in self._statements:
                 if statement.name in keywords.CHANGE_THE_MODEL:
                     raise Unsupported(
@@ -112,12 +113,13 @@ class Model:
         """
         state = self._calibrated
         values = None
-        if parameters and not state.read.isdisjoint(parameters):
+        if parameters and (state.doubts or not self._entangled.isdisjoint(parameters)):
             state = self._calibrate(parameters)
         elif parameters:
             values = state.parameters.copy()
             for name, value in parameters.items():
                 values[self._position(name, value)] = value
+        check_doubts(state, f"{self.path.name}: cannot solve")
         if shock_std:
             state = self._with_shocks(state.copy(), shock_std)
         with located(self.path.name, self.path.name):
@@ -145,12 +147,6 @@ class Model:
         position = self._system.names.position(name, "parameter", self.path.name)
         if not (isinstance(value, float | Real) and math.isfinite(value)):
             raise InputError(f"{self.path.name}: {name} must be a finite number, not {value!r}.")
-        form = self._system.closed_form
-        if form and name in form.assigned and name not in form.needed:
-            raise InputError(
-                f'{self.path.name}: "{name}" is set by {form.title}, so a new value would have no effect. '
-                "Change the parameters that it is computed from."
-            )
         return position
 
     def _blank(self, parameters: Mapping[str, float] | None = None, seed: int = 0) -> State:
@@ -177,6 +173,19 @@ class Model:
             if not results.runs:
                 raise
             results.stopped = str(error)
+        finally:
+            warn_of_skipped(state)
+        for run in results.of("check"):
+            if failure := run.data["failure"]:
+                if run is results.runs[-1]:
+                    raise NoSolution(f"{run.place}: {failure}")
+                state.warn(f"{run.place}: {failure}")
+
+    @cached_property
+    def _entangled(self) -> set[str]:
+        """The parameters that other values are computed from, or that the steady state may set."""
+        form = self._system.closed_form
+        return self._calibrated.read | (form.assigned if form else set())
 
     @cached_property
     def _calibrated(self) -> State:
@@ -189,8 +198,9 @@ class Model:
             for statement in statements_to_run(state, self._statements):
                 if statement.name == "stoch_simul":
                     wanted = {name: value for name, value in statement.options.items() if name in OPTIONS}
-                    known = type(statement)(statement.name, statement.place, wanted)
-                    state.options = DEFAULTS | state.options | read_options(known, OPTIONS)
+                    state.options = (
+                        DEFAULTS | state.options | read_options(replace(statement, options=wanted), OPTIONS)
+                    )
                 if statement.name in COMPUTERS.keys() - {"resid", "steady", "check"} | keywords.UNSUPPORTED:
                     break
                 if statement.name not in ("resid", "check"):

@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
 
 from cge._errors import InputError, suggest
 from cge.dsge import _keywords as keywords
 from cge.dsge._grammar import parse_piece
-from cge.dsge._matlab._lines import logical_line
+from cge.dsge._matlab._lines import assigned, logical_line, split_statements
 from cge.dsge._source import Source
 from cge.dsge._syntax import Statement
 
@@ -19,14 +21,16 @@ _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _END = re.compile(r"end\b\s*(;?)", re.IGNORECASE)
 _END_OF_VERBATIM = re.compile(r"(?<!\w)end\s*;", re.IGNORECASE)
 _ASSIGNS = re.compile(r"\s*=(?!=)")
+_OFTEN_TYPED = (*keywords.DECLARATIONS, *keywords.BLOCKS, *keywords.COMMANDS)
 
 
-def parse(source: Source) -> list[Statement]:
-    return _Parser(source).statements()
+def parse(source: Source, folder: Path) -> list[Statement]:
+    return _Parser(source, folder).statements()
 
 
 class _Parser:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, folder: Path) -> None:
+        self.folder, self.seen = folder, {"end"}
         self.source, self.text, self.at = source, source.text, 0
         self.declared: dict[str, str] = {}
 
@@ -42,8 +46,25 @@ class _Parser:
             elif name.lower() in keywords.KEYWORDS and (not assigns or name == "Sigma_e"):
                 found.append(self._statement(name.lower()))
             else:
+                self._check_spelling(name)
                 found.append(self._matlab(len(self.text)))
         return found
+
+    def _check_spelling(self, name: str) -> None:
+        """A mistyped command would otherwise pass for MATLAB."""
+        nearest = (
+            get_close_matches(name.lower(), _OFTEN_TYPED, n=1, cutoff=0.84) if name not in self.seen else []
+        )
+        self.seen.add(name)
+        if nearest and not (self.folder / f"{name}.m").is_file() and not self._is_assigned(name):
+            place = self.source.place(self.at)
+            raise InputError(
+                f'{place}: syntax error: "{name}" is not a command. Did you mean "{nearest[0]}"?'
+            )
+
+    def _is_assigned(self, name: str) -> bool:
+        lines = (part for line in self.text.splitlines() if name in line for part in split_statements(line))
+        return any(target.partition(".")[0] == name for line in lines for target in assigned(line))
 
     def _more(self) -> bool:
         gap = _GAP.match(self.text, self.at)

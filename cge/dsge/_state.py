@@ -52,6 +52,8 @@ class State:
     pinned: dict[str, float] = field(default_factory=dict)  # the caller's parameters, which beat the file's
     read: set[str] = field(default_factory=set)  # the parameters that other values were computed from
     doubts: dict[str, str] = field(default_factory=dict)  # what a skipped statement may have changed, and why
+    skipped: dict[Place, str] = field(default_factory=dict)  # lines not run, with any name worth telling
+    solved_for_levels: bool = False
     warnings: list[str] = field(default_factory=list)
     seed: int = 0
     folder: Path | None = None  # for checkpoints
@@ -76,6 +78,11 @@ class State:
         if message not in self.warnings:
             self.warnings.append(message)
 
+    def doubt(self, reason: str, parameter: str = "") -> None:
+        """A skipped statement may have changed this parameter or, with none given, anything."""
+        if parameter not in self.pinned:
+            self.doubts.setdefault(parameter, reason)
+
     def set_parameter(self, name: str, value: float, place: Place | str) -> None:
         self.parameters[self.system.names.position(name, "parameter", place)] = self.pinned.get(name, value)
         self.doubts.pop(name, None)
@@ -84,7 +91,15 @@ class State:
         """The steady state, and the parameters after it has set its own. The state is left as it is."""
         tolerance = np.inf if self.options.get("nocheck") else max(self.options.get("tolf", 0), TOLERANCE)
         given = self.parameters if parameters is None else parameters
-        return find_steady_state(self.system, self.levels, self.exogenous, given, tolerance)
+        levels, parameters = find_steady_state(self.system, self.levels, self.exogenous, given, tolerance)
+        for name, value in self.pinned.items():
+            position = self.system.names.parameters[name]
+            if given[position] == value != parameters[position] and self.system.closed_form:
+                raise InputError(
+                    f'"{name}" is set by {self.system.closed_form.title}, so a new value would have no '
+                    "effect. Change the parameters that it is computed from."
+                )
+        return levels, parameters
 
     def solve(self, parameters: Array | None = None) -> Rule:
         """The first-order rule, in levels. The state is left as it is."""

@@ -16,16 +16,12 @@ from cge.dsge._syntax import Call, Statement, nodes, symbols_in
 External = Callable[[Call, list, int], list]
 
 
-def _no_function(call: Call, arguments: list, count: int) -> list:
-    raise InputError(f'{call.place}: the function "{call.function}" is not supported.')
-
-
 class SteadyStateBlock:
-    def __init__(self, blocks: list[Statement], names: Declarations) -> None:
+    def __init__(self, blocks: list[Statement], names: Declarations, external: External) -> None:
         self.place = blocks[0].place
         self.title = f"steady_state_model (line {self.place.line})"
         self._rows = [row for block in blocks for row in block.rows]
-        self._names = names
+        self._names, self._external = names, external
         self._order = [*names.variables, *names.shocks, *names.parameters]
         self.assigned: set[str] = set()
         self.needed: set[str] = set()  # the parameters that it reads before it sets them
@@ -64,7 +60,7 @@ class SteadyStateBlock:
 
     def __call__(self, guess: Array, exogenous: Array, parameters: Array) -> tuple[Array, Array]:
         given = np.concatenate((guess, exogenous, parameters))
-        values = self._compiled.entries(given) if self._compiled else self._interpret(given, _no_function)
+        values = self._compiled.entries(given) if self._compiled else self._interpret(given, self._external)
         return values[: len(guess)], values[len(guess) + len(exogenous) :]
 
     def _interpret(self, given: Array, external: External) -> Array:

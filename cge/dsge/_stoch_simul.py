@@ -10,6 +10,7 @@ from cge.dsge import _moments, _simulation
 from cge.dsge._compiled import Array
 from cge.dsge._options import COUNT, FLAG, NAMES, NEUTRAL, NUMBER, PERIODS, read_options
 from cge.dsge._results import Grid, Run, by_name
+from cge.dsge._rule import Rule
 from cge.dsge._solution import Solution, check_covariance, response_grid, solve
 from cge.dsge._state import State, Unsupported
 from cge.dsge._syntax import Statement
@@ -65,6 +66,21 @@ def simulate_and_report(state: State, command: Statement) -> Run:
     report.responses()
     state.extras["last_run"] = run
     return run
+
+
+def initial_states(state: State, rule: Rule) -> Array | None:
+    """The states' deviations under histval, in which what is left out is 0."""
+    if state.history is None:
+        return None
+    holds = state.system.dynamics.holds
+    held = [holds.get(rule.variables[state], (rule.variables[state], 0)) for state in rule.states]
+    levels = np.array([state.history.get((name, -lag), 0.0) for name, lag in held])
+    if rule.loglinear:
+        logged = np.array([name in state.system.names.variables for name, _ in held], dtype=bool)
+        if np.any(levels[logged] <= 0):
+            raise InputError("with loglinear, histval must give every lagged variable a positive value.")
+        levels[logged] = np.log(levels[logged])
+    return levels - rule.steady[rule.states]
 
 
 class _Report:
@@ -134,7 +150,9 @@ class _Report:
         _simulation.check_size(periods, len(self.solved.steady))
         random = self.state.extras.setdefault("random", np.random.default_rng(self.state.seed))
         shocks = _simulation.draw_shocks(self.state.covariance, periods, random)
-        path = _simulation.simulate(self.solved, shocks, start=self._start(), pruning=self.solution._pruning)
+        path = _simulation.simulate(
+            self.solved, shocks, start=initial_states(self.state, self.solved), pruning=self.solution._pruning
+        )
         path = path + self.solved.steady[: self.solved.declared]
         self.run.grids["simulation"] = Grid(
             "Simulation", range(1, periods + 1), list(self.shown), path[:, self.rows], "period", printed=False
@@ -151,20 +169,6 @@ class _Report:
             "not Dynare's, so they differ from its moments by sampling error."
         )
         return _simulation.sample_moments(path[drop:], lags, self.options["hp_filter"])
-
-    def _start(self) -> Array | None:
-        """The states' deviations under histval, in which what is left out is 0."""
-        if self.state.history is None:
-            return None
-        rule, holds = self.solved, self.state.system.dynamics.holds
-        held = [holds.get(rule.variables[state], (rule.variables[state], 0)) for state in rule.states]
-        levels = np.array([self.state.history.get((name, -lag), 0.0) for name, lag in held])
-        if rule.loglinear:
-            logged = np.array([name in self.names.variables for name, _ in held], dtype=bool)
-            if np.any(levels[logged] <= 0):
-                raise InputError("with loglinear, histval must give every lagged variable a positive value.")
-            levels[logged] = np.log(levels[logged])
-        return levels - rule.steady[rule.states]
 
     def moments(self, found: _moments.Moments) -> None:
         variables, data = self.names.variables, self.run.data

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import casadi
 import numpy as np
@@ -15,7 +15,11 @@ from cge.dsge._declarations import declare
 from cge.dsge._equations import MOST_VARIABLES, read_equations
 from cge.dsge._evaluate import Symbolic
 from cge.dsge._steady_block import SteadyStateBlock
-from cge.dsge._syntax import Statement, Symbol, symbols_in
+from cge.dsge._syntax import Call, Statement, Symbol, symbols_in
+
+if TYPE_CHECKING:
+    from cge.dsge._matlab._interpreter import Files
+    from cge.dsge._matlab._steady_file import SteadyStateFile
 
 
 class System:
@@ -24,10 +28,39 @@ class System:
         self.names = declare(statements)
         self.equations = read_equations(statements, self.names, self.file)
         blocks = [statement for statement in statements if statement.name == "steady_state_model"]
-        self.closed_form = SteadyStateBlock(blocks, self.names) if blocks else None
+        self._statements = statements
+        self.closed_form: SteadyStateBlock | SteadyStateFile | None = None
+        if (beside := path.with_name(f"{path.stem}_steadystate.m")).is_file():
+            from cge.dsge._matlab import _steady_file
+
+            self.closed_form = _steady_file.SteadyStateFile(self, beside)
+        elif blocks:
+            self.closed_form = SteadyStateBlock(blocks, self.names, self._call_matlab)
         self._y, self._levels = unknowns(len(self.names.variables))
         self._x, self._exogenous = unknowns(len(self.names.shocks))
         self._p, self._parameters = unknowns(len(self.names.parameters))
+
+    def __reduce__(self) -> tuple:
+        """CasADi's buffers cannot be pickled, so another process compiles its own."""
+        return System, (self.path, self._statements)
+
+    @cached_property
+    def files(self) -> "Files":
+        from cge.dsge._matlab._interpreter import Files
+
+        return Files(self.path.absolute().parent)
+
+    def _call_matlab(self, call: Call, arguments: list, count: int) -> list:
+        from cge.dsge._matlab._steady_file import call_function
+
+        return call_function(self, call, arguments, count)
+
+    def depends_on(self, parameter: str) -> bool:
+        """Whether its value can reach the model, directly or through the steady state."""
+        form, position = self.closed_form, self.names.parameters.get(parameter)
+        if position is None or (form and not isinstance(form, SteadyStateBlock)):
+            return True
+        return bool(self.used_parameters[position] or (form and parameter in form.needed))
 
     @cached_property
     def used_parameters(self) -> np.ndarray:

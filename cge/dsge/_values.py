@@ -6,8 +6,13 @@ import numpy as np
 
 from cge._errors import InputError, suggest
 from cge.dsge._evaluate import numeric
+from cge.dsge._source import Place
 from cge.dsge._state import State
 from cge.dsge._syntax import Call, Expression, Symbol
+
+
+class Doubtful(Exception):
+    """The value depends on a MATLAB statement that was skipped. The message says which."""
 
 
 def value_of(state: State, expression: Expression) -> Any:
@@ -17,22 +22,52 @@ def value_of(state: State, expression: Expression) -> Any:
     def symbol(one: Symbol) -> Any:
         kind = names.kinds.get(one.name)
         if kind == "parameter":
+            if one.name in state.doubts:
+                raise Doubtful(state.doubts[one.name])
             state.read.add(one.name)
             return state.parameters[names.parameters[one.name]]
         if kind == "variable":
+            state.read.update(names.parameters if state.solved_for_levels else ())
             return state.levels[names.variables[one.name]]
         if kind == "shock":
             return state.exogenous[names.shocks[one.name]]
-        if one.name in state.workspace:
-            return state.workspace[one.name]
-        raise InputError(f'{one.place}: "{one.name}" is not declared. {suggest(one.name, names.kinds)}')
+        return _from_matlab(state, one.name, None, one.place)
 
     def function(call: Call, arguments: list) -> Any:
-        raise InputError(f'{call.place}: the function "{call.function}" is not supported.')
+        if call.function in names.kinds:
+            raise InputError(f'{call.place}: "{call.function}" takes no lead or lag here. Is a "*" missing?')
+        return _from_matlab(state, call.function, arguments, call.place)
 
     return numeric(expression, symbol, function)
 
 
+def _from_matlab(state: State, name: str, arguments: list | None, place: Place | None) -> Any:
+    """Dynare hands any name that it does not know to MATLAB."""
+    from cge.dsge._matlab import _parse
+    from cge.dsge._matlab._arrays import matrix, tidy
+    from cge.dsge._matlab._interpreter import Doubt
+    from cge.dsge._matlab._library import FUNCTIONS
+    from cge.dsge._matlab._session import session_for
+
+    session, node = session_for(state), _parse.statement(name)[1]
+    root = name.partition(".")[0]
+    if arguments is not None:
+        node = ("apply", node, tuple(("constant", argument) for argument in arguments))
+    elif not (session.has(root) or root in FUNCTIONS or state.system.files.get(root) or "" in state.doubts):
+        known = [*state.system.names.kinds, *state.workspace]
+        raise InputError(f'{place}: "{name}" is not declared, and has no value. {suggest(name, known)}')
+    try:
+        return tidy(matrix(session.guarded(lambda: session.value(node))).astype(float))
+    except _parse.CannotRun as error:
+        reason = (
+            str(error) if isinstance(error, Doubt) else f"{name} ({place}) cannot be computed, as {error}"
+        )
+        raise Doubtful(state.doubts.get("", reason)) from None
+
+
 def number(state: State, expression: Expression) -> float:
     """One number, which may be infinite or NaN."""
-    return float(np.asarray(value_of(state, expression)).item())
+    value = np.asarray(value_of(state, expression))
+    if value.size != 1:
+        raise InputError(f"expected one number, but the expression gives {value.size}.")
+    return float(value.item())

@@ -8,6 +8,8 @@ _MARK = re.compile(
     rf"{STRING}|(?P<skip>(?:%|//)[^\n]*|/\*.*?\*/|\.\.\.[^\n]*\n)|(?P<open>[\[{{])|(?P<close>[\]}}])|\n|\Z",
     re.DOTALL,
 )
+_WORD = re.compile(r"[A-Za-z]\w*")
+_ASSIGNMENT = re.compile(rf"{STRING}|[()\[\]{{}}]|[<>~!=]=|=")
 _SEPARATOR = re.compile(rf"{STRING}|[()\[\]{{}},;]")
 
 
@@ -32,3 +34,20 @@ def split_statements(line: str) -> list[str]:
             parts.append(line[at : mark.start()])
             at = mark.end()
     return [part.strip() for part in (*parts, line[at:]) if part.strip()]
+
+
+def first_word(text: str) -> str:
+    return found[0] if (found := _WORD.match(text)) else ""
+
+
+def assigned(text: str) -> list[str]:
+    """What a statement assigns to, with fields but without indexes, even if it cannot be parsed."""
+    depth = 0
+    for mark in _ASSIGNMENT.finditer(text):
+        depth += (mark[0] in ("(", "[", "{")) - (mark[0] in (")", "]", "}"))
+        if mark[0] == "=" and depth == 0:
+            left = re.sub(STRING, "", text[: mark.start()])
+            while (bare := re.sub(r"\([^()]*\)|\{[^{}]*\}", "", left)) != left:
+                left = bare
+            return re.findall(r"[A-Za-z][\w.]*", left)
+    return []
