@@ -76,6 +76,7 @@ _TOPICS: dict[str, dict[str, Unit]] = {
         "unemployment_rate": "rate",
         "factor_use": "quantity",
         "wage": "price",
+        "capital_stock": "quantity",
     },
     "investment": {
         "investment": "quantity",

@@ -70,6 +70,14 @@ class Economy:
     def values(self, solution: Solution) -> Array:
         return solution.outputs[: len(self.keys)]
 
+    def value_of(self, variable: Any, solution: Solution) -> float:
+        """One of the model's own unknowns."""
+        return float(solution.x[self._unknowns[id(variable)]])
+
+    @cached_property
+    def _unknowns(self) -> dict[int, int]:
+        return {id(variable): i for i, variable in enumerate(self.system.unknowns)}
+
     def intermediate_use(self, solution: Solution) -> tuple[list[Key], Array]:
         """Apart from the other results, since it has a row for most cells of the SAM."""
         keys = [("intermediate_use", s.good, buyer) for s in self.model.ledger.sales for buyer in s.buyers]

@@ -5,6 +5,7 @@ from cge.model._algebra import Equation, Model, Term
 from cge.model._calibration._benchmark import Benchmark
 from cge.model._calibration._payments import Amounts
 from cge.model._elasticities import ElasticityTable
+from cge.model._variables import given
 
 
 def define_consumption(m: Model, base: Benchmark, elasticities: ElasticityTable) -> None:
@@ -17,6 +18,8 @@ def define_consumption(m: Model, base: Benchmark, elasticities: ElasticityTable)
         for h in base.consumers
     }
     m.discretionary = chosen
+    # Welfare is measured from here: the base year, or in a dynamic run the baseline's same year.
+    m.reference_consumption = given(dict.fromkeys(base.households, 1.0))
 
     @m.Constraint(base.consumers)
     def cost_of_consumption(m: Model, h: str) -> Equation:

@@ -60,7 +60,10 @@ def _taxes(m: Model, base: Benchmark) -> Series:
 
 def _welfare(m: Model, base: Benchmark) -> Series:
     """A change in utility is worth the equivalent variation at base prices, and the compensating at new."""
-    gains = {h: sum(m.discretionary[h].values()) * (m.consumption[h] - m.trend) for h in base.households}
+    gains = {
+        h: sum(m.discretionary[h].values()) * (m.consumption[h] - m.reference_consumption[h])
+        for h in base.households
+    }
     prices = {h: average(base.institutions[h].consumption.goods, m.price_of) for h in base.households}
     return {
         "utility": {h: m.utility[h] for h in base.households},

@@ -60,6 +60,8 @@ def _scenario(outcome: Outcome) -> dict[str, Any]:
     return {
         "name": scenario.name,
         "label": scenario.label,
+        **({} if outcome.year is None else {"year": outcome.year}),
+        **scenario.model_dump(include={"start", "phase_in"}, exclude_none=True),
         "closure": scenario.closure.model_dump() | {"external": outcome.external},
         "elasticities": {name: values for name, values in outcome.elasticities.items() if values},
         "property": scenario.property and scenario.property.model_dump(),

@@ -18,8 +18,9 @@ from cge.model._names import resolve
 from cge.scenarios._experiment import Experiment, naming
 from cge.scenarios._load import load_sam
 from cge.scenarios._outcome import Outcome, Run, checks_of, figures
-from cge.scenarios._runner import cautions, place_of
+from cge.scenarios._runner import place_of
 from cge.scenarios._study import Scenario, Study
+from cge.scenarios._warnings import cautions
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,8 @@ class _Origin:
 
 
 def build_model(study: Study, name: str | None) -> Model:
+    if study.dynamics:
+        raise InputError(f"{study.source()}: a Pyomo model holds one year. Use a study without [dynamics].")
     scenarios = {scenario.name: scenario for scenario in study.scenarios()}
     if name is None:
         scenario = study.model_copy(update={"scenario": []}).scenarios()[0]

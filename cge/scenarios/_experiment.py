@@ -17,7 +17,7 @@ from cge.scenarios._plan import Plan
 from cge.scenarios._shocks import Lever
 from cge.scenarios._study import Scenario
 from cge.scenarios._swaps import goal
-from cge.solve._system import Solution
+from cge.solve._system import Singular, Solution
 
 
 class Experiment:
@@ -65,11 +65,24 @@ class Experiment:
     def base_year(self) -> Solution:
         """Also shows that the closure and the elasticities determine every variable."""
         solution = self.economy.solve(self.before)
-        self.economy.system.check_rank(solution)
+        try:
+            self.economy.system.check_rank(solution)
+        except Singular as error:
+            raise InputError("\n".join([str(error), *self._idle_swaps(error)])) from None
         return solution
 
     def solve(self, solver: str = "auto") -> Solution:
         return self.economy.solve(self.after, solver=solver, start=self.base_year)
+
+    def _idle_swaps(self, error: Singular) -> list[str]:
+        at_fault = {id(item) for item in (*error.variables, *error.equations)}
+        swaps = [swap for swap in self.economy.model.swaps if hasattr(swap, "goal")]
+        return [
+            f"Target {i}: in the base year, {target.parameter} does not move {target.variable} independently "
+            "of the closure and the other targets. Free another parameter, or fix another variable."
+            for i, (swap, target) in enumerate(zip(swaps, self.scenario.target, strict=True), start=1)
+            if at_fault & {id(swap.step), id(swap.target)}
+        ]
 
     def _check(self) -> None:
         for lever in reversed(self.levers):
@@ -89,7 +102,9 @@ def naming(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         text = str(error)
-        is_place = text.startswith(("shock ", "target ", "closure.", "elasticities.", "property."))
+        is_place = text.startswith(
+            ("shock ", "target ", "closure.", "elasticities.", "property.", "dynamics")
+        )
         raise InputError(f"{place}{',' if is_place else ':'} {text}") from None
     except NoSolution as error:
-        raise NoSolution(f"{place}: {error}") from None
+        raise NoSolution(f"{place}{',' if str(error).startswith('year ') else ':'} {error}") from None

@@ -15,7 +15,7 @@ _EXPECTED = {
     "string_type": "must be text, in quotes",
     "bool_type": "must be true or false",
     "bool_parsing": "must be true or false",
-    "dict_type": "must be a table, as in { name = 1 }",
+    "dict_type": "must be a table, as in {{ name = 1 }}",
     "list_type": 'must be a list, as in ["a", "b"]',
     "greater_than": "must be above {gt:g}",
     "greater_than_equal": "must be {ge:g} or more",

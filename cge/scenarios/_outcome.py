@@ -51,6 +51,7 @@ class Outcome:
     checks: Checks
     warnings: list[str]
     rebuild_sam: Callable[[], Sam]
+    year: int | None = None  # the last of a dynamic run, whose baseline is then the base
 
     @cached_property
     def place(self) -> dict[Key, int]:

@@ -3,26 +3,45 @@
 import time
 from functools import partial
 
-import numpy as np
-
-from cge._errors import listing
 from cge.model._calibration._benchmark import Benchmark, calibrate
 from cge.model._economy import Economy
 from cge.scenarios._experiment import Experiment, naming
 from cge.scenarios._load import load_sam
 from cge.scenarios._outcome import Outcome, Run, checks_of, figures
-from cge.scenarios._study import Scenario, Study
+from cge.scenarios._study import Dynamics, Scenario, Study
+from cge.scenarios._warnings import cautions, idle_shocks
 from cge.solve._system import Solution
 
 
 def run_study(study: Study, *, solver: str = "auto") -> Run:
     started = time.perf_counter()
+    analyst = None
+    if study.analysis:
+        from cge.scenarios._analysis._tables import Analyst
+
+        analyst = Analyst(study, study.analysis, solver)
     base = calibrate(load_sam(study))
+    if study.dynamics:
+        return _run_over_time(study, study.dynamics, base, solver, started)
     outcomes = []
     for experiment in prepare(study, base):
         with naming(place_of(study, experiment.scenario)):
-            outcomes.append(outcome_of(experiment, experiment.solve(solver), study))
-    return Run(study, base, outcomes, solver, time.perf_counter() - started)
+            solution = experiment.solve(solver)
+            outcomes.append(outcome_of(experiment, solution, study))
+            if analyst:
+                analyst.examine(experiment, solution, outcomes[-1])
+    tables = analyst.tables() if analyst else {}
+    return Run(study, base, outcomes, solver, time.perf_counter() - started, tables)
+
+
+def _run_over_time(study: Study, settings: Dynamics, base: Benchmark, solver: str, started: float) -> Run:
+    from cge.scenarios._dynamics import Horizon
+
+    horizon, outcomes = Horizon(settings, solver, study.output.intermediate_use), []
+    for experiment in prepare(study, base):
+        with naming(place_of(study, experiment.scenario)):
+            outcomes.append(horizon.outcome(experiment))
+    return Run(study, base, outcomes, solver, time.perf_counter() - started, {"paths": horizon.paths})
 
 
 def prepare(study: Study, base: Benchmark) -> list[Experiment]:
@@ -50,35 +69,6 @@ def outcome_of(experiment: Experiment, solution: Solution, study: Study) -> Outc
         base=base,
         value=figures(economy, experiment.shown, solution, detail)[1],
         checks=checks_of(economy, solution, economy.check_base(experiment.base_year)),
-        warnings=_idle_shocks(experiment) + cautions(economy, solution),
+        warnings=idle_shocks(experiment) + cautions(economy, solution),
         rebuild_sam=partial(economy.sam, solution),
     )
-
-
-def _idle_shocks(experiment: Experiment) -> list[str]:
-    found, inputs = [], experiment.before
-    for lever in experiment.levers:
-        before, inputs = inputs, lever.pull(inputs)
-        if np.array_equal(before, inputs):
-            hint = ": it is 0 in the base year, so use `set` or `add`" * (not lever.levels(before).any())
-            hint = hint if lever.shock.multiply else ""
-            found.append(f'{lever.where.capitalize()} leaves "{lever.shock.parameter}" as it was{hint}.')
-    return found
-
-
-def cautions(economy: Economy, solution: Solution) -> list[str]:
-    """Equilibria that the equations allow, but that a reader should not take as they stand."""
-    values = dict(zip(economy.keys, economy.values(solution).tolist(), strict=True))
-
-    def accounts(variable: str, low: float, high: float) -> str:
-        outside = [key[1] for key, value in values.items() if key[0] == variable and not low <= value <= high]
-        return listing(dict.fromkeys(outside))
-
-    found = []
-    if names := accounts("unemployment_rate", 0, 1):
-        found.append(f"Employment exceeds the supply of {names}: at this wage, unemployment is negative.")
-    if names := accounts("interest_tax", -np.inf, 1):
-        found.append(f"The tax on {names} takes more than all the interest. Rates are fractions: 0.1 is 10%.")
-    if economy.model.design.property and economy.model.design.property.assumed:
-        found.append("The stock of property is assumed, not measured.")
-    return found

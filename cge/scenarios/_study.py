@@ -7,7 +7,8 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from cge._errors import suggest
 from cge.model._catalogue import PARAMETERS
-from cge.model._settings import Closure, Elasticities, NonNegative, Number, Property, Settings
+from cge.model._settings import Closure, Elasticities, NonNegative, Number, Positive, Property, Settings
+from cge.scenarios._analysis._settings import Analysis
 
 FORMAT = 1
 
@@ -21,6 +22,8 @@ def _as_names(value: Any) -> Any:
 
 
 Names = Annotated[list[str], BeforeValidator(_as_names), Field(min_length=1)]
+Whole = Annotated[int, Field(strict=True)]
+GrowthRate = Annotated[Number, Field(gt=-0.5, lt=0.5)]
 
 
 class Data(Settings):
@@ -58,7 +61,14 @@ class Selection(Settings):
         return name
 
 
-class Shock(Selection):
+class Timing(Settings):
+    """In a dynamic run: the first year of a change, and the number of years over which it comes in."""
+
+    start: Whole | None = None
+    phase_in: Annotated[Whole, Field(ge=1)] | None = None
+
+
+class Shock(Selection, Timing):
     set: Number | None = None
     add: Number | None = None
     multiply: Number | None = None
@@ -101,13 +111,24 @@ class Assumptions(Settings):
     property: Property | None = None
 
 
-class Scenario(Assumptions):
+class Scenario(Assumptions, Timing):
     name: Annotated[str, Field(min_length=1)]
     label: str = ""
     label_fa: str = ""
     focus: bool = False  # the report's findings and charts are for the first such scenario
     shock: list[Shock] = Field(default_factory=list)
     target: list[Target] = Field(default_factory=list)
+
+
+class Dynamics(Settings):
+    years: Annotated[Whole, Field(ge=1, le=200)]
+    first_year: Whole = 1
+    labour_growth: GrowthRate | dict[str, GrowthRate] = 0.0
+    productivity_growth: GrowthRate = 0.0
+    depreciation: Annotated[NonNegative, Field(lt=1)] = 0.05
+    capital_stock: Positive | None = None
+    capital_response: Annotated[NonNegative, Field(le=50)] = 2.0
+    inflation: Annotated[Number, Field(gt=-0.5, lt=2)] = 0.0
 
 
 class Output(Settings):
@@ -117,10 +138,12 @@ class Output(Settings):
 
 
 class Study(Assumptions):
-    format: Annotated[int, Field(strict=True, ge=1)] = FORMAT
+    format: Annotated[Whole, Field(ge=1)] = FORMAT
     title: str = ""
     title_fa: str = ""
     data: Data = Field(default_factory=Data)
+    dynamics: Dynamics | None = None
+    analysis: Analysis | None = None
     output: Output = Field(default_factory=Output)
     scenario: list[Scenario] = Field(default_factory=list)
 
@@ -131,6 +154,16 @@ class Study(Assumptions):
         names = [scenario.name for scenario in self.scenario]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise ValueError(f'two scenarios are named "{repeated[0]}". Give each its own name.')
+        return self
+
+    @model_validator(mode="after")
+    def _dates_have_years(self) -> Self:
+        for scenario in () if self.dynamics else self.scenario:
+            if any(part.start is not None or part.phase_in for part in (scenario, *scenario.shock)):
+                raise ValueError(
+                    f'scenario "{scenario.name}" has `start` or `phase_in`, which need a dynamic run. '
+                    "Remove them, or add [dynamics] with its `years`."
+                )
         return self
 
     def source(self) -> str:

@@ -1,0 +1,51 @@
+"""Sets fcge up in .venv and runs it. It needs only Python 3.11 or newer.
+
+python start.py              runs the bundled study
+python start.py test [...]   runs the tests
+python start.py ARGUMENTS    runs `cge ARGUMENTS`
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+EXTRAS = {"test": "[test]", "app": "[app]"}
+
+
+def install(extra: str) -> None:
+    """Once for each extra, and again when the requirements change or the folder moves."""
+    wanted = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    stamp = ENVIRONMENT / f"installed-{hashlib.sha256(wanted + f'{ROOT}{extra}'.encode()).hexdigest()[:16]}"
+    if stamp.exists():
+        return
+    print("Setting up in .venv. This takes a few minutes, once.", flush=True)
+    if not PYTHON.exists() or subprocess.run([PYTHON, "-m", "pip", "-V"], capture_output=True).returncode:
+        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".{extra}"]
+    if subprocess.call([*pip, "-c", "constraints.txt"], cwd=ROOT):
+        print("The tested versions do not install on this Python. Trying the newest that do.", flush=True)
+        if subprocess.call(pip, cwd=ROOT):
+            sys.exit("The set-up failed: see pip's messages above, and check the network.")
+    stamp.touch()
+
+
+def main(command: str = "run", *arguments: str) -> int:
+    install(EXTRAS.get(command, ""))
+    if command == "test":
+        return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", *arguments], cwd=ROOT)
+    return subprocess.call([PYTHON, "-m", "cge", command, *arguments])
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("fcge needs Python 3.11 or newer.")
+    try:
+        sys.exit(main(*sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
