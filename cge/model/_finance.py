@@ -14,7 +14,7 @@ def declare_instruments(m: Model, base: Benchmark) -> None:
     m.opening_liabilities = given({i: position.opening for i, position in debts.items()})
 
     # The change is the variable, so that a sweep can draw base rates and still start from a solution.
-    m.base_rate = given({n: instrument.rate or 0.0 for n, instrument in base.instruments.items()})
+    m.base_rate = given({n: i.rate or 0.0 for n, i in (base.instruments | base.investment_goods).items()})
     add_amounts(m, "rate_change", dict.fromkeys(base.instruments, 0.0), dict.fromkeys(base.instruments, 1.0))
 
     @m.Expression(list(base.instruments))

@@ -34,7 +34,7 @@ def define_returns(m: Model, base: Benchmark) -> None:
 
     @m.Expression(list(base.investment_goods))
     def investment_return(m: Model, k: str) -> Term:
-        rate = base.investment_goods[k].rate
+        rate = m.base_rate[k]
         # A new building is worth the price of property, whatever it cost (Tobin's q).
         worth = m.property_price / m.investment_price[k] if k == m.builds_property else 1
         return (worth + rate * m.capital_price / m.investment_price[k]) / (1 + rate)
@@ -105,7 +105,7 @@ def define_saver_returns(
         now: Term = 0
         before: Term = 0
         for k, value in physical[h].items():
-            rate = base.investment_goods[k].rate
+            rate = m.base_rate[k]
             now += value * rate * m.capital_price / m.investment_price[k]
             before += value * rate
         for n, value in financial[h].items():
