@@ -1,12 +1,14 @@
 """The `cge` command. Each subcommand imports its work late, to start fast."""
 
+import atexit
+import gc
 import io
 import sys
 
 import typer
 
 from cge._errors import InputError, NoSolution
-from cge.cli import _dsge, _init, _run, _sam
+from cge.cli import _dsge, _init, _run, _sam, _sweep
 
 app = typer.Typer(
     help="Tax policy analysis with financial CGE models and Dynare files.",
@@ -16,11 +18,15 @@ app = typer.Typer(
 )
 app.command("init")(_init.init)
 app.command("run")(_run.run)
+app.command("sweep")(_sweep.sweep)
 app.add_typer(_sam.app, name="sam")
 app.add_typer(_dsge.app, name="dsge")
 
 
 def main() -> None:
+    # Imports and models are many small objects that live to the end. Searching them for garbage is wasted.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe or an old console cannot show Persian names, and must not crash on them.
         if isinstance(stream, io.TextIOWrapper):
