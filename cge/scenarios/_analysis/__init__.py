@@ -1,0 +1,1 @@
+"""Why results moved, and what revenue costs: the [analysis] section of a study."""
