@@ -10,11 +10,13 @@ from typer import Argument, Option
 
 from cge._errors import InputError, NoSolution, suggest
 from cge._files import staged
+from cge.cli._dsge_data import data
 
 if TYPE_CHECKING:
     from cge.dsge import Results, Run
 
 app = typer.Typer(help="Run Dynare model files.", no_args_is_help=True)
+app.command()(data)
 
 FORMATS = ("json",)
 

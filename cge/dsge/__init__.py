@@ -4,18 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cge.dsge._estimation._api import compare_moments, estimate, read_series
     from cge.dsge._model import Model, load
     from cge.dsge._results import Results, Run
     from cge.dsge._solution import Solution
 
-__all__ = ["Model", "Results", "Run", "Solution", "load"]
+__all__ = ["Model", "Results", "Run", "Solution", "compare_moments", "estimate", "load", "read_series"]
 
 _HOMES = {
     "Model": "_model",
     "Results": "_results",
     "Run": "_results",
     "Solution": "_solution",
+    "compare_moments": "_estimation._api",
+    "estimate": "_estimation._api",
     "load": "_model",
+    "read_series": "_estimation._api",
 }
 
 

@@ -18,6 +18,11 @@ SETTERS = {
     "shocks": "_blocks:shocks",
     "mshocks": "_blocks:shocks",
     "periods": "_foresight:periods",
+    "varobs": "_estimation._unknowns:varobs",
+    "observation_trends": "_estimation._unknowns:observation_trends",
+    "estimated_params": "_estimation._unknowns:estimated_params",
+    "estimated_params_init": "_estimation._unknowns:estimated_params_init",
+    "estimated_params_bounds": "_estimation._unknowns:estimated_params_bounds",
 }
 
 # Commands that compute. None runs once a skipped statement may have changed what it would give.
@@ -29,6 +34,10 @@ COMPUTERS = {
     "perfect_foresight_setup": "_foresight:setup",
     "perfect_foresight_solver": "_foresight:solver",
     "simul": "_foresight:simul",
+    "estimation": "_estimation._commands:estimation",
+    "calib_smoother": "_estimation._commands:calib_smoother",
+    "shock_decomposition": "_estimation._commands:shock_decomposition",
+    "forecast": "_estimation._commands:forecast",
 }
 
 

@@ -1,0 +1,1 @@
+"""Estimation: data, priors, the likelihood, its mode, and draws from the posterior."""
