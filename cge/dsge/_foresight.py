@@ -54,7 +54,8 @@ def solver(state: State, command: Statement) -> Run:
     check_parameters(state.system, state.parameters, set())
     model = Stacked(state, state.options["periods"])
     with np.errstate(all="ignore"):
-        path = _solve(state, model, _first_guess(given, model))
+        start = given.extras["path"] if "path" in given.extras else _first_guess(given, model)
+        path = given.extras["path"] = _solve(state, model, start)
     return _report(state, command, model, path)
 
 

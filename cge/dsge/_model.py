@@ -22,7 +22,7 @@ from cge.dsge._results import Results, Run
 from cge.dsge._runner import check_doubts, execute, statements_to_run, warn_of_skipped
 from cge.dsge._solution import Solution, solve
 from cge.dsge._state import State, Unsupported, located
-from cge.dsge._stoch_simul import DEFAULTS, OPTIONS
+from cge.dsge._stoch_simul import OPTIONS
 from cge.dsge._system import System
 
 
@@ -199,7 +199,9 @@ class Model:
                 if statement.name == "stoch_simul":
                     wanted = {name: value for name, value in statement.options.items() if name in OPTIONS}
                     state.options = (
-                        DEFAULTS | state.options | read_options(replace(statement, options=wanted), OPTIONS)
+                        state.options
+                        | {"order": 2}
+                        | read_options(replace(statement, options=wanted), OPTIONS)
                     )
                 if statement.name in COMPUTERS.keys() - {"resid", "steady", "check"} | keywords.UNSUPPORTED:
                     break

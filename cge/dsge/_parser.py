@@ -152,7 +152,7 @@ class _Parser:
                 f"Put equations in `model` and starting values in `initval`. {suggest(name, parameters)}"
             )
         text, source, start = self._piece()
-        # Dynare lets a line end in "...", as MATLAB does.
+        # A line may end in "...", as in MATLAB.
         row = parse_piece("assignment", text.replace("...", "   "), source, start)
         if len(row.cells) > 1:
             raise InputError(f'{place}: syntax error: expected "=" after the parameter {name}.')

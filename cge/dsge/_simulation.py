@@ -78,7 +78,9 @@ def sample_moments(series: Array, lags: int, smoothing: float = 0) -> Moments:
     with np.errstate(all="ignore"):
         for lag in range(1, lags + 1):
             now, before = cycle[lags:], cycle[lags - lag : -lag]
-            own[lag - 1] = (now * before).mean(axis=0) / (now.std(axis=0) * before.std(axis=0))
+            own[lag - 1] = (now * before).mean(axis=0) / (
+                now.std(axis=0, ddof=1) * before.std(axis=0, ddof=1)
+            )
     return Moments(series.mean(axis=0), variance, own * variance.diagonal())
 
 

@@ -34,7 +34,9 @@ DEFAULTS = {"order": 2, "irf": 40, "periods": 0, "drop": 100, "ar": 5, "hp_filte
 
 
 def stoch_simul(state: State, command: Statement) -> Run:
-    state.options |= read_options(command, OPTIONS)
+    if not command.text:  # MATLAB's way to call it has no options
+        state.options |= {"order": 2} | read_options(command, OPTIONS)  # order alone does not stay set
+    state.extras["listed"] = command.symbols
     if command.options.get("print"):
         state.options["noprint"] = False
     return simulate_and_report(state, command)
@@ -162,6 +164,7 @@ class _Report:
             "hp_filter": self.options["hp_filter"],
             "seed": self.state.seed,
         }
+        self.run.data["sample"] = periods - drop
         self.run.data["simulation"] = by_name(self.shown, path.T[self.rows])
         self.run.notes.append(
             f"Moments are those of {periods - drop:,} simulated periods (seed {self.state.seed}). The draws "

@@ -51,6 +51,8 @@ def _from_matlab(state: State, name: str, arguments: list | None, place: Place |
 
     session, node = session_for(state), _parse.statement(name)[1]
     root = name.partition(".")[0]
+    if "" in state.workspace and not session.has(root) and root not in FUNCTIONS:
+        raise Doubtful(state.workspace[""].reason)
     if arguments is not None:
         node = ("apply", node, tuple(("constant", argument) for argument in arguments))
     elif not (session.has(root) or root in FUNCTIONS or state.system.files.get(root) or "" in state.doubts):

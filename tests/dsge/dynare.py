@@ -49,7 +49,8 @@ function text = encode(value)
 end
 """
 _COMMAND = re.compile(
-    r"^[ \t]*(steady|check|stoch_simul|perfect_foresight_solver|simul|osr|estimation)\b[^;]*;", re.MULTILINE
+    r"^[ \t]*(?:\[info.*= )?(steady|check|stoch_simul|perfect_foresight_solver|simul|osr|estimation)\b[^;]*;",
+    re.MULTILINE,
 )
 # Dynare's own tolerances leave errors of 1e-6, which is what the tests look for.
 _PRECISE = "options_.solve_tolf = 1e-11; options_.dynatol.f = 1e-11; options_.dynatol.x = 1e-11;"
@@ -81,6 +82,7 @@ def run_dynare(models, folder, *, defines=None, beside=None, precise=True, timeo
     """
     need_dynare()
     (folder / "record.m").write_text(_RECORD, encoding="utf-8")
+    (folder / "rplot.m").write_text("function rplot(varargin)\nend\n", encoding="utf-8")  # there is no screen
     calls = [f"addpath('{folder}');"]
     for name, model in models.items():
         stem = _lay_out(folder / name, model, beside or {}, _QUIET + _PRECISE * precise)
@@ -97,6 +99,7 @@ def run_dynare(models, folder, *, defines=None, beside=None, precise=True, timeo
 def _lay_out(folder, model, beside, settings):
     folder.mkdir()
     stem = folder.name
+    shutil.copy(folder.parent / "rplot.m", folder)
     for name, text in beside.items():
         (folder / name).write_text(text, encoding="utf-8")
     if isinstance(model, Path):

@@ -73,7 +73,8 @@ def binary(sign: str, left: Any, right: Any) -> Any:
 
 def join(rows: list[list[Any]]) -> Any:
     """[a b; c d]"""
-    items = [item for row in rows for item in row]
+    # Before Dynare 4.6 the names were rows of text, and not cells.
+    items = [item[0] if isinstance(item, list) and len(item) == 1 else item for row in rows for item in row]
     if items and len(rows) == 1 and all(isinstance(item, str) for item in items):
         within_limit(sum(map(len, items)))
         return "".join(items)

@@ -39,6 +39,11 @@ class _Struct:
     def fields(self) -> dict[str, Callable[[], Any]]:
         raise NotImplementedError
 
+    def snapshot(self) -> "_Struct":
+        twin = self.state.copy()
+        twin.read = self.state.read
+        return type(self)(twin)
+
     def __getitem__(self, field: str) -> Any:
         if field not in (fields := self.fields()):
             raise CannotRun(f"{self.name}.{field} is not available")

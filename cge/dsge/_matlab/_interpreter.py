@@ -43,6 +43,11 @@ class Doubt(CannotRun):
     """An Unknown was read. The message is its reason."""
 
 
+def _by_value(value: Any) -> Any:
+    """Other values are never changed in place, but Dynare's structures are."""
+    return value.snapshot() if hasattr(value, "snapshot") else value
+
+
 class Files:
     """The .m files beside a model, each read once."""
 
@@ -181,7 +186,10 @@ class Interpreter:
                 and inner in self.globals
             ):
                 raise CannotRun(f"it replaces {inner}")
-            (self.shared if inner in self.globals else self.variables)[inner] = value
+            if inner in self.globals:
+                self.shared[inner] = value
+            else:
+                self.variables[inner] = _by_value(value)
             return
         old = self._current(inner)
         if kind == "field":
@@ -236,7 +244,9 @@ class Interpreter:
         return () if result is None else (result,)
 
     def call_own(self, function: Function, arguments: tuple) -> tuple:
-        variables = dict(zip(function.inputs, arguments, strict=False)) | {"nargin": float(len(arguments))}
+        variables = dict(zip(function.inputs, map(_by_value, arguments), strict=False)) | {
+            "nargin": float(len(arguments))
+        }
         with suppress(Jump):
             list(self._child(variables, function.siblings).run(function.body))
         count = next((at for at, name in enumerate(function.outputs) if name not in variables), None)

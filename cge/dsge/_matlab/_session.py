@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from cge._errors import InputError
 from cge.dsge import _keywords as keywords
@@ -20,14 +21,20 @@ MOST_COMMANDS = 2_000
 
 # Functions that reach beyond their own results.
 _REACHING = re.compile(
-    r"\b(set_param_value|set_shock_\w+|set_all_parameters|eval|evalc|evalin|assignin|run|dynare|steady|"
+    r"(?<![\w.])(set_param_value|set_shock_\w+|set_all_parameters|evalin|assignin|run|dynare|steady|"
     r"perfect_foresight_\w+|simul|dynare_estimation)\b"
+)
+_EVAL = re.compile(r"(?<![\w.])evalc?\s*\(\s*(?P<spelt_out>(\[|sprintf\(|strcat\()?\s*')?")
+_CHANGES_GLOBAL = re.compile(r"\b(M_|options_|oo_)\b[^=]*=")
+_SOLVES_AGAIN = re.compile(
+    r"(?:\[?\s*(\w+)[\w\s,~]*\]?\s*=\s*)stoch_simul\(\s*(M_\s*,\s*options_\s*,\s*oo_\s*,\s*)?var_list_\s*\)\s*;?"
 )
 _SETS_PARAMETER = re.compile(r"set_param_value\s*\(\s*['\"](\w+)['\"]\s*,")
 
 
 class Session(Interpreter):
     state: State
+    _whole: Statement | None = None
     _inside = 0  # how many blocks or scripts of MATLAB alone are being run
 
     def _name(self, name: str) -> object:
@@ -49,6 +56,19 @@ class Session(Interpreter):
         with self._or_skip(statement):
             super().line(statement)
 
+    def _call_eval(self, text: str) -> tuple:
+        """Once its text is known, only what that sets need be skipped."""
+        alone = self._inside == 1 and self._whole and first_word(self._whole.text) == "eval"
+        try:
+            return super()._call_eval(text)
+        except CannotRun as error:
+            if not (alone and self._whole) or isinstance(error, Raised):
+                raise
+            reason = self._reason(self._whole, error)
+            for item in nest([replace(self._whole, text=text)]):
+                self.skip(item, reason)
+            return ()
+
     def block(self, block: Block) -> Iterator[Statement]:
         if self._inside:
             yield from super().block(block)
@@ -65,6 +85,7 @@ class Session(Interpreter):
     def _or_skip(self, item: Statement | Block) -> Iterator[None]:
         """If any part of the item cannot be run, all of it counts as skipped."""
         self._inside += 1
+        self._whole = item if isinstance(item, Statement) else None
         try:
             yield
         except Raised as error:
@@ -92,6 +113,8 @@ class Session(Interpreter):
         in_own_loop = isinstance(item, Block) and item.branches[0].word in ("for", "parfor", "while")
         for statement in flatten([item]):
             self.note(statement)
+            if statement.name == "stoch_simul" and statement.text:
+                statement = replace(statement, name="matlab")
             if statement.name in COMPUTERS or statement.name in keywords.UNSUPPORTED:
                 raise Unsupported(f"{statement.place}: stopped before {statement.name}, because {reason}.")
             if statement.name == "=":
@@ -117,6 +140,17 @@ class Session(Interpreter):
                 state.doubt(reason)
         if (word in PRESENTATION and not targets) or text in ("break", "continue"):
             return
+        if called := re.search(r"\b(stoch_simul|resol|dynare_estimation)\(", text):
+            state.skipped[statement.place] = called[1]
+        if evaluates := _EVAL.search(text):
+            # It may set any variable; and anything at all, unless its text is there to be read.
+            state.workspace.update(dict.fromkeys([*state.workspace, ""], Unknown(reason)))
+            if (
+                not evaluates["spelt_out"]
+                or _REACHING.search(text)
+                or _CHANGES_GLOBAL.search(text[evaluates.end() :])
+            ):
+                state.doubt(reason)
         if one := _SETS_PARAMETER.match(text):
             state.doubt(reason, one[1])
             text = text[one.end() :]
@@ -128,7 +162,7 @@ class Session(Interpreter):
 
     def _only_shows(self, word: str) -> bool:
         """A line that assigns nothing shows a value, unless it is a script or an unknown function."""
-        if not word or self.has(word) or word in FUNCTIONS or word == "error":
+        if not word or self.has(word) or word in FUNCTIONS or word in ("error", "eval"):
             return True
         return isinstance(self.files.get(word), Function)
 
@@ -143,6 +177,9 @@ class Session(Interpreter):
                 shares = any(first_word(line) == "global" for line in lines)
                 changes = any(
                     target.partition(".")[0] in GLOBALS for line in lines for target in assigned(line)
+                )
+                changes = changes or any(
+                    _EVAL.search(line) and "=" in line and _CHANGES_GLOBAL.search(line) for line in lines
                 )
                 if (shares and changes) or self._reaches("\n".join(lines), seen):
                     return True
@@ -161,17 +198,34 @@ def session_for(state: State) -> Session:
     return session
 
 
+def _with_repeats(statements: list[Statement]) -> Iterator[Statement]:
+    """`[info, oo_] = stoch_simul(M_, options_, oo_, var_list_)` repeats the last command, and keeps its text.
+
+    Code that reads `info` is searching over failures, and is left to be skipped.
+    """
+    others = "\n".join(one.text for one in statements if not _SOLVES_AGAIN.fullmatch(one.text))
+    for statement in statements:
+        call = _SOLVES_AGAIN.fullmatch(statement.text)
+        repeats = call and not re.search(rf"\b{call[1]}\b", others)
+        yield replace(statement, name="stoch_simul") if repeats else statement
+
+
 def dynare_statements(state: State, statements: list[Statement]) -> Iterator[Statement]:
     """Dynare's statements in the order that they run; MATLAB's are run on the way."""
-    session, program = session_for(state), nest(statements)
+    session, program = session_for(state), nest(_with_repeats(statements))
     # What follows the last of Dynare's statements can change no result, and is often slow.
     needed = [any(one.name not in ("matlab", "head") for one in flatten([item])) for item in program]
     end = len(program) - needed[::-1].index(True) if any(needed) else 0
     commands = 0
     try:
         for statement in session.run(program[:end]):
+            if statement.name == "stoch_simul" and statement.text:
+                if any(state.system.depends_on(name) for name in state.doubts):
+                    session.skip(statement, next(iter(state.doubts.values())))
+                    continue
+                statement = replace(statement, symbols=state.extras.get("listed", ()))
             if (commands := commands + (statement.name in COMPUTERS)) > MOST_COMMANDS:
-                raise InputError(
+                raise Unsupported(
                     f"{statement.place}: the file passes the limit of {MOST_COMMANDS:,} commands."
                 )
             yield statement

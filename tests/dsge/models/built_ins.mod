@@ -1,0 +1,20 @@
+// Every built-in function and operator, to second order, and [static] equations.
+var x a b c d f level;
+varexo e;
+parameters p q;
+p = max(0.2, min(0.5, 3)) + (2 > 1) - sign(4); q = normcdf(0.3) - -p^2;
+model;
+  x = 0.2 + p*x(-1) + e;
+  a = exp(x) + log(x) + ln(1 + x) + log10(x) + sqrt(x) + cbrt(x) + abs(-x) + sign(x)*x;
+  b = sin(x) + cos(x) + tan(x) + asin(x) + acos(x/2) + atan(x(+1));
+  c = normcdf(x) + normcdf(x, 1, 2) + normpdf(x) + normpdf(x, q, 2) + erf(x);
+  d = max(x, 0.1)^2 + min(x(-1), 3)*x + (x > 0)*x + (x <= 0) + (p == 0.5)*x + (p != 1);
+  f = -x^2 + 2^-x + x^x - x/2/3;
+  [dynamic] level = 0.5*level(-1) + 1 + e;
+  [static] level = 2;
+end;
+initval; x = 0.3; end;
+shocks; var e; stderr 0.05; end;
+steady;
+stoch_simul(order=1, irf=4);
+stoch_simul(order=2, irf=0, pruning);

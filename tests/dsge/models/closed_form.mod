@@ -1,0 +1,27 @@
+// steady_state_model sets parameters; a stock is dated as predetermined; loglinear.
+var y c k hours z;
+varexo e;
+predetermined_variables k;
+parameters alpha beta delta chi rho target;
+alpha = 0.35; beta = 0.985; delta = 0.02; rho = 0.9; target = 0.3;
+model;
+  1/c = beta/c(+1)*(alpha*y(+1)/k(+1) + 1 - delta);
+  chi*c/(1 - hours) = (1 - alpha)*y/hours;
+  y = z*k^alpha*hours^(1 - alpha);
+  k(+1) = (1 - delta)*k + y - c;
+  ln(z) = rho*log(z(-1)) + 0.05*log(z(-2)) + e;
+end;
+steady_state_model;
+  z = 1; hours = target;
+  ratio = (alpha/(1/beta - 1 + delta))^(1/(1 - alpha));
+  k = ratio*hours;
+  y = k^alpha*hours^(1 - alpha);
+  c = y - delta*k;
+  chi = (1 - alpha)*y/hours*(1 - hours)/c;
+end;
+shocks; var e = 1e-4; end;
+steady;
+stoch_simul(order=1, irf=10);
+set_param_value('target', 0.25);
+stoch_simul(order=1, loglinear);
+stoch_simul(order=1, hp_filter=1600) y c;
