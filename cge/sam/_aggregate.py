@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -51,6 +51,10 @@ def aggregate(sam: Sam, mapping: SideTable | Mapping[str, str]) -> Sam:
     return having_read(merged, mapping)
 
 
+def _key(group: str) -> str:
+    return fold(group).rstrip(".,;")
+
+
 def _rows_by_account(sam: Sam, records: list[Record]) -> dict[str, Record]:
     names = Names(sam.names())
     rows: dict[str, Record] = {}
@@ -61,7 +65,7 @@ def _rows_by_account(sam: Sam, records: list[Record]) -> dict[str, Record]:
                 f'{record.place}: "{name}" has no group. Name its group on every row, or delete the row to '
                 "keep the account as it is."
             )
-        if fold(rows.setdefault(name, record)["group"]) != fold(record["group"]):
+        if _key(rows.setdefault(name, record)["group"]) != _key(record["group"]):
             raise InputError(
                 f'{record.place}: "{name}" is already in the group "{rows[name]["group"]}". Keep one row.'
             )
@@ -70,9 +74,9 @@ def _rows_by_account(sam: Sam, records: list[Record]) -> dict[str, Record]:
 
 def _groups(sam: Sam, rows: dict[str, Record]) -> Groups:
     group_of = {name: name for name in sam.names()}
-    spelling = {fold(name): name for name in sam.names() if name not in rows}
+    spelling = {_key(name): name for name in sam.names() if name not in rows}
     for name, record in rows.items():
-        group_of[name] = spelling.setdefault(fold(record["group"]), record["group"])
+        group_of[name] = spelling.setdefault(_key(record["group"]), record["group"])
 
     # One name for an industry and its product means two accounts: one would count its sales twice.
     kinds = defaultdict(set)
@@ -185,8 +189,10 @@ def _stocks(sam: Sam, group_of: Groups) -> tuple[Stock, ...]:
 
 
 def _notes(sam: Sam, rows: dict[str, Record], group_of: Groups) -> list[str]:
-    notes = [f"Merged {counted(len(group_of), 'account')} into {len(set(group_of.values()))}."]
-    if parted := [group_of[name] for name in rows if fold(group_of[name]) != fold(rows[name]["group"])]:
+    sizes = Counter(group_of.values())
+    groups = listing((f"{g} ({sizes[g]})" for g in dict.fromkeys(group_of[name] for name in rows)), 40)
+    notes = [f"Merged {counted(len(group_of), 'account')} into {len(sizes)}. The groups: {groups or 'none'}."]
+    if parted := [group_of[name] for name in rows if _key(group_of[name]) != _key(rows[name]["group"])]:
         notes.append(f"Activities and commodities of one group stay apart: {listing(dict.fromkeys(parted))}.")
     if followed := [name for name, group in group_of.items() if name not in rows and group != name]:
         notes.append(f"Also merged, to match: {listing(followed)}.")

@@ -15,6 +15,7 @@ from cge.sam._gaps import (
     amount,
     balance_command,
     cell_name,
+    counted,
     describe_gaps,
     gap_size,
     gaps,
@@ -55,6 +56,10 @@ def balance(
         raise InputError(f'"{method}" is not a way to balance. {suggest(str(method), METHODS)}')
     start, held = _with_fixed_cells(having_read(sam, fixed, totals), fixed)
     known = _known_totals(sam, totals)
+    if held.any() or not np.isnan(known).all():
+        reset = int((start.cells != sam.cells).sum())
+        cells, given = counted(int(held.sum()), "cell"), counted(int(np.isfinite(known).sum()), "total")
+        start = noting(start, f"Held {cells} ({reset} at a new value) and {given}.")
     pruned = without_dead_ends(start)
     kept = [start.position[name] for name in pruned.names()]
     # A figure that the user holds is never dropped: scaling then explains why it cannot hold.

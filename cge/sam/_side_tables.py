@@ -47,15 +47,8 @@ def read_fixed_cells(sam: Sam, table: SideTable) -> Mapping[tuple[str, str], flo
     names = Names(sam.names())
     fixed: dict[tuple[str, str], float | None] = {}
     for record in side_records(table, ("row", "column"), ("value",)):
-        cell, value = (
-            (account_in(names, record, "row"), account_in(names, record, "column")),
-            record.number("value"),
-        )
-        if value is None and record["value"]:
-            raise InputError(
-                f'{record.place}: value is "{record["value"]}". Write 0 to fix the cell at zero, '
-                "or leave it blank to keep the SAM's figure."
-            )
+        cell = account_in(names, record, "row"), account_in(names, record, "column")
+        value = _number_or_blank(record, "value")
         if fixed.setdefault(cell, value) != value:
             raise InputError(f"{record.place}: this cell is already fixed at another value. Keep one row.")
     return fixed
@@ -66,12 +59,19 @@ def read_totals(sam: Sam, table: SideTable) -> Mapping[str, float]:
     names = Names(sam.names())
     totals: dict[str, float] = {}
     for record in side_records(table, ("account", "total")):
-        if (total := record.number("total")) is None or is_total_row(record["account"], names):
+        if is_total_row(record["account"], names) or (total := _number_or_blank(record, "total")) is None:
             continue
         name = account_in(names, record, "account")
         if totals.setdefault(name, total) != total:
             raise InputError(f'{record.place}: "{name}" already has another total. Keep one row.')
     return totals
+
+
+def _number_or_blank(record: Record, column: str) -> float | None:
+    """Here a blank is not zero, so a dash could mean either."""
+    if (value := record.number(column)) is None and record[column]:
+        raise InputError(f'{record.place}: {column} is "{record[column]}". Write 0, or leave it blank.')
+    return value
 
 
 def is_total_row(text: str, names: Names) -> bool:

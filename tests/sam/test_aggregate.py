@@ -17,13 +17,14 @@ def test_cells_are_added_up_by_group(seed, groups):
 
 
 def test_merged_institutions_merge_their_stocks_and_capital_accounts():
-    merged = aggregate(three_sector(), {"firms": "companies", "banks": "Companies "})
+    merged = aggregate(three_sector(), {"firms": "companies", "banks": "Companies. "})
     assert merged.account("k_companies") == Account(
         name="k_companies", kind="capital_account", owner="companies"
     )
     (loans,) = (s for s in merged.stocks if (s.instrument, s.institution) == ("loans", "companies"))
     assert (loans.assets, loans.liabilities) == (1256, 1152)
     assert merged.to_frame().loc["companies", "companies"] == 189
+    assert "The groups: companies (2)." in merged.notes[-2]
     assert "k_firms, k_banks" in merged.notes[-1]
 
 

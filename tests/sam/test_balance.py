@@ -130,8 +130,9 @@ def test_tables_may_give_the_fixed_cells_and_totals():
     sam = plain([[0, 4, 10], [9, 0, 2], [7, 3, 0]])
     fixed = pd.DataFrame({"row": ["A ", "b"], "column": ["b", "c"], "value": [None, 1.5]})
     totals = pd.DataFrame({"account": ["a", "b", "Total"], "total": [15, None, 40]})
-    found = balance(sam, fixed=fixed, totals=totals).cells
-    assert (found[0, 1], found[1, 2], found[0, 2]) == (4, 1.5, pytest.approx(11))
+    found = balance(sam, fixed=fixed, totals=totals)
+    assert (found.cells[0, 1], found.cells[1, 2], found.cells[0, 2]) == (4, 1.5, pytest.approx(11))
+    assert found.notes[0] == "Held 2 cells (1 at a new value) and 1 total."
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 
 import cge.sam
 from tests.sam.made_up import IRAN, assert_balanced, central_bank_shape, save_from_manual
-from tests.support import THREE_SECTOR
+from tests.support import ROOT, THREE_SECTOR
 
 TABLES = ("--accounts", THREE_SECTOR / "accounts.csv", "--stocks", THREE_SECTOR / "stocks.csv")
 REAL = [
@@ -115,6 +115,9 @@ def test_the_manuals_example_ends_in_a_solved_deposit_tax(cli, tmp_path):
     assert deposits["value"] < deposits["base"] == pytest.approx(670)
     revenue = results.loc[("interest_tax_revenue", "", ""), "value"]
     assert revenue == pytest.approx(0.10 * 0.12 * (600 + deposits["value"]) / 2)
+    manual = (ROOT / "docs" / "sam-tools.md").read_text(encoding="utf-8")
+    assert f"to {deposits['value']:.1f}," in manual
+    assert f"Revenue is {revenue:.2f}:" in manual
 
 
 @pytest.mark.parametrize("name", REAL)
