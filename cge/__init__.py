@@ -9,16 +9,30 @@ from cge._version import __version__
 if TYPE_CHECKING:
     from cge.results._api import build_model, run, solve_model
     from cge.results._results import Results
+    from cge.results._sweep import SweepResults, sweep
     from cge.scenarios._init import init
 
-__all__ = ["InputError", "NoSolution", "Results", "__version__", "build_model", "init", "run", "solve_model"]
+__all__ = [
+    "InputError",
+    "NoSolution",
+    "Results",
+    "SweepResults",
+    "__version__",
+    "build_model",
+    "init",
+    "run",
+    "solve_model",
+    "sweep",
+]
 
 _HOMES = {
     "Results": "results._results",
+    "SweepResults": "results._sweep",
     "build_model": "results._api",
     "init": "scenarios._init",
     "run": "results._api",
     "solve_model": "results._api",
+    "sweep": "results._sweep",
 }
 
 

@@ -9,6 +9,7 @@ from cge._errors import suggest
 from cge.model._catalogue import PARAMETERS
 from cge.model._settings import Closure, Elasticities, NonNegative, Number, Positive, Property, Settings
 from cge.scenarios._analysis._settings import Analysis
+from cge.scenarios._sweep._settings import Sweep
 
 FORMAT = 1
 
@@ -144,6 +145,7 @@ class Study(Assumptions):
     data: Data = Field(default_factory=Data)
     dynamics: Dynamics | None = None
     analysis: Analysis | None = None
+    sweep: Sweep | None = None
     output: Output = Field(default_factory=Output)
     scenario: list[Scenario] = Field(default_factory=list)
 

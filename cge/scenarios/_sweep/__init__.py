@@ -1,0 +1,1 @@
+"""Sensitivity analysis: grids and random draws around a study's central case."""

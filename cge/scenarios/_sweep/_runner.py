@@ -1,0 +1,125 @@
+"""Runs a sweep: the central case, then whatever is not yet stored, then the tables."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from cge._errors import InputError
+from cge.scenarios._mistakes import explain
+from cge.scenarios._outcome import Outcome, Run
+from cge.scenarios._runner import run_study
+from cge.scenarios._study import Study, overlay
+from cge.scenarios._sweep._draws import Draws
+from cge.scenarios._sweep._job import Part
+from cge.scenarios._sweep._parquet import Solved
+from cge.scenarios._sweep._plan import SweepPlan
+from cge.scenarios._sweep._settings import Sweep
+from cge.scenarios._sweep._store import Store
+from cge.scenarios._sweep._tables import Tables
+from cge.scenarios._sweep._workers import Watcher, Where, solve_parts
+
+DEFAULT_SWEEP = "iran-sensitivity"
+
+
+class Swept(NamedTuple):
+    run: Run  # the central case, with the sweep's tables
+    draws: dict[str, Draws]  # by scenario
+    total: int  # draws and points, over all scenarios
+    failed: int
+
+
+def with_options(study: Study, draws: int | None, seed: int | None) -> Study:
+    """A command's options replace the study's."""
+    given = {name: value for name, value in (("draws", draws), ("seed", seed)) if value is not None}
+    if draws is not None and study.sweep and study.sweep.grid and not study.sweep.draw:
+        raise InputError(f"{study.source()} has a grid but nothing to draw. Add [[sweep.draw]] blocks.")
+    try:
+        chosen = Sweep.model_validate(given)
+    except ValidationError as error:
+        raise InputError(explain(error, Sweep, given, "The sweep's options")) from None
+    return study.model_copy(update={"sweep": overlay(study.sweep or Sweep(), chosen)})
+
+
+def run_sweep(
+    study: Study,
+    folder: Path,
+    solver: str,
+    where: Where,
+    *,
+    restart: bool = False,
+    watcher: Watcher | None = None,
+) -> Swept:
+    started, watcher = time.perf_counter(), watcher or Watcher()
+    if study.dynamics:
+        raise InputError(
+            f"{study.source()}: a sweep solves one year, and this study has [dynamics]. Remove that section "
+            "to sweep its first year, or use `cge run`."
+        )
+    central = run_study(study, solver=solver)
+    plan = SweepPlan(central)
+    store = Store(folder, plan.job, plan.part_sizes(), restart=restart)
+    for line in plan.remarks:
+        watcher.say(line)
+    tally = _Tally(store, watcher)
+    if tally.done:
+        watcher.say(f"{tally.done:,} of {tally.total:,} solves are already stored in {store.folder}.")
+    watcher.advance(tally.done, tally.total, tally.failed)
+    if left := tally.total - tally.done:
+        solve_parts(plan.job, tally.unsolved(), left, tally.keep, watcher, where)
+
+    tables, draws = Tables(plan.job), {}
+    outcomes = {outcome.scenario.name: outcome for outcome in central.outcomes}
+    for i, experiment in enumerate(plan.experiments):
+        name, warnings = experiment.scenario.name, plan.warnings(i)
+        if plan.job.turned("draws", i):
+            draws[name] = Draws(store, i, outcomes[name], central.base.size)
+            warnings += tables.add_draws(draws[name], experiment, plan.explain)
+        warnings += tables.add_grid(store, i, experiment)
+        outcomes[name] = _warned(outcomes[name], warnings)
+    run = replace(
+        central,
+        study=study.model_copy(update={"sweep": plan.job.sweep}),
+        outcomes=list(outcomes.values()),
+        tables=central.tables | tables.records(),
+        seconds=time.perf_counter() - started,
+    )
+    # The files' hashes are those of the start, whatever was edited during a long sweep.
+    object.__setattr__(run, "inputs", central.inputs)
+    return Swept(run, draws, tally.total, tally.failed)
+
+
+def _warned(outcome: Outcome, warnings: Sequence[str]) -> Outcome:
+    """What holds of the central case already is not said again of the draws."""
+    new = [warning for warning in warnings if not warning.endswith(tuple(outcome.warnings))]
+    return replace(outcome, warnings=[*outcome.warnings, *new])
+
+
+class _Tally:
+    """Counts what is stored, and stores what arrives."""
+
+    def __init__(self, store: Store, watcher: Watcher) -> None:
+        self._store, self._watcher = store, watcher
+        self._stored: set[tuple[str, int, int]] = set()
+        self.total = self.done = self.failed = 0
+        for part in self._parts():
+            self.total += len(part.values)
+            if (failed := store.failed_in(part)) is not None:
+                self._stored.add(part[:3])
+                self.done, self.failed = self.done + len(part.values), self.failed + failed
+
+    def unsolved(self) -> Iterator[Part]:
+        return (part for part in self._parts() if part[:3] not in self._stored)
+
+    def keep(self, part: Part, solved: Solved) -> None:
+        self._store.save(part, solved.file)
+        self.done, self.failed = self.done + len(part.values), self.failed + solved.failed
+        self._watcher.advance(self.done, self.total, self.failed)
+
+    def _parts(self) -> Iterator[Part]:
+        for i in range(len(self._store.job.scenarios)):
+            yield from self._store.parts("draws", i)
+            yield from self._store.parts("grid", i)

@@ -1,0 +1,120 @@
+"""Sweeps on real Dask schedulers, with worker processes on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import cge
+from cge.scenarios._sweep import _workers
+from tests.scenarios.sweep.studies import DEPOSIT_RATE, FINANCIAL, study
+from tests.support import ROOT
+
+STUDY = study(FINANCIAL, DEPOSIT_RATE, draws=1000, explain="cpi", grid=[{"shock": 1, "values": [0.1, 0.2]}])
+
+
+@pytest.fixture(scope="module")
+def alone():
+    return cge.sweep(STUDY, workers=1)
+
+
+@pytest.fixture(scope="module")
+def team():
+    pytest.importorskip("distributed", reason="the dask extra is not installed")
+    from cge.scenarios._sweep import _dask
+
+    with _dask.local(2) as team:
+        team.client.wait_for_workers(2, timeout=300)
+        yield team
+
+
+def test_local_workers_listen_on_loopback_only_and_serve_no_dashboard(team):
+    from http.client import HTTPConnection
+
+    import psutil
+
+    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    listening = [c.laddr for p in processes for c in p.net_connections() if c.status == psutil.CONN_LISTEN]
+    assert len(listening) >= 5
+    assert {address.ip for address in listening} == {"127.0.0.1"}
+    connection = HTTPConnection("127.0.0.1", team.client.cluster.scheduler.http_server.port, timeout=60)
+    connection.request("GET", "/status")
+    assert connection.getresponse().status == 404
+    connection.close()
+
+
+def test_killing_a_worker_changes_no_number(team, alone, monkeypatch, tmp_path):
+    import os
+
+    import psutil
+
+    pids, killed, progress = team.client.run(os.getpid), [], []
+
+    def kill_a_busy_worker(self, done, total, failed):
+        progress.append(done)
+        busy = [worker for worker, tasks in team.client.processing().items() if tasks]
+        if done > 100 and busy and not killed:
+            psutil.Process(pids[busy[0]]).kill()
+            killed.append(done)
+
+    monkeypatch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 1)
+    monkeypatch.setattr(_workers.Watcher, "advance", kill_a_busy_worker)
+    monkeypatch.setattr(_workers, "Solver", None)
+    shared = cge.sweep(STUDY, cluster=team.client.scheduler.address, out=tmp_path, formats="csv")
+    assert killed[0] < 900
+    assert progress == sorted(set(progress)) and progress[-1] == 1002
+    stored = pd.read_parquet(tmp_path / "sweep" / "draws").query("variable == 'cpi'")
+    assert stored["draw"].tolist() == list(range(1, 1001))
+    assert shared.draws(levels=True).equals(alone.draws(levels=True))
+    for name in ("intervals", "grid", "failures"):
+        assert shared.tables[name].equals(alone.tables[name])
+
+
+def test_a_worker_with_another_version_is_refused(team, monkeypatch):
+    monkeypatch.setattr(cge, "__version__", "0.0.0")
+    with pytest.raises(cge.InputError, match="Install the same version on all"):
+        cge.sweep(STUDY, cluster=team.client.scheduler.address)
+
+
+def test_a_long_sweep_moves_to_workers_even_from_a_script_with_no_main_guard(alone, tmp_path):
+    pytest.importorskip("distributed", reason="the dask extra is not installed")
+    script = f"""
+import json, os, sys
+sys.path.insert(0, {str(ROOT)!r})
+print("started")
+import cge, dask.system
+from cge.scenarios._sweep import _workers
+_workers.TRIAL, _workers.WORTH_SHARING = 1e-6, 0
+_workers._cores, dask.system.CPU_COUNT = lambda: 2, 2
+results = cge.sweep(json.loads({json.dumps(STUDY)!r}), progress=True)
+results.draws(levels=True).to_parquet("draws.parquet")
+"""
+    (tmp_path / "script.py").write_text(script, encoding="utf-8")
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, encoding="utf-8")
+    assert (done.returncode, done.stdout) == (0, "started\n"), done.stderr
+    assert "Solving on 2 workers." in done.stderr
+    assert "Traceback" not in done.stderr
+    assert pd.read_parquet(tmp_path / "draws.parquet").equals(alone.draws(levels=True))
+
+
+def test_an_address_with_no_scheduler(monkeypatch):
+    pytest.importorskip("distributed", reason="the dask extra is not installed")
+    monkeypatch.setattr("cge.scenarios._sweep._dask.PATIENCE", 0.2)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        with pytest.raises(cge.InputError, match="No Dask scheduler answers at"):
+            cge.sweep(STUDY, cluster=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+def test_without_dask_one_process_does_it_all_and_says_how_to_get_more(alone, monkeypatch, capsys):
+    for module in ("dask", "distributed"):
+        monkeypatch.setitem(sys.modules, module, None)
+    for name, value in {"TRIAL": 0, "WORTH_SHARING": 0, "_cores": lambda: 4}.items():
+        monkeypatch.setattr(_workers, name, value)
+    assert cge.sweep(STUDY, progress=True).draws().equals(alone.draws())
+    assert capsys.readouterr().err.count('To use all 4 cores: pip install "fcge[dask]"') == 1
+    with pytest.raises(cge.InputError, match=r"need Dask: pip install"):
+        cge.sweep(STUDY, workers=2)
