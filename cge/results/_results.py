@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from cge.model._names import resolve
 from cge.results._output import USUAL_FORMATS, chosen_formats, write_run
 from cge.results._record import notes
+from cge.results._report._view import View
 from cge.scenarios._outcome import COLUMNS, Outcome, Run
 
 if TYPE_CHECKING:
@@ -70,6 +71,34 @@ class Results:
         rows = calibrated_parameters(self._run.base, self._outcome(scenario).elasticities)
         return _frame(rows, Parameter._fields)
 
+    def findings(self, scenario: str | None = None, *, lang: str = "en") -> list[str]:
+        """The sentences that open the report. Without a name, they are for the study's `focus` scenario."""
+        from cge.results._report._findings import findings
+
+        view = View(self._run, lang, scenario)
+        return findings(view, view.focus)
+
+    def report(self, scenario: str | None = None, *, lang: str = "en") -> str:
+        """The text of report.html, with its findings and charts for this scenario."""
+        from cge.results._report._page import report
+
+        view = View(self._run, lang, scenario)
+        return report(view).html(view.say)
+
+    def exhibits(
+        self, form: str = "html", *, scenario: str | None = None, lang: str = "en"
+    ) -> dict[str, Any]:
+        """The report's charts and tables by name, each with the data's caveat and the run's warnings.
+
+        Both come as "html", or as a "frame" of their figures. Charts also come as "svg" and "png" (bytes),
+        and tables as "md" and "tex". A notebook draws the HTML, SVG and Markdown.
+        """
+        from cge.results._report._exports import FORMS, rendered
+        from cge.results._report._page import exhibits, report
+
+        chosen, view = resolve(form, FORMS, "Results", "a form of exhibit"), View(self._run, lang, scenario)
+        return rendered(exhibits(view, report(view)), chosen, view.say)
+
     def write(
         self, folder: str | PathLike[str], *, formats: str | Iterable[str] = USUAL_FORMATS, lang: str = "en"
     ) -> list[Path]:
@@ -78,6 +107,11 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results of {', '.join(self.scenarios)}>"
+
+    def _repr_html_(self) -> str:
+        from cge.results._report._page import summary
+
+        return summary(View(self._run))
 
     @cached_property
     def _table(self) -> pd.DataFrame:

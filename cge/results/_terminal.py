@@ -1,13 +1,17 @@
 """The short table that `cge run` prints. It is in English, since few terminals can set Persian."""
 
+from collections.abc import Iterator
+
 from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
+from cge.results._kit import Table
 from cge.results._report._findings import freed
 from cge.results._report._view import View, decimals_for
 from cge.scenarios._outcome import Run
 
+MOST_ROWS = 12
 _HEADS = {
     "gdp": "Real\nGDP",
     "utility": "Utility",
@@ -28,6 +32,8 @@ def show(run: Run, console: Console) -> None:
     for case in view.cases:
         for sentence in freed(view, case):
             _say(console, f"{case.name}: {sentence}")
+    for table in _further(view) if run.tables else ():
+        _print(view, table, console)
     if cautions := view.cautions(8):
         console.print()
     for caution in cautions:
@@ -42,7 +48,9 @@ def _headlines(view: View, console: Console) -> None:
     for name, measure in view.headlines.items():
         changes = [case.headlines[name].measured(measure) for case in view.cases]
         places = decimals_for(changes, least=2 * (measure == "percent"), most=4)
-        columns.append([_number(view, change, places) + "%" * (measure == "percent") for change in changes])
+        columns.append(
+            [_plain(view.say.number(c, places, signed=True)) + "%" * (measure == "percent") for c in changes]
+        )
         grid.add_column(_HEADS[name], justify="right", no_wrap=True)
     for case, *cells in zip(view.cases, *columns, strict=True):
         grid.add_row(Text(case.name), *cells)
@@ -51,15 +59,48 @@ def _headlines(view: View, console: Console) -> None:
     _say(console, f"Real {view.subtitle[0].lower()}{view.subtitle[1:]}{amounts}", "dim")
 
 
+def _further(view: View) -> Iterator[Table]:
+    """The first table of each further section. A sweep prints its own intervals."""
+    from cge.results._report._analysis import analysis
+    from cge.results._report._grid import grid
+    from cge.results._report._paths import paths
+
+    for section in (*paths(view), *analysis(view), *grid(view)):
+        yield from [block for block in section.blocks if isinstance(block, Table)][:1]
+
+
+def _print(view: View, table: Table, console: Console) -> None:
+    """As many columns as fit, and a few rows."""
+    cells = [[_plain(text) for text in row] for row in table.shown(view.say)]
+    if is_cut := len(cells) > MOST_ROWS:
+        cells = [*cells[: MOST_ROWS - 2], ["..."] * len(table.columns), cells[-1]]
+    grid, room = _grid(), console.width + 2
+    for head, is_number, column in zip(table.heads, table.numeric, zip(*cells, strict=True), strict=True):
+        widest = max(map(len, column))
+        width = max([widest if is_number else min(widest, 22), *map(len, head.label.split())])
+        if (room := room - width - 2) < 0 and len(grid.columns) > 1:
+            is_cut = True
+            break
+        grid.add_column(
+            Text(head.label), justify="right" if is_number else "left", overflow="fold", width=width
+        )
+    for row in cells:
+        grid.add_row(*map(Text, row[: len(grid.columns)]))
+    console.print()
+    _say(console, table.title, "bold")
+    console.print(grid)
+    _say(console, f"{table.unit}." + " The files have the rest." * is_cut, "dim")
+
+
 def _grid() -> Grid:
     return Grid(box=None, pad_edge=False, header_style="bold")
 
 
-def _number(view: View, value: float, places: int | None, *, signed: bool = True) -> str:
-    """In plain ASCII, which every console and pipe can carry."""
-    return view.say.number(value, places, signed=signed).translate(str.maketrans("−–", "--"))
+def _plain(text: str) -> str:
+    """With the minus sign that every console and pipe can carry."""
+    return text.translate(str.maketrans("−–", "--"))
 
 
 def _say(console: Console, text: str, style: str = "") -> None:
     if text:
-        console.print(Text(text, style), soft_wrap=not console.is_terminal)
+        console.print(Text(_plain(text), style), soft_wrap=not console.is_terminal)

@@ -40,6 +40,18 @@ class Language:
             return _LEFT_TO_RIGHT_MARK + text + _LEFT_TO_RIGHT_MARK
         return text
 
+    def translated(self, message: str, table: str) -> str:
+        """An English message in this language, if one of a table's English texts fits it."""
+        for key, text in language("en").texts.items() if self.code != "en" else ():
+            if key.startswith(f"{table}."):
+                pattern = re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+?)", re.escape(text))
+                if found := re.fullmatch(pattern, message):
+                    parts = found.groupdict().items()
+                    return self(
+                        key, **{n: self.digits(p) if re.fullmatch("[0-9.,]+", p) else p for n, p in parts}
+                    )
+        return message
+
     def number(self, value: float | None, decimals: int | None = None, *, signed: bool = False) -> str:
         """With `decimals` places, or else with four significant figures. Never a negative zero."""
         if value is None or math.isnan(value):

@@ -9,7 +9,7 @@ from cge.results._kit._charts import Flow, Sankey
 _NODE_WIDTH, _GAP = 10, 8
 _LABEL_HEIGHT = 28  # a name above its total
 _FLOW_HEIGHT = 300  # of all the nodes in the fullest column
-_LABEL_ROOM = 150
+_LABEL_ROOM = 180
 
 
 def draw_sankey(canvas: Canvas, chart: Sankey, top: float) -> float:

@@ -3,13 +3,15 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from cge.results._kit import Chart, Language, Table, fragment, png, svg, write_workbook
+from cge.results._kit import Chart, Language, Table, fragment, png, svg, tabulate, write_workbook
 from cge.results._report._page import exhibits, report
 from cge.results._report._sheets import sheets
 from cge.results._report._view import View
 
 CHART_FORMATS, TABLE_FORMATS = ("svg", "png"), ("md", "tex")
+FORMS = ("html", "frame", *CHART_FORMATS, *TABLE_FORMATS)
 
 
 def write_documents(view: View, folder: Path, formats: Sequence[str]) -> None:
@@ -25,17 +27,37 @@ def write_documents(view: View, folder: Path, formats: Sequence[str]) -> None:
                 _write(subfolder / f"{name}.{ending}", content)
 
 
-def rendered(items: Sequence[Table | Chart], form: str, say: Language) -> dict[str, str | bytes]:
+def rendered(items: Sequence[Table | Chart], form: str, say: Language) -> dict[str, Any]:
     """By name, those of the charts and tables that have this form."""
-    found: dict[str, str | bytes] = {}
+    found: dict[str, Any] = {}
     for name, item in named(items).items():
         if form == "html":
-            found[name] = fragment([item], say)
+            found[name] = _Html(fragment([item], say))
+        elif form == "frame":
+            found[name] = _frame(item if isinstance(item, Table) else tabulate(item, say))
         elif isinstance(item, Chart) and form in CHART_FORMATS:
-            found[name] = svg(item, say) if form == "svg" else png(item, say)
+            found[name] = _Html(svg(item, say)) if form == "svg" else png(item, say)
         elif isinstance(item, Table) and form in TABLE_FORMATS:
-            found[name] = item.markdown(say) if form == "md" else item.latex(say)
+            found[name] = _Markdown(item.markdown(say)) if form == "md" else item.latex(say)
     return found
+
+
+class _Html(str):
+    def _repr_html_(self) -> str:
+        return str(self)
+
+
+class _Markdown(str):
+    def _repr_markdown_(self) -> str:
+        return str(self)
+
+
+def _frame(table: Table) -> Any:
+    import pandas as pd
+
+    frame = pd.DataFrame([tuple(row) for row in table.rows], columns=[head.label for head in table.heads])
+    frame.attrs = {"title": table.title, "unit": table.unit, "note": table.note}
+    return frame
 
 
 def named(items: Sequence[Table | Chart]) -> dict[str, Table | Chart]:

@@ -112,7 +112,7 @@ def _sankey(
         )
     if not all(stages):
         return []
-    title, unit = view("exhibit.flow_of_funds"), in_focus(view, view.level_unit("saving"))
+    title, unit = view("exhibit.flow_of_funds"), in_focus(view, view.level_caption("saving"))
     places = decimals_for(flow.value for flow in stages[0])
     return [
         Sankey(title, stages, unit=unit, note=note, headings=headings, decimals=places, key="flow_of_funds")

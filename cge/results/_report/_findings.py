@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from cge.model._names import match
 from cge.results._report._figures import Case, Figure, Measure, total
+from cge.results._report._sensitivity import robustness
 from cge.results._report._view import View, sentences
 from cge.scenarios._study import Selection
 
@@ -11,7 +12,7 @@ from cge.scenarios._study import Selection
 def findings(view: View, case: Case) -> list[str]:
     if not any(figure.moves for figures in case.figures.values() for figure in figures.values()):
         return [view("finding.nothing")]
-    parts = (_revenue, _welfare, _exchange_rate, _investment, _gains_and_losses, _movers, _rates)
+    parts = (_revenue, _welfare, _exchange_rate, _investment, _gains_and_losses, _movers, _rates, robustness)
     return [*freed(view, case), *filter(None, (part(view, case) for part in parts))]
 
 
@@ -23,7 +24,7 @@ def freed(view: View, case: Case) -> Iterator[str]:
         accounts = closure.balancing_accounts or usual
         chosen.append(Selection.model_construct(parameter=closure.balanced_by, accounts=accounts))
     for selection in chosen:
-        name, what = selection.parameter, selected(view, selection)
+        name, what = selection.parameter, view.selected(selection)
         figures = [f for index, f in case.of(name).items() if _is_selected(view, selection, index)]
         levels = {(view.level(name, f.base), view.level(name, f.base + f.change)) for f in figures}
         if len(levels) == 1 and figures[0].moves:
@@ -33,14 +34,6 @@ def freed(view: View, case: Case) -> Iterator[str]:
             low, high = (view.level(name, end(changes), change=True) for end in (min, max))
             size = low if low == high else view("range", low=low, high=high)
             yield view("finding.freed_change", what=what, size=size)
-
-
-def selected(view: View, selection: Selection) -> str:
-    """A parameter and its accounts, in words."""
-    typed = [*(selection.accounts or ()), *(selection.by or ())]
-    labels = [view.label(match(name, view.sam.position) or name) for name in typed]
-    name = view.variable(selection.parameter)
-    return view("aside", name=name, value=view.some(labels)) if labels else name
 
 
 def _is_selected(view: View, selection: Selection, index: tuple[str, str]) -> bool:
@@ -89,7 +82,9 @@ def _exchange_rate(view: View, case: Case) -> str:
     if not rate.known:
         return ""
     nominal = view("finding.nominal", move=_move(view, rate)) if case("cpi").moves else ""
-    return sentences(view("finding.exchange_rate", move=_move(view, case.real(rate))), nominal)
+    can_flee = any(instrument.foreign for instrument in view.base.instruments.values())
+    calm = view("finding.calm") if can_flee and case.outcome.external == "foreign_saving" else ""
+    return sentences(view("finding.exchange_rate", move=_move(view, case.real(rate))), nominal, calm)
 
 
 def _investment(view: View, case: Case) -> str:

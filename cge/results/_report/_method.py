@@ -16,11 +16,11 @@ Choices = dict[str, dict[str, list[str]]]
 
 
 def method(view: View) -> list[Section]:
-    notes = [*filter(None, [view.caveat]), *view.sam.notes, *view.warnings]
+    notes = [*filter(None, [view.caveat]), *view.notes, *view.warnings]
     data: list[Block] = [*([Bullets(notes)] if notes else []), accounts(view), *inputs(view)]
     return [
         Section(view("topic.data"), data),
-        Section(view("topic.assumptions"), [closure(view), elasticities(view)]),
+        Section(view("topic.assumptions"), [*assumptions(view)]),
         Section(view("topic.checks"), [checks(view)]),
     ]
 
@@ -37,6 +37,18 @@ def accounts(view: View) -> Table:
 def inputs(view: View) -> list[Table]:
     rows = [[name, digest[:16]] for name, digest in view.run.inputs]
     return [Table(view("exhibit.inputs"), [view("head.file"), "SHA-256"], rows, key="inputs")] if rows else []
+
+
+def assumptions(view: View) -> list[Table]:
+    tables = [closure(view), elasticities(view)]
+    if dynamics := view.run.study.dynamics:
+        settings = dynamics.model_dump(exclude_none=True) | {
+            "first_year": view.say.digits(str(dynamics.first_year))
+        }
+        rows = [(view.word(name, "closure"), _in_words(view, value)) for name, value in settings.items()]
+        heads = [view("head.setting"), view("head.value")]
+        tables.append(Table(view("exhibit.dynamics"), heads, rows, key="dynamics"))
+    return tables
 
 
 def closure(view: View) -> Table:

@@ -2,16 +2,28 @@
 
 from dataclasses import replace
 
-from cge.results._kit import Block, Bullets, Chart, Notice, Page, Table
+from cge.results._kit import Block, Bullets, Chart, Notice, Page, Section, Table, fragment
+from cge.results._report._analysis import analysis
 from cge.results._report._findings import findings
+from cge.results._report._grid import grid
 from cge.results._report._method import method
-from cge.results._report._scenarios import scenarios
+from cge.results._report._paths import paths
+from cge.results._report._scenarios import headlines, scenarios
+from cge.results._report._sensitivity import sensitivity
 from cge.results._report._topics import topics
 from cge.results._report._view import View, sentences
 
 
 def report(view: View) -> Page:
-    sections = [scenarios(view), *topics(view), *method(view)]
+    sections = [
+        scenarios(view),
+        *paths(view),
+        *topics(view),
+        *analysis(view),
+        *sensitivity(view),
+        *grid(view),
+        *method(view),
+    ]
     return Page(view.title, sections, subtitle=view.subtitle, findings=opening(view))
 
 
@@ -21,6 +33,11 @@ def opening(view: View) -> list[Block]:
     note = view.own(view.run.study.output, "note")
     notices = [Notice(text) for text in view.cautions()]
     return [*notices, *focus, Bullets(findings(view, view.focus)), *filter(None, [note])]
+
+
+def summary(view: View) -> str:
+    """What a notebook shows: the findings, and the scenarios side by side."""
+    return fragment([Section(view.title, [*opening(view), headlines(view)])], view.say)
 
 
 def exhibits(view: View, page: Page) -> list[Table | Chart]:

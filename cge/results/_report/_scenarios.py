@@ -1,12 +1,15 @@
 """The scenarios side by side: what each does, and its headline results."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from cge.model._names import match
 from cge.results._kit import Bars, Block, Bullets, Column, Details, Section, Series, Table
 from cge.results._report._figures import Case
-from cge.results._report._findings import findings, selected
+from cge.results._report._findings import findings
 from cge.results._report._method import departures
-from cge.results._report._view import View, decimals_for
-from cge.scenarios._study import Shock, Target
+from cge.results._report._view import View, decimals_for, sentences
+from cge.scenarios._study import Shock, Target, Timing
 
 
 def scenarios(view: View) -> Section:
@@ -19,10 +22,12 @@ def scenarios(view: View) -> Section:
 
 def headlines(view: View) -> Table:
     """A row for each scenario, so that it fits however many there are."""
-    changes = {
-        n: [case.headlines[n].measured(measure) for case in view.cases]
-        for n, measure in view.headlines.items()
-    }
+    table = headline_table(view, view.cases, view("head.scenario"))
+    return replace(table, title=view("exhibit.scenarios"), unit=view.subtitle, name=view("topic.scenarios"))
+
+
+def headline_table(view: View, cases: Sequence[Case], head: str) -> Table:
+    changes = {n: [case.headlines[n].measured(m) for case in cases] for n, m in view.headlines.items()}
     heads = [
         Column(
             view("aside", name=view(f"headline.{name}"), value=view.change_unit(measure)),
@@ -31,16 +36,8 @@ def headlines(view: View) -> Table:
         )
         for name, measure in view.headlines.items()
     ]
-    rows = list(zip([case.label for case in view.cases], *changes.values(), strict=True))
-    return Table(
-        view("exhibit.scenarios"),
-        [view("head.scenario"), *heads],
-        rows,
-        unit=view.subtitle,
-        note=view("headline_note"),
-        name=view("topic.scenarios"),
-        key="scenarios",
-    )
+    rows = list(zip([case.label for case in cases], *changes.values(), strict=True))
+    return Table("", [head, *heads], rows, note=view("headline_note"), key="scenarios")
 
 
 def _compared(view: View) -> list[Bars]:
@@ -54,8 +51,10 @@ def _compared(view: View) -> list[Bars]:
                 view("exhibit.compared", variable=label),
                 [case.label for case in view.cases],
                 [Series(label, changes)],
-                unit=view.change_caption(measure, "real_tax_revenue"),
-                note=view("utility_note") if name == "utility" else "",
+                unit=view("unit.change_deflated")
+                if measure == "percent"
+                else view.change_caption(measure, "utility"),
+                note=view(f"{name}_note"),
                 decimals=decimals_for(changes),
                 key=f"scenarios_{name}",
             )
@@ -71,9 +70,21 @@ def policies(view: View) -> Table:
 
 
 def _policy(view: View, case: Case) -> list[str]:
-    parts = [_shock(view, shock) for shock in case.scenario.shock]
-    parts += [_target(view, target) for target in case.scenario.target]
+    parts = [sentences(_shock(view, shock), _timing(view, shock, case)) for shock in case.scenario.shock]
+    parts += [
+        sentences(_target(view, target), _timing(view, case.scenario, case))
+        for target in case.scenario.target
+    ]
     return parts or [view("policy.nothing")]
+
+
+def _timing(view: View, own: Timing, case: Case) -> str:
+    start = case.scenario.start if own.start is None else own.start
+    steps = own.phase_in or case.scenario.phase_in or 1
+    return sentences(
+        "" if start is None else view("policy.start", year=view.say.digits(str(start))),
+        view("policy.phase_in", steps=steps) if steps > 1 else "",
+    )
 
 
 def _shock(view: View, shock: Shock) -> str:
@@ -81,12 +92,12 @@ def _shock(view: View, shock: Shock) -> str:
         size = view.say.number(shock.amount)
     else:
         size = view.level(shock.parameter, shock.amount, change=shock.operation == "add")
-    return view(f"policy.{shock.operation}", what=selected(view, shock), size=size)
+    return view(f"policy.{shock.operation}", what=view.selected(shock), size=size)
 
 
 def _target(view: View, target: Target) -> str:
     account, by = [*(match(name, view.sam.position) or name for name in target.of or ()), "", ""][:2]
-    words = {"what": selected(view, target), "variable": view.describe((target.variable, account, by))}
+    words = {"what": view.selected(target), "variable": view.describe((target.variable, account, by))}
     if target.value is not None:
         return view("policy.target", size=view.level(target.variable, target.value), **words)
     size = view("unit.percent", value=view.say.number(target.change_pct, signed=True))

@@ -7,7 +7,8 @@ from typing import TypeVar
 
 from cge.model._catalogue import Key
 from cge.results._kit import Bars, Block, Cell, Column, Details, Series, Table
-from cge.results._report._figures import ABSENT, Figure, Measure, measure_of, unit_of
+from cge.results._kit._charts import finite
+from cge.results._report._figures import ABSENT, Case, Figure, Measure, measure_of, unit_of
 from cge.results._report._view import View, decimals_for, sentences
 
 MOST_BARS, MOST_ROWS = 15, 20
@@ -54,9 +55,12 @@ def largest(view: View, chart: B, most: int = MOST_BARS) -> B:
     return replace(chart.largest(most), note=sentences(note, chart.note))
 
 
-def in_focus(view: View, unit: str) -> str:
+def in_focus(view: View, unit: str, case: Case | None = None) -> str:
     """A chart's unit, with the scenario that it shows."""
-    return view("clauses", first=unit, last=view.focus.label) if len(view.cases) > 1 else unit
+    parts = [unit, *([(case or view.focus).label] if len(view.cases) > 1 else [])]
+    if view.year is not None and case is None:
+        parts.append(view("in_year", year=view.say.digits(str(view.year))))
+    return view("semicolon").join(map(view.say.embed, parts))
 
 
 def nominal_note(view: View, variables: Iterable[str]) -> str:
@@ -67,7 +71,7 @@ def nominal_note(view: View, variables: Iterable[str]) -> str:
     return view("deflate", change=view.size(cpi.percent, "percent", signed=True))
 
 
-def by_account(view: View, key: str, variables: Sequence[str], title: str = "") -> list[Table]:
+def by_account(view: View, key: str, variables: Sequence[str]) -> list[Table]:
     """The focus scenario's changes: a row for each account, and a column for each variable."""
     columns = {name: figures for name in variables if (figures := view.focus.by_account(name))}
     if not columns:
@@ -90,7 +94,7 @@ def by_account(view: View, key: str, variables: Sequence[str], title: str = "") 
         for a, label in zip(shown, view.labels(shown), strict=True)
     ]
     note = sentences(note, nominal_note(view, columns))
-    title, unit = title or view(f"topic.{key}"), in_focus(view, view("head.change"))
+    title, unit = view(f"exhibit.{key}"), in_focus(view, view("head.change"))
     return [Table(title, ["", *heads], rows, unit=unit, note=note, key=key)]
 
 
@@ -120,37 +124,33 @@ def measure_across(view: View, key: Key) -> Measure:
 
 
 def across(view: View, key: str, title: str, keys: Sequence[Key], *, named: bool = True) -> list[Table]:
-    """A row for each result, with its base and its change in every scenario. Many scenarios take several."""
-    measures = {k: measure_across(view, k) for k in keys}
-    keys, note = biggest(view, keys, lambda k: view.focus(*k).measured(measures[k]), MOST_FOLDED_ROWS)
-    one_unit = len({(k[0], measures[k]) for k in keys}) == 1
-    unit = view.change_caption(measures[keys[0]], keys[0][0]) if one_unit else view("head.change")
-    tables = []
-    for number, cases in enumerate(chunks(view.cases), start=1):
-        changes = [[case(*k).measured(measures[k]) for case in cases] for k in keys]
-        alike = [
-            change
-            for k, row in zip(keys, changes, strict=True)
-            for change in row
-            if one_unit or measures[k] != "amount"
-        ]
-        places = decimals_for(alike, least=1 if one_unit else 2)
-        rows = [
-            [
-                _row_name(view, k, named),
-                _base(view, k),
-                *([] if one_unit else [view.change_unit(measures[k], k[0])]),
-                *row,
-            ]
-            for k, row in zip(keys, changes, strict=True)
-        ]
-        heads = ["", view("head.base"), *([] if one_unit else [view("head.change_in")])]
-        columns: list[Column | str] = [*heads, *(Column(case.label, places, signed=True) for case in cases)]
-        remark = sentences(note, _base_note(view, keys))
-        tables.append(
-            Table(title, columns, rows, unit=unit, note=remark, key=key + f"_{number}" * (number > 1))
-        )
-    return tables if keys else []
+    """A row for each result, with its base and its change in every scenario.
+
+    Percentages and amounts never share a table, and many scenarios take several.
+    """
+    groups: dict[Measure, list[Key]] = {}
+    for result in keys:
+        groups.setdefault(measure_across(view, result), []).append(result)
+    return [
+        replace(_changes(view, cases, group, measure, named), title=title, key=key)
+        for measure, group in groups.items()
+        for cases in chunks(view.cases)
+    ]
+
+
+def _changes(view: View, cases: Sequence[Case], keys: list[Key], measure: Measure, named: bool) -> Table:
+    def size(key: Key) -> float:
+        return max(map(abs, finite(case(*key).measured(measure) for case in view.cases)), default=0)
+
+    keys, note = biggest(view, keys, size, MOST_FOLDED_ROWS)
+    places = decimals_for(map(size, keys), least=0 if measure == "amount" else 1)
+    heads = [Column(""), Column(view("head.base")), *(Column(c.label, places, signed=True) for c in cases)]
+    rows = [
+        (_row_name(view, k, named), _base(view, k), *(c(*k).measured(measure) for c in cases)) for k in keys
+    ]
+    is_mixed = measure == "percent" and len({unit_of(key[0]) for key in keys}) > 1
+    unit = view.change_caption(measure, "" if is_mixed else keys[0][0])
+    return Table("", heads, rows, unit=unit, note=sentences(note, _base_note(view, keys)))
 
 
 def folded(view: View, variables: Iterable[str]) -> list[Block]:

@@ -9,6 +9,7 @@ from cge.results._kit import Badge, Cell, Chart, Column, Gallery, Page, Sankey, 
 from cge.results._report import _method as method
 from cge.results._report._figures import Case
 from cge.results._report._findings import findings
+from cge.results._report._further_sheets import further_sheets
 from cge.results._report._scenarios import headlines, policies
 from cge.results._report._shapes import keys_of, measure_across
 from cge.results._report._topics import variables_of
@@ -23,7 +24,8 @@ def sheets(view: View, page: Page) -> list[Table | Gallery]:
         headlines(view),
         *([Gallery(view("topic.charts"), charts)] if charts else []),
         *(table for topic in topics if (table := _topic(view, topic)).rows),
-        *(method.closure(view), method.elasticities(view), _parameters(view), method.checks(view)),
+        *further_sheets(view),
+        *(*method.assumptions(view), _parameters(view), method.checks(view)),
         *(_sam(view, case) for case in view.cases),
     ]
     caution = sentences(view.caveat, view("see_warnings") if view.warnings else "")
@@ -38,7 +40,7 @@ def _summary(view: View) -> Table:
     for case in sorted(view.cases, key=lambda case: case is not view.focus):
         rows.append([Badge(case.label), Badge(str(described[case.name][1]))])
         rows += [["", text] for text in findings(view, case)]
-    notes = [view.own(view.run.study.output, "note"), *view.sam.notes]
+    notes = [view.own(view.run.study.output, "note"), *view.notes]
     rows += [[view("head.note"), text] for text in notes if text]
     return Table(
         view.title, ["", view("exhibit.findings")], rows, unit=view.subtitle, name=view("topic.summary")

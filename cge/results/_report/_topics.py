@@ -41,7 +41,8 @@ def _one_chart(view: View, key: str, variable: str, note: str = "") -> list[Bloc
 
 def _economy(view: View) -> list[Block]:
     names = [n for n in variables_of(view, "economy") if n not in ("real_gdp_production", "gdp_income")]
-    return [*across(view, "economy", view("exhibit.economy"), [k for n in names for k in keys_of(view, n)])]
+    keys = [key for name in names for key in keys_of(view, name)]
+    return [*across(view, "economy", view("exhibit.economy"), keys)]
 
 
 def _taxes(view: View) -> list[Block]:
@@ -60,7 +61,7 @@ def _taxes(view: View) -> list[Block]:
     rows = [
         (name, f.base, f.value, f.change, f.percent, static.change) for name, (f, static) in taxes.items()
     ]
-    unit, note = in_focus(view, view.level_unit("tax_revenue")), nominal_note(view, ["tax_revenue"])
+    unit, note = in_focus(view, view.level_caption("tax_revenue")), nominal_note(view, ["tax_revenue"])
     table = Table(view("exhibit.taxes"), ["", *heads], rows, unit=unit, note=note, totals=1, key="taxes")
     return [table, *folded(view, ["tax_revenue", "real_tax_revenue", "price_subsidy"])]
 

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from cge.model._catalogue import Key
-from cge.model._names import resolve
+from cge.model._names import match, resolve
 from cge.results._kit import language
 from cge.results._report._figures import Case, Measure, measure_of, unit_of
 from cge.scenarios._outcome import Run
+from cge.scenarios._study import Selection
 
 _TAX_VARIABLES = ("tax_revenue", "static_tax_revenue")
 
@@ -49,7 +50,7 @@ class View:
     @property
     def year(self) -> int | None:
         """The last year of a dynamic run."""
-        return getattr(self.focus.outcome, "year", None)
+        return self.focus.outcome.year
 
     @property
     def subtitle(self) -> str:
@@ -94,6 +95,13 @@ class View:
         index = self.say("kit.comma").join(filter(None, self.index(key)))
         return self("pair", name=self.variable(key[0]), value=index) if index else self.variable(key[0])
 
+    def selected(self, selection: Selection) -> str:
+        """A parameter and its accounts, in words."""
+        typed = [*(selection.accounts or ()), *(selection.by or ())]
+        labels = [self.label(match(name, self.sam.position) or name) for name in typed]
+        name = self.variable(selection.parameter)
+        return self("aside", name=name, value=self.some(labels)) if labels else name
+
     def some(self, names: Sequence[str], most: int = 3) -> str:
         """A list in a sentence, cut short if it is long."""
         cut = len(names) > most + 1
@@ -119,6 +127,9 @@ class View:
             case unit:
                 return unit and self("unit.index")
 
+    def level_caption(self, variable: str) -> str:
+        return self("unit.in", unit=self.level_unit(variable))
+
     def change_unit(self, measure: Measure, variable: str = "gdp") -> str:
         """In a word or two, for a cell or a column's head."""
         if measure == "amount":
@@ -131,7 +142,10 @@ class View:
             return self(f"unit.change_{basis}")
         if measure == "points":
             return self("unit.change_points")
-        return self("unit.change_amount", unit=self.level_unit(variable) or self.money)
+        is_amount = unit_of(variable) in ("money", "quantity")
+        return (
+            self("unit.change_amount", unit=self.level_unit(variable)) if is_amount else self("head.change")
+        )
 
     def size(self, value: float, measure: Measure, *, signed: bool = False, figures: int = 2) -> str:
         """A change for a sentence, with enough places that it never reads as zero."""
@@ -163,19 +177,22 @@ class View:
     def caveat(self) -> str:
         return self.own(self.sam, "caveat")
 
+    @property
+    def notes(self) -> list[str]:
+        """What reading and balancing did."""
+        return [self.say.translated(note, "run.message") for note in self.sam.notes]
+
     @cached_property
     def warnings(self) -> list[str]:
         """The scenarios' own, each said once, and then those of calibration."""
         shared: dict[str, list[str]] = {}
         for case in self.cases:
             for warning in case.outcome.warnings:
-                shared.setdefault(warning, []).append(case.label)
+                shared.setdefault(self.say.translated(warning, "run.message"), []).append(case.label)
         found = [
             text if len(labels) == len(self.cases) else self("pair", name=self.some(labels), value=text)
             for text, labels in shared.items()
         ]
-        if (failures := self.run.tables.get("failures")) and failures.rows:
-            found.insert(0, self("failed_draws", count=len(failures.rows)))
         return [*found, *dict.fromkeys(self.base.payments.warnings)]
 
     def cautions(self, most: int = 5) -> list[str]:
