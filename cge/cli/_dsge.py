@@ -1,5 +1,6 @@
 """`cge dsge`: Dynare model files."""
 
+import os
 import shutil
 import sys
 from pathlib import Path
@@ -44,6 +45,8 @@ def run(
 ) -> None:
     """Run a Dynare model file, or a bundled one by name."""
     wanted = _formats(formats)
+    # The matrices are small, so threads cost more to start and to wake than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from cge.dsge._model import load
 
     model = load(file, defines=_pairs(define, "-D", "true"))

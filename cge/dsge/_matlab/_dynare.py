@@ -126,6 +126,7 @@ def interpreter_for(state: State, files: Files, kind: type[Interpreter] = Interp
 
     def set_param_value(name: str, value: Any) -> None:
         state.set_parameter(name, float(value), interpreter.trail[0] or state.system.file)
+        state.workspace[name] = state.parameters[state.system.names.parameters[name]]
 
     def set_dynare_seed(*given: Any) -> None:
         state.seed = next((int(seed) for seed in given if isinstance(seed, float)), state.seed)

@@ -153,6 +153,7 @@ class Session(Interpreter):
                 state.doubt(reason)
         if one := _SETS_PARAMETER.match(text):
             state.doubt(reason, one[1])
+            state.workspace[one[1]] = Unknown(reason)
             text = text[one.end() :]
         elif not targets and statement.name == "matlab" and not self._only_shows(word):
             state.doubt(reason)

@@ -29,7 +29,7 @@ for persistence = [0.2 0.4]
   eval(['response_' num2str(10*persistence) ' = oo_.dr.ghu;']);
 end
 M_.params = saved.params;
-% The MATLAB variable keeps the value from its assignment, while the parameter moves on.
+% set_param_value also sets the MATLAB variable of the same name.
 set_param_value('alpha', 0.36);
 set_param_value('delta', alpha/4);
 verbatim;
