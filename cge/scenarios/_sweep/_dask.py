@@ -18,8 +18,8 @@ from typing import Any, NamedTuple
 import dask.config
 from distributed import Client, KilledWorker, LocalCluster
 
-import cge
 from cge._errors import InputError
+from cge._version import __version__
 from cge.scenarios._sweep._job import Job, Part
 from cge.scenarios._sweep._parquet import Solved
 from cge.scenarios._sweep._solver import Solver
@@ -91,9 +91,7 @@ def _start_workers(scheduler: str, workers: int, scratch: str) -> subprocess.Pop
     settings = {
         f"DASK_{key.upper().replace('.', '__')}": repr(value) for key, value in _LOCAL_SETTINGS.items()
     }
-    path = os.pathsep.join(
-        dict.fromkeys([*map(os.path.abspath, sys.path), str(Path(cge.__file__).parents[1])])
-    )
+    path = os.pathsep.join(dict.fromkeys([*map(os.path.abspath, sys.path), str(Path(__file__).parents[3])]))
     environment = {**_KEEP_MEMORY, **os.environ, **settings, "PYTHONPATH": path}
     environment["DASK_TEMPORARY_DIRECTORY"] = scratch
     silent = subprocess.DEVNULL
@@ -116,7 +114,7 @@ def solve_parts(
     threads, idle = 1, 0
     while True:
         while len(out) < 3 * threads and (part := next(parts, None)):
-            future = client.submit(_solve, cge.__version__, packed, pickle.dumps(part), pure=False)
+            future = client.submit(_solve, __version__, packed, pickle.dumps(part), pure=False)
             out[future] = part
             future.add_done_callback(finished.put)
         if not out:
@@ -153,7 +151,7 @@ def _result(future: Any) -> Solved:
     except Exception as error:
         raise InputError(
             f"The cluster could not solve some draws ({type(error).__name__}: {error}). Check that it is "
-            f"running, with fcge {cge.__version__} on the scheduler and on every worker. {_GO_ON}."
+            f"running, with fcge {__version__} on the scheduler and on every worker. {_GO_ON}."
         ) from None
     return solved
 
@@ -163,9 +161,9 @@ _one_at_a_time = threading.Lock()  # Pyomo is not safe in threads, and a worker 
 
 def _solve(version: str, job: bytes, part: bytes) -> Solved:
     """Runs on a worker."""
-    if version != cge.__version__:
+    if version != __version__:
         raise InputError(
-            f"A worker has fcge {cge.__version__}, and this is {version}. Install the same version on all."
+            f"A worker has fcge {__version__}, and this is {version}. Install the same version on all."
         )
     with _one_at_a_time:
         return _solver(job).solve(pickle.loads(part))

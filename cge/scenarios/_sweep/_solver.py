@@ -18,7 +18,7 @@ from cge.scenarios._experiment import Experiment
 from cge.scenarios._outcome import without_noise
 from cge.scenarios._study import overlay
 from cge.scenarios._swaps import goal
-from cge.scenarios._sweep._dials import Dial, in_use, is_general, rates_of
+from cge.scenarios._sweep._dials import Dial, in_use, is_general
 from cge.scenarios._sweep._job import Job, Kind, Part
 from cge.scenarios._sweep._parquet import Answers, Failures, Solved, encode
 from cge.scenarios._warnings import cautions
@@ -29,10 +29,10 @@ Turns = list[tuple[Dial[Any], Any]]  # dials, each with its value or its value i
 
 def needs_new_model(dial: Dial[Any], experiment: Experiment) -> bool:
     """Most settings are inputs of the compiled model, so that their draws are solved in one batch."""
-    block, economy = dial.block, experiment.economy
+    block = dial.block
     if block.rate:
         # Only an instrument that pays interest can be taxed on it.
-        return not all(n in economy.model.base_rate and rates_of(economy.base)[n] for n in dial.accounts)
+        return not all(dial.central(experiment))
     return block.kind == "closure" or block.elasticity in CALIBRATED
 
 

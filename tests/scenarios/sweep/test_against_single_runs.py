@@ -24,12 +24,12 @@ def assert_draws_match(content, single, **options):
 @pytest.mark.parametrize("solver", ["auto", "ipopt"])
 def test_elasticities_rates_and_shocks(solver):
     size = {"shock": "interest_tax", "low": 0.05, "high": 0.4}
-    loans = {"rate": ["loans", "bonds"], "low": 0.5, "high": 1.5, "relative": True}
+    loans = {"rate": ["loans", "structures"], "low": 0.5, "high": 1.5, "relative": True}
     assert_draws_match(
         study(FINANCIAL, DEPOSIT_RATE, loans, size),
         lambda financial, deposits, times, tax: (
             {"elasticities": {"financial": financial}, "shock": [TAX | {"set": tax}]},
-            {"time_deposits": deposits, "loans": 0.17 * times, "bonds": 0.12 * times},
+            {"time_deposits": deposits, "loans": 0.17 * times, "structures": 0.1 * times},
         ),
         solver=solver,
     )

@@ -74,7 +74,7 @@ def test_killing_a_worker_changes_no_number(team, alone, monkeypatch, tmp_path):
 
 
 def test_a_worker_with_another_version_is_refused(team, monkeypatch):
-    monkeypatch.setattr(cge, "__version__", "0.0.0")
+    monkeypatch.setattr("cge.scenarios._sweep._dask.__version__", "0.0.0")
     with pytest.raises(cge.InputError, match="Install the same version on all"):
         cge.sweep(STUDY, cluster=team.client.scheduler.address)
 
