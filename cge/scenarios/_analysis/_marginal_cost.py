@@ -32,7 +32,12 @@ COLUMNS = ("scenario", "shock", "at_base", "marginal_cost", *LOSSES, "revenue_yi
 # Below this share of its static revenue, a tax raises nothing that the solver can tell from zero.
 LEAST_YIELD = 1e-7
 
-_HANDING_BACK = {"government_transfers": "real", "balanced_by": "direct_tax", "balancing_accounts": None}
+_HANDING_BACK = {
+    "government_transfers": "real",
+    "balanced_by": "direct_tax",
+    "balancing_accounts": None,
+    "exchange_rate": "floating",  # a peg would mix in the effects of borrowing abroad to defend it
+}
 
 # A price, and a quantity whose change it values.
 Valued = list[tuple[Term, Term]]
@@ -96,9 +101,8 @@ def _handing_back(experiment: Experiment, taxes: list[Shock]) -> tuple[Economy, 
         taxes = [tax.model_copy(update={"recipients": None}) for tax in taxes]
     rules = _HANDING_BACK | {"government": "fixed_saving" if saves else "saving_share"}
     closure = experiment.scenario.closure.model_copy(update=rules)
-    plan = Plan(
-        base, experiment.scenario.model_copy(update={"closure": closure, "shock": taxes, "target": []})
-    )
+    scenario = experiment.scenario.model_copy(update={"closure": closure, "shock": taxes, "target": []})
+    plan = Plan(base, scenario)
     m, results = plan.build()
     if keeps_revenue:
         funds = _lump_sum(m, base, is_closed=saves)
@@ -166,6 +170,6 @@ def _margin(economy: Economy, at: Solution, lever: Lever, move: Array) -> Margin
     if abs(static.sum()) <= LEAST_YIELD * np.abs(static).sum():
         return Margin(None, blanks, None, "The shock leaves the tax's static revenue as it was.")
     if (revenue_yield := funds / float(static.sum())) < LEAST_YIELD:
-        return Margin(None, blanks, revenue_yield, "Beyond its peak: a higher rate raises no more funds.")
+        return Margin(None, blanks, revenue_yield, "A higher rate raises no more funds, as beyond the peak.")
     losses = tuple(round(-change(name) / funds, 12) + 0.0 for name in LOSSES)
-    return Margin(1 + sum(losses), losses, revenue_yield, "")
+    return Margin(round(1 + sum(losses), 12), losses, revenue_yield, "")

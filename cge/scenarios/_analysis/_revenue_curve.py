@@ -86,11 +86,8 @@ class Curve:
         solution, cpi = self._track.at(amount), self._economy.place["cpi", "", ""]
         levels, [slopes] = solution.outputs, self._economy.system.sensitivity(solution, [move])
         places = self._revenue_places()
-        return (
-            (slopes[places] - levels[places] * slopes[cpi] / levels[cpi])
-            / levels[cpi]
-            / self._economy.base.size
-        )
+        beyond_inflation = slopes[places] - levels[places] * slopes[cpi] / levels[cpi]
+        return beyond_inflation / levels[cpi] / self._economy.base.size
 
     def _peaks(self, steps: list[tuple[float, float]]) -> Iterator[tuple[str, float]]:
         """For each revenue, the highest point between two solved amounts where it stops rising."""

@@ -66,6 +66,12 @@ def test_a_target_is_costed_at_the_rate_that_it_finds():
     assert row.marginal_cost == approx(1 + (1 - FOOD_SHARE) * 0.5)
 
 
+def test_a_target_that_multiplies_costs_what_the_same_shock_does():
+    target = {"variable": "tariff", "of": "c_farm", "change_pct": 50, "parameter": "tariff"}
+    found = cost(three_sector(), targets=[target | {"adjust": "multiply"}])
+    assert found.marginal_cost == approx(cost(three_sector(), shock("tariff", multiply=1.5)).marginal_cost)
+
+
 def test_a_cut_and_a_rise_cost_the_same_at_base_rates():
     cut, rise = (cost(three_sector(), shock("tariff", multiply=size)) for size in (0.5, 2))
     assert cut.marginal_cost < cut.at_base == approx(rise.at_base)
@@ -87,6 +93,20 @@ def test_the_deposit_tax_matches_two_nearby_runs(external):
     losses = [-consumption / funds, -saving / funds, -0.1 * 0.14 * deposits / funds]
     assert [row.lost_consumption, row.lost_saving, row.portfolio_loss] == approx(losses, rel=1e-5)
     assert row.marginal_cost == approx(1 + sum(losses))
+
+
+@pytest.mark.parametrize(
+    "closure",
+    [
+        {"numeraire": "labour"},
+        {"exchange_rate": "fixed"},
+        {"government": "fixed_saving", "balanced_by": "tariff"},
+    ],
+)
+def test_the_numeraire_a_peg_and_the_budget_rule_play_no_part(closure):
+    tax = shock("sales_tax", ["c_farm"], add=0.1)
+    usual, other = (cost(three_sector(), tax, closure=chosen) for chosen in ({}, closure))
+    assert other.marginal_cost == approx(usual.marginal_cost) != 1
 
 
 def test_beyond_the_peak_there_is_no_figure():
