@@ -67,7 +67,7 @@ def test_a_target_is_costed_at_the_rate_that_it_finds():
 
 
 def test_a_target_that_multiplies_costs_what_the_same_shock_does():
-    target = {"variable": "tariff", "of": "c_farm", "change_pct": 50, "parameter": "tariff"}
+    target = {"variable": "static_tax_revenue", "of": "tariff", "change_pct": 50, "parameter": "tariff"}
     found = cost(three_sector(), targets=[target | {"adjust": "multiply"}])
     assert found.marginal_cost == approx(cost(three_sector(), shock("tariff", multiply=1.5)).marginal_cost)
 
