@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import bmat, csc_array, csr_array, identity, tril, triu
-from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching, structural_rank
 from scipy.sparse.linalg import splu
 
 from cge.solve._kernels import Array
@@ -71,6 +71,8 @@ class Ordering:
         matrix = self._places.astype(float)
         matrix.data = entries[self._places.data - 1]
         matrix.eliminate_zeros()
+        if not matrix.diagonal().all() and structural_rank(matrix) < matrix.shape[0]:
+            return None  # SuperLU would crash on it.
         try:
             return Factors(splu(matrix, "NATURAL", **_ON_DIAGONAL), self._rows, self._columns)
         except RuntimeError:

@@ -1,19 +1,16 @@
-"""One solve: the quickest method first, then sturdier ones, and last of all continuation."""
+"""One solve: the quickest method first, and then sturdier ones."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from cge.solve._continuation import Method, Point, follow, limit, nearer_origin
 from cge.solve._equations import Equations
 from cge.solve._ipopt import NAMES, binding, ipopt
 from cge.solve._kernels import Array
 from cge.solve._linear import Factors
 from cge.solve._newton import CLOSE, TOLERANCE, Attempt, broyden, newton
 from cge.solve._solution import Accept, Judge, Solution, Unsolved
-
-SHORTEST_STRIDE = 1e-4
-MOST_STRIDES = 60
 
 
 class Search:
@@ -23,26 +20,35 @@ class Search:
         self._reason: str | None = None
         self._nearest: Attempt | None = None
         self._reached = 0.0
+        self._solved: Point | None = None  # Continuation's last success,
+        self._failed: Point | None = None  # and its last failure.
 
     def run(self, solver: str, z: Array, origin: Array, cached: Factors | None) -> Solution:
         """Solves from the point z, which belongs to the inputs `origin`."""
-        equations, v = self._equations, self._v
-        if solver == "auto":
-            if cached and (found := self._consider("Broyden", broyden(equations, v, z, cached), CLOSE)):
-                return found
-            if found := self._consider("Newton", newton(equations, v, z)):
-                return found
-        through = binding(solver)
-        if found := self._consider(NAMES[through], ipopt(through, equations, v, z)):
-            return found
-        if solver == "auto":
-            found = self._continue("Newton", partial(newton, equations, most=12), z, origin)
-        else:
-            found = self._continue(NAMES[through], partial(ipopt, through, equations, most=15), z, origin)
+        found = self._fast(z, origin, cached) if solver == "auto" else None
+        found = found or self._ipopt(solver, z, origin)
         if found:
             return found
-        worst = self._judge.worst(v, self._nearest.z if self._nearest else z)
-        raise Unsolved(worst, self._reached, self._reason)
+        # The equations that resist just beyond the last point solved say most about why.
+        if self._failed and not (self._nearest and self._nearest.error < TOLERANCE):
+            worst = self._judge.worst(self._failed.v, self._failed.attempt.z)
+        else:
+            worst = self._judge.worst(self._v, self._nearest.z if self._nearest else z)
+        ends = self._solved and self._solved.share < 1 and limit(self._equations, z, self._solved)
+        raise Unsolved(worst, self._reached, self._reason, ends or None)
+
+    def _fast(self, z: Array, origin: Array, cached: Factors | None) -> Solution | None:
+        equations, v = self._equations, self._v
+        found = self._consider("Broyden", broyden(equations, v, z, cached), CLOSE) if cached else None
+        found = found or self._consider("Newton", newton(equations, v, z))
+        return found or self._continue("Newton", partial(newton, equations, most=12), z, origin)
+
+    def _ipopt(self, solver: str, z: Array, origin: Array) -> Solution | None:
+        through = binding(solver)
+        found = self._consider(NAMES[through], ipopt(through, self._equations, self._v, z))
+        if found or solver == "auto":
+            return found
+        return self._continue(NAMES[through], partial(ipopt, through, self._equations, most=15), z, origin)
 
     def _consider(self, method: str, attempt: Attempt, tolerance: float = TOLERANCE) -> Solution | None:
         if self._nearest is None or attempt.error < self._nearest.error:
@@ -56,40 +62,24 @@ class Search:
         self._reason = verdict or self._reason
         return None
 
-    def _continue(
-        self, name: str, method: Callable[[Array, Array], Attempt], z: Array, origin: Array
-    ) -> Solution | None:
-        """Moves the inputs in strides that double after a success and shrink after a failure.
+    def _continue(self, name: str, method: Method, z: Array, origin: Array) -> Solution | None:
+        """A point on the way need only be a root.
 
-        A point on the way need only be a root: inputs that belong together, such as the parts of a total, may
-        not do so between the ends. It counts towards `reached` if it passes the checks as well.
+        Inputs that belong together, such as the parts of a total, may not do so between the ends. A point
+        counts towards `reached` if it passes the checks as well.
         """
-        moved = self._inputs != origin
-        if not moved.any():
+        if np.array_equal(origin, self._inputs) or not np.isfinite(self._inputs).all():
             return None
-        prepare, name = self._equations.tape.prepare, f"{name} + continuation"
-        z, _, iterations = method(prepare(origin), z)
-        done, stride, trend = 0.0, 0.25, np.zeros_like(z)
-        for _ in range(MOST_STRIDES):
-            share = min(done + stride, 1.0)
-            v = (
-                self._v
-                if share == 1
-                else prepare(np.where(moved, origin + share * (self._inputs - origin), origin))
-            )
-            attempt = method(v, z + (share - done) * trend)
-            iterations += attempt.iterations
-            if attempt.error >= TOLERANCE:
-                stride = (share - done) / 3
-                if stride < SHORTEST_STRIDE:
-                    break
-            elif share == 1:
-                return self._consider(name, attempt._replace(iterations=iterations))
-            else:
-                if self._verdict(v, name, attempt):
-                    self._reached = share
-                z, trend, done, stride = attempt.z, (attempt.z - z) / (share - done), share, 2 * stride
-        # The equations that resist just beyond the last point solved say most about why.
-        if self._nearest is None or self._nearest.error >= TOLERANCE:
-            self._v, self._nearest = v, attempt
+        name, iterations = f"{name} + continuation", 0
+        origin = nearer_origin(self._equations, z, origin, self._inputs)
+        for point in follow(self._equations, method, z, origin, self._inputs):
+            iterations += point.attempt.iterations
+            if point.attempt.error >= TOLERANCE:
+                self._failed = point
+                continue
+            self._solved = point
+            if point.share == 1:
+                return self._consider(name, point.attempt._replace(iterations=iterations))
+            if self._verdict(point.v, name, point.attempt):
+                self._reached = point.share
         return None

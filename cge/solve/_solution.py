@@ -30,14 +30,19 @@ class Unsolved(NoSolution):
     """No method found a point that passes the checks.
 
     `worst` pairs equations with their scaled residuals, `reached` is the share of the way that continuation
-    solved, and `reason` is why the last root was rejected.
+    solved, `reason` is why the last root was rejected, and `limit` names the variables that run to zero or
+    to infinity where continuation stops.
     """
 
-    def __init__(self, worst: list[tuple[Any, float]], reached: float, reason: str | None) -> None:
-        self.worst, self.reached, self.reason = worst, reached, reason
+    def __init__(
+        self, worst: list[tuple[Any, float]], reached: float, reason: str | None, limit: str | None = None
+    ) -> None:
+        self.worst, self.reached, self.reason, self.limit = worst, reached, reason, limit
         lines = ["No solution was found."]
         if 0 < reached < 1:
             lines.append(f"The model solves up to {np.floor(1000 * reached) / 10:g}% of the change.")
+        if limit:
+            lines.append(f"{limit}.")
         if reason:
             lines.append(f"A root was rejected: {reason.rstrip('.')}.")
         if worst:
@@ -47,11 +52,11 @@ class Unsolved(NoSolution):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The constraints would take the whole model with them to another process.
-        return _restore, (str(self), self.reached, self.reason)
+        return _restore, (str(self), self.reached, self.reason, self.limit)
 
 
-def _restore(message: str, reached: float, reason: str | None) -> Unsolved:
-    failure = Unsolved([], reached, reason)
+def _restore(message: str, reached: float, reason: str | None, limit: str | None) -> Unsolved:
+    failure = Unsolved([], reached, reason, limit)
     failure.args = (message,)
     return failure
 
