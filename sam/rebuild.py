@@ -14,7 +14,8 @@ from _measures import Measures
 from cge._errors import InputError, NoSolution
 from cge.sam._balance import settle
 from cge.sam._table import Sam, Stock
-from cge.sam._write import Row, sam_tables, write_tables
+from cge.sam._write import sam_tables, write_tables
+from cge.sam._xlsx import Row
 
 HERE = Path(__file__).parent
 CAVEAT = (

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from collections.abc import Iterable
 from math import isfinite
 from os import PathLike
 from pathlib import Path
@@ -13,12 +12,10 @@ from typing import TYPE_CHECKING
 from cge._errors import InputError
 from cge._files import staged
 from cge.sam._table import Sam
+from cge.sam._xlsx import Row, Tables, write_xlsx
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Row = Sequence[str | float | None]
-Tables = Mapping[str, Iterable[Row]]
 
 
 def write(sam: Sam, path: str | PathLike[str]) -> list[Path]:
@@ -73,7 +70,7 @@ def write_tables(tables: Tables, path: Path, *, inputs: Iterable[Path] = ()) -> 
             )
     with staged(path.parent) as folder:
         if suffix == ".xlsx":
-            _write_workbook(tables, folder / path.name)
+            write_xlsx(tables, folder / path.name)
         else:
             for rows, file in zip(tables.values(), files, strict=True):
                 _write_csv(rows, folder / file.name)
@@ -84,35 +81,6 @@ def _matrix(sam: Sam, names: list[str]) -> Iterable[Row]:
     yield ["", *names]
     for name, row in zip(names, sam.cells, strict=True):
         yield [name, *(value or None for value in row.tolist())]
-
-
-class _Exact(float):
-    """XlsxWriter prints 16 digits, and a float can need 17."""
-
-    def __format__(self, spec: str) -> str:
-        return repr(float(self)).upper()
-
-
-def _write_workbook(tables: Tables, path: Path) -> None:
-    import xlsxwriter
-
-    with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
-        book.set_properties({"created": datetime(2000, 1, 1)})  # the same tables give the same bytes
-        bold = book.add_format({"bold": True})
-        for title, rows in tables.items():
-            sheet = book.add_worksheet(title)
-            sheet.freeze_panes(1, 1)
-            widths: dict[int, int] = {}
-            for i, row in enumerate(rows):
-                for j, value in enumerate(row):
-                    if isinstance(value, str):
-                        widths[j] = max(widths.get(j, 12), len(value) + 2)
-                        if value:
-                            sheet.write_string(i, j, value, None if i else bold)
-                    elif value is not None and isfinite(value):
-                        sheet.write_number(i, j, _Exact(value))
-            for j, width in widths.items():
-                sheet.set_column(j, j, min(width, 60))
 
 
 def _write_csv(rows: Iterable[Row], path: Path) -> None:

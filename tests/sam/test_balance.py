@@ -3,6 +3,7 @@ import sys
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -11,7 +12,7 @@ from scipy.optimize import minimize
 
 import cge.sam
 from cge._errors import InputError
-from cge.sam import balance, changes
+from cge.sam import Account, balance, changes
 from cge.sam._balance import settle
 from tests.sam.made_up import IRAN, assert_balanced, plain, random_balanced, three_sector
 from tests.support import ROOT
@@ -208,6 +209,22 @@ def test_settling_a_balanced_sam_imports_nothing_heavy():
     )
     run = subprocess.run([sys.executable, "-c", script, IRAN], cwd=ROOT, capture_output=True)
     assert run.returncode == 0, run.stderr
+
+
+def test_another_program_reads_the_workbook_and_finds_no_formula(tmp_path):
+    names = ["=1+1", '<R&D> "x"', "نفت"]
+    sam = plain([[0.1 + 0.2, 0, 1e-20], [0, -3, 0], [1e22, 0, 0]])
+    cge.sam.write(
+        replace(sam, accounts=tuple(Account(name=n, kind="sector") for n in names)), tmp_path / "s.xlsx"
+    )
+    sheet = openpyxl.load_workbook(tmp_path / "s.xlsx")["SAM"]
+    assert list(sheet.values) == [
+        (None, *names),
+        (names[0], 0.30000000000000004, None, 1e-20),
+        (names[1], None, -3, None),
+        (names[2], 1e22, None, None),
+    ]
+    assert (sheet["B1"].data_type, sheet["B1"].font.bold, sheet.freeze_panes) == ("s", True, "B2")
 
 
 @pytest.mark.parametrize("name", ["sam.xlsx", "sam.csv"])
