@@ -8,6 +8,7 @@ from cge._version import __version__
 
 if TYPE_CHECKING:
     from cge.results._api import build_model, run, solve_model
+    from cge.results._replicate._api import Replication, replicate
     from cge.results._results import Results
     from cge.results._sweep import SweepResults, sweep
     from cge.scenarios._init import init
@@ -15,21 +16,25 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "NoSolution",
+    "Replication",
     "Results",
     "SweepResults",
     "__version__",
     "build_model",
     "init",
+    "replicate",
     "run",
     "solve_model",
     "sweep",
 ]
 
 _HOMES = {
+    "Replication": "results._replicate._api",
     "Results": "results._results",
     "SweepResults": "results._sweep",
     "build_model": "results._api",
     "init": "scenarios._init",
+    "replicate": "results._replicate._api",
     "run": "results._api",
     "solve_model": "results._api",
     "sweep": "results._sweep",

@@ -1,0 +1,1 @@
+"""Our results beside a paper's, claim by claim."""

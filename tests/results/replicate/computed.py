@@ -1,0 +1,8 @@
+from functools import cache
+
+import cge
+
+
+@cache
+def replication(name):
+    return cge.replicate(name)
