@@ -55,17 +55,21 @@ def broyden(equations: Equations, v: Array, z: Array, factors: Factors, most: in
     return best
 
 
-def newton(equations: Equations, v: Array, z: Array, most: int = MOST_STEPS) -> Attempt:
-    """Damped steps. Near the root, the last factorisation serves for Broyden's method."""
+def newton(equations: Equations, v: Array, z: Array, patient: bool = True) -> Attempt:
+    """Damped steps. Near the root, the last factorisation serves for Broyden's method.
+
+    Continuation is not `patient`, since a shorter stride costs less than a struggle.
+    """
+    most, most_short = (MOST_STEPS, 5) if patient else (10, 1)
     residual = equations.residual(v, z)
     error = largest_error(equations, residual, z)
     iterations = short_steps = 0
-    while AIM < error < np.inf and iterations < most and short_steps < 5:
+    while AIM < error < np.inf and iterations < most and short_steps < most_short:
         iterations += 1
         entries = equations.entries(v)
         factors = equations.factorise(entries)
         found = _search(equations, v, z, residual, -factors.solve(residual)) if factors else None
-        if found is None and error > TOLERANCE:
+        if found is None and error > TOLERANCE and (patient or not factors):
             step = cautious_step(equations.jacobian.matrix(entries), residual)
             found = None if step is None else _search(equations, v, z, residual, step)
         if found is None:

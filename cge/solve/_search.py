@@ -41,7 +41,7 @@ class Search:
         equations, v = self._equations, self._v
         found = self._consider("Broyden", broyden(equations, v, z, cached), CLOSE) if cached else None
         found = found or self._consider("Newton", newton(equations, v, z))
-        return found or self._continue("Newton", partial(newton, equations, most=12), z, origin)
+        return found or self._continue("Newton", partial(newton, equations, patient=False), z, origin)
 
     def _ipopt(self, solver: str, z: Array, origin: Array) -> Solution | None:
         through = binding(solver)

@@ -1,8 +1,11 @@
 """A model that does not determine its variables is refused, with their names."""
 
+import numpy as np
 import pytest
 from pyomo import core as pyo
+from scipy.sparse import csc_array
 
+from cge.solve import _linear
 from cge.solve._system import Singular, System
 from tests.solve.economy import compiled, economy
 
@@ -72,3 +75,10 @@ def test_a_model_can_be_singular_at_the_base_alone():
     assert solution.x == pytest.approx([0.2])
     with pytest.raises(Singular):
         system.check_rank(system.solve([0]))
+
+
+def test_a_matrix_with_too_few_entries_never_reaches_superlu(monkeypatch):
+    """It would read beyond its arrays, and sometimes end the process."""
+    ordering = _linear.Ordering(csc_array(np.ones((3, 3))))
+    monkeypatch.setattr(_linear, "splu", pytest.fail)
+    assert ordering.factorise(np.array([1.0, 1, 1, 1, 0, 0, 1, 0, 0])) is None

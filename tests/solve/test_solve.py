@@ -8,6 +8,7 @@ from pyomo import core as pyo
 
 from cge._errors import InputError
 from cge.solve import _ipopt
+from cge.solve._continuation import nearer_origin
 from cge.solve._system import System, Unsolved
 from tests.solve.economy import changed, compiled, economy
 
@@ -161,3 +162,26 @@ def test_a_leak_breaks_walras_law():
 def test_an_input_that_is_not_a_number_has_no_solution(solver, given):
     with pytest.raises(Unsolved):
         one_equation(lambda x, p: x == p).solve([given], solver=solver)
+
+
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [(lambda x, p: x == p, "Falling to zero"), (lambda x, p: x * p == 1, "Growing without limit")],
+)
+def test_a_failure_names_the_variable_that_runs_away(rule, words):
+    with pytest.raises(Unsolved, match=f"up to 49.9% of the change.\n{words} there: stock"):
+        one_equation(rule, domain=pyo.PositiveReals).solve([-1])
+
+
+def test_a_turning_point_is_not_called_a_limit():
+    with pytest.raises(Unsolved) as failure:
+        one_equation(lambda x, p: (x - 1) ** 2 == p, start=2, domain=pyo.PositiveReals).solve([-1])
+    assert failure.value.limit is None
+
+
+def test_continuation_starts_with_the_elasticities_already_changed():
+    m = economy()
+    system = compiled(m)
+    equations, inputs = system._equations, taxed(m, system)
+    origin = nearer_origin(equations, equations.start, system.base_inputs, inputs)
+    assert (origin == changed(system, (m.elasticity[1], 1.0), (m.taste, 2.0))).all()

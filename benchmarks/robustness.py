@@ -1,0 +1,117 @@
+"""Solves seeded large shocks on ten published SAMs, and audits every answer without the compiled model.
+
+    python -m benchmarks.robustness [--shocks 100] [--goods one all] [--only NAME ...]
+
+A shock sets every elasticity to between 0 and 10. For one good, or for all at once, it sets the tariff to
+between 0 and 300% and the world prices to between half and double. The exit status is 1 unless 99% solve
+and none is wrong.
+"""
+
+import argparse
+import sys
+import tempfile
+import time
+import zlib
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+from pyomo.core import Constraint, value
+
+from benchmarks.cge_parts import real
+from cge.model._calibration._benchmark import calibrate
+from cge.model._economy import Economy
+from cge.scenarios._experiment import Experiment
+from cge.scenarios._load import load_sam, load_study
+from cge.scenarios._study import Scenario
+from cge.solve._system import Solution, Unsolved
+
+SHOCKED = ("tariff", "world_import_price", "world_export_price")
+OUTCOMES = ("Broyden", "Newton", "Continuation", "IPOPT", "At a limit", "Unexplained", "Wrong")
+
+
+def economy_of(name: str) -> Economy:
+    with tempfile.TemporaryDirectory() as scratch:
+        sam = load_sam(load_study(real.study(name, Path(scratch))))
+    return Experiment(calibrate(sam), Scenario(name="base")).economy
+
+
+def large_shock(economy: Economy, name: str, goods: str, number: int) -> np.ndarray:
+    """Even-numbered shocks have one elasticity of each kind, and odd-numbered ones one for each account."""
+    rng = np.random.default_rng([zlib.crc32(name.encode()), number])
+    inputs, parameters = economy.system.base_inputs.copy(), economy.model.parameters
+    for slots in economy.elasticity_slots.values():
+        inputs[list(slots.values())] = rng.uniform(0, 10, len(slots) if number % 2 else 1)
+    chosen = sorted({*parameters["world_import_price"], *parameters["world_export_price"]})
+    for good in chosen if goods == "all" else [rng.choice(chosen)]:
+        levels = rng.uniform(0, 3), *2 ** rng.uniform(-1, 1, 2)
+        for parameter, level in zip(SHOCKED, levels, strict=True):
+            if good in parameters[parameter]:
+                inputs[economy.slot(parameters[parameter][good])] = level
+    return inputs
+
+
+def audit(economy: Economy, solution: Solution) -> list[str]:
+    """What is wrong with an answer. Pyomo evaluates the equations, the dropped one included."""
+    economy.system.load(solution)
+    faults = [v.name for v in economy.system.unknowns if v.lb == 0 and not 0 < v.value < np.inf]
+    for equation in economy.model.component_data_objects(Constraint):
+        sides = equation.expr.args
+        left, right = map(value, sides)
+        # Amounts of money may cancel to nothing. An index, however small, must be right in its digits.
+        is_index = any(getattr(side, "lb", None) == 0 for side in sides)
+        if not abs(left - right) <= 1e-7 * max(
+            abs(left), abs(right), 0.0 if is_index else 1e-3 * economy.base.size
+        ):
+            faults.append(equation.name)
+    cells = economy.sam(solution).cells
+    if not np.abs(cells.sum(0) - cells.sum(1)).max() < 1e-8 * np.abs(cells).sum(0).max():
+        faults.append("the SAM's balance")
+    return faults
+
+
+def outcome(economy: Economy, answer: Solution | Unsolved) -> tuple[str, str]:
+    """One of `OUTCOMES`, and what went wrong."""
+    if isinstance(answer, Unsolved):
+        return "At a limit" if answer.limit else "Unexplained", " ".join(str(answer).splitlines()[1:3])
+    if faults := audit(economy, answer):
+        return "Wrong", ", ".join(faults[:5])
+    return "Continuation" if "continuation" in answer.method else answer.method.split()[0], ""
+
+
+def table(names: list[str], goods: str, count: int) -> bool:
+    """Prints it, and says whether the target is met."""
+    print(f"| SAM | Equations | {' | '.join(OUTCOMES)} | Seconds |\n{'|---' * (len(OUTCOMES) + 3)}|")
+    total, troubles = Counter(), []
+    for name in names:
+        economy = economy_of(name)
+        shocks = np.array([large_shock(economy, name, goods, number) for number in range(count)])
+        started = time.process_time()
+        answers = economy.solve_many(shocks)
+        seconds = time.process_time() - started
+        outcomes = [outcome(economy, answer) for answer in answers]
+        troubles += [
+            f"- {name}, shock {i}, {kind.lower()}: {why}" for i, (kind, why) in enumerate(outcomes) if why
+        ]
+        total += (counts := Counter(kind for kind, _ in outcomes))
+        cells = " | ".join(str(counts[kind]) for kind in OUTCOMES)
+        print(f"| {name} | {len(economy.system.unknowns):,} | {cells} | {seconds:.1f} |", flush=True)
+    print(f"| All | | {' | '.join(str(total[kind]) for kind in OUTCOMES)} | |", "", *troubles, "", sep="\n")
+    return not total["Wrong"] and total["At a limit"] + total["Unexplained"] <= total.total() / 100
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--shocks", type=int, default=100, help="for each SAM")
+    parser.add_argument("--goods", nargs="+", choices=("one", "all"), default=["one", "all"])
+    parser.add_argument("--only", nargs="+", choices=real.SAMS, default=list(real.SAMS), metavar="NAME")
+    options = parser.parse_args()
+    met = []
+    for goods in options.goods:
+        print(f"Goods shocked: {goods}\n")
+        met.append(table(options.only, goods, options.shocks))
+    sys.exit(not all(met))
+
+
+if __name__ == "__main__":
+    main()
