@@ -21,6 +21,7 @@ from cge.dsge._compiled import Array
 from cge.dsge._estimation._chain import Chain
 
 FORMAT = 1
+_ALWAYS_SAVED = {"problem", "method", "probes", "mode"}
 
 
 class Checkpoint:
@@ -42,7 +43,8 @@ class Checkpoint:
         try:
             checkpoint = cls(folder, json.loads((folder / "state.json").read_text(encoding="utf-8")))
             version = checkpoint.saved["format"]
-            whole = version == FORMAT and all(map(checkpoint._is_whole, count(), checkpoint.chains))
+            whole = version == FORMAT and checkpoint.saved.keys() >= _ALWAYS_SAVED
+            whole = whole and all(map(checkpoint._is_whole, count(), checkpoint.chains))
         except (OSError, ValueError, KeyError, TypeError):
             raise ValueError("is damaged") from None
         if not whole:

@@ -63,15 +63,22 @@ class StateSpace:
             return FirstPeriod(stationary_variance(self.transition, self.noise), np.empty((size, 0)))
         if start is Start.WIDE:  # Harvey and Phillips (1979)
             return FirstPeriod(10 * np.eye(size), np.empty((size, 0)))
+        return self._diffuse()
+
+    def _diffuse(self) -> FirstPeriod:
+        """As in Dynare, the unknown start is measured in the lagged variables of the period before."""
+        lagged, noise = abs(self.transition).max(axis=0) >= 1e-10, self.noise
+        if not lagged.any():
+            return FirstPeriod(noise, np.empty((len(noise), 0)))
         triangle, basis, roots = scipy.linalg.schur(
-            self.transition, sort=lambda real, imaginary: np.hypot(real, imaginary) > UNIT_ROOT
+            self.transition[lagged][:, lagged],
+            sort=lambda real, imaginary: np.hypot(real, imaginary) > UNIT_ROOT,
         )
-        trending, stable = basis[:, :roots], basis[:, roots:]
-        variance = (
-            stable @ stationary_variance(triangle[roots:, roots:], stable.T @ self.noise @ stable) @ stable.T
-        )
+        pushes = basis[:, roots:].T @ noise[lagged][:, lagged] @ basis[:, roots:]
+        trending, stable = np.hsplit(self.transition[:, lagged] @ basis, [roots])
+        variance = noise + stable @ stationary_variance(triangle[roots:, roots:], pushes) @ stable.T
         # Adding to an infinite variance changes nothing, and keeps the finite part invertible.
-        return FirstPeriod(variance + self.noise.max() * trending @ trending.T, trending)
+        return FirstPeriod(variance + noise.max() * trending @ trending.T, trending)
 
 
 def stationary_variance(transition: Array, noise: Array) -> Array:
