@@ -25,15 +25,19 @@ def assign(state: State, statement: Statement) -> None:
         state.doubts[name], state.workspace[name] = str(doubt), Unknown(str(doubt))
         return
     value = state.workspace[name] = state.parameters[state.system.names.parameters[name]]
-    if np.isnan(value) and not isinstance(row.cells[0], Number):
-        state.warn(f"{row.place}: {name} is left without a value, as {_why_not(state, row.cells[0])}.")
+    if not np.isfinite(value) and not isinstance(row.cells[0], Number):
+        state.warn(f"{row.place}: {name} has no finite value, as {_why_not(state, row.cells[0])}.")
 
 
 def _why_not(state: State, expression: Expression) -> str:
     positions = state.system.names.parameters
     read = dict.fromkeys(one.name for one in symbols_in(expression) if one.name in positions)
     unset = [name for name in read if np.isnan(state.parameters[positions[name]])]
-    return f"it uses {listing(unset)} before that is set" if unset else "this is not a finite real number"
+    return (
+        f"it uses {listing(unset)} before that is set"
+        if unset
+        else "it divides by zero, or takes the log or root of a negative number"
+    )
 
 
 def _finite(state: State, expression: Expression, row: Row) -> float:

@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from cge._errors import InputError
 from cge.dsge._first_order import BlanchardKahn
-from cge.dsge._options import FLAG, NEUTRAL, NUMBER, read_options
+from cge.dsge._options import COUNT, FLAG, NEUTRAL, NUMBER, read_options
 from cge.dsge._results import Grid, Run, by_name
-from cge.dsge._state import State
+from cge.dsge._state import State, Unsupported
 from cge.dsge._steady import closed_form
 from cge.dsge._syntax import Statement
+from cge.dsge._values import number
 
-_STEADY = {"nocheck": FLAG, "tolf": NUMBER} | dict.fromkeys(
-    ("solve_algo", "maxit", "tolx", "markowitz", "noprint", "homotopy_mode", "homotopy_steps"), NEUTRAL
+_STEADY = {"nocheck": FLAG, "tolf": NUMBER, "homotopy_mode": COUNT, "homotopy_steps": COUNT} | dict.fromkeys(
+    ("solve_algo", "maxit", "tolx", "markowitz", "noprint"), NEUTRAL
 )
 _CHECK = {"qz_criterium": NUMBER, "qz_zero_threshold": NEUTRAL, "solve_algo": NEUTRAL}
 
@@ -30,6 +32,8 @@ def resid(state: State, command: Statement) -> Run:
 
 def steady(state: State, command: Statement) -> Run:
     state.options |= read_options(command, _STEADY)
+    if "homotopy" in state.extras:
+        _walk(state, state.extras["homotopy"])
     state.levels, state.parameters = (array.copy() for array in state.steady_state())
     names, state.solved_for_levels = state.system.names, True
     data = {
@@ -38,6 +42,37 @@ def steady(state: State, command: Statement) -> Run:
     }
     grid = Grid("Steady state", list(names.variables), ["steady_state"], state.levels.copy())
     return Run(command.name, command.place, data, {"steady_state": grid})
+
+
+def homotopy_setup(state: State, block: Statement) -> None:
+    """Each row is a parameter or a shock, perhaps a first value, and its last."""
+    read_options(block, {})
+    state.extras["homotopy"] = {}
+    for row in block.rows:
+        if row.keyword or len(row.cells) not in (1, 2) or None in row.cells:
+            raise InputError(f"{row.place}: expected NAME, FIRST, LAST; or NAME, LAST;")
+        if row.names[0] not in state.system.names.shocks:
+            state.system.names.position(row.names[0], "parameter", row.place)
+        state.extras["homotopy"][row.names[0]] = [number(state, cell) for cell in row.cells]
+
+
+def _walk(state: State, ends: dict[str, list[float]]) -> None:
+    """Moves them to their last values in steps, so that each steady state is a good start for the next."""
+    if "homotopy_mode" not in state.options:
+        raise Unsupported("versions of Dynare differ on homotopy_setup here. Write steady(homotopy_mode=1);")
+    if not state.options["homotopy_mode"]:
+        return
+    names = state.system.names
+    now = by_name([*names.shocks, *names.parameters], [*state.exogenous, *state.parameters])
+    firsts = {name: values[0] if len(values) == 2 else now[name] for name, values in ends.items()}
+    for share in np.linspace(0, 1, 1 + min(max(state.options.get("homotopy_steps", 0), 10), 10_000)):
+        for name, first in firsts.items():
+            value = (1 - share) * first + share * ends[name][-1]
+            if name in names.shocks:
+                state.exogenous[names.shocks[name]] = value
+            else:
+                state.set_parameter(name, value, "homotopy_setup")
+        state.levels = state.steady_state()[0].copy()
 
 
 def check(state: State, command: Statement) -> Run:

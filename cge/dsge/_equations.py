@@ -100,7 +100,8 @@ def _check_count(equations: list[Equation], names: Declarations, place: Place) -
         few = len(equations) <= len(names.variables)
         fix = "Add an equation or remove a variable" if few else "Remove an equation or declare a variable"
         raise InputError(
-            f"{place}: the model has {len(equations)} equations for {len(names.variables)} variables.{hint} "
+            f"{place}: the model has {len(equations)} equation(s) for {len(names.variables)} "
+            f"variable(s).{hint} "
             f"{fix}, until there is one equation for each."
         )
     if unused and not any(name.startswith("E[") for name in used):

@@ -79,10 +79,11 @@ def _stable_manifold(system: System, jacobian: Array, stable_below: float) -> tu
     today, tomorrow = _pencil(system, model, jacobian)
     if not len(today):
         return np.zeros((0, 0)), np.zeros(0)
-    today, tomorrow, _, real, imaginary, scale, _, basis, _, failed = lapack.dgges(
-        _unsorted, today, tomorrow, jobvsl=0, overwrite_a=1, overwrite_b=1
+    # Given in this order, the stable roots tend to come out first, and few need moving.
+    tomorrow, today, _, real, imaginary, size, _, basis, _, failed = lapack.dgges(
+        _unsorted, tomorrow, today, jobvsl=0, overwrite_a=1, overwrite_b=1
     )
-    size = np.hypot(real, imaginary)
+    scale = np.hypot(real, imaginary)
     if failed or (size + scale).min() < 1e-10:
         raise _singular(system, jacobian)
     roots = np.divide(size, scale, out=np.full(len(size), np.inf), where=scale > 1e-13 * size)
@@ -91,7 +92,7 @@ def _stable_manifold(system: System, jacobian: Array, stable_below: float) -> tu
         raise BlanchardKahn(roots, forward, stable_below)
     if not (states and forward):
         return np.zeros((forward, states)), roots
-    ordered = lapack.dtgsen(stable, today, tomorrow, basis, basis, ijob=0, wantq=0)
+    ordered = lapack.dtgsen(stable, tomorrow, today, basis, basis, ijob=0, wantq=0)
     basis, failed = ordered[6], ordered[-1]
     factors, _, expected, singular = lapack.dgesv(basis[:states, :states].T, basis[states:, :states].T)
     if failed or singular or lapack.dgecon(factors, 1.0)[0] < 1e-12:

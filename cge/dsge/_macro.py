@@ -40,13 +40,21 @@ class Expansion:
 
 
 def expand(path: Path, defines: Mapping[str, Any]) -> Expansion:
-    processor = _Processor(path, defines)
+    processor = _Processor(path, _first_line_defines(path) | dict(defines))
     processor.include(path)
     for name in defines:
         if name not in processor.mentioned:
             hint = suggest(name, processor.switches) if processor.switches else "It has no macro variables."
             raise InputError(f'{path.name}: no macro uses "{name}", so -D would change nothing. {hint}')
     return Expansion(Source(processor.output), processor.warnings, processor.messages)
+
+
+def _first_line_defines(path: Path) -> dict[str, str]:
+    """A file may open with `// --+ options: -Dsize=3 +--`. Its other options only choose how Dynare works."""
+    first = next((line for line in read_lines(path) if line.strip()), "")
+    options = re.fullmatch(r"\s*//\s*--\+\s*options:(.*)\+--\s*", first)
+    found = re.findall(r"(?<![^\s,])-D(\w+)(?:=([^\s,]+))?", options[1] if options else "")
+    return {name: value or "true" for name, value in found}
 
 
 def _lines(path: Path) -> Iterator[_Line]:

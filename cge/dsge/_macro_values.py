@@ -14,7 +14,7 @@ from lark import Lark, Tree, UnexpectedInput
 from cge._errors import suggest
 
 MOST_ITEMS = 100_000
-MOST_STEPS = 2_000_000
+MOST_STEPS = 1_000_000
 
 _GRAMMAR = r"""
 ?start: either | either ("when" | "if") either -> when

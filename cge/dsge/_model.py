@@ -93,9 +93,11 @@ class Model:
         At a statement that is not supported it warns, and returns the results so far.
         """
         results = self._results()
-        self._run(self._blank(parameters, seed), results)
-        for message in filter(None, (*results.warnings, results.stopped)):
-            warnings.warn(message, stacklevel=2)
+        try:
+            self._run(self._blank(parameters, seed), results)
+        finally:
+            for message in filter(None, (*results.warnings, results.stopped)):
+                warnings.warn(message, stacklevel=2)
         return results
 
     def solve(
@@ -175,6 +177,11 @@ class Model:
             results.stopped = str(error)
         finally:
             warn_of_skipped(state)
+        if not results.runs:
+            state.warn(
+                f"{self.path.name}: no command was run. Add one, such as `steady;` or "
+                f"`stoch_simul(order=1);`."
+            )
         for run in results.of("check"):
             if failure := run.data["failure"]:
                 if run is results.runs[-1]:

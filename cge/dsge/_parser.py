@@ -21,6 +21,9 @@ _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _END = re.compile(r"end\b\s*(;?)", re.IGNORECASE)
 _END_OF_VERBATIM = re.compile(r"(?<!\w)end\s*;", re.IGNORECASE)
 _ASSIGNS = re.compile(r"\s*=(?!=)")
+_BARE_RESID = re.compile(r"resid[ \t]*(\([ \t\d]*\))?(?=[ \t]*(\n|%|//|,))")
+_PERIODS = re.compile(r"periods\s*=\s*\d+\s*;")
+_WITHOUT_NAMES = keywords.words("resid steady check simul perfect_foresight_setup perfect_foresight_solver")
 _OFTEN_TYPED = (*keywords.DECLARATIONS, *keywords.BLOCKS, *keywords.COMMANDS)
 
 
@@ -43,7 +46,9 @@ class _Parser:
                 found.append(self._parameter_value(name))
             elif name.lower() == "verbatim":
                 found += self._verbatim()
-            elif name.lower() in keywords.KEYWORDS and (not assigns or name == "Sigma_e"):
+            elif name.lower() in keywords.KEYWORDS and (
+                not assigns or name == "Sigma_e" or _PERIODS.match(self.text, self.at)
+            ):
                 found.append(self._statement(name.lower()))
             else:
                 self._check_spelling(name)
@@ -97,19 +102,43 @@ class _Parser:
             statement = Statement(name, self.source.place(self.at).whole_line)
             if name.startswith(("write_latex", "collect", "generate_trace")):
                 return replace(statement, text=self._line_or_piece())
-            statement = replace(statement, text=self._piece()[0])
+            start, statement = self.at, replace(statement, text=self._piece()[0])
+            if name in keywords.PRESENTATION:
+                self._check_ended(statement, start)
             while name in keywords.UNSUPPORTED_BLOCKS and not self._block_ends(statement):
                 self._piece()
             return statement
-        statement = parse_piece("command", *self._piece())
+        if name == "resid" and (bare := _BARE_RESID.match(self.text, self.at)):  # once a MATLAB function
+            place, self.at = self.source.place(self.at).whole_line, bare.end()
+            return Statement(name, place)
+        text, _, start = self._piece()
+        self._check_ended(Statement(name, self.source.place(start), text=text), start)
+        statement = parse_piece("command", text, self.source, start)
+        if statement.symbols and (name in keywords.BLOCKS or name in _WITHOUT_NAMES):
+            raise InputError(
+                f'{statement.place}: syntax error: expected ";" after {name}, not "{statement.symbols[0]}".'
+            )
         if name not in keywords.BLOCKS:
             return statement
-        if statement.symbols:
-            raise InputError(f'{statement.place}: syntax error: expected ";" after {name}.')
         rows = []
         while not self._block_ends(statement):
             rows.append(parse_piece(keywords.BLOCKS[name], *self._piece()))
         return replace(statement, rows=tuple(rows))
+
+    def _check_ended(self, statement: Statement, start: int) -> None:
+        """Without its semicolon, a command would take the next for the name of a variable."""
+        for word in re.finditer(r"\n\s*(\w+)", statement.text):
+            before = statement.text[: word.start()]
+            if (
+                word[1] in keywords.KEYWORDS
+                and word[1] not in self.declared
+                and before.count("(") == before.count(")")
+            ):
+                raise InputError(
+                    f'{self.source.place(start + word.start(1))}: syntax error: expected ";" before '
+                    f'"{word[1]}", '
+                    f"to end the {statement.name} of line {statement.line}."
+                )
 
     def _line_or_piece(self) -> str:
         """Some of these are MATLAB functions, which need no semicolon."""

@@ -1,5 +1,6 @@
 """What a file has set so far, as its statements run one after another."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
@@ -16,6 +17,8 @@ from cge.dsge._rule import STABLE_BELOW, Rule
 from cge.dsge._source import Place
 from cge.dsge._steady import TOLERANCE, find_steady_state
 from cge.dsge._system import System
+
+_PLACE = re.compile(r"[^\n]*?\.\w+, line \d+(, column \d+)?: ")
 
 
 class Unsupported(InputError):
@@ -114,7 +117,7 @@ def located(where: Place | str, file: str) -> Iterator[None]:
     try:
         yield
     except (InputError, NoSolution) as error:
-        if (message := str(error)).startswith(file) or ", line " in message.partition(": ")[0][-24:]:
+        if (message := str(error)).startswith(file) or _PLACE.match(message):
             raise
         kind = next(one for one in (Unsupported, InputError, NoSolution) if isinstance(error, one))
         raise kind(f"{where}: {message}") from None

@@ -4,7 +4,7 @@ import numpy as np
 
 from cge._errors import InputError, NoSolution, listing
 from cge.dsge._compiled import Array
-from cge.dsge._roots import find_root, is_root
+from cge.dsge._roots import Problem, find_root
 from cge.dsge._system import System
 
 TOLERANCE = 1e-5  # Dynare's, for a steady state that the user supplies
@@ -15,39 +15,36 @@ def find_steady_state(
 ) -> tuple[Array, Array]:
     """The steady state, and the parameters, some of which a closed form may have set."""
     levels, parameters = closed_form(system, guess, exogenous, parameters)
-
-    def residuals(point: Array) -> Array:
-        return system.static_residuals.entries(point, exogenous, parameters)
-
-    def jacobian(point: Array) -> Array:
-        return system.static_jacobian.matrix(point, exogenous, parameters)
-
-    worst = np.abs(residuals(levels)).max()
-    if worst == 0:
-        return levels, parameters
+    problem = Problem(
+        lambda point: system.static_residuals.entries(point, exogenous, parameters),
+        lambda point: system.static_jacobian.matrix(point, exogenous, parameters),
+        lambda point: system.static_terms.entries(point, exogenous, parameters),
+        system.static_blocks,
+    )
+    left = problem.residuals(levels)
     if system.closed_form:
-        if worst <= tolerance or tolerance == np.inf or is_root(residuals(levels), jacobian(levels), levels):
+        if np.abs(left).max() <= tolerance or tolerance == np.inf or problem.is_root(levels):
             return levels, parameters
         raise NoSolution(
             f"the steady state given by {system.closed_form.title} does not solve the model."
-            f"{worst_equations(system, residuals(levels))}\nCorrect these equations, or the steady state."
+            f"{worst_equations(system, left)}\nCorrect these equations, or the steady state."
         )
-    levels, solved = find_root(residuals, jacobian, guess, system.static_blocks)
-    left = residuals(levels)
-    # With a unit root and rounded parameters there may be no exact solution. Dynare accepts a near one.
-    if solved or (np.abs(left).max() <= tolerance and _nearly(system, levels, exogenous, parameters, left)):
+    if not left.any():
         return levels, parameters
+    levels, solved = find_root(problem, guess)
+    if solved:
+        return levels, parameters
+    # With a unit root and rounded parameters there may be no exact solution. Dynare accepts a near one.
+    for near in (guess, levels):
+        allowed = np.minimum(tolerance, 1e-4 * problem.terms(near) + 1e-300)
+        if np.all(np.abs(problem.residuals(near)) <= allowed):
+            return near, parameters
     raise NoSolution(
-        f"no steady state was found.{worst_equations(system, left)}\nCheck these equations and their "
-        "parameters, then give better starting values in `initval`, or a `steady_state_model` block."
+        f"no steady state was found.{worst_equations(system, problem.residuals(levels))}\nCheck these "
+        f"equations "
+        "and their parameters, then give better starting values in `initval`, or a `steady_state_model` "
+        "block."
     )
-
-
-def _nearly(system: System, levels: Array, exogenous: Array, parameters: Array, left: Array) -> bool:
-    """A residual that is small only because a variable ran off to infinity does not count."""
-    slopes = system.dynamics.jacobian.matrix(levels, exogenous, parameters)[: len(left)]
-    size = np.abs(slopes).max(axis=1) * max(np.abs(levels).max(), 1)
-    return bool(np.all(np.abs(left) <= 1e-4 * size + 1e-14)) and np.abs(levels).max() < 1e8
 
 
 def closed_form(system: System, guess: Array, exogenous: Array, parameters: Array) -> tuple[Array, Array]:

@@ -19,7 +19,7 @@ _SILENCERS = ("noprint", "nomoments", "nocorr", "nodecomposition", "nofunctions"
 _NEUTRAL = """graph nograph nodisplay graph_format tex irf_plot_threshold dr_display_tol solve_algo dr dr_algo
     k_order_solver aim_solver qz_zero_threshold sylvester sylvester_fixed_point_tol dr_cycle_reduction_tol
     dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter lyapunov lyapunov_fixed_point_tol
-    lyapunov_doubling_tol contemporaneous_correlation replic"""
+    lyapunov_doubling_tol contemporaneous_correlation replic nomodelsummary"""
 OPTIONS = {
     **dict.fromkeys(("order", "irf", "periods", "drop", "ar", "simul_replic"), COUNT),
     **dict.fromkeys(("filtered_theoretical_moments_grid", "hp_ngrid"), COUNT),
@@ -30,6 +30,7 @@ OPTIONS = {
     "conditional_variance_decomposition": PERIODS,
     "bandpass_filter": PERIODS._replace(read=lambda value: [6, 32] if value is True else PERIODS.read(value)),
 }
+MOST_LAGS = 1_000
 DEFAULTS = {"order": 2, "irf": 40, "periods": 0, "drop": 100, "ar": 5, "hp_filter": 0}
 
 
@@ -48,6 +49,8 @@ def simulate_and_report(state: State, command: Statement) -> Run:
     shown = {
         name: names.position(name, "variable", command.place) for name in command.symbols or names.variables
     }
+    if options["ar"] > MOST_LAGS:
+        raise InputError(f"ar={options['ar']} is over the limit of {MOST_LAGS:,}.")
     check_covariance(state.covariance)
     solution = solve(state, options["order"], bool(options.get("loglinear")), bool(options.get("pruning")))
     state.parameters = solution._rule.parameters.copy()
@@ -114,7 +117,19 @@ class _Report:
         self._table("steady_state", "Steady state", ["steady_state"], self.solution._levels)
         slopes = np.hstack((self.solved.transition, self.solved.impact))
         title = "Decision rule" + (", first-order terms" if self.solution.order == 2 else "")
-        self._table("decision_rule", title, self.solution._arguments, slopes, "nofunctions")
+        arguments = self.solution._arguments
+        self._table("decision_rule", title, arguments, slopes, "nofunctions")
+        self.run.data["decision_rule"] = self._nested(arguments, slopes[: self.solved.declared])
+        if self.solved.curvature is not None and self.solved.risk is not None:
+            first, second = np.triu_indices(len(arguments))
+            products = [f"{arguments[i]}*{arguments[j]}" for i, j in zip(first, second, strict=True)]
+            terms = self.solved.curvature[:, first, second] / np.where(first == second, 2, 1)
+            title, values = (
+                "Decision rule, second-order terms",
+                np.column_stack((self.solved.risk / 2, terms)),
+            )
+            self._table("second_order_terms", title, ["risk", *products], values, "nofunctions")
+            self.run.data["risk"] = by_name(self.names.variables, values[: self.solved.declared, 0])
 
     def theory(self) -> _moments.Moments:
         options, smoothing, band = (
@@ -126,7 +141,7 @@ class _Report:
             raise InputError("give either hp_filter or bandpass_filter=[SHORTEST LONGEST], and not both.")
         gain = _moments.hp_gain(smoothing) if smoothing else _moments.band_gain(*band) if band else None
         grid = options.get("filtered_theoretical_moments_grid", options.get("hp_ngrid", 512))
-        if not 2 * options["ar"] < grid <= 2**20 and (gain or options["ar"] > 10_000):
+        if gain and not 2 * options["ar"] < grid <= 2**20:
             raise InputError("the grid of frequencies must be over twice `ar`, and at most 2^20.")
         pruned = self.solution.order == 2 and self.solution._pruning and not gain
         found = _moments.moments(

@@ -1,7 +1,8 @@
 """A model compiled once: everything that does not depend on the values of its parameters."""
 
+import operator
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property, reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,7 @@ from cge.dsge._declarations import declare
 from cge.dsge._equations import MOST_VARIABLES, read_equations
 from cge.dsge._evaluate import Symbolic
 from cge.dsge._steady_block import SteadyStateBlock
-from cge.dsge._syntax import Call, Statement, Symbol, symbols_in
+from cge.dsge._syntax import Call, Expression, Statement, Symbol, symbols_in
 
 if TYPE_CHECKING:
     from cge.dsge._matlab._interpreter import Files
@@ -105,6 +106,22 @@ class System:
     @cached_property
     def static_jacobian(self) -> Compiled:
         return Compiled(self.inputs, casadi.jacobian(self._static, self._y))
+
+    @cached_property
+    def static_terms(self) -> Compiled:
+        """What each residual would be if none of its terms cancelled."""
+        read = self.at_rest(self.equations.expectations)
+
+        @cache
+        def size(node: Expression) -> Any:
+            if not isinstance(node, Call) or node.function not in ("+", "-", "*", "/"):
+                return casadi.fabs(read(node))
+            if node.function == "/":
+                return size(node.arguments[0]) / casadi.fabs(read(node.arguments[1]))
+            return reduce(operator.mul if node.function == "*" else operator.add, map(size, node.arguments))
+
+        sizes = vector([size(equation.residual) for equation in self.equations.static])
+        return Compiled(self.inputs, casadi.densify(sizes))
 
     def static_blocks(self) -> list[tuple[list[int], list[int]]]:
         """Equations and variables of the steady state that can be solved one set after another."""

@@ -55,7 +55,12 @@ def _from_matlab(state: State, name: str, arguments: list | None, place: Place |
         raise Doubtful(state.workspace[""].reason)
     if arguments is not None:
         node = ("apply", node, tuple(("constant", argument) for argument in arguments))
-    elif not (session.has(root) or root in FUNCTIONS or state.system.files.get(root) or "" in state.doubts):
+    elif not (
+        session.has(root)
+        or root in ("pi", "eps", "true", "false")
+        or state.system.files.get(root)
+        or "" in state.doubts
+    ):
         known = [*state.system.names.kinds, *state.workspace]
         raise InputError(f'{place}: "{name}" is not declared, and has no value. {suggest(name, known)}')
     try:

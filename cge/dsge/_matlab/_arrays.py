@@ -112,6 +112,8 @@ def pick(value: Any, indexes: list[Any]) -> Any:
         return tidy(flat[:, None])
     if len(whole) == 1 < whole.size:
         return tidy(flat[None, :])
+    if matrix(index).dtype == bool:
+        return tidy(flat[:, None])
     return tidy(flat.reshape(matrix(index).shape, order="F"))
 
 

@@ -62,7 +62,7 @@ class _Model(_Struct):
         names = self.state.system.names
         shocks = [name for name in names.shocks if name not in names.deterministic]
         found: dict[str, Callable[[], Any]] = {
-            "params": lambda: column([_parameter(self.state, name) for name in names.parameters]),
+            "params": self._parameters,
             "param_names": lambda: list(names.parameters),
             "param_nbr": lambda: float(len(names.parameters)),
             "endo_names": lambda: list(names.variables),
@@ -73,6 +73,12 @@ class _Model(_Struct):
         if not names.deterministic:
             found["Sigma_e"] = lambda: tidy(self.state.covariance.copy())
         return found | dict.fromkeys(("endo_nbr", "orig_endo_nbr"), lambda: float(len(names.variables)))
+
+    def _parameters(self) -> Any:
+        if self.state.doubts:
+            raise Doubt(next(iter(self.state.doubts.values())))
+        self.state.read.update(self.state.system.names.parameters)
+        return column(self.state.parameters)
 
     def with_field(self, field: str, value: Any) -> Any:
         state, values = self.state, matrix(value)
@@ -140,6 +146,7 @@ def interpreter_for(state: State, files: Files, kind: type[Interpreter] = Interp
         "set_param_value": set_param_value,
         "get_param_by_name": lambda name: _parameter(state, name),
         "set_dynare_seed": set_dynare_seed,
+        "rng": set_dynare_seed,
         "load": load,
     }
     interpreter = kind(state.workspace, files, shared, functions)

@@ -117,7 +117,7 @@ class Interpreter:
         for branch in block.branches:
             if branch.word in ("else", "otherwise"):
                 return branch.body
-            if branch.word in ("if", "elseif") and arrays.truth(self._head(branch.head)):
+            if branch.word in ("if", "elseif") and self._holds(branch.head):
                 return branch.body
             if branch.word == "case":
                 subject, case = self._head(block.branches[0].head), self._head(branch.head)
@@ -126,16 +126,19 @@ class Interpreter:
         return []
 
     def _turns(self, word: str, head: Statement) -> Iterator[None]:
-        while word == "while" and arrays.truth(self._head(head)):
+        while word == "while" and self._holds(head):
             yield
         if word != "while":
             items, targets = self._head(head), parse.statement(head.text)[0]
-            if len(targets) != 1:
+            if len(targets) != 1 or targets[0][0] != "name":
                 raise CannotRun("it cannot be read")
             for item in arrays.matrix(items).T:
                 self._step(head)
                 self.assign(targets[0], arrays.tidy(item[:, None]))
                 yield
+
+    def _holds(self, head: Statement) -> bool:
+        return self.guarded(lambda: arrays.truth(self._head(head)))
 
     def _head(self, head: Statement) -> Any:
         self._step(head)

@@ -10,7 +10,7 @@ from cge.dsge._evaluate import NUMERIC
 from cge.dsge._keywords import words
 from cge.dsge._matlab._arrays import column, matrix, shape, tidy, within_limit
 from cge.dsge._matlab._parse import CannotRun
-from cge.dsge._roots import find_root
+from cge.dsge._roots import Problem, find_root
 
 # These print, draw or write, or tidy up after that. Nothing that a later command reads is changed.
 PRESENTATION = words(
@@ -21,7 +21,7 @@ PRESENTATION = words(
     contourf colormap colorbar semilogx semilogy loglog errorbar plotyy yyaxis view shading spy imagesc
     tiledlayout nexttile linkaxes orient drawnow shg close clf cla print saveas savefig exportgraphics save
     xlswrite csvwrite dlmwrite writetable writematrix mkdir dyntable dyn_latex_table dyn_saveas assert clear
-    clearvars pkg disp_dr send_irfs_to_workspace send_endogenous_variables_to_workspace
+    clearvars pkg addpath disp_dr send_irfs_to_workspace send_endogenous_variables_to_workspace
     send_exogenous_variables_to_workspace"""
 )
 
@@ -170,7 +170,7 @@ def search(name: str, function: Callable[[Any], Any], start: Any) -> tuple:
         from scipy.optimize import brentq
 
         guess = np.array([brentq(lambda x: residuals(np.array([x]))[0], *bracket)])
-    root, solved = find_root(residuals, jacobian, guess.ravel(order="F"))
+    root, solved = find_root(Problem(residuals, jacobian), guess.ravel(order="F"))
     point = tidy(root.reshape(form, order="F"))
     if name == "csolve":
         return point, 0.0 if solved else 4.0

@@ -70,6 +70,7 @@ class Session(Interpreter):
             return ()
 
     def block(self, block: Block) -> Iterator[Statement]:
+        self.trail[0] = block.branches[0].head.place
         if self._inside:
             yield from super().block(block)
         elif all(one.name in ("matlab", "head") for one in flatten([block])):

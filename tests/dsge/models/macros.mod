@@ -1,3 +1,4 @@
+// --+ options: nostrict -Dscale=50 +--
 @#ifndef size
   @#define size = 3
 @#endif
@@ -46,7 +47,7 @@ end;
 shocks;
 @#for r in regions - \\
     ["south"]
-  var e_@{r}; stderr @{length(r)}/100;
+  var e_@{r}; stderr @{length(r)}/@{scale};
 @#endfor
 end;
 stoch_simul(order=1, irf=6);

@@ -9,5 +9,6 @@ initval; x = 2; z = 1; u = 0.1; end;
 steady;
 histval; x(0) = 3; x(-1) = 1; x(-2) = 0.5; u(0) = 0.3; u(-1) = -0.2; end;
 shocks; var u; periods 3; values 0.4; end;
-perfect_foresight_setup(periods=40);
+periods = 40;
+perfect_foresight_setup;
 perfect_foresight_solver;
