@@ -17,7 +17,7 @@ from cge.scenarios._plan import Plan
 from cge.scenarios._shocks import Lever
 from cge.scenarios._study import Scenario
 from cge.scenarios._swaps import goal
-from cge.solve._system import Singular, Solution
+from cge.solve._system import Singular, Solution, no_collection
 
 
 class Experiment:
@@ -29,8 +29,9 @@ class Experiment:
         self.scenario, plan = scenario, Plan(base, scenario)
         compiled = {} if compiled is None else compiled
         if (signature := plan.signature()) not in compiled:
-            m, results = plan.build()
-            compiled[signature] = Economy(m, base, results)
+            with no_collection():
+                m, results = plan.build()
+                compiled[signature] = Economy(m, base, results)
         self.economy = economy = compiled[signature]
         self.elasticities = tabulate(base, scenario.elasticities, scenario.closure)
         self.levers = [

@@ -13,7 +13,8 @@ from cge.scenarios._warnings import cautions, idle_shocks
 from cge.solve._system import Solution
 
 
-def run_study(study: Study, *, solver: str = "auto") -> Run:
+def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy] | None = None) -> Run:
+    """An empty `compiled` receives the models, for a caller that will solve this study again."""
     started = time.perf_counter()
     analyst = None
     if study.analysis:
@@ -24,7 +25,7 @@ def run_study(study: Study, *, solver: str = "auto") -> Run:
     if study.dynamics:
         return _run_over_time(study, study.dynamics, base, solver, started)
     outcomes = []
-    for experiment in prepare(study, base):
+    for experiment in prepare(study, base, compiled):
         with naming(place_of(study, experiment.scenario)):
             solution = experiment.solve(solver)
             outcomes.append(outcome_of(experiment, solution, study))
@@ -44,9 +45,9 @@ def _run_over_time(study: Study, settings: Dynamics, base: Benchmark, solver: st
     return Run(study, base, outcomes, solver, time.perf_counter() - started, {"paths": horizon.paths})
 
 
-def prepare(study: Study, base: Benchmark) -> list[Experiment]:
+def prepare(study: Study, base: Benchmark, compiled: dict[str, Economy] | None = None) -> list[Experiment]:
     """Every scenario is checked before any is solved, so that a mistake in the last shows at once."""
-    compiled: dict[str, Economy] = {}
+    compiled = {} if compiled is None else compiled
     experiments = []
     for scenario in study.scenarios():
         with naming(place_of(study, scenario)):

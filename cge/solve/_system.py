@@ -20,7 +20,7 @@ from cge.solve._rank import Singular
 from cge.solve._search import Search
 from cge.solve._solution import Accept, Judge, Solution, Unsolved
 
-__all__ = ["SOLVERS", "Singular", "Solution", "System", "Unsolved"]
+__all__ = ["SOLVERS", "Singular", "Solution", "System", "Unsolved", "no_collection"]
 
 SOLVERS = ("auto", "ipopt", "cyipopt", "casadi")
 
