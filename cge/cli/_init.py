@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from cge._errors import InputError, listing
+from cge._errors import listing
 from cge.cli import _options
 
 if TYPE_CHECKING:
@@ -32,8 +32,7 @@ def init(
     reading = {"decimal": decimal, "encoding": encoding, "transpose": transpose}
     draft = write_draft(file, out, options | reading, balance=balance, force=force)
     print(*draft.notes, "", *_kinds(draft), "", f"Wrote {draft.study} and {draft.accounts}.", sep="\n")
-    if draft.obstacle:
-        raise InputError(f"The study will not run until {draft.accounts} is corrected.\n{draft.obstacle}")
+    draft.require_runnable()
     study = f'"{draft.study}"' if " " in str(draft.study) else draft.study
     print(f"Its sample scenario: {draft.sample.label}. Run it with\n\n  cge run {study}")
 

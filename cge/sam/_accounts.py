@@ -8,6 +8,7 @@ from cge._errors import InputError, listing, suggest
 from cge.sam._records import Record
 from cge.sam._table import FACTORS, INSTITUTIONS, KINDS, Account, Stock
 from cge.sam._text import fold, name_key
+from cge.sam._totals import is_grand_total
 
 ACCOUNT_COLUMNS = ("account", "kind")
 ACCOUNT_OPTIONS = ("label", "label_fa", "owner", "rate", "currency")
@@ -54,7 +55,7 @@ def read_accounts(records: list[Record], source: str, names: Sequence[str], empt
             raise InputError(
                 f'{record.place}: "{name}" is already listed at {listed[name][1]}. Keep one row.'
             )
-        if name in empty and not record["kind"]:
+        if (name in empty or is_grand_total(name)) and not record["kind"]:
             continue
         listed[name] = _account(name, record), record.place
         # An instrument or a capital account may have stocks but no flows, and so no cell.
@@ -167,9 +168,7 @@ def read_stocks(records: list[Record], source: str, accounts: Sequence[Account])
 
 
 def _is_total(record: Record) -> bool:
-    return bool(
-        {fold(record["instrument"]), fold(record["institution"])} & {"total", "totals", "جمع", "جمعکل"}
-    )
+    return is_grand_total(record["instrument"]) or is_grand_total(record["institution"])
 
 
 def _stocks(records: list[Record], accounts: Sequence[Account]) -> tuple[Stock, ...]:

@@ -12,6 +12,10 @@ def trace(spending: Cells, receipts: Cells, household: int) -> dict[str, Mask]:
     """The accounts that look like each role. Both tables have a row of shares for each account."""
     payers, payees = receipts[household] > 0, spending[household] > 0
     factors = payers & ~payees & (receipts @ payers < 0.2)
+    # A government pays households too, but it also shops, and gets much from accounts that pay no one else.
+    factors &= spending @ (payees & ~payers) < 0.4
+    if (earned := factors & (receipts @ (spending.max(axis=1) > 0.99) < 0.5)).any():
+        factors = earned
     producers = ~payers & (spending @ factors > 0.03)
     factors &= spending @ producers < 0.01
     producers &= spending @ factors > 0.03

@@ -8,7 +8,7 @@ import numpy as np
 from cge._errors import InputError
 from cge.sam._gaps import Cells
 from cge.sam._lines import Title
-from cge.sam._roles import ROLES, Casting, Flows, role_of
+from cge.sam._roles import POOR_FIT, ROLES, Casting, Flows, role_of
 from cge.sam._table import FACTORS, TAXES, Account
 from cge.sam._text import words
 from cge.sam._vocabulary import Kinds, is_foreign, kinds_named, kinds_of_code, kinds_of_group, margin_flow
@@ -61,9 +61,17 @@ def infer(titles: Sequence[Title], cells: Cells, transpose: bool | None, source:
                 )
     kinds = _Kinds(titles, hints, cells.T if transpose else cells, casting)
     accounts = kinds.accounts()
-    guessed = "no name confirms the kinds, or that the column pays the row"
-    doubts = {title.name: guessed for title in titles if len(casting.confirmed(named)) < 2} | kinds.doubts
-    return Inference(accounts, doubts, bool(transpose))
+    doubts = {title.name: reason for title in titles} if (reason := _general_doubt(casting, named)) else {}
+    return Inference(accounts, doubts | kinds.doubts, bool(transpose))
+
+
+def _general_doubt(casting: Casting, named: Cells) -> str:
+    """Each role rests on the others, so weak ground leaves them all unsure."""
+    if len(casting.confirmed(named)) < 2:
+        return "no name confirms the kinds, or that the column pays the row"
+    if np.count_nonzero(casting.fit(named) < POOR_FIT) > max(1, len(named) / 20):
+        return "several accounts' payments fit no kind well, and each kind rests on the others"
+    return ""
 
 
 def looks_transposed(accounts: Sequence[Account], cells: Cells) -> bool:
@@ -79,7 +87,13 @@ class _Hints:
     def __init__(self, title: Title, codes: set[str]) -> None:
         self.texts = list(dict.fromkeys([*(title.aliases or [title.name]), title.label]))
         self.own = [kinds for text in self.texts if (kinds := kinds_named(text))]
-        self.group = kinds_of_group(title.group) or kinds_of_code(title.name.casefold(), codes)
+        groups = [kinds for group in title.groups if (kinds := kinds_of_group(group))]
+        self.group = groups[0] if groups else kinds_of_code(title.name.casefold(), codes)
+        if any(set(kinds) <= set(TAXES) for kinds in groups):
+            # Under "Taxes", an account is named after what the tax falls on.
+            self.own = [kinds_named(f"{text} tax") for text in (*self.texts, *title.groups)]
+            self.own = [kinds for kinds in self.own if kinds and set(kinds) <= set(TAXES)]
+            self.group = next(kinds for kinds in groups if set(kinds) <= set(TAXES))
 
     def scores(self) -> list[float]:
         own, group = {role_of(kind) for kinds in self.own for kind in kinds}, set(map(role_of, self.group))
@@ -151,7 +165,7 @@ class _Kinds:
         scores, named = self.casting.scores[i], self.hints[i].scores()
         rival = max((k for k, other in enumerate(ROLES) if other != role), key=lambda k: scores[k])
         own = ROLES.index(role)
-        if scores[own] - named[own] < -4:
+        if scores[own] - named[own] <= 2 * POOR_FIT:
             self._doubt(i, "its payments fit no kind well")
         elif scores[own] - scores[rival] < _CLOSE:
             self._doubt(i, f"it could also be: {ROLES[rival]}")
@@ -168,6 +182,8 @@ class _Kinds:
         return kind
 
     def _factor_kind(self, i: int) -> str:
+        if self._payees(i) == self._payees(i, "government"):
+            self._doubt(i, "all its income goes to the government, so it could also be a tax")
         if len(named := self.hints[i].among(FACTORS)) == 1:
             return named[0]
         if len(self._of("factor")) == 1:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cge._errors import InputError, listing
 from cge.sam._gaps import gaps, gross_flows
-from cge.sam._grid import Book, Grid
+from cge.sam._grid import UNCALCULATED, Book, Grid
 from cge.sam._layout import find_layouts, layout_of_range
 from cge.sam._long import read_long
 from cge.sam._matrix import read_matrix
@@ -114,6 +114,11 @@ def _several(book: Book, versions: list[Found]) -> InputError:
 
 def _no_sam(book: Book, sheets: list[str]) -> InputError:
     where = book.grid(sheets[0]).source if len(sheets) == 1 else book.source
+    if any(UNCALCULATED in row for name in sheets for row in book.grid(name).rows[:50]):
+        return InputError(
+            f"{where}: found no SAM, but formulas with no saved results. Open the file in a spreadsheet, "
+            "recalculate and save it."
+        )
     return InputError(
         f"{where}: found no SAM. It needs the accounts' names along a row and again down a column, with the "
         "amounts between them, or else three columns headed row, column and value. If the matrix is there, "

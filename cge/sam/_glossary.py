@@ -35,5 +35,4 @@ def _entries(grid: Grid | None, names: set[str]) -> dict[str, list[str]]:
 
 
 def _described(title: Title, texts: list[str]) -> Title:
-    label, group = [*texts, "", ""][:2]
-    return replace(title, label=title.label or label, group=title.group or group)
+    return replace(title, label=title.label or "".join(texts[:1]), groups=title.groups or tuple(texts[1:2]))

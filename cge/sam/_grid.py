@@ -167,6 +167,11 @@ def _find_delimiter(text: str) -> str:
     """The mark that cuts most lines into as many fields. A comma may be a decimal mark, so it loses ties."""
     lines = [line for line in re.sub(r'"[^"]*"', "x", text[:1_000_000]).split("\n")[:200] if line.strip()]
 
+    # Commas abound in names and numbers, but the other marks seldom come twice in a line of text.
+    repeated = {mark: sum(line.count(mark) > 1 for line in lines) for mark in ";\t|؛"}
+    if max(repeated.values()) > 0.4 * len(lines) and not any(re.search(r"\t,|,\t", line) for line in lines):
+        return max(repeated, key=lambda mark: repeated[mark])
+
     def merit(mark: str) -> tuple[int, int, bool]:
         counts = [line.count(mark) for line in lines if mark in line]
         return len(counts), max(map(counts.count, counts), default=0), mark != ","

@@ -60,19 +60,29 @@ def layout_of_range(grid: Grid, cells: str) -> Layout:
     (top, bottom), (left, right) = map(sorted, zip(*map(position, corners.groups()), strict=True))
     rows, columns = range(top, min(bottom + 1, len(grid.rows))), range(left, min(right + 1, grid.width))
     wanted = Layout(top, left, rows, columns)
-    found = max(
-        (x for x in find_layouts(grid) if x.overlaps(wanted)), key=lambda x: x.matches, default=wanted
-    )
-    rows = range(max(top, found.header + 1), rows.stop)
-    beside_stub = (
-        [c for c in columns if (c - found.stub) * (found.columns[-1] - found.stub) > 0] if columns else []
-    )
-    if min(len(rows), len(beside_stub)) < 2:
+    overlapping = [x for x in find_layouts(grid) if x.matches > 1 and x.overlaps(wanted)]
+    if found := max(overlapping, key=lambda x: x.matches, default=None) or _named_at_the_edge(
+        grid.rows, wanted
+    ):
+        outwards = 1 if found.columns[-1] > found.stub else -1
+        beside = [c for c in columns[::outwards] if outwards * (c - found.stub) > 0]
+        found = replace(found, rows=range(max(top, found.header + 1), rows.stop), columns=beside)
+    if not found or min(len(found.rows), len(found.columns)) < 2:
         raise InputError(
-            f"{grid.source}: there is no matrix in {cells}. The sheet's values end at "
+            f"{grid.source}: there is no matrix with its accounts' names in {cells}. The sheet's values "
+            "end at "
             f"{address(max(len(grid.rows) - 1, 0), max(grid.width - 1, 0))}. Correct `cells`."
         )
-    return replace(found, rows=rows, columns=sorted(beside_stub, key=lambda c: abs(c - found.stub)))
+    return found
+
+
+def _named_at_the_edge(rows: Rows, area: Layout) -> Layout | None:
+    """The names are the range's first row and column, or else lie just outside it."""
+    for step in (0, 1) if area.rows and area.columns else ():
+        header, stub = area.header - step, area.stub - step
+        if min(header, stub) >= 0 and sum(is_text(rows[r][stub]) for r in area.rows) > len(area.rows) / 2:
+            return replace(area, header=header, stub=stub)
+    return None
 
 
 def _layouts(rows: Rows) -> list[Layout]:

@@ -18,7 +18,7 @@ class Line:
     at: int  # on the sheet
     name: str
     others: tuple[str, ...]  # its text in each of the other label lines
-    group: str  # such as "Activities", which may be written only where the group begins
+    groups: tuple[str, ...]  # such as "Activities", the nearest first
 
 
 Pair = tuple[Line, Line]
@@ -70,14 +70,19 @@ def _label_lines(
 
 def _lines(places: list[int], levels: list[list[Cell]]) -> list[Line]:
     names, *others = ([cell_text(cell) for cell in level] for level in levels)
-    groups = next(filter(_is_grouping, others), [""] * len(places))
-    carried = list(groups)
-    for i in range(1, len(carried)):
-        carried[i] = carried[i] or carried[i - 1]
+    groups = [_carried_on(level) for level in others if _is_grouping(level)]
     return [
-        Line(at, names[i], tuple(level[i] for level in others), group)
-        for i, (at, group) in enumerate(zip(places, carried, strict=True))
+        Line(at, names[i], tuple(level[i] for level in others), tuple(level[i] for level in groups))
+        for i, at in enumerate(places)
     ]
+
+
+def _carried_on(level: list[str]) -> list[str]:
+    """A group's name may be written only where the group begins."""
+    carried: list[str] = []
+    for text in level:
+        carried.append(text or (carried[-1] if carried else ""))
+    return carried
 
 
 def _is_grouping(level: list[str]) -> bool:
@@ -90,7 +95,7 @@ def pair_by_name(rows: list[Line], columns: list[Line]) -> list[Pair]:
     row_order, column_order = (_places_among(own, other) for own, other in ((rows, columns), (columns, rows)))
     tests: list[Callable[[Line, dict[int, int]], Hashable]] = [
         lambda line, _: name_key(line.name),
-        lambda line, _: (name_key(line.name), name_key(line.group)),
+        lambda line, _: tuple(map(name_key, (line.name, *line.groups))),
         lambda line, order: (name_key(line.name), order.get(line.at)),
         lambda line, _: line.name,
     ]
@@ -128,25 +133,32 @@ class Title:
 
     name: str
     label: str = ""
-    group: str = ""
+    groups: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()  # its other codes and names, which an accounts table may use instead
 
 
 def titles_of(pairs: list[Pair]) -> list[Title]:
-    """A different name for each account. A repeated name takes its group's name in front."""
+    """A different name for each account. If names repeat, all take their group's name in front."""
     bare = [row.name or column.name or f"row {row.at + 1}" for row, column in pairs]
-    groups = [row.group or column.group for row, column in pairs]
+    groups = [tuple(filter(None, row.groups or column.groups)) for row, column in pairs]
     levels = [
         list(level) for level in zip(*(row.others + column.others for row, column in pairs), strict=True)
     ]
     full = [level for level in levels if sum(map(bool, level)) >= 0.9 * len(bare) and not _is_grouping(level)]
     worded = [level for level in full if not all(map(is_number, level))]
     labels = max(worded, key=lambda level: sum(map(len, level)), default=[""] * len(bare))
-    names = bare
-    if len(set(bare)) < len(bare):
-        names = [f"{group}_{name}" if group else name for group, name in zip(groups, bare, strict=True)]
-    elif all(map(is_number, bare)) and not any(labels):
-        labels = groups
+    if all(map(is_number, bare)) and not any(labels):
+        members = Counter(groups)
+        labels = [
+            "" if not group else group[0] if members[group] == 1 else f"{group[0]} {number}"
+            for group, number in zip(groups, bare, strict=True)
+        ]
+    for depth in range(max(map(len, groups)) + 1):
+        parts = [
+            dict.fromkeys([*group[:depth][::-1], name]) for group, name in zip(groups, bare, strict=True)
+        ]
+        if len(set(names := list(map("_".join, parts)))) == len(names):
+            break
     return [
         Title(
             name,

@@ -18,7 +18,7 @@ from cge.sam._glossary import with_descriptions
 from cge.sam._grid import Book, Grid, cell_text, frame_grid, open_book
 from cge.sam._lines import Title
 from cge.sam._numbers import checked_mark
-from cge.sam._records import Record, read_records
+from cge.sam._records import Record, find_header, read_records
 from cge.sam._table import Sam
 from cge.sam._text import fold, name_key
 
@@ -82,13 +82,13 @@ def examine(
     transpose: bool | None = None,
 ) -> Reading:
     book = _book(path, encoding)
-    found = find_sam(book, sheet, cells, checked_mark(decimal))
+    found = find_sam(book, None if sheet is None else str(sheet), cells, checked_mark(decimal))
     listed = _own_accounts(book) if accounts is None else _table(accounts, "accounts", encoding)
     if listed:
         inference, values = _as_listed(found, *listed, transpose)
     else:
         inference, values = _as_inferred(found, book, transpose)
-    held = _table(_own_sheet(book, "stocks") if stocks is None else stocks, "stocks", encoding)
+    held = _table(_own_stocks(book, inference) if stocks is None else stocks, "stocks", encoding)
     about = _about(book)
     sam = Sam(
         accounts=tuple(inference.accounts),
@@ -145,6 +145,13 @@ def _own_accounts(book: Book) -> tuple[list[Record], str] | None:
             raise
         return None
     return table if table and (is_ours or all(tables.kind_of(row["kind"]) for row in table[0])) else None
+
+
+def _own_stocks(book: Book, inference: Inference) -> Grid | None:
+    """Where there are no instruments, a sheet called "stocks" may well be about inventories or capital."""
+    grid = _own_sheet(book, "stocks")
+    is_financial = any(account.kind == "instrument" for account in inference.accounts)
+    return grid if grid and (is_financial or find_header(grid, tables.STOCK_COLUMNS)) else None
 
 
 def _as_listed(

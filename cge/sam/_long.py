@@ -1,16 +1,20 @@
 """The long form of a SAM: a line for each cell, with its row, its column and its value."""
 
 import re
+from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cge.sam._grid import Grid, cell_text
 from cge.sam._layout import is_text, key
 from cge.sam._lines import Title
-from cge.sam._numbers import Cell
-from cge.sam._text import name_key, words
+from cge.sam._numbers import Cell, is_number
+from cge.sam._text import words
 from cge.sam._totals import compare_totals, is_grand_total
 from cge.sam._values import Matrix, as_numbers, best_reading, check_size, text_fault
+
+Places = NDArray[np.intp]
 
 _HEADINGS = (
     r"rows?|to|receiver|recipient|payee|destination|target|fila|ligne|سطر|ردیف|دریافت کننده",
@@ -32,10 +36,8 @@ def read_long(grid: Grid, decimal: str | None) -> Matrix | None:
         if (cells[column] != "" or cells[value] != "") and (not start or cells != grid.rows[start - 1])
     ]
     spellings: dict[str, str] = {}
-    sides = [
-        [spellings.setdefault(name_key(text), text) for text in (cell_text(grid.rows[r][c]) for r in lines)]
-        for c in (row, column)
-    ]
+    name = cache(lambda cell: spellings.setdefault(key(cell), cell_text(cell)))
+    sides = [[name(grid.rows[r][c]) for r in lines] for c in (row, column)]
     if len(set(sides[0]) & set(sides[1])) < max(2, len(spellings) / 2):
         return None
     check_size(len(spellings), grid.source)
@@ -59,26 +61,41 @@ def _matrix(grid: Grid, lines: list[int], sides: list[list[str]], value: int, am
         (lines[i], value, whose(sides[0][i], sides[1][i])) for i in np.flatnonzero(np.isnan(amounts))
     )
     note = compare_totals(cells, names, {"row": table[:n, n], "column": table[n, :n]})
-    fault = _line_fault(grid, lines, sides) or text_fault(grid, unreadable, cells)
+    fault = (
+        _line_fault(grid, lines, sides)
+        or _repeat_fault(grid, lines, sides, rows, columns)
+        or text_fault(grid, unreadable, cells)
+    )
     return Matrix([Title(name) for name in names], cells, "", (note,) if note else (), fault)
 
 
 def _line_fault(grid: Grid, lines: list[int], sides: list[list[str]]) -> str:
-    seen: dict[tuple[str, str], int] = {}
-    width = max(c for c, cell in enumerate(grid.rows[max(lines[0] - 1, 0)] + [""]) if cell != "" or not c) + 1
+    header = grid.rows[max(lines[0] - 1, 0)]
+    width = max([3, *(c + 1 for c, cell in enumerate(header) if cell != "")])
+    may_overflow = grid.delimiter == "," and grid.width > width
     for line, row, column in zip(lines, *sides, strict=True):
-        place = f"{grid.source}, row {line + 1}"
         if not (row and column) and not is_grand_total(row + column):
-            return f"{place}: the amount lacks its row or its column. Name both accounts."
-        if seen.setdefault((row, column), line) != line:
             return (
-                f'{place}: row "{row}", column "{column}" already has a value, on row '
-                f"{seen[row, column] + 1}. "
-                "Keep one line for each cell, and one year or version in the file."
+                f"{grid.source}, row {line + 1}: the amount lacks its row or its column. Name both accounts."
             )
-        if grid.delimiter == "," and any(cell_text(x).isdigit() for x in grid.rows[line][max(width, 3) :]):
+        if may_overflow and is_number(spilt := grid.rows[line][width]) and spilt != "":
             return (
-                f"{place}: the line has more cells than the header. Put quotes round a number with a comma."
+                f"{grid.source}, row {line + 1}: the line has more cells than the header. Put quotes round a "
+                "number with a comma in it."
+            )
+    return ""
+
+
+def _repeat_fault(grid: Grid, lines: list[int], sides: list[list[str]], rows: Places, columns: Places) -> str:
+    cell = rows * (max(rows.max(), columns.max()) + 1) + columns
+    order = np.argsort(cell, kind="stable")
+    for k in np.flatnonzero(np.diff(cell[order]) == 0):
+        first, again = order[k : k + 2]
+        if not is_grand_total(sides[0][again]) and not is_grand_total(sides[1][again]):
+            return (
+                f'{grid.source}, row {lines[again] + 1}: row "{sides[0][again]}", column "{sides[1][again]}" '
+                f"already has a value, on row {lines[first] + 1}. Keep one line for each cell, and one year "
+                "or version in the file."
             )
     return ""
 

@@ -10,7 +10,16 @@ from cge.sam._grid import Grid, address
 from cge.sam._layout import Layout
 from cge.sam._lines import Line, Pair, lines_of, pair_by_name, titles_of, unpaired
 from cge.sam._text import name_key
-from cge.sam._totals import adds_up, compare_totals, is_check, is_grand_total, is_total, unnamed_total
+from cge.sam._totals import (
+    adds_up,
+    compare_totals,
+    is_check,
+    is_grand_total,
+    is_sum,
+    is_total,
+    unnamed_subtotals,
+    unnamed_total,
+)
 from cge.sam._values import Matrix, as_numbers, balances, best_reading, check_size, text_fault
 
 
@@ -48,10 +57,8 @@ class _Block:
 
     def matrix(self, trusted: bool) -> Matrix:
         pairs, by_place, spare_rows, spare_columns = self._pair()
-        cells = self._part([row for row, _ in pairs], [column for _, column in pairs])
-        if (end := unnamed_total(cells)) is not None:
-            self.total_row, self.total_column = pairs.pop(end)
-            cells = np.delete(np.delete(cells, end, 0), end, 1)
+        subtotals = self._remove_totals(pairs)
+        cells = self._cells(pairs)
         if not pairs:
             return Matrix([], cells)
         by_place = [pair for pair in by_place if pair in pairs]
@@ -67,6 +74,7 @@ class _Block:
         notes = (
             compare_totals(cells, [title.name for title in titles], stated),
             f"Paired by their place, as their names differ: {listing(renamed, 4)}." if renamed else "",
+            f"Left out as subtotals of the accounts beside them: {listing(subtotals)}." if subtotals else "",
             f"Left out, as the SAM balances without them: {listing(spare)}." if spare else "",
         )
         faults = (
@@ -93,7 +101,27 @@ class _Block:
         elif self._pairing_fault(by_place, pairs + by_place) and self._balances(pairs):
             by_place = []
         pairs = sorted(pairs + by_place, key=lambda pair: pair[0].at)
-        return pairs, by_place, *unpaired(rows, columns, pairs)
+        rows, columns = unpaired(rows, columns, pairs)
+        if rows or columns:
+            self._take_totals(rows, columns, pairs)
+        return pairs, by_place, rows, columns
+
+    def _take_totals(self, rows: list[Line], columns: list[Line], pairs: list[Pair]) -> None:
+        """A line left over that sums all the others is their total, whatever it is called."""
+        cells = self._cells(pairs)
+        if rows and is_sum(self._part(rows[-1:], [column for _, column in pairs])[0], cells.sum(axis=0)):
+            self.total_row = rows.pop()
+        if columns and is_sum(self._part([row for row, _ in pairs], columns[-1:])[:, 0], cells.sum(axis=1)):
+            self.total_column = columns.pop()
+
+    def _remove_totals(self, pairs: list[Pair]) -> list[str]:
+        """A total taken for an account leaves the SAM balanced, so only its numbers can give it away."""
+        cells = self._cells(pairs)
+        found = [i for i in unnamed_subtotals(cells) if i != unnamed_total(cells)]
+        subtotals = [pairs.pop(i)[0].name for i in reversed(found)]
+        if (end := unnamed_total(self._cells(pairs) if found else cells)) is not None:
+            self.total_row, self.total_column = pairs.pop(end)
+        return subtotals[::-1]
 
     def _index(self, rows: list[Line], columns: list[Line]) -> tuple[np.ndarray, ...]:
         return np.ix_([self.row_index[x.at] for x in rows], [self.column_index[x.at] for x in columns])
@@ -101,9 +129,11 @@ class _Block:
     def _part(self, rows: list[Line], columns: list[Line]) -> Cells:
         return self.values[self._index(rows, columns)]
 
+    def _cells(self, pairs: list[Pair]) -> Cells:
+        return self._part([row for row, _ in pairs], [column for _, column in pairs])
+
     def _balances(self, pairs: list[Pair]) -> bool:
-        cells = self._part([row for row, _ in pairs], [column for _, column in pairs])
-        return bool(cells.any()) and balances(cells)
+        return bool((cells := self._cells(pairs)).any()) and balances(cells)
 
     def _range(self, rows: list[Line], columns: list[Line]) -> str:
         across = [self.layout.stub, *(column.at for column in columns)]
@@ -167,16 +197,15 @@ def _without_totals(lines: list[Line], values: Cells) -> tuple[list[Line], Line 
     plain = np.array([not (is_total(label) or is_check(label)) for label in labels])
     if not plain.any():
         return [], None
-    first, last = np.flatnonzero(plain)[[0, -1]]
     kept, totals = [], []
     for i, (line, label) in enumerate(zip(lines, labels, strict=True)):
         if plain[i]:
             kept.append(line)
-        elif not first < i < last:
-            totals += [i] if is_total(label) else []
-        elif not is_grand_total(label) and not adds_up(
-            values[i], values[:i][plain[:i]], values[i:][plain[i:]]
-        ):
+        elif is_grand_total(label) or adds_up(values[i], values[:i][plain[:i]], values[i:][plain[i:]]):
+            totals.append(i)
+        elif not is_check(label):
             kept.append(line)
+    first, last = np.flatnonzero(plain)[[0, -1]]
+    totals = [i for i in totals if not first < i < last and not is_check(labels[i])]
     best = min(totals, key=lambda i: np.abs(values[i] - values[plain].sum(axis=0)).sum(), default=None)
     return kept, None if best is None else lines[best]

@@ -13,7 +13,7 @@ DECIMAL_MARKS = (".", ",", "/")
 _PLAIN = {
     **DIGITS,
     **INVISIBLE,
-    **str.maketrans("−–—‒‐‑ـ،٪", "-------,%"),
+    **str.maketrans("−–—‒‐‑ـ،٪．", "-------,%."),
     **dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f'’٬"), " "),  # only ever between thousands
     **dict.fromkeys(map(ord, "$€£¥﷼")),
 }

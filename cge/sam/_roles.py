@@ -16,6 +16,8 @@ from cge.sam._table import FACTORS, KINDS, TAXES
 
 Roles = NDArray[np.intp]
 
+_LARGE = 400  # accounts
+
 
 def role_of(kind: str) -> str:
     return "factor" if kind in FACTORS else "tax" if kind in TAXES else kind
@@ -64,6 +66,7 @@ _PAYS = {
 }
 _ODDNESS = (0.0, 1.0, 3.0)
 _UNHEARD_OF = 6.0
+POOR_FIT = -2.0  # a score, without what the name adds
 # What is not quite itself unless it pays, or is paid by, one of these; and what that lack costs.
 _MUST_PAY = {
     "activity": ("factor", 4.0),
@@ -119,6 +122,10 @@ class Casting:
     def merit(self) -> float:
         return float(self.scores[np.arange(len(self.roles)), self.roles].sum())
 
+    def fit(self, named: Cells) -> Cells:
+        """How well each account's payments suit its role: 0 at best."""
+        return (self.scores - named)[np.arange(len(self.roles)), self.roles]
+
     def confirmed(self, named: Cells) -> set[str]:
         """The roles of the accounts whose names agree."""
         return {ROLES[role] for role in self.roles[named[np.arange(len(named)), self.roles] > 0]}
@@ -128,7 +135,7 @@ class Flows:
     """Who pays whom, as shares of each account's spending and receipts."""
 
     def __init__(self, cells: Cells) -> None:
-        size = np.abs(cells).astype(np.float32 if len(cells) > 500 else float)
+        size = np.abs(cells).astype(np.float32 if len(cells) > _LARGE else float)
         size[size <= dust_level(cells)] = 0
         self.size = size.sum(axis=0) + size.sum(axis=1)
         self.spending, self.receipts = (
@@ -143,7 +150,7 @@ class Flows:
             (self.spending, self.receipts), (_ODD.T, _ODD), _NEEDS, strict=True
         ):
             oddness = -np.log(beliefs @ np.exp(-odd))
-            shares, oddness = np.hsplit(side @ np.hstack([beliefs, oddness]).astype(side.dtype), 2)
+            shares, oddness = np.hsplit(_product(side, np.hstack([beliefs, oddness])), 2)
             met = np.minimum(shares @ partners / (1e-3 if firmness == 1 else 0.1), 1)
             scores -= oddness + firmness * cost * (shares.sum(axis=1, keepdims=True) > 0) * (1 - met)
             if firmness == 1:
@@ -167,19 +174,25 @@ class Flows:
 
     def cast(self, named: Cells) -> Casting:
         """The best roles. Where names do not lead to them, each likely account is tried as a household."""
-        best = self._settle(named, named)
+        best = self._settle(4 * named, named)
         likely = np.lexsort((-self.size, -named[:, ROLES.index("household")]))
-        for tried, account in enumerate(likely[: 15 if len(named) <= 500 else 3]):
-            if tried and self.is_convincing(best, named):
+        tried: list[Cells] = []
+        for count, account in enumerate(likely[: 3 if len(named) > _LARGE else 15]):
+            is_settled = count >= 3 and "household" in best.confirmed(named)
+            if is_settled or (count and self.is_convincing(best, named)):
                 break
             guess = trace(self.spending, self.receipts, account)
-            nudges = np.array([guess.get(role, np.zeros(len(named))) for role in ROLES]).T
-            best = max(best, self._settle(named + 6 * nudges, named), key=lambda x: round(x.merit, 6))
+            nudges = np.array([guess.get(role, np.zeros(len(named))) for role in ROLES], float).T
+            if not any(np.array_equal(nudges, earlier) for earlier in tried):
+                tried.append(nudges)
+                best = max(best, self._settle(named + 6 * nudges, named), key=lambda x: round(x.merit, 6))
         return best
 
     def is_convincing(self, casting: Casting, named: Cells) -> bool:
-        """Whether names confirm a household and a factor, and the roles explain every payment."""
-        return {"household", "factor"} <= casting.confirmed(named) and not self.unheard_of(casting.roles)
+        """Whether names confirm a household and a factor, and every account's payments suit its role."""
+        return {"household", "factor"} <= casting.confirmed(named) and bool(
+            casting.fit(named).min() > POOR_FIT
+        )
 
     def _settle(self, nudged: Cells, named: Cells) -> Casting:
         beliefs = _softmax(2 * nudged)
@@ -197,6 +210,13 @@ class Flows:
         return casting
 
 
+def _product(shares: Cells, table: Cells) -> Cells:
+    """On a busy machine, the threads behind `@` cost a middling SAM far more than they save."""
+    return (
+        shares @ table.astype(shares.dtype) if len(shares) > _LARGE else np.einsum("ij,jk->ik", shares, table)
+    )
+
+
 def _softmax(scores: Cells) -> Cells:
-    weights = np.exp(scores - scores.max(axis=1, keepdims=True))
+    weights = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -30))
     return weights / weights.sum(axis=1, keepdims=True)

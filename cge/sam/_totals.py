@@ -36,7 +36,12 @@ def is_check(name: str) -> bool:
 def adds_up(line: Cells, before: Cells, after: Cells) -> bool:
     """Whether the line is the sum of the lines just before it, or just after."""
     sums = np.vstack([before[::-1].cumsum(axis=0), after.cumsum(axis=0)])
-    return bool((np.abs(sums - line).sum(axis=1) <= 0.02 * np.abs(line).sum()).any())
+    return is_sum(line, sums)
+
+
+def is_sum(line: Cells, sums: Cells) -> bool:
+    """Whether the line is, to rounding, these sums or any one row of them."""
+    return bool((np.abs(sums - line).sum(axis=-1) < 0.02 * np.abs(line).sum()).any())
 
 
 def unnamed_total(cells: Cells) -> int | None:
@@ -48,6 +53,32 @@ def unnamed_total(cells: Cells) -> int | None:
         if sides and all(np.abs(own - sums).sum() < 0.2 * np.abs(own).sum() for own, sums in sides):
             return end
     return None
+
+
+def unnamed_subtotals(cells: Cells) -> list[int]:
+    """Accounts such as "Households" whose row and column are the sums of the accounts next to them."""
+    totals = cells.sum(axis=1)
+    reached = np.concatenate([[0.0], totals.cumsum()])
+    found = []
+    for i in np.flatnonzero(totals > 0):
+        ends = (
+            np.flatnonzero(np.abs(reached[i + 3 :] - reached[i + 1] - totals[i]) < 1e-3 * totals[i]) + i + 3
+        )
+        starts = np.flatnonzero(np.abs(reached[i] - reached[: max(i - 1, 0)] - totals[i]) < 1e-3 * totals[i])
+        runs = [*(slice(i + 1, end) for end in ends[:3]), *(slice(start, i) for start in starts[-3:])]
+        if any(
+            _sums_unlike_parts(np.hstack([cells[run], cells.T[run]]), np.r_[cells[i], cells.T[i]])
+            for run in runs
+        ):
+            found.append(int(i))
+    return found
+
+
+def _sums_unlike_parts(parts: Cells, whole: Cells) -> bool:
+    """Where the parts are scaled copies of the whole, it may be just one more account of the same pattern."""
+    size = np.abs(whole).sum()
+    copies = np.outer(np.abs(parts).sum(axis=1) / size, whole)
+    return bool(np.abs(parts.sum(axis=0) - whole).sum() < 0.005 * size < np.abs(parts - copies).sum() / 4)
 
 
 def compare_totals(cells: Cells, names: list[str], stated: dict[str, Cells]) -> str:

@@ -107,7 +107,7 @@ def best_reading(
     persian = any(
         "\u0600" <= x[:1] <= "\u06ff" for row in grid.rows[:20] for x in row[:20] if isinstance(x, str)
     )
-    marks = decimal_marks(chain.from_iterable(block), persian=persian)
+    marks = decimal_marks(chain.from_iterable(map(dict.fromkeys, block)), persian=persian)
     if len(marks) == 1:
         return read(marks[0])
     point, comma = read("."), read(",")

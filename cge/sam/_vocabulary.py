@@ -34,13 +34,14 @@ _TAXES: list[tuple[Kinds, str]] = [
     ),
     (
         ("factor_tax",),
-        r"factors?|factores|facteurs?|payroll|(f|fac|l|k) ?(tax|tx)|tax ?fac|ti[wk]|labou?r|lab|nomina|عوامل",
+        r"factors?|factores|facteurs?|payroll|(f|fac|l|k) ?(tax|tx)|tax ?fac|ti[wk]|labou?r|lab|land|"
+        r"capital|nomina|عوامل",
     ),
     (_INDIRECT, r"indirect\w*|ind ?tax|idt|i ?tax|ti|غیر ?مستقیم"),
     (
         ("direct_tax",),
-        r"direct\w*|dir|income|inc|corporate|personal|profits?|renta|ingresos?|revenus?|(d|y|h|dir|"
-        r"inc) ?(tax|tx)|"
+        r"direct\w*|dir|income|inc|corporate|personal|profits?|renta|ingresos?|revenus?|"
+        r"(d|y|h|dir|inc|ins) ?(tax|tx)|"
         r"t[dy]|مستقیم|درامد\w*|ثروت",
     ),
     (
@@ -106,7 +107,7 @@ _NAMES: list[tuple[Kinds, str]] = [
     (
         ("household",),
         r"house ?holds?|hh\w*|hoh|hou|hog\w*|menages?|men|familias?|npish|isflsh|isblsm|h[ur][pr]|"
-        r"(quint|dec)il\w*|خانوار\w*|دهک\w*|домохозяйств\w*",
+        r"(quint|dec)il\w*|خانوار\w*|دهک\w*|домохозяиств\w*",
     ),
     (
         ("government",),
@@ -115,13 +116,13 @@ _NAMES: list[tuple[Kinds, str]] = [
     ),
     (
         ("enterprise",),
-        r"ent|enterp\w+|entrep\w+|firms?|firmas?|corp\w*|compan\w+|empresas?|sociedades|societes?|"
+        r"entr?|enterp\w+|entrep\w+|firms?|firmas?|corp\w*|compan\w+|empresas?|sociedades|societes?|"
         r"(non ?)?financial|banks?|"
         r"bancos?|banques?|شرکت\w*|بنگاه\w*|موسسات|بانک\w*",
     ),
     (
         ("factor",),
-        r"f?land|f?lnd|fliv|ntr|natural res\w*|resources?|tierras?|terres?|recursos?|زمین|منابع",
+        r"f?land\w*|f?lnd|fliv|ntr|natural res\w*|resources?|tierras?|terres?|recursos?|زمین|منابع",
     ),
     (("capital",), r"fcap\w*|surplus|gos|excedente?|ebe|مازاد"),
     (("capital", "capital_account"), r"capital|capitaux|cap|kap|k|سرمایه|капитал"),
@@ -130,10 +131,10 @@ _NAMES: list[tuple[Kinds, str]] = [
         r"factors?|factores|facteurs?|value added|va|valor agregado|valeur ajoutee|عوامل|عامل|ارزش افزوده",
     ),
 ]
-# A one-letter prefix is weaker than any word.
+# One letter, as in a_farm or farm-A, adds to what the words suggest.
 _PREFIXES: list[tuple[Kinds, str]] = [
-    (_PRODUCERS, r"^a \w+"),
-    (_GOODS, r"^c \w+"),
+    (_PRODUCERS, r"^a \w+|\w+ a$"),
+    (_GOODS, r"^c \w+|\w+ c$"),
     (("household",), r"^h \w+"),
     (("capital_account",), r"^(k|cap|kap|capital) \w+"),
 ]
@@ -145,9 +146,9 @@ _GROUPS: dict[str, Kinds] = {
     "f": FACTORS,
 }
 _MARGIN_FLOWS: list[tuple[Kinds, str]] = [
-    (("exports",), r"tr\w*ce|tr\w* e|exp\w*|صادرات\w*"),
-    (("imports",), r"tr\w*cm|tr\w* m|imp\w*|واردات\w*"),
-    (("home",), r"tr\w*cd|tr\w* d|dom\w*|home|local\w*|داخل\w*"),
+    (("exports",), r"tr\w*(ce|exp)|tr\w* e|exp\w*|صادرات\w*"),
+    (("imports",), r"tr\w*(cm|imp)|tr\w* m|imp\w*|واردات\w*"),
+    (("home",), r"tr\w*(cd|dom)|tr\w* d|dom\w*|home|local\w*|داخل\w*"),
 ]
 
 

@@ -23,6 +23,9 @@ _ERROR = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*(?<!/)>.*?<(?:\w+:)?v>([^<]*)', 
 _FORMULA = re.compile(
     _CELL + rb"([^>]*)>\s*<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*</[^>]*>)\s*(?:<(?:\w+:)?v>([^<]*))?"
 )
+_ODS_ERROR = re.compile(rb' office:value-type="\w+"(?: office:[\w-]+="[^"]*")* calcext:value-type="error"')
+
+Unseen = dict[tuple[int, int], str]
 
 
 class Workbook:
@@ -35,6 +38,7 @@ class Workbook:
                 raw = _with_ods_errors_shown(self.archive) or raw
             self.book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
             self.parts = _xlsx_parts(self.archive) if self.archive else {}
+            self.errors = {} if self.archive else _xls_errors(raw)
         tables = [sheet for sheet in self.book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         tables.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
         self.sheets = [sheet.name for sheet in tables]
@@ -45,7 +49,7 @@ class Workbook:
         with self._reading():
             xml = self.archive.read(self.parts[sheet]) if self.archive and sheet in self.parts else b""
             self._check_extent(sheet, *_extent(xml))
-            unseen = _cells_without_a_value(xml)
+            unseen = self.errors.get(sheet) or _cells_without_a_value(xml, self._awaits_calculation())
             del xml
             table = self.book.get_sheet_by_name(sheet)
             if table.end:
@@ -57,6 +61,11 @@ class Workbook:
             if r < len(rows) and c < len(rows[r]):
                 rows[r][c] = text
         return rows
+
+    def _awaits_calculation(self) -> bool:
+        return bool(
+            self.archive and self.parts and b'fullCalcOnLoad="1"' in self.archive.read("xl/workbook.xml")
+        )
 
     def _check_size(self, archive: zipfile.ZipFile) -> None:
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED:
@@ -107,7 +116,7 @@ def _xlsx_parts(archive: zipfile.ZipFile) -> dict[str, str]:
 
 def _extent(xml: bytes) -> tuple[int, int, int]:
     """The last row and column with a value, and the number of values. A short sheet is not searched."""
-    if not re.search(rb' r="(?:[A-Z]{3}\d{4}|[A-Z]+\d{5})', xml):
+    if not re.search(rb' r="(?:[A-Z]+\d{5}|[A-Z]{3}[6-9]\d{3}|[I-Z][A-Z]{2}\d{4})', xml):
         return 0, 0, 0
     last_row = last_column = filled = 0
     for cell in _FILLED.finditer(xml):
@@ -116,12 +125,12 @@ def _extent(xml: bytes) -> tuple[int, int, int]:
     return last_row, last_column, filled
 
 
-def _cells_without_a_value(xml: bytes) -> dict[tuple[int, int], str]:
+def _cells_without_a_value(xml: bytes, awaits_calculation: bool) -> Unseen:
     """Errors such as #REF!, and formulas that a program wrote but no spreadsheet has worked out."""
     found = {cell: text.decode() for cell, text in _ERROR.findall(xml)} if b't="e"' in xml else {}
     formulas = _FORMULA.findall(xml) if b"<f" in xml or b":f>" in xml else []
     # Some programs save a zero for every formula.
-    all_zero = len(formulas) > 2 and all(value == b"0" for _, _, value in formulas)
+    all_zero = awaits_calculation and all(value == b"0" for _, _, value in formulas)
     for cell, attributes, value in formulas:
         if all_zero or (not value and b't="str"' not in attributes):
             found[cell] = UNCALCULATED
@@ -129,16 +138,30 @@ def _cells_without_a_value(xml: bytes) -> dict[tuple[int, int], str]:
 
 
 def _with_ods_errors_shown(archive: zipfile.ZipFile) -> bytes | None:
-    """An ods file gives an error an empty value. Without that value, the error's text is read."""
+    """A copy of an ods file in which each error is a plain text cell, if it has any."""
     if "content.xml" not in archive.namelist():
         return None
     content = archive.read("content.xml")
     if b'value-type="error"' not in content:
         return None
+    content = _ODS_ERROR.sub(b' office:value-type="string"', content)
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as copy:
         for name in archive.namelist():
-            is_content = name == "content.xml"
-            copy.writestr(
-                name, content.replace(b' office:string-value=""', b"") if is_content else archive.read(name)
-            )
+            copy.writestr(name, content if name == "content.xml" else archive.read(name))
     return packed.getvalue()
+
+
+def _xls_errors(raw: bytes) -> dict[str, Unseen]:
+    """Each sheet's errors. Of the libraries for xls, only the older one reports them."""
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO(), ignore_workbook_corruption=True)
+    return {
+        sheet.name: {
+            (r, c): xlrd.error_text_from_code.get(sheet.cell_value(r, c), "#N/A")
+            for r in range(sheet.nrows)
+            for c, kind in enumerate(sheet.row_types(r))
+            if kind == xlrd.XL_CELL_ERROR
+        }
+        for sheet in book.sheets()
+    }

@@ -15,7 +15,7 @@ from cge.sam._balance import settle
 from cge.sam._gaps import describe_gaps, gap_size
 from cge.sam._load import INFERRED, Reading, examine
 from cge.sam._table import KINDS, Sam
-from cge.sam._write import sam_tables, write_tables
+from cge.sam._write import Row, sam_tables, write_tables
 from cge.scenarios._study import FORMAT
 
 STUDY, ACCOUNTS = "study.toml", "accounts.csv"
@@ -53,6 +53,12 @@ class Draft:
     sample: Sample
     obstacle: str  # why the study will not run until the accounts table is corrected
 
+    def require_runnable(self) -> None:
+        if self.obstacle:
+            raise InputError(
+                f"{self.study} will not run until {self.accounts} is corrected.\n{self.obstacle}"
+            )
+
 
 def init(
     path: str | Path,
@@ -75,7 +81,9 @@ def init(
     """
     options = {"sheet": sheet, "cells": cells, "accounts": accounts, "stocks": stocks}
     reading = {"decimal": decimal, "encoding": encoding, "transpose": transpose}
-    return write_draft(path, Path(out), options | reading, balance=balance, force=force).study
+    draft = write_draft(path, Path(out), options | reading, balance=balance, force=force)
+    draft.require_runnable()
+    return draft.study
 
 
 def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance: bool, force: bool) -> Draft:
@@ -92,6 +100,8 @@ def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance
     settled = settle(sam, balancing or False)
     notes = [note for note in (*sam.notes, why, *settled.notes[len(sam.notes) :]) if note]
     notes = [note for note in notes if not note.startswith(INFERRED)]
+    if sam.names("instrument") and not (sam.stocks and any(account.rate for account in sam.accounts)):
+        notes.append(f"To tax interest, give each instrument's `rate` in {ACCOUNTS}, and a `stocks` table.")
     try:
         sample, obstacle = _sample(calibrate(settled)), ""
     except InputError as error:
@@ -140,11 +150,11 @@ def _as_seen_from(folder: Path, file: str | Path) -> str:
     return (Path(os.path.relpath(file, folder)) if is_near else file).as_posix()
 
 
-def _accounts_rows(reading: Reading) -> list[list[Any]]:
-    table = sam_tables(reading.sam)["accounts"]
+def _accounts_rows(reading: Reading) -> list[Row]:
     doubts = [reading.doubts.get(name) for name in reading.sam.names()]
-    notes = [f"unsure: {doubt}" if doubt else "" for doubt in doubts]
-    return [[*row, note] for row, note in zip(table, ["check", *notes], strict=True)]
+    checks = ["check", *(f"unsure: {doubt}" if doubt else "" for doubt in doubts)]
+    table: list[Any] = list(sam_tables(reading.sam)["accounts"])
+    return [[*row, check] for row, check in zip(table, checks, strict=True)]
 
 
 _PRODUCTIVITY = Sample(
@@ -154,14 +164,15 @@ _PRODUCTIVITY = Sample(
 
 def _sample(base: Benchmark) -> Sample:
     """A change in a tax that this economy has or could have, and else in its productivity."""
-    savers = base.of_kind("household")
     interest = {
-        n: tax.base for (n, h), tax in base.taxes["interest_tax"].items() if h in savers and tax.base > 0
+        n: (paper.rate or 0)
+        * sum(paper.holders[h].mean for h in base.of_kind("household") if h in paper.holders)
+        for n, paper in base.instruments.items()
+        if paper.has_stocks
     }
-    interest = {n: earned for n, earned in interest.items() if base.instruments[n].has_stocks}
     if not base.government:
         return _PRODUCTIVITY
-    if interest:
+    if max(interest.values(), default=0) > 0:
         name = max(interest, key=lambda n: interest[n])
         shock = {"parameter": "interest_tax", "accounts": [name], "set": 0.1}
         return Sample("interest_tax", f"A 10% tax on the interest from {name}", shock)
