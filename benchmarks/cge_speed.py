@@ -10,7 +10,6 @@ import argparse
 import compileall
 import os
 import platform
-import random
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -68,17 +67,16 @@ def draws(scratch: Path) -> Table:
     """Draws of the Armington and CET elasticities, on one core"""
     yield ["Work", *PROGRAMS, "Times faster", "Target", "Largest gap"]
     for size, count, target in ((8, 1000, 50), (100, 100, 10)):
-        rng = random.Random(size)
-        drawn = [[rng.uniform(1.2, 4), rng.uniform(1.2, 4)] for _ in range(count)]
         workers = {program: Worker(program, scratch / str(size), one_core=True) for program in PROGRAMS}
-        ours, times, answers = [], dict.fromkeys(PEERS, 0.0), {peer: [] for peer in PEERS}
+        _, rows = workers["fcge"].call("sweep", count)
+        drawn, answers = [row[:2] for row in rows], {"fcge": [row[2] for row in rows]}
+        ours, times = [], dict.fromkeys(PEERS, 0.0)
         for first in range(0, count, count // 5):  # all of our draws, between fifths of the peers'
-            time, answers["fcge"] = workers["fcge"].call("sweep", drawn)
-            ours.append(time)
+            ours.append(workers["fcge"].call("sweep", count)[0])
             for peer in PEERS:
                 time, found = workers[peer].call("sweep", drawn[first : first + count // 5])
                 times[peer] += time
-                answers[peer] += found
+                answers[peer] = answers.get(peer, []) + found
         work = f"{count:,} draws, {size} sectors"
         yield [work, *against_peers(times | {"fcge": median(ours)}, target), f"{agree(answers, work):.0e}"]
         for worker in workers.values():
@@ -135,7 +133,7 @@ def studies(scratch: Path) -> Table:
 
 
 def iran_draws(scratch: Path) -> Table:
-    """Draws of every elasticity in the bundled study, with its six scenarios, on one core"""
+    """The solver alone: draws of every elasticity in the bundled study's six scenarios, on one core"""
     yield ["Draws", "Solves", "Time", "Peak memory", "Target"]
     peaks = []
     for count in (1000, 10_000):

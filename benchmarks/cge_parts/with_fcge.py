@@ -1,10 +1,12 @@
-"""A study in fcge, by the calls that `cge run` and a sweep make. Every answer passes the three checks."""
+"""A study in fcge, as a user runs it. Every answer passes the three checks."""
 
+import tomllib
 import tracemalloc
 from pathlib import Path
 
 import numpy as np
 
+import cge
 from cge.model._calibration._benchmark import calibrate
 from cge.scenarios._experiment import Experiment
 from cge.scenarios._load import load_sam, load_study
@@ -12,7 +14,7 @@ from cge.scenarios._load import load_sam, load_study
 
 class Program:
     def __init__(self, folder: Path) -> None:
-        study = load_study(folder)
+        self.folder, study = folder, load_study(folder)
         self.sam, self.scenario = load_sam(study), study.scenarios()[0]
         self.experiment = self._built()
         keys = self.experiment.economy.keys
@@ -43,10 +45,13 @@ class Program:
     def solve(self) -> float:
         return self.experiment.solve().outputs[self.welfare].sum()
 
-    def sweep(self, draws: list[list[float]]) -> list[float]:
-        """From the SAM, as for the peers: calibrating, building and compiling are part of the time."""
-        experiment = self._built()
-        economy, inputs = experiment.economy, np.tile(experiment.before, (len(draws), 1))
-        for name, values in zip(("armington", "export"), np.transpose(draws), strict=True):
-            inputs[:, list(economy.elasticity_slots[name].values())] = values[:, None]
-        return [found.outputs[self.welfare].sum() for found in economy.solve_many(experiment.shocked(inputs))]
+    def sweep(self, count: int) -> list[list[float]]:
+        """Each draw's two elasticities and its equivalent variation.
+
+        It is a user's whole call: building, the central case, the draws, Parquet files and summary tables.
+        """
+        study = tomllib.loads((self.folder / "study.toml").read_text(encoding="utf-8")) | {"data": {}}
+        ranges = [{"elasticity": name, "low": 1.2, "high": 4} for name in ("armington", "export")]
+        study["sweep"] = {"draws": count, "draw": ranges, "variables": ["equivalent_variation"]}
+        swept = cge.sweep(study, sam=self.sam, workers=1)
+        return swept.settings().join(swept.draws("equivalent_variation", levels=True)).to_numpy().tolist()
