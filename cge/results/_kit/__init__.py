@@ -3,9 +3,10 @@
 from cge.results._kit._charts import Bars, Chart, Flow, Lines, Panel, Sankey, Series, Stacks
 from cge.results._kit._images import png, save_image, svg
 from cge.results._kit._language import Language, language, languages
+from cge.results._kit._native import tabulate
 from cge.results._kit._page import Block, Bullets, Details, Notice, Page, Section, fragment
 from cge.results._kit._table import Badge, Cell, Column, Plot, Table
-from cge.results._kit._workbook import Gallery, tabulate, write_workbook
+from cge.results._kit._workbook import Gallery, write_workbook
 
 __all__ = [
     "Badge", "Bars", "Block", "Bullets", "Cell", "Chart", "Column", "Details", "Flow", "Gallery", "Language",

@@ -30,8 +30,9 @@ def draw_bars(canvas: Canvas, chart: Bars, top: float) -> float:
             canvas.box(axis(0), axis(value), y, thickness - 1, colour(index), _tip(canvas, chart, row, index))
             if len(finite(interval)) == 2:
                 _whisker(canvas, axis(interval[0]), axis(interval[1]), middle)
-            reach = [0, value, *finite(interval)]
-            x, anchor = (axis(min(reach)) - 4, "end") if value < 0 else (axis(max(reach)) + 4, "start")
+            reach = [axis(end) for end in (0, value, *finite(interval))]
+            is_before = (value < 0) != canvas.mirrored
+            x, anchor = (min(reach) - 4, "end") if is_before else (max(reach) + 4, "start")
             canvas.text(x, middle, figures[index][row], anchor, size=_SMALL, ink=MUTED)
     return bottom
 
@@ -65,8 +66,10 @@ def _frame(
     """The labels, grid and axis, leaving `room` for a figure beyond each end."""
     left = min(max(map(text_width, chart.labels), default=0), _LABEL_ROOM) + 10
     low, high = min([0, *finite(values)]), max([0, *finite(values)])
-    before, after = (min(room + 10, 170) if reaches else 12 for reaches in (low < 0, high > 0 or 0 in values))
-    axis = Axis.over([low, high], left + before, WIDTH - after, ticks=6)
+    below, above = (min(room + 10, 195) if reaches else 12 for reaches in (low < 0, high > 0 or 0 in values))
+    # Numbers grow to the right in Persian too, so only the labels change sides.
+    ends = (WIDTH - below, left + above) if canvas.mirrored else (left + below, WIDTH - above)
+    axis = Axis.over([low, high], *ends, ticks=6 if abs(ends[1] - ends[0]) > 300 else 3)
     bottom = top + row_height * len(chart.labels)
     for x, label in axis.ticks(canvas.say):
         canvas.rule((x, top), (x, bottom))

@@ -42,6 +42,8 @@ def _letter_width(letter: str) -> float:
         return 0
     if letter in "mwMW%@" or unicodedata.east_asian_width(letter) == "W":
         return 1
+    if letter in "=+−<>&#~":
+        return 0.85
     return 0.34 if letter in " iljtfI.,:;'()اأآ" else 0.7 if letter.isupper() else 0.61
 
 
@@ -126,7 +128,7 @@ class Canvas:
         top = [(middle, y0), (middle, y1), (x1, y1)]
         bottom = [(middle, y1 + height), (middle, y0 + height), (x0, y0 + height)]
         path = f"M{self._points([start])}C{self._points(top)}v{height:.1f}C{self._points(bottom)}Z"
-        self._add("path", f'd="{path}" fill="{fill}" fill-opacity=".35"', tip=tip)
+        self._add("path", f'd="{path}" fill="{fill}" fill-opacity=".3"', tip=tip)
 
     def _points(self, points: Sequence[Point]) -> str:
         return " ".join(f"{self._x(x):.1f},{y:.1f}" for x, y in points)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from cge.results._kit._canvas import MUTED, WIDTH, Canvas, colour, text_width
+from cge.results._kit._canvas import INK, MUTED, WIDTH, Canvas, colour, text_width
 from cge.results._kit._charts import Flow, Sankey
 
 _NODE_WIDTH, _GAP = 10, 8
@@ -38,11 +38,12 @@ def draw_sankey(canvas: Canvas, chart: Sankey, top: float) -> float:
     for at, column in enumerate(columns):
         x, anchor = (xs[at] - 5, "end") if at == 0 else (xs[at] + _NODE_WIDTH + 5, "start")
         room = _LABEL_ROOM if at in (0, len(stages)) else xs[1] - xs[0] - 24
+        ink = MUTED if at in (0, len(stages)) else INK  # the others stand on ribbons
         for name, size in column.items():
             canvas.box(xs[at], xs[at] + _NODE_WIDTH, tops[at][name], max(size * scale, 1), colours[name])
             middle = tops[at][name] + size * scale / 2
             canvas.text(x, middle - 7, name, anchor, room=room)
-            canvas.text(x, middle + 7, canvas.say.number(size, chart.decimals), anchor, size=10.5, ink=MUTED)
+            canvas.text(x, middle + 7, canvas.say.number(size, chart.decimals), anchor, size=10.5, ink=ink)
     return bottom
 
 

@@ -98,7 +98,9 @@ class Table:
             for row in [[head.label for head in self.heads], *self.shown(say)]
         )
         rule = "|" + "".join("--:|" if numeric else "---|" for numeric in self.numeric)
-        caption = f"**{markdown_text(self.title)}**" + (f" ({markdown_text(self.unit)})" if self.unit else "")
+        caption = f"**{markdown_text(self.title)}**" + (
+            f" ({markdown_text(self.unit.rstrip('.'))})" if self.unit else ""
+        )
         parts = [caption if self.title else "", "\n".join([head, rule, *body]), markdown_text(self.note)]
         return "\n\n".join(filter(None, parts)) + "\n"
 
@@ -111,7 +113,7 @@ class Table:
         )
         if self.totals:
             body.insert(-self.totals, r"\midrule")
-        caption = _latex_text(self.title + (f" ({self.unit})" if self.unit else ""))
+        caption = _latex_text(self.title + (f" ({self.unit.rstrip('.')})" if self.unit else ""))
         lines = [
             r"\begin{longtable}{" + "".join("r" if numeric else "l" for numeric in self.numeric) + "}",
             rf"\caption{{{caption}}} \\",
@@ -158,13 +160,14 @@ _LATEX = str.maketrans(
         "−": "$-$",
         "–": "--",
         "∞": r"$\infty$",
-        "\u200e": "",
     }
 )
 
 
 def _latex_text(text: str) -> str:
-    return _one_line(text).translate(_LATEX)
+    """A signed number in Persian text is set left to right, or its sign would follow it."""
+    escaped = _one_line(text).translate(_LATEX)
+    return re.sub(r"\u200e((?:\+|\$-\$)[\d٫٬]+)", r"\\LRE{\1}", escaped).replace("\u200e", "")
 
 
 def _one_line(text: str) -> str:

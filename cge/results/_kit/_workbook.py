@@ -3,30 +3,27 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import accumulate, zip_longest
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 from cge._errors import InputError
 from cge.results._kit._canvas import GRID, INK, MUTED, colour
-from cge.results._kit._charts import Bars, Chart, Lines, Sankey, Series, Stacks
-from cge.results._kit._language import Language, printable
-from cge.results._kit._table import Badge, Cell, Column, Plot, Table
+from cge.results._kit._charts import Chart
+from cge.results._kit._language import Language, has_rtl_letters, printable
+from cge.results._kit._native import native_chart, tabulate
+from cge.results._kit._table import Badge, Cell, Column, Table
 
 HEADER_ROW = 3  # below the title, the unit and the note
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576 - HEADER_ROW - 1, 16_384
-_WIDEST, _NOTE_WIDTH, _PAGE_WIDTH = 60, 100, 220  # in letters
+_WIDEST, _FROZEN_WIDTH, _NOTE_WIDTH, _PAGE_WIDTH = 45, 90, 100, 230  # in letters
 _FILTER_FROM, _MATRIX_FROM = 25, 30  # rows, and columns
-_ROW_PIXELS = 20
+_ROW_PIXELS, _PAGE_ROWS = 20, 56
 _TONES = {"good": "#d9f0e6", "mixed": "#fcefcf", "bad": "#fadfd0", "plain": "#eceff2"}
-_CHART_TYPES = {
-    "bars": {"type": "bar"},
-    "stacks": {"type": "bar", "subtype": "stacked"},
-    "lines": {"type": "scatter", "subtype": "straight"},
-}
 
 
 @dataclass(frozen=True)
@@ -53,43 +50,17 @@ def write_workbook(path: Path, items: Iterable[Table | Chart | Gallery], say: La
     path.write_bytes(content.getvalue())
 
 
-def tabulate(chart: Chart, say: Language) -> Table:
-    """The figures behind a chart."""
-    columns: list[tuple[Column, Sequence[Cell]]] = []
-
-    def add(series: Series, name: str, decimals: int | None = None) -> int:
-        labels = [name, say("kit.low", name=name), say("kit.high", name=name)]
-        columns.extend((Column(a, decimals), part) for a, part in zip(labels, series.parts, strict=False))
-        return len(columns) - len(series.parts)
-
-    plots = []
-    if isinstance(chart, Bars):
-        columns.append((Column(""), chart.labels))
-        drawn = [add(series, series.name or say("kit.value"), chart.decimals) for series in chart.series]
-        plots.append(Plot("stacks" if isinstance(chart, Stacks) else "bars", drawn))
-    elif isinstance(chart, Lines):
-        shared = add(Series("", chart.x), chart.x_label) if any(p.x is None for p in chart.panels) else 0
-        for panel in chart.panels:
-            x = shared if panel.x is None else add(Series("", panel.x), chart.x_label or panel.title)
-            drawn = [add(s, ": ".join(filter(None, [panel.title, s.name]))) for s in panel.series]
-            plots.append(Plot("lines", drawn, panel.title, x))
-    elif isinstance(chart, Sankey):
-        heads = [
-            Column(say("kit.source")),
-            Column(say("kit.target")),
-            Column(say("kit.value"), chart.decimals),
-        ]
-        flows = [flow for stage in chart.stages for flow in stage]
-        columns.extend((head, [flow[at] for flow in flows]) for at, head in enumerate(heads))
-    rows = list(zip_longest(*(cells for _, cells in columns)))
-    return Table(chart.title, [c for c, _ in columns], rows, unit=chart.unit, note=chart.note, plots=plots)
-
-
 class _Book:
     def __init__(self, workbook: Any, say: Language) -> None:
         self.workbook, self.say = workbook, say
         self.taken = {"history"}  # Excel keeps this name for itself
-        usual = {"valign": "top", "align": "right" if say.rtl else "left"}
+        self.font = say("language.sheet_font")
+        usual: dict[str, Any] = {
+            "valign": "top",
+            "align": "right" if say.rtl else "left",
+            "font_name": self.font,
+        }
+        usual["font_size"] = int(say("language.sheet_font_size"))
         self.style = cache(lambda **properties: workbook.add_format(usual | properties))
 
     def add_sheet(self, title: str, short: str = "") -> Any:
@@ -107,14 +78,14 @@ class _Book:
         sheet.fit_to_pages(1, 0)
         if self.say.rtl:
             sheet.right_to_left()
-        sheet.write_string(0, 0, printable(title), self.style(bold=True, font_size=14, font_color=INK))
+        self._write(sheet, 0, title, bold=True, font_size=14, font_color=INK)
         return sheet
 
     def list_sheets(self, contents: Any, names: Sequence[str], titles: Sequence[str]) -> None:
         contents.set_column(0, 0, 100)
-        link = self.style(font_color=colour(0), underline=1)
+        link = self.style(font_color=colour(0), underline=1, reading_order=1 + self.say.rtl)
         for row, (name, title) in enumerate(zip(names, titles, strict=True), start=2):
-            contents.write_url(row, 0, f"internal:'{name}'!A1", link, printable(title or name))
+            contents.write_url(row, 0, f"internal:'{name}'!A1", link, _text(title or name))
 
     def add_table(self, table: Table) -> str:
         if len(table.rows) > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
@@ -126,78 +97,106 @@ class _Book:
         widths = [_width(head, [row[at] for row in table.rows]) for at, head in enumerate(table.heads)]
         for at, width in enumerate(widths):
             sheet.set_column(at, at, width)
-        self._add_block(sheet, table, 0, widths)
-        sheet.freeze_panes(HEADER_ROW + 1, table.frozen)
+        self._add_note(sheet, 1, table.unit, widths)
+        self._add_note(sheet, 2, table.note, widths)
+        self._add_cells(sheet, table, (HEADER_ROW, 0), widths)
+        self._add_plots(sheet, table, (HEADER_ROW, 0), len(widths) + 1)
+        # Frozen columns wider than the window would leave nothing to scroll.
+        frozen = max(1, sum(reach <= _FROZEN_WIDTH for reach in accumulate(widths[: table.frozen])))
+        sheet.freeze_panes(HEADER_ROW + 1, frozen)
         sheet.repeat_rows(HEADER_ROW)
         if sum(widths) > _PAGE_WIDTH:  # shrunk onto one page, it could not be read
             sheet.fit_to_pages(math.ceil(sum(widths) / _PAGE_WIDTH), 0)
-            sheet.repeat_columns(0, table.frozen - 1)
-        if len(table.rows) > _FILTER_FROM and not (table.totals or table.plots):
+            sheet.repeat_columns(0, frozen - 1)
+        if (
+            len(table.rows) > _FILTER_FROM
+            and all(h.label for h in table.heads)
+            and not (table.totals or table.plots)
+        ):
             sheet.autofilter(HEADER_ROW, 0, HEADER_ROW + len(table.rows), len(widths) - 1)
         return sheet.name
 
     def add_gallery(self, gallery: Gallery) -> str:
+        """The first column holds the charts, and only it is printed."""
         sheet = self.add_sheet(gallery.title)
         tables = [tabulate(chart, self.say) for chart in gallery.charts]
-        widths = [34, *[13] * (max((len(table.columns) for table in tables), default=1) - 1)]
+        widths = [_NOTE_WIDTH + 6, 40, *[16] * max((len(table.columns) for table in tables), default=0)]
         for at, width in enumerate(widths):
             sheet.set_column(at, at, width)
         self._add_note(sheet, 1, gallery.note, widths)
-        tops = [3]
+        top, breaks = 3, [0]
         for table in tables:
-            sheet.write_string(tops[-1], 0, printable(table.title), self.style(bold=True, font_size=12))
-            tops.append(self._add_block(sheet, table, tops[-1], widths) + 2)
-        sheet.set_h_pagebreaks(tops[1:-1])
+            self._write(sheet, top, table.title, bold=True, font_size=12)
+            self._add_note(sheet, top + 1, table.unit, widths)
+            self._add_note(sheet, top + 2, table.note, widths)
+            self._add_cells(sheet, table, (top + 3, 1), widths[1:])
+            bottom = top + 5 + max(len(table.rows), self._add_plots(sheet, table, (top + 3, 1), 0))
+            breaks += [top] * (bottom - breaks[-1] > _PAGE_ROWS)
+            top = bottom
+        sheet.set_portrait()
+        sheet.set_print_scale(75)
+        sheet.print_area(0, 0, top, 0)
+        sheet.set_h_pagebreaks(breaks[1:])
         return sheet.name
 
-    def _add_block(self, sheet: Any, table: Table, top: int, widths: Sequence[float]) -> int:
-        """All of a table but its title, which is in row `top`. Returns the first free row."""
-        self._add_note(sheet, top + 1, table.unit, widths)
-        self._add_note(sheet, top + 2, table.note, widths)
-        for at, (column, numeric) in enumerate(zip(table.heads, table.numeric, strict=True)):
-            self._add_column(sheet, table, (top + HEADER_ROW, at), column, numeric)
+    def _add_plots(self, sheet: Any, table: Table, corner: tuple[int, int], column: int) -> int:
+        """One under another in this column. Returns the number of rows that they cover."""
         down = 0
         for plot in table.plots if table.rows else ():
             if plot.columns:
-                chart, height = self._chart(sheet.name, table, plot, top + HEADER_ROW)
-                sheet.insert_chart(top + HEADER_ROW + 1, len(table.columns) + 1, chart, {"y_offset": down})
+                chart, height = native_chart(self.workbook, sheet.name, corner, table, plot, self.font)
+                sheet.insert_chart(corner[0] + (column > 0), column, chart, {"y_offset": down})
                 down += height + 12
-        return top + HEADER_ROW + 1 + max(len(table.rows), math.ceil(down / _ROW_PIXELS))
+        return math.ceil(down / _ROW_PIXELS)
+
+    def _write(self, sheet: Any, row: int, text: str, **look: Any) -> None:
+        sheet.write_string(row, 0, _text(text), self.style(**look, reading_order=_order(text)))
 
     def _add_note(self, sheet: Any, row: int, text: str, widths: Sequence[float]) -> None:
         """A long note is wrapped over the first columns, or it would run off the screen and the page."""
-        if len(text) > _NOTE_WIDTH:
+        if is_long := len(text) > _NOTE_WIDTH:
             reach = list(accumulate([*widths, *[9] * 12]))
-            last = max(1, next(at for at, width in enumerate(reach) if width >= _NOTE_WIDTH))
-            wrapped = self.style(font_color=MUTED, text_wrap=True)
-            sheet.merge_range(row, 0, row, last, "", wrapped)
-            sheet.write_string(row, 0, printable(text), wrapped)
-            sheet.set_row(row, min(15 * math.ceil(len(text) / reach[last]) + 3, 400))
-        elif text:
-            sheet.write_string(row, 0, printable(text), self.style(font_color=MUTED))
+            if last := next(at for at, width in enumerate(reach) if width >= _NOTE_WIDTH):
+                sheet.merge_range(row, 0, row, last, "", self.style())
+            _make_room(sheet, row, _lines(text, reach[last]))
+        if text:
+            self._write(sheet, row, text, font_color=MUTED, text_wrap=is_long)
+
+    def _add_cells(self, sheet: Any, table: Table, corner: tuple[int, int], widths: Sequence[float]) -> None:
+        top, left = corner
+        for at, numeric in enumerate(table.numeric):
+            self._add_column(sheet, table, at, (top, left + at), numeric, widths[at])
+        for row, cells in enumerate([[head.label for head in table.heads], *table.rows], start=top):
+            texts = (_lines(c, width) for c, width in zip(cells, widths, strict=False) if isinstance(c, str))
+            _make_room(sheet, row, max(texts, default=1))
 
     def _add_column(
-        self, sheet: Any, table: Table, corner: tuple[int, int], column: Column, numeric: bool
+        self, sheet: Any, table: Table, at: int, corner: tuple[int, int], numeric: bool, width: float
     ) -> None:
-        top, at = corner
+        column, first_total = table.heads[at], len(table.rows) - table.totals
         align = {"align": "right"} if numeric else {"indent": min(at, 1)}
-        head = self.style(bold=True, font_color="#ffffff", bg_color="#17405c", text_wrap=True, **align)
-        sheet.write_string(top, at, printable(column.label), head)
-        is_matrix, first_total = len(table.columns) > _MATRIX_FROM, len(table.rows) - table.totals
+        head = {"bold": True, "font_color": "#ffffff", "bg_color": "#17405c", "text_wrap": True}
+        sheet.write_string(
+            *corner, _text(column.label), self.style(**head, **align, reading_order=_order(column.label))
+        )
+        if is_matrix := len(table.columns) > _MATRIX_FROM:
+            sheet.hide_gridlines(1)  # most of its cells are blank, and ruling each would take seconds
 
         @cache
-        def style(bold: bool, **more: Any) -> Any:
+        def style(bold: bool, reading_order: int = 1, **more: Any) -> Any:
             rule = {} if is_matrix else {"bottom": 1, "bottom_color": GRID}
-            return self.style(**align, **rule, bold=bold, **more)
+            return self.style(**align, **rule, bold=bold, reading_order=reading_order, **more)
 
-        if is_matrix:  # most of its cells are blank, and ruling each would take seconds
-            sheet.hide_gridlines(0)
         for row, cells in enumerate(table.rows):
-            cell, bold, place = cells[at], row >= first_total, (top + 1 + row, at)
+            cell, bold, place = cells[at], row >= first_total, (corner[0] + 1 + row, corner[1])
             if isinstance(cell, str) and cell:
                 tone = {"bg_color": _TONES[cell.tone]} if isinstance(cell, Badge) else {}
-                text = style(bold, **tone, text_wrap=len(cell) > _WIDEST, num_format=_text_format(cell))
-                sheet.write_string(*place, printable(cell), text)
+                wrap, form = _lines(cell, width) > 1, _text_format(cell)
+                sheet.write_string(
+                    *place,
+                    _text(cell),
+                    style(bold, _order(cell), **tone, text_wrap=wrap, num_format=form),
+                )
             elif cell is None or isinstance(cell, str) or math.isnan(cell):
                 if not is_matrix:
                     sheet.write_blank(*place, None, style(bold))
@@ -206,39 +205,32 @@ class _Book:
             else:
                 sheet.write_number(*place, cell, style(bold, num_format=_number_format(cell, column)))
 
-    def _chart(self, sheet: str, table: Table, plot: Plot, top: int) -> tuple[Any, int]:
-        chart = self.workbook.add_chart(_CHART_TYPES[plot.kind])
-        first, last = top + 1, top + len(table.rows) - table.totals
-        for index, at in enumerate(plot.columns):
-            ink = {"color": colour(index)}
-            look = {"line": {**ink, "width": 2}} if plot.kind == "lines" else {"fill": ink, "gap": 60}
-            cells = {
-                "categories": [sheet, first, plot.x, last, plot.x],
-                "values": [sheet, first, at, last, at],
-            }
-            chart.add_series({"name": [sheet, top, at], **cells, **look})
-        # xlsxwriter reads a title that looks like "=Sheet!A1" as a formula; a zero-width space stops it.
-        title = re.sub(r"(?<=!)|^(?==)", "\u200b", printable(plot.title or table.title))
-        chart.set_title({"name": title, "name_font": {"size": 12}})
-        chart.set_legend({"position": "bottom", "none": len(plot.columns) < 2})
-        grid = {"major_gridlines": {"visible": True, "line": {"color": GRID}}, "num_format": "General"}
-        if plot.kind == "lines":
-            chart.set_x_axis({"label_position": "low", "num_format": "General"})
-            chart.set_y_axis(grid)
-            height = 300
-        else:
-            chart.set_x_axis({**grid, "reverse": self.say.rtl})
-            chart.set_y_axis({"reverse": True, "label_position": "low", "interval_unit": 1})
-            bars = 1 if plot.kind == "stacks" else len(plot.columns)
-            height = 140 + len(table.rows) * (10 + 12 * bars)
-        chart.set_size({"width": 620, "height": height})
-        return chart, height
+
+def _text(text: str) -> str:
+    """Without right-to-left marks around it, LibreOffice garbles text that has a Persian percent sign."""
+    return f"\u200f{printable(text)}\u200f" if "٪" in text else printable(text)
+
+
+def _order(text: str) -> int:
+    """Excel's code for the direction of a cell's text. LibreOffice does not work it out."""
+    return 2 if not text.isascii() and has_rtl_letters(text) else 1
+
+
+def _lines(text: str, width: float) -> int:
+    return 1 if len(text) <= width - 2 else len(textwrap.wrap(text, int(width - 2)))
+
+
+def _make_room(sheet: Any, row: int, lines: int) -> None:
+    """LibreOffice does not make a row taller for wrapped text, nor Excel for merged cells."""
+    if lines > 1:
+        sheet.set_row(row, min(15 * lines + 2, 409))
 
 
 def _width(column: Column, cells: Sequence[Cell]) -> float:
     texts = [len(cell) for cell in cells if isinstance(cell, str)]
     largest = max((abs(c) for c in cells if not isinstance(c, str | None) and math.isfinite(c)), default=0)
-    longest = max([*texts, len(f"{-largest:,.{column.decimals or 2}f}"), min(len(column.label), 22), 9])
+    head = max([min(len(column.label), 12), min(len(column.label) // 2, 20), *map(len, column.label.split())])
+    longest = max([*texts, len(f"{-largest:,.{column.decimals or 2}f}"), head, 8])
     return min(longest + 3, _WIDEST if longest < 2 * _WIDEST else _NOTE_WIDTH)
 
 
@@ -251,9 +243,10 @@ def _number_format(value: float, column: Column) -> str:
     decimals = column.decimals
     if decimals is None:
         if float(value).is_integer():
-            return "0" if abs(value) < 10_000 else "#,##0"  # a year has no comma
+            return "0" if 0 <= value < 2200 else "#,##0"  # a year has no comma
         if abs(value) < 1e-4:
             return "0.000E+00"
-        decimals = max(0, 3 - math.floor(math.log10(abs(value))))
+        # An index near 1 needs a further place to show its change.
+        decimals = 4 if 1 < abs(value) < 10 else max(0, 3 - math.floor(math.log10(abs(value))))
     plain = "#,##0" + ("." + "0" * decimals if decimals else "")
     return f"+{plain};-{plain};{plain}" if column.signed else plain

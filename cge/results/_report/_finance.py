@@ -129,5 +129,5 @@ def _sizes(amounts: Iterable[tuple[K, float]]) -> dict[K, float]:
 def _grouping(view: View, sizes: dict[str, float]) -> Callable[[str], str]:
     """Leaves the largest their names, and gives the rest one name."""
     ranked = sorted(sizes, key=lambda name: -sizes[name])
-    kept = set(ranked if len(ranked) <= MOST_NODES else ranked[: MOST_NODES - 1])
+    kept = set(ranked if len(ranked) <= MOST_NODES else ranked[: MOST_NODES - 3])
     return lambda name: name if name in kept else view("others")

@@ -105,7 +105,7 @@ def _settings(view: View, read: Callable[[View, Case], dict[str, str]], group: s
 def _table(view: View, key: str, head: str, settings: Choices, note: str = "") -> Table:
     """A row for each setting, and one more for each other value that some scenarios give it."""
     rows = [
-        [name, value, view.some(labels, 6) if at else view("all_others" if len(choices) > 1 else "all")]
+        [name, value, _users(view, labels, is_commonest=at == 0)]
         for name, choices in settings.items()
         for at, (value, labels) in enumerate(choices.items())
         if value
@@ -113,6 +113,12 @@ def _table(view: View, key: str, head: str, settings: Choices, note: str = "") -
     width = 3 if any(len(choices) > 1 for choices in settings.values()) else 2
     heads = [view(f"head.{head}"), view("head.value"), view("topic.scenarios")]
     return Table(view(f"exhibit.{key}"), heads[:width], [row[:width] for row in rows], note=note, key=key)
+
+
+def _users(view: View, labels: list[str], *, is_commonest: bool) -> str:
+    if len(labels) == len(view.cases):
+        return view("all")
+    return view("all_others") if is_commonest and len(labels) > 2 else view.some(labels, 6)
 
 
 def _closure_of(view: View, case: Case) -> dict[str, str]:

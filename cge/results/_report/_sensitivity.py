@@ -135,8 +135,8 @@ def _whiskers(view: View, name: str, labels: list[str], rows: list[Row], case: C
         labels,
         [Series(name, central, low, high)],
         unit=in_focus(view, unit, case) if case else unit,
-        note=_note(view, rows),
-        decimals=decimals_for([*low, *high], least=1),
+        note=nominal_note(view, [variable]),
+        decimals=decimals_for([*low, *high], 2, least=2 * (_measure(rows[0]) == "percent")),
         key=f"interval_{variable}" + "_by_scenario" * (case is None),
     )
     return [largest(view, chart)]

@@ -45,11 +45,12 @@ def bars(
         decimals=decimals_for((change for changes in values.values() for change in changes), least=1),
         key=key,
     )
-    return [largest(view, chart, MOST_BARS if len(values) < 3 else MOST_BARS * 2 // 3)]
+    return [largest(view, chart, MOST_BARS if len(values) == 1 else MOST_BARS * 2 // 3)]
 
 
 def largest(view: View, chart: B, most: int = MOST_BARS) -> B:
-    if len(chart.labels) <= most:
+    """A few more than `most` are all shown, since they keep their own order, as deciles should."""
+    if len(chart.labels) <= most * 4 // 3:
         return chart
     note = view.say("kit.largest", shown=most, total=len(chart.labels))
     return replace(chart.largest(most), note=sentences(note, chart.note))
@@ -57,7 +58,7 @@ def largest(view: View, chart: B, most: int = MOST_BARS) -> B:
 
 def in_focus(view: View, unit: str, case: Case | None = None) -> str:
     """A chart's unit, with the scenario that it shows."""
-    parts = [unit, *([(case or view.focus).label] if len(view.cases) > 1 else [])]
+    parts = [unit, *([view("in_scenario", name=(case or view.focus).label)] if len(view.cases) > 1 else [])]
     if view.year is not None and case is None:
         parts.append(view("in_year", year=view.say.digits(str(view.year))))
     return view("semicolon").join(map(view.say.embed, parts))

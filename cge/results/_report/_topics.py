@@ -40,9 +40,13 @@ def _one_chart(view: View, key: str, variable: str, note: str = "") -> list[Bloc
 
 
 def _economy(view: View) -> list[Block]:
-    names = [n for n in variables_of(view, "economy") if n not in ("real_gdp_production", "gdp_income")]
+    apart = ("real_gdp_production", "gdp_income", "foreign_saving")
+    names = [name for name in variables_of(view, "economy") if name not in apart]
     keys = [key for name in names for key in keys_of(view, name)]
-    return [*across(view, "economy", view("exhibit.economy"), keys)]
+    return [
+        *across(view, "economy", view("exhibit.economy"), keys),
+        *across(view, "foreign_saving", view.variable("foreign_saving"), keys_of(view, "foreign_saving")),
+    ]
 
 
 def _taxes(view: View) -> list[Block]:
@@ -62,6 +66,7 @@ def _taxes(view: View) -> list[Block]:
         (name, f.base, f.value, f.change, f.percent, static.change) for name, (f, static) in taxes.items()
     ]
     unit, note = in_focus(view, view.level_caption("tax_revenue")), nominal_note(view, ["tax_revenue"])
+    note = sentences(note, view("static_note") if note else "")
     table = Table(view("exhibit.taxes"), ["", *heads], rows, unit=unit, note=note, totals=1, key="taxes")
     return [table, *folded(view, ["tax_revenue", "real_tax_revenue", "price_subsidy"])]
 

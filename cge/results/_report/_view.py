@@ -147,16 +147,17 @@ class View:
             self("unit.change_amount", unit=self.level_unit(variable)) if is_amount else self("head.change")
         )
 
-    def size(self, value: float, measure: Measure, *, signed: bool = False, figures: int = 2) -> str:
+    def size(self, value: float, measure: Measure, *, signed: bool = False) -> str:
         """A change for a sentence, with enough places that it never reads as zero."""
-        places = decimals_for([value], figures + (measure == "amount"), least=0, most=12)
+        places = decimals_for([value], 3 if measure == "amount" or abs(value) >= 10 else 2, least=0, most=12)
         return self(f"unit.{measure}", value=self.say.number(value, places, signed=signed), unit=self.money)
 
     def level(self, variable: str, value: float, *, change: bool = False) -> str:
         """A parameter's value, or a change in it, as a user would say it."""
         if unit_of(variable) == "rate":
             number = self.say.number(100 * value, signed=change)
-            return self("unit.points" if change else "unit.percent", value=number)
+            unit = "percent" if not change else "point" if abs(value) == 0.01 else "points"
+            return self(f"unit.{unit}", value=number)
         number = self.say.number(value, signed=change)
         is_amount = unit_of(variable) in ("money", "quantity")
         return self("unit.amount", value=number, unit=self.money) if is_amount else number

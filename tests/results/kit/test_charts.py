@@ -32,10 +32,12 @@ def test_bars_start_at_zero_and_are_as_long_as_their_values():
     assert (ticks["0"], ticks["2"]) == pytest.approx((zero, zero + (rise - zero) * 2 / 1.5), abs=0.3)
 
 
-def test_persian_bars_grow_to_the_left():
-    (rise, zero), (also_zero, fall), *_ = spans(BARS, FA)
-    assert rise < zero == pytest.approx(also_zero, abs=0.11)
-    assert (zero - rise) / (fall - zero) == pytest.approx(1.5 / 3, rel=0.01)
+def test_persian_bars_have_their_labels_on_the_right_but_still_rise_to_the_right():
+    (zero, rise), (fall, also_zero), *_ = spans(BARS, FA)
+    assert rise > zero == pytest.approx(also_zero, abs=0.11)
+    assert (rise - zero) / (zero - fall) == pytest.approx(1.5 / 3, rel=0.01)
+    label = next(text for text in shapes(BARS, "text", FA) if text.text == "=1+1")
+    assert float(label.get("x")) > rise
 
 
 def test_stacks_join_end_to_end_on_each_side_of_zero():

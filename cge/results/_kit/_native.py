@@ -1,0 +1,91 @@
+"""A chart as a table of its figures, and as one of Excel's own charts of that table."""
+
+import re
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import Any
+
+from cge.results._kit._canvas import GRID, colour, text_width
+from cge.results._kit._charts import Bars, Chart, Lines, Sankey, Series, Stacks
+from cge.results._kit._language import Language, printable
+from cge.results._kit._table import Cell, Column, Plot, Table
+
+_WIDTH = 720  # pixels
+_CHART_TYPES = {
+    "bars": {"type": "bar"},
+    "stacks": {"type": "bar", "subtype": "stacked"},
+    "lines": {"type": "scatter", "subtype": "straight"},
+}
+
+
+def tabulate(chart: Chart, say: Language) -> Table:
+    """The figures behind a chart."""
+    columns: list[tuple[Column, Sequence[Cell]]] = []
+
+    def add(series: Series, name: str, decimals: int | None = None) -> int:
+        labels = [name, say("kit.low", name=name), say("kit.high", name=name)]
+        columns.extend((Column(a, decimals), part) for a, part in zip(labels, series.parts, strict=False))
+        return len(columns) - len(series.parts)
+
+    plots = []
+    if isinstance(chart, Bars):
+        columns.append((Column(""), chart.labels))
+        drawn = [add(series, series.name or say("kit.value"), chart.decimals) for series in chart.series]
+        plots.append(Plot("stacks" if isinstance(chart, Stacks) else "bars", drawn))
+    elif isinstance(chart, Lines):
+        shared = add(Series("", chart.x), chart.x_label) if any(p.x is None for p in chart.panels) else 0
+        for panel in chart.panels:
+            x = shared if panel.x is None else add(Series("", panel.x), chart.x_label or panel.title)
+            drawn = [add(s, ": ".join(filter(None, [panel.title, s.name]))) for s in panel.series]
+            plots.append(Plot("lines", drawn, panel.title, x))
+    elif isinstance(chart, Sankey):
+        heads = [
+            Column(say("kit.source")),
+            Column(say("kit.target")),
+            Column(say("kit.value"), chart.decimals),
+        ]
+        flows = [flow for stage in chart.stages for flow in stage]
+        columns.extend((head, [flow[at] for flow in flows]) for at, head in enumerate(heads))
+    rows = list(zip_longest(*(cells for _, cells in columns)))
+    return Table(chart.title, [c for c, _ in columns], rows, unit=chart.unit, note=chart.note, plots=plots)
+
+
+def native_chart(
+    workbook: Any, sheet: str, corner: tuple[int, int], table: Table, plot: Plot, font: str
+) -> tuple[Any, int]:
+    """The chart of a table whose header starts at `corner`, and its height in pixels."""
+    chart, (top, left) = workbook.add_chart(_CHART_TYPES[plot.kind]), corner
+    first, last = top + 1, top + len(table.rows) - table.totals
+    for index, at in enumerate(plot.columns):
+        ink = {"color": colour(index)}
+        look = {"line": {**ink, "width": 2}} if plot.kind == "lines" else {"fill": ink, "gap": 60}
+        cells = {
+            "categories": [sheet, first, left + plot.x, last, left + plot.x],
+            "values": [sheet, first, left + at, last, left + at],
+        }
+        chart.add_series({"name": [sheet, top, left + at], **cells, **look})
+    # xlsxwriter reads a title that looks like "=Sheet!A1" as a formula; a zero-width space stops it.
+    title = re.sub(r"(?<=!)|^(?==)", "\u200b", printable(plot.title or table.title))
+    chart.set_title({"name": title, "name_font": {"name": font, "size": 12}})
+    chart.set_legend({"position": "bottom", "none": len(plot.columns) < 2, "font": {"name": font}})
+    grid = {"major_gridlines": {"visible": True, "line": {"color": GRID}}, "num_format": "General"}
+    if plot.kind == "lines":
+        chart.set_x_axis({"label_position": "low", "num_format": "General"})
+        chart.set_y_axis(grid)
+        height = 300
+    else:
+        labels = {
+            "label_position": "low",
+            "interval_unit": 1,
+            "num_font": {"name": font, "size": 9},
+        }
+        chart.set_x_axis(grid)
+        chart.set_y_axis({"reverse": True, **labels})
+        bars = 1 if plot.kind == "stacks" else len(plot.columns)
+        height = 140 + len(table.rows) * (18 + 10 * bars)
+        # Left to itself, LibreOffice wraps long labels and then drops every other one.
+        room = min(max(text_width(str(row[plot.x])) for row in table.rows) + 24, _WIDTH / 2) / _WIDTH
+        area = {"x": room, "y": 70 / height, "width": 0.96 - room, "height": 1 - 130 / height}
+        chart.set_plotarea({"layout": area})
+    chart.set_size({"width": _WIDTH, "height": height})
+    return chart, height
