@@ -117,7 +117,7 @@ class _Exhibits:
 
     def _densities(self) -> Iterator[Block]:
         posterior = self.say("posterior" if "posterior" in self.data else "normal_at_the_mode")
-        yield self._curves("densities", {"prior": self.say("head.prior"), "posterior": posterior}, True)
+        yield self._curves("densities", {"posterior": posterior, "prior": self.say("head.prior")}, True)
 
     def _mode_check(self) -> Iterator[Block]:
         parts = ["posterior"] * ("priors" in self.data) + ["likelihood"]

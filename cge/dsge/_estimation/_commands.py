@@ -16,7 +16,7 @@ from cge.dsge._estimation._state_space import StateSpace
 from cge.dsge._estimation._summary import Estimation, Summary
 from cge.dsge._estimation._tables import Tables, add_bands
 from cge.dsge._estimation._unknowns import Unknown, with_starts
-from cge.dsge._results import Grid, Run, by_name
+from cge.dsge._results import Grid, Run
 from cge.dsge._solution import Solution, check_covariance
 from cge.dsge._state import State, Unsupported
 from cge.dsge._stoch_simul import initial_states
@@ -70,7 +70,7 @@ def estimation(state: State, command: Statement) -> Run:
     else:
         tables.forecast()
     run.notes += estimator.notes
-    return _finished(run, settings)
+    return _finished(run, command)
 
 
 def _set_up(state: State, settings: dict[str, Any]) -> Estimator:
@@ -126,8 +126,8 @@ def _explain(
     return tables
 
 
-def _finished(run: Run, settings: dict[str, Any]) -> Run:
-    if settings.get("noprint"):
+def _finished(run: Run, command: Statement) -> Run:
+    if command.options.get("noprint"):
         run.grids = {name: grid._replace(printed=False) for name, grid in run.grids.items()}
     return run
 
@@ -145,7 +145,7 @@ def shock_decomposition(state: State, command: Statement) -> Run:
 
 def _smoother(state: State, command: Statement, settings: dict[str, Any]) -> Run:
     chosen, run = settings["parameter_set"].lower(), Run(command.name, command.place)
-    unknowns, values = _parameter_set(state, chosen, settings)
+    unknowns, values = _parameter_set(state, chosen)
     likelihood = Likelihood(state, read_sample(state, settings), unknowns, settings)
     likelihood.check(values)
     tables = _explain(
@@ -161,10 +161,10 @@ def _smoother(state: State, command: Statement, settings: dict[str, Any]) -> Run
         tables.paths()
     if command.name == "estimation":
         tables.forecast()
-    return _finished(run, settings)
+    return _finished(run, command)
 
 
-def _parameter_set(state: State, name: str, settings: dict[str, Any]) -> tuple[list[Unknown], Array]:
+def _parameter_set(state: State, name: str) -> tuple[list[Unknown], Array]:
     if name not in _PARAMETER_SETS:
         raise InputError(f'there is no parameter_set "{name}". {suggest(name, _PARAMETER_SETS)}')
     if name == "calibration":
@@ -181,22 +181,16 @@ def _parameter_set(state: State, name: str, settings: dict[str, Any]) -> tuple[l
 
 
 def forecast(state: State, command: Statement) -> Run:
-    """From histval, or else from initval or the steady state that `steady` found."""
+    """From histval, or else from the steady state, as Dynare does (its manual says initval)."""
     settings = _settings.read_settings(state, command, _settings.FORECAST)
     if state.known_shocks and state.system.names.deterministic:
         raise Unsupported("forecast with paths of varexo_det is not supported. Use perfect_foresight_solver.")
     check_covariance(state.covariance)
     rule = state.solve().in_logs() if settings.get("loglinear") else state.solve()
     space = StateSpace.of(rule, np.arange(len(rule.steady)), state.covariance)
-    start = state.copy()
-    if start.history is None:
-        held = (state.system.dynamics.holds.get(name, (name, 0)) for name in rule.variables)
-        levels = by_name(state.system.names.variables, state.levels) | by_name(
-            state.system.names.shocks, state.exogenous
-        )
-        start.history = {(name, -lag): levels.get(name, 0.0) for name, lag in held}
     pushes = np.zeros((settings.get("periods", 5), len(rule.steady)))
-    pushes[0] = rule.transition @ initial_states(start, rule)
+    if (start := initial_states(state, rule)) is not None:
+        pushes[0] = rule.transition @ start
     bands = with_bands(rule.steady + propagate(space.transition, pushes), space, settings["conf_sig"])
     run, shown, periods = (
         Run(command.name, command.place),

@@ -18,6 +18,7 @@ from cge.dsge._compiled import Array
 from cge.dsge._estimation._state_space import FirstPeriod, StateSpace, square_root
 
 _VALUES_IN_A_BLOCK = 32
+_SETTLED = 1e-13  # once the variance moves by no more than rounding, it is not computed again
 _SINGULAR = 1e-13  # a forecast error's variance, against the variance at the start of its block
 
 
@@ -89,24 +90,27 @@ class Filter:
         whole_loading, whole_noise = self._over_a_block(space)
         size, whole = len(space.transition), self._block * self._width
         mean, variance = np.column_stack((np.zeros(size), first.diffuse)), first.variance
-        values, done = data[self.seen], 0
+        values, done, settled = data[self.seen], 0, False
         for rows in self._rows:
             count, loading, noise = len(rows), whole_loading, whole_noise
             if count < whole:
-                kept = np.concatenate((rows, np.arange(whole, whole + size)))
+                kept, settled = np.concatenate((rows, np.arange(whole, whole + size))), False
                 loading, noise = loading[kept], noise[kept][:, kept]
-            joint = loading @ variance @ loading.T + noise
+            if not settled:
+                joint = loading @ variance @ loading.T + noise
+                root = self._root(joint[:count, :count], rows)
+                gain, ahead = _divide(root, joint[:count, count:]), joint[count:, count:]
+                following = (ahead + ahead.T) / 2 - gain.T @ gain
+                change = following - variance
+                settled = (
+                    count == whole
+                    and (change**2 <= _SETTLED**2 * ahead.diagonal() * ahead.diagonal()[:, None]).all()
+                )
             expected = loading @ mean
-            surprise = np.concatenate((joint[:count, count:], -expected[:count]), axis=1)
-            surprise[:, size] += values[done : done + count]
-            root = self._root(joint[:count, :count], rows)
-            solved = dtrsm(1.0, root, surprise, lower=1) if count else surprise
-            gain = solved[:, :size]
-            yield Step(mean, variance, loading, root, gain, solved[:, size:])
-            learnt = gain.T @ solved
-            mean, variance = expected[count:] + learnt[:, size:], joint[count:, count:] - learnt[:, :size]
-            variance = (variance + variance.T) / 2
-            done += count
+            expected[:count, 0] -= values[done : done + count]
+            errors = _divide(root, -expected[:count])
+            yield Step(mean, variance, loading, root, gain, errors)
+            mean, variance, done = expected[count:] + gain.T @ errors, following, done + count
 
     def _root(self, variance: Array, rows: np.ndarray) -> Array:
         if not len(rows):
@@ -136,6 +140,10 @@ class Filter:
             for start in range(0, block * width, width):
                 noise[start : start + width, start : start + width] += space.error_covariance
         return np.concatenate((powers[:-1, space.observed].reshape(-1, size), powers[-1])), noise
+
+
+def _divide(root: Array, columns: Array) -> Array:
+    return dtrsm(1.0, root, columns, lower=1) if len(root) else columns
 
 
 def _powers(matrix: Array, count: int) -> Array:

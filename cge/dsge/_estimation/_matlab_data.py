@@ -1,8 +1,9 @@
 """Time series in MATLAB's files: a .mat file, or a .m script that sets a vector for each name."""
 
 import io
+import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,14 +11,17 @@ from typing import Any
 import numpy as np
 
 from cge._errors import InputError
+from cge.dsge._compiled import Array
 from cge.dsge._estimation._dates import Calendar, read_dates
 from cge.dsge._estimation._series import Series, check_length, no_such_series
+from cge.dsge._estimation._sheets import within
 from cge.dsge._matlab._dynare import _read_mat
 from cge.dsge._matlab._interpreter import Files, Interpreter, Jump
 from cge.dsge._matlab._parse import CannotRun
 from cge.dsge._matlab._program import Function, read_file
 from cge.dsge._state import Unsupported
-from cge.sam._text import read_bytes
+from cge.sam._grid import open_book
+from cge.sam._text import read_bytes, read_text
 
 
 def matlab_series(path: Path, names: Sequence[str] | None) -> Series:
@@ -79,8 +83,7 @@ def _run_script(path: Path) -> dict[str, Any]:
     if isinstance(program := read_file(path), Function):
         raise InputError(f"{path.name}: a data file is a script, not a function. Remove its `function` line.")
 
-    files = Files(path.parent)
-    interpreter = Interpreter({}, files, {}, {"load": lambda name, *wanted: _read_mat(files, name, wanted)})
+    interpreter = Interpreter({}, Files(path.parent), {}, _readers(path.parent))
     try:
         with suppress(Jump):
             list(interpreter.run(program))
@@ -90,3 +93,48 @@ def _run_script(path: Path) -> dict[str, Any]:
             "a .mat, .csv or .xlsx file, and name that as the datafile."
         ) from None
     return interpreter.variables
+
+
+def _readers(folder: Path) -> dict[str, Callable]:
+    """MATLAB's functions that read a file of numbers."""
+
+    def xlsread(name: str, *where: Any) -> Array:
+        cells = next((one for one in where if ":" in str(one)), None)
+        sheet = next((one for one in where if one is not cells), None)
+        endings = ("", ".xls", ".xlsx")
+        book = open_book(
+            next((path for end in endings if (path := folder / f"{name}{end}").is_file()), folder / name)
+        )
+        if not isinstance(sheet, str | None):
+            raise CannotRun("it gives the sheet by its number, and not by its name")
+        rows = within(book.grid(sheet), cells).rows
+        table = np.array([[np.nan if isinstance(cell, str) else cell for cell in row] for row in rows])
+        down, across = np.nonzero(~np.isnan(table))  # the text around the numbers is left out
+        return table[down.min() : down.max() + 1, across.min() : across.max() + 1]
+
+    def text_table(name: str, top: float = 0, left: float = 0) -> Array:
+        lines = [line.partition("%")[0].strip() for line in read_text(folder / name).split("\n")[int(top) :]]
+        rows = [re.split(r"\s*[,;]\s*|\s+", line)[int(left) :] for line in lines if line]
+        return np.array(rows, dtype=float)
+
+    def load(name: str, *wanted: str) -> Any:
+        if Path(name).suffix.lower() in ("", ".mat"):
+            return _read_mat(Files(folder), name, wanted)
+        return _Loaded.named(text_table(name), Path(name).stem)
+
+    return {"xlsread": xlsread, "csvread": text_table, "load": load}
+
+
+class _Loaded(np.ndarray):
+    """`x = load('gdp.dat')` gives a matrix, and `load gdp.dat` a variable of that name. This serves both."""
+
+    name: str
+
+    @classmethod
+    def named(cls, table: Array, name: str) -> "_Loaded":
+        loaded = table.view(cls)
+        loaded.name = name
+        return loaded
+
+    def items(self) -> list[tuple[str, Array]]:
+        return [(self.name, np.asarray(self))]

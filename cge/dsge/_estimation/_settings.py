@@ -101,6 +101,7 @@ _REPLACED = {
         ),
         "this output is not supported",
     ),
+    "use_penalized_objective_for_hessian": "the Hessian's steps shrink to avoid where the model fails",
     "dirname": "results go to the output folder",
 }
 DEFAULTS = {

@@ -48,7 +48,7 @@ def book_series(
     """From the named sheet, or else from the first that has the series."""
     views, found = [], None
     for name in book.sheets if sheet is None else [sheet]:
-        upright = _within(book.grid(name), cells)
+        upright = within(book.grid(name), cells)
         views += [upright, upright.turn()]
         if found := next(
             ((view, top) for view in views[-2:] if (top := _header(view, names)) is not None), None
@@ -59,7 +59,7 @@ def book_series(
     return _Table(*found, names).series(checked_mark(decimal))
 
 
-def _within(grid: Grid, cells: str | None) -> _View:
+def within(grid: Grid, cells: str | None) -> _View:
     if cells is None:
         return _View(grid, grid.rows)
     if not (
@@ -145,7 +145,8 @@ class _Table:
     def _is_aside(self, row: int) -> bool:
         """A blank row, a note, a row of units, or the headings again."""
         texts = self.view.texts(row)
-        if not any(texts) or texts == self.headings:
+        units = all(re.fullmatch(r"(\(\D*\)|\[\D*\])?", text) for text in texts)  # or all blank
+        if units or texts == self.headings:
             return True
         if any(_is_figure(cell) or (is_number(cell) and cell_text(cell)) for cell in self.view.rows[row]):
             return texts[0].startswith("# ")

@@ -84,6 +84,11 @@ def test_later_commands_use_the_posterior_mean(tmp_path):
     assert_allclose(third["shock_decomposition"]["y", "smoothed value"], Y - 2)
 
 
+def test_without_histval_a_forecast_starts_from_the_steady_state(tmp_path):
+    """As Dynare's does."""
+    assert_allclose(run(tmp_path, AR + "initval; y = 7; end; forecast(periods=3);").runs[0]["mean"], 2)
+
+
 def test_results_json_and_dated_tables(tmp_path, cli):
     dates = [f"{1380 + period // 4}Q{period % 4 + 1}" for period in range(80)]
     model = write(tmp_path, AR + RHO + go("first_obs=3, forecast=2"), date=dates, y=Y)
@@ -199,7 +204,7 @@ def test_the_papers_priors_leave_the_rule_where_they_put_it():
 
 
 def test_loose_priors_give_intervals_that_cover_the_truth():
-    found, _ = musharaka(defines={"loose": 1}, mh_replic=5000, mh_drop=0.1, mh_conf_sig=0.95, forecast=0)
+    found, _ = musharaka(defines={"loose": 1}, mh_replic=5000, mh_drop=0.1, forecast=0)
     for name, value in TRUTH.items():
         drawn = found.data["posterior"][name]
         assert drawn["low"] < value < drawn["high"], name

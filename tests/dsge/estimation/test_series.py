@@ -69,6 +69,7 @@ def test_quarters(tmp_path, dates):
         ("date,y\n1999-12-31,1\n2000-12-31,1\n2001-12-31,1", [1999, 2000, 2001]),
         ("date,y\n1999M12,1\n2000M1,1\n2000M2,1", ["1999M12", "2000M1", "2000M2"]),
         ("stock,y\n1990,1\n1500,1\n1720,1", [1, 2, 3]),
+        ("y\n(-)\n1\n2", [1, 2]),
         ("y\n1992\n1991\n1990", [1, 2, 3]),
     ],
 )
@@ -129,6 +130,8 @@ def test_a_workbook_with_several_sheets_and_a_range(tmp_path):
         "% made by hand\ny = [1.5\n 2.5 % revised\n 1250.5];\npie = [-2, NaN, ...\n 4]';",
         "data = [\n3 -2;\n5 NaN;\n2501 4;\n];\ny = data(:,1)/2; pie = data(1:end,2);",
         "load saved; pie = log(exp(pie));",
+        "load table.dat\ny = table(:,1); both = load('table.dat'); pie = both(:,2);",
+        "a = xlsread('book', 'Sheet1', 'A1:C9'); y = a(:,2); pie = xlsread('book.xlsx'); pie = pie(:,3);",
     ],
 )
 def test_matlab_files(tmp_path, script):
@@ -136,6 +139,8 @@ def test_matlab_files(tmp_path, script):
         tmp_path / "saved.mat",
         {"y": np.array(VALUES)[:, :1], "pie": np.array(VALUES)[:, 1], "INIT__": "1390Y"},
     )
+    np.savetxt(tmp_path / "table.dat", VALUES)
+    pd.DataFrame(VALUES, columns=["y", "pie"]).to_excel(tmp_path / "book.xlsx")
     assert_allclose(read(tmp_path, script, file="data.m").values, VALUES)
     saved = load_series(tmp_path / "saved.mat")
     assert_array_equal(saved.values, VALUES)
@@ -148,7 +153,7 @@ def test_matlab_files(tmp_path, script):
         ("data.m", "y = [1 2 3]; pie = [1 2];", "y has 3 values, but pie has 2"),
         ("data.m", "y = [1 2]; pie = [1 2; 3 4];", "pie is not a row or a column"),
         ("data.m", "y = [1 2]; pie = [1 Inf];", "pie is inf in period 2"),
-        ("data.m", "y = [1 2];\npie = xlsread('a.xls');", "line 2: this MATLAB statement is not supported"),
+        ("data.m", "y = [1 2];\npie = readtable('a.xls');", "line 2: this MATLAB statement is not supported"),
         ("data.mat", "# Created by Octave", "save -v7"),
     ],
 )
