@@ -107,6 +107,13 @@ def solve_parts(
 ) -> None:
     """Only a few parts are out at a time, so memory does not grow with the sweep."""
     client = team.client
+
+    def solve(*task: Any) -> Any:
+        """Travels as code, so that a worker without fcge can say so. An unreadable task would kill it."""
+        from cge.scenarios._sweep._dask import solve_on_worker
+
+        return solve_on_worker(*task)
+
     # As a task's result, the job goes to each worker once, and is made again if that worker dies.
     packed = client.submit(zlib.decompress, zlib.compress(pickle.dumps(job), 1), pure=False)
     out: dict[Any, Part] = {}
@@ -114,7 +121,7 @@ def solve_parts(
     threads, idle = 1, 0
     while True:
         while len(out) < 3 * threads and (part := next(parts, None)):
-            future = client.submit(_solve, __version__, packed, pickle.dumps(part), pure=False)
+            future = client.submit(solve, __version__, packed, pickle.dumps(part), pure=False)
             out[future] = part
             future.add_done_callback(finished.put)
         if not out:
@@ -151,7 +158,7 @@ def _result(future: Any) -> Solved:
     except Exception as error:
         raise InputError(
             f"The cluster could not solve some draws ({type(error).__name__}: {error}). Check that it is "
-            f"running, with fcge {__version__} on the scheduler and on every worker. {_GO_ON}."
+            f"running, with fcge {__version__} on every worker. {_GO_ON}."
         ) from None
     return solved
 
@@ -159,8 +166,7 @@ def _result(future: Any) -> Solved:
 _one_at_a_time = threading.Lock()  # Pyomo is not safe in threads, and a worker may have several.
 
 
-def _solve(version: str, job: bytes, part: bytes) -> Solved:
-    """Runs on a worker."""
+def solve_on_worker(version: str, job: bytes, part: bytes) -> Solved:
     if version != __version__:
         raise InputError(
             f"A worker has fcge {__version__}, and this is {version}. Install the same version on all."

@@ -12,9 +12,11 @@ from cge.model._catalogue import Key
 
 COLUMNS = ("scenario", "variable", "account", "by", "parameter", "first_order", "correlation")
 
-FEWEST_DRAWS = 128  # With fewer, the indices are mostly noise.
-MOST_DRAWS = 4096  # More would add time, and little precision.
-MOST_HEADLINES = 60
+FEWEST_DRAWS = 300
+DRAWS_TO_A_SETTING = 20  # With fewer, a fitted curve would follow the noise.
+ENOUGH_DRAWS = 2048  # More would add time, and little precision.
+MOST_SETTINGS = 200
+MOST_HEADLINES = 50
 
 _HEADLINES = (
     *("real_gdp", "exchange_rate", "total_consumption", "total_investment", "total_exports", "total_imports"),
@@ -33,20 +35,40 @@ def explained(keys: Sequence[Key], wanted: Collection[str] | None) -> list[int]:
     return [i for i, key in enumerate(keys) if key[0] in wanted]
 
 
+def draws_needed(settings: int) -> int:
+    return max(FEWEST_DRAWS, DRAWS_TO_A_SETTING * settings)
+
+
+def draws_used(settings: int) -> int:
+    return max(ENOUGH_DRAWS, draws_needed(min(settings, MOST_SETTINGS)))
+
+
 def importance(
     names: Sequence[str], settings: Array, keys: Sequence[Key], changes: Array
 ) -> Iterator[tuple[Any, ...]]:
     """For each result that varies, the share of its variance that each setting accounts for alone."""
-    from SALib.analyze import rbd_fast
     from scipy.stats import rankdata, zscore
 
-    problem, ranks = {"num_vars": len(names), "names": list(names)}, zscore(rankdata(settings, axis=0))
+    ranks = zscore(rankdata(settings, axis=0))
     for key, change in zip(keys, changes.T, strict=True):
-        if not np.ptp(change) > 1e-7 * np.abs(change).max():
-            continue
-        # With no resamples, SALib warns that it has no confidence interval.
-        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            shares = np.array(rbd_fast.analyze(problem, settings, change, num_resamples=0)["S1"])
-        correlations = (ranks * zscore(rankdata(change))[:, None]).mean(0)
-        for i in np.argsort(-shares, kind="stable"):
-            yield *key, names[i], float(shares[i].clip(0, 1)), float(correlations[i])
+        if np.ptp(change) > 1e-7 * np.abs(change).max():
+            shares = _first_order(names, ranks, zscore(change))
+            correlations = (ranks * zscore(rankdata(change))[:, None]).mean(0)
+            for i in np.argsort(-shares, kind="stable"):
+                yield *key, names[i], float(shares[i]), float(correlations[i])
+
+
+def _first_order(names: Sequence[str], settings: Array, result: Array) -> Array:
+    """HDMR fits a curve in every setting at once, so it takes any sample.
+
+    Methods that look at one setting at a time, such as RBD-FAST, mistake the patterns of a Sobol sequence for
+    effects, and can give half the variance to a setting that has none.
+    """
+    from SALib.analyze import hdmr
+
+    if len(names) == 1:
+        return np.ones(1)
+    problem = {"num_vars": len(names), "names": list(names)}
+    with warnings.catch_warnings(action="ignore"):
+        found = hdmr.analyze(problem, settings, result, maxorder=1, m=4, K=1, R=len(result), lambdax=1e-6)
+    return np.clip(found["Sa"], 0, 1)

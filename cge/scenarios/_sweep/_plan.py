@@ -6,6 +6,7 @@ from typing import Any
 
 from cge._errors import InputError, listing
 from cge.model._catalogue import VARIABLES
+from cge.model._economy import Economy
 from cge.model._names import resolve
 from cge.scenarios._experiment import Experiment, naming
 from cge.scenarios._outcome import Run
@@ -21,10 +22,10 @@ IN_A_PART = 2**18  # results: a fraction of a second's work
 
 
 class SweepPlan:
-    def __init__(self, central: Run) -> None:
+    def __init__(self, central: Run, compiled: dict[str, Economy]) -> None:
         self._study = study = central.study
         self._is_usual = False
-        every = {e.scenario.name: e for e in prepare(study, central.base)}
+        every = {e.scenario.name: e for e in prepare(study, central.base, compiled)}
         try:
             self._make_job(central, study.sweep or Sweep(), every)
             self._check_names()

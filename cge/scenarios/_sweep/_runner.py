@@ -9,6 +9,7 @@ from typing import NamedTuple
 from pydantic import ValidationError
 
 from cge._errors import InputError
+from cge.model._economy import Economy
 from cge.scenarios._mistakes import explain
 from cge.scenarios._outcome import Outcome, Run
 from cge.scenarios._runner import run_study
@@ -18,6 +19,7 @@ from cge.scenarios._sweep._job import Part
 from cge.scenarios._sweep._parquet import Solved
 from cge.scenarios._sweep._plan import SweepPlan
 from cge.scenarios._sweep._settings import Sweep
+from cge.scenarios._sweep._solver import Solver
 from cge.scenarios._sweep._store import Store
 from cge.scenarios._sweep._tables import Tables
 from cge.scenarios._sweep._workers import Watcher, Where, solve_parts
@@ -59,8 +61,9 @@ def run_sweep(
             f"{study.source()}: a sweep solves one year, and this study has [dynamics]. Remove that section "
             "to sweep its first year, or use `cge run`."
         )
-    central = run_study(study, solver=solver)
-    plan = SweepPlan(central)
+    compiled: dict[str, Economy] = {}
+    central = run_study(study, solver=solver, compiled=compiled)
+    plan = SweepPlan(central, compiled)
     store = Store(folder, plan.job, plan.part_sizes(), restart=restart)
     for line in plan.remarks:
         watcher.say(line)
@@ -69,7 +72,7 @@ def run_sweep(
         watcher.say(f"{tally.done:,} of {tally.total:,} solves are already stored in {store.folder}.")
     watcher.advance(tally.done, tally.total, tally.failed)
     if left := tally.total - tally.done:
-        solve_parts(plan.job, tally.unsolved(), left, tally.keep, watcher, where)
+        solve_parts(Solver(plan.job, plan.experiments), tally.unsolved(), left, tally.keep, watcher, where)
 
     tables, draws = Tables(plan.job), {}
     outcomes = {outcome.scenario.name: outcome for outcome in central.outcomes}

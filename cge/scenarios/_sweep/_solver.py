@@ -1,8 +1,7 @@
 """Solves one part of a sweep. Each draw gives what a single run with its settings would."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -68,18 +67,29 @@ def _levels(dial: Dial[Any], experiment: Experiment, values: Any) -> Array:
 
 
 class Solver:
-    def __init__(self, job: Job) -> None:
-        self._job, self._base = job, calibrate(job.sam)
+    """`ready` are the job's scenarios, if this process has already compiled them."""
+
+    def __init__(self, job: Job, ready: Sequence[Experiment] = ()) -> None:
+        self.job, self._ready = job, ready
+        self._base = ready[0].economy.base if ready else calibrate(job.sam)
+        self._last: tuple[int, Experiment] | None = None
+
+    def _central(self, scenario: int) -> Experiment:
+        """A model that was built with another scenario's elasticities would round unlike a worker's."""
+        if self._ready and (ready := self._ready[scenario]).economy.model.elasticities == ready.elasticities:
+            return ready
         # Parts come scenario by scenario, and a large model takes much memory.
-        self._central = lru_cache(2)(lambda i: Experiment(self._base, job.scenarios[i]))
+        if self._last is None or self._last[0] != scenario:
+            self._last = scenario, Experiment(self._base, self.job.scenarios[scenario])
+        return self._last[1]
 
     def solve(self, part: Part) -> Solved:
         failures: Failures = {}
         answers = list(self._answers(part, failures))
-        return encode(self._job, part, answers, failures)
+        return encode(self.job, part, answers, failures)
 
     def _answers(self, part: Part, failures: Failures) -> Iterator[Answers]:
-        central, turned = self._central(part.scenario), self._job.turned(part.kind, part.scenario)
+        central, turned = self._central(part.scenario), self.job.turned(part.kind, part.scenario)
         columns = sorted(turned, key=lambda i: not is_general(turned[i]))
         shaping = [i for i in columns if needs_new_model(turned[i], central)]
         groups: dict[tuple[float, ...], list[int]] = {}
@@ -101,7 +111,7 @@ class Solver:
             }
             if solutions := [answer for answer in found if isinstance(answer, Solution)]:
                 # Every draw reports the central case's results. A closure on a grid has results of its own.
-                keys = self._job.kept(experiment if part.kind == "grid" else central)
+                keys = self.job.kept(experiment if part.kind == "grid" else central)
                 yield _kept(experiment.economy, keys, numbers[solved], base[solved], solutions)
 
     def _batch(
@@ -121,7 +131,7 @@ class Solver:
             for i, fault in enumerate(lever.faults(after)):
                 found[i] = f"{lever.where}: {fault}" if fault else found[i]
         sound = [i for i, fault in enumerate(found) if fault is None]
-        for i, answer in zip(sound, economy.solve_many(after[sound], solver=self._job.solver), strict=True):
+        for i, answer in zip(sound, economy.solve_many(after[sound], solver=self.job.solver), strict=True):
             found[i] = answer if isinstance(answer, Solution) else _reason(answer)
         return base, found
 

@@ -51,7 +51,7 @@ class Tables:
         with draws.store.writing(), tempfile.TemporaryFile(prefix=".", dir=draws.store.folder) as file:
             spill = _intervals.Spill(file, len(draws.keys))
             for batch in draws.batches():
-                if (room := _importance.MOST_DRAWS - spill.count) > 0:
+                if (room := _importance.draws_used(len(draws.dials)) - spill.count) > 0:
                     sample.append(np.hstack([batch.settings, batch.change[:, places]])[:room].copy())
                 spill.add(batch.change)
                 failed += self._add_failures("failures", batch.part, batch.stored.failures)
@@ -108,12 +108,15 @@ class Tables:
     def _add_importance(
         self, draws: Draws, experiment: Experiment, places: list[int], sample: Any
     ) -> list[str]:
-        if len(sample) < _importance.FEWEST_DRAWS:
-            return [
-                f"Ranking the settings by importance needs {_importance.FEWEST_DRAWS} solved draws or more."
-            ]
         dials = list(draws.dials.values())
-        if active := [i for i, dial in enumerate(dials) if dial.matters(experiment)]:
+        active = [i for i, dial in enumerate(dials) if dial.matters(experiment)]
+        if len(active) > _importance.MOST_SETTINGS:
+            return [
+                f"Settings are ranked by importance only if there are {_importance.MOST_SETTINGS} or fewer."
+            ]
+        if len(sample) < (needed := _importance.draws_needed(len(active))):
+            return [f"Ranking the settings by importance needs {needed:,} solved draws or more."]
+        if active:
             names, keys = [dials[i].name for i in active], [draws.keys[i] for i in places]
             found = _importance.importance(names, sample[:, active], keys, sample[:, len(dials) :])
             self._rows["importance"] += [(draws.name, *row) for row in found]

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from numbers import Integral
 
 from cge._errors import InputError
-from cge.scenarios._sweep._job import Job, Part
+from cge.scenarios._sweep._job import Part
 from cge.scenarios._sweep._parquet import Solved
 from cge.scenarios._sweep._solver import Solver
 
@@ -50,12 +50,12 @@ class Where:
 
 
 def solve_parts(
-    job: Job, parts: Iterator[Part], left: int, keep: Keep, watcher: Watcher, where: Where
+    solver: Solver, parts: Iterator[Part], left: int, keep: Keep, watcher: Watcher, where: Where
 ) -> None:
     """`left` counts the draws in the parts."""
     workers, cluster = where.workers, where.cluster
     if not cluster and (workers or 1) == 1:
-        workers = _solve_here(job, parts, left, keep, watcher, may_share=workers is None and _cores() > 1)
+        workers = _solve_here(solver, parts, left, keep, watcher, may_share=workers is None and _cores() > 1)
     if cluster or workers:
         from cge.scenarios._sweep import _dask
 
@@ -63,14 +63,14 @@ def solve_parts(
             watcher.say(
                 f"Solving on the cluster at {cluster}." if cluster else f"Solving on {workers} workers."
             )
-            _dask.solve_parts(team, job, parts, keep, watcher.say)
+            _dask.solve_parts(team, solver.job, parts, keep, watcher.say)
 
 
 def _solve_here(
-    job: Job, parts: Iterator[Part], left: int, keep: Keep, watcher: Watcher, *, may_share: bool
+    solver: Solver, parts: Iterator[Part], left: int, keep: Keep, watcher: Watcher, *, may_share: bool
 ) -> int | None:
     """Stops early if workers would finish sooner, and then returns how many."""
-    solver, started, done = Solver(job), time.perf_counter(), 0
+    started, done = time.perf_counter(), 0
     for part in parts:
         keep(part, solver.solve(part))
         done += len(part.values)

@@ -75,6 +75,14 @@ def test_importance_in_ishigamis_function():
     np.testing.assert_allclose([found[name] for name in "abc"], np.divide(parts, total), atol=0.01)
 
 
+@pytest.mark.parametrize("draws", [360, 1024])
+def test_the_patterns_of_a_sobol_sequence_are_not_taken_for_effects(draws):
+    x = qmc.Sobol(18, seed=3).random(1024)[:draws]
+    names, keys = [str(i) for i in range(18)], [(str(i), "", "") for i in range(18)]
+    for result, _, _, setting, share, _ in importance(names, x, keys, np.exp(x)):
+        assert share == pytest.approx(float(result == setting), abs=0.03)
+
+
 @pytest.mark.parametrize("method", ["sobol", "latin_hypercube"])
 def test_one_draw_falls_in_each_equally_likely_slice(method):
     draws = [

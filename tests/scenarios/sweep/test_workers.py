@@ -10,10 +10,15 @@ import pytest
 
 import cge
 from cge.scenarios._sweep import _workers
-from tests.scenarios.sweep.studies import DEPOSIT_RATE, FINANCIAL, study
+from tests.scenarios.sweep.studies import DEPOSIT_RATE, FINANCIAL, TAX, study
 from tests.support import ROOT
 
-STUDY = study(FINANCIAL, DEPOSIT_RATE, draws=1000, explain="cpi", grid=[{"shock": 1, "values": [0.1, 0.2]}])
+# The swept scenario shares its model with an earlier one here, but not on a worker.
+SCENARIOS = [{"name": "first", "elasticities": {"export": 1}}, {"name": "tax", "shock": [TAX]}]
+GRID = [{"shock": 1, "values": [0.1, 0.2]}]
+STUDY = study(
+    FINANCIAL, DEPOSIT_RATE, scenario=SCENARIOS, scenarios="tax", draws=1000, explain="cpi", grid=GRID
+)
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +67,7 @@ def test_killing_a_worker_changes_no_number(team, alone, monkeypatch, tmp_path):
 
     monkeypatch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 1)
     monkeypatch.setattr(_workers.Watcher, "advance", kill_a_busy_worker)
-    monkeypatch.setattr(_workers, "Solver", None)
+    monkeypatch.setattr(_workers.Solver, "solve", None)
     shared = cge.sweep(STUDY, cluster=team.client.scheduler.address, out=tmp_path, formats="csv")
     assert killed[0] < 900
     assert progress == sorted(set(progress)) and progress[-1] == 1002
