@@ -80,7 +80,7 @@ def _named_at_the_edge(rows: Rows, area: Layout) -> Layout | None:
     """The names are the range's first row and column, or else lie just outside it."""
     for step in (0, 1) if area.rows and area.columns else ():
         header, stub = area.header - step, area.stub - step
-        if min(header, stub) >= 0 and sum(is_text(rows[r][stub]) for r in area.rows) > len(area.rows) / 2:
+        if min(header, stub) >= 0 and _are_names([rows[r][stub] for r in area.rows]):
             return replace(area, header=header, stub=stub)
     return None
 
@@ -162,7 +162,14 @@ def _corner_by_shape(rows: Rows) -> list[tuple[int, int]]:
     filled = [sum(cell != "" for cell in row[stub + 1 :]) for row in rows[top : top + _TOP]]
     if words.get(stub, 0) < 3 or max(filled) < 3:
         return []
-    return [(top + next(r for r, count in enumerate(filled) if count >= 0.7 * max(filled)), stub)]
+    header = top + next(r for r, count in enumerate(filled) if count >= 0.7 * max(filled))
+    return [(header, stub)] if _are_names([cell for cell in rows[header][stub + 1 :] if cell != ""]) else []
+
+
+def _are_names(cells: list[Cell]) -> bool:
+    """Mostly words, or rising numbers."""
+    ids = _leading_ids(cells)
+    return max(sum(map(is_text, cells)), len(ids) * _rising(ids)) > max(len(cells) / 2, 2)
 
 
 def _first_value(rows: Rows) -> tuple[int, int]:

@@ -25,7 +25,8 @@ from cge.sam._values import Matrix, as_numbers, balances, best_reading, check_si
 
 def read_matrix(grid: Grid, layout: Layout, decimal: str | None, *, trusted: bool = False) -> Matrix:
     """In a `trusted` range, rows and columns of different names pair up even if their totals differ."""
-    check_size(min(layout.matches, len(layout.rows), len(layout.columns)), grid.source)
+    # A few of the lines may be totals or labels.
+    check_size(max(layout.matches, min(len(layout.rows), len(layout.columns)) - 10), grid.source)
     rows, columns = lines_of(grid, layout)
     if not rows or not columns:
         return Matrix([], np.zeros((0, 0)))

@@ -358,3 +358,14 @@ def test_commas_in_names_do_not_hide_the_delimiter(tmp_path):
     assert_is_the_sam(
         read(save_csv(tmp_path / "a.csv", [["A SAM, 2020"], *table(names)], delimiter=";")), names
     )
+
+
+def test_a_row_of_amounts_is_not_taken_for_a_lost_header(reading):
+    with pytest.raises(InputError, match="found no SAM"):
+        reading(table()[1:])
+
+
+@pytest.mark.parametrize("cells", ["M62:AO90", "N63:AO90"])
+def test_a_range_finds_numbered_accounts_anywhere(reading, cells):
+    rows = [["Workings"], *shifted(table(range(1, N + 1)), 60, 12)]
+    assert_is_the_sam(reading(rows, cells=cells, transpose=False), IDS)
