@@ -12,7 +12,6 @@ from typing import Any
 from cge._errors import InputError, suggest
 from cge._files import staged
 from cge.results._kit import language
-from cge.results._kit._images import rasteriser
 from cge.results._record import record
 from cge.scenarios._outcome import COLUMNS, Run
 
@@ -30,6 +29,8 @@ def chosen_formats(formats: str | Iterable[str], lang: str = "en") -> list[str]:
         if name not in FORMATS:
             raise InputError(f'There is no format "{name}". {suggest(name, FORMATS)}')
     if "png" in chosen:
+        from cge.results._kit._images import rasteriser
+
         rasteriser()
     return chosen
 

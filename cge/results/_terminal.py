@@ -1,15 +1,20 @@
 """The short table that `cge run` prints. It is in English, since few terminals can set Persian."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from cge.results._kit import Table
-from cge.results._report._findings import freed
+from cge.results._report._targets import freed
 from cge.results._report._view import View, decimals_for
 from cge.scenarios._outcome import Run
+
+if TYPE_CHECKING:
+    from cge.results._kit import Table
 
 MOST_ROWS = 12
 _HEADS = {
@@ -47,7 +52,9 @@ def _headlines(view: View, console: Console) -> None:
     columns = []
     for name, measure in view.headlines.items():
         changes = [case.headlines[name].measured(measure) for case in view.cases]
-        places = decimals_for(changes, least=2 * (measure == "percent"), most=4)
+        places = max(
+            decimals_for(changes, least=2 * (measure == "percent"), most=4), decimals_for(changes, 2)
+        )
         columns.append(
             [_plain(view.say.number(c, places, signed=True)) + "%" * (measure == "percent") for c in changes]
         )
@@ -61,6 +68,7 @@ def _headlines(view: View, console: Console) -> None:
 
 def _further(view: View) -> Iterator[Table]:
     """The first table of each further section. A sweep prints its own intervals."""
+    from cge.results._kit import Table
     from cge.results._report._analysis import analysis
     from cge.results._report._grid import grid
     from cge.results._report._paths import paths

@@ -81,7 +81,7 @@ def _parts(rows: Iterable[tuple[str, str, Row]]) -> Parts:
 
 def _decomposed(view: View, case: Case, key: str, title: str, parts: Parts, note: str = "") -> list[Block]:
     """A chart of the parts, and a table that adds them up."""
-    places = decimals_for((part for own in parts.values() for part in own.values()), 4, least=2)
+    places = decimals_for((part for own in parts.values() for part in own.values()), 4, least=2, most=6)
     if not any(round(part, places) for own in parts.values() for part in own.values()):
         return []
     unit = in_focus(view, view("further.parts_unit"), case)

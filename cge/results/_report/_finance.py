@@ -6,7 +6,7 @@ from typing import TypeVar
 from cge.results._kit import Block, Column, Flow, Sankey, Series, Stacks, Table
 from cge.results._report._figures import NOISE, Figure, total
 from cge.results._report._shapes import bars, biggest, by_account, in_focus, largest
-from cge.results._report._view import View, decimals_for
+from cge.results._report._view import View, decimals_for, sentences
 from cge.sam._table import TAXES
 
 K = TypeVar("K")
@@ -27,7 +27,7 @@ def finance(view: View) -> list[Block]:
     ]
 
 
-def portfolio_shifts(view: View) -> dict[str, dict[str, float]]:
+def _portfolio_shifts(view: View) -> dict[str, dict[str, float]]:
     """By holder and asset, the change in its share, in points. A short position has no share."""
     held: dict[str, dict[str, Figure]] = {}
     for (instrument, holder), figure in view.focus.of("holdings").items():
@@ -42,17 +42,23 @@ def portfolio_shifts(view: View) -> dict[str, dict[str, float]]:
 
 
 def _portfolios(view: View) -> list[Block]:
-    shifts, title = portfolio_shifts(view), view("exhibit.portfolios")
+    every, title = _portfolio_shifts(view), view("exhibit.portfolios")
+    shifts = {holder: assets for holder, assets in every.items() if any(assets.values())}
+    if not shifts:
+        return [view("unchanged", names=title)] if every else []
+    still = view.labels(holder for holder in every if holder not in shifts)
+    unchanged = view("unchanged", names=view.some(still, 6)) if still else ""
     sizes = _sizes((asset, abs(shift)) for assets in shifts.values() for asset, shift in assets.items())
-    if not any(sizes.values()):
-        return [view("unchanged", names=title)] if shifts else []
     group = _grouping(view, sizes)
     series = [
         Series(name, [sum(s for a, s in assets.items() if group(a) == name) for assets in shifts.values()])
         for name in dict.fromkeys(map(group, sizes))
     ]
     places = decimals_for((shift for one in series for shift in one.values), least=1)
-    unit, note = in_focus(view, view("exhibit.portfolios_unit")), view("exhibit.portfolios_note")
+    unit, note = (
+        in_focus(view, view("exhibit.portfolios_unit")),
+        sentences(view("exhibit.portfolios_note"), unchanged),
+    )
     chart = Stacks(
         title, view.labels(shifts), series, unit=unit, note=note, decimals=places, key="portfolios"
     )
@@ -62,7 +68,7 @@ def _portfolios(view: View) -> list[Block]:
     rows = [[asset, *(shifts[holder].get(asset) for holder in holders)] for asset in sizes]
     return [
         largest(view, chart),
-        Table(title, ["", *heads], rows, unit=unit, note=cut, key="portfolio_shares"),
+        Table(title, ["", *heads], rows, unit=unit, note=sentences(cut, unchanged), key="portfolio_shares"),
     ]
 
 

@@ -1,12 +1,11 @@
 """A scenario's findings, as computed sentences. Each says only what the figures show, and all are real."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
-from cge.model._names import match
 from cge.results._report._figures import Case, Figure, Measure, total
 from cge.results._report._sensitivity import robustness
+from cge.results._report._targets import freed
 from cge.results._report._view import View, sentences
-from cge.scenarios._study import Selection
 
 
 def findings(view: View, case: Case) -> list[str]:
@@ -14,41 +13,6 @@ def findings(view: View, case: Case) -> list[str]:
         return [view("finding.nothing")]
     parts = (_revenue, _welfare, _exchange_rate, _investment, _gains_and_losses, _movers, _rates, robustness)
     return [*freed(view, case), *filter(None, (part(view, case) for part in parts))]
-
-
-def freed(view: View, case: Case) -> Iterator[str]:
-    """Where a parameter adjusts to meet a target, its value is the scenario's answer."""
-    for target in case.scenario.target:
-        yield from _adjustment(view, case, target, view("finding.for_target"), view.selected(target))
-    if (closure := case.scenario.closure).government == "fixed_saving":
-        chosen = Selection.model_construct(parameter=closure.balanced_by, accounts=closure.balancing_accounts)
-        what = view.selected(chosen)
-        if closure.balanced_by == "direct_tax" and not closure.balancing_accounts:
-            chosen = chosen.model_copy(update={"accounts": view.base.of_kind("household")})
-            what = view("aside", name=what, value=view("word.all_households"))
-        yield from _adjustment(view, case, chosen, view("finding.for_budget"), what)
-
-
-def _adjustment(view: View, case: Case, chosen: Selection, aim: str, what: str) -> Iterator[str]:
-    name = chosen.parameter
-    figures = _chosen_figures(case, chosen)
-    levels = {(view.level(name, f.base), view.level(name, f.base + f.change)) for f in figures}
-    if len(levels) == 1 and len({*(pair := levels.pop())}) == 2:
-        yield view("finding.freed_level", aim=aim, what=what, base=pair[0], value=pair[1])
-    elif changes := [figure.change for figure in figures]:
-        low, high = (view.level(name, end(changes), change=True) for end in (min, max))
-        size = low if low == high else view("range", low=low, high=high)
-        yield view("finding.freed_change", aim=aim, what=what, size=size)
-
-
-def _chosen_figures(case: Case, chosen: Selection) -> list[Figure]:
-    """Names that are not among the indexes, such as a tax account's, narrow nothing."""
-    figures = case.of(chosen.parameter)
-    for at, typed in enumerate((chosen.accounts, chosen.by)):
-        named = {match(name, {index[at] for index in figures}) for name in typed or ()}
-        if named and None not in named:
-            figures = {index: figure for index, figure in figures.items() if index[at] in named}
-    return list(figures.values())
 
 
 def _move(view: View, figure: Figure, measure: Measure = "percent") -> str:
@@ -91,7 +55,8 @@ def _exchange_rate(view: View, case: Case) -> str:
         return ""
     nominal = view("finding.nominal", move=_move(view, rate)) if case("cpi").moves else ""
     can_flee = any(instrument.foreign for instrument in view.base.instruments.values())
-    calm = view("finding.calm") if can_flee and case.outcome.external == "foreign_saving" else ""
+    is_fixed = case.outcome.external == "foreign_saving" and not case("foreign_saving").moves
+    calm = view("finding.calm") if can_flee and is_fixed else ""
     return sentences(view("finding.exchange_rate", move=_move(view, case.real(rate))), nominal, calm)
 
 
@@ -114,7 +79,7 @@ def _gains_and_losses(view: View, case: Case) -> str:
     if len(households) > 1:
         found.append(_sides(view, "households", _labelled(view, households)))
         together = total(incomes.pop(name) for name in view.base.of_kind("household") if name in incomes)
-        groups = {view("word.all_households"): together, **_labelled(view, incomes)}
+        groups = {view("word.households_together"): together, **_labelled(view, incomes)}
     else:
         groups = _labelled(view, incomes)
     return sentences(*found, _sides(view, "institutions", groups) if len(groups) > 1 else "")

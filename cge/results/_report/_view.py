@@ -149,7 +149,7 @@ class View:
 
     def size(self, value: float, measure: Measure, *, signed: bool = False) -> str:
         """A change for a sentence, with enough places that it never reads as zero."""
-        places = decimals_for([value], 3 if measure == "amount" or abs(value) >= 10 else 2, least=0, most=12)
+        places = decimals_for([value], 3 if measure == "amount" or abs(value) >= 10 else 2)
         return self(f"unit.{measure}", value=self.say.number(value, places, signed=signed), unit=self.money)
 
     def level(self, variable: str, value: float, *, change: bool = False) -> str:
@@ -203,7 +203,7 @@ class View:
         return [*filter(None, [self.caveat]), *warnings]
 
 
-def decimals_for(values: Iterable[float], figures: int = 3, *, least: int = 0, most: int = 6) -> int:
+def decimals_for(values: Iterable[float], figures: int = 3, *, least: int = 0, most: int = 12) -> int:
     """The places that show the largest value to some significant figures."""
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
     places = figures - 1 - math.floor(math.log10(largest)) if largest else least

@@ -1,7 +1,7 @@
 import pytest
 
 import cge
-from tests.economies import DEPOSIT_TAX, hosoe, shock, three_sector
+from tests.economies import DEPOSIT_TAX, hosoe, iran, shock, three_sector
 from tests.results.report.runs import bundled, island, one
 
 COBB_DOUGLAS = {"elasticities": {"value_added": 1}}
@@ -50,6 +50,12 @@ def test_the_numeraire_changes_no_finding_but_the_nominal_one():
 
 def test_abolished_tariffs_lose_all_their_revenue():
     assert "Tariff: real revenue falls by 3.00 SAM units (100%)" in text(one(hosoe(), shock("tariff", set=0)))
+
+
+def test_foreign_saving_is_called_fixed_only_while_it_is():
+    assert "fixes foreign saving" in text(bundled(), "tax_10")
+    assert "fixes foreign saving" not in text(bundled(), "tax_10_capital_flows")
+    assert "fixes foreign saving" not in text(one(iran(), shock("foreign_saving", add=100)))
 
 
 def test_rates_change_in_points():

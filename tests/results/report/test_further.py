@@ -48,6 +48,15 @@ def test_the_terminal_gives_the_caveat_and_keeps_names_as_typed():
     assert "../[b]x[/i]:*" in printed(hostile())
 
 
+def test_a_tiny_change_is_not_printed_as_none():
+    results = cge.run(
+        {"scenario": [{"name": "a", "shock": [DEPOSIT_TAX | {"set": 1e-5}]}]}, sam=three_sector()
+    )
+    utility = float(table_lines(printed(results))[0].split()[2].rstrip("%"))
+    table = results.table.query("variable == 'utility'")
+    assert utility == pytest.approx(100 * (table.value.sum() / table.base.sum() - 1), rel=0.05)
+
+
 def test_time_paths(tmp_path):
     scenario = {"name": "a", "start": 2026, "phase_in": 2, "shock": [DEPOSIT_TAX]}
     study = {"dynamics": {"years": 4, "first_year": 2025}, "closure": {"external": "capital_flows"}}
