@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from pyomo.core import Constraint
-from scipy.sparse import csc_array
 
 from cge.solve._graph import Node, Value
 from cge.solve._jacobian import Jacobian
@@ -25,6 +24,8 @@ from cge.solve._residuals import (
 )
 from cge.solve._tape import Tape, run
 
+ROUNDING = 1e-3  # Up to a thousand times its guessed size, a variable needs no allowance for rounding.
+
 
 class Equations:
     """Arrays have a row for each item, and a column for each draw if they are 2-D."""
@@ -38,7 +39,7 @@ class Equations:
         wanted = [reader.terms_node(o.node) if isinstance(o, Terms) else reader.node(o) for o in outputs]
         self._note_leaves(reader)
 
-        nodes, sizes, automatic = self._choose_residuals(reader, pairs)
+        nodes, sizes, automatic, in_logs = self._choose_residuals(reader, pairs)
         count = len(self.solved)
         terms = [item for item in wanted if isinstance(item, Node)]
         plain = [item for item in wanted if isinstance(item, int)]
@@ -47,7 +48,7 @@ class Equations:
         self._rows, self._checked_rows = np.split(self.tape.slots[np.array(nodes, dtype=int)], [count])
         self._place_outputs(wanted, plain, terms)
         self.jacobian = Jacobian(self.tape, self._rows)
-        self._scale(sizes, automatic)
+        self._scale(sizes, automatic, in_logs)
 
     def _note_leaves(self, reader: Reader) -> None:
         self.inputs = reader.inputs
@@ -65,8 +66,8 @@ class Equations:
 
     def _choose_residuals(
         self, reader: Reader, pairs: list[tuple[Value, Value]]
-    ) -> tuple[list[int], Array, Array]:
-        """Each residual's node, its size, and whether that size is only its largest term at the start."""
+    ) -> tuple[list[int], Array, Array, Array]:
+        """Each residual's node and size, whether that is only its largest term, and whether it is in logs."""
         graph = reader.graph
         factors = [reader.scaling_factor(constraint) for constraint in self.solved + self.checked]
         forms = {i: plain_ratio(*pair) for i, pair in enumerate(pairs) if not factors[i]}
@@ -80,7 +81,8 @@ class Equations:
                 gaps[i] = ratio
             else:
                 sizes[i], automatic[i] = largest_term(gap, at_start), True
-        return [graph.node(forms.get(i) or gaps.get(i, {})) for i in range(len(pairs))], sizes, automatic
+        nodes = [graph.node(forms.get(i) or gaps.get(i, {})) for i in range(len(pairs))]
+        return nodes, sizes, automatic, ~automatic & np.array([not factor for factor in factors], dtype=bool)
 
     def _at_start(self, reader: Reader, nodes: set[int]) -> list[float]:
         tape = self._tape(reader, list(nodes), [])
@@ -97,7 +99,7 @@ class Equations:
         self._plain_slots = self.tape.slots[np.array(plain, dtype=int)]
         self._terms = PowerSum(terms, self.tape.slots) if terms else None
 
-    def _scale(self, sizes: Array, automatic: Array) -> None:
+    def _scale(self, sizes: Array, automatic: Array, in_logs: Array) -> None:
         """Terms can cancel inside a bracket, so an equation's size also counts how far unknowns move it."""
         count, rows, columns = len(self.solved), self.jacobian.rows, self.jacobian.columns
         self._factors = np.ones(count)
@@ -114,9 +116,10 @@ class Equations:
         sizes = np.where(sizes > 0, sizes, np.where(steepest > 0, steepest, 1.0))
         self._factors, self._checked_factors = np.split(1 / np.where(sizes < np.inf, sizes, 1.0), [count])
         self.base_residual, self.base_entries = residual * self._factors, entries * self._factors[rows]
-        loose = self.guessed[columns]
-        rounding = (1e-3 * (slopes * self._factors[rows])[loose], (rows[loose], columns[loose]))
-        self._rounding = csc_array(rounding, shape=self.jacobian.shape) if loose.any() else None
+        self._loose = self.guessed[columns] & ~in_logs[rows]
+        rounding = self.jacobian.matrix(ROUNDING * slopes * self._factors[rows] * self._loose).copy()
+        rounding.eliminate_zeros()
+        self._rounding = rounding if rounding.nnz else None
 
     def _checked_reach(self, v: Array) -> Array:
         """Checked equations have no Jacobian, so move all the unknowns at once, by uneven amounts."""
@@ -143,6 +146,19 @@ class Equations:
         if self._rounding is None:
             return np.abs(residual)
         return np.abs(residual) / np.maximum(self._rounding @ np.abs(z), 1.0)
+
+    def final_errors(self, v: Array, z: Array) -> Array:
+        """As `errors`, whose allowance uses the slopes at the start. Here it must hold at this point too."""
+        residual = self.residual(v, z)
+        errors = self.errors(residual, z)
+        if not (errors < np.abs(residual)).any():
+            return errors
+        rows, columns = self.jacobian.rows[self._loose], self.jacobian.columns[self._loose]
+        rounding = np.zeros_like(errors)
+        np.add.at(
+            rounding, rows, np.nan_to_num(np.abs(self.entries(v)[self._loose] * z[columns]), posinf=0.0)
+        )
+        return np.maximum(errors, np.abs(residual) / np.maximum(ROUNDING * rounding, 1.0))
 
     def entries(self, v: Array) -> Array:
         """The Jacobian's entries at the point of the last `residual`."""

@@ -76,7 +76,7 @@ class Judge:
     ) -> list[Solution | str | None]:
         """For each draw: its solution, or why its root is rejected, or None if it is not a root."""
         equations = self._equations
-        errors = equations.errors(equations.residual(v, z), z)
+        errors = equations.final_errors(v, z)
         columns = (equations.natural(z), v[equations.tape.inputs], *equations.finish(v), errors)
         x, inputs, outputs, checks, errors = (np.array(part.T, order="C", ndmin=2) for part in columns)
         largest, checked = errors.max(1, initial=0.0), checks.max(1, initial=0.0)
@@ -115,7 +115,7 @@ class Judge:
     def worst(self, v: Array, z: Array) -> list[tuple[Any, float]]:
         """The few equations furthest from holding."""
         equations = self._equations
-        errors = np.concatenate([equations.errors(equations.residual(v, z), z), equations.finish(v)[1]])
+        errors = np.concatenate([equations.final_errors(v, z), equations.finish(v)[1]])
         errors[np.isnan(errors)] = np.inf
         every = equations.solved + equations.checked
         order = np.argsort(-errors, kind="stable")[:5]

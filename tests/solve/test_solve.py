@@ -185,3 +185,25 @@ def test_continuation_starts_with_the_elasticities_already_changed():
     equations, inputs = system._equations, taxed(m, system)
     origin = nearer_origin(equations, equations.start, system.base_inputs, inputs)
     assert (origin == changed(system, (m.elasticity[1], 1.0), (m.taste, 2.0))).all()
+
+
+@pytest.mark.parametrize("given", [1e13 / 3, -1e13 / 7])
+def test_a_variable_may_far_outgrow_its_start(solver, given):
+    system = one_equation(lambda x, p: 0.7 * x + pyo.atan(x) == p, start=0, given=0)
+    assert system.solve([given], solver=solver).x == pytest.approx([given / 0.7], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("rule", "given"),
+    [(lambda x, p: pyo.atan(x) == p, 2), (lambda x, p: x / (1 + abs(x)) == p, 1.5)],
+)
+def test_a_variable_that_runs_away_does_not_excuse_its_residual(solver, rule, given):
+    system = one_equation(rule, given=0.5)
+    with pytest.raises(Unsolved):
+        system.solve([given], solver=solver)
+    assert isinstance(system.solve_many([[given]], solver=solver)[0], Unsolved)
+
+
+def test_a_tiny_root_is_found_to_its_digits():
+    system = one_equation(lambda x, p: x**2 == 1e-24 * pyo.exp(p), domain=pyo.PositiveReals)
+    assert abs(system.solve([0]).x[0]) == pytest.approx(1e-12, rel=1e-9, abs=0)
