@@ -3,6 +3,7 @@
 It fails unless a whole run is no slower than Dynare's, and a re-solve is ten times as fast.
 """
 
+import os
 import re
 import shutil
 import subprocess
@@ -81,8 +82,14 @@ def whole_run(model: Path) -> tuple[float, float]:
     """The best of several turns each, taken alternately so that both meet the same load."""
     command = [sys.executable, "-m", "cge", "dsge", "run", str(model), "--out", str(model.parent / "out")]
 
+    # An installed package has its bytecode, which a checkout may have been told not to keep.
+    cached = os.environ | {
+        "PYTHONDONTWRITEBYTECODE": "",
+        "PYTHONPYCACHEPREFIX": str(model.parent / "bytecode"),
+    }
+
     def ours() -> None:
-        subprocess.run(command, check=True, capture_output=True)
+        subprocess.run(command, check=True, capture_output=True, env=cached)
 
     def theirs() -> None:
         octave(f"dynare {model.stem} nograph", model.parent).check_returncode()

@@ -20,7 +20,7 @@ def assign(state: State, statement: Statement) -> None:
             name, state.pinned[name] if name in state.pinned else number(state, row.cells[0]), row.place
         )
     except Doubtful as doubt:
-        from cge.dsge._matlab._interpreter import Unknown
+        from cge.dsge._matlab._signals import Unknown
 
         state.doubts[name], state.workspace[name] = str(doubt), Unknown(str(doubt))
         return

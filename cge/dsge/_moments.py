@@ -109,29 +109,32 @@ def moments(
     factor = cholesky(covariance)
     loading, impact = rule.transition @ basis, rule.impact @ factor
     motion, push = basis.T @ loading[rule.states], basis.T @ impact[rule.states]
-    states_by_shock = lyapunov(motion, push.T[:, :, None] * push.T[:, None, :])
-    states = states_by_shock.sum(axis=0)
+    states, through_states = np.zeros_like(motion), np.zeros_like(impact)
+    for some in np.array_split(np.arange(len(factor)), 1 + len(factor) * loading.size // 5_000_000):
+        parts = lyapunov(motion, push.T[some, :, None] * push.T[some, None, :])
+        states += parts.sum(axis=0)
+        through_states[:, some] = ((loading @ parts) * loading).sum(axis=2).T
     by_shock: Array | None
     if gain:
         variance, own, by_shock = _filtered(rule, impact, gain, grid, lags)
     else:
         variance = loading @ states @ loading.T + impact @ impact.T
-        by_shock = ((loading @ states_by_shock) * loading).sum(axis=2).T + impact**2
+        by_shock = through_states + impact**2
         own, ahead = np.zeros((lags, len(variance))), motion @ states @ loading.T + push @ impact.T
         for lag in range(lags):
             own[lag], ahead = (loading * ahead.T).sum(axis=1), motion @ ahead
     mean = rule.steady
     if rule.curvature is not None:
         quadratic = _Quadratic(rule, basis, states, covariance)
-        mean, stationary = mean + quadratic.mean(), stationary & quadratic.stationary
+        mean = np.where(stationary & quadratic.stationary, mean + quadratic.mean(), np.nan)
         if pruning:
+            stationary = stationary & quadratic.stationary
             more_variance, more_own = quadratic.covariances(lags)
             variance, own, by_shock = variance + more_variance, own + more_own, None
     count = rule.declared
-    finite = np.where(stationary, 1.0, np.nan)[:count]
-    kept = np.ones(count) if gain else finite  # a filter removes unit roots
+    kept = np.where(stationary | bool(gain), 1.0, np.nan)[:count]  # a filter removes unit roots
     return Moments(
-        mean[:count] * (kept if rule.curvature is None else finite),
+        mean[:count] * kept,
         variance[:count, :count] * np.outer(kept, kept),
         own[:, :count] * kept,
         None if by_shock is None else by_shock[:count] * kept[:, None],
@@ -174,9 +177,11 @@ class _Quadratic:
         self.step[: len(states)] = self.to_states @ np.hstack((self.loading, rule.impact))
         # A variable whose curvature involves a unit root has no moments, nor has any that it feeds.
         lost = rule.curvature - narrow @ self.forms @ narrow.T
-        fed = lost + np.tensordot(self.loading @ self.to_states, lost, 1)
-        size = np.abs(rule.curvature).max(initial=1)
-        self.stationary = np.abs(fed).max(axis=(1, 2), initial=0) < 1e-9 * size
+        fed = lost.reshape(len(lost), -1) @ np.sin(1 + np.arange(lost[0].size))  # any mix that is not special
+        self.stationary = np.ones(len(fed), dtype=bool)
+        for _ in range(len(self.motion) + 1):
+            self.stationary &= np.abs(fed) < 1e-9 * np.abs(rule.curvature).max(initial=1)
+            fed = self.loading @ (self.to_states @ fed)
 
     def mean(self) -> Array:
         push = (np.tensordot(self.forms, self.variance) + self.risk) / 2

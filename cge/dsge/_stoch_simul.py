@@ -31,6 +31,7 @@ OPTIONS = {
     "bandpass_filter": PERIODS._replace(read=lambda value: [6, 32] if value is True else PERIODS.read(value)),
 }
 MOST_LAGS = 1_000
+MOST_STORED = 200  # past this many variables, results.json has responses only for those listed
 DEFAULTS = {"order": 2, "irf": 40, "periods": 0, "drop": 100, "ar": 5, "hp_filter": 0}
 
 
@@ -94,6 +95,7 @@ class _Report:
     ) -> None:
         self.state, self.run, self.solution, self.shown, self.options = state, run, solution, shown, options
         self.names, self.rows, self.solved = state.system.names, list(shown.values()), solution._rule
+        self.stored = self.names.variables if len(self.names.variables) <= MOST_STORED else shown
         if len(state.known_shocks) and not self.names.deterministic:
             run.notes.append("The shocks given by periods and values play no part in this command.")
         if options.get("simul_replic", 1) > 1:
@@ -108,10 +110,7 @@ class _Report:
         self.run.grids[key] = Grid(title, list(self.shown), columns, values[self.rows], printed=printed)
 
     def _nested(self, columns: Sequence[str] | dict[str, int], values: Array) -> dict[str, dict[str, float]]:
-        return {
-            name: by_name(columns, row)
-            for name, row in zip(self.names.variables, values.tolist(), strict=True)
-        }
+        return {name: by_name(columns, values[row].tolist()) for name, row in self.stored.items()}
 
     def rule(self) -> None:
         self._table("steady_state", "Steady state", ["steady_state"], self.solution._levels)
@@ -152,8 +151,10 @@ class _Report:
             self.run.notes.append(
                 "Means are accurate to second order; other moments use the first-order terms."
             )
-        if unbounded := [name for name, row in self.shown.items() if np.isnan(found.std[row])]:
-            self.run.notes.append(f"These have a unit root, and so no moments: {listing(unbounded)}.")
+        if unbounded := [
+            name for name, row in self.shown.items() if np.isnan(found.std[row] + found.mean[row])
+        ]:
+            self.run.notes.append(f"A unit root leaves these without moments: {listing(unbounded)}.")
         return found
 
     def simulation(self) -> _moments.Moments:
@@ -193,7 +194,7 @@ class _Report:
         data |= {
             "mean": by_name(variables, found.mean),
             "std": by_name(variables, found.std),
-            "correlation": self._nested(variables, found.correlation),
+            "correlation": self._nested(self.stored, found.correlation[:, list(self.stored.values())]),
             "autocorrelation": by_name(variables, found.autocorrelation.T),
         }
         title = f"{data['moments'].capitalize()} moments"
@@ -237,9 +238,15 @@ class _Report:
         paths = {shock: path for shock, path in paths.items() if shock in positions}
         if self.options.get("relative_irf"):
             paths = {shock: self._relative(positions[shock], periods) for shock in paths}
-        self.run.data["irf"] = {shock: by_name(self.names.variables, path.T) for shock, path in paths.items()}
+        self.run.data["irf"] = {
+            shock: {name: path[:, row] for name, row in self.stored.items()} for shock, path in paths.items()
+        }
         if paths:
             self.run.grids["irf"] = response_grid(paths, self.shown, periods)
+            if self.solution.order == 2:
+                self.run.notes.append(
+                    "Responses are exact means over histories, with pruning; `replic` is not needed."
+                )
         elif periods:
             self.run.notes.append("There are no responses, as no shock has a variance. Add a `shocks` block.")
 

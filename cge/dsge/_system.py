@@ -19,7 +19,7 @@ from cge.dsge._steady_block import SteadyStateBlock
 from cge.dsge._syntax import Call, Expression, Statement, Symbol, symbols_in
 
 if TYPE_CHECKING:
-    from cge.dsge._matlab._interpreter import Files
+    from cge.dsge._matlab._program import Files
     from cge.dsge._matlab._steady_file import SteadyStateFile
 
 
@@ -47,7 +47,7 @@ class System:
 
     @cached_property
     def files(self) -> "Files":
-        from cge.dsge._matlab._interpreter import Files
+        from cge.dsge._matlab._program import Files
 
         return Files(self.path.absolute().parent)
 

@@ -45,9 +45,9 @@ def _from_matlab(state: State, name: str, arguments: list | None, place: Place |
     """Dynare hands any name that it does not know to MATLAB."""
     from cge.dsge._matlab import _parse
     from cge.dsge._matlab._arrays import matrix, tidy
-    from cge.dsge._matlab._interpreter import Doubt
     from cge.dsge._matlab._library import FUNCTIONS
     from cge.dsge._matlab._session import session_for
+    from cge.dsge._matlab._signals import Doubt
 
     session, node = session_for(state), _parse.statement(name)[1]
     root = name.partition(".")[0]

@@ -1,5 +1,6 @@
 """Real Dynare runs each file, and every figure that it computes must be ours to a relative 1e-6."""
 
+import re
 import warnings
 from pathlib import Path
 
@@ -165,3 +166,9 @@ def test_no_packaged_example_is_left_out():
     need_dynare()
     others = {path.stem for path in EXAMPLES.glob("*.mod")} - FILES.keys()
     assert others == {"Gali_2015", "Occbin_example", "Ramsey_Example", "Ramsey_steady_file"}
+
+
+def test_no_bundled_file_is_left_out():
+    """Optimal rules and estimation are set beside Dynare in their own tests."""
+    for path in bundled("scenarios", "dsge").glob("*.mod"):
+        assert path.stem in STUDIES or re.search(r"(?m)^(osr|estimation)\(", path.read_text(encoding="utf-8"))

@@ -196,3 +196,10 @@ def test_a_level_that_a_unit_root_leaves_free_stays_near_its_start(tmp_path, bet
     model; c^-2 = beta*(1 + r)*c(+1)^-2; b = (1 + r)*b(-1) + 1 + e - c; end;
     initval; b = 2; c = 1.06; end; steady;"""
     assert run(tmp_path, text).runs[0].data["steady_state"] == pytest.approx({"c": 1.06, "b": 2})
+
+
+def test_no_second_order_mean_where_a_unit_root_is_squared(tmp_path):
+    text = """var level a b c x; varexo e; shocks; var e = 1; end;
+    model; level = level(-1) + e; a = level^2; b = a(-1); c = b(-1); x = e^2; end; stoch_simul;"""
+    means = run(tmp_path, text).runs[0]["moments"]["mean"]
+    assert means.dropna().to_dict() == pytest.approx({"x": 1})

@@ -39,7 +39,7 @@ def test_results_have_the_promised_shape(run):
 
 def test_a_unit_root_gives_null(run):
     done = run(MODEL, "--set", "rho=1")
-    assert "These have a unit root, and so no moments: y, c." in done.out
+    assert "A unit root leaves these without moments: y, c." in done.out
     assert written()["runs"][0]["std"] == written()["runs"][0]["mean"] == {"y": None, "c": None}
 
 

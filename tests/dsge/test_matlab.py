@@ -7,8 +7,8 @@ import pytest
 from scipy.io import savemat
 
 from cge._errors import InputError, NoSolution
-from cge.dsge._matlab._interpreter import Files, Interpreter
-from cge.dsge._matlab._program import read_file
+from cge.dsge._matlab._interpreter import Interpreter
+from cge.dsge._matlab._program import Files, read_file
 from tests.dsge.dynare import octave
 from tests.dsge.small import COMMAND, MODEL, changed, load, persistence, run
 
@@ -60,16 +60,18 @@ def test_expressions_agree_with_octave(tmp_path):
         "eval(['kept = oo_.irfs.y_' 'e;']);",
         "set_param_value('rho', oo_.var(1, 1));\nrho = 0.9;",
         "shown = draws(oo_);",
+        "clc, figures",
     ],
 )
 def test_harmless_lines_are_skipped_with_one_warning(tmp_path, lines):
+    (tmp_path / "figures.m").write_text("x = oo_.var;\nplot(x)\nreturn\nrho = 2\n", encoding="utf-8")
     (tmp_path / "draws.m").write_text(
         "function h = draws(x)\nglobal M_\nh = plot(x.var);\n", encoding="utf-8"
     )
     results = run(tmp_path, f"{MODEL}{lines}\n{COMMAND}")
     assert [persistence(one) for one in results.runs] == pytest.approx([0.9, 0.9])
     assert results.stopped is None
-    assert len(results.warnings) == 1 and "(line 12" in results.warnings[0]
+    assert len(results.warnings) == 1 and re.search(r"\(line .*\b12", results.warnings[0])
 
 
 @pytest.mark.parametrize(

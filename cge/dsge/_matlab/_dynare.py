@@ -8,8 +8,10 @@ import numpy as np
 
 from cge.dsge._keywords import words
 from cge.dsge._matlab._arrays import column, matrix, tidy
-from cge.dsge._matlab._interpreter import Doubt, Files, Interpreter, Unknown
+from cge.dsge._matlab._interpreter import Interpreter
 from cge.dsge._matlab._parse import CannotRun
+from cge.dsge._matlab._program import Files
+from cge.dsge._matlab._signals import Doubt, Unknown
 from cge.dsge._options import COUNT, FLAG, NUMBER
 from cge.dsge._state import State
 

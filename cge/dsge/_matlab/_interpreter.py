@@ -3,9 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,7 +14,8 @@ from cge.dsge._matlab import _parse as parse
 from cge.dsge._matlab._library import FUNCTIONS, PRESENTATION, search
 from cge.dsge._matlab._lines import assigned, first_word
 from cge.dsge._matlab._parse import CannotRun, Node
-from cge.dsge._matlab._program import Block, Function, Program, nest, read_file
+from cge.dsge._matlab._program import Block, Files, Function, Program, nest
+from cge.dsge._matlab._signals import Doubt, Jump, Raised, Unknown
 from cge.dsge._source import Place
 from cge.dsge._syntax import Statement
 
@@ -24,44 +23,9 @@ MOST_STEPS = 200_000
 _FAULTS = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
 
 
-class Jump(Exception):
-    """`break`, `continue` or `return`."""
-
-
-class Raised(CannotRun):
-    """The code itself calls `error`."""
-
-
-@dataclass(frozen=True)
-class Unknown:
-    """The value of a variable that a skipped statement would have set."""
-
-    reason: str
-
-
-class Doubt(CannotRun):
-    """An Unknown was read. The message is its reason."""
-
-
 def _by_value(value: Any) -> Any:
     """Other values are never changed in place, but Dynare's structures are."""
     return value.snapshot() if hasattr(value, "snapshot") else value
-
-
-class Files:
-    """The .m files beside a model, each read once."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self._read: dict[str, Function | Program | None] = {}
-
-    def get(self, name: str) -> Function | Program | None:
-        if name not in self._read:
-            path = self.folder / f"{name}.m"
-            self._read[name] = (
-                read_file(path) if name.isidentifier() and len(name) < 99 and path.is_file() else None
-            )
-        return self._read[name]
 
 
 class Interpreter:
@@ -234,7 +198,7 @@ class Interpreter:
         if isinstance(own, Function):
             return self.call_own(own, arguments)
         if own is not None:
-            list(self.run(own))
+            self.script(own)
             return ()
         if function in ("fsolve", "fzero", "csolve"):
             more = arguments[5 if function == "csolve" else 3 :]
@@ -246,12 +210,15 @@ class Interpreter:
         result = built_in(*arguments)
         return () if result is None else (result,)
 
+    def script(self, program: Program) -> None:
+        with suppress(Jump):
+            list(self.run(program))
+
     def call_own(self, function: Function, arguments: tuple) -> tuple:
         variables = dict(zip(function.inputs, map(_by_value, arguments), strict=False)) | {
             "nargin": float(len(arguments))
         }
-        with suppress(Jump):
-            list(self._child(variables, function.siblings).run(function.body))
+        self._child(variables, function.siblings).script(function.body)
         count = next((at for at, name in enumerate(function.outputs) if name not in variables), None)
         return tuple(variables[name] for name in function.outputs[:count])
 

@@ -105,3 +105,19 @@ def read_file(path: Path) -> Function | Program:
             outputs, inputs = (re.findall(r"\w+|~", names or "") for names in (head[1], head[3]))
             functions[head[2]] = Function(inputs, outputs, nest(lines), functions)
     return next(iter(functions.values())) if functions and not parts[0][1] else nest(parts[0][1])
+
+
+class Files:
+    """The .m files beside a model, each read once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._read: dict[str, Function | Program | None] = {}
+
+    def get(self, name: str) -> Function | Program | None:
+        if name not in self._read:
+            path = self.folder / f"{name}.m"
+            self._read[name] = (
+                read_file(path) if name.isidentifier() and len(name) < 99 and path.is_file() else None
+            )
+        return self._read[name]

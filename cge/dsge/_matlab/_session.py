@@ -9,11 +9,12 @@ from cge._errors import InputError
 from cge.dsge import _keywords as keywords
 from cge.dsge._commands import COMPUTERS
 from cge.dsge._matlab._dynare import GLOBALS, NEUTRAL_OPTIONS, interpreter_for
-from cge.dsge._matlab._interpreter import Doubt, Interpreter, Jump, Raised, Unknown
+from cge.dsge._matlab._interpreter import Interpreter
 from cge.dsge._matlab._library import FUNCTIONS, PRESENTATION
 from cge.dsge._matlab._lines import STRING, assigned, first_word
 from cge.dsge._matlab._parse import CannotRun
 from cge.dsge._matlab._program import Block, Function, flatten, nest
+from cge.dsge._matlab._signals import Doubt, Jump, Raised, Unknown
 from cge.dsge._state import State, Unsupported
 from cge.dsge._syntax import Statement
 
@@ -48,7 +49,10 @@ class Session(Interpreter):
             return self.note(statement)
         if self._inside:
             return super().line(statement)
-        for name in set(targets) & self.state.system.names.parameters.keys():
+        if not self.has(statement.text) and isinstance(script := self.files.get(statement.text), list):
+            return self.script(script)  # line by line, so that one which only draws casts no doubt
+        in_model_file = not statement.place.file.endswith(".m")
+        for name in set(targets) & self.state.system.names.parameters.keys() if in_model_file else ():
             self.state.warn(
                 f"{statement.place}: as in Dynare, this line is MATLAB's, and does not change the parameter "
                 f"{name}. To change it, start a new line with `{name} = ...;`."
@@ -231,7 +235,8 @@ def dynare_statements(state: State, statements: list[Statement]) -> Iterator[Sta
                     f"{statement.place}: the file passes the limit of {MOST_COMMANDS:,} commands."
                 )
             yield statement
-    except Jump:
+    except Jump as jump:
+        state.warn(f"{session.trail[0]}: `{jump}` ends the run here, before the last command.")
         return
     for item in program[end:]:
         session.skip(item, "")

@@ -10,9 +10,10 @@ from cge._errors import InputError, NoSolution
 from cge.dsge._compiled import Array
 from cge.dsge._matlab._arrays import column, matrix
 from cge.dsge._matlab._dynare import interpreter_for
-from cge.dsge._matlab._interpreter import Interpreter, Raised
+from cge.dsge._matlab._interpreter import Interpreter
 from cge.dsge._matlab._parse import CannotRun
 from cge.dsge._matlab._program import Function
+from cge.dsge._matlab._signals import Raised
 from cge.dsge._state import State, Unsupported
 from cge.dsge._syntax import Call
 from cge.dsge._system import System
