@@ -54,7 +54,7 @@ def sweep(
     loaded = with_options(load_study(study or DEFAULT_SWEEP, **tables, **reading), draws, seed)
     folder = out or new_folder(loaded._path)
     try:
-        with Meter() as meter:
+        with Meter("" if out else f'To go on after an interruption, add --out "{folder}"') as meter:
             swept = run_sweep(loaded, folder, solver, where, restart=restart, watcher=meter)
         files = write_run(swept.run, folder, chosen, lang)
     except KeyboardInterrupt:

@@ -27,10 +27,10 @@ QUIET_SECONDS = 5
 
 
 class Meter(Watcher):
-    """A bar on a terminal, and a line now and then in a log."""
+    """A bar on a terminal, and a line now and then in a log. `hint` is said as the solving starts."""
 
-    def __init__(self) -> None:
-        self._console = Console(stderr=True)
+    def __init__(self, hint: str = "") -> None:
+        self._console, self._hint = Console(stderr=True), hint
         self._is_live = self._console.is_terminal or self._console.is_jupyter
         columns = (BarColumn(), TextColumn("{task.description}"), TimeRemainingColumn())
         self._bar = Progress(*columns, console=self._console, transient=True)
@@ -48,6 +48,9 @@ class Meter(Watcher):
         self._console.print(Text(text), soft_wrap=not self._is_live)
 
     def advance(self, done: int, total: int, failed: int) -> None:
+        if self._hint and done < total:
+            self.say(self._hint)
+        self._hint = ""
         line = f"{done:,} of {total:,} solves done, {failed:,} failed"
         if self._is_live:
             if self._task is None:

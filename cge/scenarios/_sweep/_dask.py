@@ -9,6 +9,7 @@ import tempfile
 import threading
 import zlib
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
@@ -17,6 +18,7 @@ from typing import Any, NamedTuple
 
 import dask.config
 from distributed import Client, KilledWorker, LocalCluster
+from distributed.utils import silence_logging_cmgr
 
 from cge._errors import InputError
 from cge._version import __version__
@@ -28,6 +30,7 @@ LOOPBACK = "127.0.0.1"
 PATIENCE = 10  # seconds, for a scheduler to answer
 
 _GO_ON = "Run the sweep again with the same folder to go on from where it stopped"
+_LOST = f"The connection to the Dask scheduler was lost. {_GO_ON}."
 
 # Dask opens a web port whatever it is told. With no routes, that port serves nothing.
 _LOCAL_SETTINGS: dict[str, Any] = {
@@ -53,7 +56,8 @@ def connected(address: str) -> Iterator[Team]:
             f"No Dask scheduler answers at {address} ({error}). Check that it is running, and give its "
             "address as it prints it, such as tcp://127.0.0.1:8786."
         ) from None
-    with client:
+    # Dask would log a lost connection as tracebacks. The sweep says so in words.
+    with silence_logging_cmgr(logging.CRITICAL), client:
         yield Team(client)
 
 
@@ -143,7 +147,7 @@ def _threads(team: Team) -> int:
     try:
         return int(sum(team.client.nthreads().values()))
     except (OSError, RuntimeError):
-        raise InputError(f"The connection to the Dask scheduler was lost. {_GO_ON}.") from None
+        raise InputError(_LOST) from None
 
 
 def _result(future: Any) -> Solved:
@@ -153,12 +157,14 @@ def _result(future: Any) -> Solved:
         raise InputError(
             f"Workers keep dying on the same draws, perhaps for lack of memory. {_GO_ON}, with fewer workers."
         ) from None
+    except CancelledError:
+        raise InputError(_LOST) from None
     except InputError:
         raise
     except Exception as error:
         raise InputError(
-            f"The cluster could not solve some draws ({type(error).__name__}: {error}). Check that it is "
-            f"running, with fcge {__version__} on every worker. {_GO_ON}."
+            f"The cluster could not solve some draws ({type(error).__name__}: {error}). Check that "
+            f"every worker has fcge {__version__}. {_GO_ON}."
         ) from None
     return solved
 

@@ -68,6 +68,7 @@ def test_a_study_with_no_sweep_section(cli, tmp_path):
     assert done.status == 0
     assert "drawn from half to double their values: production, intermediate" in done.err
     [folder] = (tmp_path / "results" / "runs").iterdir()
+    assert f'add --out "{folder.relative_to(tmp_path)}"' in done.err
     ranges = pd.read_csv(folder / "ranges.csv")
     assert ranges[["low", "high", "source"]].drop_duplicates().values.tolist() == [[0.5, 2, "assumed"]]
 
