@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from cge.results._replicate._api import Replication, replicate
     from cge.results._results import Results
     from cge.results._sweep import SweepResults, sweep
+    from cge.scenarios._choices import bundled_studies, choices
     from cge.scenarios._init import init
 
 __all__ = [
@@ -21,6 +22,8 @@ __all__ = [
     "SweepResults",
     "__version__",
     "build_model",
+    "bundled_studies",
+    "choices",
     "init",
     "replicate",
     "run",
@@ -33,6 +36,8 @@ _HOMES = {
     "Results": "results._results",
     "SweepResults": "results._sweep",
     "build_model": "results._api",
+    "bundled_studies": "scenarios._choices",
+    "choices": "scenarios._choices",
     "init": "scenarios._init",
     "replicate": "results._replicate._api",
     "run": "results._api",

@@ -8,7 +8,7 @@ import sys
 import typer
 
 from cge._errors import InputError, NoSolution
-from cge.cli import _dsge, _init, _replicate, _run, _sam, _sweep
+from cge.cli import _app, _dsge, _init, _replicate, _run, _sam, _sweep
 
 app = typer.Typer(
     help="Tax policy analysis with financial CGE models and Dynare files.",
@@ -20,6 +20,7 @@ app.command("init")(_init.init)
 app.command("run")(_run.run)
 app.command("sweep")(_sweep.sweep)
 app.command("replicate")(_replicate.replicate)
+app.command("app")(_app.app)
 app.add_typer(_sam.app, name="sam")
 app.add_typer(_dsge.app, name="dsge")
 
