@@ -5,6 +5,7 @@ It fails unless a whole run is no slower than Dynare's, and a re-solve is ten ti
 
 import os
 import re
+import resource
 import shutil
 import subprocess
 import sys
@@ -73,9 +74,15 @@ stoch_simul(order=1, irf=20, nograph);
 
 
 def seconds(action: Callable[[], object]) -> float:
-    start = time.perf_counter()
+    """CPU time, here and in the programs started, since other work on the machine disturbs it least."""
+
+    def used() -> float:
+        children = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return time.thread_time() + children.ru_utime + children.ru_stime
+
+    start = used()
     action()
-    return time.perf_counter() - start
+    return used() - start
 
 
 def whole_run(model: Path) -> tuple[float, float]:
@@ -101,10 +108,10 @@ def whole_run(model: Path) -> tuple[float, float]:
 def re_solve(path: Path) -> tuple[float, float]:
     """A new parameter, the steady state, the Jacobian and the decision rule."""
     script = f"""dynare {path.stem} nograph; best = Inf;
-        for turn = 1:{ROUNDS}, tic; for n = 1:{SOLVES}
+        for turn = 1:{ROUNDS}, start = cputime; for n = 1:{SOLVES}
           set_param_value('response', 1.5 + n/1000);
           [dr, info] = resol(0, M_, options_, oo_); assert(~info(1));
-        end; best = min(best, toc); end; printf('BEST %.9f\\n', best);"""
+        end; best = min(best, cputime - start); end; printf('BEST %.9f\\n', best);"""
     theirs = float(re.findall(r"BEST (\S+)", octave(script, path.parent).stdout)[0])
     model = dsge.load(path)
 

@@ -17,15 +17,17 @@ External = Callable[[Call, list, int], list]
 
 
 class SteadyStateBlock:
-    def __init__(self, blocks: list[Statement], names: Declarations, external: External) -> None:
+    def __init__(
+        self, blocks: list[Statement], names: Declarations, used: set[str], external: External
+    ) -> None:
         self.place = blocks[0].place
         self.title = f"steady_state_model (line {self.place.line})"
         self._rows = [row for block in blocks for row in block.rows]
         self._names, self._external = names, external
         self._order = [*names.variables, *names.shocks, *names.parameters]
         self.assigned: set[str] = set()
-        self.needed: set[str] = set()  # the parameters that it reads before it sets them
         self._check()
+        self.needed = self._inputs_of({*names.variables, *used})
         calls = [node for node in nodes(row.cells[0] for row in self._rows) if isinstance(node, Call)]
         self._compiled = self._compile() if all(map(built_in, calls)) else None
 
@@ -33,9 +35,7 @@ class SteadyStateBlock:
         for row in self._rows:
             for symbol in symbols_in(row.cells[0]):
                 kind = "set" if symbol.name in self.assigned else self._names.kinds.get(symbol.name)
-                if kind == "parameter":
-                    self.needed.add(symbol.name)
-                elif kind not in ("set", "shock"):
+                if kind not in ("set", "shock", "parameter"):
                     hint = "Set it on an earlier line." if kind else suggest(symbol.name, self._order)
                     raise InputError(
                         f'{symbol.place}: "{symbol.name}" has no value yet in this block. {hint}'
@@ -50,6 +50,13 @@ class SteadyStateBlock:
             for name in set(row.names) & set(self._names.shocks):
                 raise InputError(f'{row.place}: "{name}" is exogenous. Give its value in `initval`.')
             self.assigned.update(row.names)
+
+    def _inputs_of(self, wanted: set[str]) -> set[str]:
+        """The parameters whose values, as they are before the block, reach any of these names."""
+        for row in reversed(self._rows):
+            if not wanted.isdisjoint(row.names):
+                wanted = wanted - set(row.names) | {symbol.name for symbol in symbols_in(row.cells[0])}
+        return wanted & self._names.parameters.keys()
 
     def _compile(self) -> Compiled:
         whole, parts = unknowns(len(self._order))

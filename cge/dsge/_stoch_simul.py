@@ -1,13 +1,15 @@
 """The command `stoch_simul`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cge._errors import InputError, listing
+from cge._errors import InputError, NoSolution, listing
 from cge.dsge import _moments, _simulation
 from cge.dsge._compiled import Array
+from cge.dsge._first_order import BlanchardKahn
 from cge.dsge._options import COUNT, FLAG, NAMES, NEUTRAL, NUMBER, PERIODS, read_options
 from cge.dsge._results import Grid, Run, by_name
 from cge.dsge._rule import Rule
@@ -35,13 +37,28 @@ MOST_STORED = 200  # past this many variables, results.json has responses only f
 DEFAULTS = {"order": 2, "irf": 40, "periods": 0, "drop": 100, "ar": 5, "hp_filter": 0}
 
 
-def stoch_simul(state: State, command: Statement) -> Run:
-    if not command.text:  # MATLAB's way to call it has no options
-        state.options |= {"order": 2} | read_options(command, OPTIONS)  # order alone does not stay set
+def stoch_simul(state: State, command: Statement) -> Run | None:
+    if command.text:
+        return _again(state, command)
+    state.options |= {"order": 2} | read_options(command, OPTIONS)  # order alone does not stay set
     state.extras["listed"] = command.symbols
     if command.options.get("print"):
         state.options["noprint"] = False
     return simulate_and_report(state, command)
+
+
+def _again(state: State, call: Statement) -> Run | None:
+    """MATLAB's way to repeat the command. With `noprint` a failure is a code for the loop to read."""
+    try:
+        state.workspace[call.options["status"]] = 0.0
+        return simulate_and_report(state, replace(call, symbols=state.extras.get("listed", ())))
+    except NoSolution as error:
+        if not state.options.get("noprint"):
+            raise
+        excess = np.sign(error.unstable - error.forward) if isinstance(error, BlanchardKahn) else None
+        state.workspace[call.options["status"]] = {1: 3.0, -1: 4.0, 0: 5.0, None: 20.0}[excess]
+        state.warn(f"{call.place}: for some parameters there was no solution, and so there is no run.")
+        return None
 
 
 def simulate_and_report(state: State, command: Statement) -> Run:

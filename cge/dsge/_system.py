@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable
 from functools import cache, cached_property, reduce
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -36,7 +37,8 @@ class System:
 
             self.closed_form = _steady_file.SteadyStateFile(self, beside)
         elif blocks:
-            self.closed_form = SteadyStateBlock(blocks, self.names, self._call_matlab)
+            used = set(compress(self.names.parameters, self.used_parameters))
+            self.closed_form = SteadyStateBlock(blocks, self.names, used, self._call_matlab)
         self._y, self._levels = unknowns(len(self.names.variables))
         self._x, self._exogenous = unknowns(len(self.names.shocks))
         self._p, self._parameters = unknowns(len(self.names.parameters))

@@ -203,3 +203,13 @@ def test_no_second_order_mean_where_a_unit_root_is_squared(tmp_path):
     model; level = level(-1) + e; a = level^2; b = a(-1); c = b(-1); x = e^2; end; stoch_simul;"""
     means = run(tmp_path, text).runs[0]["moments"]["mean"]
     assert means.dropna().to_dict() == pytest.approx({"x": 1})
+
+
+def test_only_a_parameter_that_reaches_the_model_must_be_set(tmp_path):
+    text = (
+        changed("rho beta;", "rho beta unset shown;")
+        + "steady_state_model; shown = unset; y = 0; c = 0; end;"
+    )
+    assert persistence(run(tmp_path, text).runs[0]) == pytest.approx(0.9)
+    with pytest.raises(InputError, match='"unset" has no value'):
+        run(tmp_path, text.replace("y = 0", "y = shown"))

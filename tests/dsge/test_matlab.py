@@ -163,3 +163,16 @@ def test_nothing_is_skipped_in_a_steady_state_file(tmp_path):
     steady_file(tmp_path, "check = 1;")
     with pytest.raises(NoSolution, match="reports that there is no steady state"):
         run(tmp_path)
+
+
+def test_a_loop_can_read_why_there_was_no_solution(tmp_path):
+    loop = """for value = [2 0.6]
+      set_param_value('beta', value);
+      [info, oo_, options_] = stoch_simul(M_, options_, oo_, var_list_);
+      if info(1), set_param_value('rho', info(1)/10); end
+    end"""
+    results = run(tmp_path, changed("irf=3", "noprint") + loop)
+    assert [persistence(one) for one in results.runs] == pytest.approx(
+        [0.9, 0.4]
+    )  # Dynare's 4 is indeterminacy
+    assert "line 14: for some parameters there was no solution" in results.warnings[0]

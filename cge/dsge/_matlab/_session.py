@@ -204,32 +204,25 @@ def session_for(state: State) -> Session:
     return session
 
 
-def _with_repeats(statements: list[Statement]) -> Iterator[Statement]:
-    """`[info, oo_] = stoch_simul(M_, options_, oo_, var_list_)` repeats the last command, and keeps its text.
-
-    Code that reads `info` is searching over failures, and is left to be skipped.
-    """
-    others = "\n".join(one.text for one in statements if not _SOLVES_AGAIN.fullmatch(one.text))
-    for statement in statements:
-        call = _SOLVES_AGAIN.fullmatch(statement.text)
-        repeats = call and not re.search(rf"\b{call[1]}\b", others)
-        yield replace(statement, name="stoch_simul") if repeats else statement
+def _as_command(statement: Statement) -> Statement:
+    """`[info, oo_] = stoch_simul(M_, options_, oo_, var_list_)` repeats the last command."""
+    call = _SOLVES_AGAIN.fullmatch(statement.text)
+    return replace(statement, name="stoch_simul", options={"status": call[1]}) if call else statement
 
 
 def dynare_statements(state: State, statements: list[Statement]) -> Iterator[Statement]:
     """Dynare's statements in the order that they run; MATLAB's are run on the way."""
-    session, program = session_for(state), nest(_with_repeats(statements))
+    session, program = session_for(state), nest(map(_as_command, statements))
     # What follows the last of Dynare's statements can change no result, and is often slow.
     needed = [any(one.name not in ("matlab", "head") for one in flatten([item])) for item in program]
     end = len(program) - needed[::-1].index(True) if any(needed) else 0
     commands = 0
     try:
         for statement in session.run(program[:end]):
-            if statement.name == "stoch_simul" and statement.text:
-                if any(state.system.depends_on(name) for name in state.doubts):
-                    session.skip(statement, next(iter(state.doubts.values())))
-                    continue
-                statement = replace(statement, symbols=state.extras.get("listed", ()))
+            in_doubt = any(map(state.system.depends_on, state.doubts))
+            if statement.name == "stoch_simul" and statement.text and in_doubt:
+                session.skip(statement, next(iter(state.doubts.values())))
+                continue
             if (commands := commands + (statement.name in COMPUTERS)) > MOST_COMMANDS:
                 raise Unsupported(
                     f"{statement.place}: the file passes the limit of {MOST_COMMANDS:,} commands."
