@@ -87,7 +87,18 @@ def seconds(action: Callable[[], object]) -> float:
 
 def whole_run(model: Path) -> tuple[float, float]:
     """The best of several turns each, taken alternately so that both meet the same load."""
-    command = [sys.executable, "-m", "cge", "dsge", "run", str(model), "--out", str(model.parent / "out")]
+    command = [
+        sys.executable,
+        "-m",
+        "cge",
+        "dsge",
+        "run",
+        str(model),
+        "--format",
+        "json",
+        "--out",
+        str(model.parent / "out"),
+    ]
 
     # An installed package has its bytecode, which a checkout may have been told not to keep.
     cached = os.environ | {

@@ -7,6 +7,7 @@ from lark import Lark, Token, Transformer_NonRecursive, UnexpectedInput, v_args
 from lark.exceptions import VisitError
 
 from cge._errors import InputError
+from cge.dsge._lalr import lalr
 from cge.dsge._source import Place, Source
 from cge.dsge._syntax import Call, Expression, Number, Row, Statement, Symbol
 
@@ -77,7 +78,7 @@ _IN_WORDS = {
 
 @cache
 def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr", start=_STARTS)
+    return lalr("model", _GRAMMAR, _STARTS)
 
 
 def parse_piece(kind: str, text: str, source: Source, offset: int) -> Any:

@@ -12,6 +12,7 @@ from typing import Any
 from lark import Lark, Tree, UnexpectedInput
 
 from cge._errors import suggest
+from cge.dsge._lalr import lalr
 
 MOST_ITEMS = 100_000
 MOST_STEPS = 1_000_000
@@ -53,7 +54,7 @@ class MacroError(Exception):
 
 @cache
 def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr")
+    return lalr("macro", _GRAMMAR, ["start"])
 
 
 @cache
