@@ -40,7 +40,7 @@ def text_width(text: str, size: float = FONT) -> float:
 def _letter_width(letter: str) -> float:
     if unicodedata.category(letter) in ("Mn", "Cf"):
         return 0
-    if letter in "mwMW%@" or unicodedata.east_asian_width(letter) == "W":
+    if letter in "mwMW%@سشصض" or unicodedata.east_asian_width(letter) == "W":
         return 1
     if letter in "=+−<>&#~":
         return 0.85

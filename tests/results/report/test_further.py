@@ -107,7 +107,7 @@ def test_intervals_and_what_drives_them():
         {"elasticity": "financial", "low": 2, "high": 8},
         {"shock": "productivity", "low": 0.9, "high": 1.1},
     ]
-    results = swept(draws=256, draw=draw)
+    results = swept(draws=512, draw=draw)
     frames, gdp = (
         results.exhibits("frame"),
         results.tables["intervals"].query("variable == 'real_gdp'").iloc[0],
