@@ -33,6 +33,7 @@ def write_model(folder: Path, options: str) -> None:
 def ours(folder: Path, out: str) -> tuple[float, float]:
     """CPU seconds and peak bytes of the whole process, with its checkpoints."""
     command = [sys.executable, "-m", "cge", "dsge", "run", folder / "fs2000.mod", "--out", folder / out, "-q"]
+    command.append("--format=json")
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, used = os.wait4(process.pid, 0)
     if status:

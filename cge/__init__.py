@@ -8,6 +8,7 @@ from cge._version import __version__
 
 if TYPE_CHECKING:
     from cge.results._api import build_model, run, solve_model
+    from cge.results._dsge._api import compare_responses, dsge_report
     from cge.results._replicate._api import Replication, replicate
     from cge.results._results import Results
     from cge.results._sweep import SweepResults, sweep
@@ -24,6 +25,8 @@ __all__ = [
     "build_model",
     "bundled_studies",
     "choices",
+    "compare_responses",
+    "dsge_report",
     "init",
     "replicate",
     "run",
@@ -38,6 +41,8 @@ _HOMES = {
     "build_model": "results._api",
     "bundled_studies": "scenarios._choices",
     "choices": "scenarios._choices",
+    "compare_responses": "results._dsge._api",
+    "dsge_report": "results._dsge._api",
     "init": "scenarios._init",
     "replicate": "results._replicate._api",
     "run": "results._api",

@@ -14,12 +14,14 @@ from cge._files import staged
 from cge.cli._dsge_data import data
 
 if TYPE_CHECKING:
-    from cge.dsge import Results, Run
+    from cge.dsge import Model, Results, Run
+    from cge.dsge._state import State
 
 app = typer.Typer(help="Run Dynare model files.", no_args_is_help=True)
 app.command()(data)
 
-FORMATS = ("json",)
+FORMATS = {"json": "results.json", "xlsx": "results.xlsx", "html": "report.html"}
+_OSR = "Optimal rules"
 
 
 @app.callback()
@@ -39,9 +41,16 @@ def run(
     out: Annotated[
         Path | None, Option(help="Where to write; results/runs/NAME by default.", metavar="DIR")
     ] = None,
-    formats: Annotated[str, Option("--format", help=f"Any of {','.join(FORMATS)}.")] = "json",
+    formats: Annotated[str, Option("--format", help=f"Any of {','.join(FORMATS)}.")] = "json,xlsx,html",
+    lang: Annotated[str, Option(help="The language of the report and the workbook: en or fa.")] = "en",
     seed: Annotated[int, Option(help="Seeds simulations.", min=0)] = 0,
     quiet: Annotated[bool, Option("--quiet", "-q", help="Print no tables.")] = False,
+    starts: Annotated[
+        int | None, Option(help="How many searches osr makes; 8 by default.", min=1, rich_help_panel=_OSR)
+    ] = None,
+    frontier: Annotated[
+        str, Option(help="Trace osr's variance frontier.", metavar="VAR,VAR", rich_help_panel=_OSR)
+    ] = "",
 ) -> None:
     """Run a Dynare model file, or a bundled one by name."""
     wanted = _formats(formats)
@@ -53,6 +62,8 @@ def run(
     folder = out or Path("results", "runs", model.path.stem)
     state, results = model._blank(_numbers(_pairs(parameter, "--set")), seed), model._results()
     state.folder, state.progress = folder, None if quiet else _say
+    _set_search(model, state, starts, frontier)
+    _check_documents(model, folder, wanted, lang)
     try:
         model._run(state, results, None if quiet else _show)
     except (InputError, NoSolution) as error:
@@ -62,18 +73,46 @@ def run(
         for warning in state.warnings:
             _say(f"Warning: {warning}")
     with staged(folder) as scratch:
-        _write(results, scratch, wanted)
+        _write(results, scratch, wanted, lang)
         written = sorted(path.name for path in scratch.iterdir())
     print(f"Wrote {', '.join(written)} to {folder}")
+    if stale := [name for name in FORMATS.values() if name not in written and (folder / name).is_file()]:
+        _say(f"Warning: these files in {folder} are from an earlier run: {', '.join(stale)}.")
     if results.stopped:
         raise InputError(
             f"{results.stopped}\nThe results of the {len(results.runs)} command(s) before it are kept."
         )
 
 
-def _write(results: "Results", folder: Path, formats: list[str]) -> None:
+def _set_search(model: "Model", state: "State", starts: int | None, frontier: str) -> None:
+    """Dynare's osr has no such options, so they stay out of the file."""
+    given = {"osr_starts": starts, "osr_frontier": frontier.replace(",", " ").split()}
+    state.extras |= {key: value for key, value in given.items() if value}
+    if any(given.values()) and not any(statement.name == "osr" for statement in model._statements):
+        raise InputError(f"{model.path.name} has no osr command, which --starts and --frontier are for.")
+
+
+def _check_documents(model: "Model", folder: Path, formats: list[str], lang: str) -> None:
+    """Before the run, which may be long."""
+    if lang != "en":
+        from cge.results._kit import language
+
+        language(lang)
+    book = folder / FORMATS["xlsx"]
+    for name in (statement.options.get("datafile") for statement in model._statements):
+        data = model.path.parent / f"{str(name).removesuffix('.xlsx')}.xlsx"
+        if "xlsx" in formats and data.is_file() and book.is_file() and data.samefile(book):
+            raise InputError(f"{book} holds this model's data, and would be replaced. Choose another folder.")
+
+
+def _write(results: "Results", folder: Path, formats: list[str], lang: str) -> None:
     if "json" in formats:
         results.write_json(folder / "results.json")
+    if set(formats) - {"json"}:
+        from cge.results._dsge._page import write
+        from cge.results._dsge._view import View
+
+        write(View(results, lang), folder, formats)
 
 
 def _keep_partial(results: "Results", folder: Path, reason: str) -> None:

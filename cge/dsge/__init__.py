@@ -10,7 +10,17 @@ if TYPE_CHECKING:
     from cge.dsge._results import Results, Run
     from cge.dsge._solution import Solution
 
-__all__ = ["Model", "Results", "Run", "Solution", "compare_moments", "estimate", "load", "optimal_rule", "read_series"]
+__all__ = [
+    "Model",
+    "Results",
+    "Run",
+    "Solution",
+    "compare_moments",
+    "estimate",
+    "load",
+    "optimal_rule",
+    "read_series",
+]
 
 _HOMES = {
     "Model": "_model",

@@ -159,7 +159,9 @@ class Model:
         return state
 
     def _results(self) -> Results:
-        return Results(self.path.name, labels=dict(self._system.names.labels), defines=dict(self._defines))
+        ours = self.path.resolve().parent == bundled("scenarios", "dsge").resolve()
+        labels, defines = dict(self._system.names.labels), dict(self._defines)
+        return Results(self.path.name, labels=labels, defines=defines, bundled=ours)
 
     def _run(self, state: State, results: Results, each: Callable[[Run], None] | None = None) -> None:
         """Fills `results` as it goes, so that whoever catches a failure still has the earlier runs."""

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -64,6 +65,14 @@ class Run:
     def __repr__(self) -> str:
         return f"<{self.command} at {self.place}: {', '.join(self.grids)}>"
 
+    def _repr_html_(self) -> str:
+        """What the terminal prints. `cge.dsge_report` adds the charts."""
+        parts = [f"<h4>{escape(self.command)} ({escape(str(self.place))})</h4>"]
+        for grid in (grid for grid in self.grids.values() if grid.printed and len(grid.rows)):
+            table = grid.frame().to_html(max_rows=60, max_cols=20, na_rep="-")
+            parts.append(f"<p><b>{escape(grid.title)}</b></p>{table}")
+        return "".join([*parts, *(f"<p>{escape(note)}</p>" for note in self.notes)])
+
 
 @dataclass
 class Results:
@@ -75,9 +84,19 @@ class Results:
     stopped: str | None = None
     labels: dict[str, str] = field(default_factory=dict, repr=False)
     defines: dict[str, Any] = field(default_factory=dict, repr=False)
+    bundled: bool = field(default=False, repr=False)  # one of our studies, with its repairs and assumptions
 
     def of(self, command: str) -> list[Run]:
         return [run for run in self.runs if run.command == command]
+
+    def _repr_html_(self) -> str:
+        """The last run is open, and the rest are folded away."""
+        parts = [f"<p><b>{escape(text)}</b></p>" for text in (self.stopped, *self.warnings) if text]
+        for run in self.runs[:-1][:20]:
+            title = escape(f"{run.command} ({run.place})")
+            parts.append(f"<details><summary>{title}</summary>{run._repr_html_()}</details>")
+        count = f"<p>{escape(self.file)}: {len(self.runs)} run(s). For charts: cge.dsge_report(results).</p>"
+        return "".join([count, *parts, *(run._repr_html_() for run in self.runs[-1:])])
 
     def to_json(self) -> str:
         runs = [

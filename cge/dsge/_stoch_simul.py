@@ -254,6 +254,7 @@ class _Report:
         paths = self.solution._responses(periods) if periods else {}
         paths = {shock: path for shock, path in paths.items() if shock in positions}
         if self.options.get("relative_irf"):
+            self.run.data["relative_irf"] = True
             paths = {shock: self._relative(positions[shock], periods) for shock in paths}
         self.run.data["irf"] = {
             shock: {name: path[:, row] for name, row in self.stored.items()} for shock, path in paths.items()

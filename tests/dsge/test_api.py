@@ -175,7 +175,7 @@ def test_a_run_with_json_imports_nothing_heavy(tmp_path):
     """Each of these would add a quarter of a second. SciPy must still work once it is imported in full."""
     code = f"""import sys
 from cge.cli._main import app
-app(["dsge", "run", "zakat", "--out", {str(tmp_path)!r}], standalone_mode=False)
+app(["dsge", "run", "zakat", "--format=json", "--out", {str(tmp_path)!r}], standalone_mode=False)
 assert not {{"pandas", "pyomo", "scipy.linalg", "scipy.sparse", "scipy.optimize"}} & sys.modules.keys()
 import scipy.linalg
 assert scipy.linalg.solve([[2.0, 1], [0, 1]], [3, 1])[0] == 1"""
