@@ -94,6 +94,11 @@ class Data:
         return None
 
     @property
+    def is_inferred(self) -> bool:
+        """The reader then points to `cge init`, whose work the page does."""
+        return any("cge init" in note for note in self.as_given.notes)
+
+    @property
     def balancing(self) -> dict[str, Any]:
         """The key under [data], if one is needed."""
         if self.check.gaps == "rounding":

@@ -83,7 +83,8 @@ class Labels:
             for index, level in row.get("default", {}).items()
             if _is_chosen(index, line)
         ]
-        if not levels:
+        # A tax account's own rate is only a part of the parameter.
+        if not levels or set(line.fields["accounts"]) & set(self._sam.names(line.fields["parameter"])):
             return ""
         low, high = (say.number(round(level, 6)) for level in (min(levels), max(levels)))
         size = low if low == high else say.texts["run.range"].format(low=low, high=high)

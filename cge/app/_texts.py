@@ -11,7 +11,7 @@ __all__ = ["Texts", "as_typed", "languages"]
 
 _PLAIN = {
     **{zero + digit: str(digit) for zero in (0x0660, 0x06F0) for digit in range(10)},
-    **str.maketrans("−–،٪", "--,%", " \xa0\u202f\u200c\u200e\u200f٬"),
+    **str.maketrans("−–،٪\xa0\u202f٬", "--,%   ", "\u200c\u200e\u200f"),
 }
 
 
@@ -48,8 +48,7 @@ class Texts:
 
     def number(self, typed: str, where: str, *, percent: bool = False) -> float:
         """A number from any keyboard. In a field that is in percent, 10 and 10% are both 0.1."""
-        text = typed.translate(_PLAIN)
-        text = text.strip("%") if percent else text
+        text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", typed.translate(_PLAIN)).strip(" %" if percent else " ")
         if not text:
             raise InputError(self("mistake.blank", where=where))
         if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
@@ -60,7 +59,7 @@ class Texts:
         is_persian = any(letter.isdigit() and not letter.isascii() for letter in typed)
         try:
             number = Decimal(re.sub("[,٫/]" if is_persian else "[,٫]", ".", text))
-            if not number.is_nan():
+            if not number.is_nan() and "_" not in text:
                 return float(number.scaleb(-2) if percent else number)
         except ArithmeticError:
             pass

@@ -1,0 +1,50 @@
+import pandas as pd
+import pytest
+
+import cge
+from tests.support import THREE_SECTOR
+
+DATA = {table: THREE_SECTOR / f"{table}.csv" for table in ("sam", "accounts", "stocks")}
+
+
+@pytest.fixture(scope="module")
+def choices():
+    return cge.choices({"data": DATA})
+
+
+def test_a_bundled_study_runs_from_any_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    study = cge.bundled_studies()["iran-property"]
+    pd.testing.assert_frame_equal(cge.run(study).table, cge.run("iran-property").table)
+
+
+def test_base_values_are_the_tables(choices):
+    rates = pd.read_csv(DATA["accounts"], index_col="account").query("kind == 'instrument'")["rate"].fillna(0)
+    assert choices.loc[("shock", "interest_rate"), "default"] == rates.to_dict()
+    assert set(choices.loc[("shock", "interest_tax"), "accounts"]) == set(rates[rates > 0].index)
+
+
+def test_every_shock_and_elasticity_on_offer_is_accepted(choices):
+    shocks = [
+        {"parameter": name, "add": 0.001} | {key: row[key] for key in ("accounts", "by") if row[key]}
+        for name, row in choices.loc["shock"].iterrows()
+    ]
+    rows = choices.loc["elasticities"].iterrows()
+    elasticities = {name: dict.fromkeys(row["accounts"], row["default"]) for name, row in rows}
+    results = cge.run(
+        {"data": DATA, "elasticities": elasticities, "scenario": [{"name": "all", "shock": shocks}]}
+    )
+    assert len(shocks) >= 15
+    assert set(choices.loc["shock"].index) | set(choices.loc["target"].index) <= set(
+        results.table["variable"]
+    )
+
+
+def test_a_scenarios_closure_changes_the_parameters(choices):
+    study = {"data": DATA, "scenario": [{"name": "peg", "closure": {"exchange_rate": "fixed"}}]}
+    usual, pegged = (
+        set(choices.loc["shock"].index),
+        set(cge.choices(study, scenario="peg").loc["shock"].index),
+    )
+    assert (usual - pegged, pegged - usual) == ({"foreign_saving"}, {"exchange_rate_peg"})
+    assert choices.loc[("closure", "exchange_rate"), "words"] == ["floating", "fixed", "crawling_peg"]
