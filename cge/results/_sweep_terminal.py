@@ -22,7 +22,7 @@ _HEADLINES = (
     "exchange_rate",
     "interest_tax_revenue",
 )
-MOST_ROWS = 8
+MOST_ACCOUNTS = 6
 QUIET_SECONDS = 5
 
 
@@ -95,8 +95,9 @@ def _key(row: dict[str, Any]) -> tuple[str, ...]:
 
 def _headlines(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     moving = [row for row in rows if row["low"] or row["high"]] or rows
-    main = [row for name in _HEADLINES for row in moving if row["variable"] == name]
-    return (main or moving)[:MOST_ROWS]
+    main = [[row for row in moving if row["variable"] == name] for name in _HEADLINES]
+    # A variable with many accounts would crowd out the rest.
+    return [row for own in main if len(own) <= MOST_ACCOUNTS for row in own] or moving[:MOST_ACCOUNTS]
 
 
 def _table(rows: list[dict[str, Any]], drivers: dict[tuple[str, ...], str]) -> Table:

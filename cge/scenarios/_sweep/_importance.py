@@ -15,13 +15,12 @@ COLUMNS = ("scenario", "variable", "account", "by", "parameter", "first_order", 
 FEWEST_DRAWS = 300
 DRAWS_TO_A_SETTING = 20  # With fewer, a fitted curve would follow the noise.
 ENOUGH_DRAWS = 2048  # More would add time, and little precision.
-MOST_SETTINGS = 200
-MOST_HEADLINES = 50
+MOST_SETTINGS = 100  # The fit's time grows with their square.
+MOST_HEADLINES = 16
 
 _HEADLINES = (
-    *("real_gdp", "exchange_rate", "total_consumption", "total_investment", "total_exports", "total_imports"),
-    *("interest_tax_revenue", "real_tax_revenue", "property_price", "utility", "equivalent_variation"),
-    *("investment", "instrument_stock", "factor_price", "output", "price"),
+    *("real_gdp", "total_investment", "exchange_rate", "interest_tax_revenue", "real_tax_revenue"),
+    *("total_consumption", "property_price", "utility", "investment"),
 )
 
 
@@ -37,10 +36,6 @@ def explained(keys: Sequence[Key], wanted: Collection[str] | None) -> list[int]:
 
 def draws_needed(settings: int) -> int:
     return max(FEWEST_DRAWS, DRAWS_TO_A_SETTING * settings)
-
-
-def draws_used(settings: int) -> int:
-    return max(ENOUGH_DRAWS, draws_needed(min(settings, MOST_SETTINGS)))
 
 
 def importance(

@@ -51,7 +51,7 @@ class Tables:
         with draws.store.writing(), tempfile.TemporaryFile(prefix=".", dir=draws.store.folder) as file:
             spill = _intervals.Spill(file, len(draws.keys))
             for batch in draws.batches():
-                if (room := _importance.draws_used(len(draws.dials)) - spill.count) > 0:
+                if (room := _importance.ENOUGH_DRAWS - spill.count) > 0:
                     sample.append(np.hstack([batch.settings, batch.change[:, places]])[:room].copy())
                 spill.add(batch.change)
                 failed += self._add_failures("failures", batch.part, batch.stored.failures)
