@@ -139,6 +139,13 @@ def state(work: Work, t: Texts) -> dict[str, Any]:
     }
 
 
+def offered(message: str) -> list[dict[str, str]]:
+    """The places in a file that a message asks the visitor to choose from, one on each line."""
+    lines = (line for line in message.split("\n") if line.startswith("  --"))
+    found = (re.findall(r'--(sheet|cells) (?:"([^"]*)"|(\S+))', line) for line in lines)
+    return [{key: quoted or bare for key, quoted, bare in options} for options in found if options]
+
+
 def _exhibits(answer: Answer, t: Texts) -> dict[str, Any]:
     """A chart is shown as the very image that is downloaded, with its title and its cautions."""
     charts = []
@@ -146,7 +153,8 @@ def _exhibits(answer: Answer, t: Texts) -> dict[str, Any]:
         title = re.search("<title>(.*?)</title>", svg, re.DOTALL)
         address = "data:image/svg+xml;base64," + base64.b64encode(svg.encode("utf-8")).decode("ascii")
         charts.append(Chart(name, html.unescape(title[1]) if title else name, address))
-    return {"charts": charts, "tables": answer.results.exhibits("html", lang=t.code)}
+    year = str(answer.results.tables["paths"]["year"].max()) if "dynamics" in answer.study else ""
+    return {"charts": charts, "tables": answer.results.exhibits("html", lang=t.code), "year": year}
 
 
 @cache
@@ -158,7 +166,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    helpers = (as_typed, bundled_studies, menu_of, typed_form)
+    helpers = (as_typed, bundled_studies, menu_of, offered, typed_form)
     environment.globals.update({helper.__name__: helper for helper in helpers}, MOST_MEGABYTES=MOST_MEGABYTES)
     environment.globals.update(GOALS=GOALS, OPERATIONS=OPERATIONS, OWNERS=OWNERS, RATED=RATED, TABLES=TABLES)
     return environment

@@ -217,14 +217,20 @@ def test_names_stay_text_and_corrections_reach_the_study(open_tab, cli, tmp_path
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without a signal")
-def test_it_opens_in_persian_and_leaves_no_upload_behind(open_tab, start_app, tmp_path):
+def test_in_persian_it_offers_the_sheets_and_leaves_no_upload_behind(open_tab, start_app, tmp_path):
     scratch = tmp_path / "scratch"
     scratch.mkdir()
     process = start_app("--lang", "fa", env=os.environ | {"TMPDIR": str(scratch)})
     tab = open_tab(process.address)
     assert (tab.page.get_attribute("html", "dir"), tab.text("#run")) == ("rtl", "اجرا")
-    tab.upload("sam", THREE_SECTOR / "sam.csv")
-    assert list(scratch.rglob("sam.csv"))
+    sam = pd.read_csv(THREE_SECTOR / "sam.csv", index_col=0)
+    with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
+        sam.to_excel(book, sheet_name="سال ۹۸")
+        (2 * sam).to_excel(book, sheet_name="سال ۹۹")
+    tab.upload("sam", tmp_path / "two.xlsx")
+    tab.press("#message button:has-text('سال ۹۹')")
+    assert (tab.text("#message"), "برگه سال ۹۹" in tab.text("#checks")) == ("", True)
+    assert list(scratch.rglob("two.xlsx"))
     process.terminate()
     assert process.wait(timeout=60) == 0
     tab.page.wait_for_selector("#gone")

@@ -81,6 +81,9 @@ def test_a_bundled_study_gives_the_command_lines_results(visitor, name):
     visitor.do("open", name)
     expected = cge.run(name)
     pd.testing.assert_frame_equal(visitor.run(), expected.table)
+    assert ("baseline path in year 1387" in visitor.panels["results"].split("Findings</b>")[0]) == (
+        "years" in name
+    )
     assert visitor.work.answer.results.findings(lang="fa") == expected.findings(lang="fa")
 
 

@@ -5,6 +5,7 @@ const root = document.documentElement;
 const main = document.querySelector("main");
 const all = (selector, within = main) => [...within.querySelectorAll(selector)];
 const named = (name) => main.querySelector(`[data-name="${name}"]`);
+const finder = () => main.querySelector('#accounts input[type="search"]');
 let sent = 0;
 let state = {};
 let place = null; // where the visitor was when the page was last locked
@@ -23,7 +24,8 @@ function fields() {
 function send(...action) {
   if (action[0] !== "type") {
     // What is typed while a panel is being drawn again would be lost.
-    place = { name: document.activeElement.dataset.name, open: all("details[id][open]").map((part) => part.id) };
+    const open = all("details[id][open]").map((part) => part.id);
+    place = { name: document.activeElement.dataset.name, open, sought: finder()?.value };
     main.inert = true;
   }
   // Only the server's answer to the latest request can call results current.
@@ -45,6 +47,7 @@ function receive(answer) {
   if (place) {
     main.inert = false;
     place.open.forEach((id) => document.getElementById(id)?.setAttribute("open", ""));
+    if (place.sought && finder()) filter(Object.assign(finder(), { value: place.sought }));
     named(place.name)?.focus({ preventScroll: true });
     if (state.failed) scrollTo(0, 0);
     place = null;
@@ -116,7 +119,8 @@ main.addEventListener("keydown", ({ key, target }) => {
 
 document.addEventListener("click", ({ target }) => {
   all(".picker[open]").forEach((picker) => (picker.open = picker.contains(target)));
-  const { do: action, confirm: question, save } = target.dataset;
+  const { do: action, confirm: question, save, options } = target.dataset;
+  for (const [key, text] of Object.entries(JSON.parse(options ?? "{}"))) named(`reading:${key}`).value = text;
   if (action && (!question || !state.edited || confirm(question))) send(...action.split(" "));
   if (save) saveChart(target.closest("figure").querySelector("img"), save);
 });
