@@ -131,6 +131,7 @@ model(linear);
 
   [name='closure @{closure}']
 @#if closure == "P"
+  @#echo "Closure P has no deficit, so its multipliers are an artefact. Use it only to replicate the paper."
   def = 0;
 @#elseif closure == "D"
   m - pi = y - y(-1);

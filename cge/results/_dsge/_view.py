@@ -9,7 +9,7 @@ from cge.dsge._results import Grid, Results, Run
 from cge.results._kit import Block, Details, Lines, Panel, language
 
 MOST_LINES, MOST_PANELS = 8, 12
-_MOST_FOLDED, _LONGEST_NAME = 24, 42  # panels, and letters
+_MOST_FOLDED, _LONGEST_NAME = 24, 36  # panels, and letters
 
 
 def array(grid: Grid) -> Any:
@@ -53,7 +53,7 @@ class View:
         parts: list[tuple[str, ...]] = [() for _ in runs]
         for name, values in differing(runs).items():
             longer = [
-                (*part, f"{name} = {value:g}") if value is not None and name != "periods" else part
+                (*part, f"{name}={value:g}") if value is not None and name != "periods" else part
                 for part, value in zip(parts, values, strict=True)
             ]
             parts = longer if len(set(longer)) > len(set(parts)) else parts

@@ -57,7 +57,7 @@ def page(study: Study) -> Page:
         Section("Results", study.exhibits),
         *(Section(title, [Bullets(items)]) for title, items in lists(study).items()),
     ]
-    findings: list[Block] = [study.question, study.summary, Bullets(main), Notice(study.caution)]
+    findings: list[Block] = [study.question, Notice(study.caution), study.summary, Bullets(main)]
     return Page(study.title, sections, subtitle=study.paper, findings=findings)
 
 

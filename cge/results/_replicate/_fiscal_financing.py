@@ -143,4 +143,11 @@ def _exhibits(versions: Versions) -> Iterator[Table | Chart]:
             key=f"spending_{name.lower()}",
         )
     std = pd.DataFrame({**TABLE_2, **{v.label: v.std for v in list(versions.values())[:4]}}).rename(labels)
-    yield table("Standard deviations", "Version", std.T, 3, unit="ours with both taxes", key="volatility")
+    yield table(
+        "Standard deviations",
+        "Version",
+        std.T,
+        3,
+        unit="ours are for both taxes, with no filter",
+        key="volatility",
+    )

@@ -3,6 +3,8 @@ import pytest
 import cge.dsge
 from tests.dsge.studies.printed import check, runs
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*its multipliers are an artefact")
+
 
 def multipliers(**switches):
     spending = [run["irf"]["eg"] for run in runs("fiscal_financing", **switches)]
@@ -63,6 +65,11 @@ def test_standard_deviations_in_log_units():
 def test_the_printed_sign_on_hours_has_no_stable_solution():
     with pytest.raises(cge.NoSolution, match="no stable solution"):
         cge.dsge.load("fiscal_financing", defines={"closure": "P", "printed_hours": 1}).run()
+
+
+def test_the_printed_closure_comes_with_a_warning():
+    with pytest.warns(UserWarning, match="artefact"):
+        cge.dsge.load("fiscal_financing", defines={"closure": "P"}).run()
 
 
 def test_an_unknown_closure_lists_the_known():

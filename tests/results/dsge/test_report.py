@@ -1,3 +1,4 @@
+# ruff: noqa: F811
 import json
 import re
 import subprocess
@@ -15,6 +16,7 @@ from cge.results._dsge._page import page
 from cge.results._dsge._view import View
 from cge.results._kit import Lines, language
 from tests.browser import chromium, visit  # noqa: F401
+from tests.dsge.test_osr import load  # noqa: F401
 
 ROOT = Path(__file__).parents[3]
 MODELS = sorted((ROOT / "tests" / "dsge" / "models").glob("*.mod"))
@@ -30,15 +32,6 @@ def zakat():
     return cge.dsge.load("zakat").run()
 
 
-@pytest.fixture
-def load(tmp_path):
-    def load(text):
-        (tmp_path / "m.mod").write_text(text, encoding="utf-8")
-        return cge.dsge.load(tmp_path / "m.mod")
-
-    return load
-
-
 def charts(results):
     return [item for item in page(View(results)).exhibits() if isinstance(item, Lines)]
 
@@ -51,7 +44,7 @@ def test_the_runs_of_a_file_share_a_chart_in_per_cent():
     chart = charts(zakat())[0]
     lines = chart.panels[0].series
     assert (chart.title, chart.unit) == ("Responses: Productivity shock", "% from the steady state")
-    assert [line.name for line in lines] == ["1: dz = 0", "2: dz = 0.025", "3: dz = 0.05", "4: dz = 0.1"]
+    assert [line.name for line in lines] == ["1: dz=0", "2: dz=0.025", "3: dz=0.05", "4: dz=0.1"]
     assert [line.values[5] for line in lines] == pytest.approx([0.1368242, 0.1763326, 0.2090367, 0.2564848])
     assert "values that we supplied" in text_of(zakat())
 
@@ -96,7 +89,7 @@ def test_every_kind_of_model_gets_a_report(file, tmp_path):
 
 def test_a_report_says_that_the_file_stopped(cli, tmp_path, load):
     load(AR + "stoch_simul(order=1); identification;")
-    assert cli("dsge", "run", "m.mod", "--out", ".").status == 2
+    assert cli("dsge", "run", "rule.mod", "--out", ".").status == 2
     assert "did not run to its end" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "did not run to its end" in load_workbook(tmp_path / "results.xlsx")["Summary"]["B5"].value
 
@@ -126,7 +119,8 @@ def test_persian_reports_translate_the_engines_sentences():
 
 
 def test_each_translated_sentence_is_still_the_engines():
-    source = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "cge" / "dsge").glob("*.py"))
+    files = [*ROOT.glob("cge/dsge/*.py"), *ROOT.glob("scenarios/dsge/*.mod")]
+    source = "".join(file.read_text(encoding="utf-8") for file in files)
     source = re.sub(r'"\s+f?"', "", source)
     for key, text in language().texts.items():
         for words in re.split(r"\{\w+\}|(?<=\.) ", text) if key.startswith("dsge.message.") else ():
@@ -135,12 +129,12 @@ def test_each_translated_sentence_is_still_the_engines():
 
 def test_mistakes_and_files_from_an_earlier_run(cli, tmp_path, load):
     load(AR + "stoch_simul(order=1);")
-    assert "Choose from: en, fa" in cli("dsge", "run", "m.mod", "--lang", "de").err
-    assert not cli("dsge", "run", "m.mod").err
-    assert "earlier run: results.xlsx, report.html" in cli("dsge", "run", "m.mod", "--format", "json").err
+    assert "Choose from: en, fa" in cli("dsge", "run", "rule.mod", "--lang", "de").err
+    assert not cli("dsge", "run", "rule.mod").err
+    assert "earlier run: results.xlsx, report.html" in cli("dsge", "run", "rule.mod", "--format", "json").err
     load(AR + "varobs y; calib_smoother(datafile=results);")
     (tmp_path / "results.xlsx").write_bytes(b"data")
-    assert "holds this model's data" in cli("dsge", "run", "m.mod", "--out", ".").err
+    assert "holds this model's data" in cli("dsge", "run", "rule.mod", "--out", ".").err
 
 
 def test_json_alone_imports_nothing_of_the_report(tmp_path):
@@ -171,7 +165,7 @@ def test_variants_in_one_chart(load, tmp_path):
 
 
 @pytest.mark.parametrize("lang", ["en", "fa"])
-def test_the_page_opens_offline_and_fits_a_phone(visit, tmp_path, lang):  # noqa: F811
+def test_the_page_opens_offline_and_fits_a_phone(visit, tmp_path, lang):
     (file,) = cge.dsge_report(zakat(), lang=lang).save(tmp_path, formats="html")
     seen = visit(file.as_uri(), viewport={"width": 400, "height": 800})
     assert not seen.errors and seen.requests == [file.as_uri()]
