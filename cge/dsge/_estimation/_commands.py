@@ -55,15 +55,13 @@ def estimation(state: State, command: Statement) -> Run:
         }
     elif unused := [option for option in _NEED_DRAWS if settings.get(option)]:
         state.warn(f"{command.place}: there are no posterior draws, so nothing comes of {listing(unused)}.")
-    summary.densities(draws)
-    if settings.get("mode_check"):
-        summary.mode_check()
+    summary.curves(draws)
     # The values that solve a model need not form a convex set, so their mean may not solve it.
     chosen = next(name for name in reversed(sets) if likelihood(sets[name]) > -np.inf)
     state.extras["estimates"] = (likelihood.unknowns, sets, chosen)
     tables = _explain(state, run, History(likelihood, sets[chosen]), shown, settings, chosen)
     likelihood.impose(state, sets[chosen])
-    tables.moments()
+    tables.moments(state.warn)
     tables.paths()
     if draws:
         tables.over_the_posterior(draws.spaced, state.seed)
@@ -92,6 +90,11 @@ def _set_up(state: State, settings: dict[str, Any]) -> Estimator:
             f"at the starting values, {error}\nThese are the priors' means, unless estimated_params or "
             f"estimated_params_init gives others: {values}."
         ) from None
+    if pinned := [one.name for one in unknowns if one.name in state.pinned]:
+        state.warn(
+            f"A value was set for {listing(pinned)}, but estimation replaces it. To keep it, take it out of "
+            "estimated_params."
+        )
     if used := [one.name for one in unknowns if one.name in state.read]:
         estimator.notes.append(
             f"As in Dynare, values that the file computed from {listing(used)} stay as they were. To have a "
@@ -157,7 +160,7 @@ def _smoother(state: State, command: Statement, settings: dict[str, Any]) -> Run
         tables.decomposition()
     else:
         run.notes.append(f"Log likelihood: {run.data['log_likelihood']:.6f}.")
-        tables.moments()
+        tables.moments(state.warn)
         tables.paths()
     if command.name == "estimation":
         tables.forecast()

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -162,23 +163,24 @@ class Estimator:
             if self._checkpoint:
                 self._checkpoint.save(proposal=proposal, chains=chains)
 
-        def report(chains: list[Chain], seconds: float) -> None:
-            done = sum(min(max(chain.done, 0), length) for chain in chains)
-            accepted = sum(chain.accepted for chain in chains) / max(
-                sum(max(chain.done, 0) for chain in chains), 1
-            )
-            left = f"{seconds / 60:.0f} min" if seconds > 100 else f"{seconds:.0f} s"
-            self._say(
-                f"Sampling: {done:,} of {length * len(chains):,} draws, {accepted:.0%} accepted, about "
-                f"{left} left"
-            )
-
+        report = partial(self._say_progress, length)
         draws = Sampler(self.posterior, proposal, chains, self._checkpoint).run(
             length, self._dropped(length), report
         )
         if self._checkpoint:
             self._checkpoint.save(finished=length)
         return draws
+
+    def _say_progress(self, length: int, chains: list[Chain], seconds: float) -> None:
+        counts = [max(chain.done, 0) for chain in chains]
+        if not any(counts):
+            return self._say("Tuning the scale of the jumps")
+        done, accepted = sum(min(count, length) for count in counts), sum(chain.accepted for chain in chains)
+        left = f"{seconds / 60:.0f} min" if seconds > 100 else f"{seconds:.0f} s"
+        self._say(
+            f"Sampling: {done:,} of {length * len(chains):,} draws, {accepted / sum(counts):.0%} accepted, "
+            f"about {left} left"
+        )
 
     def _dropped(self, length: int) -> int:
         dropped = int(self.settings["mh_drop"] * length)

@@ -29,6 +29,11 @@ _SOME = _between(1, 1e15, "a whole number from 1 on", COUNT)
 _HORIZON = _between(0, 10_000, "a whole number up to 10,000", COUNT)
 _NAME = Kind("a name", lambda value: f"{value:.15g}" if isinstance(value, float) else str(value))
 
+
+def _one_number(value: Any) -> int:
+    return _SOME.read(value[0] if isinstance(value, list) and len(value) == 1 else value)
+
+
 PICTURES = _each(NEUTRAL, "graph nograph nodisplay graph_format tex")
 # These choose among Dynare's algorithms for one and the same result.
 _METHODS = _each(
@@ -43,7 +48,7 @@ _FILTERING = {
     **PICTURES,
     **_METHODS,
     **_each(_NAME, "datafile xls_sheet xls_range"),
-    **_each(_SOME, "first_obs nobs"),
+    **_each(_SOME._replace(read=_one_number), "first_obs nobs"),
     **_each(FLAG, "loglinear logdata diffuse_filter filtered_vars noprint"),
     "prefilter": _SWITCH,
     "kalman_algo": _between(0, 4, "0, 1, 2, 3 or 4", COUNT),
@@ -115,7 +120,7 @@ _ONCE = ("order", "periods", "mode_file", "parameter_set")
 
 def read_settings(state: State, command: Statement, known: Mapping[str, Kind]) -> dict[str, Any]:
     for name in ("nobs", "first_obs"):
-        if isinstance(command.options.get(name), list):
+        if isinstance(value := command.options.get(name), list) and (len(value) > 1 or ":" in str(value)):
             raise Unsupported(f"a range for {name} (recursive estimation) is not supported. Give one number.")
     given = read_options(command, {**known, **dict.fromkeys(_REPLACED, NEUTRAL)})
     for name in given.keys() & _REPLACED:

@@ -9,6 +9,7 @@ import numpy as np
 from cge._errors import InputError, listing
 from cge.dsge._compiled import Array
 from cge.dsge._estimation import _diagnostics as diagnostics
+from cge.dsge._estimation._curves import densities, mode_check
 from cge.dsge._estimation._estimator import Estimator
 from cge.dsge._estimation._identification import identify
 from cge.dsge._estimation._mode import Mode, widths_at
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _DRAWS_SHOWN = 2000
-_POINTS = 41
 
 
 @dataclass(repr=False)
@@ -238,64 +238,11 @@ class Summary:
             "Evenly spaced draws", rows, [*self.names, "log posterior"], values, "chain, draw", False
         )
 
-    def densities(self, draws: Draws | None) -> None:
-        """Curves for charts. Without draws, the posterior is the normal that fits at the mode."""
-        curves = []
-        for index, prior in enumerate(self.priors):
-            centre, std = self.mode.point[index], self.std[index]
-            ends = [prior.quantile(0.005), prior.quantile(0.995 if prior.std < math.inf else 0.9)]
-            if draws is None:
-                fine = centre + std * np.linspace(-4, 4, 2 * _POINTS - 1)
-                heights = np.exp(-(((fine - centre) / std) ** 2) / 2) / (std * math.sqrt(2 * math.pi))
-            else:
-                fine, heights = _smoothed_histogram(draws.pooled[:, index])
-            x = np.sort(
-                np.append(
-                    np.linspace(ends[0], ends[1], 2 * _POINTS),
-                    np.nan_to_num(fine, nan=centre).clip(prior.low, prior.high),
-                )
+    def curves(self, draws: Draws | None) -> None:
+        point, grids = self.mode.point, self.run.grids
+        if self.priors:
+            grids["densities"] = densities(
+                by_name(self.names, self.priors), point, self.std, draws.pooled if draws else None
             )
-            posterior = (
-                np.interp(x, fine, heights, left=0, right=0) if np.isfinite(heights).all() else x * np.nan
-            )
-            before = np.exp([prior.log_density(value) for value in x.tolist()])
-            curves += [x, np.where((prior.low < x) & (x < prior.high), before, np.nan), posterior]
-        self._add_curves(
-            "densities", "Prior and posterior densities", ("value", "prior", "posterior"), curves
-        )
-
-    def mode_check(self) -> None:
-        curves, box, point = [], self.estimator.box, self.mode.point
-        for index, axis in enumerate(np.eye(len(point))):
-            x = (point[index] + self.widths[index] * np.linspace(-3, 3, _POINTS)).clip(
-                box.low[index], box.high[index]
-            )
-            curves.append(x)
-            for density in (self.posterior, self.posterior.likelihood):
-                heights = np.array([density(np.where(axis, value, point)) for value in x]) - density(point)
-                curves.append(np.where(np.isfinite(heights), heights, np.nan))
-        self._add_curves(
-            "mode_check",
-            "Log densities near the mode, less their values at it",
-            ("value", "posterior", "likelihood"),
-            curves,
-        )
-
-    def _add_curves(self, key: str, title: str, parts: tuple[str, ...], curves: list[Array]) -> None:
-        if curves:
-            columns = [(name, part) for name in self.names for part in parts]
-            self.run.grids[key] = Grid(
-                title, range(1, len(curves[0]) + 1), columns, np.transpose(curves), "point", False
-            )
-
-
-def _smoothed_histogram(draws: Array) -> tuple[Array, Array]:
-    """A kernel density, mirrored at the ends so that it does not sag at a bound."""
-    from scipy.ndimage import gaussian_filter1d
-
-    if not np.ptp(draws):
-        return np.full((2, 2 * _POINTS - 1), np.nan)  # type: ignore[return-value]
-    counts, edges = np.histogram(draws, 2 * _POINTS - 1)
-    width, quartiles = edges[1] - edges[0], np.ptp(np.quantile(draws, [0.25, 0.75]))
-    bandwidth = 1.5 * min(draws.std(), quartiles / 1.349 or math.inf) * len(draws) ** -0.2
-    return edges[:-1] + width / 2, gaussian_filter1d(counts / (len(draws) * width), bandwidth / width)
+        if self.settings.get("mode_check"):
+            grids["mode_check"] = mode_check(self.posterior, point, self.widths, self.estimator.box)

@@ -71,16 +71,21 @@ class Tables:
         }
         add_path(self.run, "data", "Data", self.labels, series.names, series.values)
 
-    def moments(self) -> None:
+    def moments(self, warn: Callable[[str], None]) -> None:
         """Under prefilter or observation_trends, they are those of the data without their means or trends."""
         fit, space = self.history.fit, self.history.space
         model = model_moments(fit.rule, space.shock_covariance, space.observed, errors=space.error_covariance)
         if self.likelihood.sample.means is not None:
             model[:, 0] = 0
         level = fit.rule.steady[space.observed] * (self.likelihood.sample.means is None)
-        self.run.grids["data_moments"] = moments_grid(
-            self.series.names, data_moments(fit.deviations + level), model
-        )
+        data = data_moments(fit.deviations + level)
+        self.run.grids["data_moments"] = moments_grid(self.series.names, data, model)
+        for row in np.flatnonzero(abs(data[:, 0] - model[:, 0]) > 3 * data[:, 1]):
+            warn(
+                f"{self.run.place}: {self.series.names[row]} averages {data[row, 0]:.4g} in the data, but "
+                f"{model[row, 0]:.4g} in the model. Check that both are in the same units, and demean or "
+                "detrend the data if the model is in deviations."
+            )
 
     def _smoothed(self, history: History) -> dict[str, tuple[str, list[str], Array]]:
         smoothed = history.smoothed

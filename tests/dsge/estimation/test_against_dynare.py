@@ -3,14 +3,17 @@
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.io import loadmat
 
+from cge._files import bundled
 from tests.dsge.dynare import EXAMPLES, need_dynare, run_dynare
 from tests.dsge.estimation.models import KEYNESIAN, ar_series, estimate, run
 
 FS2000 = EXAMPLES / "fs2000.mod"
+STUDY = bundled("scenarios", "dsge", "musharaka_estimation.mod")
 PRIORS = """
 estimated_params;
   kappa, 0.25, gamma_pdf, 0.2, 0.1;
@@ -50,7 +53,7 @@ estimated_params; rho, beta_pdf, 0.6, 0.1; stderr e, inv_gamma_pdf, 0.4, inf; en
 KEEP = """
 kept = struct();
 for name = {'SmoothedShocks', 'SmoothedVariables', 'UpdatedVariables', 'SmoothedMeasurementErrors', ...
-            'FilteredVariables', 'forecast', 'shock_decomposition'}
+            'FilteredVariables', 'forecast', 'shock_decomposition', 'MarginalDensity'}
   if isfield(oo_, name{1}), kept.(name{1}) = oo_.(name{1}); end
 end
 if ~isempty(estim_params_) && ~isempty(dataset_) && options_.mode_compute == 0
@@ -60,6 +63,7 @@ if ~isempty(estim_params_) && ~isempty(dataset_) && options_.mode_compute == 0
   kept.height = -dsge_likelihood(values, dataset_, dataset_info, options_, M_, estim_params_, bayestopt_, ...
                                  limits, oo_);
 end
+if ~isempty(bayestopt_), kept.names = bayestopt_.name; end
 record('kept', kept);
 """
 
@@ -76,7 +80,7 @@ CASES = {
     + PRIORS
     + at_the_start()
     + "shock_decomposition(parameter_set=calibration, nograph) y;",
-    "window": KEYNESIAN + PRIORS + at_the_start(", first_obs=7, nobs=45, presample=4, conf_sig=0.8"),
+    "window": KEYNESIAN + PRIORS + at_the_start(", first_obs=7, nobs=[45], presample=4, conf_sig=0.8"),
     "wide": KEYNESIAN + PRIORS + at_the_start(", lik_init=2, presample=4"),
     "holes": KEYNESIAN + PRIORS + at_the_start(data="gaps"),
     "mismeasured": KEYNESIAN + ERRORS + at_the_start(),
@@ -130,7 +134,14 @@ def dynare(folder):
     )
     cash = cash.replace("mh_jscale=0.8", "smoother, consider_all_endogenous")
     beside = data_files() | {"fsdat_simul.m": (EXAMPLES / "fsdat_simul.m").read_text(encoding="latin-1")}
-    models = {name: text + KEEP for name, text in (CASES | OTHERS | {"cash": cash}).items()}
+    beside |= {file.name: file.read_text(encoding="utf-8") for file in STUDY.parent.glob("musharaka*.inc")}
+    # Octave reads CSV files only with a further package.
+    series = pd.read_csv(STUDY.with_name("musharaka_simulated.csv"), index_col=0)
+    beside["cycles.m"] = "".join(f"{name} = {one.tolist()}';\n" for name, one in series.items())
+    study = STUDY.read_text(encoding="utf-8").partition("shock_decomposition")[0]
+    study = study.replace("musharaka_simulated.csv", "cycles.m").replace("mh_replic=10000", "mh_replic=0")
+    texts = CASES | OTHERS | {"cash": cash, "study": study.replace("mh_tune_jscale", "prior_trunc=0")}
+    models = {name: text + KEEP for name, text in texts.items()}
     records = run_dynare(models, folder, beside=beside)
     assert not {name: one[-1] for name, one in records.items() if one[-1]["command"] != "kept"}
     return {name: one[-1] | one[-1]["extra"] for name, one in records.items()}
@@ -240,3 +251,18 @@ def test_reads_dynares_mode_file(dynare, folder, tmp_path):
     assert found["parameters"]["stderr e_g"] == loadmat(saved)["xparam1"][0, 0]
     assert found["log_likelihood"] <= searched["log_likelihood"] + 1e-5
     assert found["standard_errors"] == pytest.approx(searched["standard_errors"], rel=0.02)
+
+
+def test_writes_its_mode_file_in_dynares_order(dynare, tmp_path):
+    ours(tmp_path, "mismeasured")
+    estimate(tmp_path / "model.mod", mode_compute=4, folder=tmp_path)
+    saved = loadmat(tmp_path / "checkpoints" / "model_mode.mat", squeeze_me=True)
+    assert list(saved["parameter_names"]) == dynare["mismeasured"]["names"]
+
+
+def test_the_musharaka_mode(dynare):
+    found, theirs = estimate(STUDY, mh_replic=0), dynare["study"]
+    assert_allclose(found.solution.parameters, theirs["parameters"].ravel(), atol=1e-5)
+    assert found.data["laplace"] == pytest.approx(
+        theirs["MarginalDensity"]["LaplaceApproximation"].item(), abs=0.01
+    )

@@ -178,6 +178,14 @@ def test_what_has_no_effect_is_named(tmp_path):
     assert "computed from rho stay as they were" in results.runs[0].notes[-1]
 
 
+def test_data_in_other_units_and_a_value_that_will_be_replaced_are_called_out(tmp_path, cli):
+    done = cli("dsge", "run", write(tmp_path, AR + RHO + GO, y=Y + 100), "--set", "rho=0.1")
+    assert (
+        "in the data, but 2 in the model" in done.err
+        and "set for rho, but estimation replaces it" in done.err
+    )
+
+
 def test_a_file_of_prior_restrictions_is_not_passed_over(tmp_path, cli):
     (tmp_path / "model_prior_restrictions.m").touch()
     assert "would change the prior" in cli("dsge", "run", write(tmp_path, AR + RHO + GO, y=Y)).err
