@@ -29,7 +29,7 @@ def find_steady_state(
             f"the steady state given by {system.closed_form.title} does not solve the model."
             f"{worst_equations(system, left)}\nCorrect these equations, or the steady state."
         )
-    if not left.any():
+    if np.all(np.abs(left) <= 1e-14 * problem.terms(levels)) and np.isfinite(left).all():  # only rounding
         return levels, parameters
     levels, solved = find_root(problem, guess)
     if solved:

@@ -113,6 +113,9 @@ class _Report:
         self.state, self.run, self.solution, self.shown, self.options = state, run, solution, shown, options
         self.names, self.rows, self.solved = state.system.names, list(shown.values()), solution._rule
         self.stored = self.names.variables if len(self.names.variables) <= MOST_STORED else shown
+        self.random = {
+            name: at for name, at in self.names.shocks.items() if name not in self.names.deterministic
+        }
         if len(state.known_shocks) and not self.names.deterministic:
             run.notes.append("The shocks given by periods and values play no part in this command.")
         if options.get("simul_replic", 1) > 1:
@@ -221,9 +224,10 @@ class _Report:
             )
         columns = np.column_stack((found.mean, found.std, found.std**2))
         self._table("moments", title, ["mean", "std", "variance"], columns, "nomoments")
-        if (shares := found.decomposition) is not None and shares.size:
-            data["variance_decomposition"] = self._nested(self.names.shocks, shares)
-            title, shocks = "Variance decomposition (%)", list(self.names.shocks)
+        if (shares := found.decomposition) is not None and self.random:
+            shares = shares[:, list(self.random.values())]
+            data["variance_decomposition"] = self._nested(self.random, shares)
+            title, shocks = "Variance decomposition (%)", list(self.random)
             self._table("variance_decomposition", title, shocks, shares, "nomoments", "nodecomposition")
         correlation = found.correlation[:, self.rows]
         self._table("correlations", "Correlations", list(self.shown), correlation, "nomoments", "nocorr")
@@ -233,16 +237,17 @@ class _Report:
             )
 
     def conditional_decomposition(self) -> None:
-        if (horizons := self.options.get("conditional_variance_decomposition")) and self.names.shocks:
+        if (horizons := self.options.get("conditional_variance_decomposition")) and self.random:
             shares = _simulation.conditional_decomposition(self.solved, self.state.covariance, horizons)
+            shares = shares[:, :, list(self.random.values())]
             self.run.data["conditional_variance_decomposition"] = {
-                horizon: self._nested(self.names.shocks, part)
+                horizon: self._nested(self.random, part)
                 for horizon, part in zip(horizons, shares, strict=True)
             }
             self.run.grids["conditional_variance_decomposition"] = Grid(
                 "Forecast error variance decomposition (%)",
                 [(horizon, name) for horizon in horizons for name in self.shown],
-                list(self.names.shocks),
+                list(self.random),
                 shares[:, self.rows],
                 "horizon, variable",
                 printed=not self.options.get("noprint"),

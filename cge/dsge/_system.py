@@ -117,7 +117,10 @@ class System:
         @cache
         def size(node: Expression) -> Any:
             if not isinstance(node, Call) or node.function not in ("+", "-", "*", "/"):
-                return casadi.fabs(read(node))
+                is_log = isinstance(node, Call) and node.function in ("log", "ln")
+                return casadi.fabs(read(node)) + int(
+                    is_log
+                )  # a log near 0 has the rounding of a number near 1
             if node.function == "/":
                 return size(node.arguments[0]) / casadi.fabs(read(node.arguments[1]))
             return reduce(operator.mul if node.function == "*" else operator.add, map(size, node.arguments))
