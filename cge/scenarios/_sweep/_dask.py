@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -36,7 +37,11 @@ _LOST = f"The connection to the Dask scheduler was lost. {_GO_ON}."
 _LOCAL_SETTINGS: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
+    # Its own monitoring takes time from the solves.
     "distributed.worker.profile.enabled": False,
+    "distributed.worker.memory.monitor_interval": "5s",
+    "distributed.admin.system_monitor.interval": "5s",
+    "distributed.admin.tick.interval": "1s",
 }
 # The C library would otherwise hand each batch's arrays back to the system, and fault them in again.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
@@ -122,9 +127,9 @@ def solve_parts(
     packed = client.submit(zlib.decompress, zlib.compress(pickle.dumps(job), 1), pure=False)
     out: dict[Any, Part] = {}
     finished: SimpleQueue[Any] = SimpleQueue()
-    threads, idle = 1, 0
+    threads, idle, counted = _threads(team), 0, time.monotonic()
     while True:
-        while len(out) < 3 * threads and (part := next(parts, None)):
+        while len(out) < 3 * max(threads, 2) and (part := next(parts, None)):
             future = client.submit(solve, __version__, packed, pickle.dumps(part), pure=False)
             out[future] = part
             future.add_done_callback(finished.put)
@@ -134,11 +139,11 @@ def solve_parts(
             future = finished.get(timeout=1)
             keep(out.pop(future), _result(future))
             future.release()
-        threads = _threads(team)
-        idle = 0 if threads else idle + 1
-        if idle == PATIENCE:
-            say("The scheduler has no workers. Waiting for some to join.")
-        threads = max(threads, 1)
+        if time.monotonic() - counted > 0.9:
+            threads, counted = _threads(team), time.monotonic()
+            idle = 0 if threads else idle + 1
+            if idle == PATIENCE and not team.process:
+                say("The scheduler has no workers. Waiting for some to join.")
 
 
 def _threads(team: Team) -> int:
