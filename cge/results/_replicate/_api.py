@@ -16,7 +16,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Each name, and the module beside this one whose `study()` computes it.
-REPLICATIONS: dict[str, str] = {}
+REPLICATIONS: dict[str, str] = {
+    "zakat": "_zakat",
+    "fiscal-financing": "_fiscal_financing",
+    "musharaka": "_musharaka",
+    "olg-tax": "_olg_tax",
+}
 
 
 class Replication:
