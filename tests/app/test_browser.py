@@ -166,6 +166,9 @@ def test_results_never_look_current_once_a_setting_changes(open_tab):
     assert other.results == "none"
     other.run()
     assert "10% tax" in other.text("#findings") and "20%" not in other.text("#compared")
+    other.page.select_option('[data-send="focus"]', label="25% tax")
+    other.wait()
+    assert (other.text("#findings th"), other.results) == ("25% tax", "current")
 
 
 def test_a_bad_upload_gives_the_command_lines_message_and_keeps_the_work(open_tab, cli, tmp_path):
