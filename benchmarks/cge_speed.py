@@ -1,6 +1,6 @@
 """Times fcge beside cgelab and pystdcge, and prints the tables of docs/speed.md.
 
-    python benchmarks/cge_speed.py [--only PART ...] [--write]
+    python benchmarks/cge_speed.py [--only PART ... | --write] [--busy]
 
 The exit status is 1 if a target is missed. It needs Linux or macOS, for the peak memory of a process.
 (A file here named cge.py would hide the package from every script beside it.)
@@ -16,7 +16,18 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from cge_parts.processes import PARTS, PEERS, PROGRAMS, ROOT, Worker, install_peers, python, run, whole_run
+from cge_parts.processes import (
+    BUSY,
+    PARTS,
+    PEERS,
+    PROGRAMS,
+    ROOT,
+    Worker,
+    install_peers,
+    python,
+    run,
+    whole_run,
+)
 
 SIZES = (8, 50, 100, 200, 400)
 START, END = "<!-- benchmarks/cge_speed.py writes from here -->", "<!-- to here -->"
@@ -155,16 +166,20 @@ def report(names: list[str], scratch: Path) -> Iterator[str]:
             if i == 0:
                 yield "|---" * len(row) + "|"
         yield ""
+    clock = "in processor time on one thread (`--busy`)" if BUSY else "by the clock"
     machine = f"{os.cpu_count()} cores, {platform.machine()} {platform.system()}"
-    yield f"Measured on {machine}, Python {platform.python_version()}."
+    yield f"Measured on {machine}, Python {platform.python_version()}, {clock}."
     yield f"The load average was {load:.1f} before the run, and {os.getloadavg()[1]:.1f} during it."
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter, allow_abbrev=False
+    )
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--only", nargs="+", choices=TABLES, default=list(TABLES))
     choice.add_argument("--write", action="store_true", help="put the tables in docs/speed.md")
+    parser.add_argument("--busy", action="store_true", help="use processor time, on one thread")
     options = parser.parse_args()
     install_peers()
     compileall.compile_dir(ROOT / "cge", quiet=1)  # as pip has done for the peers

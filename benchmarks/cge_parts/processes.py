@@ -18,6 +18,8 @@ ROOT = PARTS.parent.parent
 PEERS = {"cgelab": "0.7.0", "pystdcge": "0.3.3"}
 PROGRAMS = ("fcge", *PEERS)
 PEERS_HOME = ROOT / ".venv-peers"
+# On a busy machine the clock mostly measures waiting. Processor time, on one thread, is then the guide.
+BUSY = "--busy" in sys.argv
 
 
 def python(program: str, *arguments: object) -> list[str]:
@@ -34,18 +36,19 @@ def install_peers() -> None:
 
 
 def environment(one_core: bool) -> dict[str, str]:
-    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS") if one_core else ()
+    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS") if one_core or BUSY else ()
     return {**os.environ, "PYTHONPATH": str(ROOT), **dict.fromkeys(threads, "1")}
 
 
 def run(command: list[str], one_core: bool = False) -> tuple[float, float]:
-    """Seconds on the clock, and the peak memory in MB."""
+    """Seconds, and the peak memory in MB."""
     started = time.perf_counter()
     child = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment(one_core))
     _, child.returncode, usage = os.wait4(child.pid, 0)
     if child.returncode:
         sys.exit(f"This failed: {' '.join(command)}")
-    return time.perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    seconds = usage.ru_utime + usage.ru_stime if BUSY else time.perf_counter() - started
+    return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def whole_run(program: str, folder: Path) -> tuple[float, float, float]:
@@ -77,7 +80,10 @@ class Worker:
     def call(self, method: str, *arguments: Any) -> tuple[float, Any]:
         """The seconds that it took, and its answer."""
         print(json.dumps([method, *arguments]), file=self._child.stdin, flush=True)
-        return json.loads(self._child.stdout.readline() or sys.exit(f"This failed: {self._child.args}"))
+        taken, answer = json.loads(
+            self._child.stdout.readline() or sys.exit(f"This failed: {self._child.args}")
+        )
+        return taken["processor" if BUSY else "clock"], answer
 
     def close(self) -> None:
         self._child.communicate()

@@ -11,6 +11,7 @@ if __name__ == "__main__":
     print("ready", flush=True)
     for line in sys.stdin:
         method, *arguments = json.loads(line)
-        started = time.perf_counter()
+        clock, processor = time.perf_counter(), time.process_time()
         answer = getattr(program, method)(*arguments)
-        print(json.dumps([time.perf_counter() - started, answer]), flush=True)
+        taken = {"clock": time.perf_counter() - clock, "processor": time.process_time() - processor}
+        print(json.dumps([taken, answer]), flush=True)
