@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # Each name, and the module beside this one whose `study()` computes it.
 REPLICATIONS: dict[str, str] = {
+    "iran": "_iran._claims",
     "zakat": "_zakat",
     "fiscal-financing": "_fiscal_financing",
     "musharaka": "_musharaka",
