@@ -22,6 +22,7 @@ class Used(NamedTuple):
     seconds: float
     processor_seconds: float
     megabytes: float  # of the largest process
+    solving_seconds: float  # from the first stored file to the last
     intervals: bytes
 
 
@@ -43,7 +44,9 @@ def sweep(draws: int, workers: int) -> Used:
         if child.returncode or Path(out, "failures.csv").read_bytes().count(b"\n") > 1:
             sys.exit(f"This failed, in whole or in part: {' '.join(command)}")
         peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-        return Used(seconds, usage.ru_utime + usage.ru_stime, peak, Path(out, "intervals.csv").read_bytes())
+        times = [file.stat().st_mtime for file in Path(out, "sweep", "draws").iterdir()]
+        intervals = Path(out, "intervals.csv").read_bytes()
+        return Used(seconds, usage.ru_utime + usage.ru_stime, peak, max(times) - min(times), intervals)
 
 
 def main() -> None:
@@ -51,10 +54,11 @@ def main() -> None:
     if shared.intervals != many.intervals:
         sys.exit("Two workers gave other intervals than one.")
     growth, gain = many.megabytes / few.megabytes, many.seconds / shared.seconds
+    gains = f"{gain:.2f}; in the solving alone, {many.solving_seconds / shared.solving_seconds:.2f}"
     rows = [
         (FEW, 1, few, "Under 30 s", few.seconds < 30),
         (MANY, 1, many, f"Flat memory, within 10% ({growth:.2f} times)", growth < 1.1),
-        (MANY, 2, shared, f"1.7 times faster than one ({gain:.2f})", gain >= 1.7),
+        (MANY, 2, shared, f"1.7 times faster than one ({gains})", gain >= 1.7),
     ]
     print("| Draws | Workers | Clock | Processor | Peak memory | Target |\n|--:|--:|--:|--:|--:|---|")
     for draws, workers, used, target, met in rows:
