@@ -1,10 +1,11 @@
 """Taxes: the wedge that each drives, what it raises, and who gets it."""
 
+from pyomo.core import Var
+
 from cge.model._algebra import Model, Term
 from cge.model._calibration._benchmark import Benchmark
 from cge.model._calibration._taxes import Index, Tax
 from cge.model._settings import Design
-from cge.model._variables import given
 
 
 def wedge(m: Model, base: Benchmark, tax: str, i: Index) -> Term:
@@ -36,15 +37,15 @@ def tax_base(m: Model, base: Benchmark, tax: str, i: Index) -> Term:
 
 def define_taxes(m: Model, base: Benchmark, design: Design) -> None:
     """A flow's rate is the sum of its levies. The largest levy has whatever the others leave."""
-    m.levy_rate = given(
-        {
-            levy_key(name, i, k): levy.amount / tax.base
-            for name, taxes in base.taxes.items()
-            for i, tax in taxes.items()
-            for k, levy in enumerate(tax.levies)
-            if k > 0
-        }
-    )
+    rates = {
+        _levy_key(name, i, k): levy.amount / tax.base
+        for name, taxes in base.taxes.items()
+        for i, tax in taxes.items()
+        for k, levy in enumerate(tax.levies)
+        if k > 0
+    }
+    m.levy_rate = Var(list(rates), initialize=rates)
+    m.levy_rate.fix()
     m.tax_bases = {name: {i: tax_base(m, base, name, i) for i in taxes} for name, taxes in base.taxes.items()}
     for name, taxes in base.taxes.items():
         for i, tax in taxes.items():
@@ -67,18 +68,26 @@ def collect(
 ) -> None:
     rate, value = m.parameters[name][i], m.tax_bases[name][i]
     account = "interest tax" if name == "interest_tax" else "new " + name.replace("_", " ")
+    others = smaller_levies(m, base, name, i)
+    rates = [rate - sum(others), *others]
     if recipients or not tax.levies:
-        new_revenue = (rate - tax.rate) * value
+        # The change goes to the recipients, and each collector keeps its base rate.
+        new_revenue = (sum(rates) - tax.rate) * value
         for recipient, share in (recipients or ({base.government: 1} if base.government else {})).items():
             m.ledger.pay(tax.payer, recipient, share * new_revenue, through=account)
-        rate = tax.rate
-    others = [m.levy_rate[levy_key(name, i, k)] for k in range(1, len(tax.levies))]
-    for levy, levy_rate in zip(tax.levies, [rate - sum(others), *others], strict=False):
+        rates = [levy.amount / tax.base for levy in tax.levies]
+    for levy, levy_rate in zip(tax.levies, rates, strict=True):
         m.ledger.pay(tax.payer, levy.collector, revenue := levy_rate * value)
         if levy.payer != tax.payer:
             m.ledger.reroute(tax.payer, levy.payer, levy.collector, revenue)
 
 
-def levy_key(name: str, i: Index, position: int) -> tuple[str, str, str, int]:
+def smaller_levies(m: Model, base: Benchmark, name: str, i: Index) -> list[Term]:
+    """The rate of each levy on a flow but the largest. None if the parameter is not a tax."""
+    count = len(base.taxes[name][i].levies) if name in base.taxes else 0
+    return [m.levy_rate[_levy_key(name, i, k)] for k in range(1, count)]
+
+
+def _levy_key(name: str, i: Index, position: int) -> tuple[str, str, str, int]:
     account, by = (i, "") if isinstance(i, str) else i
     return name, account, by, position

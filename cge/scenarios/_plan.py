@@ -41,10 +41,13 @@ class Plan:
                 self.base.payments.size[i[0]] if chosen.parameter == "transfer" else 1.0 for i in items
             ]
             weights = tuple((i, income / max(incomes)) for i, income in zip(items, incomes, strict=True))
-            make_swap(m, self.base, Swap(chosen.parameter, weights, "add"), results, where)
+            collectors = tuple(selection.tax_accounts(chosen, self.base))
+            swap = Swap(chosen.parameter, weights, "add", collectors=collectors)
+            make_swap(m, self.base, swap, results, where)
         for where, target in self.targets.items():
             weights = tuple((i, 1.0) for i in self.items(m, target, where))
-            swap = Swap(target.parameter, weights, target.adjust, target.variable, tuple(target.of or ()))
+            of, collectors = tuple(target.of or ()), tuple(selection.tax_accounts(target, self.base))
+            swap = Swap(target.parameter, weights, target.adjust, target.variable, of, collectors)
             make_swap(m, self.base, swap, results, where)
         parameters = {key_of(n, i): item for n, items in m.parameters.items() for i, item in items.items()}
         return m, results | {key: item for key, item in parameters.items() if key not in results}

@@ -69,6 +69,11 @@ def select(chosen: Selection, items: Collection[Any], base: Benchmark, where: st
             resolve(account, dict.fromkeys(i[1] for i in found), where, second) for account in chosen.by
         }
         found = [i for i in found if i[1] in others]
+    if left_out := sorted(named - {_account(i) for i in found}):
+        raise InputError(
+            f'{where}: "{left_out[0]}" has no "{name}" with {listing([*collectors, *(chosen.by or ())])}, '
+            "and so would be left out. Remove it from `accounts`, or give it an entry of its own."
+        )
     if name == "interest_tax":
         return _taxable_interest(chosen, found, base, where, named=bool(named))
     return found

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from cge.model._books import Array
 from cge.model._catalogue import VARIABLES
 from cge.model._economy import Economy
-from cge.model._government import levy_key
+from cge.model._government import smaller_levies
 from cge.scenarios._selection import tax_accounts
 from cge.scenarios._study import Shock
 
@@ -21,7 +21,6 @@ class _Levies:
     total: int
     others: list[int]
     chosen: list[bool]  # for each levy, whether the shock names its tax account
-    redirected: bool  # the change goes to new recipients, so the levies stay as they are
 
 
 class Lever:
@@ -31,7 +30,7 @@ class Lever:
         self.shock, self.items, self.where = shock, items, where
         self._economy, m = economy, economy.model
         parameter = m.parameters[shock.parameter]
-        self.slots = [economy.slot(m.freed.get(id(parameter[i]), parameter[i])) for i in items]
+        self.slots = [self._slot(parameter[i]) for i in items]
         # The model's input for an interest rate is its change from the base rate.
         self._offsets = [economy.slot(m.base_rate[n]) for n in items if shock.parameter == "interest_rate"]
         self._levies = self._find_levies()
@@ -60,6 +59,10 @@ class Lever:
             found[row] = f"{name}{_of(self.items[column])} would be {levels[row, column]:.6g}, {rule}"
         return found
 
+    def _slot(self, item: Any) -> int:
+        """A freed parameter's input is the value from which its swap starts."""
+        return self._economy.slot(self._economy.model.freed.get(id(item), item))
+
     def _moved(self, level: Array, size: Array) -> Array:
         return {"set": 0 * level + size, "add": level + size, "multiply": level * size}[self.shock.operation]
 
@@ -84,9 +87,9 @@ class Lever:
         found = []
         for i, total in zip(self.items, self.slots, strict=True) if name in economy.base.taxes else ():
             if len(levies := economy.base.taxes[name][i].levies) > 1:
-                others = [economy.slot(m.levy_rate[levy_key(name, i, k)]) for k in range(1, len(levies))]
+                others = [self._slot(rate) for rate in smaller_levies(m, economy.base, name, i)]
                 chosen = [levy.collector in collectors for levy in levies]
-                found.append(_Levies(total, others, chosen, (name, i) in m.design.recipients))
+                found.append(_Levies(total, others, chosen))
         return found
 
     def _move_levies(self, levies: _Levies, before: Array, after: Array, size: Array) -> None:
@@ -103,8 +106,7 @@ class Lever:
             rates = (
                 size * weights / weights.sum(axis=-1, keepdims=True) if _alike(rates) else rates * (size != 0)
             )
-        if not levies.redirected:
-            after[..., levies.others] = rates[..., 1:]
+        after[..., levies.others] = rates[..., 1:]
 
 
 def _alike(rates: Array) -> bool:

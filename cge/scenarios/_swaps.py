@@ -10,6 +10,7 @@ from cge._errors import InputError, listing, suggest
 from cge.model._algebra import Model, Term
 from cge.model._calibration._benchmark import Benchmark
 from cge.model._catalogue import VARIABLES, Key
+from cge.model._government import smaller_levies
 from cge.model._names import resolve
 from cge.model._variables import given
 from cge.scenarios._study import Target
@@ -24,6 +25,7 @@ class Swap:
     adjust: str
     variable: str = ""  # none where the closure already has the equation
     of: tuple[str, ...] = ()
+    collectors: tuple[str, ...] = ()  # the tax accounts whose levies alone move
 
 
 def make_swap(m: Model, base: Benchmark, swap: Swap, results: Mapping[Key, Term], where: str) -> None:
@@ -60,19 +62,35 @@ def _free(m: Model, base: Benchmark, block: Block, swap: Swap, where: str) -> No
     offsets = [m.base_rate[i] if swap.parameter == "interest_rate" else 0 for i, _ in swap.weights]
     if swap.adjust == "multiply" and not any(value(i + o) for i, o in zip(items, offsets, strict=True)):
         raise InputError(f'{where}: "{swap.parameter}" is 0 in the base year. Use adjust = "add".')
+    items += [rate for i, _ in swap.weights for rate in smaller_levies(m, base, swap.parameter, i)]
     block.start = given({k: item.value for k, item in enumerate(items)})
-    block.step = Var(initialize=0.0, doc=f"change in {swap.parameter}")
-    is_amount = VARIABLES[swap.parameter].unit == "quantity" and swap.adjust == "add"
-    m.scaling_factor[block.step] = 1 / base.size if is_amount else 1.0
-
-    def moves_together(_: Block, k: int) -> Any:
-        unit = block.start[k] + offsets[k] if swap.adjust == "multiply" else swap.weights[k][1]
-        return items[k] == block.start[k] + block.step * unit
-
-    block.rule = Constraint(range(len(items)), rule=moves_together, doc=f"common change in {swap.parameter}")
     for k, item in enumerate(items):
         item.unfix()
         m.freed[id(item)] = block.start[k]
+    block.step = Var(initialize=0.0, doc=f"change in {swap.parameter}")
+    is_amount = VARIABLES[swap.parameter].unit == "quantity" and swap.adjust == "add"
+    m.scaling_factor[block.step] = 1 / base.size if is_amount else 1.0
+    steps = [_steps(m, base, swap, *each, offset) for each, offset in zip(swap.weights, offsets, strict=True)]
+    units = [sum(levies) for levies in steps] + [unit for levies in steps for unit in levies[1:]]
+
+    def moves_together(_: Block, k: int) -> Any:
+        return items[k] == block.start[k] + block.step * units[k]
+
+    block.rule = Constraint(range(len(items)), rule=moves_together, doc=f"common change in {swap.parameter}")
+
+
+def _steps(m: Model, base: Benchmark, swap: Swap, i: Any, weight: float, offset: Term) -> list[Term]:
+    """How far one step moves an item, or each of the levies on its flow. They move as under a shock."""
+    level = m.freed[id(m.parameters[swap.parameter][i])] + offset
+    others = [m.freed[id(rate)] for rate in smaller_levies(m, base, swap.parameter, i)]
+    if swap.adjust == "multiply":
+        steps = [level - sum(others), *others]
+    else:
+        steps = [weight, *[weight if swap.collectors else 0.0] * len(others)]
+    if not swap.collectors:
+        return steps
+    levies = base.taxes[swap.parameter][i].levies
+    return [s if levy.collector in swap.collectors else 0.0 for s, levy in zip(steps, levies, strict=True)]
 
 
 def _find(swap: Swap, results: Mapping[Key, Term], where: str) -> Key:

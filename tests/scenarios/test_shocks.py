@@ -107,6 +107,32 @@ class TestSeveralTaxesOnOneFlow:
         assert self.changed(["c0"], set=0.3) == approx(0.3 * base / base.sum())
         assert self.changed(["c0"], add=0.1).sum() == approx(base.sum() + 0.1)
 
+    @pytest.mark.parametrize(
+        ("accounts", "adjust"),
+        [
+            (["sales_tax", "c0"], "add"),
+            (["excise", "c0"], "add"),
+            (["excise"], "multiply"),
+            (None, "multiply"),
+        ],
+    )
+    def test_a_target_moves_them_as_the_shock_does(self, accounts, adjust):
+        shocked = solve(self.sam, shock("sales_tax", accounts, **{adjust: 0.05 if adjust == "add" else 1.5}))
+        revenue = {"variable": "total_tax_revenue", "value": shocked.value("total_tax_revenue")}
+        found = solve(self.sam, targets=[shock("sales_tax", accounts, adjust=adjust, **revenue)])
+        assert found.sam().to_numpy() == approx(shocked.sam().to_numpy())
+
+    @pytest.mark.parametrize("order", [("sales_tax", "excise"), ("excise", "sales_tax")])
+    def test_each_keeps_its_own_rate_when_the_change_goes_to_recipients(self, order):
+        to = {"recipients": {self.sam.names("household")[0]: 1}}
+        shocks = [
+            shock("sales_tax", [tax, "c0"], set=rate, **to)
+            for tax, rate in zip(order, (0.2, 0.0), strict=True)
+        ]
+        found = solve(self.sam, *shocks)
+        assert found.value("sales_tax", "c0") == approx(0.2)
+        assert self.rates(found.sam()) == approx(self.rates(self.sam.to_frame()))
+
 
 def test_a_shock_that_changes_nothing_is_pointed_out():
     notes = after(shock("sales_tax", multiply=1.5)).results.notes
@@ -127,6 +153,10 @@ def test_a_shock_that_changes_nothing_is_pointed_out():
         (shock("world_export_price", set=-0.2), "0.8 is a fall of 20%"),
         (shock("interest_tax", ["time_deposits"], set=10), "Rates are fractions"),
         (shock("interest_tax", ["cash"], set=0.1), '"cash" has no interest rate'),
+        (
+            shock("interest_tax", ["bonds", "loans"], by=["households"], set=0.1),
+            '"loans" .* would be left out',
+        ),
         (shock("world_funds", add=1), 'external = "capital_flows"'),
         (shock("saving_rate", ["firms"], set=0.5), "is not an institution that consumes"),
         (shock("tariff", set=0.3, recipients={"households": 0.5}), "add up to 0.5"),
