@@ -89,6 +89,7 @@ def shocks(state: State, block: Statement) -> None:
         state.known_shocks = []
         if block.name == "shocks":
             state.covariance[:], state.measurement = 0, {}
+            state.extras.pop("correlations", None)
     sizes: list[tuple[Row, float]] = []
     rows = iter(block.rows)
     for row in rows:
@@ -123,6 +124,9 @@ def _set_sizes(state: State, sizes: list[tuple[Row, float]]) -> None:
                 else "a variance is not negative"
             )
             raise InputError(f"{row.place}: {limits}, but this one is {value:g}.")
+        if row.keyword == "corr":  # estimation keeps it as a correlation while the variances move
+            given = state.extras.get("correlations", {})
+            state.extras["correlations"] = given | {frozenset(row.names): value}
         if first in names.variables and second in names.variables:
             if row.keyword == "corr":
                 value *= np.sqrt(np.prod([state.measurement.get((name, name), 0) for name in row.names]))
