@@ -14,7 +14,7 @@ from cge.scenarios._growth import Growth
 from cge.scenarios._outcome import COLUMNS, Checks, Outcome, Records, change_pct, checks_of, figures
 from cge.scenarios._study import Dynamics, Timing
 from cge.scenarios._swaps import goal
-from cge.scenarios._warnings import cautions, idle_shocks
+from cge.scenarios._warnings import cautions, doubtful_shocks
 from cge.solve._system import Solution
 
 PATH_COLUMNS = (COLUMNS[0], "year", *COLUMNS[1:])
@@ -70,7 +70,7 @@ class Horizon:
             base=base,
             value=value,
             checks=Checks(checks[-1].method, *(max(each) for each in list(zip(*checks, strict=True))[1:])),
-            warnings=[*idle_shocks(experiment), *dict.fromkeys(warnings), *self._cautions(baseline)],
+            warnings=[*doubtful_shocks(experiment), *dict.fromkeys(warnings), *self._cautions(baseline)],
             rebuild_sam=partial(economy.sam, path[-1].solution),
             year=self._years[-1],
         )

@@ -9,7 +9,7 @@ from cge.scenarios._experiment import Experiment, naming
 from cge.scenarios._load import load_sam
 from cge.scenarios._outcome import Outcome, Run, checks_of, figures
 from cge.scenarios._study import Dynamics, Scenario, Study
-from cge.scenarios._warnings import cautions, idle_shocks
+from cge.scenarios._warnings import cautions, doubtful_shocks, idle_settings
 from cge.solve._system import Solution
 
 
@@ -24,11 +24,12 @@ def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy
     base = calibrate(load_sam(study))
     if study.dynamics:
         return _run_over_time(study, study.dynamics, base, solver, started)
-    outcomes = []
-    for experiment in prepare(study, base, compiled):
+    experiments, outcomes = prepare(study, base, compiled), []
+    for experiment, idle in zip(experiments, idle_settings(experiments, is_dynamic=False), strict=True):
         with naming(place_of(study, experiment.scenario)):
             solution = experiment.solve(solver)
             outcomes.append(outcome_of(experiment, solution, study))
+            outcomes[-1].warnings.extend(idle)
             if analyst:
                 analyst.examine(experiment, solution, outcomes[-1])
     tables = analyst.tables() if analyst else {}
@@ -39,9 +40,11 @@ def _run_over_time(study: Study, settings: Dynamics, base: Benchmark, solver: st
     from cge.scenarios._dynamics import Horizon
 
     horizon, outcomes = Horizon(settings, solver, study.output.intermediate_use), []
-    for experiment in prepare(study, base):
+    experiments = prepare(study, base)
+    for experiment, idle in zip(experiments, idle_settings(experiments, is_dynamic=True), strict=True):
         with naming(place_of(study, experiment.scenario)):
             outcomes.append(horizon.outcome(experiment))
+            outcomes[-1].warnings.extend(idle)
     return Run(study, base, outcomes, solver, time.perf_counter() - started, {"paths": horizon.paths})
 
 
@@ -70,6 +73,6 @@ def outcome_of(experiment: Experiment, solution: Solution, study: Study) -> Outc
         base=base,
         value=figures(economy, experiment.shown, solution, detail)[1],
         checks=checks_of(economy, solution, economy.check_base(experiment.base_year)),
-        warnings=idle_shocks(experiment) + cautions(economy, solution),
+        warnings=doubtful_shocks(experiment) + cautions(economy, solution),
         rebuild_sam=partial(economy.sam, solution),
     )

@@ -1,22 +1,107 @@
 """What a reader should know about a scenario before using its numbers."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
 from cge._errors import listing
+from cge.model._catalogue import VARIABLES
 from cge.model._economy import Economy
+from cge.model._elasticities import factor_markets
+from cge.model._settings import Settings
 from cge.scenarios._experiment import Experiment
+from cge.scenarios._shocks import Lever
 from cge.solve._system import Solution
 
 
-def idle_shocks(experiment: Experiment) -> list[str]:
+def doubtful_shocks(experiment: Experiment) -> list[str]:
+    """Shocks that may not do what their author meant."""
     found, inputs = [], experiment.before
     for lever in experiment.levers:
         before, inputs = inputs, lever.pull(inputs)
+        doubts = list(_doubts(experiment, lever))
         if np.array_equal(before, inputs):
             hint = ": it is 0 in the base year, so use `set` or `add`" * (not lever.levels(before).any())
             hint = hint if lever.shock.multiply else ""
-            found.append(f'{lever.where.capitalize()} leaves "{lever.shock.parameter}" as it was{hint}.')
+            doubts = [f'leaves "{lever.shock.parameter}" as it was{hint}.']
+        found += [f"{lever.where.capitalize()} {doubt}" for doubt in doubts]
     return found
+
+
+def _doubts(experiment: Experiment, lever: Lever) -> Iterator[str]:
+    m, base, closure = experiment.economy.model, experiment.economy.base, experiment.scenario.closure
+    shock, name = lever.shock, lever.shock.parameter
+    if any(id(m.parameters[name][i]) in m.freed for i in lever.items):
+        yield f'moves "{name}", but a target or `balanced_by` then moves it again, and may undo the shock.'
+    if (
+        name == "saving_rate"
+        and closure.saving == "investment_driven"
+        and {*lever.items} & {*base.households}
+    ):
+        yield 'moves a saving rate, but "investment_driven" then moves it again, and may undo the shock.'
+    is_rate = VARIABLES[name].unit == "rate" and name != "interest_tax"  # `cautions` covers that one
+    if is_rate and shock.multiply is None and abs(shock.amount) > 1:
+        yield f'gives "{name}" {100 * shock.amount:,.0f} percentage points. Rates are fractions: 0.1 is 10%.'
+    if shock.set and name == "policy_rate" and closure.policy_rate is None:
+        yield "counts the whole policy rate as a rise. Give its base level as `policy_rate` under [closure]."
+    unknown = [n for n in lever.items if name == "interest_rate" and base.instruments[n].rate is None]
+    if shock.set and unknown:
+        yield f"counts the whole rate of {listing(unknown)} as a rise. Give a `rate` in the accounts table."
+
+
+def idle_settings(experiments: Sequence[Experiment], *, is_dynamic: bool) -> list[list[str]]:
+    """For each scenario, the settings that do nothing there, unless another scenario uses the same."""
+    needs = [_unmet_needs(experiment, is_dynamic=is_dynamic) for experiment in experiments]
+    chosen = [
+        _chosen("closure", each.scenario.closure) | _chosen("elasticities", each.scenario.elasticities)
+        for each in experiments
+    ]
+    pairs = list(zip(chosen, needs, strict=True))
+    used = [(key, value) for settings, unmet in pairs for key, value in settings.items() if key not in unmet]
+    return [
+        [
+            f"{key} has no effect: it needs {unmet[key]}."
+            for key, value in own.items()
+            if (key, value) not in used
+        ]
+        for own, unmet in pairs
+    ]
+
+
+def _chosen(section: str, settings: Settings) -> dict[str, object]:
+    usual = type(settings)()
+    return {f"{section}.{name}": value for name, value in settings if value != getattr(usual, name)}
+
+
+def _unmet_needs(experiment: Experiment, *, is_dynamic: bool) -> dict[str, str]:
+    economy, closure = experiment.economy, experiment.scenario.closure
+    markets = set(factor_markets(economy.base, closure).values())
+    is_crawling, is_balanced = closure.exchange_rate == "crawling_peg", closure.government == "fixed_saving"
+    slots = economy.elasticity_slots
+    needs = {
+        **{f"elasticities.{name}": (used, "a choice that this SAM lacks") for name, used in slots.items()},
+        "elasticities.saving": (slots["saving"], 'saving = "interest_elastic", and a household that saves'),
+        "elasticities.wage_curve": ("wage_curve" in markets, 'a factor on a "wage_curve"'),
+        "elasticities.borrowing": (closure.market_rates, "an instrument in `market_rates`"),
+        "elasticities.factor_mobility": (
+            markets - {"mobile", "specific"},
+            'a factor not "mobile" or "specific"',
+        ),
+        "closure.unemployment": (any("wage" in each for each in markets), "a fixed wage or a wage curve"),
+        "closure.policy_rate": ("policy_rate" in closure.tied_rates.values(), "a rate tied to it"),
+        "closure.balanced_by": (is_balanced, 'government = "fixed_saving"'),
+        "closure.balancing_accounts": (is_balanced, 'government = "fixed_saving"'),
+        "closure.external": (
+            economy.model.external or closure.external != "capital_flows",
+            "a floating exchange rate",
+        ),
+        "closure.crawl": (is_crawling and is_dynamic, 'exchange_rate = "crawling_peg", and [dynamics]'),
+        "closure.exchange_rate": (
+            not is_crawling or (is_dynamic and closure.crawl),
+            "`crawl` and [dynamics] to move the peg",
+        ),
+    }
+    return {key: need for key, (is_met, need) in needs.items() if not is_met}
 
 
 def cautions(economy: Economy, solution: Solution) -> list[str]:
