@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cge._errors import InputError
+from cge.model._algebra import average
 from cge.model._books import Array
 from cge.model._economy import Economy
 from cge.model._names import by_account
@@ -35,9 +36,9 @@ class Growth:
             )
         others = [f for f in base.employed if base.factors[f].kind != "capital"]
         where, what = "dynamics.labour_growth", "a factor other than capital"
-        growth = by_account(settings.labour_growth, 0.0, [*others, "default"], where, what)
+        growth = by_account(settings.labour_growth, 0.0, others, where, what)
         self._growth = {f: (1 + rate) * (1 + settings.productivity_growth) for f, rate in growth.items()}
-        self._trend = self._growth.pop("default")
+        self._trend = (1 + self._workforce_growth(growth)) * (1 + settings.productivity_growth)
         # The share of a stock that must be added each year for it to keep up with the trend.
         self._renewal = self._trend - 1 + settings.depreciation
         self.first = Stocks(
@@ -82,6 +83,15 @@ class Growth:
             liabilities=self._carried("liabilities", base.liabilities, solution),
             property=self._next_property(stocks.property, solution),
         )
+
+    def _workforce_growth(self, growth: dict[str, float]) -> float:
+        """A table with no `default` gives it as the mean over kinds of labour, weighted by their pay."""
+        chosen, factors = self._settings.labour_growth, self._economy.base.factors
+        if not isinstance(chosen, dict):
+            return chosen
+        workers = [f for f in growth if factors[f].kind == "labour"] or list(growth)
+        pay = {f: sum(factors[f].uses.values()) for f in workers}
+        return chosen.get("default", float(average(pay, growth)))
 
     def _base_capital(self) -> Array:
         """Unless it is given, the stock is that which base investment keeps on the trend."""

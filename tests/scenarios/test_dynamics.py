@@ -180,3 +180,9 @@ def test_a_baseline_that_fails_names_the_year_and_a_way_out():
     study = {"dynamics": {"years": 10, "first_year": 1378}}
     with pytest.raises(cge.NoSolution, match=r"(?s)year 138\d of the baseline.*capital_flows"):
         cge.run(study, sam=iran())
+
+
+def test_labour_named_in_a_table_sets_the_trend():
+    found = paths(on_balanced_path(), {}, 3, GROWTH | {"labour_growth": {"labour": 0.03}})
+    gdp = found.base["real_gdp", "", ""].to_numpy()
+    assert gdp / gdp[0] == approx(TREND ** np.arange(3))
