@@ -7,7 +7,7 @@ import numpy as np
 
 from cge._errors import InputError, NoSolution
 from cge.model._books import Array
-from cge.model._catalogue import Key
+from cge.model._catalogue import VARIABLES, Key
 from cge.model._economy import Economy
 from cge.scenarios._experiment import Experiment
 from cge.scenarios._growth import Growth
@@ -88,6 +88,7 @@ class Horizon:
         """The scenario's path or, without a baseline to start from, the baseline's."""
         economy, growth = experiment.economy, Growth(experiment.economy, self._settings)
         stocks, solution, path = growth.first, experiment.base_year, []
+        base_year = dict(zip(*figures(economy, range(len(economy.keys)), solution, False), strict=True))
         for i, year in enumerate(self._years):
             inputs = self._shocked(experiment, year, baseline[i]) if baseline else experiment.before
             try:
@@ -98,6 +99,7 @@ class Horizon:
             keys, values = figures(economy, range(len(economy.keys)), solution, self._detail or False)
             keys += [("capital_stock", *use) for use in growth.capital_uses]
             found = dict(zip(keys, [*values.tolist(), *stocks.capital.tolist()], strict=True))
+            found = _without_residue(found, base_year)
             indexes = {
                 h: economy.value_of(economy.model.consumption[h], solution) for h in economy.base.households
             }
@@ -146,6 +148,13 @@ class Horizon:
         return [
             f"The stock of capital is assumed: {ratio:.1f} times GDP, which base investment keeps on trend."
         ]
+
+
+def _without_residue(found: dict[Key, float], base_year: dict[Key, float]) -> dict[Key, float]:
+    """What stays at 0 does so only to the solver's tolerance, which is no base for a percentage."""
+    least = {"rate": 1e-10} | dict.fromkeys(("money", "quantity"), 1e-10 * abs(found["real_gdp", "", ""]))
+    zeros = [key for key, value in base_year.items() if not value]
+    return found | {key: 0.0 for key in zeros if abs(found[key]) < least.get(VARIABLES[key[0]].unit, 0)}
 
 
 def _advice(economy: Economy) -> str:

@@ -70,17 +70,17 @@ class Plan:
 
     def _design(self) -> Design:
         base, transfers, recipients = self.base, [], {}  # type: ignore[var-annotated]
-        taxed = {}
+        taxed: dict[tuple[str, Any], str] = {}
         for where, chosen in self._chosen.items():
             shares = selection.recipients(chosen, base, where)
             if chosen.parameter == "transfer":
                 transfers += selection.transfers(chosen, base, where)
             if chosen.parameter in base.taxes:
                 for i in selection.select(chosen, base.taxes[chosen.parameter], base, where):
-                    taxed[chosen.parameter, i] = where
+                    first = taxed.setdefault((chosen.parameter, i), where)
                     if recipients.setdefault((chosen.parameter, i), shares) != shares:
                         raise InputError(
-                            f"{where}: the same tax has other `recipients` above. Make them agree."
+                            f"{where}: {first} moves the same tax, with other `recipients`. Make them agree."
                         )
         recipients = {tax: shares for tax, shares in recipients.items() if shares}
         for (name, i), where in taxed.items():

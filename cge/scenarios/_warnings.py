@@ -117,6 +117,13 @@ def cautions(economy: Economy, solution: Solution) -> list[str]:
         found.append(f"Employment exceeds the supply of {names}: at this wage, unemployment is negative.")
     if names := accounts("interest_tax", -np.inf, 1):
         found.append(f"The tax on {names} takes more than all the interest. Rates are fractions: 0.1 is 10%.")
+    if names := accounts("interest_rate", 0, np.inf):
+        found.append(f"The interest rate on {names} is negative.")
+    noise = 1e-8 * economy.base.size
+    if names := accounts("price_subsidy", -noise, noise):
+        found.append(
+            f"Tax revenue leaves out what holding the price of {names} costs or saves: see price_subsidy."
+        )
     if economy.model.design.property and economy.model.design.property.assumed:
         found.append("The stock of property is assumed, not measured.")
     return found

@@ -186,3 +186,11 @@ def test_labour_named_in_a_table_sets_the_trend():
     found = paths(on_balanced_path(), {}, 3, GROWTH | {"labour_growth": {"labour": 0.03}})
     gdp = found.base["real_gdp", "", ""].to_numpy()
     assert gdp / gdp[0] == approx(TREND ** np.arange(3))
+
+
+@pytest.mark.parametrize("item", ["sales_tax", "transfer"])
+def test_a_balancing_item_that_the_baseline_leaves_at_zero_has_no_percentage_change(item):
+    closure = {"government": "fixed_saving", "balanced_by": item}
+    found = paths(on_balanced_path(), {"shock": [DEPOSIT_TAX]}, 4, closure=closure).loc[item]
+    assert (found.base == 0).all() and (found.value != 0).all()
+    assert found.change_pct.isna().all()

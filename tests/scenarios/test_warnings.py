@@ -46,6 +46,8 @@ def test_settings_that_others_override():
     [
         (shock("direct_tax", ["households"], add=0.05), {"government": "fixed_saving"}, "may undo"),
         (shock("saving_rate", ["households"], add=0.05), {"saving": "investment_driven"}, "may undo"),
+        (shock("interest_rate", ["bonds"], add=-0.15), {}, "on bonds is negative"),
+        (shock("sales_tax", ["c_farm"], set=0.2), {"administered_prices": ["c_farm"]}, "see price_subsidy"),
         (shock("tariff", ["c_farm"], set=5), {}, "500 percentage points"),
         (shock("policy_rate", set=0.02), {"tied_rates": {"loans": "policy_rate"}}, "whole policy rate"),
     ],
