@@ -10,7 +10,8 @@ from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeRemaining
 from rich.table import Table
 from rich.text import Text
 
-from cge.results._report._view import decimals_for
+from cge.results._report._shapes import swept_note
+from cge.results._report._view import View, decimals_for
 from cge.scenarios._outcome import Run
 from cge.scenarios._sweep._workers import Watcher
 
@@ -77,6 +78,9 @@ def show_sweep(run: Run, console: Console) -> None:
         console.print(_table(_headlines(rows), drivers))
     if any(row["measure"] == "change" for row in _headlines(intervals)):
         console.print(Text("* An amount, since the base is 0.", "dim"))
+    view = View(run)
+    if nominal := swept_note(view, (row["variable"] for row in _headlines(intervals)), view.cases):
+        console.print(Text(nominal, "dim"))
     reasons = Counter(row["reason"] for name in ("failures", "grid_failures") for row in _rows(run, name))
     if reasons:
         console.print(

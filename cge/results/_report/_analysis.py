@@ -48,7 +48,8 @@ def _subtotals(view: View, case: Case, rows: list[Row]) -> list[Block]:
     shocks = {name: shock_label(view, case, name) for name in grouped(rows, "shock")}
     main = _parts((short_name(view, key_in(r)), shocks[r["shock"]], r) for r in rows if key_in(r) in keys)
     title = view("further.parts_of", variable=view("further.main"))
-    blocks = _decomposed(view, case, "subtotals", title, main, nominal_note(view, (key[0] for key in keys)))
+    note = nominal_note(view, (key[0] for key in keys), [case])
+    blocks = _decomposed(view, case, "subtotals", title, main, note)
     output = _parts(
         (view.label(r["account"]), shocks[r["shock"]], r) for r in rows if r["variable"] == "output"
     )
@@ -67,7 +68,8 @@ def _sources(view: View, case: Case, rows: list[Row]) -> list[Block]:
         own = [row for row in rows if row["variable"] == variable and row["contribution_pct"] is not None]
         parts = _parts((view.label(row["account"]), source(row), row) for row in own)
         title = view("further.sources_of", variable=view.variable(variable))
-        blocks += _decomposed(view, case, f"sources_{variable}", title, parts, nominal_note(view, [variable]))
+        note = nominal_note(view, [variable], [case])
+        blocks += _decomposed(view, case, f"sources_{variable}", title, parts, note)
     return blocks
 
 

@@ -54,10 +54,20 @@ def _exchange_rate(view: View, case: Case) -> str:
     if not rate.known:
         return ""
     nominal = view("finding.nominal", move=_move(view, rate)) if case("cpi").moves else ""
+    real = view("finding.exchange_rate", move=_move(view, case.real(rate)))
+    return sentences(real, nominal, _held_by_the_closure(view, case))
+
+
+def _held_by_the_closure(view: View, case: Case) -> str:
+    """A currency that is calm by assumption must not pass for a result."""
+    saving = case("foreign_saving")
+    if case.scenario.closure.exchange_rate != "floating":
+        size = view.size(abs(saving.change), "amount")
+        move = view("finding.rises" if saving.change > 0 else "finding.falls", size=size)
+        return view("finding.pegged", move=move if saving.moves else view("finding.stays"))
     can_flee = any(instrument.foreign for instrument in view.base.instruments.values())
-    is_fixed = case.outcome.external == "foreign_saving" and not case("foreign_saving").moves
-    calm = view("finding.calm") if can_flee and is_fixed else ""
-    return sentences(view("finding.exchange_rate", move=_move(view, case.real(rate))), nominal, calm)
+    is_fixed = case.outcome.external == "foreign_saving" and not saving.moves
+    return view("finding.calm") if can_flee and is_fixed else ""
 
 
 def _investment(view: View, case: Case) -> str:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from cge.results._kit import Cell, Column, Table
-from cge.results._report._figures import Case, measure_of
+from cge.results._report._figures import Case, measure_of, unit_of
 from cge.results._report._further import MAIN, Row, head, key_in, setting, years_of
-from cge.results._report._view import View
+from cge.results._report._shapes import swept_note
+from cge.results._report._view import View, sentences
 from cge.scenarios._analysis._labels import describe, distinct, shock_names
 
 # A larger sheet takes long to write and to open, and the CSV file has every row.
@@ -38,6 +39,10 @@ def as_table(view: View, name: str, most: int = 200, *, columns: int | None = No
     cells = [_cells(view, dict(zip(shown, row, strict=False))) for row in rows]
     unit = view("further.amounts", unit=view.money) if {"base", "contribution", "revenue"} & {*shown} else ""
     heads = [head(view, column) for column in shown]
+    if name in ("intervals", "grid"):
+        variables = {row[table.columns.index("variable")] for row in rows}
+        rates = view("further.rates_in_percent") if "rate" in map(unit_of, variables) else ""
+        note = sentences(note, rates, swept_note(view, variables, view.cases))
     return Table(view.word(name, "further"), heads, cells, unit=unit, note=note, key=name)
 
 

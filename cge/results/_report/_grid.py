@@ -1,7 +1,7 @@
 """The report's section on a sweep's grid."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from cge.model._catalogue import Key
@@ -19,7 +19,7 @@ from cge.results._report._further import (
     short_name,
 )
 from cge.results._report._further_sheets import as_table
-from cge.results._report._shapes import in_focus, nominal_note
+from cge.results._report._shapes import in_focus, swept_note
 from cge.results._report._view import View, decimals_for, sentences
 
 MOST_POINTS, MOST_LINES, MOST_FAILURES = 40, 8, 10
@@ -52,6 +52,10 @@ def _title(view: View, key: Key, measure: Measure) -> str:
     return view("aside", name=short_name(view, key), value=view.change_unit(measure, key[0]))
 
 
+def _nominal(view: View, case: Case, keys: Iterable[Key]) -> str:
+    return swept_note(view, (key[0] for key in keys), [case])
+
+
 def _choice(view: View, value: Any) -> str:
     return view.word(value, "choice", "variable") if isinstance(value, str) else view.say.number(value)
 
@@ -70,7 +74,7 @@ def _table(
         for point, *figures in zip(shown, *changes.values(), strict=True)
     ]
     cut = view("further.first_rows", shown=len(shown), total=len(points), file="grid.csv")
-    note = sentences(cut * (len(shown) < len(points)), nominal_note(view, (key[0] for key in measures)))
+    note = sentences(cut * (len(shown) < len(points)), _nominal(view, case, measures))
     unit = in_focus(view, view("head.change"), case)
     return Table(view("further.grid_table"), heads, rows, unit=unit, note=note, key="grid_table")
 
@@ -104,7 +108,9 @@ def _lines(
         x,
         panels,
         unit=in_focus(view, view("head.change"), case),
-        note=view("further.lines_by", names=names) if names else "",
+        note=sentences(
+            view("further.lines_by", names=names) if names else "", _nominal(view, case, measures)
+        ),
         x_label=setting(view, axes[along]),
         markers=True,
         key="grid",

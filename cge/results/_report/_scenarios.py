@@ -8,6 +8,7 @@ from cge.results._kit import Bars, Block, Bullets, Column, Details, Section, Ser
 from cge.results._report._figures import Case
 from cge.results._report._findings import findings
 from cge.results._report._method import departures
+from cge.results._report._shapes import in_year
 from cge.results._report._view import View, decimals_for, sentences
 from cge.scenarios._study import Shock, Target, Timing
 
@@ -47,13 +48,13 @@ def _compared(view: View) -> list[Bars]:
         if any(figure.moves for figure in figures):
             measure, label = view.headlines[name], view(f"headline.{name}")
             changes = [figure.measured(measure) for figure in figures]
+            is_percent = measure == "percent"
+            unit = view("unit.change_deflated") if is_percent else view.change_caption(measure, "utility")
             chart = Bars(
                 view("exhibit.compared", variable=label),
                 [case.label for case in view.cases],
                 [Series(label, changes)],
-                unit=view("unit.change_deflated")
-                if measure == "percent"
-                else view.change_caption(measure, "utility"),
+                unit=in_year(view, unit),
                 note=view(f"{name}_note"),
                 decimals=decimals_for(changes),
                 key=f"scenarios_{name}",

@@ -18,7 +18,7 @@ from cge.results._report._further import (
     short_name,
 )
 from cge.results._report._further_sheets import as_table
-from cge.results._report._shapes import in_focus, largest, nominal_note
+from cge.results._report._shapes import in_focus, largest, swept_note
 from cge.results._report._view import View, decimals_for, sentences
 from cge.scenarios._sweep._settings import Sweep
 
@@ -87,8 +87,12 @@ def _assumed(view: View) -> str:
 
 
 def _note(view: View, rows: list[Row]) -> str:
-    nominal = nominal_note(view, (row["variable"] for row in rows))
-    return sentences(view("further.interval_note"), _assumed(view), nominal)
+    return sentences(view("further.interval_note"), _assumed(view), _nominal(view, rows))
+
+
+def _nominal(view: View, rows: list[Row]) -> str:
+    cases = [view.named[row["scenario"]] for row in rows]
+    return swept_note(view, (row["variable"] for row in rows), cases)
 
 
 def _table(view: View, rows: list[Row]) -> Table:
@@ -125,8 +129,9 @@ def _whiskers(view: View, name: str, labels: list[str], rows: list[Row], case: C
     if not any([*central, *low, *high]) or len({row["measure"] for row in rows}) > 1:
         return []
     variable = rows[0]["variable"]
+    is_mixed = _measure(rows[0]) == "percent" and len({unit_of(row["variable"]) for row in rows}) > 1
     captions = (
-        view.change_caption(_measure(rows[0]), variable),
+        view.change_caption(_measure(rows[0]), "" if is_mixed else variable),
         view("further.interval_unit", width=_width(view)),
     )
     unit = ". ".join(captions)
@@ -135,7 +140,7 @@ def _whiskers(view: View, name: str, labels: list[str], rows: list[Row], case: C
         labels,
         [Series(name, central, low, high)],
         unit=in_focus(view, unit, case) if case else unit,
-        note=nominal_note(view, [variable]),
+        note=_nominal(view, rows),
         decimals=decimals_for([*low, *high], 2, least=2 * (_measure(rows[0]) == "percent")),
         key=f"interval_{variable}" + "_by_scenario" * (case is None),
     )

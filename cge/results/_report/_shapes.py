@@ -64,12 +64,31 @@ def in_focus(view: View, unit: str, case: Case | None = None) -> str:
     return view("semicolon").join(map(view.say.embed, parts))
 
 
-def nominal_note(view: View, variables: Iterable[str]) -> str:
-    """Needed only where consumer prices move, so that a nominal change is not a real one."""
-    cpi = view.focus("cpi")
-    if not cpi.moves or not any(unit_of(variable) in ("money", "price") for variable in variables):
+def in_year(view: View, unit: str) -> str:
+    """The unit of a chart or table of every scenario, with the year that a dynamic run shows."""
+    if view.year is None:
+        return unit
+    return view("semicolon").join([unit, view("in_year", year=view.say.digits(str(view.year)))])
+
+
+def nominal_note(view: View, variables: Iterable[str], cases: Sequence[Case] = ()) -> str:
+    """Needed only where consumer prices move. One scenario, by default the focus, gets its deflator."""
+    cpi, *others = (case("cpi") for case in cases or [view.focus])
+    if not is_nominal(variables) or not any(figure.moves for figure in (cpi, *others)):
         return ""
-    return view("deflate", change=view.size(cpi.percent, "percent", signed=True))
+    if others:
+        return view("nominal")
+    ratio = view.say.number(cpi.value / cpi.base, decimals_for([cpi.percent / 100], least=3))
+    return view("deflate", change=view.size(cpi.percent, "percent", signed=True), ratio=ratio)
+
+
+def swept_note(view: View, variables: Iterable[str], cases: Sequence[Case]) -> str:
+    """Each draw and each point of a grid has consumer prices of its own, so no one deflator is given."""
+    return view("nominal") if is_nominal(variables) and any(case("cpi").moves for case in cases) else ""
+
+
+def is_nominal(variables: Iterable[str]) -> bool:
+    return any(unit_of(variable) in ("money", "price") for variable in variables)
 
 
 def by_account(view: View, key: str, variables: Sequence[str]) -> list[Table]:
@@ -150,8 +169,9 @@ def _changes(view: View, cases: Sequence[Case], keys: list[Key], measure: Measur
         (_row_name(view, k, named), _base(view, k), *(c(*k).measured(measure) for c in cases)) for k in keys
     ]
     is_mixed = measure == "percent" and len({unit_of(key[0]) for key in keys}) > 1
-    unit = view.change_caption(measure, "" if is_mixed else keys[0][0])
-    return Table("", heads, rows, unit=unit, note=sentences(note, _base_note(view, keys)))
+    unit = in_year(view, view.change_caption(measure, "" if is_mixed else keys[0][0]))
+    note = sentences(note, _base_note(view, keys), nominal_note(view, (key[0] for key in keys), cases))
+    return Table("", heads, rows, unit=unit, note=note)
 
 
 def folded(view: View, variables: Iterable[str]) -> list[Block]:

@@ -11,7 +11,7 @@ from cge.results._report._figures import Case
 from cge.results._report._findings import findings
 from cge.results._report._further_sheets import further_sheets
 from cge.results._report._scenarios import headlines, policies
-from cge.results._report._shapes import keys_of, measure_across
+from cge.results._report._shapes import keys_of, measure_across, nominal_note
 from cge.results._report._topics import variables_of
 from cge.results._report._view import View, decimals_for, sentences
 
@@ -68,7 +68,8 @@ def _topic(view: View, topic: str) -> Table:
         base = [f.base for f in figures] if len(bases) > 1 else [next(f.base for f in figures if f.known)]
         levels: list[Cell] = [view.level_unit(key[0]), *base, *(figure.value for figure in figures)]
         rows.append([*names, *(f.measured(measure) for f in figures), *levels, " / ".join(filter(None, key))])
-    note = view("utility_note") if topic == "welfare" else ""
+    nominal = nominal_note(view, (key[0] for key in keys), view.cases)
+    note = sentences(view("utility_note") if topic == "welfare" else "", nominal)
     return Table(view(f"topic.{topic}"), heads, rows, unit=view.subtitle, note=note, frozen=1 + len(indexes))
 
 

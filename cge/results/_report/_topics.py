@@ -1,9 +1,10 @@
 """The report's sections on the real economy."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from cge.model._catalogue import VARIABLES
-from cge.results._kit import Block, Column, Section, Table
+from cge.results._kit import Block, Cell, Column, Section, Table
 from cge.results._report._figures import ABSENT, Figure, total
 from cge.results._report._finance import finance, flow_of_saving
 from cge.results._report._shapes import across, bars, by_account, folded, in_focus, keys_of, nominal_note
@@ -62,11 +63,14 @@ def _taxes(view: View) -> list[Block]:
         Column(view("head.change_pct"), 2, signed=True),
         Column(view("head.static"), places, signed=True),
     ]
-    rows = [
+    rows: list[Sequence[Cell]] = [
         (name, f.base, f.value, f.change, f.percent, static.change) for name, (f, static) in taxes.items()
     ]
     unit, note = in_focus(view, view.level_caption("tax_revenue")), nominal_note(view, ["tax_revenue"])
-    note = sentences(note, view("static_note") if note else "")
+    if view.year is None:
+        note = sentences(note, view("static_note") if note else "")
+    else:  # as in the findings, a later year has no static estimate
+        heads, rows = heads[:-1], [row[:-1] for row in rows]
     table = Table(view("exhibit.taxes"), ["", *heads], rows, unit=unit, note=note, totals=1, key="taxes")
     return [table, *folded(view, ["tax_revenue", "real_tax_revenue", "price_subsidy"])]
 

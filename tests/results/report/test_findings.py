@@ -83,3 +83,14 @@ def test_persian_findings_have_no_english():
     found = text(bundled(), lang="fa")
     assert "میلیارد ریال" in found
     assert not any(letter.isascii() and letter.isalnum() for letter in found)
+
+
+def test_a_peg_is_not_passed_off_as_a_calm_currency():
+    results = one(three_sector(), shock("tariff", multiply=1.1), closure={"exchange_rate": "fixed"})
+    saving = results.table.query("variable == 'foreign_saving'").iloc[0]
+    assert saving.value < saving.base  # dearer imports narrow the deficit
+    size = f"{saving.base - saving.value:#.3g}"
+    assert f"pegs the currency, so foreign saving adjusts in its place, and falls by {size} SAM" in text(
+        results
+    )
+    assert "pegs" not in text(bundled())

@@ -8,6 +8,7 @@ import pytest
 from rich.console import Console
 
 import cge
+from cge.results._sweep_terminal import show_sweep
 from cge.results._terminal import show
 from tests.economies import DEPOSIT_TAX, iran, shock, three_sector
 from tests.results.report.runs import bundled, hostile
@@ -66,6 +67,9 @@ def test_time_paths(tmp_path):
     assert list(frames["path_table"]["Real GDP (%)"]) == pytest.approx(gdp, abs=1e-6)
     assert list(frames["paths"]["Year"]) == [2025, 2026, 2027, 2028]
     assert frames["policies"].iloc[0, 1].endswith("set to 10% from year 2026 in 2 steps.")
+    for key in ("economy", "all_output", "output", "taxes"):
+        assert frames[key].attrs["unit"].endswith("year 2028")
+    assert frames["taxes"].columns[-1] == "% change"  # and no static estimate
     sheet = sheets_of(results, tmp_path)["Over time"]
     assert list(sheet.query("Variable == 'Real GDP'").iloc[0, 5:]) == pytest.approx(gdp, abs=1e-6)
     assert "from the baseline path in year 2028" in printed(results)
@@ -136,3 +140,40 @@ def test_failed_draws_are_counted_on_every_chart_and_listed(tmp_path):
     assert f"{failed} of 4 draws failed" in results.exhibits("frame")["interval_output"].attrs["note"]
     assert "نمونه جواب نداشت" in results.report(lang="fa")
     assert len(sheets_of(results, tmp_path)["Failed draws"]) == failed > 0
+
+
+def test_nominal_figures_say_so_with_their_own_scenarios_deflator(tmp_path):
+    scenarios = [
+        {"name": "a", "shock": [DEPOSIT_TAX]},
+        {"name": "b", "shock": [DEPOSIT_TAX, shock("price_level", set=2)]},
+    ]
+    results = cge.run({"analysis": {"sources": True}, "scenario": scenarios}, sam=three_sector())
+    notes = {key: frame.attrs["note"] for key, frame in results.exhibits("frame").items()}
+    assert "nominal" not in notes["prices"] + notes["sources_price"] + notes["all_output"]
+    assert "nominal" in notes["all_price"] and "nominal" in notes["economy"]
+    assert "+100%: to make one real, divide its new level by 2.000." in notes["sources_price_b"]
+    results.write(tmp_path, formats="xlsx")
+    assert "nominal" in pd.read_excel(tmp_path / "results.xlsx", "Goods", engine="calamine").iloc[1, 0]
+
+
+def test_a_sweep_says_what_is_nominal_and_how_rates_change(tmp_path):
+    pytest.importorskip("pyarrow")
+    dial = {"shock": "productivity"}
+    study = {
+        "closure": {"numeraire": "exchange_rate"},
+        "scenario": [{"name": "a", "shock": [DEPOSIT_TAX, shock("productivity", multiply=1.1)]}],
+        "sweep": {
+            "draws": 4,
+            "draw": [dial | {"low": 1, "high": 1.2}],
+            "grid": [dial | {"values": [1, 1.2]}],
+        },
+    }
+    results = cge.sweep(study, sam=three_sector(), workers=1)
+    frames = results.exhibits("frame")
+    for key in ("intervals", "interval_real_gdp", "grid", "grid_table"):
+        assert "nominal" in frames[key].attrs["note"] and "divide" not in frames[key].attrs["note"]
+    assert "base-year prices" not in frames["interval_real_gdp"].attrs["unit"]  # it has the exchange rate too
+    show_sweep(results._run, console := Console(file=io.StringIO(), width=120))
+    assert "nominal" in console.file.getvalue()
+    results.write(tmp_path, formats="xlsx")
+    assert "not in points" in pd.read_excel(tmp_path / "results.xlsx", "Grid", engine="calamine").iloc[1, 0]
