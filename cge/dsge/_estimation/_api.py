@@ -53,10 +53,17 @@ def prepared(data: Data, formulas: Mapping[str, str] | None, **reading: str | No
 def _series(data: Data, names: Sequence[str] | None, **reading: str | None) -> Series:
     if isinstance(data, str | PathLike):
         return load_series(Path(data), names, **reading)
+    import pandas as pd
+
     from cge.dsge._estimation._sheets import book_series
     from cge.sam._grid import Book, frame_grid
 
+    data = pd.DataFrame(data)  # it may be one Series
     if data.index.nlevels == 1 and data.index.name is None and not any(map(_is_dates, data.columns)):
+        if data.index.dtype.kind == "i" and 0 in data.index and not data.index.is_monotonic_increasing:
+            data = data.reset_index(
+                drop=True
+            )  # these are the rows' numbers from before the caller sorted them
         data = data.rename_axis("period").reset_index()
     grid = frame_grid(data.astype(object).where(data.notna(), "NaN"), "the table")
     return book_series(Book(grid.source, [""], lambda _: grid), names, None, None, reading.get("decimal"))

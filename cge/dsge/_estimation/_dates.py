@@ -17,10 +17,17 @@ _QUARTER_WORD = rf"(?:q|t|qtr|quarter|فصل|{fold('سه‌ماهه')})"
 _QUARTERS = [
     re.compile(rf"(?P<year>\d{{1,4}})[-:/._,]?{_QUARTER_WORD}(?P<part>{_QUARTER})"),
     re.compile(rf"(?P<year>\d{{4}})[-:/._,]?(?P<part>{_QUARTER})q?"),
-    re.compile(rf"{_QUARTER_WORD}?(?P<part>{_QUARTER})q?[-:/._,]?(?P<year>\d{{4}})"),
+    re.compile(rf"{_QUARTER_WORD}?(?P<part>{_QUARTER})q?[-:/._,]?(?:سال)?(?P<year>\d{{4}})"),
 ]
-_MONTHS = re.compile(r"(?P<year>\d{4})(?:[-:/.]?m|[-:/.])(?P<part>0?[1-9]|1[0-2])")
-_YEAR = re.compile(r"(?:سال|fy)?(\d{1,4})(?:[ya]|\.0+|,0+)?(?:\*+|\(?[pe]\)?)?")
+_SOLAR = "فروردین اردیبهشت خرداد تیر مرداد شهریور مهر آبان آذر دی بهمن اسفند"
+_SOLAR_MONTHS = {fold(name): number for number, name in enumerate(_SOLAR.split(), 1)}
+_SOLAR_MONTH = rf"(?P<part>{'|'.join(_SOLAR_MONTHS)})(?:ماه)?"
+_MONTHS = [
+    re.compile(r"(?P<year>\d{4})(?:[-:/.]?m|[-:/.]|(?=\d\d))(?P<part>0?[1-9]|1[0-2])"),
+    re.compile(rf"(?P<year>\d{{4}})[-:/.]?{_SOLAR_MONTH}"),
+    re.compile(rf"{_SOLAR_MONTH}[-:/.]?(?:سال)?(?P<year>\d{{4}})"),
+]
+_YEAR = re.compile(r"(?:سال|fy)?(\d{1,4})(?:[ya]|\.0+|,0+)?(?:\*+|\(?[pe]\)?|\[yr\1\])?")
 _FISCAL_YEAR = re.compile(r"(?:fy)?(\d{4})[-/](\d{2}|\d{4})")
 _MONTH_NAME = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
 _CLOCK = re.compile(r"[ T]\d{1,2}:\d\d.*")
@@ -77,18 +84,25 @@ def read_dates(texts: Sequence[str]) -> Reading | None:
     return min(readings, key=lambda reading: _roughness(reading[0]), default=None)
 
 
+def passes_a_century(counts: list[int], per_year: int) -> bool:
+    """Whether years of two digits run from 99 to 00, so that sorting would put the latest first."""
+    century = 100 * max(per_year, 1)
+    jumps = any(abs(later - earlier) > 0.9 * century for earlier, later in pairwise(counts))
+    return max(counts) < century and jumps
+
+
 def _roughness(counts: list[int]) -> tuple[int, int]:
     return len(counts) - len(set(counts)), max(counts) - min(counts)
 
 
 def _part(text: str) -> int:
-    return _SEASONS.get(text) or _ORDINALS.get(text) or _ROMAN.get(text) or int(text)
+    return (_SEASONS | _ORDINALS | _ROMAN | _SOLAR_MONTHS).get(text) or int(text)
 
 
 def _years(texts: Sequence[str]) -> Reading:
     years = []
     for text in map(fold, texts):
-        span = _FISCAL_YEAR.fullmatch(text)
+        span = _FISCAL_YEAR.fullmatch(re.sub(r"^(\d\d)-(\d{4})$", r"\2-\1", text))  # Persian has 91-1390
         match = span if span and str(int(span[1]) + 1).endswith(span[2]) else _YEAR.fullmatch(text)
         years.append(int(match[1] if match else ""))
     # Small whole numbers count the rows, unless they are marked as years.
@@ -110,7 +124,7 @@ def _quarters(texts: Sequence[str]) -> Reading:
 
 
 def _months(texts: Sequence[str]) -> Reading:
-    return _by_spacing(_parts_of_years(texts, [_MONTHS], 12)[0])
+    return _by_spacing(_parts_of_years(texts, _MONTHS, 12)[0])
 
 
 def _fractions(texts: Sequence[str]) -> Reading:
@@ -134,7 +148,7 @@ def _month_of(text: str, month_first: bool) -> int:
     plain = fold(text)
     if match := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.]\d\d?|(\d{4})(\d\d)\d\d", plain):
         year, month = (int(part) for part in match.groups() if part)
-    elif match := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)", plain):
+    elif match := re.fullmatch(r"([0-3]?\d)[-/.]([0-3]?\d)[-/.](\d{4}|\d\d)", plain):
         year = int(match[3]) if len(match[3]) == 4 else _full_year(int(match[3]))
         month = int(match[1 if month_first else 2])
     elif (name := _MONTH_NAME.search(plain)) and (numbers := re.findall(r"\d+", text)):

@@ -7,18 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from cge._errors import InputError
-from cge.dsge._estimation._dates import Calendar, is_date, quarter_of, read_dates
+from cge.dsge._estimation._dates import Calendar, is_date, passes_a_century, quarter_of, read_dates
 from cge.dsge._estimation._series import Series, check_length, no_such_series
 from cge.sam._grid import Book, Grid, cell_text, position
 from cge.sam._numbers import Cell, checked_mark, is_number
 from cge.sam._records import Record, _is_comment, _marks
-from cge.sam._text import fold
+from cge.sam._text import DIGITS, fold
 
 _MISSING = {*map(fold, ("nan", "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "missing", "ندارد"))}
 _YEARS = {*map(fold, ("year", "years", "yr", "سال", "سال شمسی", "سال میلادی", "año", "année", "jahr"))}
 _QUARTERS = {*map(fold, ("quarter", "qtr", "season", "فصل", "trimestre"))}
 _MONTHS = {*map(fold, ("month", "ماه"))}
 _DATES = {*map(fold, ("date", "dates", "observation_date", "period", "time", "obs", "تاریخ", "دوره", "زمان"))}
+_YEAR_WITHIN = re.compile(r"(?<![\d.])(1[34]|19|20)\d\d(?!\d)")
 _HEADER_WITHIN = 50
 
 
@@ -162,21 +163,46 @@ class _Table:
         return first
 
     def _time_columns(self) -> dict[str, int]:
-        """Those headed as dates, or else the first that is full of them."""
+        """Those headed as dates, or else the first that is full of them, or one that counts the rows."""
         free = {c: _bare(heading) for c, heading in enumerate(self.headings) if c not in self.chosen.values()}
         kinds = {"year": _YEARS, "quarter": _QUARTERS, "month": _MONTHS, "date": _DATES}
         headed = {
             kind: c for kind, words in kinds.items() for c, key in reversed(free.items()) if key in words
         }
-        filled = [c for c in range(len(self.headings)) if any(self.view.rows[r][c] != "" for r in self.rows)]
-        for column in () if headed else (c for c in (*filled[:1], *filled[-1:]) if c in free):
-            texts = [text for r in self.rows if (text := cell_text(self.view.rows[r][column]))]
-            dates = [text for text in texts if is_date(text)]
-            if len(dates) > 0.8 * len(texts) and (reading := read_dates(dates)):
-                steps = abs(np.diff(reading[0]))
-                if not all(map(_is_figure, dates)) or ((steps <= 1).sum() > 0.7 * len(steps) and steps.any()):
-                    return {"date": column}
-        return headed
+        if "year" in headed:
+            return self._beside_years(headed, free)
+        if headed:
+            return headed
+        filled = [c for c in range(len(self.headings)) if self._texts(c)]
+        dated = next((c for c in filled if c in free and self._periods_a_year(c)), None)
+        if dated is None and filled and filled[0] in free and self._periods_a_year(filled[0]) == 0:
+            dated = filled[0]
+        return {} if dated is None else {"date": dated}
+
+    def _beside_years(self, headed: dict[str, int], free: dict[int, str]) -> dict[str, int]:
+        """A column that only counts the rows adds nothing to years, and one headed q may hold quarters."""
+        counts = "date" in headed and self._periods_a_year(headed["date"]) == 0
+        if counts and not all(map(quarter_of, self._texts(headed["date"]))):
+            del headed["date"]
+        quarters = [c for c, key in free.items() if key == "q" and all(map(quarter_of, self._texts(c)))]
+        return {"quarter": quarters[0]} | headed if quarters else headed
+
+    def _texts(self, column: int) -> list[str]:
+        return [text for row in self.rows if (text := cell_text(self.view.rows[row][column]))]
+
+    def _periods_a_year(self, column: int) -> int | None:
+        """0 for a column that counts the rows, and None for one that is not of dates."""
+        texts = self._texts(column)
+        if not any(map(is_date, texts[:: len(texts) // 10 + 1])):
+            return None
+        dates = [text for text in texts if is_date(text)]
+        if len(dates) <= 0.8 * len(texts) or not (reading := read_dates(dates)):
+            return None
+        steps = np.diff(reading[0])
+        # A year may repeat beside its quarters. A dummy's 0s and 1s count nothing.
+        even = abs(steps) <= 1 if reading[1] else steps == (1 if 2 * (steps > 0).sum() > len(steps) else -1)
+        is_series = all(map(_is_figure, dates)) and not (even.sum() > 0.7 * len(steps) and steps.any())
+        return None if is_series else reading[1]
 
     def series(self, decimal: str | None) -> Series:
         self._check_widths()
@@ -213,6 +239,13 @@ class _Table:
                     f"{self.view.place(self.rows[0] + period, 0)}: without dates, a line with no numbers may "
                     "or may not be a period. Write NaN for missing values, or delete the line."
                 )
+        for column in range(len(self.headings)):
+            labels = [text for text in self._texts(column) if not _is_figure(text)]
+            if sum(bool(_YEAR_WITHIN.search(text.translate(DIGITS))) for text in labels) > len(self.rows) / 2:
+                self.notes.append(
+                    f'{self.source}: labels such as "{labels[0]}" are not read as dates, so the periods are '
+                    "taken as they stand, and that one comes first. Write dates as in 1390 or 1390Q1."
+                )
         return Calendar(), {row: period for period, row in enumerate(self.rows)}
 
     def _dated(self) -> tuple[Calendar, dict[int, int]]:
@@ -227,6 +260,11 @@ class _Table:
                 "Write every date in one way, such as 1390 or 1390Q1."
             )
         counts, per_year = reading
+        if passes_a_century(counts, per_year):
+            raise InputError(
+                f"{self.view.place(self.rows[0], column)}: these years run from 99 to 00, so their order is "
+                "unclear. Write them with four digits."
+            )
         calendar, places = Calendar(min(counts), per_year), {}
         for row, count in zip(texts, counts, strict=True):
             if (period := count - calendar.first) in places:
@@ -249,6 +287,8 @@ class _Table:
                 text = f"{year.removesuffix('.0')}Q{quarter}"
             elif year and cells.get("month", "").isdigit():
                 text = f"{year}M{part}"
+            elif year and part:
+                text = cells.get("date") or f"{part} {year}"
             else:
                 text = cells.get("date") or part or year
             if is_date(text) or any(_is_figure(self.view.rows[row][c]) for c in self.chosen.values()):

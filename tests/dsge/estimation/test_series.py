@@ -33,6 +33,10 @@ SAME = {
     "in rows, no corner": ",1390,1391,1392\ny,1.5,2.5,1250.5\npie,-2,..,4\n",
     "a total": "year,y,pie\n" + PLAIN + "Average,418,1\n",
     "dates last": "y,pie,note,year\n1.5,-2,,1390\n2.5,NaN,revised,1391\n1250.5,4,,1392\n",
+    "the World Bank's": "Country,Series,1392 [YR1392],1391 [YR1391],1390 [YR1390]\n"
+    "Iran,y,1250.5,2.5,1.5\nIran,pie,4,..,-2\n",
+    "dates second": "country,TIME_PERIOD,y,pie\nIR,1392,1250.5,4\nIR,1391,2.5,\nIR,1390,1.5,-2\n",
+    "fiscal years in Persian": "شرح,y,pie\n93-1392,1250.5,4\n92-1391,2.5,\n91-1390,1.5,-2\n",
     "blank lines": "year,y,pie\n\n" + PLAIN.replace("\n", "\n,,\n"),
 }
 
@@ -53,7 +57,8 @@ def test_ordinary_files_read_alike(tmp_path, form, names):
         "زمستان ۱۳۶۹|بهار ۱۳۷۰|تابستان ۱۳۷۰", "فصل چهارم 1369|فصل اول 1370|فصل دوم 1370",
         "1369/12/29|1370/03/31|1370/06/31", "1369-10-01 00:00:00|1370-01-01 00:00:00|1370-04-01 00:00:00",
         "01/10/1369|01/01/1370|01/04/1370", "10/1/1369|1/1/1370|4/1/1370", "Dec 1369|Mar 1370|Jun 1370",
-        "1369-12|1370-03|1370-06",
+        "1369-12|1370-03|1370-06", "136912|137003|137006", "اسفند ۱۳۶۹|خرداد ماه ۱۳۷۰|۱۳۷۰ شهریور",
+        "سه ماهه چهارم سال 1369|سه ماهه اول سال 1370|سه ماهه دوم سال 1370",
     ],
 )  # fmt: skip
 def test_quarters(tmp_path, dates):
@@ -68,6 +73,12 @@ def test_quarters(tmp_path, dates):
         ("year,y\n1999/00,1\n2000/01,1\n2001/02,1", [1999, 2000, 2001]),
         ("date,y\n1999-12-31,1\n2000-12-31,1\n2001-12-31,1", [1999, 2000, 2001]),
         ("date,y\n1999M12,1\n2000M1,1\n2000M2,1", ["1999M12", "2000M1", "2000M2"]),
+        ("سال,ماه,y\n1369,اسفند,1\n1370,فروردین,1", ["1369M12", "1370M1"]),
+        ("year,month,y\n1999,Dec,1\n2000,Jan,1", ["1999M12", "2000M1"]),
+        ("year,q,y\n1369,4,1\n1370,1,1", ["1369Q4", "1370Q1"]),
+        ("obs,year,y\n4,1390,1\n5,1391,1", [1390, 1391]),
+        ("row,jalali,y\n1,1391,1\n2,1390,1", [1390, 1391]),
+        ("war,y,rank\n0,1,4\n0,1,3\n1,1,2\n1,1,1", [1, 2, 3, 4]),
         ("stock,y\n1990,1\n1500,1\n1720,1", [1, 2, 3]),
         ("y\n(-)\n1\n2", [1, 2]),
         ("y\n1992\n1991\n1990", [1, 2, 3]),
@@ -81,6 +92,17 @@ def test_a_skipped_year_is_missing_and_is_noted(tmp_path):
     series = read(tmp_path, "year,y\n1390,1\n1391,2\n1393,4\n", ["y"])
     assert_array_equal(series.values.ravel(), [1, 2, np.nan, 4])
     assert "skip 1 period(s), first 1392" in series.notes[0]
+
+
+def test_labels_that_may_be_dates_are_not_passed_over(tmp_path):
+    series = read(tmp_path, "when,y\nend of 1392,3\nend of 1391,2\n", ["y"])
+    assert 'such as "end of 1392" are not read as dates' in series.notes[0]
+
+
+def test_a_frame_keeps_the_order_that_its_owner_gave_it():
+    newest_first = pd.DataFrame({"y": [3.0, 2.0, 1.0]})
+    assert cge.dsge.read_series(newest_first[::-1])["y"].tolist() == [1, 2, 3]
+    assert cge.dsge.read_series(newest_first["y"])["y"].tolist() == [3, 2, 1]
 
 
 def test_names_that_differ_in_case_stay_apart(tmp_path):
@@ -99,6 +121,9 @@ def test_names_that_differ_in_case_stay_apart(tmp_path):
         ("year,y,pie\n1390,1,2\n139l,1,2\n1392,1,2", 'cell A3: cannot read "139l"'),
         ("year,y,pie\n1390,1,2\n,1,2\n1392,1,2", 'cell A3: cannot read ""'),
         ("year,y,pie\n1390,1,2\n2012,1,2\n", "two calendars"),
+        ("year,y,pie\n" + "".join(f"{year % 100:02},1,2\n" for year in range(1338, 1403)), "from 99 to 00"),
+        ("date,y,pie\n99Q4,1,2\n00Q1,1,2\n", "from 99 to 00"),
+        ("date,y,pie\n90/01/01,1,2\n90/04/01,1,2\n", 'cannot read "90/01/01"'),
         ("year,y,pie\n1390,1,5,2\n", "cell D2: this row has more numbers than there are names"),
         ("y,pie\n1,2\n,\n3,4\n", "cell A3: without dates"),
         ("y;pie\n1,234;2\n", "1,234. may be"),
