@@ -31,12 +31,16 @@ class Fit(NamedTuple):
 
 
 class _Covariance:
-    """A covariance matrix with some sizes and correlations estimated. Other correlations stay as they are."""
+    """A covariance matrix with some sizes and correlations estimated.
 
-    def __init__(self, calibrated: Array, names: list[str], unknowns: Sequence[Unknown]) -> None:
+    As in Dynare, a pair that was `given` a correlation keeps it, and any other keeps its covariance.
+    """
+
+    def __init__(
+        self, calibrated: Array, names: list[str], given: dict[frozenset, float], unknowns: Sequence[Unknown]
+    ) -> None:
         self._calibrated, self._sizes = calibrated, np.sqrt(calibrated.diagonal())
-        divisor = np.where(self._sizes > 0, self._sizes, 1)
-        self._correlation = calibrated / np.outer(divisor, divisor)
+        self._correlation = np.array([[given.get(frozenset((a, b)), np.nan) for a in names] for b in names])
         np.fill_diagonal(self._correlation, 1)
         self._estimated = [
             (column, names.index(one.symbols[0]), names.index(one.symbols[-1]))
@@ -53,7 +57,7 @@ class _Covariance:
                 sizes[i] = values[column]
             else:
                 correlation[i, j] = correlation[j, i] = values[column]
-        return correlation * sizes * sizes[:, None]
+        return np.where(np.isnan(correlation), self._calibrated, correlation * sizes * sizes[:, None])
 
 
 class Likelihood:
@@ -75,8 +79,9 @@ class Likelihood:
         self._columns = [column for column, one in enumerate(unknowns) if not one.kind]
         self._parameters = [names.parameters[one.name] for one in unknowns if not one.kind]
         errors = [[state.measurement.get((a, b), 0.0) for a in self.observables] for b in self.observables]
-        self._shocks = _Covariance(state.covariance.copy(), list(names.shocks), unknowns)
-        self._errors = _Covariance(np.array(errors), self.observables, unknowns)
+        correlations = state.extras.get("correlations", {})
+        self._shocks = _Covariance(state.covariance.copy(), list(names.shocks), correlations, unknowns)
+        self._errors = _Covariance(np.array(errors), self.observables, correlations, unknowns)
         self.observed = np.array([names.variables[name] for name in self.observables])
         self._needed = np.union1d(state.system.dynamics.states, self.observed).astype(np.intp)
         self._filter = Filter(~np.isnan(sample.series.values))
@@ -188,6 +193,11 @@ class Likelihood:
         for (i, j), value in np.ndenumerate(fit.space.error_covariance):
             if value or (self.observables[i], self.observables[j]) in state.measurement:
                 state.measurement[self.observables[i], self.observables[j]] = float(value)
+        state.extras["correlations"] = state.extras.get("correlations", {}) | {
+            frozenset(one.symbols): value
+            for one, value in zip(self.unknowns, values.tolist(), strict=True)
+            if one.kind == "corr"
+        }
 
 
 class Posterior:

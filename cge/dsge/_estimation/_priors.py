@@ -52,7 +52,7 @@ class Prior(ABC):
 
 
 class Normal(Prior):
-    """As in Dynare, bounds cut the tails off without rescaling what is left."""
+    """Its ends cut the tails off without rescaling what is left."""
 
     def log_density(self, value: float) -> float:
         return self._log_density(value - self.mean) if self.low <= value <= self.high else -inf

@@ -150,7 +150,28 @@ def _read_row(state: State, row: Row) -> Unknown:
     if jump is not None and not 0 < jump < inf:
         raise InputError(f"{row.place}: the last field scales the sampler's jumps, and must be above 0.")
     prior = make_prior(words[at], mean, std, low, high, f"{row.place}: {unknown.name}")
+    if remark := _surprise(prior, by_moments=mean is not None):
+        state.warn(f"{row.place}: {unknown.name}: {remark}")
     return replace(unknown, prior=prior, jump=jump or nan)
+
+
+def _surprise(prior: Prior, *, by_moments: bool) -> str:
+    """Where a prior may not be what its author meant, or not what Dynare 5.3 makes of it."""
+    if prior.shape == "uniform" and by_moments and prior.mean < prior.std:
+        return (
+            f"as in Dynare, {prior.mean:g} and {prior.std:g} are a mean and a standard deviation, so this "
+            f"uniform prior runs from {prior.low:.4g} to {prior.high:.4g}. If they are its ends, write "
+            f"`uniform_pdf, , , {prior.mean:g}, {prior.std:g}`."
+        )
+    if prior.shape.startswith(("inv_gamma", "weibull")) and prior.low:
+        theirs = prior.mean - prior.low if prior.shape == "weibull" else prior.mean + prior.low
+        return (
+            f"this shifted prior has the mean that is written, {prior.mean:g}. Dynare 5.3 gives it the mean "
+            f"{theirs:g}, so its results differ."
+        )
+    if prior.shape == "normal" and (prior.low, prior.high) != (-inf, inf):
+        return "the third and fourth parameters cut this normal prior off. Dynare 5.3 ignores them."
+    return ""
 
 
 def _check_names(state: State, row: Row) -> None:
@@ -213,6 +234,8 @@ def calibration(state: State, unknown: Unknown) -> float:
 
     if not unknown.kind:
         return float(state.parameters[names.parameters[unknown.name]])
+    if (given := state.extras.get("correlations", {}).get(frozenset(unknown.symbols))) is not None:
+        return given
     sizes = [sqrt(covariance(name, name)) or nan for name in unknown.symbols]
     return sizes[0] if unknown.kind == "stderr" else covariance(*unknown.symbols) / (sizes[0] * sizes[1])
 

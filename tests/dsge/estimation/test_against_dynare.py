@@ -75,7 +75,14 @@ def at_the_start(options="", data="whole"):
     )
 
 
+# While sizes are estimated, a covariance stays a covariance, and a correlation needs no calibrated size.
+PAIRED = KEYNESIAN.replace(
+    "var e_r; stderr 0.1; corr e_g, e_u = 0.2;",
+    "var e_g, e_u = 0.03; corr e_g, e_r = -0.4; "
+    "var y_obs = 0.04; var pie_obs = 0.01; var y_obs, pie_obs = 0.01;",
+) + PRIORS.replace("end;", "stderr y_obs, 0.3, inv_gamma_pdf, 0.1, 2; end;")
 CASES = {
+    "paired": PAIRED + at_the_start(),
     "priors": KEYNESIAN
     + PRIORS
     + at_the_start()
