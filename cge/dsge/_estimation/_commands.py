@@ -122,9 +122,10 @@ def _explain(
     run.solution = Solution(state.system, history.fit.rule, history.space.shock_covariance.copy())
     run.data["parameter_set"] = chosen
     at = chosen.replace("_", " ").replace("mle mode", "estimates")
+    # As in Dynare, a decomposition leaves the parameters as they are.
+    what = "Paths" if run.command == "shock_decomposition" else "Paths, moments and later commands"
     run.notes.append(
-        "Paths, moments and later commands use the "
-        f"{at if settings['mode_compute'] != 0 or 'mode' not in chosen else 'values shown'}."
+        f"{what} use the {at if settings['mode_compute'] != 0 or 'mode' not in chosen else 'values shown'}."
     )
     return tables
 
@@ -154,11 +155,11 @@ def _smoother(state: State, command: Statement, settings: dict[str, Any]) -> Run
     tables = _explain(
         state, run, History(likelihood, values), _shown(state, command, settings), settings, chosen
     )
-    likelihood.impose(state, values)
     run.data["log_likelihood"] = likelihood.as_dynare_prints(values)
     if command.name == "shock_decomposition":
         tables.decomposition()
     else:
+        likelihood.impose(state, values)
         run.notes.append(f"Log likelihood: {run.data['log_likelihood']:.6f}.")
         tables.moments(state.warn)
         tables.paths()
@@ -194,6 +195,11 @@ def forecast(state: State, command: Statement) -> Run:
     pushes = np.zeros((settings.get("periods", 5), len(rule.steady)))
     if (start := initial_states(state, rule)) is not None:
         pushes[0] = rule.transition @ start
+    elif "estimates" in state.extras:
+        state.warn(
+            f"{command.place}: as in Dynare, forecast starts from the steady state, and not from the data. "
+            "To go on from the end of the sample, give estimation the option forecast=PERIODS."
+        )
     bands = with_bands(rule.steady + propagate(space.transition, pushes), space, settings["conf_sig"])
     run, shown, periods = (
         Run(command.name, command.place),

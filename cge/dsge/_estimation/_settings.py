@@ -81,7 +81,7 @@ ESTIMATION = {
         NEUTRAL,
         """plot_priors posterior_graph posterior_nograph silent_optimizer nodiagnostic irf_plot_threshold
         no_posterior_kernel_density huge_number analytic_derivation load_results_after_load_mh
-        selected_variables_only cova_compute""",
+        selected_variables_only cova_compute nodecomposition""",
     ),
 }
 # Accepted, since results are sound without them, but each is named in a warning.

@@ -15,6 +15,7 @@ from cge.dsge._simulation import MOST_VALUES, conditional_decomposition
 
 BAND = ("mean", "low", "high")
 _FEWEST_FOR_A_BAND = 100
+_OTHER_UNITS = 25  # a ratio of standard deviations: per cent against fractions would give 100
 
 
 def add_path(
@@ -85,6 +86,13 @@ class Tables:
                 f"{self.run.place}: {self.series.names[row]} averages {data[row, 0]:.4g} in the data, but "
                 f"{model[row, 0]:.4g} in the model. Check that both are in the same units, and demean or "
                 "detrend the data if the model is in deviations."
+            )
+        sizes = np.array([data[:, 1], model[:, 1]])
+        for row in np.flatnonzero(sizes.max(axis=0) > _OTHER_UNITS * sizes.min(axis=0)):
+            warn(
+                f"{self.run.place}: {self.series.names[row]} has a standard deviation of {data[row, 1]:.4g} "
+                f"in the data, but {model[row, 1]:.4g} in the model. Check that one is not in per cent and "
+                "the other in fractions."
             )
 
     def _smoothed(self, history: History) -> dict[str, tuple[str, list[str], Array]]:

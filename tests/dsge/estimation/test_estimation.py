@@ -89,6 +89,21 @@ def test_without_histval_a_forecast_starts_from_the_steady_state(tmp_path):
     assert_allclose(run(tmp_path, AR + "initval; y = 7; end; forecast(periods=3);").runs[0]["mean"], 2)
 
 
+def test_a_forecast_after_estimation_says_where_it_starts(tmp_path):
+    assert "starts from the steady state" in run(tmp_path, AR + RHO + GO + "forecast;", y=Y).warnings[0]
+
+
+def test_a_decomposition_leaves_the_parameters_alone(tmp_path):
+    """As Dynare's does. Otherwise it would undo an optimal rule, or a value set after the estimation."""
+    text = AR + RHO + GO + "rho = 0.1; shock_decomposition; stoch_simul(order=1, irf=0);"
+    assert run(tmp_path, text, y=Y).runs[-1].data["std"]["y"] == pytest.approx(0.5 / np.sqrt(1 - 0.1**2))
+
+
+def test_per_cent_against_fractions_is_called_out(tmp_path):
+    found = run(tmp_path, AR + RHO + GO, y=2 + 100 * (Y - 2))
+    assert f"standard deviation of {100 * Y.std(ddof=1):.4g} in the data" in found.warnings[0]
+
+
 def test_results_json_and_dated_tables(tmp_path, cli):
     dates = [f"{1380 + period // 4}Q{period % 4 + 1}" for period in range(80)]
     model = write(tmp_path, AR + RHO + go("first_obs=3, forecast=2"), date=dates, y=Y)
@@ -105,6 +120,19 @@ def test_a_frame_replaces_the_data_file(tmp_path):
     frame = pd.DataFrame({"y": Y}, pd.period_range("1990Q1", periods=80, freq="Q"))
     found = estimate(write(tmp_path, AR + RHO), frame, mh_replic=0)
     assert found.data["log_posterior"] == pytest.approx(from_file) and found["data"].index[-1] == "2009Q4"
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("rho, uniform_pdf, 0, 1", "runs from -1.732 to 1.732.*`uniform_pdf, , , 0, 1`"),
+        ("stderr e, inv_gamma_pdf, 0.3, inf, 0.05", "Dynare 5.3 gives it the mean 0.35"),
+        ("stderr e, weibull_pdf, 0.3, 0.1, 0.05", "Dynare 5.3 gives it the mean 0.25"),
+        ("rho, normal_pdf, 0.5, 0.2, 0, 1", "Dynare 5.3 ignores them"),
+    ],
+)
+def test_a_prior_that_may_surprise_is_called_out(tmp_path, line, words):
+    assert re.search(words, run(tmp_path, f"{AR}estimated_params; {line}; end;").warnings[0])
 
 
 PAIR = (
