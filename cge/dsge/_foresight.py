@@ -36,6 +36,7 @@ def setup(state: State, command: Statement) -> None:
     state.levels, state.parameters = closed_form(
         state.system, state.levels, state.exogenous, state.parameters
     )
+    state.extras.pop("path", None)
     state.extras["foresight"] = state.copy()
 
 
@@ -54,9 +55,13 @@ def solver(state: State, command: Statement) -> Run:
     check_parameters(state.system, state.parameters, set())
     model = Stacked(state, state.options["periods"])
     with np.errstate(all="ignore"):
-        start = given.extras["path"] if "path" in given.extras else _first_guess(given, model)
-        path = given.extras["path"] = _solve(state, model, start)
+        path = state.extras["path"] = _solve(state, model, current_path(state, model))
     return _report(state, command, model, path)
+
+
+def current_path(state: State, model: Stacked) -> Array:
+    """The last one solved or edited since the set-up, or else the first guess."""
+    return state.extras["path"] if "path" in state.extras else _first_guess(state.extras["foresight"], model)
 
 
 def _first_guess(state: State, model: Stacked) -> Array:
@@ -148,7 +153,12 @@ def _report(state: State, command: Statement, model: Stacked, path: Array) -> Ru
         "paths": Grid("Paths", dates, variables, levels, "period", printed=False),
         "exogenous": Grid("Exogenous paths", dates, shocks, exogenous, "period", printed=False),
     }
-    return Run(command.name, command.place, data, grids, _terminal_notes(state, model, path))
+    notes = _terminal_notes(state, model, path)
+    if free := model.undetermined(path):
+        notes.append(
+            f"In some periods no equation determines {listing(free)}. Its values there are arbitrary."
+        )
+    return Run(command.name, command.place, data, grids, notes)
 
 
 def _terminal_notes(state: State, model: Stacked, path: Array) -> list[str]:

@@ -69,16 +69,19 @@ def lyapunov(transition: Array, noise: Array) -> Array:
 
 
 def stationary_part(rule: Rule, stable_below: float = STABLE_BELOW) -> tuple[Array, np.ndarray]:
-    """A basis for the mixes of states that have no unit root, and the variables that need no others."""
+    """A basis for the mixes of states that have no unit root, and the variables that need no others.
+
+    It is Schur's, in which states that nearly cancel lose no digits when their motion is squared.
+    """
     motion = rule.transition[rule.states]
-    count = 0
+    count, basis = 0, motion
     if len(motion):
         limit = min(2 - stable_below, stable_below)
         _, count, _, _, basis, _, _ = lapack.dgees(
             lambda re, im: re * re + im * im > limit**2, motion, sort_t=1
         )
     if not count:
-        return np.eye(len(motion)), np.ones(len(rule.steady), dtype=bool)
+        return basis, np.ones(len(rule.steady), dtype=bool)
     exposure = np.abs(rule.transition @ basis[:, :count]).max(axis=1)
     return basis[:, count:], exposure < 1e-11 + 1e-10 * np.abs(rule.transition).max(axis=1)
 

@@ -52,6 +52,7 @@ class Stacked:
         )
         self._constants = (state.levels, state.exogenous, state.parameters)
         self._dates = np.arange(periods)[:, None] + self.shifts
+        self._bounded = bool(state.options.get("lmmcp"))
 
     def _dated(self, path: Array) -> Array:
         return path[self._dates + self.lags, self.columns]
@@ -88,11 +89,38 @@ class Stacked:
 
     def _step(self, slopes: Array, residuals: Array) -> Array:
         """Newton's step; NaN if the equations do not determine the path."""
+        entries, target = self._entries(slopes), -residuals.ravel()
+        step = _solve_sparse(*entries, target)
+        if self._bounded and not np.abs(step).max() < 1e10 * np.abs(target).max():
+            step = _shortest_step(*entries, target)  # off its bound, a variable may enter no equation
+        return step.reshape(residuals.shape)
+
+    def undetermined(self, path: Array) -> list[str]:
+        """The variables on which, in some period of this path, no equation depends."""
+        if not self._bounded:
+            return []
+        _, columns, slopes = self._entries(self._jacobian.entries(self._dated(path), *self._constants))
+        weight = np.bincount(columns, np.abs(slopes), self.periods * self.count).reshape(-1, self.count)
+        free = (weight <= 1e-9 * weight.max(axis=0)).any(axis=0)
+        return [self.names[column] for column in np.flatnonzero(free)]
+
+    def _entries(self, slopes: Array) -> tuple[Array, Array, Array]:
+        """The rows, columns and values of the whole Jacobian."""
         dates, variables = self._dates[:, self._jacobian.columns], self.columns[self._jacobian.columns]
         unknown = (dates >= 0) & (dates < self.periods) & (variables < self.count)
         rows = (np.arange(self.periods)[:, None] * self.count + self._jacobian.rows)[unknown]
         columns = (dates * self.count + variables)[unknown]
-        return _solve_sparse(rows, columns, slopes[unknown], -residuals.ravel()).reshape(residuals.shape)
+        return rows, columns, slopes[unknown]
+
+
+def _shortest_step(rows: Array, columns: Array, values: Array, target: Array) -> Array:
+    """Levenberg and Marquardt's step, which leaves alone whatever the equations do not determine."""
+    from scipy.sparse import csc_matrix, identity
+    from scipy.sparse.linalg import spsolve
+
+    slopes = csc_matrix((values, (rows, columns)), shape=(len(target), len(target)))
+    damping = 1e-12 * max(np.abs(values).max(), 1) ** 2 * identity(len(target))
+    return spsolve((slopes.T @ slopes + damping).tocsc(), slopes.T @ target)
 
 
 def _solve_sparse(rows: Array, columns: Array, values: Array, target: Array) -> Array:

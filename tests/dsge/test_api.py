@@ -213,3 +213,24 @@ def test_only_a_parameter_that_reaches_the_model_must_be_set(tmp_path):
     assert persistence(run(tmp_path, text).runs[0]) == pytest.approx(0.9)
     with pytest.raises(InputError, match='"unset" has no value'):
         run(tmp_path, text.replace("y = 0", "y = shown"))
+
+
+def test_a_variable_that_counts_only_at_its_bound(tmp_path):
+    """The slack s is 1 while the floor binds. After that nothing determines r, and the user is told."""
+    text = """var r s y; varexo floor;
+    model; y = floor*(1 + r) + 0.5*y(-1); s = floor; [mcp='r>0'] s = 0; end;
+    initval; r = 1; end;
+    shocks; var floor; periods 1:2; values 1; end;
+    simul(periods=4, lmmcp);"""
+    (found,) = run(tmp_path, text).runs
+    assert found.data["paths"]["y"] == pytest.approx([0, 1, 1.5, 0.75, 0.375])
+    assert "no equation determines r." in found.notes[-1]
+
+
+def test_states_that_nearly_cancel_lose_no_digits(tmp_path):
+    """As assets and debt do for a levered borrower. Net worth is AR(1), with a root of 0.6."""
+    text = """var assets debt worth; varexo e;
+    model; worth = 0.6*(70*assets(-1) - debt(-1)) + e; assets = 100*worth; debt = 70*assets - worth; end;
+    shocks; var e = 1; end;"""
+    solution = load(tmp_path, text).solve()
+    assert solution.moments().loc["worth", "std"] == pytest.approx(1.25, rel=1e-8)
