@@ -42,6 +42,7 @@ def stoch_simul(state: State, command: Statement) -> Run | None:
         return _again(state, command)
     state.options |= {"order": 2} | read_options(command, OPTIONS)  # order alone does not stay set
     state.extras["listed"] = command.symbols
+    state.workspace.pop("var_list_", None)
     if command.options.get("print"):
         state.options["noprint"] = False
     return simulate_and_report(state, command)
@@ -49,9 +50,11 @@ def stoch_simul(state: State, command: Statement) -> Run | None:
 
 def _again(state: State, call: Statement) -> Run | None:
     """MATLAB's way to repeat the command. With `noprint` a failure is a code for the loop to read."""
+    own = state.workspace.get("var_list_")
+    listed = tuple(own) if isinstance(own, list) else state.extras.get("listed", ())
     try:
         state.workspace[call.options["status"]] = 0.0
-        return simulate_and_report(state, replace(call, symbols=state.extras.get("listed", ())))
+        return simulate_and_report(state, replace(call, symbols=listed))
     except NoSolution as error:
         if not state.options.get("noprint"):
             raise

@@ -23,7 +23,8 @@ EXPRESSIONS = re.split(
     find(v > 5)  #  strmatch('ab', {'a', 'ab', 'abc'}, 'exact')  #  find(strcmp('b', {'a'; 'b'}))
     f(2) + s.a.b  #  grown  #  total  #  isempty([]) + any(v > 6) + all(v > 6)  #  norm(v)
     1e-3 + .5 + 2.  #  gamma(4.5)  #  fzero(@(x) x^3 - 2, [0 2], optimset('TolX', 1e-14))
-    [rows columns]""",
+    nthroot([-8 8], 3) + power(2, 0.5) + imag(1)  #  eval(sprintf('%s(%d) + %.2f', 'v', 2, 1/3))
+    eval(strcat('v ', '(1)'))  #  cell2struct(num2cell(v'), {'a'; 'b'; 'c'}, 1).b  #  [rows columns]""",
 )
 SETUP = """m = [1 2
   3 4]; v = [5, 6, ...
@@ -57,6 +58,7 @@ def test_expressions_agree_with_octave(tmp_path):
         "if oo_.var(1, 1) > 0, disp('wide'), end",
         "for i = 1:3\n  sd(i) = oo_.var(i);\n  if sd(i) > 1, break, end\nend",
         "options_.TeX = 1; oo_.irfs = [];",
+        "options_.steady.maxit = 100; options_.nodecomposition = 1;",
         "eval(['kept = oo_.irfs.y_' 'e;']);",
         "set_param_value('rho', oo_.var(1, 1));\nrho = 0.9;",
         "shown = draws(oo_);",
@@ -84,13 +86,14 @@ def test_harmless_lines_are_skipped_with_one_warning(tmp_path, lines):
         ("x = oo_.var(1, 1);\nrho = x/2;", "parameter rho is not known.*oo_.var is not available"),
         ("x = 1; x(2) = mystery;\nshocks; var e = x(1); end;", r"x\(2\) = mystery"),
         ("x = 0.5;\nif oo_.var(1), x = 0.2; end\nrho = x;", "if oo_.var"),
-        ("x = 0.5;\neval(sprintf('x = %g;', 0.1));\nrho = x;", "eval"),
+        ("x = 0.5;\neval(sprintf('x = %s;', mat2str(0.1)));\nrho = x;", "eval"),
         ("calibrate;", '"calibrate" is not a known'),
         ("load estimates", "there is no estimates.mat"),
         ("M_.params(1) = mystery;", "M_.params"),
         ("M_ = mystery;", "M_ = mystery"),
         ("options_.risky_steadystate = 1;", "changing options_.risky_steadystate is not supported"),
         ("oo_.steady_state(1) = 2;", "oo_.steady_state"),
+        ("oo_.exo_simul(2) = 1;", "needs perfect_foresight_setup"),
         ("x = meddles(1);", "meddles"),
         ("x = fminsearch('meddles', 1);", "fminsearch"),
         ("if oo_.var(1)\n  rho = 0.1;\nend", "parameter rho is not known"),
@@ -176,3 +179,14 @@ def test_a_loop_can_read_why_there_was_no_solution(tmp_path):
         [0.9, 0.4]
     )  # Dynare's 4 is indeterminacy
     assert "line 14: for some parameters there was no solution" in results.warnings[0]
+
+
+def test_a_repeated_command_shows_the_variables_in_var_list(tmp_path):
+    again = "var_list_ = {'c'};\n[info, oo_] = stoch_simul(M_, options_, oo_, var_list_);\n"
+    assert [one.data["variables"] for one in run(tmp_path, MODEL + again).runs] == [["y", "c"], ["c"]]
+
+
+def test_a_path_is_not_edited_where_dynare_lays_it_out_otherwise(tmp_path):
+    lines = "steady; perfect_foresight_setup(periods=5);\noo_.exo_simul(3) = 1;\nperfect_foresight_solver;"
+    results = run(tmp_path, changed(COMMAND, lines).replace("y(-1)", "y(-2)"))
+    assert "Dynare adds variables of its own" in results.stopped

@@ -10,23 +10,24 @@ from cge.dsge._keywords import words
 from cge.dsge._matlab._arrays import column, matrix, tidy
 from cge.dsge._matlab._interpreter import Interpreter
 from cge.dsge._matlab._parse import CannotRun
+from cge.dsge._matlab._paths import Paths
 from cge.dsge._matlab._program import Files
 from cge.dsge._matlab._signals import Doubt, Unknown
 from cge.dsge._options import COUNT, FLAG, NUMBER
 from cge.dsge._state import State
 
 GLOBALS = ("M_", "options_", "oo_", "estim_params_", "bayestopt_", "ys0_", "ex0_", "dataset_", "var_list_")
+_PATHS = ("endo_simul", "exo_simul")
 _OPTIONS = {
     **dict.fromkeys(("order", "irf", "periods", "drop", "ar"), COUNT),
     **dict.fromkeys(("hp_filter", "qz_criterium"), NUMBER),
-    **dict.fromkeys(
-        ("loglinear", "pruning", "relative_irf", "noprint", "nomoments", "nocorr", "nofunctions"), FLAG
-    ),
+    **dict.fromkeys(("loglinear", "pruning", "relative_irf"), FLAG),
+    **dict.fromkeys(("noprint", "nomoments", "nocorr", "nodecomposition", "nofunctions"), FLAG),
 }
 # They choose how Dynare draws, prints or searches, and leave its results as they are.
 NEUTRAL_OPTIONS = words(
     """TeX nograph nodisplay graph_format verbosity debug console_mode solve_tolf solve_tolx solve_algo
-    dynatol maxit_ simul impulse_responses threads plot_priors dr_display_tol"""
+    dynatol maxit_ simul steady replic impulse_responses threads plot_priors dr_display_tol"""
 )
 
 
@@ -70,6 +71,8 @@ class _Model(_Struct):
             "endo_names": lambda: list(names.variables),
             "exo_names": lambda: shocks,
             "exo_nbr": lambda: float(len(shocks)),
+            "maximum_lag": lambda: float(Paths(self.state).lags),
+            "maximum_lead": lambda: float(Paths(self.state).leads),
             "fname": lambda: self.state.system.path.stem,
         }
         if not names.deterministic:
@@ -98,8 +101,9 @@ class _Options(_Struct):
     name = "options_"
 
     def fields(self) -> dict[str, Callable[[], Any]]:
-        known = {"order": 2, "irf": 40, "periods": 0} | self.state.options
-        return {name: partial(float, known[name]) for name in _OPTIONS if name in known}
+        known = {"order": 2, "irf": 40, "periods": 0, "noprint": 0} | self.state.options
+        found = {name: partial(float, known[name]) for name in _OPTIONS if name in known}
+        return {"debug": lambda: 0.0, **found}
 
     def with_field(self, field: str, value: Any) -> Any:
         if kind := _OPTIONS.get(field):
@@ -115,7 +119,17 @@ class _Output(_Struct):
     def fields(self) -> dict[str, Callable[[], Any]]:
         if self.state.options.get("loglinear") or self.state.doubts:
             return {}
-        return {"steady_state": self._steady_state}
+        return {"steady_state": self._steady_state} | {name: partial(self._path, name) for name in _PATHS}
+
+    def _path(self, field: str) -> Any:
+        self.state.read.update(self.state.system.names.parameters)
+        return tidy(Paths(self.state).view(field))
+
+    def with_field(self, field: str, value: Any) -> Any:
+        if field not in _PATHS:
+            super().with_field(field, value)
+        Paths(self.state).change(field, matrix(value))
+        return self
 
     def _steady_state(self) -> Any:
         self.state.read.update(self.state.system.names.parameters)

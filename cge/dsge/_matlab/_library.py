@@ -1,6 +1,7 @@
 """The MATLAB functions that calibrations and steady-state files use. Several results come as a tuple."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -70,6 +71,19 @@ def _whole_number_text(value: float) -> str:
     if value % 1:
         raise CannotRun("it rounds a number to text")
     return str(int(value))
+
+
+def _sprintf(form: str, *values: Any) -> str:
+    """Only where Python writes what MATLAB would: a value of the right kind for each place."""
+    kinds = [kind for kind in re.findall(r"%(?:%|[-+0 ]?\d{0,2}(?:\.\d\d?)?(.))", form) if kind]
+    for kind, value in zip(kinds, values, strict=True):
+        if kind not in ("s" if isinstance(value, str) else "efg" if value % 1 else "defgi") or "\\" in form:
+            raise CannotRun("it formats text in a way that is not supported")
+    return form % values
+
+
+def _cell2struct(values: list, names: list[str], *_: float) -> dict[str, Any]:
+    return dict(zip(names, values, strict=True))
 
 
 def _strmatch(name: Any, names: list[str], exact: str = "") -> Any:
@@ -147,6 +161,13 @@ FUNCTIONS: dict[str, Callable] = {
     # What MATLAB would make complex is NaN here.
     "isreal": lambda value: ~np.isnan(matrix(value)).any(),
     "real": _each(lambda x: x),
+    "imag": _each(lambda x: 0 * x),
+    "power": _each(np.power),
+    "nthroot": _each(lambda x, n: np.where(n % 2 == 1, np.sign(x) * np.abs(x) ** (1 / n), x ** (1 / n))),
+    "sprintf": _sprintf,
+    "strcat": lambda *parts: "".join(part.rstrip() for part in parts),
+    "num2cell": lambda value: list(matrix(value).reshape(max(shape(value)))),
+    "cell2struct": _cell2struct,
     "strmatch": _strmatch,
     "strcmp": _strcmp,
     "find": _find,

@@ -30,6 +30,7 @@ _CHANGES_GLOBAL = re.compile(r"\b(M_|options_|oo_)\b[^=]*=")
 _SOLVES_AGAIN = re.compile(
     r"(?:\[?\s*(\w+)[\w\s,~]*\]?\s*=\s*)stoch_simul\(\s*(M_\s*,\s*options_\s*,\s*oo_\s*,\s*)?var_list_\s*\)\s*;?"
 )
+_PLAIN_CALL = re.compile(r"(steady|perfect_foresight_setup|perfect_foresight_solver)\s*(\(\s*\))?\s*;?")
 _SETS_PARAMETER = re.compile(r"set_param_value\s*\(\s*['\"](\w+)['\"]\s*,")
 
 
@@ -205,7 +206,12 @@ def session_for(state: State) -> Session:
 
 
 def _as_command(statement: Statement) -> Statement:
-    """`[info, oo_] = stoch_simul(M_, options_, oo_, var_list_)` repeats the last command."""
+    """`[info, oo_] = stoch_simul(M_, options_, oo_, var_list_)` repeats the last command.
+
+    Some commands are also MATLAB functions, which `verbatim` blocks call.
+    """
+    if statement.name == "matlab" and (plain := _PLAIN_CALL.fullmatch(statement.text)):
+        return Statement(plain[1], statement.place)
     call = _SOLVES_AGAIN.fullmatch(statement.text)
     return replace(statement, name="stoch_simul", options={"status": call[1]}) if call else statement
 
