@@ -57,6 +57,7 @@ def run(
     # The matrices are small, so threads cost more to start and to wake than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from cge.dsge._model import load
+    from cge.dsge._runner import progress
 
     model = load(file, defines=_pairs(define, "-D", "true"))
     folder = out or Path("results", "runs", model.path.stem)
@@ -68,6 +69,8 @@ def run(
         model._run(state, results, None if quiet else _show)
     except (InputError, NoSolution) as error:
         _keep_partial(results, folder, str(error))
+        if results.runs:
+            _say(progress(model._statements, results.runs))
         raise
     finally:
         for warning in state.warnings:
@@ -80,7 +83,7 @@ def run(
         _say(f"Warning: these files in {folder} are from an earlier run: {', '.join(stale)}.")
     if results.stopped:
         raise InputError(
-            f"{results.stopped}\nThe results of the {len(results.runs)} command(s) before it are kept."
+            f"{results.stopped}\nThe results before it are kept. {progress(model._statements, results.runs)}"
         )
 
 

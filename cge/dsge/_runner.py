@@ -1,11 +1,12 @@
 """Runs a file's statements in order."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from cge._errors import listing
 from cge.dsge import _keywords as keywords
 from cge.dsge._commands import COMPUTERS, handler
 from cge.dsge._results import Run
+from cge.dsge._source import Place
 from cge.dsge._state import State, Unsupported, located
 from cge.dsge._syntax import Statement
 from cge.dsge._values import Doubtful
@@ -58,6 +59,19 @@ def check_doubts(state: State, stopped: str) -> None:
             raise Unsupported(
                 f"{stopped}, because {what}{reason}. Write the values that it gives into the file."
             )
+
+
+def progress(statements: list[Statement], runs: list[Run]) -> str:
+    """Which of the file's commands gave results, and which did not."""
+    ran = {(run.command, run.place): None for run in runs}
+    commands = COMPUTERS.keys() - {"perfect_foresight_setup"} | keywords.UNSUPPORTED
+    left = {(one.name, one.place): None for one in statements if one.name in commands}
+
+    def named(some: Iterable[tuple[str, Place]]) -> str:
+        return listing((f"{name} (line {place.line})" for name, place in some), 12)
+
+    missed = named(command for command in left if command not in ran)
+    return f"Ran: {named(ran)}." + (f" No results from: {missed}." if missed else "")
 
 
 def warn_of_skipped(state: State) -> None:

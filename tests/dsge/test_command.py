@@ -67,6 +67,10 @@ def test_what_is_not_supported_stops_the_file_and_keeps_the_earlier_results(run,
     done = run(f"{MODEL}{command}\n{COMMAND}")
     assert done.status == 2 and "m.mod, line 12" in done.err and "not supported" in done.err
     assert len(written()["runs"]) == 1 and "line 12" in written()["stopped"]
+    name = command.strip(";").partition("(")[0]
+    assert (
+        f"Ran: stoch_simul (line 11). No results from: {name} (line 12), stoch_simul (line 13)." in done.err
+    )
 
 
 def test_a_failure_leaves_the_last_results_and_keeps_its_own(run):
@@ -74,6 +78,7 @@ def test_a_failure_leaves_the_last_results_and_keeps_its_own(run):
     before = written()
     done = run(f"{changed('0.9', '0.5')}beta = 2;\n{COMMAND}")
     assert done.status == 3 and "Blanchard-Kahn" in done.err
+    assert "Ran: stoch_simul (line 11). No results from: stoch_simul (line 13)." in done.err
     assert written() == before and written(name="partial.json")["runs"][0]["parameters"]["rho"] == 0.5
 
 
