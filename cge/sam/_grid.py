@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cge._errors import InputError, suggest
+from cge.sam._gams import gams_rows, gams_tables
 from cge.sam._numbers import Cell
 from cge.sam._text import decode, fold, guess_encoding, read_bytes, tidy
 
@@ -74,7 +75,7 @@ class Book:
 
 
 def open_book(path: str | Path, *, encoding: str | None = None, unless_unicode: bool = False) -> Book:
-    """Opens xlsx, xls, xlsb, ods or delimited text, going by the contents and not by the file's name."""
+    """Opens xlsx, xls, xlsb, ods, GAMS tables or delimited text, going by the contents and not the name."""
     raw, source = read_bytes(Path(path)), Path(path).name
     if raw.startswith(_WORKBOOK_MARKS):
         from cge.sam._workbook import Workbook
@@ -83,9 +84,17 @@ def open_book(path: str | Path, *, encoding: str | None = None, unless_unicode: 
         return Book(
             source, workbook.sheets, lambda name: Grid(workbook.rows(name), f"{source}, sheet {name}")
         )
-    grid = _text_grid(
-        raw, source, None if unless_unicode and guess_encoding(raw).startswith("utf") else encoding
-    )
+    encoding = None if unless_unicode and guess_encoding(raw).startswith("utf") else encoding
+    text, used = decode(raw, source, encoding)
+    guessed = encoding is None and not used.startswith("utf")
+    note = f"{source} is not Unicode and was read as {used}. If names look wrong, set `encoding`."
+    if tables := gams_tables(text):
+        return Book(
+            source,
+            list(tables),
+            lambda name: Grid(gams_rows(tables[name], source, MOST_CELLS), f"{source}, table {name}"),
+        )
+    grid = _text_grid(text, source, (note,) if guessed else ())
     return Book(source, [""], lambda _: grid)
 
 
@@ -144,8 +153,7 @@ def position(cell: str) -> tuple[int, int]:
     return int(cell[len(letters) :]) - 1, column - 1
 
 
-def _text_grid(raw: bytes, source: str, encoding: str | None) -> Grid:
-    text, used = decode(raw, source, encoding)
+def _text_grid(text: str, source: str, notes: tuple[str, ...]) -> Grid:
     if not text.strip():
         raise InputError(f"{source}: the file is empty. Save the table in it again.")
     if re.match(r"\s*(<[!?a-zA-Z]|%PDF|version https://git-lfs)", text):
@@ -157,10 +165,7 @@ def _text_grid(raw: bytes, source: str, encoding: str | None) -> Grid:
         delimiter, text = hint[1], text[hint.end() :]
     else:
         delimiter = _find_delimiter(text)
-    rows = _split(text, delimiter, source)
-    guessed = encoding is None and not used.startswith("utf")
-    note = f"{source} is not Unicode and was read as {used}. If names look wrong, set `encoding`."
-    return Grid(rows, source, delimiter, (note,) if guessed else ())
+    return Grid(_split(text, delimiter, source), source, delimiter, notes)
 
 
 def _find_delimiter(text: str) -> str:

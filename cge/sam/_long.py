@@ -1,12 +1,15 @@
 """The long form of a SAM: a line for each cell, with its row, its column and its value."""
 
 import re
+from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cge.sam._grid import Grid, cell_text
+from cge._errors import listing
+from cge.sam._grid import Grid, address, cell_text
 from cge.sam._layout import is_text, key
 from cge.sam._lines import Title
 from cge.sam._numbers import Cell, is_number
@@ -17,9 +20,9 @@ from cge.sam._values import Matrix, as_numbers, best_reading, check_size, text_f
 Places = NDArray[np.intp]
 
 _HEADINGS = (
-    r"rows?|to|receiver|recipient|payee|destination|target|fila|ligne|سطر|ردیف|دریافت کننده",
-    r"cols?|columns?|from|payer|spender|origin|source|columna|colonne|ستون|پرداخت کننده",
-    r"values?|val|amount|flow|payment|valor|monto|valeur|montant|مقدار|مبلغ|ارزش",
+    r"rows?|to|receiv\w+|recipient|payee|destination|target|fila|ligne|سطر|ردیف|دریافت کننده",
+    r"cols?|columns?|from|pay(er|ing)|spend(er|ing)|origin|source|columna|colonne|ستون|پرداخت کننده",
+    r"(obs )?values?|val|amount|flow|payment|valor|monto|valeur|montant|مقدار|مبلغ|ارزش",
 )
 _WIDEST = 12
 
@@ -29,7 +32,7 @@ def read_long(grid: Grid, decimal: str | None) -> Matrix | None:
     found = _by_heading(grid) or _by_shape(grid)
     if found is None:
         return None
-    start, (row, column, value) = found
+    start, (row, column, value, *other_values) = found
     lines = [
         r
         for r, cells in enumerate(grid.rows[start:], start)
@@ -42,9 +45,15 @@ def read_long(grid: Grid, decimal: str | None) -> Matrix | None:
         return None
     check_size(len(spellings), grid.source)
     block = [[grid.rows[r][value] for r in lines]]
-    return best_reading(
+    matrix = best_reading(
         grid, block, decimal, lambda mark: _matrix(grid, lines, sides, value, as_numbers(block, mark)[0])
     )
+    if other_values:
+        headings = listing(f'"{cell_text(grid.rows[start - 1][c])}"' for c in (value, *other_values))
+        return replace(matrix, fault=f"{grid.source}: the amounts may be under any of {headings}. Keep one.")
+    letters = [address(0, c)[:-1] for c in (row, column, value)]
+    note = "The receiver is in column {}, the payer in {} and the amount in {}.".format(*letters)
+    return replace(matrix, notes=(note, *matrix.notes)) if grid.width > 3 else matrix
 
 
 def _matrix(grid: Grid, lines: list[int], sides: list[list[str]], value: int, amounts: np.ndarray) -> Matrix:
@@ -105,19 +114,40 @@ def _by_heading(grid: Grid) -> tuple[int, list[int]] | None:
         if not 3 <= sum(cell != "" for cell in cells) <= _WIDEST:
             continue
         headings = [words(cell_text(cell)) for cell in cells]
-        places = [
-            next((c for c, text in enumerate(headings) if re.match(rf"({pattern})\b", text)), -1)
+        rows, columns, values = (
+            [c for c, text in enumerate(headings) if re.match(rf"({pattern})\b", text)]
             for pattern in _HEADINGS
-        ]
-        if -1 not in places:
-            return r + 1, places
+        )
+        if rows and columns and values:
+            sample = grid.rows[r + 1 : r + 5000]
+            amounts = [c for c in values if any(x[c] != "" and is_number(x[c]) for x in sample)]
+            return r + 1, [*_naming_pair(sample, rows, columns), *(amounts or values[:1])]
     return None
+
+
+def _naming_pair(sample: list[list[Cell]], rows: list[int], columns: list[int]) -> tuple[int, int]:
+    """Of groups, descriptions and codes, the shortest that tell the cells apart and suit both sides."""
+
+    def merit(pair: tuple[int, int]) -> tuple[int, int, bool, int]:
+        left, right = ([key(cells[c]) for cells in sample] for c in pair)
+        cells, shared = set(zip(left, right, strict=True)), set(left) & set(right)
+        return len(cells), len(shared), any(map(is_text, shared)), -sum(map(len, shared))
+
+    return max(product(rows, columns), key=merit)
+
+
+def _says_nothing(cells: list[Cell]) -> bool:
+    """A year, a unit or a count of the lines."""
+    keys = list(map(key, cells))
+    return len(set(keys)) < 2 or any(keys == [str(i + first) for i in range(len(keys))] for first in (0, 1))
 
 
 def _by_shape(grid: Grid) -> tuple[int, list[int]] | None:
     """Three columns with other headings, or none: the first is taken for the row."""
     sample = grid.rows[:200]
     used = [c for c in range(min(grid.width, _WIDEST)) if any(cells[c] != "" for cells in sample)]
+    if len(used) > 3:
+        used = [c for c in used if not _says_nothing([cells[c] for cells in sample[1:]])]
     if len(used) != 3 or grid.width > _WIDEST:
         return None
     shared = {key(cells[used[0]]) for cells in sample} & {key(cells[used[1]]) for cells in grid.rows}
