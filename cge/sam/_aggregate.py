@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from cge._errors import InputError, listing, suggest
-from cge.sam._accounts import Names
+from cge.sam._accounts import Names, kind_of
 from cge.sam._gaps import counted
 from cge.sam._records import Record
 from cge.sam._side_tables import SideTable, account_in, having_read, side_records
@@ -55,6 +56,11 @@ def _key(group: str) -> str:
     return fold(group).rstrip(".,;")
 
 
+def _plain(group: str) -> str:
+    """The name without full-width letters or a comma typed after it."""
+    return unicodedata.normalize("NFKC", group).rstrip(",;")
+
+
 def _rows_by_account(sam: Sam, records: list[Record]) -> dict[str, Record]:
     names = Names(sam.names())
     rows: dict[str, Record] = {}
@@ -76,7 +82,7 @@ def _groups(sam: Sam, rows: dict[str, Record]) -> Groups:
     group_of = {name: name for name in sam.names()}
     spelling = {_key(name): name for name in sam.names() if name not in rows}
     for name, record in rows.items():
-        group_of[name] = spelling.setdefault(_key(record["group"]), record["group"])
+        group_of[name] = spelling.setdefault(_key(record["group"]), _plain(record["group"]))
 
     # One name for an industry and its product means two accounts: one would count its sales twice.
     kinds = defaultdict(set)
@@ -117,7 +123,9 @@ def _merged(sam: Sam, name: str, group: list[Account], group_of: Groups, rows: l
 
 def _stated(rows: list[Record], column: str, name: str) -> str:
     """Labels that differ from row to row describe the members, not the group."""
-    values = {fold(record[column]): record[column] for record in rows if record[column]}
+    values = {
+        kind_of(record[column]) or fold(record[column]): record[column] for record in rows if record[column]
+    }
     if len(values) > 1 and column == "kind":
         raise InputError(
             f'{rows[-1].place}: the group "{name}" has the kinds {listing(values.values())}. Keep one.'
@@ -128,7 +136,7 @@ def _stated(rows: list[Record], column: str, name: str) -> str:
 def _kind(group: list[Account], stated: str, where: str) -> str:
     examples = {account.kind: account.name for account in reversed(group)}
     mix = listing(f'{kind} ("{name}")' for kind, name in reversed(examples.items()))
-    kind = stated.lower().replace(" ", "_")
+    kind = kind_of(stated) or ""
     if stated and kind not in KINDS:
         raise InputError(f'{where} has the unknown kind "{stated}". {suggest(stated, KINDS)}')
     # These kinds decide what a cell means, so no other can stand in for them.
