@@ -55,13 +55,14 @@ def check(sam: "Sam", *, out: Report = None) -> None:
     from cge.cli._sam_output import save_report, show_check
     from cge.model._rules import check_rules
     from cge.sam._balance import require_balance
+    from cge.sam._recast import recast
 
     found = tools.check(sam)
     show_check(sam, found)
     tables = {name: table for name, table in vars(found).items() if hasattr(table, "columns") and len(table)}
     save_report(sam, tables, [*sam.notes, *found.warnings], out)
     problems = []
-    for requirement in (require_balance, check_rules):
+    for requirement in (require_balance, lambda sam: check_rules(recast(sam))):
         try:
             requirement(sam)
         except InputError as error:

@@ -46,7 +46,7 @@ def read_accounts(records: list[Record], source: str, names: Sequence[str], empt
     """An account for each name in the matrix, in the matrix's order. Empty ones need not be listed."""
     in_matrix = Names(names)
     listed: dict[str, tuple[Account, str]] = {}
-    unknown = []
+    unknown, owning = [], {name_key(record["owner"]) for record in records}
     for record in records:
         if not record["account"]:
             raise InputError(f"{record.place}: the account has no name. Name it, or delete the row.")
@@ -58,8 +58,10 @@ def read_accounts(records: list[Record], source: str, names: Sequence[str], empt
         if (name in empty or is_grand_total(name)) and not record["kind"]:
             continue
         listed[name] = _account(name, record), record.place
-        # An instrument or a capital account may have stocks but no flows, and so no cell.
-        if name not in in_matrix.exact and listed[name][0].kind not in ("instrument", "capital_account"):
+        # An instrument, a capital account or its owner may have stocks but no flows, and so no cell.
+        kind = listed[name][0].kind
+        is_lender = kind == "enterprise" and name_key(name) in owning
+        if name not in in_matrix.exact and kind not in ("instrument", "capital_account") and not is_lender:
             unknown.append(record)
     missing = [name for name in names if name not in listed and name not in empty]
     if unknown:
@@ -150,6 +152,11 @@ def _with_owner(account: Account, place: str, owners: dict[str, Names]) -> Accou
 def read_stocks(records: list[Record], source: str, accounts: Sequence[Account]) -> tuple[Stock, ...]:
     """Opening stocks, in which every instrument's assets equal its liabilities."""
     records = [record for record in records if not _is_total(record)]
+    for i in range(1, len(records)):
+        if not records[i]["instrument"]:  # named once, in a cell merged over its rows
+            records[i] = replace(
+                records[i], cells={**records[i].cells, "instrument": records[i - 1]["instrument"]}
+            )
     if records and len(records[0].decimals) > 1:
         # 1,256 is a thousand or about one: the reading under which the two sides agree is the right one.
         readings = [

@@ -33,6 +33,11 @@ def trace(spending: Cells, receipts: Cells, household: int) -> dict[str, Mask]:
     traders = others & ~(households | government | taxes) & (spending @ others > 0) & (spending @ goods > 0.2)
     world = _most(traders * (receipts @ goods))
 
+    # A household that does not shop buys through bundles, such as "Food".
+    bundles = others & ~households & (receipts @ households > 0.99) & (spending @ goods > 0.7)
+    bundles &= spending[household] @ goods < 0.3
+    others &= ~bundles
+
     # Money that is saved reaches households again only by buying goods.
     current = households | government | world
     for _ in range(3):
@@ -42,6 +47,7 @@ def trace(spending: Cells, receipts: Cells, household: int) -> dict[str, Mask]:
     spent = accumulation & ~savings & (receipts @ goods < 0.5)
     return {
         "household": households,
+        "consumption": bundles,
         "factor": factors,
         "activity" if is_split else "sector": producers,
         "commodity": commodities,

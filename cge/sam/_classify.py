@@ -7,19 +7,22 @@ import numpy as np
 
 from cge._errors import InputError
 from cge.sam._gaps import Cells
+from cge.sam._hints import Hints
 from cge.sam._lines import Title
-from cge.sam._roles import POOR_FIT, ROLES, Casting, Flows, role_of
+from cge.sam._roles import POOR_FIT, ROLES, SPECIAL, Casting, Flows, role_of
 from cge.sam._table import FACTORS, TAXES, Account
 from cge.sam._text import words
-from cge.sam._vocabulary import Kinds, is_foreign, kinds_named, kinds_of_code, kinds_of_group, margin_flow
+from cge.sam._vocabulary import (
+    is_foreign,
+    margin_flow,
+)
 
-_NAME, _GROUP = 2.5, 1.5  # what a name adds to the score of the role that it suggests
 _CLOSE = 0.75  # a lead in score below this leaves doubt
 _SAVERS = ("household", "enterprise", "government", "world")
 # Payments alone cannot prove these: a government that levies no tax looks much like a household.
-_NEED_A_NAME = ("enterprise", "government", "world", "transfer", "stock_change", "tax")
-# "Government services" and "k_banks" are no cause for doubt.
-_NAMED_AFTER_OTHERS = ("activity", "commodity", "sector", "export", "capital_account")
+_NEED_A_NAME = ("enterprise", "government", "world", "transfer", "stock_change", "tax", "margin", *SPECIAL)
+# "Government services" is no cause for doubt.
+_NAMED_AFTER_OTHERS = ("activity", "commodity", "sector", "export")
 # The kinds of tax that each role can pay, the likeliest first.
 _TAXES_PAID = {
     "activity": ("production_tax", "factor_tax"),
@@ -42,7 +45,7 @@ class Inference:
 def infer(titles: Sequence[Title], cells: Cells, transpose: bool | None, source: str) -> Inference:
     """With `transpose` left open, the matrix is turned only if it makes clearly more sense that way."""
     codes = {title.name.casefold() for title in titles}
-    hints = [_Hints(title, codes) for title in titles]
+    hints = [Hints(title, codes) for title in titles]
     named = np.array([hint.scores() for hint in hints])
     activity, commodity, sector = map(ROLES.index, ("activity", "commodity", "sector"))
     if named[:, activity].any() and named[:, commodity].any():
@@ -81,36 +84,12 @@ def looks_transposed(accounts: Sequence[Account], cells: Cells) -> bool:
     return as_given > 2 and Flows(cells.T).unheard_of(roles) < as_given / 4
 
 
-class _Hints:
-    """The kinds that an account's names suggest, and those that its group's name does."""
-
-    def __init__(self, title: Title, codes: set[str]) -> None:
-        self.texts = list(dict.fromkeys([*(title.aliases or [title.name]), title.label]))
-        self.own = [kinds for text in self.texts if (kinds := kinds_named(text))]
-        groups = [kinds for group in title.groups if (kinds := kinds_of_group(group))]
-        self.group = groups[0] if groups else kinds_of_code(title.name.casefold(), codes)
-        if any(set(kinds) <= set(TAXES) for kinds in groups):
-            # Under "Taxes", an account is named after what the tax falls on.
-            self.own = [kinds_named(f"{text} tax") for text in (*self.texts, *title.groups)]
-            self.own = [kinds for kinds in self.own if kinds and set(kinds) <= set(TAXES)]
-            self.group = next(kinds for kinds in groups if set(kinds) <= set(TAXES))
-
-    def scores(self) -> list[float]:
-        own, group = {role_of(kind) for kinds in self.own for kind in kinds}, set(map(role_of, self.group))
-        return [_NAME * (role in own) + _GROUP * (role in group) for role in ROLES]
-
-    def among(self, choices: Kinds) -> Kinds:
-        """The choices that the most exact of the names leaves."""
-        left = [tuple(kind for kind in kinds if kind in choices) for kinds in (*self.own, self.group)]
-        return min(filter(None, left), key=len, default=())
-
-
 class _Kinds:
     """Turns roles into kinds and owners."""
 
-    def __init__(self, titles: Sequence[Title], hints: list[_Hints], cells: Cells, casting: Casting) -> None:
+    def __init__(self, titles: Sequence[Title], hints: list[Hints], cells: Cells, casting: Casting) -> None:
         self.titles, self.hints, self.cells, self.casting = titles, hints, cells, casting
-        self.roles = np.array(ROLES, dtype=object)[casting.roles]
+        self.roles = np.array([SPECIAL.get(role, role) for role in ROLES], dtype=object)[casting.roles]
         self.doubts: dict[str, str] = {}
         self.bare = [words((title.aliases or [title.name])[0]) for title in titles]
         self.taxed_factor = self._namesakes_of_factors()
@@ -158,18 +137,29 @@ class _Kinds:
             return "factor_tax"
         if role in ("investment", "stock_change") and not self.hints[i].among((role,)):
             return self._purchase_kind(i)
-        self._doubt_role(i, role)
+        self._doubt_role(i, ROLES[self.casting.roles[i]])
+        if role == "export" and self._is_all_exports(i):
+            return "world"
         return self._factor_kind(i) if role == "factor" else self._tax_kind(i) if role == "tax" else role
+
+    def _is_all_exports(self, i: int) -> bool:
+        """An export account has one commodity. One that buys many is the world's."""
+        goods = self._payees(i, "commodity", "sector")
+        is_whole = len(goods) > 1 and len(self._of("export")) == 1
+        return is_whole and not self._payees(i, "activity") and self._namesake(i, goods) is None
 
     def _doubt_role(self, i: int, role: str) -> None:
         scores, named = self.casting.scores[i], self.hints[i].scores()
         rival = max((k for k, other in enumerate(ROLES) if other != role), key=lambda k: scores[k])
         own = ROLES.index(role)
+        is_named_after_owner = self.roles[i] == "capital_account" and self.hints[i].among(_SAVERS)
         if scores[own] - named[own] <= 2 * POOR_FIT:
             self._doubt(i, "its payments fit no kind well")
         elif scores[own] - scores[rival] < _CLOSE:
             self._doubt(i, f"it could also be: {ROLES[rival]}")
-        elif not named[own] and any(named) and role not in _NAMED_AFTER_OTHERS:
+        elif role == "border" and self.hints[i].among(("margin",)):
+            self._doubt(i, "it was taken for international transport, but it could also be: margin")
+        elif not named[own] and any(named) and role not in _NAMED_AFTER_OTHERS and not is_named_after_owner:
             self._doubt(i, f"its payments say {role}, but its name says {ROLES[int(np.argmax(named))]}")
         elif not named[own] and (role in _NEED_A_NAME or (role == "household" and len(self._of(role)) > 1)):
             self._doubt(i, "inferred from its payments alone")
@@ -203,9 +193,12 @@ class _Kinds:
 
     def _tax_kind(self, i: int) -> str:
         """A tax falls on what its payer does, so the payers limit what the name can mean."""
-        amounts = {role: np.abs(self.cells[i, self._of(role)]).sum() for role in _TAXES_PAID}
+        line = self.cells[:, i] if ROLES[self.casting.roles[i]] == "subsidy" else self.cells[i]
+        amounts = {role: np.abs(line[self._of(role)]).sum() for role in _TAXES_PAID}
         payers = sorted((role for role in amounts if amounts[role]), key=lambda role: -amounts[role])
         named = self.hints[i].among(TAXES)
+        if "household" in payers and {"activity", "sector"} & set(payers):
+            self._doubt(i, "the model taxes its payers' costs and incomes, even if it is a tax on purchases")
         possible = [kind for role in payers for kind in _TAXES_PAID[role]] or list(named or TAXES)
         if fitting := [kind for kind in dict.fromkeys(possible) if kind in named]:
             if len(named) == len(TAXES) and payers and len(_TAXES_PAID[payers[0]]) > 1:
@@ -241,9 +234,19 @@ class _Kinds:
         if len(self._of("capital_account")) == 1 or len(savers) > 1:
             return None
         if not savers:
-            return self._namesake(i, self._of(*_SAVERS)) if self._of("instrument") else None
+            return self._holder(i) if self._of("instrument") else None
         invests = self._payees(i, "commodity", "sector", "investment")
         return None if self.roles[savers[0]] == "world" and invests else savers[0]
+
+    def _holder(self, i: int) -> int | None:
+        """With no saving, an account is its namesake's, or the one's whose net lending it takes."""
+        partners = {*self._payers(i, "capital_account"), *self._payees(i, "capital_account")} - {i}
+        savers = {saver for k in partners for saver in self._payers(k, *_SAVERS)}
+        namesake = self._namesake(i, self._of(*_SAVERS))
+        if namesake is None and len(savers) == 1:
+            self._doubt(i, "its owner is inferred from its payments alone")
+            return savers.pop()
+        return namesake
 
     def _exported(self, i: int) -> int | None:
         goods = self._of("commodity", "sector")

@@ -19,7 +19,7 @@ from cge.sam._grid import Book, Grid, cell_text, frame_grid, open_book
 from cge.sam._lines import Title
 from cge.sam._numbers import checked_mark
 from cge.sam._records import Record, find_header, read_records
-from cge.sam._table import Sam
+from cge.sam._table import INSTITUTIONS, Account, Sam
 from cge.sam._text import fold, name_key
 
 if TYPE_CHECKING:
@@ -188,7 +188,21 @@ def _as_inferred(found: Found, book: Book, transpose: bool | None) -> tuple[Infe
     kept = np.flatnonzero(gross_flows(found.matrix.cells))
     titles = with_descriptions([found.matrix.titles[i] for i in kept], book, found.sheet)
     cells = found.matrix.cells[np.ix_(kept, kept)]
-    return infer(titles, cells, transpose, found.grid.source), cells
+    inference = _with_lenders(infer(titles, cells, transpose, found.grid.source), cells)
+    return inference, np.pad(cells, (0, len(inference.accounts) - len(cells)))
+
+
+def _with_lenders(inference: Inference, cells: Cells) -> Inference:
+    """A SAM may give the banks a balance sheet but no income. They become an enterprise with none."""
+    accounts, doubts = list(inference.accounts), dict(inference.doubts)
+    kinds, linked = np.array([account.kind for account in accounts]), (cells != 0) | (cells.T != 0)
+    for i, account in enumerate(inference.accounts):
+        partners = set(kinds[linked[i]]) if account.kind == "capital_account" else set()
+        if "instrument" in partners and not account.owner and not partners & {*INSTITUTIONS, "world"}:
+            accounts[i] = replace(account, owner=(owner := f"owner of {account.name}"))
+            accounts.append(Account(name=owner, kind="enterprise"))
+            doubts[owner] = "added, with no income, as that capital account gets no saving from anyone"
+    return replace(inference, accounts=accounts, doubts=doubts)
 
 
 def _about(book: Book) -> dict[str, str]:

@@ -1,8 +1,9 @@
 """Each account's role in the circular flow, from whom it pays and who pays it.
 
-A role is a kind, except that all factors are one role and all taxes another. An account scores for a role
-when its name suggests it, and loses for each payment that would be odd in it. Its score depends on the roles
-of the others, so all are revised together until they settle.
+A role is a kind, except that all factors are one role and all taxes another, and that some kinds have a
+second role for a special use. An account scores for a role when its name suggests it, and loses for each
+payment that would be odd in it. Its score depends on the roles of the others, so all are revised together
+until they settle.
 """
 
 from dataclasses import dataclass
@@ -23,18 +24,33 @@ def role_of(kind: str) -> str:
     return "factor" if kind in FACTORS else "tax" if kind in TAXES else kind
 
 
-ROLES = tuple(dict.fromkeys(map(role_of, KINDS)))
+SPECIAL = {  # and the ordinary role as which the model treats each
+    "consumption": "sector",  # a bundle of goods, such as "Food"
+    "subsidy": "tax",
+    "regional_household": "enterprise",  # GTAP's collector of all income, which it hands on in fixed shares
+    "border": "world",  # imports, exports or international transport
+    "financial_account": "capital_account",
+}
+ROLES = (*dict.fromkeys(map(role_of, KINDS)), *SPECIAL)
 
 # Whom each role pays: usually, sometimes, and rarely. Any other payment is unheard of.
 _PAYS = {
-    "activity": ("commodity factor tax", "government transfer", "activity sector world"),
-    "commodity": ("activity world tax margin", "government", "commodity"),
-    "sector": ("sector factor tax world", "government margin transfer", "activity commodity"),
-    "margin": ("commodity sector", "", ""),
+    "activity": ("commodity factor tax", "government transfer", "activity sector world capital_account"),
+    "commodity": ("activity world tax margin border", "government", "commodity"),
+    "sector": (
+        "sector factor tax world border",
+        "government margin transfer",
+        "activity commodity capital_account",
+    ),
+    "margin": ("commodity sector", "margin", ""),
     "export": ("activity", "commodity sector margin tax government", ""),
-    "factor": ("household enterprise", "government world tax", "capital_account transfer factor"),
+    "factor": (
+        "household enterprise regional_household",
+        "government world tax",
+        "capital_account transfer factor",
+    ),
     "household": (
-        "commodity sector tax government capital_account transfer",
+        "commodity sector tax government capital_account transfer consumption",
         "activity household enterprise world",
         "stock_change",
     ),
@@ -44,25 +60,34 @@ _PAYS = {
         "commodity sector activity stock_change",
     ),
     "government": (
-        "commodity sector household capital_account transfer",
+        "commodity sector household capital_account transfer consumption subsidy",
         "enterprise government world",
         "activity tax stock_change",
     ),
     "world": (
-        "commodity sector export capital_account",
+        "commodity sector export capital_account border",
         "factor household enterprise government activity transfer",
         "tax world",
     ),
-    "tax": ("government", "", "household enterprise world tax transfer commodity sector activity"),
+    "tax": (
+        "government regional_household",
+        "",
+        "household enterprise world tax transfer commodity sector activity",
+    ),
     "transfer": ("household enterprise government", "world", "tax transfer"),
     "capital_account": (
-        "commodity sector investment stock_change instrument",
+        "commodity sector investment stock_change instrument financial_account",
         "capital_account",
         "world activity tax government household enterprise",
     ),
     "investment": ("commodity sector", "tax", "activity world government"),
     "stock_change": ("commodity sector", "", "activity"),
-    "instrument": ("capital_account", "", ""),
+    "instrument": ("capital_account financial_account", "", ""),
+    "consumption": ("commodity sector tax", "world government", ""),
+    "subsidy": ("commodity sector activity", "", ""),
+    "regional_household": ("household government capital_account", "", ""),
+    "border": ("world border commodity sector capital_account", "", ""),
+    "financial_account": ("instrument", "capital_account", ""),
 }
 _ODDNESS = (0.0, 1.0, 3.0)
 _UNHEARD_OF = 6.0
@@ -71,25 +96,39 @@ POOR_FIT = -2.0  # a score, without what the name adds
 _MUST_PAY = {
     "activity": ("factor", 4.0),
     "sector": ("factor", 4.0),
-    "commodity": ("activity world", 4.0),
-    "household": ("commodity sector activity", 4.0),
-    "government": ("commodity sector activity", 1.0),
-    "world": ("commodity sector activity export", 3.0),
-    "capital_account": ("commodity sector activity investment instrument capital_account", 3.0),
+    "commodity": ("activity world border", 4.0),
+    "household": ("commodity sector activity consumption", 4.0),
+    "government": ("commodity sector activity consumption", 1.0),
+    "world": ("commodity sector activity export border", 3.0),
+    "capital_account": (
+        "commodity sector activity investment instrument capital_account financial_account",
+        3.0,
+    ),
+    "consumption": ("commodity sector", 4.0),
+    "financial_account": ("instrument", 1.5),
 }
 _MUST_RECEIVE = {
     "activity": ("commodity export world", 3.0),
-    "sector": ("sector household government capital_account investment world", 3.0),
+    "sector": ("sector household government capital_account investment world consumption", 3.0),
     "factor": ("activity sector", 4.0),
-    "household": ("factor enterprise", 2.0),
+    "household": ("factor enterprise regional_household", 2.0),
     "enterprise": ("factor", 1.5),
     "transfer": ("household enterprise government", 1.5),
-    "government": ("tax household enterprise activity commodity sector", 2.0),
-    "world": ("commodity sector activity", 3.0),
-    "capital_account": ("household enterprise government world", 3.0),
+    "government": ("tax household enterprise activity commodity sector regional_household", 2.0),
+    "world": ("commodity sector activity border", 3.0),
+    "capital_account": ("household enterprise government world regional_household", 3.0),
+    "regional_household": ("tax", 3.0),
+    "financial_account": ("instrument", 1.5),
 }
 # Between roles that fit equally, the commoner wins.
 _RARITY = {"transfer": 0.4, "export": -0.05, "investment": 0.1, "enterprise": 0.1, "government": 0.1}
+_RARITY |= {
+    "consumption": 0.8,
+    "subsidy": 2,
+    "regional_household": 2,
+    "border": 1.5,
+    "financial_account": 0.5,
+}
 _USUALLY_ONE = ("world", "government")
 
 
@@ -185,7 +224,10 @@ class Flows:
             nudges = np.array([guess.get(role, np.zeros(len(named))) for role in ROLES], float).T
             if not any(np.array_equal(nudges, earlier) for earlier in tried):
                 tried.append(nudges)
-                best = max(best, self._settle(named + 6 * nudges, named), key=lambda x: round(x.merit, 6))
+                # Taken alone, a bundle looks like saving: only the household that buys it loses by that.
+                bundles = nudges * (np.array(ROLES) == "consumption")
+                settled = self.judge(self._settle(named + 6 * nudges, named + 2 * bundles).roles, named)
+                best = max(best, settled, key=lambda x: round(x.merit, 6))
         return best
 
     def is_convincing(self, casting: Casting, named: Cells) -> bool:

@@ -14,6 +14,7 @@ from cge.model._settings import Elasticities
 from cge.sam._balance import settle
 from cge.sam._gaps import describe_gaps, gap_size
 from cge.sam._load import INFERRED, Reading, examine
+from cge.sam._recast import recast
 from cge.sam._table import KINDS, Sam
 from cge.sam._write import Row, sam_tables, write_tables
 from cge.scenarios._study import FORMAT
@@ -97,11 +98,16 @@ def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance
             "mistyped cell, or add --balance (`balance = true`) to have the study balance it all the same."
         )
     balancing, why = _BALANCE.get(size, (None, ""))
-    settled = settle(sam, balancing or False)
+    settled = recast(settle(sam, balancing or False))
     notes = [note for note in (*sam.notes, why, *settled.notes[len(sam.notes) :]) if note]
     notes = [note for note in notes if not note.startswith(INFERRED)]
     if sam.names("instrument") and not (sam.stocks and any(account.rate for account in sam.accounts)):
         notes.append(f"To tax interest, give each instrument's `rate` in {ACCOUNTS}, and a `stocks` table.")
+    if _government_pays_activities(sam):
+        notes.append(
+            "The government pays some activities directly, which counts as buying their output. If these are "
+            "subsidies, enter them as negative taxes in the activities' columns."
+        )
     try:
         sample, obstacle = _sample(calibrate(settled)), ""
     except InputError as error:
@@ -125,6 +131,11 @@ def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance
         for new in sorted(folder.iterdir(), reverse=True):
             _check_replaceable(out / new.name, new, sam, force)
     return draft
+
+
+def _government_pays_activities(sam: Sam) -> bool:
+    rows, columns = ([sam.position[name] for name in sam.names(kind)] for kind in ("activity", "government"))
+    return bool(sam.cells[rows][:, columns].any())
 
 
 def _is(file: Path, other: str | os.PathLike[str]) -> bool:

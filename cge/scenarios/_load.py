@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from cge._errors import InputError, listing
 from cge._files import bundled
+from cge.sam._recast import recast
 from cge.sam._table import Sam
 from cge.scenarios._mistakes import explain
 from cge.scenarios._study import FORMAT, Study
@@ -53,7 +54,7 @@ def load_sam(study: Study) -> Sam:
     source, balance = options.pop("sam"), options.pop("balance")
     if source is None:
         raise InputError(f'{study.source()} names no SAM. Add sam = "FILE" under [data], or give --sam FILE.')
-    return settle(source if isinstance(source, Sam) else read(source, **options), balance)
+    return recast(settle(source if isinstance(source, Sam) else read(source, **options), balance))
 
 
 def _find(source: str | PathLike[str] | None) -> Path:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from cge import InputError
 from cge.model._rules import RULES
 from cge.sam._load import examine
-from cge.sam._roles import _PAYS, role_of
+from cge.sam._roles import _PAYS, SPECIAL, role_of
 from cge.sam._vocabulary import kinds_named
 from tests.economies import hosoe, iran, three_sector
 from tests.sam.disguises import notes
@@ -55,6 +55,13 @@ LANGUAGES = {
     "Marges importations|Marges exportations|Travail|Capital|Entreprises|Ménages|État|Impôts sur la "
     "production|"
     "TVA|Droits de douane|Taxes à l'exportation|Impôts directs|Épargne|Variations de stocks|Reste du monde",
+    "Portuguese": "Agropecuária|Serviços|Produtos agrícolas|Produtos serviços|marg-d|marg-m|marg-e|Trabalho|"
+    "Capital|Empresas|Famílias|Governo|Impostos sobre a produção|ICMS|Imposto de importação|"
+    "Imposto de exportação|Imposto de renda|Poupança|Variação de estoques|Resto do mundo",
+    "national accounts": "A01|A02|CPA_A01|CPA_A02|trcd|trcm|trce|D.1|B2A3G|Business|Households|Public sector|"
+    "D29X39|D.211|D212|D213|D5|P51G|P52|Rest of the world",
+    "Latin American": "act-agr|act-ser|com-agr|com-ser|trc-d|trc-m|trc-e|f-asal|f-cap|emp|hog|gob|t-act|"
+    "t-iva|t-imp|t-exp|t-dir|a-i|dstk|rdm",
     "Persian": "فعاليت كشاورزي|فعالیت خدمات|کالای کشاورزی|کالای خدمات|حاشیه داخلی|حاشیه واردات|حاشیه صادرات|"
     "جبران خدمات کارکنان|مازاد عملیاتی|شرکت\u200cها|خانوارها|دولت|مالیات بر تولید|مالیات بر ارزش افزوده|"
     "مالیات بر واردات|مالیات بر صادرات|مالیات بر درآمد|پس\u200cانداز|تغییر در موجودی انبار|دنیای خارج",
@@ -152,4 +159,5 @@ def test_words_inside_words_mean_nothing(name):
 def test_a_payment_that_counts_as_usual_has_a_rule_in_the_model():
     for payer, receivers in RULES.items():
         usually, sometimes, _ = _PAYS[role_of(payer)]
-        assert {*usually.split(), *sometimes.split()} <= set(map(role_of, receivers))
+        paid = {SPECIAL.get(role, role) for role in f"{usually} {sometimes}".split()}
+        assert paid - {"margin" if payer == "margin" else ""} <= set(map(role_of, receivers))  # see `recast`
