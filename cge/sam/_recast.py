@@ -53,8 +53,11 @@ def _margins_unchained(sam: Sam) -> Sam:
             cells[:, carrier] *= 1 - cells[carrier, buyers].sum() / cells[:, carrier].sum()
             cells[:, buyers] += bought
             cells[carrier, buyers] = 0
-    note = "Where one margin account pays another, it buys that one's services directly."
-    return sam if cells is sam.cells else noting(replace(sam, cells=cells), note)
+    if cells is sam.cells:
+        return sam
+    kept = [i for i in range(len(cells)) if i not in margins or cells[i].any()]
+    sam = replace(sam, accounts=tuple(sam.accounts[i] for i in kept), cells=cells[np.ix_(kept, kept)])
+    return noting(sam, "Where one margin account pays another, it buys that one's services directly.")
 
 
 def _depreciation_through_capital(sam: Sam) -> Sam:

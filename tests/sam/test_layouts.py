@@ -79,6 +79,8 @@ def test_a_margin_that_pays_a_margin_buys_its_services():
     freight = [("hhd", "cagr", "Transport margins", "csrv", 3), ("hhd", "csrv", -3)]
     chained = economy(*trade, *freight, *via("Trade margins", "Transport margins", "csrv", 2))
     assert_same(recast(read(chained)), economy(*trade, *freight))
+    only_for_trade = economy(*trade, *via("Trade margins", "Transport margins", "csrv", 2))
+    assert_same(recast(read(only_for_trade)), economy(*trade))
 
 
 def test_a_subsidy_account_is_a_tax():
