@@ -1,6 +1,6 @@
 """A study as it stands on the page: what was typed, which need not be valid yet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
@@ -80,9 +80,13 @@ def new_part(kind: str, **fields: Any) -> Part:
     return Part(kind, deepcopy(_BLANK[kind]) | fields)
 
 
-def new_line(kind: str, menu: Menu) -> Part:
-    """A line that starts from a choice that this SAM has."""
-    usual = (name for name in ("interest_tax", "sales_tax", "productivity") if f"shock.{name}" in menu)
+def new_line(kind: str, menu: Menu, beside: Sequence[Part] = ()) -> Part:
+    """A line that starts from a choice that this SAM has. A target must not undo the shocks beside it."""
+    names = ["interest_tax", "sales_tax", "productivity"]
+    if kind == "target":
+        shocked = [line.fields["parameter"] for line in beside if line.kind == "shock"]
+        names = [name for name in (*names[:2], "direct_tax", "production_tax") if name not in shocked] + names
+    usual = (name for name in names if f"shock.{name}" in menu)
     if kind == "assumption":
         return new_part(kind, setting="elasticities.value_added")
     line = new_part(kind, parameter=next(usual, "price_level"))

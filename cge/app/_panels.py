@@ -118,7 +118,7 @@ def draw(name: str, work: Work, t: Texts, problem: str) -> str:
     if name == "results" and work.answer:
         context |= _exhibits(work.answer, t)
     template = _environment().get_template(f"{name}.html")
-    return template.render(context, t=t, say=t.say, labels=Labels(work, t))
+    return t.in_percent(template.render(context, t=t, say=t.say, labels=Labels(work, t)))
 
 
 def state(work: Work, t: Texts) -> dict[str, Any]:

@@ -46,6 +46,12 @@ class Texts:
     def note(self, message: str) -> str:
         return self.say.translated(self.say.translated(message, "run.message"), "app.message")
 
+    def in_percent(self, text: str) -> str:
+        """Study files take rates as fractions. Here that advice would make a rate 100 times too small."""
+        for code in (self.code, "en"):
+            text = text.replace(language(code)("run.message.fractions"), self("mistake.in_percent"))
+        return text
+
     def number(self, typed: str, where: str, *, percent: bool = False) -> float:
         """A number from any keyboard. In a field that is in percent, 10 and 10% are both 0.1."""
         text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", typed.translate(_PLAIN)).strip(" %" if percent else " ")

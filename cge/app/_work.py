@@ -174,7 +174,7 @@ class Work:
     def add(self, kind: str, to: str) -> None:
         holder = self._part(to)
         menu = menu_of(self.form, holder if holder.kind == "scenario" else None, self.data)
-        holder.parts.append(new_scenario(menu) if kind == "scenario" else new_line(kind, menu))
+        holder.parts.append(new_scenario(menu) if kind == "scenario" else new_line(kind, menu, holder.parts))
 
     def duplicate(self, scenario: str) -> None:
         twin = self._part(scenario).copy()

@@ -212,8 +212,8 @@ def test_a_reading_option_settles_a_file_and_goes_into_the_study(visitor, tmp_pa
 
 def test_a_wrong_kind_is_explained_and_can_be_undone(three):
     before = three.run()
-    three.correct("labour", kind="world")
-    assert "one rest of the world" in three.do("run")
+    three.correct("labour", kind="margin")
+    assert "no rule for these payments" in three.do("run")
     three.correct("labour", kind="labour")
     three.correct("time_deposits", kind="transfer")
     assert '"time_deposits" is not an instrument' in three.do("correct")
@@ -264,3 +264,24 @@ def test_every_kind_and_choice_has_persian_words():
     shown = re.findall(r">([^<>]+)</(?:option|th|td|span)>", "".join(visitor.panels.values()))
     assert len(shown) > 500
     assert {text for text in shown if re.fullmatch(r"[A-Za-z_ ]*[a-z]\s*", text)} == set()
+
+
+@pytest.mark.parametrize(("lang", "advice"), [("en", "type them in percent"), ("fa", "به درصد بنویسید")])
+@pytest.mark.parametrize(("amount", "panel"), [("150", "results"), ("9000", "message")])
+def test_no_message_tells_the_visitor_to_type_a_fraction(lang, advice, amount, panel):
+    visitor = Visitor(lang)
+    visitor.type(visitor.scenarios[1].parts[0], amount=amount)
+    visitor.do("run")
+    assert advice in visitor.panels[panel]
+    assert not re.search("Rates are fractions|نوشته می‌شوند", visitor.panels[panel])
+
+
+def test_a_new_target_does_not_undo_the_shock_beside_it(visitor):
+    scenario = visitor.scenarios[1]
+    visitor.add("target", scenario)
+    changes = visitor.run().query("scenario == 'scenario_2'").set_index("variable")
+    assert changes.at["interest_tax_revenue", "value"] > 1000
+    assert changes.at["real_tax_revenue", "change_pct"] == pytest.approx(0, abs=1e-6)
+    visitor.type(scenario.parts[-1], parameter="interest_tax", accounts=["time_deposits"])
+    visitor.run()
+    assert "اثر شوک را خنثی کند" in visitor.work.answer.results.report(lang="fa")
