@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from cge.results._kit._canvas import GRID, colour, text_width
-from cge.results._kit._charts import Bars, Chart, Lines, Sankey, Series, Stacks
-from cge.results._kit._language import Language, printable
+from cge.results._kit._canvas import GRID, MUTED, colour, text_width
+from cge.results._kit._charts import Bars, Chart, Lines, Sankey, Series, Stacks, finite
+from cge.results._kit._language import Language, has_rtl_letters, printable
 from cge.results._kit._table import Cell, Column, Plot, Table
 
 _WIDTH = 720  # pixels
+_LONGEST_TITLE = 255  # that Excel allows
 _CHART_TYPES = {
     "bars": {"type": "bar"},
     "stacks": {"type": "bar", "subtype": "stacked"},
@@ -51,9 +52,12 @@ def tabulate(chart: Chart, say: Language) -> Table:
 
 
 def native_chart(
-    workbook: Any, sheet: str, corner: tuple[int, int], table: Table, plot: Plot, font: str
+    workbook: Any, sheet: str, corner: tuple[int, int], table: Table, plot: Plot, font: str, caution: str = ""
 ) -> tuple[Any, int]:
-    """The chart of a table whose header starts at `corner`, and its height in pixels."""
+    """The chart of a table whose header starts at `corner`, and its height in pixels.
+
+    It is often pasted into a note alone, so an axis gives the unit and the caution's first sentence.
+    """
     chart, (top, left) = workbook.add_chart(_CHART_TYPES[plot.kind]), corner
     first, last = top + 1, top + len(table.rows) - table.totals
     for index, at in enumerate(plot.columns):
@@ -64,28 +68,46 @@ def native_chart(
             "values": [sheet, first, left + at, last, left + at],
         }
         chart.add_series({"name": [sheet, top, left + at], **cells, **look})
-    # xlsxwriter reads a title that looks like "=Sheet!A1" as a formula; a zero-width space stops it.
-    title = re.sub(r"(?<=!)|^(?==)", "\u200b", printable(plot.title or table.title))
-    chart.set_title({"name": title, "name_font": {"name": font, "size": 12}})
+    chart.set_title({"name": _title(plot.title or table.title), "name_font": {"name": font, "size": 12}})
+    lines = [_title(text) for text in (table.unit, re.split(r"(?<=\.) ", caution)[0]) if text]
+    caption = {
+        "name": "\n".join(lines)[:_LONGEST_TITLE],
+        "name_font": {"name": font, "size": 8, "bold": False, "color": MUTED},
+    }
+    extra = 14 * len(lines)  # on both sides: the axis is above the bars, but LibreOffice sets it below
     chart.set_legend({"position": "bottom", "none": len(plot.columns) < 2, "font": {"name": font}})
     grid = {"major_gridlines": {"visible": True, "line": {"color": GRID}}, "num_format": "General"}
     if plot.kind == "lines":
-        chart.set_x_axis({"label_position": "low", "num_format": "General"})
+        chart.set_x_axis({"label_position": "low", "num_format": "General", **caption})
         chart.set_y_axis(grid)
-        height = 300
+        height = 300 + extra
     else:
         labels = {
             "label_position": "low",
             "interval_unit": 1,
             "num_font": {"name": font, "size": 9},
         }
-        chart.set_x_axis(grid)
+        chart.set_x_axis({**grid, **caption, **_from_zero(table, plot)})
         chart.set_y_axis({"reverse": True, **labels})
         bars = 1 if plot.kind == "stacks" else len(plot.columns)
-        height = 140 + len(table.rows) * (18 + 10 * bars)
+        height = 140 + 2 * extra + len(table.rows) * (18 + 10 * bars)
         # Left to itself, LibreOffice wraps long labels and then drops every other one.
         room = min(max(text_width(str(row[plot.x])) for row in table.rows) + 24, _WIDTH / 2) / _WIDTH
-        area = {"x": room, "y": 70 / height, "width": 0.96 - room, "height": 1 - 130 / height}
+        above = (70 + extra) / height
+        area = {"x": room, "y": above, "width": 0.96 - room, "height": 1 - above - (60 + extra) / height}
         chart.set_plotarea({"layout": area})
     chart.set_size({"width": _WIDTH, "height": height})
     return chart, height
+
+
+def _title(text: str) -> str:
+    """xlsxwriter reads a title that looks like "=Sheet!A1" as a formula; a zero-width space stops it."""
+    text = re.sub(r"(?<=!)|^(?==)", "\u200b", printable(text))
+    return f"\u200f{text}\u200f" if has_rtl_letters(text) else text  # or its last mark jumps to the start
+
+
+def _from_zero(table: Table, plot: Plot) -> dict[str, int]:
+    """Excel leaves zero off the axis where bars are alike, which makes them look far apart."""
+    cells = (row[at] for row in table.rows for at in plot.columns)
+    signs = {value > 0 for value in finite(c for c in cells if not isinstance(c, str | None)) if value}
+    return {"min" if signs.pop() else "max": 0} if len(signs) == 1 else {}

@@ -82,10 +82,17 @@ class _Book:
         return sheet
 
     def list_sheets(self, contents: Any, names: Sequence[str], titles: Sequence[str]) -> None:
-        contents.set_column(0, 0, 100)
-        link = self.style(font_color=colour(0), underline=1, reading_order=1 + self.say.rtl)
-        for row, (name, title) in enumerate(zip(names, titles, strict=True), start=2):
-            contents.write_url(row, 0, f"internal:'{name}'!A1", link, _text(title or name))
+        """LibreOffice garbles a link with both Persian letters and digits, so there a number is the link."""
+        texts = [title or name for name, title in zip(names, titles, strict=True)]
+        is_numbered = any(map(has_rtl_letters, texts))
+        for at, width in enumerate([6, 100] if is_numbered else [100]):
+            contents.set_column(at, at, width)
+        link = self.style(font_color=colour(0), underline=1)
+        for number, (name, text) in enumerate(zip(names, texts, strict=True), start=1):
+            shown = str(number) if is_numbered else _text(text)
+            contents.write_url(number + 1, 0, f"internal:'{name}'!A1", link, shown)
+            if is_numbered:
+                contents.write_string(number + 1, 1, _text(text), self.style(reading_order=_order(text)))
 
     def add_table(self, table: Table) -> str:
         if len(table.rows) > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
@@ -130,7 +137,8 @@ class _Book:
             self._add_note(sheet, top + 1, table.unit, widths)
             self._add_note(sheet, top + 2, table.note, widths)
             self._add_cells(sheet, table, (top + 3, 1), widths[1:])
-            bottom = top + 5 + max(len(table.rows), self._add_plots(sheet, table, (top + 3, 1), 0))
+            covered = self._add_plots(sheet, table, (top + 3, 1), 0, gallery.note)
+            bottom = top + 5 + max(len(table.rows), covered)
             breaks += [top] * (bottom - breaks[-1] > _PAGE_ROWS)
             top = bottom
         sheet.set_portrait()
@@ -139,12 +147,16 @@ class _Book:
         sheet.set_h_pagebreaks(breaks[1:])
         return sheet.name
 
-    def _add_plots(self, sheet: Any, table: Table, corner: tuple[int, int], column: int) -> int:
+    def _add_plots(
+        self, sheet: Any, table: Table, corner: tuple[int, int], column: int, caution: str = ""
+    ) -> int:
         """One under another in this column. Returns the number of rows that they cover."""
         down = 0
         for plot in table.plots if table.rows else ():
             if plot.columns:
-                chart, height = native_chart(self.workbook, sheet.name, corner, table, plot, self.font)
+                chart, height = native_chart(
+                    self.workbook, sheet.name, corner, table, plot, self.font, caution
+                )
                 sheet.insert_chart(corner[0] + (column > 0), column, chart, {"y_offset": down})
                 down += height + 12
         return math.ceil(down / _ROW_PIXELS)

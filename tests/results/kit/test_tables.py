@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from markdown_it import MarkdownIt
 
-from cge.results._kit import Table, language, tabulate, write_workbook
+from cge.results._kit import Bars, Gallery, Series, Table, language, tabulate, write_workbook
 from tests.results.kit.samples import BARS, LINES, NAMES, PAGE, TABLE
 
 EN, FA = language("en"), language("fa")
@@ -62,6 +62,23 @@ def test_a_pages_charts_become_native_charts(tmp_path):
         "Portfolios!$A$5:$A$6",
         "Portfolios!$B$5:$B$6",
     ]
+
+
+@pytest.mark.parametrize(("values", "end"), [([9, 10], ["min"]), ([-9, 0], ["max"]), ([-9, 10], [])])
+def test_a_native_chart_can_be_pasted_alone(tmp_path, values, end):
+    chart = Bars("Output", ["a", "b"], [Series("", values)], unit="=Real!A1 change")
+    write_workbook(tmp_path / "a.xlsx", [Gallery("Charts", [chart], "Made up. See the rest.")], EN)
+    with zipfile.ZipFile(tmp_path / "a.xlsx") as book:
+        drawn = book.read("xl/charts/chart1.xml").decode().replace("\u200b", "")
+    assert "<a:t>=Real!A1 change\nMade up.</a:t>" in drawn
+    assert re.findall(r'<c:(min|max) val="0"', drawn) == end
+
+
+def test_persian_titles_stand_beside_their_links(tmp_path):
+    write_workbook(tmp_path / "a.xlsx", [Table(f"مالیات {n}٪", ["a"], []) for n in "۱۲۳۴"], FA)
+    link, title = openpyxl.load_workbook(tmp_path / "a.xlsx").active[3]
+    assert (link.value, link.hyperlink.location) == ("1", "'مالیات ۱٪'!A1")
+    assert (title.value.strip("\u200f"), title.hyperlink) == ("مالیات ۱٪", None)
 
 
 def test_sheet_names_are_made_legal_and_distinct(tmp_path):
