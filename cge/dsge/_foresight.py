@@ -156,7 +156,7 @@ def _report(state: State, command: Statement, model: Stacked, path: Array) -> Ru
     notes = _terminal_notes(state, model, path)
     if free := model.undetermined(path):
         notes.append(
-            f"In some periods no equation determines {listing(free)}. Its values there are arbitrary."
+            f"In some periods no equation determines {listing(free)}, so its values there are arbitrary."
         )
     return Run(command.name, command.place, data, grids, notes)
 

@@ -224,7 +224,7 @@ def test_a_variable_that_counts_only_at_its_bound(tmp_path):
     simul(periods=4, lmmcp);"""
     (found,) = run(tmp_path, text).runs
     assert found.data["paths"]["y"] == pytest.approx([0, 1, 1.5, 0.75, 0.375])
-    assert "no equation determines r." in found.notes[-1]
+    assert "no equation determines r, so" in found.notes[-1]
 
 
 def test_states_that_nearly_cancel_lose_no_digits(tmp_path):

@@ -69,7 +69,7 @@ def _estimates(view: View) -> Iterator[Section]:
 def _cautions(view: View) -> list[str]:
     results = view.results
     stopped = [view("stopped", reason=results.stopped)] if results.stopped else []
-    # The only remark on a path is that it fell short of its terminal values.
+    # Any remark on a path is a caution, such as that it fell short of its terminal values.
     unfinished = dict.fromkeys(note for run in view.foreseen for note in run.notes)
     origin = [view("bundled")] if results.bundled else []
     return [*stopped, *origin, *map(view.message, [*results.warnings, *unfinished])]
