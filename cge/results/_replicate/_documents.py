@@ -103,7 +103,7 @@ def _sheets(study: Study, charts: list[Chart]) -> Iterator[Table | Gallery]:
     if charts:
         yield Gallery("Charts", charts, study.caution)
     for title, items in lists(study).items():
-        yield Table(title, [title], [[text] for text in items], frozen=0)
+        yield Table(title, [title], [[text] for text in items], note=study.caution, frozen=0)
 
 
 def _markdown(blocks: Iterable[Block]) -> Iterator[str]:

@@ -9,7 +9,9 @@ import cge
 from cge.results._replicate._iran import _claims, _consistency, _runs
 from cge.results._replicate._iran._paper import Paper, match
 from cge.scenarios._choices import bundled_studies
+from tests.browser import chromium, visit  # noqa: F401
 from tests.results.replicate.computed import replication
+from tests.results.report.test_browser import CUT_OFF, PAPER
 from tests.support import ROOT
 
 
@@ -74,6 +76,7 @@ def test_the_second_comparison_meets_its_target_and_does_not_score_it(tables):
     row = tables["figures_at_revenue"].loc["T6", "Disposable income: government"]
     assert row[["Ours", "Low", "High"]].tolist() == pytest.approx([8.329] * 3, abs=1e-3)
     assert row["Not scored"] == "the target"
+    assert replication("iran").claims["evidence"].str.contains("chosen to give that").sum() == 1
 
 
 def test_the_score_counts_the_scored_rows(tables):
@@ -116,6 +119,20 @@ def test_every_file_says_what_it_rests_on(tmp_path):
     for file in replication("iran").save(tmp_path):
         text = file.read_text(encoding="utf-8-sig")
         assert file.stem == "consistency" or ("reconstructed SAM" in text and "assumed" in text), file.name
+
+
+def test_every_sheet_has_the_caveat(tmp_path):
+    [book] = replication("iran").save(tmp_path, formats="xlsx")
+    sheets = pd.read_excel(book, sheet_name=None, header=None, nrows=3, engine="calamine")
+    assert [name for name, top in sheets.items() if "reconstruction" not in top.to_csv()] == ["Contents"]
+
+
+@pytest.mark.parametrize("media", ["screen", "print"])
+def test_no_verdict_is_cut_off(visit, tmp_path, media):  # noqa: F811
+    [report] = replication("iran").save(tmp_path, formats="html")
+    seen = visit(report.as_uri(), **({"viewport": PAPER} if media == "print" else {}))
+    seen.page.emulate_media(media=media)
+    assert seen.page.evaluate(CUT_OFF) == []
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/replication.md"])

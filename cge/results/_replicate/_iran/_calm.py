@@ -106,7 +106,8 @@ class Calm:
             f"{MEANING} As in the paper, foreign saving is fixed, savers choose only among instruments, "
             "and existing property has no price. With every way out open, flight abroad moves the exchange "
             "rate, and savers may also buy physical investment and an assumed stock of property. Closures "
-            f"change one choice at a time. {self.failures}"
+            "change one choice at a time. One is a peg, under which the exchange rate is calm by "
+            f"assumption. {self.failures}"
         )
         columns: list[Column | str] = [*heads, Column("Largest move, %", 2)]
         return Table("When do the markets stay calm?", columns, rows, note=note, key="calm", frozen=3)

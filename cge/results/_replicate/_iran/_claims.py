@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from cge.results._replicate._iran import _comparison, _consistency
 from cge.results._replicate._iran._calm import BUILDING, CURRENCY, LIMIT, MEANING, PROPERTY, Calm, tally
-from cge.results._replicate._iran._comparison import Comparison, Pair
+from cge.results._replicate._iran._comparison import Comparison
 from cge.results._replicate._iran._paper import FACTOR, RULE, Match, Paper
 from cge.results._replicate._iran._runs import ALL_OPEN, PAPERS_MODEL, Runs
 from cge.results._replicate._study import Claim, Study, claim, figures, number, untestable
@@ -112,9 +112,7 @@ def _on_the_figures(runs: Runs, compared: Sequence[Comparison]) -> Iterator[Clai
         yield claim(
             f"{text} {abs(pair.figure.value):g}% (in sign, and in size to a factor of {FACTOR})",
             [pair.verdict() != Match.DIFFERS, pair.verdict() == Match.SIZE],
-            "It changes by "
-            + ", and by ".join(f"{_ours(one.of(role))} at a tax of {one.case.tax}" for one in compared)
-            + f".{deflated}",
+            "It changes by " + ", and by ".join(_ours(one, role) for one in compared) + f".{deflated}",
             main=role == "utility",
         )
     yield claim(
@@ -140,9 +138,12 @@ def _on_the_figures(runs: Runs, compared: Sequence[Comparison]) -> Iterator[Clai
         )
 
 
-def _ours(pair: Pair) -> str:
+def _ours(compared: Comparison, role: str) -> str:
+    pair, tax = compared.of(role), f"at a tax of {compared.case.tax}"
     ours, low, high = (number(value, 2, signed=True) for value in (pair.ours, pair.low, pair.high))
-    return f"{ours}% ({low} to {high})"
+    if compared.is_matched and role == "revenue":
+        return f"{ours}% {tax}, which was chosen to give that"
+    return f"{ours}% ({low} to {high} over {compared.interval:.0%} of the draws) {tax}"
 
 
 def _on_consistency(checks: Sequence[_consistency.Check]) -> Claim:

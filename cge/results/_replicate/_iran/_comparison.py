@@ -37,7 +37,7 @@ class Pair(NamedTuple):
 
 class Comparison:
     def __init__(self, paper: Paper, case: Case, interval: float) -> None:
-        self.case, self._paper, self._interval = case, paper, interval
+        self.case, self._paper, self.interval = case, paper, interval
         self.is_matched = case.tax != f"{paper.rate:.0%}"
         self.pairs = {figure.name: self._pair(figure) for figure in paper.figures}
         self.scored = [pair for pair in self.pairs.values() if not pair.unscored]
@@ -72,7 +72,7 @@ class Comparison:
         paper, base = self._paper, self.case.central["base"]
         central = _measure(figure, base, self.case.central["value"].to_frame().T)
         drawn = _measure(figure, base, self.case.levels)
-        tails = [(1 - self._interval) / 2, (1 + self._interval) / 2]
+        tails = [(1 - self.interval) / 2, (1 + self.interval) / 2]
         low, high = (None, None) if drawn is None else drawn.quantile(tails).tolist()
         is_target = self.is_matched and figure == paper.figure("revenue")
         unscored = "the target" if is_target else paper.why_unscored(figure)
@@ -84,8 +84,9 @@ class Comparison:
         ours = [Column(name, 3) for name in ("Ours", "Low", "High")]
         verdicts = ["Verdict", "Verdict as printed", "Not scored"]
         heads: list[Column | str] = ["Source", f"Figure ({BASIS})", *theirs, *ours, *verdicts]
-        note = f"Low and high enclose the middle {self._interval:.0%} of the draws. The verdict is on the "
+        note = f"Low and high enclose the middle {self.interval:.0%} of the draws. The verdict is on the "
         note += "deflated figure. Sweeps do not keep the inputs of single activities, so T9 has no interval."
+        note += " Our sign counts even where our figure rounds to 0."
         if self.is_matched:
             note += " Each draw finds its own rate."
         title = (
@@ -122,7 +123,8 @@ def scores(comparisons: Sequence[Comparison]) -> Table:
     counts = ["Figures", *(verdict.capitalize() for verdict in Match), "Same sign over the whole interval"]
     note = (
         f"{RULE} Chance alone would get half of the signs. A figure is not scored if it is zero, is a total, "
-        "repeats or follows from others, has no sign once deflated, is the target, or is from another paper."
+        "repeats or follows from others, has no sign once deflated, is the target, or is from another paper. "
+        "T9 has no intervals, so the last column leaves it out."
     )
     heads: list[Column | str] = [f"Comparison ({BASIS})", *(Column(name, 0) for name in counts)]
     return Table("The score", heads, list(rows()), note=note, key="score")
@@ -142,6 +144,7 @@ def chart(paper: Paper, comparisons: Sequence[Comparison]) -> Bars:
         [figure.name for figure in figures],
         series,
         unit="% change, in real terms",
-        note=f"The paper's nominal figures are deflated by {number(paper.inflation, 2)}%.",
+        note=f"The paper's nominal figures are deflated by {number(paper.inflation, 2)}%. Whiskers enclose "
+        f"the middle {comparisons[0].interval:.0%} of the draws.",
         key="headlines",
     )
