@@ -29,8 +29,8 @@ def _adjustment(view: View, case: Case, chosen: Selection, aim: str, what: str) 
         yield view("finding.freed_level", aim=aim, what=what, base=pair[0], value=pair[1])
     elif changes := [figure.change for figure in figures]:
         low, high = (view.level(name, end(changes), change=True) for end in (min, max))
-        size = low if low == high else view("range", low=low, high=high)
-        yield view("finding.freed_change", aim=aim, what=what, size=size)
+        wording = "finding.freed_change" if low == high else "finding.freed_range"
+        yield view(wording, aim=aim, what=what, size=low, low=low, high=high)
 
 
 def _chosen_figures(case: Case, chosen: Selection) -> list[Figure]:

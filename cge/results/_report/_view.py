@@ -118,8 +118,8 @@ class View:
 
     def level_unit(self, variable: str) -> str:
         match unit_of(variable):
-            case "money":
-                return self("unit.current", unit=self.money)
+            case "money":  # the numeraire stays at 1 in every year, whatever `inflation` is
+                return self("unit.current" if self.year is None else "unit.current_dynamic", unit=self.money)
             case "quantity":
                 return self("unit.constant", unit=self.money)
             case "rate":

@@ -73,6 +73,14 @@ def test_a_target_reports_the_rate_that_meets_it():
     )
 
 
+def test_rates_that_adjust_unequally_are_not_read_as_from_and_to():
+    target = {"variable": "real_tax_revenue", "change_pct": 1, "parameter": "production_tax"}
+    results = cge.run({"scenario": [{"name": "a", "target": [target | {"adjust": "multiply"}]}]}, sam=iran())
+    rates = results.table.query("variable == 'production_tax'")
+    low, high = (100 * (rates.value - rates.base)).agg(["min", "max"])
+    assert f"by between −{-low:.4g} points and +{high:.4g} points, depending on" in results.findings()[0]
+
+
 def test_findings_are_for_the_focus_scenario_unless_another_is_named():
     assert bundled().findings() == bundled().findings("tax_10") != bundled().findings("tax_5")
     with pytest.raises(cge.InputError, match='Did you mean "tax_25"'):

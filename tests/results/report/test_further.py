@@ -69,6 +69,7 @@ def test_time_paths(tmp_path):
     assert frames["policies"].iloc[0, 1].endswith("set to 10% from year 2026 in 2 steps.")
     for key in ("economy", "all_output", "output", "taxes"):
         assert frames[key].attrs["unit"].endswith("year 2028")
+    assert "net of general inflation" in frames["taxes"].attrs["unit"]
     assert frames["taxes"].columns[-1] == "% change"  # and no static estimate
     sheet = sheets_of(results, tmp_path)["Over time"]
     assert list(sheet.query("Variable == 'Real GDP'").iloc[0, 5:]) == pytest.approx(gdp, abs=1e-6)
