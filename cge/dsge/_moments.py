@@ -144,6 +144,16 @@ def moments(
     )
 
 
+def cancels(rule: Rule, found: Moments, row: int) -> bool:
+    """Whether a variable's second-order mean is a tiny remainder of its terms."""
+    if rule.curvature is None:
+        return False
+    own = np.flatnonzero(np.asarray(rule.states) < rule.declared)
+    std = np.nan_to_num(found.std[np.asarray(rule.states, dtype=int)[own]])
+    terms = std @ np.abs(rule.curvature[row][np.ix_(own, own)]) @ std
+    return bool(terms > 1e7 * (abs(found.mean[row]) + found.std[row] + 1e-8))
+
+
 def _filtered(rule: Rule, impact: Array, gain: Gain, grid: int, lags: int) -> tuple[Array, Array, Array]:
     """Sums the filtered spectrum over Dynare's grid of frequencies; its two halves mirror each other."""
     steps = np.arange(1, grid // 2 + 1)

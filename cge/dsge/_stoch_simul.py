@@ -178,6 +178,14 @@ class _Report:
             name for name, row in self.shown.items() if np.isnan(found.std[row] + found.mean[row])
         ]:
             self.run.notes.append(f"A unit root leaves these without moments: {listing(unbounded)}.")
+        if doubtful := [
+            name for name, row in self.shown.items() if _moments.cancels(self.solved, found, row)
+        ]:
+            self.state.warn(
+                f"{self.run.place}: very large second-order terms cancel in {listing(doubtful)}, so "
+                "rounding may spoil the means. Replace states that move together, such as assets and "
+                "debt, by their difference."
+            )
         return found
 
     def simulation(self) -> _moments.Moments:

@@ -234,3 +234,7 @@ def test_states_that_nearly_cancel_lose_no_digits(tmp_path):
     shocks; var e = 1; end;"""
     solution = load(tmp_path, text).solve()
     assert solution.moments().loc["worth", "std"] == pytest.approx(1.25, rel=1e-8)
+    squared = text.replace("100*worth;", "100*worth + worth^2;").replace("70*", "700*")
+    squared += "stoch_simul(order=2, irf=0);"
+    assert "rounding may spoil the means" in run(tmp_path, squared).warnings[0]
+    assert not run(tmp_path, squared.replace("700*", "")).warnings
