@@ -16,6 +16,7 @@ from cge.solve._graph import ONE, Node
 from cge.solve._nodes import NEARLY_ZERO
 
 Array = np.ndarray
+FEW = 500
 FADED = -0.95  # Nearer to -1, log1p would lose more than a digit.
 Slopes = Sequence[Callable[[], Array]]  # One for each operand, computed only if it is wanted.
 
@@ -71,6 +72,20 @@ def _joined(parts: list[Any]) -> Array:
     return np.fromiter(chain.from_iterable(parts), float)
 
 
+class Weights:
+    """A sparse matrix, for products only. On a few numbers, SciPy's checks take longer than its sums."""
+
+    def __init__(self, weights: Array, rows: Array, columns: Array, height: int) -> None:
+        self._weights, self._rows, self._columns, self._height = weights, rows, columns, height
+        ends, self._width = np.searchsorted(rows, np.arange(height + 1)), columns.max(initial=-1) + 1
+        self._matrix = csr_array((weights, columns, ends), shape=(height, self._width))
+
+    def times(self, x: Array) -> Array:
+        if x.ndim == 1 and 0 < len(self._rows) < FEW:
+            return np.bincount(self._rows, self._weights * x[self._columns], self._height)
+        return self._matrix @ x[: self._width]
+
+
 class Kernel:
     """`operands[i][j]` is a slot that node `owners[i][j]` reads: the heads first, and then the cells."""
 
@@ -92,10 +107,9 @@ class Kernel:
             self.operands.append(slots[np.fromiter(chain.from_iterable(lists), int, ends[-1])])
             self.owners.append(self.owner)
 
-    def _matrix(self, columns: Array, cells: Array | slice = slice(None)) -> csr_array:
+    def _matrix(self, columns: Array, cells: Array | slice = slice(None)) -> Weights:
         """Adds up by node some cells' weights, each times an item of a vector."""
-        ends = np.searchsorted(self.owner[cells], np.arange(self.size + 1))
-        return csr_array((self.weights[cells], columns, ends), shape=(self.size, columns.max(initial=-1) + 1))
+        return Weights(self.weights[cells], self.owner[cells], columns, self.size)
 
     def spread(self, values: Array) -> Array:
         """A value for each node, repeated for each of its cells."""
@@ -123,7 +137,7 @@ class Sum(Kernel):
     """sum_j w_j a_j b_j. Where a is the slot of 1, the term needs no multiplying."""
 
     @cached_property
-    def _parts(self) -> tuple[csr_array, csr_array, Array, Array]:
+    def _parts(self) -> tuple[Weights, Weights, Array, Array]:
         a, b = self.operands
         plain = a == ONE
         direct = self._matrix(b[plain], plain)
@@ -131,11 +145,11 @@ class Sum(Kernel):
 
     def value(self, v: Array) -> Array:
         direct, weigh, a, b = self._parts
-        sums = direct @ v[: direct.shape[1]]
+        sums = direct.times(v)
         if len(a):
             products = v.take(a, 0)
             products *= v.take(b, 0)
-            sums += weigh @ products
+            sums += weigh.times(products)
         return sums
 
     def slopes(self, v: Array, result: Array) -> Slopes:
@@ -147,9 +161,9 @@ class Sum(Kernel):
 class LogMean(Kernel):
     """The log of a power mean, from the logs u of its values: log(sum_i w_i exp(k u_i)) / k."""
 
-    _sharing: tuple[bytes, csr_array, Array, Array] | None = None
+    _sharing: tuple[bytes, Weights, Array, Array] | None = None
 
-    def _shared(self, k: Array) -> tuple[csr_array, Array, Array]:
+    def _shared(self, k: Array) -> tuple[Weights, Array, Array]:
         """Neighbours with one exponent need each value's power only once. It changes no digit of the result.
 
         Returns the weights on the distinct powers, and a node and the value's slot for each of those.
@@ -168,7 +182,7 @@ class LogMean(Kernel):
         weigh, nodes, logs = self._shared(k)
         powers = v.take(logs, 0)
         powers *= k.take(nodes, 0)
-        excess = weigh @ np.expm1(powers, out=powers)
+        excess = weigh.times(np.expm1(powers, out=powers))
         result = np.log1p(excess)
         if not (excess.min() > FADED and excess.max() < np.inf):
             result = np.where((excess > FADED) & (excess < np.inf), result, self._from_peak(v, k))
@@ -212,7 +226,7 @@ class PowerSum(Kernel):
         return terms
 
     @cached_property
-    def _buyers(self) -> tuple[csr_array, Array, Array, Array]:
+    def _buyers(self) -> tuple[Weights, Array, Array, Array]:
         """The weights on distinct pairs of level and top, and the slots of levels, tops and exponents."""
         _, levels, tops, exponents = self.operands
         width = tops.max(initial=0) + 1
@@ -228,7 +242,7 @@ class PowerSum(Kernel):
             return self.weigh @ self.unweighted(v)
         up, down = e[0] * v.take(tops, 0), -e[0] * v.take(self.operands[0], 0)
         alike &= np.maximum(np.abs(up).max(0), np.abs(down).max(0)) < 300  # Far from overflow.
-        sums = (weigh @ (v.take(levels, 0) * np.exp(up))) * np.exp(down)
+        sums = weigh.times(v.take(levels, 0) * np.exp(up)) * np.exp(down)
         return sums if alike.all() else np.where(alike, sums, self.weigh @ self.unweighted(v))
 
     def slopes(self, v: Array, result: Array) -> Slopes:
