@@ -1,9 +1,9 @@
 """Tax policy analysis with financial CGE models."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from cge._errors import InputError, NoSolution
+from cge._lazy import lazy_names
 from cge._version import __version__
 
 if TYPE_CHECKING:
@@ -42,22 +42,17 @@ _HOMES = {
     "bundled_studies": "scenarios._choices",
     "choices": "scenarios._choices",
     "compare_responses": "results._dsge._api",
+    "dsge": "dsge",
     "dsge_report": "results._dsge._api",
     "init": "scenarios._init",
     "replicate": "results._replicate._api",
     "run": "results._api",
+    "sam": "sam",
     "solve_model": "results._api",
     "sweep": "results._sweep",
 }
 
-
-def __getattr__(name: str) -> Any:
-    """Each name is imported on first use, so that commands start fast."""
-    if name in ("sam", "dsge"):
-        return import_module(f"{__name__}.{name}")
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -133,3 +133,12 @@ def test_bad_arguments(cli, arguments, message):
     failed = cli("run", *arguments)
     assert failed.status == 2
     assert message in failed.err
+
+
+@pytest.mark.parametrize("word", ["true", '"gras"', '"entropy"'])
+def test_a_study_can_ask_for_balancing(cli, study, word):
+    edit(study.parent / "sam.csv", ",1294", ",1304")
+    edit(study, "[data]", f"[data]\nbalance = {word}")
+    done = cli("run", study, "--format", "csv")
+    assert done.status == 0
+    assert ("cross-entropy" if "entropy" in word else "GRAS") in done.out

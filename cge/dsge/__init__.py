@@ -1,7 +1,8 @@
 """Dynamic stochastic models, written as Dynare files: load, run, change parameters and solve again."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from cge._lazy import lazy_names
 
 if TYPE_CHECKING:
     from cge.dsge._estimation._api import compare_moments, estimate, read_series
@@ -34,12 +35,7 @@ _HOMES = {
     "read_series": "_estimation._api",
 }
 
-
-def __getattr__(name: str) -> Any:
-    """Each name is imported on first use, so that commands start fast."""
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

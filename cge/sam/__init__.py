@@ -1,7 +1,8 @@
 """Social accounting matrices: read, classify, check, balance, aggregate."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from cge._lazy import lazy_names
 
 if TYPE_CHECKING:
     from cge.sam._aggregate import aggregate
@@ -45,12 +46,7 @@ _HOMES = {
     "read": "_load",
 }
 
-
-def __getattr__(name: str) -> Any:
-    """Each name is imported on first use, so that commands start fast."""
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

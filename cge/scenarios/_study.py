@@ -38,7 +38,7 @@ class Data(Settings):
     decimal: str | None = None
     encoding: str | None = None
     transpose: bool | None = None
-    balance: Literal[True, False, "rounding"] = False
+    balance: Literal[True, False, "rounding", "gras", "entropy"] = False
 
     @field_validator("sheet", mode="before")
     @classmethod

@@ -138,8 +138,6 @@ def test_no_verdict_is_cut_off(visit, tmp_path, media):  # noqa: F811
 @pytest.mark.parametrize("page", ["README.md", "docs/replication.md"])
 def test_the_quoted_score_is_the_computed_one(tables, page):
     text = " ".join((ROOT / page).read_text(encoding="utf-8").replace("*", "").split())
-    if page == "README.md" and "replicat" not in text:
-        return  # it need not mention the replication, but may not do so without the score
     figures, size, sign, differ, _ = tables["score"].iloc[0]
     assert (
         f"{size} of {figures} published figures have the same sign and size as ours, "
