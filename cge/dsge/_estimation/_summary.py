@@ -66,7 +66,8 @@ class Summary:
         self.unknowns, self.posterior = estimator.unknowns, estimator.posterior
         self.names = [one.name for one in self.unknowns]
         self.priors = [one.prior for one in self.unknowns if one.prior]
-        self.searched = self.settings["mode_compute"] != 0 or "mode_file" in self.settings
+        resumed = not np.array_equal(mode.point, estimator.start)  # load_mh_file brings its own mode
+        self.searched = self.settings["mode_compute"] != 0 or "mode_file" in self.settings or resumed
         self.std = (
             np.sqrt(mode.covariance().diagonal()) if self.searched else np.full(len(self.names), np.nan)
         )

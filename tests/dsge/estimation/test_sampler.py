@@ -105,6 +105,7 @@ def test_load_mh_file_adds_draws(model, tmp_path):
     estimate(model, folder=tmp_path)
     again = {"load_mh_file": True, "mode_compute": 0, "mode_file": "model_mode"}
     assert estimate(model, folder=tmp_path, mh_replic=0, **again).data["draws"] == 300
+    assert estimate(model, folder=tmp_path, mh_replic=0, load_mh_file=True, mode_compute=0).data["mode_found"]
     assert_array_equal(
         estimate(model, folder=tmp_path, mh_replic=100, **again).draws, estimate(model, mh_replic=400).draws
     )
