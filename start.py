@@ -38,7 +38,9 @@ def install(extra: str) -> None:
 def main(command: str = "run", *arguments: str) -> int:
     install(EXTRAS.get(command, ""))
     if command == "test":
-        return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", "--dist=loadfile", *arguments], cwd=ROOT)
+        return subprocess.call(
+            [PYTHON, "-m", "pytest", "-n", "auto", "--dist=loadfile", *arguments], cwd=ROOT
+        )
     return subprocess.call([PYTHON, "-m", "cge", command, *arguments])
 
 
