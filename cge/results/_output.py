@@ -9,8 +9,9 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from cge._errors import InputError, suggest
+from cge._errors import InputError
 from cge._files import staged
+from cge.results._formats import csv_encoding, formats_among, guarded
 from cge.results._kit import language
 from cge.results._record import record
 from cge.scenarios._outcome import COLUMNS, Run
@@ -23,11 +24,7 @@ _OTHER_NAMES = {"excel": "xlsx", "markdown": "md", "latex": "tex"}
 def chosen_formats(formats: str | Iterable[str], lang: str = "en") -> list[str]:
     """Checks all that could stop the files from being written, so call it before solving."""
     language(lang)
-    names = formats.replace(",", " ").split() if isinstance(formats, str) else formats
-    chosen = [_OTHER_NAMES.get(name := given.lower().lstrip("."), name) for given in names]
-    for name in chosen or [""]:
-        if name not in FORMATS:
-            raise InputError(f'There is no format "{name}". {suggest(name, FORMATS)}')
+    chosen = formats_among(FORMATS, formats, _OTHER_NAMES)
     if "png" in chosen:
         from cge.results._kit._images import rasteriser
 
@@ -63,17 +60,12 @@ def write_run(run: Run, folder: Path, formats: Sequence[str], lang: str) -> list
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """At full precision. An apostrophe keeps a spreadsheet from running a name as a formula."""
+    """At full precision."""
     text = io.StringIO()
-    guarded = ([_guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    csv.writer(text, lineterminator="\n").writerows(chain([columns], guarded))
-    # Excel misreads Persian without a byte-order mark, and some scripts trip over one.
+    safe = ([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(chain([columns], safe))
     content = text.getvalue()
-    path.write_text(content, encoding="utf-8" if content.isascii() else "utf-8-sig", newline="")
-
-
-def _guarded(text: str) -> str:
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    path.write_text(content, encoding=csv_encoding(content), newline="")
 
 
 def _refuse_to_replace_inputs(run: Run, files: list[Path]) -> None:

@@ -10,6 +10,7 @@ from html import escape
 from numbers import Integral
 from typing import Literal
 
+from cge.results._formats import guarded
 from cge.results._kit._language import Language, printable
 
 
@@ -134,9 +135,8 @@ def _shown(cell: Cell, column: Column, say: Language) -> str:
 
 
 def csv_cell(cell: Cell) -> str:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(cell, str):
-        return "'" + cell if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+        return guarded(cell)
     if cell is None or math.isnan(cell):
         return ""
     return str(cell) if isinstance(cell, Integral) else repr(float(cell) + 0.0)

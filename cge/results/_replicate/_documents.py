@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cge._errors import InputError, suggest
+from cge.results._formats import csv_encoding, formats_among
 from cge.results._kit import (
     Badge,
     Block,
@@ -34,12 +34,7 @@ _RULE = (
 
 
 def chosen_formats(formats: str | Iterable[str]) -> list[str]:
-    names = formats.replace(",", " ").split() if isinstance(formats, str) else formats
-    chosen = [name.lower().lstrip(".") for name in names]
-    for name in chosen or [""]:
-        if name not in FORMATS:
-            raise InputError(f'There is no format "{name}". {suggest(name, FORMATS)}')
-    return chosen
+    return formats_among(FORMATS, formats)
 
 
 def claims_table(study: Study) -> Table:
@@ -83,9 +78,8 @@ def write(name: str, study: Study, folder: Path, formats: Sequence[str]) -> None
     if "html" in formats:
         texts["report.html"] = whole.html(say)
     for file, text in texts.items():
-        # Excel misreads a CSV file that is not ASCII, unless it has a byte-order mark.
-        marked = file.endswith(".csv") and not text.isascii()
-        (folder / file).write_text(text, encoding="utf-8-sig" if marked else "utf-8", newline="\n")
+        encoding = csv_encoding(text) if file.endswith(".csv") else "utf-8"
+        (folder / file).write_text(text, encoding=encoding, newline="\n")
     if "xlsx" in formats:
         write_workbook(folder / "results.xlsx", _sheets(study, charts), say)
 
