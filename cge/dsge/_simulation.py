@@ -56,16 +56,21 @@ def draw_shocks(covariance: Array, periods: int, random: "np.random.Generator") 
     return random.standard_normal((periods, len(covariance))) @ cholesky(covariance).T
 
 
+def hp_bands(weights: Array, smoothing: float) -> Array:
+    """The lower bands of the Hodrick-Prescott trend's normal equations. A missing period weighs 0."""
+    ones, bands = np.ones(len(weights) - 2), np.zeros((3, len(weights)))
+    bands[0] = weights + smoothing * np.convolve(ones, (1, 4, 1))
+    bands[1, :-1] = smoothing * np.convolve(ones, (-2, -2))
+    bands[2, :-2] = smoothing
+    return bands
+
+
 def hp_cycle(series: Array, smoothing: float) -> Array:
     """Each column less its Hodrick-Prescott trend."""
     count = len(series)
     if count < 3:
         return np.zeros_like(series)
-    ones = np.ones(count - 2)
-    bands = np.zeros((3, count))
-    bands[0] = 1 + smoothing * np.convolve(ones, (1, 4, 1))
-    bands[1, :-1] = smoothing * np.convolve(ones, (-2, -2))
-    bands[2, :-2] = smoothing
+    bands = hp_bands(np.ones(count), smoothing)
     centred = series - series.mean(axis=0)
     return centred - lapack.dpbsv(bands, centred, lower=1)[1]
 

@@ -12,6 +12,7 @@ from scipy.linalg import solveh_banded
 from cge._errors import InputError, suggest
 from cge.dsge._compiled import Array
 from cge.dsge._estimation._series import Series
+from cge.dsge._simulation import hp_bands
 from cge.sam._text import DIGITS
 
 _OPERATORS: dict[type, Callable] = {
@@ -27,11 +28,7 @@ def hp_cycle(series: Array, smoothing: float) -> Array:
     seen = ~np.isnan(series)
     if seen.sum() < 3:
         raise InputError("the HP filter needs at least 3 values.")
-    centred, ones = series - series[seen].mean(), np.ones(len(series) - 2)
-    bands = np.zeros((3, len(series)))
-    bands[0] = seen + smoothing * np.convolve(ones, (1, 4, 1))
-    bands[1, :-1] = smoothing * np.convolve(ones, (-2, -2))
-    bands[2, :-2] = smoothing
+    centred, bands = series - series[seen].mean(), hp_bands(seen.astype(float), smoothing)
     return centred - solveh_banded(bands, np.where(seen, centred, 0), lower=True)
 
 
