@@ -98,11 +98,6 @@ def open_book(path: str | Path, *, encoding: str | None = None, unless_unicode: 
     return Book(source, [""], lambda _: grid)
 
 
-def read_grid(path: str | Path, *, sheet: str | None = None, encoding: str | None = None) -> Grid:
-    """A text file, or one sheet of a workbook (the first, unless it is named)."""
-    return open_book(path, encoding=encoding).grid(sheet)
-
-
 def frame_grid(frame: pd.DataFrame, source: str) -> Grid:
     """A DataFrame as it would be saved, with its index unless that only counts the rows."""
     import pandas as pd

@@ -48,7 +48,7 @@ class _Block:
     def __init__(
         self, grid: Grid, layout: Layout, rows: list[Line], columns: list[Line], values: Cells
     ) -> None:
-        self.grid, self.layout, self.all_rows, self.all_columns = grid, layout, rows, columns
+        self.grid, self.layout = grid, layout
         self.unreadable = np.isnan(values)
         self.values = np.where(self.unreadable, 0.0, values)
         self.row_index = {line.at: i for i, line in enumerate(rows)}
