@@ -51,7 +51,8 @@ def given(values: Mapping[Any, float]) -> Param:
 def declare_variables(m: Model, base: Benchmark, elasticities: ElasticityTable) -> None:
     m.scaling_factor = Suffix(direction=Suffix.EXPORT)
     m.parameters = {}
-    m.swaps, m.freed = [], {}  # by its id, a freed parameter's value before the swap moves it
+    m.swaps, m.targets = [], []  # every swap, and those that fix a result
+    m.freed = {}  # by its id, a freed parameter's value before the swap moves it
     m.elasticity = Block()
     for name, values in elasticities.items():
         if name not in CALIBRATED:

@@ -16,7 +16,7 @@ from cge.model._names import resolve
 from cge.model._reported import reported
 from cge.model._settings import Closure, Design, Elasticities, FactorMarket
 from cge.sam._table import TAXES
-from cge.scenarios._load import StudySource, load_sam, load_study
+from cge.scenarios._load import StudySource, bundled_files, load_sam, load_study
 from cge.scenarios._toml import read_toml
 
 
@@ -32,7 +32,7 @@ class Choice(NamedTuple):
 
 def bundled_studies() -> dict[str, dict[str, Any]]:
     """Each bundled study by name, as a dictionary to change and give to `cge.run`."""
-    studies = {path.stem: read_toml(path) for path in sorted(bundled("scenarios").glob("*.toml"))}
+    studies = {name: read_toml(path) for name, path in bundled_files().items()}
     for study in studies.values():
         for table in study["data"].keys() & {"sam", "accounts", "stocks"}:
             study["data"][table] = str(bundled("scenarios", study["data"][table]).resolve())

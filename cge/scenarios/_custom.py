@@ -49,7 +49,7 @@ def build_model(study: Study, name: str | None) -> Model:
         experiment = Experiment(base, scenario)
         economy, m = experiment.economy, experiment.economy.model
         economy.check_base(experiment.base_year)
-    settings = [(item, item.value) for item in _settings(m, elasticities=False)]
+    settings = [(item, item.value) for item in _settings(m)]
     base_values = economy.values(experiment.base_year)
     m._origin = _Origin(study, scenario, base, economy.results, base_values, set(m.component_map()), settings)
     for item, value in zip(economy.system.inputs, experiment.after.tolist(), strict=True):
@@ -102,9 +102,9 @@ def solve_model(m: Model, solver: str) -> Run:
     return Run(origin.study, origin.base, [outcome], solver, time.perf_counter() - started)
 
 
-def _settings(m: Model, *, elasticities: bool = True) -> list[Any]:
-    parameters = [p for p in m.component_objects(Param) if p.mutable]
-    kept = [p for p in parameters if elasticities or p.parent_block() is not m.elasticity]
+def _settings(m: Model) -> list[Any]:
+    """All but the elasticities, which apply to the base year as the user sets them."""
+    kept = [p for p in m.component_objects(Param) if p.mutable and p.parent_block() is not m.elasticity]
     return [*m.component_data_objects(Var), *(item for parameter in kept for item in parameter.values())]
 
 

@@ -11,7 +11,7 @@ from cge.model._catalogue import VARIABLES, Key
 from cge.model._economy import Economy
 from cge.scenarios._experiment import Experiment
 from cge.scenarios._growth import Growth
-from cge.scenarios._outcome import COLUMNS, Checks, Outcome, Records, change_pct, checks_of, figures
+from cge.scenarios._outcome import COLUMNS, Checks, Outcome, Records, checks_of, figures, result_rows
 from cge.scenarios._study import Dynamics, Timing
 from cge.scenarios._swaps import goal
 from cge.scenarios._warnings import cautions, doubtful_shocks
@@ -31,11 +31,13 @@ class Year(NamedTuple):
 class Horizon:
     """Solves scenarios over the same years. Those with the same assumptions share a baseline."""
 
-    def __init__(self, settings: Dynamics, solver: str, intermediate_use: bool | None) -> None:
+    def __init__(
+        self, settings: Dynamics, solver: str, intermediate_use: bool | None, compiled: dict[str, Economy]
+    ) -> None:
         self._settings, self._solver, self._detail = settings, solver, intermediate_use
         self._years = range(settings.first_year, settings.first_year + settings.years)
         self._baselines: dict[tuple[int, bytes], list[Year]] = {}
-        self._compiled: dict[str, Economy] = {}
+        self._compiled = compiled
         self._rows: list[tuple[object, ...]] = []
 
     @property
@@ -56,9 +58,7 @@ class Horizon:
             # The baseline lacks only a transfer that a target frees, and that is 0 without it.
             base = np.array([0.0 if k[0] in _WELFARE else before.figures.get(k, 0.0) for k in keys])
             value = np.array([after.figures[key] for key in keys])
-            changes = [c if b else None for b, c in zip(base, change_pct(base, value).tolist(), strict=True)]
-            rows = zip(keys, base.tolist(), value.tolist(), changes, strict=True)
-            self._rows += [(scenario.name, year, *key, *rest) for key, *rest in rows]
+            self._rows += result_rows((scenario.name, year), keys, base, value)
 
         checks = [checks_of(economy, year.solution, base_error) for year in path]
         warnings = [warning for year in path for warning in cautions(economy, year.solution)]

@@ -38,9 +38,8 @@ class Experiment:
             Lever(economy, shock, plan.items(economy.model, shock, where), where)
             for where, shock in plan.shocks.items()
         ]
-        swaps = [swap for swap in economy.model.swaps if hasattr(swap, "goal")]
-        self.goal_slots = [economy.slot(swap.goal) for swap in swaps]
-        self.goal_places = [economy.place[swap.key] for swap in swaps]
+        self.goal_slots = [economy.slot(swap.goal) for swap in economy.model.targets]
+        self.goal_places = [economy.place[swap.key] for swap in economy.model.targets]
         moved = plan.moved(economy.model)
         # The places, among the economy's values, of the results that this scenario reports.
         self.shown = [
@@ -77,7 +76,7 @@ class Experiment:
 
     def _idle_swaps(self, error: Singular) -> list[str]:
         at_fault = {id(item) for item in (*error.variables, *error.equations)}
-        swaps = [swap for swap in self.economy.model.swaps if hasattr(swap, "goal")]
+        swaps = self.economy.model.targets
         return [
             f"Target {i}: in the base year, {target.parameter} does not move {target.variable} independently "
             "of the closure and the other targets. Free another parameter, or fix another variable."

@@ -57,8 +57,13 @@ def load_sam(study: Study) -> Sam:
     return recast(settle(source if isinstance(source, Sam) else read(source, **options), balance))
 
 
+def bundled_files() -> dict[str, Path]:
+    """The bundled studies, by name."""
+    return {path.stem: path for path in sorted(bundled("scenarios").glob("*.toml"))}
+
+
 def _find(source: str | PathLike[str] | None) -> Path:
-    studies = {path.stem: path for path in sorted(bundled("scenarios").glob("*.toml"))}
+    studies = bundled_files()
     if source is None:
         return studies[DEFAULT_STUDY]
     path = Path(source)

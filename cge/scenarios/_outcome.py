@@ -62,11 +62,7 @@ class Outcome:
         return change_pct(self.base, self.value)
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
-        figures = zip(
-            self.keys, self.base.tolist(), self.value.tolist(), self.change_pct.tolist(), strict=True
-        )
-        for key, base, value, change in figures:
-            yield self.scenario.name, *key, base, value, change if base else None
+        return result_rows((self.scenario.name,), self.keys, self.base, self.value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +85,16 @@ def change_pct(base: Array, value: Array) -> Array:
     return np.divide(
         100 * (value - base), np.abs(base), out=np.full(np.shape(value), np.nan), where=base != 0
     )
+
+
+def result_rows(
+    head: tuple[Any, ...], keys: Sequence[Key], base: Array, value: Array
+) -> Iterator[tuple[Any, ...]]:
+    """Each starts with `head`. The change is blank where the base is 0."""
+    for key, old, new, change in zip(
+        keys, base.tolist(), value.tolist(), change_pct(base, value).tolist(), strict=True
+    ):
+        yield *head, *key, old, new, change if old else None
 
 
 def without_noise(economy: Economy, keys: Sequence[Key], values: Array) -> Array:

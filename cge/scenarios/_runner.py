@@ -39,8 +39,9 @@ def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy
 def _run_over_time(study: Study, settings: Dynamics, base: Benchmark, solver: str, started: float) -> Run:
     from cge.scenarios._dynamics import Horizon
 
-    horizon, outcomes = Horizon(settings, solver, study.output.intermediate_use), []
-    experiments = prepare(study, base)
+    compiled: dict[str, Economy] = {}
+    horizon, outcomes = Horizon(settings, solver, study.output.intermediate_use, compiled), []
+    experiments = prepare(study, base, compiled)
     for experiment, idle in zip(experiments, idle_settings(experiments, is_dynamic=True), strict=True):
         with naming(place_of(study, experiment.scenario)):
             outcomes.append(horizon.outcome(experiment))

@@ -34,6 +34,7 @@ def make_swap(m: Model, base: Benchmark, swap: Swap, results: Mapping[Key, Term]
     m.swaps.append(block)
     _free(m, base, block, swap, where)
     if swap.variable:
+        m.targets.append(block)
         block.key = _find(swap, results, where)
         if isinstance(result := results[block.key], int):
             raise InputError(f'{where}: "{swap.variable}" is always 0 on this SAM. Fix another variable.')

@@ -83,7 +83,7 @@ def marginal_costs(
 
 def _targets_as_shocks(experiment: Experiment, solution: Solution) -> Iterator[Shock]:
     economy = experiment.economy
-    steps = [swap.step for swap in economy.model.swaps if hasattr(swap, "goal")]
+    steps = [swap.step for swap in economy.model.targets]
     solved = dict(zip(map(id, economy.system.unknowns), solution.x.tolist(), strict=True))
     for target, step in zip(experiment.scenario.target, steps, strict=True):
         size = {target.adjust: solved[id(step)] + (target.adjust == "multiply")}
