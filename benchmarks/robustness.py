@@ -4,7 +4,7 @@
 
 A shock sets every elasticity to between 0 and 10. For one good, or for all at once, it sets the tariff to
 between 0 and 300% and the world prices to between half and double. The exit status is 1 unless 99% solve
-and none is wrong.
+and none is wrong. A shock that is proved to have no equilibrium still counts as unsolved.
 """
 
 import argparse
@@ -16,9 +16,11 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from pyomo.core import Constraint, value
+from pyomo.core import Constraint, PositiveReals, value
+from pyomo.core.expr import numeric_expr as algebra
 
 from benchmarks.cge_parts import real
+from benchmarks.cge_parts.free_lunch import free_lunch
 from cge.model._calibration._benchmark import calibrate
 from cge.model._economy import Economy
 from cge.scenarios._experiment import Experiment
@@ -27,7 +29,7 @@ from cge.scenarios._study import Scenario
 from cge.solve._system import Solution, Unsolved
 
 SHOCKED = ("tariff", "world_import_price", "world_export_price")
-OUTCOMES = ("Broyden", "Newton", "Continuation", "IPOPT", "At a limit", "Unexplained", "Wrong")
+OUTCOMES = ("Broyden", "Newton", "Continuation", "Corner", "IPOPT", "No equilibrium", "Failed", "Wrong")
 
 
 def economy_of(name: str) -> Economy:
@@ -51,18 +53,30 @@ def large_shock(economy: Economy, name: str, goods: str, number: int) -> np.ndar
     return inputs
 
 
+def gross(term) -> float:
+    """The size of a sum before its parts cancel, as they do where a flow has ceased."""
+    if isinstance(term, algebra.SumExpression | algebra.NegationExpression):
+        return sum(map(gross, term.args))
+    if isinstance(term, algebra.DivisionExpression):
+        return gross(term.args[0]) / abs(value(term.args[1]))
+    if hasattr(term, "expr"):
+        return gross(term.expr)
+    return abs(value(term))
+
+
 def audit(economy: Economy, solution: Solution) -> list[str]:
     """What is wrong with an answer. Pyomo evaluates the equations, the dropped one included."""
     economy.system.load(solution)
-    faults = [v.name for v in economy.system.unknowns if v.lb == 0 and not 0 < v.value < np.inf]
+    faults = [v.name for v in economy.system.unknowns if _is_index(v) and not 0 < v.value < np.inf]
+    # It is the product of each slack and its variable, so one of the two must be nothing.
+    faults += ["the barrier"] * (not 0 <= value(economy.model.barrier) < 2e-20)
     for equation in economy.model.component_data_objects(Constraint):
         sides = equation.expr.args
         left, right = map(value, sides)
         # Amounts of money may cancel to nothing. An index, however small, must be right in its digits.
-        is_index = any(getattr(side, "lb", None) == 0 for side in sides)
-        if not abs(left - right) <= 1e-7 * max(
-            abs(left), abs(right), 0.0 if is_index else 1e-3 * economy.base.size
-        ):
+        least = 0.0 if any(map(_is_index, sides)) else 1e-3 * economy.base.size
+        gap = abs(left - right)
+        if not (gap <= 1e-7 * max(abs(left), abs(right), least) or gap <= 1e-10 * max(map(gross, sides))):
             faults.append(equation.name)
     cells = economy.sam(solution).cells
     if not np.abs(cells.sum(0) - cells.sum(1)).max() < 1e-8 * np.abs(cells).sum(0).max():
@@ -70,13 +84,22 @@ def audit(economy: Economy, solution: Solution) -> list[str]:
     return faults
 
 
-def outcome(economy: Economy, answer: Solution | Unsolved) -> tuple[str, str]:
-    """One of `OUTCOMES`, and what went wrong."""
+def _is_index(term) -> bool:
+    return getattr(term, "domain", None) is PositiveReals
+
+
+def outcome(economy: Economy, inputs: np.ndarray, answer: Solution | Unsolved) -> tuple[str, str]:
+    """One of `OUTCOMES`, and what went wrong. The proof is tried on solved shocks too, which tests both."""
+    profits = free_lunch(economy, inputs)
     if isinstance(answer, Unsolved):
-        return "At a limit" if answer.limit else "Unexplained", " ".join(str(answer).splitlines()[1:3])
-    if faults := audit(economy, answer):
+        if profits:
+            return "No equilibrium", f"{profits} profits at any prices"
+        return "Failed", " ".join(str(answer).splitlines()[1:3])
+    if faults := audit(economy, answer) + [f"{profits} profits"] * bool(profits):
         return "Wrong", ", ".join(faults[:5])
-    return "Continuation" if "continuation" in answer.method else answer.method.split()[0], ""
+    if answer.barrier:
+        return "Corner", ""
+    return "Continuation" if "+" in answer.method else answer.method.split()[0], ""
 
 
 def table(names: list[str], goods: str, count: int) -> bool:
@@ -89,7 +112,7 @@ def table(names: list[str], goods: str, count: int) -> bool:
         started = time.process_time()
         answers = economy.solve_many(shocks)
         seconds = time.process_time() - started
-        outcomes = [outcome(economy, answer) for answer in answers]
+        outcomes = [outcome(economy, *pair) for pair in zip(shocks, answers, strict=True)]
         troubles += [
             f"- {name}, shock {i}, {kind.lower()}: {why}" for i, (kind, why) in enumerate(outcomes) if why
         ]
@@ -97,7 +120,7 @@ def table(names: list[str], goods: str, count: int) -> bool:
         cells = " | ".join(str(counts[kind]) for kind in OUTCOMES)
         print(f"| {name} | {len(economy.system.unknowns):,} | {cells} | {seconds:.1f} |", flush=True)
     print(f"| All | | {' | '.join(str(total[kind]) for kind in OUTCOMES)} | |", "", *troubles, "", sep="\n")
-    return not total["Wrong"] and total["At a limit"] + total["Unexplained"] <= total.total() / 100
+    return not total["Wrong"] and total["No equilibrium"] + total["Failed"] <= total.total() / 100
 
 
 def main() -> None:

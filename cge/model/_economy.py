@@ -11,20 +11,29 @@ from cge.model._algebra import Model, Term
 from cge.model._books import TOLERANCE, Array, Books
 from cge.model._calibration._benchmark import Benchmark
 from cge.model._catalogue import Key
+from cge.model._corners import Corner
 from cge.model._elasticities import CALIBRATED, ElasticityTable
 from cge.sam._table import Sam
 from cge.solve._system import Solution, System, Unsolved
+
+LEAST_SLACK = 1e-9
 
 
 class Economy:
     """`results` are the expressions to report. `keys` names them, in the order of `values`."""
 
-    def __init__(self, m: Model, base: Benchmark, results: Mapping[Key, Term]) -> None:
+    def __init__(
+        self, m: Model, base: Benchmark, results: Mapping[Key, Term], *, corners: bool = True
+    ) -> None:
         self.model, self.base, self.results, self.keys = m, base, dict(results), list(results)
         self.place = {key: i for i, key in enumerate(self.keys)}
         self._books = Books(m.ledger, base)
         outputs = [*results.values(), *self._books.outputs]
-        self.system = System(m, outputs=outputs, checked=m.walras, check_rank=False)
+        # A flow that has ceased could meet a target at any level of the freed parameter.
+        corners = corners and not m.targets
+        self.system = System(
+            m, outputs=outputs, checked=m.walras, check_rank=False, barrier=m.barrier, corners=corners
+        )
         # The solver keeps its own prices and quantities positive, but subsistence can be negative.
         self._positive = [self.place["consumption", c, h] for c, h in m.consumer_demand]
 
@@ -77,6 +86,14 @@ class Economy:
     @cached_property
     def _unknowns(self) -> dict[int, int]:
         return {id(variable): i for i, variable in enumerate(self.system.unknowns)}
+
+    def corners(self, solution: Solution) -> list[Corner]:
+        """Those at which a solution stands."""
+        return [
+            corner
+            for corner in (self.model.corners if solution.barrier else ())
+            if solution.barrier / self.value_of(corner.zero, solution) > LEAST_SLACK
+        ]
 
     def intermediate_use(self, solution: Solution) -> tuple[list[Key], Array]:
         """Apart from the other results, since it has a row for most cells of the SAM."""

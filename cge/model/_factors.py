@@ -2,6 +2,7 @@
 
 from cge.model._algebra import Equation, Model, Term, share_out
 from cge.model._calibration._benchmark import Benchmark
+from cge.model._corners import slack
 from cge.model._variables import add_parameter, given
 
 
@@ -14,6 +15,8 @@ def define_factors(m: Model, base: Benchmark) -> None:
     add_parameter(m, "factor_supply", dict.fromkeys(base.employed, 1.0))
     # Each activity's part of the factor, relative to its base part. New capital moves it between years.
     m.installed = given(dict.fromkeys(base.factor_uses, 1.0))
+    # What an activity cannot use even at a wage of zero.
+    m.idle = {(f, a): slack(m, "idle", f, wage) for (f, a), wage in m.wage.items()}
 
     @m.Expression(m.wage.index_set())
     def factor_bill(m: Model, f: str, a: str) -> Term:
@@ -21,16 +24,17 @@ def define_factors(m: Model, base: Benchmark) -> None:
 
     @m.Constraint(m.wage.index_set())
     def supply_to_activity(m: Model, f: str, a: str) -> Equation:
+        offered = m.factor_use[f, a] + m.idle[f, a]
         if len(base.factors[f].uses) == 1:
-            return m.factor_use[f, a] == m.employment[f]
+            return offered == m.employment[f]
         friction = 1 / (1 + m.elasticity.factor_mobility[f])
-        share = m.factor_use[f, a] / (m.employment[f] * m.installed[f, a])
+        share = offered / (m.employment[f] * m.installed[f, a])
         return (m.wage[f, a] / m.factor_price[f]) ** (1 - friction) == share**friction
 
     @m.Constraint(base.employed)
     def factor_market(m: Model, f: str) -> Equation:
         uses = base.factors[f].uses
-        earnings = sum(m.factor_bill[f, a] for a in uses)
+        earnings = sum(m.factor_bill[f, a] + uses[a] * m.wage[f, a] * m.idle[f, a] for a in uses)
         return m.factor_price[f] * m.employment[f] == earnings / sum(uses.values())
 
     for f, a in base.factor_uses:

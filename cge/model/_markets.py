@@ -5,6 +5,7 @@ from collections import defaultdict
 from cge.model._algebra import Equation, Model, Term, average
 from cge.model._calibration._benchmark import Benchmark
 from cge.model._calibration._payments import Amounts
+from cge.model._corners import slack
 from cge.model._ledger import Sales
 from cge.solve._nodes import power_sum
 
@@ -56,9 +57,14 @@ def define_goods_markets(m: Model, base: Benchmark) -> None:
     def demand(c: str) -> Term:
         return sum(use[c] for use in (m.final_demand, m.intermediate_demand, m.margin_demand) if c in use)
 
+    m.discarded = {c: slack(m, "surplus", c, m.price[c]) for c in base.released}
+
     @m.Constraint(base.supplied)
     def goods_market(m: Model, c: str) -> Equation:
-        return m.supply[c] == demand(c) / base.commodities[c].supply
+        return m.supply[c] == demand(c) / base.commodities[c].supply + m.discarded.get(c, 0)
+
+    for c in base.released:  # its demand is a difference that may be 0, and so has no logarithm
+        m.scaling_factor[m.goods_market[c]] = 1
 
     @m.Constraint(base.sell_directly)
     def direct_sales(m: Model, a: str) -> Equation:

@@ -42,7 +42,8 @@ def real_production(m: Model, base: Benchmark) -> Term:
     )
     to_suppliers = sum(sum(base.products[a].values()) * volume for a, volume in m.marketed.items())
     to_suppliers += sum(m.margin_demand.values())
-    return output - sum(m.intermediate_demand.values()) + to_buyers - to_suppliers
+    discarded = sum(base.commodities[c].supply * share for c, share in m.discarded.items())
+    return output - sum(m.intermediate_demand.values()) + to_buyers - to_suppliers - discarded
 
 
 def _beyond_home_markets(m: Model, base: Benchmark) -> Term:

@@ -3,6 +3,7 @@
 from cge.model import _ces as ces
 from cge.model._algebra import Equation, Model, Term, average
 from cge.model._calibration._benchmark import Benchmark
+from cge.model._corners import slack
 from cge.model._government import wedge
 from cge.model._variables import add_parameter, indexes
 
@@ -39,7 +40,8 @@ def define_output(m: Model, base: Benchmark) -> None:
 
     @m.Constraint(m.output.index_set())
     def zero_profit(m: Model, a: str) -> Equation:
-        return m.activity_price[a] == m.full_cost[a] * wedge(m, base, "production_tax", a)
+        loss = slack(m, "output", a, m.output[a])
+        return m.activity_price[a] + loss == m.full_cost[a] * wedge(m, base, "production_tax", a)
 
     for a, activity in base.activities.items():
         for receiver, value in activity.charges.items():
@@ -114,8 +116,8 @@ def define_products(m: Model, base: Benchmark) -> None:
     def demand_for_product(m: Model, a: str, c: str) -> Equation:
         if (a, c) not in m.product_price:
             return m.marketed[a] == m.production[c]
-        elasticity = m.elasticity.aggregation[c]
-        return m.marketed[a] == ces.demand(m.production[c], m.producer_price[c], price(a, c), elasticity)
+        bought = ces.demand(m.production[c], m.producer_price[c], price(a, c), m.elasticity.aggregation[c])
+        return m.marketed[a] == bought + slack(m, "surplus", c, price(a, c))
 
     for a in sellers:
         for c, value in base.products[a].items():

@@ -22,7 +22,7 @@ def reported(m: Model, base: Benchmark) -> dict[Key, Term]:
 
 
 _AS_THEY_ARE = (
-    *("cpi", "activity_price", "price", "producer_price", "export_price", "import_price", "factor_price"),
+    *("cpi", "activity_price", "price", "producer_price", "import_price", "factor_price"),
     *("wage", "unemployment_rate", "disposable_income", "consumption_spending", "tax_revenue"),
     *("price_subsidy", "investment_price", "investment_spending", "property_price", "property_holdings"),
     *("instrument_stock", "interest_rate", "holdings", "liabilities", "net_purchases", "net_borrowing"),
@@ -93,9 +93,13 @@ def _production(m: Model, base: Benchmark) -> Series:
         "output": {a: activity.output * m.output[a] for a, activity in activities.items()},
         "value_added": {a: activities[a].value_added.total * m.value_added[a] for a in m.value_added},
         "intermediate_demand": m.intermediate_demand,
-        "employment": {f: sum(factors[f].uses.values()) * m.employment[f] for f in base.employed},
+        "employment": {f: _employed(m, f, factors[f].uses) for f in base.employed},
         "factor_use": {(f, a): factors[f].uses[a] * m.factor_use[f, a] for f, a in base.factor_uses},
     }
+
+
+def _employed(m: Model, f: str, uses: Mapping[str, float]) -> Term:
+    return sum(uses.values()) * m.employment[f] - sum(use * m.idle[f, a] for a, use in uses.items())
 
 
 def _trade(m: Model, base: Benchmark) -> Series:
@@ -109,6 +113,7 @@ def _trade(m: Model, base: Benchmark) -> Series:
     return {
         "supply": {c: goods[c].supply * m.supply[c] for c in base.supplied},
         "home_sales": {c: goods[c].home_sales * m.home_sales[c] for c in base.sold_at_home},
+        "export_price": {c: price - m.export_loss.get(c, 0) for c, price in m.export_price.items()},
         "exports": {c: term for c, term in exports.items() if not isinstance(term, int)},
         "imports": {c: term for c, term in imports.items() if not isinstance(term, int)},
     }

@@ -6,6 +6,7 @@ from cge.model import _ces as ces
 from cge.model._algebra import Equation, Model, Term, average
 from cge.model._calibration._benchmark import Benchmark
 from cge.model._calibration._trade import Commodity
+from cge.model._corners import slack
 from cge.model._government import wedge
 
 
@@ -53,14 +54,20 @@ def margin_cost(m: Model, good: Commodity, flow: str) -> Term:
 
 
 def define_exports(m: Model, base: Benchmark) -> None:
-    """Producers divide output between the home market and exports for the most revenue (CET)."""
+    """Producers divide output between the home market and exports for the most revenue (CET).
+
+    Exports cease if the world price does not cover their margins. What no one buys at any price is discarded.
+    """
     prices = {"home": m.home_price, "exports": m.export_price}
+    carried = [c for c in base.exported if any(x.flow == "exports" for x in base.commodities[c].margins)]
+    m.export_loss = {c: slack(m, "exports", c, m.exports[c]) for c in carried}
 
     @m.Constraint(base.exported)
     def price_of_exports(m: Model, c: str) -> Equation:
         good = base.commodities[c]
         after_tax = good.exports * m.exchange_rate * m.world_export_price[c] * (1 - m.export_tax[c])
-        return m.export_price[c] == (after_tax - margin_cost(m, good, "exports")) / good.outlets["exports"]
+        net_price = (after_tax - margin_cost(m, good, "exports")) / good.outlets["exports"]
+        return m.export_price[c] == net_price + m.export_loss.get(c, 0)
 
     @m.Constraint(base.produced)
     def revenue_from_sales(m: Model, c: str) -> Equation:
@@ -72,15 +79,14 @@ def define_exports(m: Model, base: Benchmark) -> None:
 
     @m.Constraint(base.exported)
     def export_supply(m: Model, c: str) -> Equation:
-        elasticity = m.elasticity.export[c]
-        return m.exports[c] == ces.supply(m.production[c], m.producer_price[c], m.export_price[c], elasticity)
+        offered = ces.supply(m.production[c], m.producer_price[c], m.export_price[c], m.elasticity.export[c])
+        unsold = slack(m, "surplus", c, m.export_price[c]) if c in m.export_loss else 0
+        return m.exports[c] + unsold == offered
 
     @m.Constraint(base.sold_at_home)
     def home_supply(m: Model, c: str) -> Equation:
-        elasticity = m.elasticity.export[c]
-        return m.home_sales[c] == ces.supply(
-            m.production[c], m.producer_price[c], m.home_price[c], elasticity
-        )
+        offered = ces.supply(m.production[c], m.producer_price[c], m.home_price[c], m.elasticity.export[c])
+        return m.home_sales[c] + slack(m, "surplus", c, m.home_price[c]) == offered
 
 
 def define_imports(m: Model, base: Benchmark) -> None:
@@ -120,7 +126,8 @@ def define_imports(m: Model, base: Benchmark) -> None:
     @m.Constraint(base.supplied)
     def price_to_buyers(m: Model, c: str) -> Equation:
         price = m.composite_cost[c] * wedge(m, base, "sales_tax", c)
-        return m.price[c] == (price - m.price_gap[c] if c in m.price_gap else price)
+        loss = slack(m, "supply", c, m.supply[c]) if c in base.released else 0
+        return m.price[c] + loss == (price - m.price_gap[c] if c in m.price_gap else price)
 
 
 def record_trade(m: Model, base: Benchmark) -> None:

@@ -13,10 +13,13 @@ from cge.model._algebra import Model
 from cge.model._calibration._benchmark import Benchmark
 from cge.model._elasticities import CALIBRATED, ElasticityTable
 
+# Single flows may cease, but an economy in which someone consumes or invests nothing has broken down.
+NEXT_TO_NOTHING = 1e-9
 
-def indexes(over: Iterable[Any] | None = None) -> Var:
+
+def indexes(over: Iterable[Any] | None = None, least: float | None = None) -> Var:
     sets = [] if over is None else [list(over)]
-    return Var(*sets, domain=PositiveReals, initialize=1.0)
+    return Var(*sets, domain=PositiveReals, initialize=1.0, bounds=least and (least, None))
 
 
 def add_amounts(m: Model, name: str, values: Mapping[Any, float], sizes: Mapping[Any, float]) -> Var:
@@ -53,6 +56,7 @@ def declare_variables(m: Model, base: Benchmark, elasticities: ElasticityTable) 
     m.parameters = {}
     m.swaps, m.targets = [], []  # every swap, and those that fix a result
     m.freed = {}  # by its id, a freed parameter's value before the swap moves it
+    m.barrier, m.corners = Param(initialize=0.0, mutable=True, domain=Reals), []
     m.elasticity = Block()
     for name, values in elasticities.items():
         if name not in CALIBRATED:
@@ -104,8 +108,8 @@ def _declare_quantities(m: Model, base: Benchmark) -> None:
     m.exports = indexes(base.exported)
     m.imports = indexes(base.imported)
     m.supply = indexes(base.supplied)
-    m.consumption = indexes(base.consumers)
-    m.investment = indexes(base.investment_goods)
+    m.consumption = indexes(base.consumers, least=NEXT_TO_NOTHING)
+    m.investment = indexes(base.investment_goods, least=NEXT_TO_NOTHING)
 
 
 def _declare_money(m: Model, base: Benchmark) -> None:

@@ -113,7 +113,7 @@ def _compile_at_base(m: Model, origin: _Origin, results: dict[Key, Term]) -> tup
     as_set = [(item, item.value) for item, _ in origin.settings]
     try:
         _assign(origin.settings)
-        economy = Economy(m, origin.base, results)
+        economy = Economy(m, origin.base, results, corners=False)
     finally:
         _assign(as_set)
     return economy, np.array([item.value for item in economy.system.inputs], dtype=float)

@@ -14,7 +14,7 @@ from cge.scenarios._growth import Growth
 from cge.scenarios._outcome import COLUMNS, Checks, Outcome, Records, checks_of, figures, result_rows
 from cge.scenarios._study import Dynamics, Timing
 from cge.scenarios._swaps import goal
-from cge.scenarios._warnings import cautions, doubtful_shocks
+from cge.scenarios._warnings import cautions, corner_warnings, doubtful_shocks
 from cge.solve._system import Solution
 
 PATH_COLUMNS = (COLUMNS[0], "year", *COLUMNS[1:])
@@ -26,6 +26,7 @@ class Year(NamedTuple):
     solution: Solution
     figures: dict[Key, float]
     consumption: dict[str, float]  # each household's index, against which a scenario's welfare is measured
+    corners: list[str]  # in words
 
 
 class Horizon:
@@ -62,6 +63,7 @@ class Horizon:
 
         checks = [checks_of(economy, year.solution, base_error) for year in path]
         warnings = [warning for year in path for warning in cautions(economy, year.solution)]
+        warnings += [f"In the baseline: {warning}" for year in baseline for warning in year.corners]
         return Outcome(
             scenario=scenario,
             elasticities=experiment.elasticities,
@@ -103,7 +105,8 @@ class Horizon:
             indexes = {
                 h: economy.value_of(economy.model.consumption[h], solution) for h in economy.base.households
             }
-            path.append(Year(solution, found, indexes))
+            corners = corner_warnings(economy.corners(solution))
+            path.append(Year(solution, found, indexes, corners))
             stocks = growth.advance(stocks, solution)
         return path
 

@@ -98,9 +98,10 @@ def result_rows(
 
 
 def without_noise(economy: Economy, keys: Sequence[Key], values: Array) -> Array:
-    """Amounts that cancel leave rounding error, from which a percentage change would be absurd."""
-    is_amount = [key[0] in VARIABLES and VARIABLES[key[0]].unit in ("money", "quantity") for key in keys]
-    return np.where(np.array(is_amount) & (np.abs(values) < 1e-12 * economy.base.size), 0.0, values)
+    """Amounts that cancel, and prices at a corner, leave a trace from which a percentage would be absurd."""
+    least = {"price": 1e-12} | dict.fromkeys(("money", "quantity"), 1e-12 * economy.base.size)
+    floors = [least.get(VARIABLES[key[0]].unit, 0.0) if key[0] in VARIABLES else 0.0 for key in keys]
+    return np.where(np.abs(values) < floors, 0.0, values)
 
 
 def figures(

@@ -6,12 +6,22 @@ import numpy as np
 
 from cge._errors import listing
 from cge.model._catalogue import VARIABLES
+from cge.model._corners import Corner
 from cge.model._economy import Economy
 from cge.model._elasticities import factor_markets
 from cge.model._settings import Settings
 from cge.scenarios._experiment import Experiment
 from cge.scenarios._shocks import Lever
 from cge.solve._system import Solution
+
+_AT_A_CORNER = "This is a corner solution: prices and wages in a market that has closed mean nothing."
+_CORNERS = {
+    "exports": "Exports of {} cease: the world price does not cover their margins.",
+    "output": "Production ceases in {}: the price does not cover the cost.",
+    "supply": "Stocks and by-products meet all home demand for {}.",
+    "surplus": "Some of {} finds no buyer even at a price of zero, and is discarded.",
+    "idle": "Some of {} is idle even at a wage of zero.",
+}
 
 
 def doubtful_shocks(experiment: Experiment) -> list[str]:
@@ -104,6 +114,12 @@ def _unmet_needs(experiment: Experiment, *, is_dynamic: bool) -> dict[str, str]:
     return {key: need for key, (is_met, need) in needs.items() if not is_met}
 
 
+def corner_warnings(corners: Sequence[Corner]) -> list[str]:
+    names = {kind: dict.fromkeys(c.account for c in corners if c.kind == kind) for kind in _CORNERS}
+    found = [text.format(listing(names[kind])) for kind, text in _CORNERS.items() if names[kind]]
+    return [_AT_A_CORNER, *found] if found else []
+
+
 def cautions(economy: Economy, solution: Solution) -> list[str]:
     """Equilibria that the equations allow, but that a reader should not take as they stand."""
     values = dict(zip(economy.keys, economy.values(solution).tolist(), strict=True))
@@ -112,7 +128,7 @@ def cautions(economy: Economy, solution: Solution) -> list[str]:
         outside = [key[1] for key, value in values.items() if key[0] == variable and not low <= value <= high]
         return listing(dict.fromkeys(outside))
 
-    found = []
+    found = corner_warnings(economy.corners(solution))
     if names := accounts("unemployment_rate", 0, 1):
         found.append(f"Employment exceeds the supply of {names}: at this wage, unemployment is negative.")
     if names := accounts("interest_tax", -np.inf, 1):

@@ -23,6 +23,14 @@ class Point(NamedTuple):
     attempt: Attempt
     trend: Array  # how the unknowns moved with the share, in the last stride that was solved
 
+    @property
+    def is_solved(self) -> bool:
+        return self.attempt.error < TOLERANCE
+
+    @property
+    def is_end(self) -> bool:
+        return self.share == 1 and self.is_solved
+
 
 def nearer_origin(equations: Equations, z: Array, origin: Array, inputs: Array) -> Array:
     """The origin, with each parameter already moved whose move leaves z a root, as an elasticity's does."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.core import Constraint
@@ -13,13 +13,14 @@ from cge.solve._jacobian import Jacobian
 from cge.solve._kernels import Array, PowerSum, column
 from cge.solve._linear import Factors, Ordering
 from cge.solve._nodes import Terms
-from cge.solve._reader import Reader
+from cge.solve._reader import NARROWEST, Reader
 from cge.solve._residuals import (
     difference,
     largest_term,
     log_ratio,
     plain_ratio,
     refuse_other_constraints,
+    sets_an_amount,
     sides,
 )
 from cge.solve._tape import Tape, run
@@ -27,17 +28,36 @@ from cge.solve._tape import Tape, run
 ROUNDING = 1e-3  # Up to a thousand times its guessed size, a variable needs no allowance for rounding.
 
 
+class Statement(NamedTuple):
+    """What there is to compile."""
+
+    model: Any
+    solved: list[Any]
+    checked: list[Any]
+    outputs: list[Any]
+    barrier: Any
+
+
+def statement_of(model: Any, outputs: Iterable[Any], checked: Iterable[Any], barrier: Any) -> Statement:
+    refuse_other_constraints(model)
+    solved = list(model.component_data_objects(Constraint, active=True))
+    each = [one for item in checked for one in (item.values() if item.is_indexed() else [item])]
+    return Statement(model, solved, each, list(outputs), barrier)
+
+
 class Equations:
     """Arrays have a row for each item, and a column for each draw if they are 2-D."""
 
-    def __init__(self, model: Any, outputs: Iterable[Any], checked: Iterable[Any]) -> None:
-        self.solved = list(model.component_data_objects(Constraint, active=True))
-        self.checked = [one for item in checked for one in (item.values() if item.is_indexed() else [item])]
-        refuse_other_constraints(model)
-        reader = Reader(model)
+    def __init__(self, statement: Statement, interior: "Equations | None" = None) -> None:
+        """With `interior`, these are the same equations with their corners."""
+        self._statement, self.has_corners = statement, interior is not None
+        model, self.solved, self.checked, outputs, barrier = statement
+        reader = Reader(model, barrier)
+        if interior:
+            reader.take_barrier(interior.unknowns, interior.base.tolist(), interior.inputs)
         pairs = [sides(reader, constraint) for constraint in self.solved + self.checked]
         wanted = [reader.terms_node(o.node) if isinstance(o, Terms) else reader.node(o) for o in outputs]
-        self._note_leaves(reader)
+        self._note_leaves(reader, interior)
 
         nodes, sizes, automatic, in_logs = self._choose_residuals(reader, pairs)
         count = len(self.solved)
@@ -50,9 +70,15 @@ class Equations:
         self.jacobian = Jacobian(self.tape, self._rows)
         self._scale(sizes, automatic, in_logs)
 
-    def _note_leaves(self, reader: Reader) -> None:
+    @cached_property
+    def with_corners(self) -> "Equations":
+        """Compiled only when needed, so that corners cost an ordinary solve nothing."""
+        return Equations(self._statement, self)
+
+    def _note_leaves(self, reader: Reader, interior: "Equations | None") -> None:
         self.inputs = reader.inputs
-        self.base_inputs = np.array([item() for item in self.inputs], dtype=float)
+        levels = [*interior.base_inputs, NARROWEST] if interior else [item() for item in self.inputs]
+        self.base_inputs: Array = np.array(levels, dtype=float)
         self.unknowns = [unknown.variable for unknown in reader.unknowns]
         self.base = np.array([unknown.start for unknown in reader.unknowns], dtype=float)
         self.sizes = np.array([unknown.size for unknown in reader.unknowns], dtype=float)
@@ -69,15 +95,17 @@ class Equations:
     ) -> tuple[list[int], Array, Array, Array]:
         """Each residual's node and size, whether that is only its largest term, and whether it is in logs."""
         graph = reader.graph
-        factors = [reader.scaling_factor(constraint) for constraint in self.solved + self.checked]
+        constraints = self.solved + self.checked
+        factors = [reader.scaling_factor(constraint) for constraint in constraints]
         forms = {i: plain_ratio(*pair) for i, pair in enumerate(pairs) if not factors[i]}
         gaps = {i: difference(graph, *pair) for i, pair in enumerate(pairs) if forms.get(i) is None}
         at_start = self._at_start(reader, {node for form in gaps.values() for pair in form for node in pair})
         sizes, automatic = np.ones(len(pairs)), np.zeros(len(pairs), dtype=bool)
         for i, gap in gaps.items():
+            may_vanish = self.has_corners and sets_an_amount(constraints[i])
             if factor := factors[i]:
                 sizes[i] = 1 / factor
-            elif (ratio := log_ratio(graph, gap, at_start)) is not None:
+            elif not may_vanish and (ratio := log_ratio(graph, gap, at_start)) is not None:
                 gaps[i] = ratio
             else:
                 sizes[i], automatic[i] = largest_term(gap, at_start), True

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, reduce
+from math import log
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from cge.solve._names import describe
 from cge.solve._nodes import PowerMean, PowerSum
 
 DEEPEST = 100
+NARROWEST = log(1e-60)  # A barrier that leaves no trace on any flow.
 _INPUT, _UNKNOWN = Node("input"), Node("unknown")
 
 _KINDS = {
@@ -62,8 +64,11 @@ def _kind(cls: type) -> str | None:
 
 
 class Reader:
-    def __init__(self, model: Any) -> None:
+    """Terms of the form `barrier / x` are left out, unless `take_barrier` is called first."""
+
+    def __init__(self, model: Any, barrier: Any = None) -> None:
         self.graph = Graph()
+        self._barrier = barrier
         self.unknowns: list[Unknown] = []
         self.inputs: list[Any] = []
         self.input_nodes: list[int] = []
@@ -74,6 +79,15 @@ class Reader:
         self._nodes: dict[int, int] = {}
         self._log_nodes: dict[int, int] = {}
         self._alive: list[Any] = []
+
+    def take_barrier(self, unknowns: Sequence[Any], starts: Sequence[float], inputs: Sequence[Any]) -> None:
+        """The unknowns and inputs keep the order that they had without it. Its logarithm is a last input."""
+        for variable, start in zip(unknowns, starts, strict=True):
+            self._values[id(variable)] = self._unknown(variable, start)
+        for item in inputs:
+            self._values[id(item)] = self._input(item)
+        self._values[id(self._barrier)] = Value(UNIT, self._input(self._barrier).factor)
+        self._barrier = None
 
     def scaling_factor(self, item: Any) -> float | None:
         factor = self._factors.get(item) if self._factors else None
@@ -98,6 +112,8 @@ class Reader:
         values, kind = self._values, _kind(item.__class__)
         if kind == "number":
             value = Value(number(float(item)), {})
+        elif kind == "division" and item.args[0] is self._barrier:
+            value = Value({}, {})
         elif kind == "power_mean":
             value = self._power_mean(item)
         elif kind == "power_sum":
@@ -126,23 +142,25 @@ class Reader:
     def _leaf(self, item: Any) -> Value:
         if item.is_variable_type():
             if not item.fixed:
-                return self._unknown(item)
+                return self._unknown(item, 1.0 if item.value is None else float(item.value))
         elif item.is_constant() or not item.is_parameter_type():
             return Value(number(float(pyomo.value(item))), {})
         if item(exception=False) is None:
             raise InputError(f"{describe(item)} is fixed but has no value. Give it one.")
+        return self._input(item)
+
+    def _input(self, item: Any) -> Value:
         self.inputs.append(item)
         self.input_nodes.append(self.graph.add(_INPUT))
         return Value(single(self.input_nodes[-1]), {})
 
-    def _unknown(self, variable: Any) -> Value:
+    def _unknown(self, variable: Any, start: float) -> Value:
         domain = variable.domain
         if domain is not PositiveReals and not variable.is_continuous():
             raise InputError(
                 f"{describe(variable)} takes whole numbers only. Give it a real domain, or fix it."
             )
         node = self.graph.add(_UNKNOWN)
-        start = 1.0 if variable.value is None else float(variable.value)
         if domain is PositiveReals:
             start = start if start > 0 else 1.0
             self.unknowns.append(Unknown(variable, node, start, start, True, False))
@@ -158,6 +176,7 @@ class Reader:
             case "product":
                 return graph.times(*args)
             case "sum":
+                args = [arg for arg in args if arg.factor]
                 return (
                     args[0] if len(args) == 1 else Value(graph.short(total({}, *map(graph.flat, args))), {})
                 )

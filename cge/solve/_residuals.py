@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+from pyomo.core import PositiveReals
+
 from cge._errors import InputError
 from cge.solve._graph import Form, Graph, Value, as_number, number, scaled, total
 from cge.solve._names import describe
@@ -29,6 +31,11 @@ def sides(reader: Reader, constraint: Any) -> tuple[Value, Value]:
     except Unreadable as fault:
         raise InputError(f"{describe(constraint)}: {fault}") from None
     return left, right
+
+
+def sets_an_amount(constraint: Any) -> bool:
+    """Whether one side is a variable that is not solved in logarithms, and so has no digits near zero."""
+    return any(getattr(side, "domain", PositiveReals) is not PositiveReals for side in constraint.expr.args)
 
 
 def plain_ratio(left: Value, right: Value) -> Form | None:

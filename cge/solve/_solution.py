@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ class Solution:
     checked_residual: float
     method: str
     iterations: int
+    barrier: float = 0.0  # At a corner, the product of each slack and the variable that is zero.
 
 
 class Unsolved(NoSolution):
@@ -65,20 +67,27 @@ class Judge:
     """Every method's answer comes through here."""
 
     def __init__(self, equations: Equations) -> None:
-        self._equations = equations
+        self.equations = equations
         bounds = np.array([variable.bounds for variable in equations.unknowns], dtype=float).reshape(-1, 2)
         slack = np.where(equations.logged, 0.0, TOLERANCE * equations.sizes)
         self._lower = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0] - slack)
         self._upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1] + slack)
 
+    @cached_property
+    def with_corners(self) -> "Judge":
+        return Judge(self.equations.with_corners)
+
     def verdicts(
         self, v: Array, z: Array, accept: Accept | None, method: str, iterations: Sequence[int]
     ) -> list[Solution | str | None]:
         """For each draw: its solution, or why its root is rejected, or None if it is not a root."""
-        equations = self._equations
+        equations = self.equations
         errors = equations.final_errors(v, z)
         columns = (equations.natural(z), v[equations.tape.inputs], *equations.finish(v), errors)
         x, inputs, outputs, checks, errors = (np.array(part.T, order="C", ndmin=2) for part in columns)
+        barriers = np.zeros(len(x))
+        if equations.has_corners:
+            inputs, barriers = inputs[:, :-1], np.exp(inputs[:, -1])
         largest, checked = errors.max(1, initial=0.0), checks.max(1, initial=0.0)
         inside = (x > self._lower) & (x < self._upper)
         sound = (largest < TOLERANCE) & (checked < TOLERANCE) & inside.all(1) & np.isfinite(outputs).all(1)
@@ -90,31 +99,23 @@ class Judge:
             accept(outputs if sound.all() else outputs[passed]) if accept and passed else [None] * len(passed)
         )
         for i, reason in zip(passed, reasons, strict=True):
-            fields = (
-                x[i],
-                inputs[i],
-                outputs[i],
-                float(largest[i]),
-                float(checked[i]),
-                method,
-                iterations[i],
-            )
-            verdicts[i] = Solution(*fields) if reason is None else reason
+            how = float(largest[i]), float(checked[i]), method, iterations[i], float(barriers[i])
+            verdicts[i] = Solution(x[i], inputs[i], outputs[i], *how) if reason is None else reason
         return verdicts
 
     def _fault(self, x: Array, inside: Array, checks: Array) -> str:
         if not inside.all():
             i = int(inside.argmin())
-            return f"{describe(self._equations.unknowns[i])} is {x[i]:.6g}, which is outside its bounds"
+            return f"{describe(self.equations.unknowns[i])} is {x[i]:.6g}, which is outside its bounds"
         if not (checks < TOLERANCE).all():
             i = int(checks.argmax())
-            name = describe(self._equations.checked[i])
+            name = describe(self.equations.checked[i])
             return f"{name} should follow from the other equations, but is off by {checks[i]:.2g}"
         return "a result is not a finite number"
 
     def worst(self, v: Array, z: Array) -> list[tuple[Any, float]]:
         """The few equations furthest from holding."""
-        equations = self._equations
+        equations = self.equations
         errors = np.concatenate([equations.final_errors(v, z), equations.finish(v)[1]])
         errors[np.isnan(errors)] = np.inf
         every = equations.solved + equations.checked

@@ -12,7 +12,7 @@ from scipy.sparse import csc_array
 from cge._errors import InputError, suggest
 from cge.solve import _rank
 from cge.solve._batch import batch_size, broyden_many
-from cge.solve._equations import Equations
+from cge.solve._equations import Equations, statement_of
 from cge.solve._kernels import Array
 from cge.solve._linear import Factors
 from cge.solve._newton import CLOSE
@@ -46,14 +46,23 @@ class System:
     """The unknowns are the free variables of the active equations, and their present values are the base.
 
     The inputs are the mutable parameters and fixed variables. `checked` are deactivated equations that must
-    hold at a solution, and `outputs` are expressions to evaluate there.
+    hold at a solution, and `outputs` are expressions to evaluate there. Terms `barrier / x` count as 0,
+    unless `corners` are allowed and no solution is found without them.
     """
 
     def __init__(
-        self, model: Any, *, outputs: Iterable[Any] = (), checked: Iterable[Any] = (), check_rank: bool = True
+        self,
+        model: Any,
+        *,
+        outputs: Iterable[Any] = (),
+        checked: Iterable[Any] = (),
+        check_rank: bool = True,
+        barrier: Any = None,
+        corners: bool = False,
     ) -> None:
         with _quiet(), no_collection():
-            self._equations = equations = Equations(model, outputs, checked)
+            self._equations = equations = Equations(statement_of(model, outputs, checked, barrier))
+        self._barrier, self._corners = barrier, corners
         self.unknowns: list[Any] = equations.unknowns
         self.inputs: list[Any] = equations.inputs
         self.base, self.base_inputs = equations.base, equations.base_inputs
@@ -77,7 +86,8 @@ class System:
                 self._check_defined()
                 _rank.check_rank(equations, equations.base_entries, equations.base_factors)
             else:
-                entries = equations.entries(self._at(solution))
+                equations, v = self._at(solution)
+                entries = equations.entries(v)
                 _rank.check_rank(equations, entries, equations.factorise(entries))
 
     def _check_defined(self) -> None:
@@ -117,7 +127,7 @@ class System:
         rows, size = self._as_inputs(inputs, 2), batch_size(self._equations)
         answers: list[Solution | Unsolved | None] = [None] * len(rows)
         with _quiet():
-            if solver == "auto" and (factors := self._factors_at(start)):
+            if solver == "auto" and not (start and start.barrier) and (factors := self._factors_at(start)):
                 for i in range(0, len(rows), size):
                     answers[i : i + size] = self._batch(rows[i : i + size], start, accept, factors)
             return [
@@ -136,7 +146,7 @@ class System:
             return equations.base_factors
         last = self._last_start
         if last is None or last[0] is not start:
-            last = self._last_start = start, equations.factorise(equations.entries(self._at(start)))
+            last = self._last_start = start, equations.factorise(equations.entries(self._at(start)[1]))
         return last[1]
 
     def _batch(
@@ -156,7 +166,12 @@ class System:
         accept: Accept | None,
         factors: Factors | None,
     ) -> Solution:
-        return Search(self._equations, self._judge, inputs, accept).run(solver, *self._origin(start), factors)
+        search = Search(self._judge, inputs, accept, corners=self._corners)
+        if start and start.barrier:
+            if solver == "auto" and (found := search.near_corner(start)):
+                return found
+            start = None  # The other methods cannot start where some variables are all but zero.
+        return search.run(solver, *self._origin(start), factors)
 
     def _try(
         self, inputs: Array, solver: str, start: Solution | None, accept: Accept | None
@@ -172,13 +187,15 @@ class System:
         draws = np.broadcast_shapes(x.shape[:-1], inputs.shape[:-1])
         x, inputs = (np.broadcast_to(part, (*draws, part.shape[-1])).T for part in (x, inputs))
         with _quiet():
-            return self._equations.finish(self._slots(x, inputs))[0].T
+            return self._equations.finish(_slots(self._equations, x, inputs))[0].T
 
     def sensitivity(self, solution: Solution, directions: ArrayLike) -> Array:
         """The outputs' derivatives along each row of changes in the inputs, with the equations holding."""
-        equations, moves = self._equations, self._as_inputs(directions, 2).T
+        moves = self._as_inputs(directions, 2).T
         with _quiet():
-            v = self._at(solution)
+            equations, v = self._at(solution)
+            if solution.barrier:
+                moves = np.pad(moves, ((0, 1), (0, 0)))
             equations.finish(v)
             factors = equations.factorise(equations.entries(v))
             if factors is None:
@@ -203,14 +220,15 @@ class System:
                 item.set_value(value, skip_validation=True)
             else:
                 item.set_value(value)
+        if self._corners:
+            self._barrier.set_value(solution.barrier)
 
-    def _slots(self, x: Array, inputs: Array) -> Array:
-        v = self._equations.tape.prepare(inputs)
-        self._equations.residual(v, self._equations.scaled(x))
-        return v
-
-    def _at(self, solution: Any) -> Array:
-        return self._slots(solution.x, solution.inputs)
+    def _at(self, solution: Solution) -> tuple[Equations, Array]:
+        """The equations that a solution satisfies, and their slots there."""
+        equations, inputs = self._equations, solution.inputs
+        if solution.barrier:
+            equations, inputs = equations.with_corners, np.append(inputs, np.log(solution.barrier))
+        return equations, _slots(equations, solution.x, inputs)
 
     def _as_inputs(self, values: ArrayLike, dimensions: int) -> Array:
         array = np.asarray(values, dtype=float)
@@ -221,6 +239,12 @@ class System:
                 f"Expected {dimensions}-D inputs, {len(self.inputs)} wide, but got {array.shape}."
             )
         return array
+
+
+def _slots(equations: Equations, x: Array, inputs: Array) -> Array:
+    v = equations.tape.prepare(inputs)
+    equations.residual(v, equations.scaled(x))
+    return v
 
 
 def _check_solver(solver: str) -> None:

@@ -11,13 +11,6 @@ from tests.economies import HOSOE_NESTS, Solved, hosoe, make_sam, shock, solve
 from tests.support import THREE_SECTOR
 
 
-@pytest.fixture(params=["auto", "casadi", "cyipopt"])
-def solver(request):
-    if request.param == "cyipopt":
-        pytest.importorskip("cyipopt", reason="cyipopt is not installed")
-    return request.param
-
-
 def test_three_sector_financial_economy(solver):
     results = cge.run(THREE_SECTOR / "study.toml", solver=solver)
     solved = {name: Solved(results, name) for name in results.scenarios}

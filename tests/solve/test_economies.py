@@ -79,12 +79,20 @@ def test_the_jacobian_agrees_with_finite_differences(experiments):
 
 @pytest.mark.parametrize(
     ("name", "goods", "count"),
-    [("psl-opencge", "all", 10), ("pep-1-1", "all", 10), ("ifpri-idn-2018", "one", 5)],
+    [
+        ("psl-opencge", "all", 10),
+        ("pep-1-1", "all", 10),
+        ("ifpri-idn-2018", "one", 5),
+        ("ifpri-eth-2022", "all", 5),
+    ],
 )
 def test_large_shocks_on_real_sams_solve_and_pass_an_audit(real_sams, name, goods, count):
     economy = robustness.economy_of(name)
-    answers = economy.solve_many([robustness.large_shock(economy, name, goods, i) for i in range(count)])
-    assert [robustness.outcome(economy, answer)[1] for answer in answers] == [""] * count
+    shocks = [robustness.large_shock(economy, name, goods, i) for i in range(count)]
+    answers = economy.solve_many(shocks)
+    assert [robustness.outcome(economy, *pair)[1] for pair in zip(shocks, answers, strict=True)] == [
+        ""
+    ] * count
     x = answers[0].x.copy()
     x[0] *= 1 + 1e-5
     assert robustness.audit(economy, replace(answers[0], x=x))

@@ -101,6 +101,16 @@ class Benchmark:
         return paid
 
     @cached_property
+    def released(self) -> list[str]:
+        """Goods that come to market at any price: from stocks, as by-products, or as negative margins."""
+        demands = [[*purchase.goods.items()] for purchase in self.fixed_purchases.values()]
+        demands += [[*activity.by_products.items()] for activity in self.activities.values()]
+        demands += [[(x.carrier, x.amount) for x in good.margins] for good in self.commodities.values()]
+        demands += [[*shares.items()] for shares in self.margins.values()]
+        negative = {c for demand in demands for c, quantity in demand if quantity < 0}
+        return [c for c in self.supplied if c in negative]
+
+    @cached_property
     def employed(self) -> list[str]:
         return [f for f, factor in self.factors.items() if factor.uses]
 

@@ -66,7 +66,7 @@ class PriceSystem:
                 variable.fix()
         # The inputs that are added here, each with the expression that it takes the place of.
         self._cut = _link_to_costs(m, base) + _cut_margins(m, base)
-        self._system = System(m, outputs=[results[key] for key in self._keys])
+        self._system = System(m, outputs=[results[key] for key in self._keys], barrier=m.barrier)
 
     def inputs(self) -> list[float]:
         """As the model's variables now stand."""

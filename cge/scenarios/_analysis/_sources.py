@@ -26,6 +26,8 @@ NOISE = 1e-10
 def sources(
     experiment: Experiment, solution: Solution, outcome: Outcome, solver: str
 ) -> Iterator[tuple[Any, ...]]:
+    if solution.barrier:
+        raise NoSolution("at a corner solution, some prices are not set by costs, so they have no sources.")
     split = _split(experiment, solution, solver)
     for h in experiment.economy.base.institutions:
         split["real_disposable_income", h, ""] = _in_real_terms(split, outcome, h)

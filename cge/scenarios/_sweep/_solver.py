@@ -20,7 +20,7 @@ from cge.scenarios._swaps import goal
 from cge.scenarios._sweep._dials import Dial, in_use, is_general
 from cge.scenarios._sweep._job import Job, Kind, Part
 from cge.scenarios._sweep._parquet import Answers, Failures, Solved, encode
-from cge.scenarios._warnings import cautions
+from cge.scenarios._warnings import cautions, corner_warnings
 from cge.solve._system import Solution
 
 Turns = list[tuple[Dial[Any], Any]]  # dials, each with its value or its value in each draw
@@ -138,8 +138,10 @@ class Solver:
 
 def _kept(economy: Economy, keys: list[Key], numbers: Any, base: Array, solutions: list[Solution]) -> Answers:
     outputs, places = np.array([solution.outputs for solution in solutions]), [economy.place[k] for k in keys]
-    extremes = [replace(solutions[0], outputs=extreme) for extreme in (outputs.min(0), outputs.max(0))]
-    warnings = [warning for extreme in extremes for warning in cautions(economy, extreme)]
+    extremes = [replace(solutions[0], outputs=end, barrier=0.0) for end in (outputs.min(0), outputs.max(0))]
+    # Corner by corner, so that the parts of a sweep say the same thing in the same words.
+    warnings = [w for found in solutions for c in economy.corners(found) for w in corner_warnings([c])]
+    warnings += [warning for extreme in extremes for warning in cautions(economy, extreme)]
     base, value = (without_noise(economy, keys, figures[:, places]) for figures in (base, outputs))
     return Answers(numbers, keys, base, value, warnings)
 
