@@ -19,11 +19,16 @@ CLEARLY = 1 + 1e-9
 
 def mean(values: dict, prices: dict, power: float) -> float:
     shares, levels = np.array(list(values.values())), np.array([prices[i] for i in values])
+    if not power:  # Cobb-Douglas
+        return float(np.exp(shares @ np.log(levels) / shares.sum()))
     return float((shares @ levels**power / shares.sum()) ** (1 / power))
 
 
 def one_price(values: dict, i: str, whole: float, others: dict, power: float) -> float:
     """The price of i at which the mean is `whole`. If the others overshoot that alone, its nearest end."""
+    if not power:
+        rest = sum(value * np.log(others[j]) for j, value in values.items() if j != i)
+        return float(np.exp((sum(values.values()) * np.log(whole) - rest) / values[i]))
     rest = sum(value * np.float64(others[j]) ** power for j, value in values.items() if j != i)
     left = sum(values.values()) * np.float64(whole) ** power - rest
     return float((max(left, 0.0) / values[i]) ** np.float64(1 / power))
@@ -101,6 +106,8 @@ class Bounds:
 def free_lunch(economy: Economy, inputs: np.ndarray) -> str | None:
     """An activity that shows that there is no equilibrium. None proves nothing."""
     base, bounds = economy.base, Bounds(economy, inputs)
+    if economy.model.price_gap or economy.model.swaps:
+        return None  # An administered price, or a tax that the closure sets, may pass its ceiling.
     with np.errstate(all="ignore"):
         for _ in range(ROUNDS):
             before = dict(bounds.price)

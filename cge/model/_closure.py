@@ -6,6 +6,7 @@ from cge._errors import InputError
 from cge.model._algebra import Equation, Model, Term
 from cge.model._calibration._benchmark import Benchmark
 from cge.model._elasticities import factor_markets
+from cge.model._factors import at_work
 from cge.model._names import by_account, resolve
 from cge.model._settings import Closure
 from cge.model._variables import add_amounts, add_parameter
@@ -33,7 +34,7 @@ def close_factor_markets(m: Model, base: Benchmark, closure: Closure) -> None:
 
     @m.Expression(slack)
     def unemployment_rate(m: Model, f: str) -> Term:
-        return 1 - (1 - base_rates[f]) * m.employment[f] / m.factor_supply[f]
+        return 1 - (1 - base_rates[f]) * at_work(m, base, f) / m.factor_supply[f]
 
     @m.Constraint(base.employed)
     def factor_closure(m: Model, f: str) -> Equation:

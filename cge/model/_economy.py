@@ -89,11 +89,17 @@ class Economy:
 
     def corners(self, solution: Solution) -> list[Corner]:
         """Those at which a solution stands."""
-        return [
-            corner
-            for corner in (self.model.corners if solution.barrier else ())
-            if solution.barrier / self.value_of(corner.zero, solution) > LEAST_SLACK
-        ]
+        found = []
+        for corner in self.model.corners if solution.barrier else ():
+            if solution.barrier / self.value_of(corner.zero, solution) <= LEAST_SLACK:
+                continue
+            kind, account, zero = corner
+            if kind == "exports" and solution.outputs[self.place["export_price", account, ""]] > 0:
+                continue  # They cover their margins, and end only because their maker has closed.
+            if kind == "idle" and self.value_of(self.model.factor_price[account], solution) > LEAST_SLACK:
+                account = f"{account} ({zero.index()[1]})"  # It still earns in other activities.
+            found.append(Corner(kind, account, zero))
+        return found
 
     def intermediate_use(self, solution: Solution) -> tuple[list[Key], Array]:
         """Apart from the other results, since it has a row for most cells of the SAM."""

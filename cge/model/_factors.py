@@ -42,3 +42,9 @@ def define_factors(m: Model, base: Benchmark) -> None:
     for f, factor in base.factors.items():
         after_tax = m.income[f] * (1 - m.direct_tax[f]) if f in m.direct_tax else m.income[f]
         m.ledger.pay_each(f, share_out(after_tax, factor.owners, m.real))
+
+
+def at_work(m: Model, base: Benchmark, f: str) -> Term:
+    """What activities are offered of a factor, less what they leave idle. It is 1 in the base year."""
+    uses = base.factors[f].uses
+    return m.employment[f] - sum(use * m.idle[f, a] for a, use in uses.items()) / sum(uses.values())

@@ -7,6 +7,7 @@ from cge.model import _national_accounts as gdp
 from cge.model._algebra import Model, Term, average
 from cge.model._calibration._benchmark import Benchmark
 from cge.model._catalogue import VARIABLES, Key, key_of
+from cge.model._factors import at_work
 
 Series = dict[str, Mapping[Any, Term]]
 
@@ -93,13 +94,9 @@ def _production(m: Model, base: Benchmark) -> Series:
         "output": {a: activity.output * m.output[a] for a, activity in activities.items()},
         "value_added": {a: activities[a].value_added.total * m.value_added[a] for a in m.value_added},
         "intermediate_demand": m.intermediate_demand,
-        "employment": {f: _employed(m, f, factors[f].uses) for f in base.employed},
+        "employment": {f: sum(factors[f].uses.values()) * at_work(m, base, f) for f in base.employed},
         "factor_use": {(f, a): factors[f].uses[a] * m.factor_use[f, a] for f, a in base.factor_uses},
     }
-
-
-def _employed(m: Model, f: str, uses: Mapping[str, float]) -> Term:
-    return sum(uses.values()) * m.employment[f] - sum(use * m.idle[f, a] for a, use in uses.items())
 
 
 def _trade(m: Model, base: Benchmark) -> Series:

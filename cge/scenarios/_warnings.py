@@ -16,8 +16,8 @@ from cge.solve._system import Solution
 
 _AT_A_CORNER = "This is a corner solution: prices and wages in a market that has closed mean nothing."
 _CORNERS = {
-    "exports": "Exports of {} cease: the world price does not cover their margins.",
-    "output": "Production ceases in {}: the price does not cover the cost.",
+    "exports": "Exports of {} cease: the world price, after tax, does not cover their margins.",
+    "output": "Production ceases in {}: the price does not cover the cost, with taxes.",
     "supply": "Stocks and by-products meet all home demand for {}.",
     "surplus": "Some of {} finds no buyer even at a price of zero, and is discarded.",
     "idle": "Some of {} is idle even at a wage of zero.",
@@ -129,6 +129,10 @@ def cautions(economy: Economy, solution: Solution) -> list[str]:
         return listing(dict.fromkeys(outside))
 
     found = corner_warnings(economy.corners(solution))
+    if values["real_gdp", "", ""] < 0:
+        found.append(
+            "Real GDP is negative: prices have moved too far for those of the base year to measure it."
+        )
     if names := accounts("unemployment_rate", 0, 1):
         found.append(f"Employment exceeds the supply of {names}: at this wage, unemployment is negative.")
     if names := accounts("interest_tax", -np.inf, 1):

@@ -179,16 +179,84 @@ def test_a_corner_can_be_left_for_another_or_for_none():
         assert bool(economy.corners(found)) == (price == 0.6)
 
 
+@pytest.mark.parametrize("others", [{}, {"intermediate": 1, "armington": 1, "aggregation": 1}])
 @pytest.mark.parametrize("price", [1.5, 1.99, 2.01, 4])
-def test_the_proof_of_no_equilibrium_is_sharp(price):
+def test_the_proof_of_no_equilibrium_is_sharp(price, others):
     """With labour infinitely dear, a unit costs 1 / 0.5 in imported parts. It cannot sell for more."""
     kinds = {"plant": "activity", "cars": "commodity", "parts": "commodity", "labour": "labour"}
     payments = {"plant": {"parts": 50, "labour": 50}, "cars": {"plant": 100}, "labour": {"people": 50}}
     payments |= {"people": {"parts": 50}, "parts": {"world": 100}, "world": {"cars": 100}}
     sam = make_sam(kinds | {"people": "household", "world": "world"}, payments)
     scenario = {"name": "boom", "shock": [shock("world_export_price", ["cars"], set=price)]}
-    loaded = load_study({"scenario": [scenario], "elasticities": {"production": 2}}, sam=sam)
+    loaded = load_study({"scenario": [scenario], "elasticities": {"production": 2} | others}, sam=sam)
     [experiment] = prepare(loaded, calibrate(sam))
     [answer] = experiment.economy.solve_many([experiment.after])
     assert free_lunch(experiment.economy, experiment.after) == ("plant" if price > 2 else None)
     assert isinstance(answer, cge.NoSolution) == (price > 2)
+
+
+def mine_with_inputs():
+    """Ore is sold only abroad. Its 20 pay for 8 of labour, 10 of imported cloth and 2 of freight."""
+    kinds = {"farm": "activity", "mine": "activity", "freight": {"kind": "margin", "owner": "exports"}}
+    kinds |= dict.fromkeys(("grain", "ore", "cloth"), "commodity")
+    payments = {"farm": {"labour": 92}, "mine": {"labour": 8, "cloth": 10}, "grain": {"farm": 92}}
+    payments |= {"ore": {"mine": 18, "freight": 2}, "freight": {"grain": 2}, "cloth": {"world": 60}}
+    payments |= {"world": {"grain": 40, "ore": 20}, "labour": {"people": 100}}
+    payments |= {"people": {"grain": 50, "cloth": 50}}
+    return make_sam(kinds | {"labour": "labour", "people": "household", "world": "world"}, payments)
+
+
+WORTHLESS_ORE = shock("world_export_price", ["ore"], set=0.3)  # It earns 6, less than the cloth costs.
+
+
+def test_margins_are_not_blamed_when_the_maker_closes():
+    found = solve(mine_with_inputs(), WORTHLESS_ORE, **in_wages(production=0))
+    assert found.value("exports", "ore") == 0
+    assert found.value("export_price", "ore") == pytest.approx(
+        (6 * found.value("exchange_rate") - 2 * found.value("price", "grain")) / 18
+    )
+    assert "Production ceases in mine" in said(found)
+    assert "margins" not in said(found)
+
+
+def test_a_factor_that_is_idle_in_one_activity_is_named_with_it():
+    found = solve(mine_with_inputs(), WORTHLESS_ORE, elasticities={"production": 0, "factor_mobility": 0})
+    assert found.value("employment", "labour") == pytest.approx(92)
+    assert "Some of labour (mine) is idle" in said(found)
+
+
+def test_idle_workers_are_unemployed():
+    settings = {"elasticities": {"production": 0, "factor_mobility": 0}, "closure": {"factors": "wage_curve"}}
+    found = solve(mine_with_inputs(), WORTHLESS_ORE, **settings)
+    # Only the farm employs anyone, and the 100 who worked in the base year were 90% of the workforce.
+    rate = 1 - found.value("factor_use", "labour", "farm") / (100 / 0.9)
+    assert found.value("unemployment_rate", "labour") == pytest.approx(rate, rel=1e-9)
+    assert found.value("factor_price", "labour") == pytest.approx((rate / 0.1) ** -0.1, rel=1e-9)
+
+
+def test_a_tax_that_has_ended_its_flow_has_no_marginal_cost():
+    tax = shock("export_tax", ["grain"], set=0.6, recipients={"people": 1})  # It leaves 32 for freight of 40.
+    settings, sam = study(farm_and_mine(40), tax, analysis={"marginal_cost": True})
+    [row] = cge.run(settings, sam=sam).tables["marginal_cost"].itertuples()
+    assert (row.marginal_cost, row.revenue_yield) == (None, None)
+    assert row.note.startswith("Nothing is left to tax.")
+    assert "Exports of grain cease: the world price, after tax," in row.note
+
+
+def test_negative_real_gdp_is_pointed_out():
+    more = shock("productivity", ["tools"], multiply=0.3)
+    settings = {"elasticities": NESTS | {"consumption": 0}, "closure": {"factors": "wage_curve"}}
+    found = solve(granary(), more, **settings)
+    # Of the 40 that leave stocks, what is not eaten is discarded, and counts against what is made.
+    discarded = 40 - found.value("consumption", "grain", "people")
+    assert found.value("real_gdp") == pytest.approx(found.value("output", "tools") - discarded)
+    assert "Real GDP is negative" in said(found)
+
+
+def test_subtotals_cross_the_point_where_a_wage_reaches_zero():
+    more = shock("factor_supply", ["labour"], multiply=2)
+    settings, sam = study(
+        fixed_proportions(), more, analysis={"subtotals": True}, closure={"numeraire": "capital"}
+    )
+    parts = cge.run(settings, sam=sam).tables["subtotals"].query("variable == 'output'")
+    assert parts.contribution.tolist() == pytest.approx([100 / 3 - 50, 100 - 50], abs=1e-3)

@@ -125,7 +125,7 @@ def _marginal_cost(view: View) -> list[Block]:
         for case, row in zip(cases, rows, strict=True)
     ]
     notes = [
-        view("pair", name=str(own[0]), value=row["note"])
+        view("pair", name=str(own[0]), value=view.say.translated(str(row["note"]), "run.message"))
         for own, row in zip(cells, rows, strict=True)
         if row["note"]
     ]
@@ -164,7 +164,7 @@ def _curve(view: View, case: Case, shock: str, rows: list[Row]) -> list[Block]:
     remarks: dict[str, list[str]] = {}
     for size, row in zip(x, rows, strict=True):
         peak = row["peak"] and view("further.peak", name=head(view, row["peak"])) + "."
-        for remark in filter(None, [peak, row["note"]]):
+        for remark in filter(None, [peak, view.say.translated(str(row["note"] or ""), "run.message")]):
             remarks.setdefault(remark, []).append(view.say.number(size))
     note = sentences(
         *(

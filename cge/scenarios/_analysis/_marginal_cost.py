@@ -24,6 +24,7 @@ from cge.scenarios._plan import Plan
 from cge.scenarios._shocks import Lever
 from cge.scenarios._study import Shock
 from cge.scenarios._swaps import Swap, make_swap
+from cge.scenarios._warnings import corner_warnings
 from cge.solve._system import Solution
 
 LOSSES = ("lost_consumption", "lost_saving", "portfolio_loss")
@@ -31,6 +32,7 @@ COLUMNS = ("scenario", "shock", "at_base", "marginal_cost", *LOSSES, "revenue_yi
 
 # Below this share of its static revenue, a tax raises nothing that the solver can tell from zero.
 LEAST_YIELD = 1e-7
+LEAST_BASE = 1e-9  # as a share of a typical amount
 
 _HANDING_BACK = {
     "government_transfers": "real",
@@ -78,6 +80,7 @@ def marginal_costs(
     for name, lever, move in zip(taxes, levers, np.diff(steps, axis=0), strict=True):
         old, new = (_margin(economy, at, lever, move) for at in (before, after))
         note = new.note or (old.note and f"In the base year only. {old.note}")
+        note = " ".join(filter(None, [note, *corner_warnings(economy.corners(after))]))
         yield scenario.name, name, old.cost, new.cost, *new.losses, new.revenue_yield, note
 
 
@@ -167,6 +170,9 @@ def _margin(economy: Economy, at: Solution, lever: Lever, move: Array) -> Margin
     bases = levels[[economy.place[key_of(f"base of {lever.shock.parameter}", i)] for i in lever.items]]
     static, funds = bases * move[lever.slots], change("funds")
     blanks = (None,) * len(LOSSES)
+    # What is left of a flow that has ceased is the solver's, and so is any ratio of its changes.
+    if at.barrier and np.abs(bases).sum() < LEAST_BASE * economy.base.size:
+        return Margin(None, blanks, None, "Nothing is left to tax.")
     if abs(static.sum()) <= LEAST_YIELD * np.abs(static).sum():
         return Margin(None, blanks, None, "The shock leaves the tax's static revenue as it was.")
     if (revenue_yield := funds / float(static.sum())) < LEAST_YIELD:

@@ -7,12 +7,16 @@ import numpy as np
 
 from cge._errors import NoSolution
 from cge.model._books import Array
+from cge.solve._newton import CLOSE
 from cge.solve._system import Solution, System
 
 Solve = Callable[[float, Solution], Solution]
 
 # As shares of a result's size: what the quadrature aims for, and the most by which the parts may miss.
 AIM, TOLERANCE = 1e-9, 1e-6
+# Slopes jump where a corner begins, and are false so near to it that a solve cannot tell the two sides apart.
+AT_A_CORNER = 1e-5, 1e-4
+PAST_THE_EDGE = 1e-7
 MOST_INTERVALS = 100
 
 
@@ -51,17 +55,20 @@ def contributions(
 
     def slopes(share: float) -> Array:
         try:
-            return system.sensitivity(track.at(share), moves)[:, places] / sizes
+            if (found := track.at(share)).barrier and found.residual > CLOSE:  # it stalled at that edge
+                found = track.at(share + PAST_THE_EDGE)
+            return system.sensitivity(found, moves)[:, places] / sizes
         except NoSolution as error:
             raise NoSolution(f"the path breaks at {share:.1%} of the way. {error}") from None
 
     if not moves.any():
         return np.zeros((len(moves), len(places)))
-    parts, error = quad_vec(slopes, 0, 1, AIM, AIM, norm="max", limit=MOST_INTERVALS, quadrature="gk15")
+    aim, tolerance = AT_A_CORNER if last.barrier else (AIM, TOLERANCE)
+    parts, error = quad_vec(slopes, 0, 1, aim, aim, norm="max", limit=MOST_INTERVALS, quadrature="gk15")
     miss = np.abs(parts.sum(axis=0) - (after - before) / sizes).max(initial=error)
-    if not miss <= TOLERANCE:
+    if not miss <= tolerance:
         raise NoSolution(
-            f"the parts are uncertain by {miss:.2g} of a result, above the limit of {TOLERANCE:g}. "
+            f"the parts are uncertain by {miss:.2g} of a result, above the limit of {tolerance:g}. "
             "The path may pass a point where the model is singular, or end on another equilibrium."
         )
     return parts * sizes
