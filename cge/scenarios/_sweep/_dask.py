@@ -113,8 +113,12 @@ def solve_parts(
     parts: Iterator[Part],
     keep: Callable[[Part, Solved], None],
     say: Callable[[str], None],
+    helper: Solver | None = None,
 ) -> None:
-    """Only a few parts are out at a time, so memory does not grow with the sweep."""
+    """Only a few parts are out at a time, so memory does not grow with the sweep.
+
+    With a `helper`, this process solves parts too whenever it has none to store.
+    """
     client = team.client
 
     def solve(*task: Any) -> Any:
@@ -135,10 +139,13 @@ def solve_parts(
             future.add_done_callback(finished.put)
         if not out:
             return
-        with suppress(Empty):
-            future = finished.get(timeout=1)
-            keep(out.pop(future), _result(future))
-            future.release()
+        if helper and finished.empty() and (part := next(parts, None)):
+            keep(part, helper.solve(part))
+        else:
+            with suppress(Empty):
+                future = finished.get(timeout=1)
+                keep(out.pop(future), _result(future))
+                future.release()
         if time.monotonic() - counted > 0.9:
             threads, counted = _threads(team), time.monotonic()
             idle = 0 if threads else idle + 1

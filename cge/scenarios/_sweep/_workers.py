@@ -56,14 +56,14 @@ def solve_parts(
     workers, cluster = where.workers, where.cluster
     if not cluster and (workers or 1) == 1:
         workers = _solve_here(solver, parts, left, keep, watcher, may_share=workers is None and _cores() > 1)
-    if cluster or workers:
-        from cge.scenarios._sweep import _dask
+    if not (cluster or workers):
+        return
+    from cge.scenarios._sweep import _dask
 
-        with _dask.connected(cluster) if cluster else _dask.local(workers or 1) as team:
-            watcher.say(
-                f"Solving on the cluster at {cluster}." if cluster else f"Solving on {workers} workers."
-            )
-            _dask.solve_parts(team, solver.job, parts, keep, watcher.say)
+    # This process is one of the local workers: it is ready at once, and would else compete with them.
+    with _dask.local(workers - 1) if workers else _dask.connected(str(cluster)) as team:
+        watcher.say(f"Solving on {workers} workers." if workers else f"Solving on the cluster at {cluster}.")
+        _dask.solve_parts(team, solver.job, parts, keep, watcher.say, solver if workers else None)
 
 
 def _solve_here(

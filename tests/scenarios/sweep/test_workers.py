@@ -78,6 +78,16 @@ def test_killing_a_worker_changes_no_number(team, alone, monkeypatch, tmp_path):
         assert shared.tables[name].equals(alone.tables[name])
 
 
+def test_this_process_is_one_of_the_local_workers(alone, monkeypatch):
+    pytest.importorskip("distributed", reason="the dask extra is not installed")
+    solve, here = _workers.Solver.solve, []
+    monkeypatch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 1)
+    monkeypatch.setattr(_workers.Solver, "solve", lambda s, part: here.extend(part.values) or solve(s, part))
+    shared = cge.sweep(STUDY, workers=2)
+    assert 0 < len(here) < 1000
+    assert shared.draws(levels=True).equals(alone.draws(levels=True))
+
+
 def test_a_worker_with_another_version_is_refused(team, monkeypatch):
     monkeypatch.setattr("cge.scenarios._sweep._dask.__version__", "0.0.0")
     with pytest.raises(cge.InputError, match="Install the same version on all"):
