@@ -2,8 +2,8 @@
 
     python benchmarks/sweep.py
 
-It needs the dask extra, two idle cores, 1 GB of disk, and Linux or macOS for the peak memory of a process.
-The exit status is 1 if a target is missed.
+It needs twenty minutes, the dask extra, two idle cores, 1 GB of disk, and Linux or macOS for the peak
+memory of a process. The exit status is 1 if a target is missed.
 """
 
 import os
@@ -11,11 +11,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 ROOT = Path(__file__).parent.parent
 FEW, MANY = 10_000, 100_000
+ROUNDS = 5
 
 
 class Used(NamedTuple):
@@ -49,22 +52,45 @@ def sweep(draws: int, workers: int) -> Used:
         return Used(seconds, usage.ru_utime + usage.ru_stime, peak, max(times) - min(times), intervals)
 
 
+def side_by_side() -> Used:
+    """Two commands that share nothing take half the draws each. It shows what the second core can give."""
+    with ThreadPoolExecutor(2) as pool:
+        halves = list(pool.map(sweep, [MANY // 2] * 2, [1] * 2))
+    return max(halves)._replace(processor_seconds=sum(half.processor_seconds for half in halves))
+
+
+def gains(alone: tuple[Used, ...], together: tuple[Used, ...]) -> tuple[float, str]:
+    """Each ratio is within one round, since a machine's speed drifts."""
+    pairs = list(zip(alone, together, strict=True))
+    whole = [one.seconds / two.seconds for one, two in pairs]
+    solving = median(one.solving_seconds / two.solving_seconds for one, two in pairs)
+    spread = f"from {min(whole):.2f} to {max(whole):.2f}"
+    return median(whole), f"{median(whole):.2f}, {spread}; {solving:.2f} in the solving alone"
+
+
 def main() -> None:
-    few, many, shared = sweep(FEW, 1), sweep(MANY, 1), sweep(MANY, 2)
-    if shared.intervals != many.intervals:
+    rounds = [(sweep(FEW, 1), sweep(MANY, 1), sweep(MANY, 2), side_by_side()) for _ in range(ROUNDS)]
+    runs = list(zip(*rounds, strict=True))
+    few, many, shared, apart = (sorted(each)[ROUNDS // 2] for each in runs)
+    if len({used.intervals for used in (*runs[1], *runs[2])}) > 1:
         sys.exit("Two workers gave other intervals than one.")
-    growth, gain = many.megabytes / few.megabytes, many.seconds / shared.seconds
-    gains = f"{gain:.2f}; in the solving alone, {many.solving_seconds / shared.solving_seconds:.2f}"
+    growth, (gain, in_words) = many.megabytes / few.megabytes, gains(runs[1], runs[2])
     rows = [
         (FEW, 1, few, "Under 30 s", few.seconds < 30),
         (MANY, 1, many, f"Flat memory, within 10% ({growth:.2f} times)", growth < 1.1),
-        (MANY, 2, shared, f"1.7 times faster than one ({gains})", gain >= 1.7),
+        (MANY, 2, shared, f"1.7 times faster than one ({in_words})", gain >= 1.7),
     ]
     print("| Draws | Workers | Clock | Processor | Peak memory | Target |\n|--:|--:|--:|--:|--:|---|")
     for draws, workers, used, target, met in rows:
-        figures = f"{used.seconds:.1f} s | {used.processor_seconds:.1f} s | {used.megabytes:.0f} MB"
-        print(f"| {draws:,} | {workers} | {figures} | {target}: {'met' if met else 'MISSED'} |")
+        print(f"| {draws:,} | {workers} | {figures(used)} | {target}: {'met' if met else 'MISSED'} |")
+    print(
+        f"| {MANY // 2:,}, twice at once | 1 each | {figures(apart)} | None ({gains(runs[1], runs[3])[1]}) |"
+    )
     sys.exit(not all(row[-1] for row in rows))
+
+
+def figures(used: Used) -> str:
+    return f"{used.seconds:.1f} s | {used.processor_seconds:.1f} s | {used.megabytes:.0f} MB"
 
 
 if __name__ == "__main__":

@@ -44,12 +44,13 @@ class Draws:
         self.central = self._change(central.base[places], central.value[places])
 
     def batches(self) -> Iterator[Batch]:
-        width = len(self.keys)
-        for part in self.store.parts("draws", self.scenario):
-            stored = self.store.load(part, "base", "value")
-            numbers, base, value = (column.to_numpy().reshape(-1, width) for column in stored.rows.columns)
-            settings = part.values[numbers[:, 0] - part.first][:, list(self.dials)]
-            yield Batch(part, stored, numbers[:, 0], settings, value, self._change(base, value))
+        return map(self.batch, self.store.parts("draws", self.scenario))
+
+    def batch(self, part: Part) -> Batch:
+        stored, width = self.store.load(part, "base", "value"), len(self.keys)
+        numbers, base, value = (column.to_numpy().reshape(-1, width) for column in stored.rows.columns)
+        settings = part.values[numbers[:, 0] - part.first][:, list(self.dials)]
+        return Batch(part, stored, numbers[:, 0], settings, value, self._change(base, value))
 
     def _change(self, base: Array, value: Array) -> Array:
         change = value - base

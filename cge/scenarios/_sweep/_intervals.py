@@ -27,6 +27,7 @@ class Spill:
 
     def add(self, changes: Array) -> None:
         self._file.write(changes.T.tobytes())
+        self._file.flush()
         self._counts.append(len(changes))
 
     def blocks(self) -> Iterator[Array]:

@@ -1,7 +1,8 @@
-"""Runs a sweep: the central case, then whatever is not yet stored, then the tables."""
+"""Runs a sweep: the central case, and then the tables, solving each part that is not yet stored."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,13 +16,12 @@ from cge.scenarios._outcome import Outcome, Run
 from cge.scenarios._runner import run_study
 from cge.scenarios._study import Study, overlay
 from cge.scenarios._sweep._draws import Draws
-from cge.scenarios._sweep._job import Part
-from cge.scenarios._sweep._parquet import Solved
 from cge.scenarios._sweep._plan import SweepPlan
 from cge.scenarios._sweep._settings import Sweep
 from cge.scenarios._sweep._solver import Solver
 from cge.scenarios._sweep._store import Store
 from cge.scenarios._sweep._tables import Tables
+from cge.scenarios._sweep._tally import Tally
 from cge.scenarios._sweep._workers import Watcher, Where, solve_parts
 
 DEFAULT_SWEEP = "iran-sensitivity"
@@ -67,22 +67,22 @@ def run_sweep(
     store = Store(folder, plan.job, plan.part_sizes(), restart=restart)
     for line in plan.remarks:
         watcher.say(line)
-    tally = _Tally(store, watcher)
+    tally = Tally(store, watcher.advance)
     if tally.done:
         watcher.say(f"{tally.done:,} of {tally.total:,} solves are already stored in {store.folder}.")
     watcher.advance(tally.done, tally.total, tally.failed)
-    if left := tally.total - tally.done:
-        solve_parts(Solver(plan.job, plan.experiments), tally.unsolved(), left, tally.keep, watcher, where)
-
     tables, draws = Tables(plan.job), {}
     outcomes = {outcome.scenario.name: outcome for outcome in central.outcomes}
-    for i, experiment in enumerate(plan.experiments):
-        name, warnings = experiment.scenario.name, plan.warnings(i)
-        if plan.job.turned("draws", i):
-            draws[name] = Draws(store, i, outcomes[name], central.base.size)
-            warnings += tables.add_draws(draws[name], experiment, plan.explain)
-        warnings += tables.add_grid(store, i, experiment)
-        outcomes[name] = _warned(outcomes[name], warnings)
+    with closing(solve_parts(Solver(plan.job, plan.experiments), tally, watcher, where)) as solving:
+        for i, experiment in enumerate(plan.experiments):
+            name, warnings = experiment.scenario.name, plan.warnings(i)
+            if plan.job.turned("draws", i):
+                draws[name] = Draws(store, i, outcomes[name], central.base.size)
+                parts = tally.once_stored(store.parts("draws", i), solving)
+                warnings += tables.add_draws(draws[name], parts, experiment, plan.explain)
+            points = tally.once_stored(store.parts("grid", i), solving)
+            warnings += tables.add_grid(store, points, experiment)
+            outcomes[name] = _warned(outcomes[name], warnings)
     run = replace(
         central,
         study=study.model_copy(update={"sweep": plan.job.sweep}),
@@ -99,30 +99,3 @@ def _warned(outcome: Outcome, warnings: Sequence[str]) -> Outcome:
     """What holds of the central case already is not said again of the draws."""
     new = [warning for warning in warnings if not warning.endswith(tuple(outcome.warnings))]
     return replace(outcome, warnings=[*outcome.warnings, *new])
-
-
-class _Tally:
-    """Counts what is stored, and stores what arrives."""
-
-    def __init__(self, store: Store, watcher: Watcher) -> None:
-        self._store, self._watcher = store, watcher
-        self._stored: set[tuple[str, int, int]] = set()
-        self.total = self.done = self.failed = 0
-        for part in self._parts():
-            self.total += len(part.values)
-            if (failed := store.failed_in(part)) is not None:
-                self._stored.add(part[:3])
-                self.done, self.failed = self.done + len(part.values), self.failed + failed
-
-    def unsolved(self) -> Iterator[Part]:
-        return (part for part in self._parts() if part[:3] not in self._stored)
-
-    def keep(self, part: Part, solved: Solved) -> None:
-        self._store.save(part, solved.file)
-        self.done, self.failed = self.done + len(part.values), self.failed + solved.failed
-        self._watcher.advance(self.done, self.total, self.failed)
-
-    def _parts(self) -> Iterator[Part]:
-        for i in range(len(self._store.job.scenarios)):
-            yield from self._store.parts("draws", i)
-            yield from self._store.parts("grid", i)

@@ -2,11 +2,12 @@
 
 import json
 import os
+import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -81,6 +82,10 @@ class Store:
         if label["failed"] and (found := self._read(part, ["draw", "failure"])):
             failures = dict(zip(*found[0].slice(solved).to_pydict().values(), strict=True))
         return Stored(table.slice(0, solved), failures, label["warnings"])
+
+    def scratch(self) -> IO[bytes]:
+        with self.writing():
+            return tempfile.TemporaryFile(prefix=".", dir=self.folder)
 
     @contextmanager
     def writing(self) -> Iterator[None]:

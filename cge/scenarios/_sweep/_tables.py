@@ -1,6 +1,5 @@
 """Turns a sweep's stored draws into its tables, and says what a reader must know about them."""
 
-import tempfile
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
@@ -44,25 +43,31 @@ class Tables:
         ]
         return {name: Records(self._columns[name], self._rows[name]) for name in kept}
 
-    def add_draws(self, draws: Draws, experiment: Experiment, explain: Collection[str] | None) -> list[str]:
+    def add_draws(
+        self, draws: Draws, parts: Iterable[Part], experiment: Experiment, explain: Collection[str] | None
+    ) -> list[str]:
         self._add_ranges(draws, experiment)
         places = _importance.explained(draws.keys, explain)
-        sample, warnings, failed = [], list[str](), 0
-        with draws.store.writing(), tempfile.TemporaryFile(prefix=".", dir=draws.store.folder) as file:
+        sample, warnings, notes, failed = [], list[str](), list[str](), 0
+        with draws.store.scratch() as file:
             spill = _intervals.Spill(file, len(draws.keys))
-            for batch in draws.batches():
-                if (room := _importance.ENOUGH_DRAWS - spill.count) > 0:
-                    sample.append(np.hstack([batch.settings, batch.change[:, places]])[:room].copy())
-                spill.add(batch.change)
+            for batch in map(draws.batch, parts):
+                room = _importance.ENOUGH_DRAWS - spill.count
+                with draws.store.writing():
+                    spill.add(batch.change)
                 failed += self._add_failures("failures", batch.part, batch.stored.failures)
                 warnings = list(dict.fromkeys([*warnings, *batch.stored.warnings]))
+                if room > 0:
+                    sample.append(np.hstack([batch.settings, batch.change[:, places]])[:room].copy())
+                    # As early as can be, while workers are still busy.
+                    if len(batch.change) >= room or spill.count + failed == self._job.sweep.draws:
+                        notes = self._add_importance(draws, experiment, places, np.vstack(sample))
             self._rows["intervals"] += _intervals.intervals(draws, spill, self._job.sweep.interval)
-        notes = self._add_importance(draws, experiment, places, np.vstack(sample))
         return [*_count(failed, failed + spill.count, "draws"), *notes, *_marked("In some draws", warnings)]
 
-    def add_grid(self, store: Store, scenario: int, experiment: Experiment) -> list[str]:
+    def add_grid(self, store: Store, parts: Iterable[Part], experiment: Experiment) -> list[str]:
         warnings, failed, total = [], 0, 0
-        for part in store.parts("grid", scenario):
+        for part in parts:
             stored = store.load(part, *_RESULT[:-1])
             rows = stored.rows.sort_by("draw")
             changes = change_pct(rows["base"].to_numpy(), rows["value"].to_numpy()).tolist()

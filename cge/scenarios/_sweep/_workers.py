@@ -2,15 +2,14 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Generator
 from dataclasses import dataclass
 from importlib.util import find_spec
 from numbers import Integral
 
 from cge._errors import InputError
-from cge.scenarios._sweep._job import Part
-from cge.scenarios._sweep._parquet import Solved
 from cge.scenarios._sweep._solver import Solver
+from cge.scenarios._sweep._tally import Tally
 
 # Workers take a few seconds to start, so they pay only if this many seconds of work remain.
 WORTH_SHARING = 8.0
@@ -18,8 +17,6 @@ TRIAL = 1.0
 MOST_WORKERS = 256
 
 _INSTALL = 'pip install "fcge[dask]"'
-
-Keep = Callable[[Part, Solved], None]
 
 
 class Watcher:
@@ -49,41 +46,41 @@ class Where:
             raise InputError(f"Workers and clusters need Dask: {_INSTALL}. Without it, use one process.")
 
 
-def solve_parts(
-    solver: Solver, parts: Iterator[Part], left: int, keep: Keep, watcher: Watcher, where: Where
-) -> None:
-    """`left` counts the draws in the parts."""
+def solve_parts(solver: Solver, tally: Tally, watcher: Watcher, where: Where) -> Generator[None, None, None]:
+    """Goes a step at a time, so that the caller can sum up what is stored while workers solve the rest."""
     workers, cluster = where.workers, where.cluster
     if not cluster and (workers or 1) == 1:
-        workers = _solve_here(solver, parts, left, keep, watcher, may_share=workers is None and _cores() > 1)
-    if not (cluster or workers):
+        workers = yield from _solve_here(solver, tally, watcher, may_share=workers is None and _cores() > 1)
+    if tally.done == tally.total:
         return
-    from cge.scenarios._sweep import _dask
+    from cge.scenarios._sweep import _dask, _tasks
 
     # This process is one of the local workers: it is ready at once, and would else compete with them.
     with _dask.local(workers - 1) if workers else _dask.connected(str(cluster)) as team:
         watcher.say(f"Solving on {workers} workers." if workers else f"Solving on the cluster at {cluster}.")
-        _dask.solve_parts(team, solver.job, parts, keep, watcher.say, solver if workers else None)
+        yield from _tasks.share_out(team, solver, tally, watcher.say)
 
 
 def _solve_here(
-    solver: Solver, parts: Iterator[Part], left: int, keep: Keep, watcher: Watcher, *, may_share: bool
-) -> int | None:
+    solver: Solver, tally: Tally, watcher: Watcher, *, may_share: bool
+) -> Generator[None, None, int | None]:
     """Stops early if workers would finish sooner, and then returns how many."""
-    started, done = time.perf_counter(), 0
-    for part in parts:
-        keep(part, solver.solve(part))
-        done += len(part.values)
-        seconds = time.perf_counter() - started
-        if may_share and seconds > TRIAL and seconds / done * (left - done) > WORTH_SHARING:
+    seconds, before = 0.0, tally.done
+    while parts := tally.take():
+        started = time.perf_counter()
+        tally.keep(parts[0], solver.solve(parts[0]))
+        seconds += time.perf_counter() - started
+        remaining = seconds / (tally.done - before) * (tally.total - tally.done)
+        if may_share and seconds > TRIAL and remaining > WORTH_SHARING:
             if _has_dask():
                 from dask.system import CPU_COUNT  # which also heeds a container's limit
 
                 if CPU_COUNT > 1:
-                    return int(min(CPU_COUNT, max(2, (left - done) / done * seconds // TRIAL)))
+                    return int(min(CPU_COUNT, max(2, remaining // TRIAL)))
             else:
                 watcher.say(f"Solving in one process. To use all {_cores()} cores: {_INSTALL}")
             may_share = False
+        yield
     return None
 
 

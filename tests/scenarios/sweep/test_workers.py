@@ -89,7 +89,7 @@ def test_this_process_is_one_of_the_local_workers(alone, monkeypatch):
 
 
 def test_a_worker_with_another_version_is_refused(team, monkeypatch):
-    monkeypatch.setattr("cge.scenarios._sweep._dask.__version__", "0.0.0")
+    monkeypatch.setattr("cge.scenarios._sweep._tasks.__version__", "0.0.0")
     with pytest.raises(cge.InputError, match="Install the same version on all"):
         cge.sweep(STUDY, cluster=team.client.scheduler.address)
 
