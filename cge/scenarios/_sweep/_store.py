@@ -4,7 +4,7 @@ import json
 import os
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -83,9 +83,16 @@ class Store:
             failures = dict(zip(*found[0].slice(solved).to_pydict().values(), strict=True))
         return Stored(table.slice(0, solved), failures, label["warnings"])
 
-    def scratch(self) -> IO[bytes]:
+    @contextmanager
+    def scratch(self) -> Iterator[IO[bytes]]:
         with self.writing():
-            return tempfile.TemporaryFile(prefix=".", dir=self.folder)
+            file = tempfile.TemporaryFile(prefix=".", dir=self.folder)  # noqa: SIM115
+        try:
+            yield file
+        finally:
+            # Closing tries a failed write again, and that error would hide the first.
+            with suppress(OSError):
+                file.close()
 
     @contextmanager
     def writing(self) -> Iterator[None]:

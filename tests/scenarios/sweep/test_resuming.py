@@ -1,5 +1,7 @@
 """Stored draws: an interrupted sweep goes on, and never mixes with another."""
 
+import errno
+import io
 import json
 import shutil
 from pathlib import Path
@@ -48,6 +50,18 @@ def test_an_interrupted_sweep_loses_and_repeats_nothing(tmp_path, monkeypatch, s
     assert solved == PARTS
     sweep(tmp_path / "whole")
     assert tables(tmp_path / "broken") == tables(tmp_path / "whole")
+
+
+def test_a_disk_that_fills_while_draws_are_summed_up(tmp_path, monkeypatch, solved):
+    class Full(io.BytesIO):
+        def write(self, _):
+            raise OSError(errno.ENOSPC, "No space left")
+
+    with monkeypatch.context() as patch, pytest.raises(cge.InputError, match=r"No space left\)\. Make room"):
+        patch.setattr("tempfile.TemporaryFile", lambda **_: io.BufferedRandom(Full(), 2**20))
+        sweep(tmp_path)
+    sweep(tmp_path)
+    assert solved == PARTS
 
 
 def test_the_files_are_plain_parquet(tmp_path):
