@@ -36,6 +36,7 @@ _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": 
 class Team(NamedTuple):
     client: Any
     process: subprocess.Popen[bytes] | None = None  # which starts local workers, and replaces any that die
+    workers: int = 0  # how many it starts
 
 
 @contextmanager
@@ -71,7 +72,7 @@ def local(workers: int) -> Iterator[Team]:
     ):
         process = _start_workers(cluster.scheduler_address, workers, scratch)
         try:
-            yield Team(client, process)
+            yield Team(client, process, workers)
         finally:
             process.terminate()
             with suppress(subprocess.TimeoutExpired):

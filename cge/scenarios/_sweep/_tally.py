@@ -15,10 +15,13 @@ class Tally:
         self._store, self._advance = store, advance
         self._stored: set[tuple[str, int, int]] = set()
         self.total = self.done = self.failed = 0
+        self.parts_left = 0  # neither stored nor taken
         for part in self._parts():
             self.total += len(part.values)
             if (failed := store.failed_in(part)) is not None:
                 self._count(part, failed)
+            else:
+                self.parts_left += 1
         self._waiting = (part for part in self._parts() if not self.has(part))
         self._untaken = self.total - self.done
 
@@ -30,6 +33,7 @@ class Tally:
         parts, enough = [], self._untaken * (1 - share)
         for part in islice(self._waiting, most):
             parts.append(part)
+            self.parts_left -= 1
             self._untaken -= len(part.values)
             if self._untaken <= enough:
                 break

@@ -4,6 +4,7 @@ import json
 import socket
 import subprocess
 import sys
+import time
 
 import pandas as pd
 import pytest
@@ -86,6 +87,88 @@ def test_this_process_is_one_of_the_local_workers(alone, monkeypatch):
     shared = cge.sweep(STUDY, workers=2)
     assert 0 < len(here) < 1000
     assert shared.draws(levels=True).equals(alone.draws(levels=True))
+
+
+@pytest.mark.parametrize(("parts", "own"), [(1, 1), (2, 1), (6, 3)])
+def test_this_process_keeps_its_share_of_a_few_parts(parts, own, monkeypatch):
+    pytest.importorskip("distributed", reason="the dask extra is not installed")
+    solve, here = _workers.Solver.solve, []
+    monkeypatch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 1)
+    monkeypatch.setattr(_workers.Solver, "solve", lambda s, part: here.append(part) or solve(s, part))
+    assert len(cge.sweep(study(FINANCIAL, draws=16 * parts), workers=2).draws().dropna()) == 16 * parts
+    assert 0 < len(here) <= own
+
+
+def test_the_workers_stop_while_they_hold_a_result(alone, monkeypatch, tmp_path):
+    pytest.importorskip("distributed", reason="the dask extra is not installed")
+    import psutil
+
+    from cge.scenarios._sweep import _dask, _tasks
+
+    start, collect, launchers = _dask._start_workers, _tasks.Tasks.collect, []
+
+    def kill_and_collect(tasks):
+        if not tasks.finished.empty() and launchers[0].poll() is None:
+            launcher = psutil.Process(launchers[0].pid)
+            for process in (launcher, *launcher.children()):
+                process.kill()
+            launchers[0].wait()
+        collect(tasks)
+
+    with monkeypatch.context() as patch, pytest.raises(cge.InputError, match="The workers stopped"):
+        patch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 1)
+        patch.setattr(_dask, "_start_workers", lambda *how: launchers.append(start(*how)) or launchers[0])
+        patch.setattr(_tasks.Tasks, "collect", kill_and_collect)
+        patch.setattr(_tasks, "PATIENCE", 1)
+        cge.sweep(STUDY, workers=2, out=tmp_path, formats="csv")
+    resumed = cge.sweep(STUDY, workers=1, out=tmp_path, formats="csv")
+    assert resumed.draws(levels=True).equals(alone.draws(levels=True))
+
+
+def test_a_result_that_is_slow_to_come_is_asked_for_again(team, alone, monkeypatch):
+    from distributed import Future
+
+    result, waits = Future.result, []
+
+    def slowly(future, timeout):
+        waits.append(timeout)
+        if len(waits) < 3:
+            raise TimeoutError
+        return result(future, timeout)
+
+    monkeypatch.setattr(Future, "result", slowly)
+    shared = cge.sweep(STUDY, cluster=team.client.scheduler.address)
+    assert waits[0] < waits[1] < waits[2]
+    assert shared.draws(levels=True).equals(alone.draws(levels=True))
+
+
+@pytest.mark.parametrize("step", ["__init__", "hand_out", "collect", "_threads"])
+def test_a_scheduler_that_is_lost_before_any_step(step, monkeypatch):
+    distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
+    from cge.scenarios._sweep import _dask, _tasks
+
+    owner, clients = _tasks if step == "_threads" else _tasks.Tasks, []
+    go_on = getattr(owner, step)
+
+    def connect(*address, **options):
+        clients.append(distributed.Client(*address, **options))
+        clients[0]._timeout = 0.1  # for which it tries to connect again
+        return clients[0]
+
+    def stop_first(*arguments):
+        cluster.close()
+        while clients[0].status != "closed":
+            time.sleep(0.01)
+        return go_on(*arguments)
+
+    monkeypatch.setattr(_dask, "Client", connect)
+    monkeypatch.setattr(owner, step, stop_first)
+    quiet = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with (
+        distributed.LocalCluster(n_workers=0, host="127.0.0.1", **quiet) as cluster,
+        pytest.raises(cge.InputError, match="connection to the Dask scheduler was lost"),
+    ):
+        cge.sweep(STUDY, cluster=cluster.scheduler_address)
 
 
 def test_a_worker_with_another_version_is_refused(team, monkeypatch):
