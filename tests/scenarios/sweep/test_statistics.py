@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import qmc
 
 import cge
-from cge.scenarios._sweep import _intervals
+from cge.scenarios._sweep import _importance, _intervals
 from cge.scenarios._sweep._importance import importance
 from tests.scenarios.sweep.studies import DEPOSIT_RATE, FINANCIAL, TAX, interval, study
 
@@ -135,6 +135,20 @@ def test_failed_draws_are_counted_listed_and_left_out():
     assert interval(results, "real_gdp")[["draws", "mean"]].tolist() == [3, pytest.approx(gdp.mean())]
     assert any("1 of 4 draws failed" in note for note in results.notes)
     assert "1 failed" in repr(results)
+
+
+@pytest.mark.parametrize(("draws", "low"), [(31, 1), (32, 1), (33, 1), (32, -0.5), (64, -0.5)])
+def test_settings_are_ranked_once_on_the_first_solved_draws(draws, low, monkeypatch):
+    samples = []
+    monkeypatch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 1)
+    for name, value in {"ENOUGH_DRAWS": 32, "FEWEST_DRAWS": 20}.items():
+        monkeypatch.setattr(_importance, name, value)
+    monkeypatch.setattr(_importance, "importance", lambda _, sample, *rest: samples.append(sample) or [])
+    shock = {"parameter": "productivity", "accounts": ["a_farm"], "set": 1.1}
+    content = study({"shock": 1, "low": low, "high": 2}, scenario={"shock": [shock]}, draws=draws)
+    results = cge.sweep(content, workers=1)
+    solved = results.settings()["shock_1"].drop(results.tables["failures"]["draw"])
+    assert [sample.ravel().tolist() for sample in samples] == [solved.tolist()[:32]]
 
 
 def test_a_draw_with_no_equilibrium_is_a_failure():
