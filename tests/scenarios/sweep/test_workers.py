@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import pandas as pd
 import pytest
@@ -108,10 +109,12 @@ def test_the_workers_stop_while_they_hold_a_result(alone, monkeypatch, tmp_path)
     start, collect, launchers = _dask._start_workers, _tasks.Tasks.collect, []
 
     def kill_and_collect(tasks):
-        if not tasks.finished.empty() and launchers[0].poll() is None:
+        if launchers[0].poll() is None:
+            tasks.finished.put(tasks.finished.get(timeout=300))
             launcher = psutil.Process(launchers[0].pid)
             for process in (launcher, *launcher.children()):
-                process.kill()
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
             launchers[0].wait()
         collect(tasks)
 
