@@ -1,5 +1,6 @@
 """`cge sweep`: solves a study over grids and random draws."""
 
+import signal
 import sys
 from typing import Annotated
 
@@ -53,6 +54,8 @@ def sweep(
     reading = dict(sheet=sheet, cells=cells, decimal=decimal, encoding=encoding, transpose=transpose)  # noqa: C408
     loaded = with_options(load_study(study or DEFAULT_SWEEP, **tables, **reading), draws, seed)
     folder = out or new_folder(loaded._path)
+    # Ended outright, as by `kill` or a batch queue, the sweep could not stop workers that are still starting.
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with Meter("" if out else f'To go on after an interruption, add --out "{folder}"') as meter:
             swept = run_sweep(loaded, folder, solver, where, restart=restart, watcher=meter)
@@ -61,6 +64,8 @@ def sweep(
         again = "without --restart and " * restart
         print(f'\nStopped. To go on, run the same command {again}with --out "{folder}"', file=sys.stderr)
         raise Exit(INTERRUPTED) from None
+    finally:
+        signal.signal(signal.SIGTERM, usual)
     show(swept.run, console := Console())
     show_sweep(swept.run, console)
     names = dict.fromkeys(file.relative_to(folder).parts[0] for file in files)

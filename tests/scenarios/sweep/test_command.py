@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import signal
 
 import pandas as pd
 import pytest
@@ -81,6 +82,18 @@ def test_an_interruption_says_how_to_go_on(cli, monkeypatch):
     done = cli("sweep", THREE_SECTOR / "study.toml", "--out", "out")
     assert done.status == 130
     assert 'run the same command with --out "out"' in done.err
+
+
+def test_a_request_to_terminate_is_an_interruption(cli, monkeypatch):
+    usual = signal.getsignal(signal.SIGTERM)
+
+    def terminate(*_):
+        assert signal.getsignal(signal.SIGTERM) != usual
+        signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr("cge.scenarios._sweep._solver.Solver.solve", terminate)
+    assert cli("sweep", THREE_SECTOR / "study.toml", "--out", "out").status == 130
+    assert signal.getsignal(signal.SIGTERM) == usual
 
 
 def test_when_every_draw_fails_the_files_are_written_and_the_status_is_3(cli, tmp_path):
