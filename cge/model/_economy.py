@@ -97,7 +97,10 @@ class Economy:
             if kind == "exports" and solution.outputs[self.place["export_price", account, ""]] > 0:
                 continue  # They cover their margins, and end only because their maker has closed.
             if kind == "idle" and self.value_of(self.model.factor_price[account], solution) > LEAST_SLACK:
-                account = f"{account} ({zero.index()[1]})"  # It still earns in other activities.
+                # It still earns in other activities, and goes there if it can.
+                if solution.inputs[self.elasticity_slots["factor_mobility"][account]] > 0:
+                    continue
+                account = f"{account} ({zero.index()[1]})"
             found.append(Corner(kind, account, zero))
         return found
 

@@ -1,5 +1,7 @@
 """Factors move between activities, and pay their owners."""
 
+from pyomo.core import Expr_if
+
 from cge.model._algebra import Equation, Model, Term, share_out
 from cge.model._calibration._benchmark import Benchmark
 from cge.model._corners import slack
@@ -47,4 +49,9 @@ def define_factors(m: Model, base: Benchmark) -> None:
 def at_work(m: Model, base: Benchmark, f: str) -> Term:
     """What activities are offered of a factor, less what they leave idle. It is 1 in the base year."""
     uses = base.factors[f].uses
-    return m.employment[f] - sum(use * m.idle[f, a] for a, use in uses.items()) / sum(uses.values())
+    idle = sum(use * m.idle[f, a] for a, use in uses.items())
+    if len(uses) > 1:
+        # A factor that can move at all leaves an activity that pays nothing, unless the others do too.
+        at_wages = sum(use * m.idle[f, a] * m.wage[f, a] for a, use in uses.items()) / m.factor_price[f]
+        idle = Expr_if(m.elasticity.factor_mobility[f] > 0, at_wages, idle)
+    return m.employment[f] - idle / sum(uses.values())

@@ -225,6 +225,18 @@ def test_a_factor_that_is_idle_in_one_activity_is_named_with_it():
     assert "Some of labour (mine) is idle" in said(found)
 
 
+@pytest.mark.parametrize("market", ["full_employment", "wage_curve"])
+@pytest.mark.parametrize("mobility", [0.01, 0.05, 2])
+def test_a_factor_that_can_move_at_all_leaves_an_activity_that_has_closed(mobility, market):
+    settings = {"production": 0, "factor_mobility": mobility}
+    found = solve(mine_with_inputs(), WORTHLESS_ORE, elasticities=settings, closure={"factors": market})
+    # On the CET frontier with nothing in the mine, which had 8 of the 100.
+    farm = 0.92 ** (1 / (1 + mobility)) * found.value("employment", "labour")
+    assert found.value("factor_use", "labour", "farm") == pytest.approx(farm, rel=1e-9)
+    assert "Production ceases in mine" in said(found)
+    assert "idle" not in said(found)
+
+
 def test_idle_workers_are_unemployed():
     settings = {"elasticities": {"production": 0, "factor_mobility": 0}, "closure": {"factors": "wage_curve"}}
     found = solve(mine_with_inputs(), WORTHLESS_ORE, **settings)
