@@ -15,7 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-EXTRAS = {"test": "[test]", "app": "[app]"}
+EXTRAS = {"test": "[test]", "app": "[app]", "sweep": "[dask]"}
 
 
 def install(extra: str) -> None:

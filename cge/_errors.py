@@ -1,5 +1,6 @@
 """The two ways a run can fail, and help with their wording."""
 
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -18,6 +19,12 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if nearest := get_close_matches(name.lower(), by_lower_case, n=1):
         return f'Did you mean "{by_lower_case[nearest[0]]}"?'
     return f"Choose from: {listing(by_lower_case.values(), 20)}." if by_lower_case else "There are none."
+
+
+def install_command(extra: str) -> str:
+    """It names this Python: any other `pip` would look for fcge on the package index, where it is not."""
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    return f'{python} -m pip install "fcge[{extra}]"'
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:

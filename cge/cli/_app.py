@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from cge._errors import InputError
+from cge._errors import InputError, install_command
 
 
 def app(
@@ -24,7 +24,7 @@ def app(
 ) -> None:
     """Open a page on this computer that goes from a workbook to charts."""
     if not all(map(find_spec, ("shiny", "tomli_w"))):
-        raise InputError('The page needs the `app` extra. Install it with: pip install "fcge[app]"')
+        raise InputError(f"The page needs the `app` extra. Install it with: {install_command('app')}")
     from cge.app._server import serve
 
     serve(lang=lang, port=port, browser=browser)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cge._errors import InputError, listing
+from cge._errors import InputError, install_command, listing
 from cge.dsge._compiled import Array
 from cge.dsge._estimation import _diagnostics as diagnostics
 from cge.dsge._estimation._curves import densities, mode_check
@@ -52,7 +52,7 @@ class Estimation(Run):
         try:
             import arviz
         except ImportError:
-            raise InputError('This needs ArviZ. Install it with `pip install "fcge[arviz]"`.') from None
+            raise InputError(f"This needs ArviZ. Install it with: {install_command('arviz')}") from None
         groups: dict[str, Any] = {
             "posterior": by_name(names, draws.values.transpose(2, 0, 1)),
             "sample_stats": {"lp": draws.kept[..., -1]},

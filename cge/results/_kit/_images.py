@@ -5,7 +5,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from cge._errors import InputError
+from cge._errors import InputError, install_command
 from cge.results._kit._bars import draw_bars, draw_stacks
 from cge.results._kit._canvas import INK, MUTED, WIDTH, Canvas
 from cge.results._kit._charts import Bars, Chart, Lines, Sankey, Stacks
@@ -52,7 +52,7 @@ def rasteriser() -> Any:
         import resvg_py
     except ImportError:
         raise InputError(
-            'PNG charts need an extra: run `pip install "fcge[images]"`. SVG charts need nothing more.'
+            f"PNG charts need an extra, which SVG charts do not. Install it with: {install_command('images')}"
         ) from None
     return resvg_py
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from numbers import Integral
 
-from cge._errors import InputError
+from cge._errors import InputError, install_command
 from cge.scenarios._sweep._solver import Solver
 from cge.scenarios._sweep._tally import Tally
 
@@ -16,7 +16,7 @@ WORTH_SHARING = 8.0
 TRIAL = 1.0
 MOST_WORKERS = 256
 
-_INSTALL = 'pip install "fcge[dask]"'
+_INSTALL = install_command("dask")
 
 
 class Watcher:
@@ -43,7 +43,7 @@ class Where:
         if cluster and workers:
             raise InputError("A cluster has workers of its own. Give --cluster or --workers, not both.")
         if (cluster or (workers or 1) > 1) and not _has_dask():
-            raise InputError(f"Workers and clusters need Dask: {_INSTALL}. Without it, use one process.")
+            raise InputError(f"Workers and clusters need Dask. Use one process, or install it: {_INSTALL}")
 
 
 def solve_parts(solver: Solver, tally: Tally, watcher: Watcher, where: Where) -> Generator[None, None, None]:

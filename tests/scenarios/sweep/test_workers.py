@@ -216,6 +216,8 @@ def test_without_dask_one_process_does_it_all_and_says_how_to_get_more(alone, mo
     for name, value in {"TRIAL": 0, "WORTH_SHARING": 0, "_cores": lambda: 4}.items():
         monkeypatch.setattr(_workers, name, value)
     assert cge.sweep(STUDY, progress=True).draws().equals(alone.draws())
-    assert capsys.readouterr().err.count('To use all 4 cores: pip install "fcge[dask]"') == 1
-    with pytest.raises(cge.InputError, match=r"need Dask: pip install"):
+    said = capsys.readouterr().err
+    assert (said.count("To use all 4 cores"), said.count('-m pip install "fcge[dask]"')) == (1, 1)
+    with pytest.raises(cge.InputError, match="need Dask") as refusal:
         cge.sweep(STUDY, workers=2)
+    assert sys.executable in str(refusal.value)
