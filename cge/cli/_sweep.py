@@ -1,5 +1,6 @@
 """`cge sweep`: solves a study over grids and random draws."""
 
+import os
 import signal
 import sys
 from typing import Annotated
@@ -40,6 +41,8 @@ def sweep(
     balance: Balance = False,
 ) -> None:
     """See how results depend on elasticities, rates, shocks and closures."""
+    # Idle threads of the linear algebra would spin on the cores that the workers need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from rich.console import Console
 
     from cge.results._output import chosen_formats, new_folder, write_run

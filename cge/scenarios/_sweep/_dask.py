@@ -5,8 +5,9 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,6 +38,7 @@ class Team(NamedTuple):
     client: Any
     process: subprocess.Popen[bytes] | None = None  # which starts local workers, and replaces any that die
     workers: int = 0  # how many it starts
+    dismiss: Callable[[], None] = lambda: None  # asks local workers to stop, and does not wait
 
 
 @contextmanager
@@ -68,13 +70,14 @@ def local(workers: int) -> Iterator[Team]:
             scheduler_kwargs={"dashboard": False},
             silence_logs=logging.CRITICAL,
         ) as cluster,
-        Client(cluster, set_as_default=False) as client,
+        Client(cluster, set_as_default=False, direct_to_workers=True) as client,
     ):
         process = _start_workers(cluster.scheduler_address, workers, scratch)
+        dismiss = cache(process.terminate)  # A second signal would cut their closing short.
         try:
-            yield Team(client, process, workers)
+            yield Team(client, process, workers, dismiss)
         finally:
-            process.terminate()
+            dismiss()
             with suppress(subprocess.TimeoutExpired):
                 process.wait(PATIENCE)
             process.kill()

@@ -59,6 +59,8 @@ def solve_parts(solver: Solver, tally: Tally, watcher: Watcher, where: Where) ->
     with _dask.local(workers - 1) if workers else _dask.connected(str(cluster)) as team:
         watcher.say(f"Solving on {workers} workers." if workers else f"Solving on the cluster at {cluster}.")
         yield from _tasks.share_out(team, solver, tally, watcher.say)
+        team.dismiss()
+        yield  # They close while the caller makes the last tables.
 
 
 def _solve_here(
