@@ -9,7 +9,6 @@ The exit status is 1 if a target is missed. It needs Linux or macOS, for the pea
 import argparse
 import compileall
 import os
-import platform
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -24,6 +23,7 @@ from cge_parts.processes import (
     ROOT,
     Worker,
     install_peers,
+    machine,
     python,
     run,
     whole_run,
@@ -167,8 +167,7 @@ def report(names: list[str], scratch: Path) -> Iterator[str]:
                 yield "|---" * len(row) + "|"
         yield ""
     clock = "in processor time on one thread (`--busy`)" if BUSY else "by the clock"
-    machine = f"{os.cpu_count()} cores, {platform.machine()} {platform.system()}"
-    yield f"Measured on {machine}, Python {platform.python_version()}, {clock}."
+    yield f"Measured on {machine()}, {clock}."
     yield f"The load average was {load:.1f} before the run, and {os.getloadavg()[1]:.1f} during it."
 
 

@@ -1,4 +1,4 @@
-"""Times `cge sweep` on the bundled Iran sweep, and prints the table of docs/sensitivity.md.
+"""Times `cge sweep` on the bundled Iran sweep, and prints the table of docs/speed.md.
 
     python benchmarks/sweep.py
 
@@ -16,7 +16,8 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-ROOT = Path(__file__).parent.parent
+from cge_parts.processes import ROOT, machine
+
 FEW, MANY = 10_000, 100_000
 ROUNDS = 5
 
@@ -86,6 +87,7 @@ def main() -> None:
     print(
         f"| {MANY // 2:,}, twice at once | 1 each | {figures(apart)} | None ({gains(runs[1], runs[3])[1]}) |"
     )
+    print(f"\nMeasured on {machine()}.")
     sys.exit(not all(row[-1] for row in rows))
 
 

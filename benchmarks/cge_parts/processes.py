@@ -6,6 +6,8 @@ It imports nothing large, because a child's peak memory starts from its parent's
 import csv
 import json
 import os
+import platform
+import re
 import subprocess
 import sys
 import time
@@ -24,6 +26,13 @@ BUSY = "--busy" in sys.argv
 
 def python(program: str, *arguments: object) -> list[str]:
     return [sys.executable if program == "fcge" else str(PEERS_HOME / "bin" / "python"), *map(str, arguments)]
+
+
+def machine() -> str:
+    about = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.+)", about.read_text(encoding="utf-8") if about.exists() else "")
+    processor = f"{named[1] if named else platform.processor()} {platform.machine()}".strip()
+    return f"{os.cpu_count()} cores of {processor}, {platform.system()}, Python {platform.python_version()}"
 
 
 def install_peers() -> None:
