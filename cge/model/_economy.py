@@ -10,13 +10,14 @@ from cge._errors import NoSolution
 from cge.model._algebra import Model, Term
 from cge.model._books import TOLERANCE, Array, Books
 from cge.model._calibration._benchmark import Benchmark
-from cge.model._catalogue import Key
+from cge.model._catalogue import VARIABLES, Key
 from cge.model._corners import Corner
 from cge.model._elasticities import CALIBRATED, ElasticityTable
 from cge.sam._table import Sam
 from cge.solve._system import Solution, System, Unsolved
 
 LEAST_SLACK = 1e-9
+FIRM = 1e-7  # The most that an amount may depend on how a corner was found, as a share of the economy.
 
 
 class Economy:
@@ -30,9 +31,9 @@ class Economy:
         self._books = Books(m.ledger, base)
         outputs = [*results.values(), *self._books.outputs]
         # A flow that has ceased could meet a target at any level of the freed parameter.
-        corners = corners and not m.targets
+        test = self._loose if corners and not m.targets else None
         self.system = System(
-            m, outputs=outputs, checked=m.walras, check_rank=False, barrier=m.barrier, corners=corners
+            m, outputs=outputs, checked=m.walras, check_rank=False, barrier=m.barrier, corners=test
         )
         # The solver keeps its own prices and quantities positive, but subsistence can be negative.
         self._positive = [self.place["consumption", c, h] for c, h in m.consumer_demand]
@@ -54,6 +55,19 @@ class Economy:
             _, good, consumer = self.keys[self._positive[column]]
             found[row] = f'"{consumer}" would consume a negative amount of "{good}"'
         return found
+
+    def _loose(self, changes: Array) -> str | None:
+        """The amount that moves most, if any does. A price in a market that has closed may."""
+        moved = np.abs(changes[: len(self.keys)]) * self._is_amount
+        if moved.max() < FIRM * self.base.size:
+            return None
+        variable, *accounts = filter(None, self.keys[moved.argmax()])
+        return f"{variable} ({', '.join(accounts)})" if accounts else variable
+
+    @cached_property
+    def _is_amount(self) -> Array:
+        amounts = {name for name, variable in VARIABLES.items() if variable.unit in ("quantity", "money")}
+        return np.array([key[0] in amounts for key in self.keys])
 
     def slot(self, item: Any) -> int:
         """Where a parameter or a fixed variable is among the inputs."""
@@ -87,11 +101,15 @@ class Economy:
     def _unknowns(self) -> dict[int, int]:
         return {id(variable): i for i, variable in enumerate(self.system.unknowns)}
 
+    def is_zero(self, variable: Any, solution: Solution) -> bool:
+        """Whether a variable that has a corner stands at it, whatever trace the barrier leaves."""
+        return bool(solution.barrier and solution.barrier / self.value_of(variable, solution) > LEAST_SLACK)
+
     def corners(self, solution: Solution) -> list[Corner]:
         """Those at which a solution stands."""
         found = []
         for corner in self.model.corners if solution.barrier else ():
-            if solution.barrier / self.value_of(corner.zero, solution) <= LEAST_SLACK:
+            if not self.is_zero(corner.zero, solution):
                 continue
             kind, account, zero = corner
             if kind == "exports" and solution.outputs[self.place["export_price", account, ""]] > 0:

@@ -2,6 +2,7 @@
 
 from pyomo.core import Expr_if
 
+from cge.model import _ces as ces
 from cge.model._algebra import Equation, Model, Term, share_out
 from cge.model._calibration._benchmark import Benchmark
 from cge.model._corners import slack
@@ -18,7 +19,7 @@ def define_factors(m: Model, base: Benchmark) -> None:
     # Each activity's part of the factor, relative to its base part. New capital moves it between years.
     m.installed = given(dict.fromkeys(base.factor_uses, 1.0))
     # What an activity cannot use even at a wage of zero.
-    m.idle = {(f, a): slack(m, "idle", f, wage) for (f, a), wage in m.wage.items()}
+    idle = {(f, a): slack(m, "idle", f, wage) for (f, a), wage in m.wage.items()}
 
     @m.Expression(m.wage.index_set())
     def factor_bill(m: Model, f: str, a: str) -> Term:
@@ -26,7 +27,7 @@ def define_factors(m: Model, base: Benchmark) -> None:
 
     @m.Constraint(m.wage.index_set())
     def supply_to_activity(m: Model, f: str, a: str) -> Equation:
-        offered = m.factor_use[f, a] + m.idle[f, a]
+        offered = m.factor_use[f, a] + idle[f, a]
         if len(base.factors[f].uses) == 1:
             return offered == m.employment[f]
         friction = 1 / (1 + m.elasticity.factor_mobility[f])
@@ -36,7 +37,7 @@ def define_factors(m: Model, base: Benchmark) -> None:
     @m.Constraint(base.employed)
     def factor_market(m: Model, f: str) -> Equation:
         uses = base.factors[f].uses
-        earnings = sum(m.factor_bill[f, a] + uses[a] * m.wage[f, a] * m.idle[f, a] for a in uses)
+        earnings = sum(m.factor_bill[f, a] + uses[a] * m.wage[f, a] * idle[f, a] for a in uses)
         return m.factor_price[f] * m.employment[f] == earnings / sum(uses.values())
 
     for f, a in base.factor_uses:
@@ -47,11 +48,13 @@ def define_factors(m: Model, base: Benchmark) -> None:
 
 
 def at_work(m: Model, base: Benchmark, f: str) -> Term:
-    """What activities are offered of a factor, less what they leave idle. It is 1 in the base year."""
-    uses = base.factors[f].uses
-    idle = sum(use * m.idle[f, a] for a, use in uses.items())
-    if len(uses) > 1:
-        # A factor that can move at all leaves an activity that pays nothing, unless the others do too.
-        at_wages = sum(use * m.idle[f, a] * m.wage[f, a] for a, use in uses.items()) / m.factor_price[f]
-        idle = Expr_if(m.elasticity.factor_mobility[f] > 0, at_wages, idle)
-    return m.employment[f] - idle / sum(uses.values())
+    """What activities use of a factor, which at a corner may be less than they are offered.
+
+    It is 1 in the base year. The uses of a factor that can move are measured on its CET frontier.
+    """
+    uses, mobility = base.factors[f].uses, m.elasticity.factor_mobility[f]
+    if len(uses) == 1:
+        return Expr_if(m.barrier, m.factor_use[f, next(iter(uses))], m.employment[f])
+    friction = Expr_if(mobility > 0, 1 / (1 + mobility), 0)
+    used = {a: m.factor_use[f, a] / m.installed[f, a] ** friction for a in uses}
+    return Expr_if(m.barrier, ces.mean(uses, used, 1 / (1 - friction)), m.employment[f])

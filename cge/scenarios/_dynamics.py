@@ -105,7 +105,7 @@ class Horizon:
             indexes = {
                 h: economy.value_of(economy.model.consumption[h], solution) for h in economy.base.households
             }
-            corners = corner_warnings(economy.corners(solution))
+            corners = corner_warnings(economy, solution)
             path.append(Year(solution, found, indexes, corners))
             stocks = growth.advance(stocks, solution)
         return path

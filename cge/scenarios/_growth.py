@@ -109,9 +109,16 @@ class Growth:
         """New capital goes where the old is, and more so where it earns more."""
         goods = self._economy.base.investment_goods
         investment = sum(good.value * self._volume(k, solution) for k, good in goods.items())
-        rents = np.array([self._read(solution, "wage", *use) for use in self.capital_uses])
-        weights = capital * (rents / rents.max()) ** self._settings.capital_response
+        rents = np.array([self._rent(solution, f, a) for f, a in self.capital_uses])
+        weights = capital * (rents / rents.max() if rents.any() else 1) ** self._settings.capital_response
         return (1 - self._settings.depreciation) * capital + investment * weights / weights.sum()
+
+    def _rent(self, solution: Solution, f: str, a: str) -> float:
+        """Nothing, if the activity has closed or has capital to spare."""
+        economy, m = self._economy, self._economy.model
+        if economy.is_zero(m.output[a], solution) or economy.is_zero(m.wage[f, a], solution):
+            return 0.0
+        return self._read(solution, "wage", f, a)
 
     def _carried(self, side: str, positions: list[tuple[str, str]], solution: Solution) -> Array:
         """Inflation erodes what is fixed in local money, and so leaves the two sides equal."""

@@ -6,7 +6,6 @@ import numpy as np
 
 from cge._errors import listing
 from cge.model._catalogue import VARIABLES
-from cge.model._corners import Corner
 from cge.model._economy import Economy
 from cge.model._elasticities import factor_markets
 from cge.model._settings import Settings
@@ -114,10 +113,16 @@ def _unmet_needs(experiment: Experiment, *, is_dynamic: bool) -> dict[str, str]:
     return {key: need for key, (is_met, need) in needs.items() if not is_met}
 
 
-def corner_warnings(corners: Sequence[Corner]) -> list[str]:
-    names = {kind: dict.fromkeys(c.account for c in corners if c.kind == kind) for kind in _CORNERS}
-    found = [text.format(listing(names[kind])) for kind, text in _CORNERS.items() if names[kind]]
-    return [_AT_A_CORNER, *found] if found else []
+def corner_warnings(economy: Economy, solution: Solution, *, singly: bool = False) -> list[str]:
+    """A sentence for each kind of corner, or with `singly` for each account."""
+    if not solution.barrier:
+        return []
+    found, corners = [_AT_A_CORNER], economy.corners(solution)
+    for kind, text in _CORNERS.items():
+        names = list(dict.fromkeys(corner.account for corner in corners if corner.kind == kind))
+        groups = [[name] for name in names] if singly else [names]
+        found += [text.format(listing(group)) for group in groups if group]
+    return found
 
 
 def cautions(economy: Economy, solution: Solution) -> list[str]:
@@ -128,7 +133,7 @@ def cautions(economy: Economy, solution: Solution) -> list[str]:
         outside = [key[1] for key, value in values.items() if key[0] == variable and not low <= value <= high]
         return listing(dict.fromkeys(outside))
 
-    found = corner_warnings(economy.corners(solution))
+    found = corner_warnings(economy, solution)
     if values["real_gdp", "", ""] < 0:
         found.append(
             "Real GDP is negative: prices have moved too far for those of the base year to measure it."

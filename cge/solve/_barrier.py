@@ -2,15 +2,16 @@
 
 A model marks a possible corner with a term `barrier / x`: the slack that may be positive only if x is zero.
 With a wide barrier every variable stays clear of zero, so the solution can be followed through the change.
-The barrier then narrows until no result depends on it.
+The barrier then narrows, and a root is refused if it still depends on the barrier.
 """
 
+from collections.abc import Callable
 from math import log
 
 import numpy as np
 
 from cge.solve._continuation import Method, Point, follow
-from cge.solve._equations import Equations
+from cge.solve._equations import Equations, with_barrier
 from cge.solve._kernels import Array
 from cge.solve._names import describe
 from cge.solve._reader import NARROWEST
@@ -21,9 +22,12 @@ NARROW = log(1e-20)
 UNDERFLOW = -600.0  # The barrier stops short of its narrowest if a variable's logarithm would pass this.
 SETTLED = 1e-6  # The largest elasticity to the barrier that a variable may keep, unless it is vanishing.
 
+# Takes how far each output moves with the weights of the slacks, and names one that should not, if any does.
+Loose = Callable[[Array], str | None]
+
 
 class Barrier:
-    """`equations` have the barrier's logarithm as their last input. Arguments called inputs leave it out."""
+    """`equations` have their corners. Arguments called inputs leave out the barrier."""
 
     def __init__(self, equations: Equations, method: Method) -> None:
         self._equations, self._method = equations, method
@@ -31,15 +35,15 @@ class Barrier:
 
     def path(self, z: Array, origin: Array, inputs: Array, width: float) -> list[Point]:
         """The points tried between a solution z, which belongs to `origin`, and the inputs."""
-        widened = self._follow(z, np.append(origin, NARROWEST), np.append(origin, width))[-1]
+        widened = self._follow(z, with_barrier(origin, NARROWEST), with_barrier(origin, width))[-1]
         if not widened.is_end:
             return []
-        return self._follow(widened.attempt.z, np.append(origin, width), np.append(inputs, width))
+        return self._follow(widened.attempt.z, with_barrier(origin, width), with_barrier(inputs, width))
 
     def narrowed(self, point: Point) -> Point | None:
         """The solution for the same inputs, once the barrier is all but gone."""
         wide = point.v[self._equations.tape.inputs]
-        narrow, narrowest = (np.append(wide[:-1], width) for width in (NARROW, NARROWEST))
+        narrow, narrowest = (with_barrier(wide[:-2], width) for width in (NARROW, NARROWEST))
         point = self._follow(point.attempt.z, wide, narrow)[-1]
         if not point.is_end:
             return None
@@ -52,15 +56,20 @@ class Barrier:
         return points
 
 
-def unsettled(equations: Equations, v: Array, z: Array) -> str | None:
+def unsettled(equations: Equations, v: Array, z: Array, loose: Loose) -> str | None:
     """Why a root still depends on the barrier, if it does. Only what falls to zero with it may."""
     equations.residual(v, z)
     equations.finish(v)
     if (factors := equations.factorise(equations.entries(v))) is None:
         return "the corner is not unique"
-    narrower = np.append(np.zeros(len(equations.inputs) - 1), -1.0)[:, None]
-    slopes = -factors.solve(equations.residual_changes(v, narrower))[:, 0]
-    slopes = np.where(equations.logged, slopes, np.abs(slopes) / np.maximum(np.abs(z), 1.0))
-    if slopes.max() < SETTLED:
-        return None
-    return f"at a corner, {describe(equations.unknowns[slopes.argmax()])} has no finite limit"
+    moves = np.zeros((len(equations.inputs), 2))
+    moves[-2:] = np.diag([1.0, -1.0])
+    changes = -factors.solve(equations.residual_changes(v, moves))
+    narrower = changes[:, 1]
+    slopes = np.where(equations.logged, narrower, np.abs(narrower) / np.maximum(np.abs(z), 1.0))
+    if not slopes.max() < SETTLED:
+        return f"at a corner, {describe(equations.unknowns[slopes.argmax()])} has no finite limit"
+    # Among a range of equilibria the barrier picks one, and other weights on the slacks would pick another.
+    if name := loose(equations.output_changes(v, moves, changes)[:, 0]):
+        return f"the corner is not unique, since {name} could take other values"
+    return None

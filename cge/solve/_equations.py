@@ -45,6 +45,11 @@ def statement_of(model: Any, outputs: Iterable[Any], checked: Iterable[Any], bar
     return Statement(model, solved, each, list(outputs), barrier)
 
 
+def with_barrier(inputs: Array, width: float) -> Array:
+    """The inputs of equations with corners. They end with no tilt, and the barrier's logarithm."""
+    return np.append(inputs, [0.0, width])
+
+
 class Equations:
     """Arrays have a row for each item, and a column for each draw if they are 2-D."""
 
@@ -77,8 +82,11 @@ class Equations:
 
     def _note_leaves(self, reader: Reader, interior: "Equations | None") -> None:
         self.inputs = reader.inputs
-        levels = [*interior.base_inputs, NARROWEST] if interior else [item() for item in self.inputs]
-        self.base_inputs: Array = np.array(levels, dtype=float)
+        self.base_inputs: Array = (
+            with_barrier(interior.base_inputs, NARROWEST)
+            if interior
+            else np.array([item() for item in self.inputs], dtype=float)
+        )
         self.unknowns = [unknown.variable for unknown in reader.unknowns]
         self.base = np.array([unknown.start for unknown in reader.unknowns], dtype=float)
         self.sizes = np.array([unknown.size for unknown in reader.unknowns], dtype=float)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, reduce
-from math import log
+from math import log, sin
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from pyomo.core import PositiveReals, Suffix
 from pyomo.core import expr as pyomo
 
 from cge._errors import InputError
-from cge.solve._graph import UNIT, Graph, Node, Value, number, scaled, single, total
+from cge.solve._graph import UNIT, Form, Graph, Node, Value, number, scaled, single, total
 from cge.solve._kernels import ELEMENTWISE
 from cge.solve._names import describe
 from cge.solve._nodes import PowerMean, PowerSum
@@ -64,11 +64,12 @@ def _kind(cls: type) -> str | None:
 
 
 class Reader:
-    """Terms of the form `barrier / x` are left out, unless `take_barrier` is called first."""
+    """The barrier is 0 in `barrier / x` and in `Expr_if(barrier, ...)`, unless `take_barrier` is called."""
 
     def __init__(self, model: Any, barrier: Any = None) -> None:
         self.graph = Graph()
         self._barrier = barrier
+        self._tilt: Form | None = None
         self.unknowns: list[Unknown] = []
         self.inputs: list[Any] = []
         self.input_nodes: list[int] = []
@@ -81,13 +82,16 @@ class Reader:
         self._alive: list[Any] = []
 
     def take_barrier(self, unknowns: Sequence[Any], starts: Sequence[float], inputs: Sequence[Any]) -> None:
-        """The unknowns and inputs keep the order that they had without it. Its logarithm is a last input."""
+        """The unknowns and inputs keep the order that they had without it.
+
+        Two inputs follow: a tilt, which gives each term `barrier / x` its own weight, and its logarithm.
+        """
         for variable, start in zip(unknowns, starts, strict=True):
             self._values[id(variable)] = self._unknown(variable, start)
         for item in inputs:
             self._values[id(item)] = self._input(item)
+        self._tilt = self._input(self._barrier).factor
         self._values[id(self._barrier)] = Value(UNIT, self._input(self._barrier).factor)
-        self._barrier = None
 
     def scaling_factor(self, item: Any) -> float | None:
         factor = self._factors.get(item) if self._factors else None
@@ -112,8 +116,8 @@ class Reader:
         values, kind = self._values, _kind(item.__class__)
         if kind == "number":
             value = Value(number(float(item)), {})
-        elif kind == "division" and item.args[0] is self._barrier:
-            value = Value({}, {})
+        elif kind in ("division", "if") and item.args[0] is self._barrier:
+            value = self._with_barrier(kind, item.args, depth + 1)
         elif kind == "power_mean":
             value = self._power_mean(item)
         elif kind == "power_sum":
@@ -128,6 +132,17 @@ class Reader:
         values[id(item)] = value
         self._alive.append(item)
         return value
+
+    def _with_barrier(self, kind: str, args: Sequence[Any], depth: int) -> Value:
+        def read(arg: Any) -> Value:
+            return self._values.get(id(arg)) or self._read(arg, depth)
+
+        if kind == "if":
+            return read(args[2] if self._tilt is None else args[1])
+        if self._tilt is None:
+            return Value({}, {})
+        weight = Value(UNIT, scaled(self._tilt, sin(len(self._alive) ** 2 + 1)))  # as good as random
+        return self.graph.times(weight, self.graph.over(*map(read, args)))
 
     def node(self, expression: Any) -> int:
         if (node := self._nodes.get(id(expression))) is None:

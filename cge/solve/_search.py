@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from cge.solve._barrier import WIDTHS, Barrier, unsettled
+from cge.solve._barrier import WIDTHS, Barrier, Loose, unsettled
 from cge.solve._continuation import Point, follow, limit, nearer_origin
-from cge.solve._equations import Equations
+from cge.solve._equations import Equations, with_barrier
 from cge.solve._ipopt import NAMES, binding, ipopt
 from cge.solve._kernels import Array
 from cge.solve._linear import Factors
@@ -18,7 +18,7 @@ Method = Callable[[Equations, Array, Array], Attempt]
 
 
 class Search:
-    def __init__(self, judge: Judge, inputs: Array, accept: Accept | None, *, corners: bool) -> None:
+    def __init__(self, judge: Judge, inputs: Array, accept: Accept | None, corners: Loose | None) -> None:
         self._equations, self._judge, self._inputs, self._accept = judge.equations, judge, inputs, accept
         self._corners = corners
         self._v = self._equations.tape.prepare(inputs)
@@ -47,7 +47,7 @@ class Search:
     def near_corner(self, start: Solution) -> Solution | None:
         """From one corner to another at which the same flows have ceased, as most small changes go."""
         equations = self._equations.with_corners
-        v = equations.tape.prepare(np.append(self._inputs, np.log(start.barrier)))
+        v = equations.tape.prepare(with_barrier(self._inputs, np.log(start.barrier)))
         attempt = newton(equations, v, equations.scaled(start.x), patient=False)
         found = self._at_corner("Newton + barrier", v, attempt) if attempt.error < TOLERANCE else None
         self._reason = None
@@ -135,7 +135,7 @@ class Search:
                 method, newton(equations, self._v, z)._replace(iterations=attempt.iterations)
             )
         found = self._verdict(self._judge.with_corners, v, method, attempt)
-        if found and (reason := unsettled(equations.with_corners, v, z)):
+        if found and self._corners and (reason := unsettled(equations.with_corners, v, z, self._corners)):
             self._reason = reason
             return None
         return found

@@ -11,8 +11,9 @@ from scipy.sparse import csc_array
 
 from cge._errors import InputError, suggest
 from cge.solve import _rank
+from cge.solve._barrier import Loose
 from cge.solve._batch import batch_size, broyden_many
-from cge.solve._equations import Equations, statement_of
+from cge.solve._equations import Equations, statement_of, with_barrier
 from cge.solve._kernels import Array
 from cge.solve._linear import Factors
 from cge.solve._newton import CLOSE
@@ -47,7 +48,7 @@ class System:
 
     The inputs are the mutable parameters and fixed variables. `checked` are deactivated equations that must
     hold at a solution, and `outputs` are expressions to evaluate there. Terms `barrier / x` count as 0,
-    unless `corners` are allowed and no solution is found without them.
+    unless there is a test for `corners` and no solution is found without them.
     """
 
     def __init__(
@@ -58,7 +59,7 @@ class System:
         checked: Iterable[Any] = (),
         check_rank: bool = True,
         barrier: Any = None,
-        corners: bool = False,
+        corners: Loose | None = None,
     ) -> None:
         with _quiet(), no_collection():
             self._equations = equations = Equations(statement_of(model, outputs, checked, barrier))
@@ -166,7 +167,7 @@ class System:
         accept: Accept | None,
         factors: Factors | None,
     ) -> Solution:
-        search = Search(self._judge, inputs, accept, corners=self._corners)
+        search = Search(self._judge, inputs, accept, self._corners)
         if start and start.barrier:
             if solver == "auto" and (found := search.near_corner(start)):
                 return found
@@ -195,7 +196,7 @@ class System:
         with _quiet():
             equations, v = self._at(solution)
             if solution.barrier:
-                moves = np.pad(moves, ((0, 1), (0, 0)))
+                moves = np.pad(moves, ((0, 2), (0, 0)))
             equations.finish(v)
             factors = equations.factorise(equations.entries(v))
             if factors is None:
@@ -227,7 +228,7 @@ class System:
         """The equations that a solution satisfies, and their slots there."""
         equations, inputs = self._equations, solution.inputs
         if solution.barrier:
-            equations, inputs = equations.with_corners, np.append(inputs, np.log(solution.barrier))
+            equations, inputs = equations.with_corners, with_barrier(inputs, np.log(solution.barrier))
         return equations, _slots(equations, solution.x, inputs)
 
     def _as_inputs(self, values: ArrayLike, dimensions: int) -> Array:

@@ -1,5 +1,6 @@
 """Equilibria in which a flow ceases or a price is zero. Each is small enough to solve on paper."""
 
+from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -272,3 +273,90 @@ def test_subtotals_cross_the_point_where_a_wage_reaches_zero():
     )
     parts = cge.run(settings, sam=sam).tables["subtotals"].query("variable == 'output'")
     assert parts.contribution.tolist() == pytest.approx([100 / 3 - 50, 100 - 50], abs=1e-3)
+
+
+def test_subtotals_follow_a_path_into_a_corner_and_out_again():
+    # Grain pays so well part of the way that the mine closes, until the tax opens it again.
+    dearer = shock("world_export_price", ["grain"], set=3)
+    tax = shock("export_tax", ["grain"], set=0.8, recipients={"people": 1})
+    settings, sam = study(farm_and_mine(40), dearer, tax, analysis={"subtotals": True})
+    results = cge.run(settings, sam=sam)
+    assert not results.notes
+    parts = results.tables["subtotals"].query("variable == 'output' and account == 'mine'")
+
+    [experiment] = prepare(load_study(settings, sam=sam), calibrate(sam))
+    economy, shares = experiment.economy, np.linspace(0, 1, 21)
+
+    def mine(price, rate):
+        inputs = experiment.shocked(experiment.before, {0: 1 + 2 * price, 1: 0.8 * rate})
+        return economy.solve(inputs).outputs[economy.place["output", "mine", ""]]
+
+    # The same path in steps, where each shock goes first in half.
+    steps = [mine(b, a) - mine(a, a) + mine(b, b) - mine(a, b) for a, b in pairwise(shares)]
+    assert parts.contribution.iloc[0] == pytest.approx(sum(steps) / 2, rel=0.05)
+
+
+@pytest.mark.parametrize("market", ["wage_curve", "specific"])
+def test_a_corner_that_is_not_unique_is_refused(market):
+    # Ore is worthless and the mine's labour is free, so it may as well dig ore to discard as stand idle.
+    settings = {"elasticities": {"factor_mobility": 0, "production": 1}, "closure": {"factors": market}}
+    with pytest.raises(cge.NoSolution, match="the corner is not unique"):
+        solve(mine_with_inputs(), shock("world_export_price", ["ore"], set=0.09), **settings)
+
+
+@pytest.mark.parametrize("supply", [1.35, 2, 20])
+def test_the_employment_of_a_free_factor_does_not_depend_on_its_supply(supply):
+    settings = {"elasticities": NESTS | {"factor_mobility": 2}, "closure": {"numeraire": "capital"}}
+    found = solve(fixed_proportions(), shock("factor_supply", ["labour"], multiply=supply), **settings)
+    # Each activity gets half of capital's income, where it had 3/4 and 1/4. Its CET exponent is 2/3.
+    steel, cloth = (0.5 / 0.75) ** (2 / 3), (0.5 / 0.25) ** (2 / 3)
+    frontier = (steel**1.5 / 3 + 2 * cloth**1.5 / 3) ** (2 / 3)
+    assert found.value("employment", "labour") == pytest.approx(60 * frontier, rel=1e-9)
+
+
+def test_every_answer_that_needs_the_barrier_says_so():
+    nests = {"value_added": {"steel": 0, "cloth": 1}, "factor_mobility": {"labour": 1e-4, "capital": inf}}
+    more = shock("factor_supply", ["labour"], multiply=2)
+    found = solve(fixed_proportions(), more, elasticities=NESTS | nests, closure={"numeraire": "capital"})
+    assert "corner solution" in said(found)
+
+
+def mine_with_capital():
+    kinds = dict.fromkeys(("farm", "mine"), "activity") | dict.fromkeys(
+        ("grain", "ore", "cloth"), "commodity"
+    )
+    kinds |= {"labour": "labour", "capital": "capital", "people": "household", "saving": "capital_account"}
+    payments = {"farm": {"labour": 60, "capital": 30}, "mine": {"labour": 4, "capital": 6, "cloth": 10}}
+    payments |= {"grain": {"farm": 90}, "ore": {"mine": 20}, "cloth": {"world": 60}}
+    payments |= {"world": {"grain": 40, "ore": 20}, "labour": {"people": 64}, "capital": {"people": 36}}
+    payments |= {"people": {"grain": 40, "cloth": 40, "saving": 20}, "saving": {"grain": 10, "cloth": 10}}
+    return make_sam(kinds | {"world": "world"}, payments)
+
+
+@pytest.mark.parametrize(("mobility", "response"), [(0, 0.05), (2, 0.05), (100, 1), (inf, 1)])
+def test_an_activity_that_has_closed_gets_no_new_capital(mobility, response):
+    settings, sam = study(
+        mine_with_capital(),
+        shock("world_export_price", ["ore"], set=0.15),
+        elasticities={"production": 0, "factor_mobility": mobility},
+        dynamics={"years": 10, "depreciation": 0.05, "capital_response": response},
+    )
+    paths = cge.run(settings, sam=sam).tables["paths"]
+    mine = paths.query("variable == 'capital_stock' and by == 'mine'").value.to_numpy()
+    assert mine / mine[0] == pytest.approx(0.95 ** np.arange(10), rel=1e-12)
+
+
+def test_flows_that_a_tax_leaves_alone_give_it_no_marginal_cost():
+    kinds = dict.fromkeys(("farm", "mine"), "activity") | dict.fromkeys(
+        ("grain", "ore", "cloth"), "commodity"
+    )
+    kinds |= {"labour": "labour", "people": "household", "world": "world", "duty": "export_tax"}
+    payments = {"farm": {"labour": 80}, "mine": {"labour": 18}, "grain": {"farm": 80}, "cloth": {"world": 40}}
+    payments |= {"ore": {"mine": 18, "duty": 2}, "duty": {"people": 2}, "world": {"grain": 20, "ore": 20}}
+    payments |= {"labour": {"people": 98}, "people": {"grain": 60, "cloth": 40}}
+    # Only ore is taxed, so only its rate moves, and the mine closes.
+    tax = shock("export_tax", multiply=6, recipients={"people": 1})
+    settings, sam = study(make_sam(kinds, payments), tax, analysis={"marginal_cost": True})
+    [row] = cge.run(settings, sam=sam).tables["marginal_cost"].itertuples()
+    assert row.revenue_yield is None
+    assert row.note.startswith("Nothing is left to tax.")

@@ -80,7 +80,7 @@ def marginal_costs(
     for name, lever, move in zip(taxes, levers, np.diff(steps, axis=0), strict=True):
         old, new = (_margin(economy, at, lever, move) for at in (before, after))
         note = new.note or (old.note and f"In the base year only. {old.note}")
-        note = " ".join(filter(None, [note, *corner_warnings(economy.corners(after))]))
+        note = " ".join(filter(None, [note, *corner_warnings(economy, after)]))
         yield scenario.name, name, old.cost, new.cost, *new.losses, new.revenue_yield, note
 
 
@@ -171,7 +171,7 @@ def _margin(economy: Economy, at: Solution, lever: Lever, move: Array) -> Margin
     static, funds = bases * move[lever.slots], change("funds")
     blanks = (None,) * len(LOSSES)
     # What is left of a flow that has ceased is the solver's, and so is any ratio of its changes.
-    if at.barrier and np.abs(bases).sum() < LEAST_BASE * economy.base.size:
+    if at.barrier and np.abs(bases[move[lever.slots] != 0]).sum() < LEAST_BASE * economy.base.size:
         return Margin(None, blanks, None, "Nothing is left to tax.")
     if abs(static.sum()) <= LEAST_YIELD * np.abs(static).sum():
         return Margin(None, blanks, None, "The shock leaves the tax's static revenue as it was.")

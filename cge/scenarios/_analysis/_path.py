@@ -2,6 +2,7 @@
 Pearson, 2000)."""
 
 from collections.abc import Callable, Mapping
+from functools import cache, partial
 
 import numpy as np
 
@@ -32,6 +33,9 @@ class Track:
             self._known[point] = self._solve(point, self._known[nearest])
         return self._known[point]
 
+    def meets_corner(self) -> bool:
+        return any(solution.barrier for solution in self._known.values())
+
 
 def contributions(
     system: System,
@@ -53,6 +57,7 @@ def contributions(
     step = last.inputs - first.inputs
     track = Track(lambda share, start: solve(first.inputs + share * step, start=start), {0: first, 1: last})
 
+    @cache
     def slopes(share: float) -> Array:
         try:
             if (found := track.at(share)).barrier and found.residual > CLOSE:  # it stalled at that edge
@@ -63,8 +68,10 @@ def contributions(
 
     if not moves.any():
         return np.zeros((len(moves), len(places)))
-    aim, tolerance = AT_A_CORNER if last.barrier else (AIM, TOLERANCE)
-    parts, error = quad_vec(slopes, 0, 1, aim, aim, norm="max", limit=MOST_INTERVALS, quadrature="gk15")
+    integral = partial(quad_vec, slopes, 0, 1, norm="max", quadrature="gk15")
+    integral(limit=1)  # A first look, which is not solved twice: a path may enter a corner and leave it.
+    aim, tolerance = AT_A_CORNER if track.meets_corner() else (AIM, TOLERANCE)
+    parts, error = integral(aim, aim, limit=MOST_INTERVALS)
     miss = np.abs(parts.sum(axis=0) - (after - before) / sizes).max(initial=error)
     if not miss <= tolerance:
         raise NoSolution(

@@ -140,7 +140,7 @@ def _kept(economy: Economy, keys: list[Key], numbers: Any, base: Array, solution
     outputs, places = np.array([solution.outputs for solution in solutions]), [economy.place[k] for k in keys]
     extremes = [replace(solutions[0], outputs=end, barrier=0.0) for end in (outputs.min(0), outputs.max(0))]
     # Corner by corner, so that the parts of a sweep say the same thing in the same words.
-    warnings = [w for found in solutions for c in economy.corners(found) for w in corner_warnings([c])]
+    warnings = [warning for found in solutions for warning in corner_warnings(economy, found, singly=True)]
     warnings += [warning for extreme in extremes for warning in cautions(economy, extreme)]
     base, value = (without_noise(economy, keys, figures[:, places]) for figures in (base, outputs))
     return Answers(numbers, keys, base, value, warnings)
