@@ -1,4 +1,4 @@
-"""Solves seeded large shocks on ten published SAMs, and audits every answer without the compiled model.
+"""Solves seeded large shocks on ten published SAMs, and audits every answer with Pyomo.
 
     python -m benchmarks.robustness [--shocks 100] [--goods one all] [--only NAME ...]
 
@@ -13,6 +13,7 @@ import tempfile
 import time
 import zlib
 from collections import Counter
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ from pyomo.core.expr import numeric_expr as algebra
 from benchmarks.cge_parts import real
 from benchmarks.cge_parts.free_lunch import free_lunch
 from cge.model._calibration._benchmark import calibrate
+from cge.model._catalogue import VARIABLES
 from cge.model._economy import Economy
 from cge.scenarios._experiment import Experiment
 from cge.scenarios._load import load_sam, load_study
@@ -64,20 +66,36 @@ def gross(term) -> float:
     return abs(value(term))
 
 
+@lru_cache(maxsize=1)
+def equations_of(economy: Economy) -> list[tuple[Constraint, float]]:
+    """Each with the size below which its sides count as nothing, since amounts may cancel."""
+    economy.system.load(economy.solve(economy.system.base_inputs))
+    found = []
+    for equation in economy.model.component_data_objects(Constraint):
+        sides = equation.expr.args
+        # An index, however small, must be right in its digits.
+        size = 0.0 if any(map(_is_index, sides)) else max(map(gross, sides)) or economy.base.size
+        found.append((equation, 1e-3 * size))
+    return found
+
+
 def audit(economy: Economy, solution: Solution) -> list[str]:
-    """What is wrong with an answer. Pyomo evaluates the equations, the dropped one included."""
+    """What is wrong with an answer. Pyomo evaluates the results and equations, the dropped one included."""
+    equations = equations_of(economy)
     economy.system.load(solution)
     faults = [v.name for v in economy.system.unknowns if _is_index(v) and not 0 < v.value < np.inf]
     # It is the product of each slack and its variable, so one of the two must be nothing.
     faults += ["the barrier"] * (not 0 <= value(economy.model.barrier) < 2e-20)
-    for equation in economy.model.component_data_objects(Constraint):
+    for equation, least in equations:
         sides = equation.expr.args
         left, right = map(value, sides)
-        # Amounts of money may cancel to nothing. An index, however small, must be right in its digits.
-        least = 0.0 if any(map(_is_index, sides)) else 1e-3 * economy.base.size
         gap = abs(left - right)
         if not (gap <= 1e-7 * max(abs(left), abs(right), least) or gap <= 1e-10 * max(map(gross, sides))):
             faults.append(equation.name)
+    for (key, term), found in zip(economy.results.items(), economy.values(solution), strict=True):
+        least = 1e-3 * (economy.base.size if VARIABLES[key[0]].unit in ("quantity", "money") else 1)
+        if not abs(value(term) - found) <= 1e-9 * max(abs(found), least):
+            faults.append(" ".join(key).strip())
     cells = economy.sam(solution).cells
     if not np.abs(cells.sum(0) - cells.sum(1)).max() < 1e-8 * np.abs(cells).sum(0).max():
         faults.append("the SAM's balance")

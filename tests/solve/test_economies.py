@@ -96,6 +96,9 @@ def test_large_shocks_on_real_sams_solve_and_pass_an_audit(real_sams, name, good
     x = answers[0].x.copy()
     x[0] *= 1 + 1e-5
     assert robustness.audit(economy, replace(answers[0], x=x))
+    outputs = answers[0].outputs.copy()
+    outputs[economy.place["cpi", "", ""]] *= 1 + 1e-7
+    assert "cpi" in robustness.audit(economy, replace(answers[0], outputs=outputs))
 
 
 @pytest.mark.parametrize("first", ["pass", "import scipy.sparse"])
