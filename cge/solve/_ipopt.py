@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from cge._errors import InputError
+from cge._signals import uninterrupted
 from cge.solve._equations import Equations
 from cge.solve._kernels import Array
 from cge.solve._newton import AIM, Attempt, largest_error
@@ -96,6 +97,7 @@ def _cyipopt(problem: _Problem, z: Array, options: dict[str, Any]) -> int:
     return counts[-1]
 
 
+@uninterrupted()  # CasADi takes Ctrl-C as a wish to end this one solve, and tells no one.
 def _casadi(problem: _Problem, z: Array, options: dict[str, Any]) -> int:
     import casadi
 

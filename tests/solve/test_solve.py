@@ -1,6 +1,7 @@
 """One solve: the methods, their fall-backs, and the checks on an answer."""
 
 import pickle
+import signal
 
 import numpy as np
 import pytest
@@ -56,6 +57,18 @@ def test_ipopt_is_silent(ipopt, capfd):
     with pytest.raises(Unsolved):
         one_equation(lambda x, p: pyo.sqrt(x) == p).solve([-1], solver=ipopt)
     assert capfd.readouterr() == ("", "")
+
+
+def test_ctrl_c_inside_ipopt_is_not_lost(ipopt, monkeypatch):
+    entries = _ipopt._Problem.entries
+
+    def interrupted(*args):
+        signal.raise_signal(signal.SIGINT)
+        return entries(*args)
+
+    monkeypatch.setattr(_ipopt._Problem, "entries", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        one_equation(lambda x, p: x**3 == p).solve([8], solver=ipopt)
 
 
 def test_without_cyipopt_casadi_serves(monkeypatch):

@@ -16,6 +16,7 @@ from distributed import Client, LocalCluster
 from distributed.utils import silence_logging_cmgr
 
 from cge._errors import InputError
+from cge._signals import uninterrupted
 
 LOOPBACK = "127.0.0.1"
 PATIENCE = 10  # seconds, for a scheduler to answer
@@ -77,10 +78,11 @@ def local(workers: int) -> Iterator[Team]:
         try:
             yield Team(client, process, workers, dismiss)
         finally:
-            dismiss()
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(PATIENCE)
-            process.kill()
+            with uninterrupted():
+                dismiss()
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(PATIENCE)
+                process.kill()
 
 
 def _start_workers(scheduler: str, workers: int, scratch: str) -> subprocess.Popen[bytes]:

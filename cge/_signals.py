@@ -1,0 +1,24 @@
+"""Holds back Ctrl-C where it would be lost, or would cut tidying short."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """A signal that Python handles, and that arrives in the block, takes effect after it."""
+    is_main = threading.current_thread() is threading.main_thread()  # No other thread hears signals.
+    handled = [
+        each for each in (signal.SIGINT, signal.SIGTERM) if is_main and callable(signal.getsignal(each))
+    ]
+    heard: list[int] = []
+    usual = {each: signal.signal(each, lambda number, frame: heard.append(number)) for each in handled}
+    try:
+        yield
+    finally:
+        for each, handler in usual.items():
+            signal.signal(each, handler)
+        if heard:
+            signal.raise_signal(heard[0])
