@@ -45,7 +45,7 @@ def sweep(
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from rich.console import Console
 
-    from cge.results._output import chosen_formats, new_folder, write_run
+    from cge.results._output import chosen_formats, new_folder, set_aside_last_run, write_run
     from cge.results._sweep_terminal import Meter, show_sweep
     from cge.results._terminal import show
     from cge.scenarios._load import load_study
@@ -61,7 +61,8 @@ def sweep(
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with Meter("" if out else f'To go on after an interruption, add --out "{folder}"') as meter:
-            swept = run_sweep(loaded, folder, solver, where, restart=restart, watcher=meter)
+            anew = set_aside_last_run if restart else None
+            swept = run_sweep(loaded, folder, solver, where, restart=anew, watcher=meter)
         files = write_run(swept.run, folder, chosen, lang)
     except KeyboardInterrupt:
         again = "without --restart and " * restart

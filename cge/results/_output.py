@@ -55,7 +55,7 @@ def write_run(run: Run, folder: Path, formats: Sequence[str], lang: str) -> list
         text = json.dumps(record(run, names), indent=2, ensure_ascii=False, allow_nan=False)
         (scratch / "run.json").write_text(text + "\n", encoding="utf-8", newline="\n")
         _refuse_to_replace_inputs(run, [folder / name for name in (*names, "run.json")])
-    _set_aside(folder, [name for name in earlier if name not in names])
+    _set_aside(folder, [name for name in earlier if name not in names], "the results are written, but ")
     return [folder / name for name in (*names, "run.json")]
 
 
@@ -83,7 +83,12 @@ def _files_of_last_run(folder: Path) -> list[str]:
         return []
 
 
-def _set_aside(folder: Path, names: list[str]) -> None:
+def set_aside_last_run(folder: Path) -> None:
+    if names := _files_of_last_run(folder):
+        _set_aside(folder, [*names, "run.json"])
+
+
+def _set_aside(folder: Path, names: list[str], done: str = "") -> None:
     """Left where they are, an earlier run's files would pass for this one's."""
     shelves = (folder / (f"earlier-{n}" if n > 1 else "earlier") for n in count(1))
     shelf = next(shelf for shelf in shelves if not shelf.exists())
@@ -94,6 +99,6 @@ def _set_aside(folder: Path, names: list[str]) -> None:
                 (folder / name).replace(shelf / name)
             except OSError:
                 raise InputError(
-                    f"{folder}: the results are written, but {name} is from an earlier run and could not be "
-                    "moved aside. Close it, and move or delete it."
+                    f"{folder}: {done}{name} is from an earlier run and could not be moved aside. "
+                    "Close it, and move or delete it."
                 ) from None

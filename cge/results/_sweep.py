@@ -15,7 +15,7 @@ import numpy as np
 
 from cge._errors import InputError
 from cge.model._names import resolve
-from cge.results._output import USUAL_FORMATS, chosen_formats
+from cge.results._output import USUAL_FORMATS, chosen_formats, set_aside_last_run
 from cge.results._results import Results
 from cge.results._sweep_terminal import Meter
 from cge.scenarios._load import StudySource, load_study
@@ -99,7 +99,8 @@ def sweep(
         if out is None:
             stack.callback(shutil.rmtree, folder, ignore_errors=True)
         with Meter() if progress else nullcontext() as meter:
-            swept = run_sweep(loaded, folder, solver, Where(workers, cluster), restart=restart, watcher=meter)
+            anew = set_aside_last_run if restart else None
+            swept = run_sweep(loaded, folder, solver, Where(workers, cluster), restart=anew, watcher=meter)
         results = SweepResults(swept)
         # A scratch folder lasts as long as the results that read from it.
         weakref.finalize(results, stack.pop_all().close)

@@ -1,7 +1,7 @@
 """Runs a sweep: the central case, and then the tables, solving each part that is not yet stored."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -52,9 +52,10 @@ def run_sweep(
     solver: str,
     where: Where,
     *,
-    restart: bool = False,
+    restart: Callable[[Path], None] | None = None,
     watcher: Watcher | None = None,
 ) -> Swept:
+    """To start anew, give as `restart` what clears the folder of tables. The draws are then set aside."""
     started, watcher = time.perf_counter(), watcher or Watcher()
     if study.dynamics:
         raise InputError(
@@ -64,7 +65,9 @@ def run_sweep(
     compiled: dict[str, Economy] = {}
     central = run_study(study, solver=solver, compiled=compiled)
     plan = SweepPlan(central, compiled)
-    store = Store(folder, plan.job, plan.part_sizes(), restart=restart)
+    if restart:
+        restart(folder)
+    store = Store(folder, plan.job, plan.part_sizes(), restart=bool(restart))
     for line in plan.remarks:
         watcher.say(line)
     tally = Tally(store, watcher.advance)

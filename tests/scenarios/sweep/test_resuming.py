@@ -124,6 +124,20 @@ def test_restart_sets_the_old_draws_aside(tmp_path):
         old.draws()
 
 
+def test_an_interrupted_restart_leaves_no_old_table_beside_the_new_draws(tmp_path, monkeypatch):
+    sweep(tmp_path)
+    before = tables(tmp_path)
+
+    def interrupt(*args):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Solver, "solve", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        sweep(tmp_path, seed=2, restart=True)
+    assert {path.name for path in tmp_path.iterdir()} == {"sweep", "sweep-earlier-1", "earlier"}
+    assert tables(tmp_path / "earlier") == before
+
+
 def test_a_file_from_elsewhere_is_refused(tmp_path):
     sweep(tmp_path / "ours")
     sweep(tmp_path / "theirs", seed=2)
