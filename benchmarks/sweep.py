@@ -2,7 +2,7 @@
 
     python benchmarks/sweep.py
 
-It needs twenty minutes, the dask extra, two idle cores, 1 GB of disk, and Linux or macOS for the peak
+It needs half an hour, the dask extra, two idle cores, 1 GB of disk, and Linux or macOS for the peak
 memory of a process. The exit status is 1 if a target is missed.
 """
 
