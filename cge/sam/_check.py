@@ -78,7 +78,7 @@ def _gdp(totals: Gdp) -> pd.DataFrame:
     sides = {"income": {**totals.by_income, "GDP": totals.income}}
     sides["spending"] = {**totals.by_spending, "GDP": totals.spending}
     rows = [
-        (side, item, value, 100 * value / (items["GDP"] or np.nan))
+        (side, item, value, value / (items["GDP"] or np.nan) * 100)
         for side, items in sides.items()
         for item, value in items.items()
     ]
