@@ -23,7 +23,7 @@ from pyomo.core.expr import numeric_expr as algebra
 from benchmarks.cge_parts import real
 from benchmarks.cge_parts.free_lunch import free_lunch
 from cge.model._calibration._benchmark import calibrate
-from cge.model._catalogue import VARIABLES
+from cge.model._catalogue import AMOUNTS, VARIABLES
 from cge.model._economy import Economy
 from cge.scenarios._experiment import Experiment
 from cge.scenarios._load import load_sam, load_study
@@ -93,7 +93,7 @@ def audit(economy: Economy, solution: Solution) -> list[str]:
         if not (gap <= 1e-7 * max(abs(left), abs(right), least) or gap <= 1e-10 * max(map(gross, sides))):
             faults.append(equation.name)
     for (key, term), found in zip(economy.results.items(), economy.values(solution), strict=True):
-        least = 1e-3 * (economy.base.size if VARIABLES[key[0]].unit in ("quantity", "money") else 1)
+        least = 1e-3 * (economy.base.size if VARIABLES[key[0]].unit in AMOUNTS else 1)
         if not abs(value(term) - found) <= 1e-9 * max(abs(found), least):
             faults.append(" ".join(key).strip())
     cells = economy.sam(solution).cells

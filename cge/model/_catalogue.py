@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 # A price or an index is 1 in the base year, a quantity is valued at base prices, and money at current prices.
 Unit = Literal["price", "index", "quantity", "money", "rate"]
+AMOUNTS: tuple[Unit, ...] = ("quantity", "money")  # These are in the SAM's own unit.
 
 # A result's variable, its account, and its second index. Either index may be empty.
 Key = tuple[str, str, str]

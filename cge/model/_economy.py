@@ -10,7 +10,7 @@ from cge._errors import NoSolution
 from cge.model._algebra import Model, Term
 from cge.model._books import TOLERANCE, Array, Books
 from cge.model._calibration._benchmark import Benchmark
-from cge.model._catalogue import VARIABLES, Key
+from cge.model._catalogue import AMOUNTS, VARIABLES, Key
 from cge.model._corners import Corner
 from cge.model._elasticities import CALIBRATED, ElasticityTable
 from cge.sam._table import Sam
@@ -66,7 +66,7 @@ class Economy:
 
     @cached_property
     def _is_amount(self) -> Array:
-        amounts = {name for name, variable in VARIABLES.items() if variable.unit in ("quantity", "money")}
+        amounts = {name for name, variable in VARIABLES.items() if variable.unit in AMOUNTS}
         return np.array([key[0] in amounts for key in self.keys])
 
     def slot(self, item: Any) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from cge._errors import InputError, NoSolution
 from cge.model._books import Array
-from cge.model._catalogue import VARIABLES, Key
+from cge.model._catalogue import AMOUNTS, VARIABLES, Key
 from cge.model._economy import Economy
 from cge.scenarios._experiment import Experiment
 from cge.scenarios._growth import Growth
@@ -155,7 +155,7 @@ class Horizon:
 
 def _without_residue(found: dict[Key, float], base_year: dict[Key, float]) -> dict[Key, float]:
     """What stays at 0 does so only to the solver's tolerance, which is no base for a percentage."""
-    least = {"rate": 1e-10} | dict.fromkeys(("money", "quantity"), 1e-10 * abs(found["real_gdp", "", ""]))
+    least = {"rate": 1e-10} | dict.fromkeys(AMOUNTS, 1e-10 * abs(found["real_gdp", "", ""]))
     zeros = [key for key, value in base_year.items() if not value]
     return found | {key: 0.0 for key in zeros if abs(found[key]) < least.get(VARIABLES[key[0]].unit, 0)}
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from cge.model._books import Array
 from cge.model._calibration._benchmark import Benchmark
-from cge.model._catalogue import VARIABLES, Key
+from cge.model._catalogue import AMOUNTS, VARIABLES, Key
 from cge.model._economy import Economy
 from cge.model._elasticities import ElasticityTable
 from cge.sam._table import Sam
@@ -99,7 +99,7 @@ def result_rows(
 
 def without_noise(economy: Economy, keys: Sequence[Key], values: Array) -> Array:
     """Amounts that cancel, and prices at a corner, leave a trace from which a percentage would be absurd."""
-    least = {"price": 1e-12} | dict.fromkeys(("money", "quantity"), 1e-12 * economy.base.size)
+    least = {"price": 1e-12} | dict.fromkeys(AMOUNTS, 1e-12 * economy.base.size)
     floors = [least.get(VARIABLES[key[0]].unit, 0.0) if key[0] in VARIABLES else 0.0 for key in keys]
     return np.where(np.abs(values) < floors, 0.0, values)
 

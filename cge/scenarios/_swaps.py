@@ -9,7 +9,7 @@ from pyomo.core import Block, Constraint, Param, Reals, Var, value
 from cge._errors import InputError, listing, suggest
 from cge.model._algebra import Model, Term
 from cge.model._calibration._benchmark import Benchmark
-from cge.model._catalogue import VARIABLES, Key
+from cge.model._catalogue import AMOUNTS, VARIABLES, Key
 from cge.model._government import smaller_levies
 from cge.model._names import resolve
 from cge.model._variables import given
@@ -41,7 +41,7 @@ def make_swap(m: Model, base: Benchmark, swap: Swap, results: Mapping[Key, Term]
         start = value(result)
         block.goal = Param(initialize=start, mutable=True, domain=Reals)
         block.target = Constraint(expr=result == block.goal, doc=f"target for {swap.variable}")
-        is_amount = VARIABLES[swap.variable].unit in ("quantity", "money")
+        is_amount = VARIABLES[swap.variable].unit in AMOUNTS
         m.scaling_factor[block.target] = 1 / max(abs(start), base.size / 100 if is_amount else 1.0)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from cge.model._calibration._benchmark import Benchmark
-from cge.model._catalogue import VARIABLES
+from cge.model._catalogue import AMOUNTS, VARIABLES
 from cge.scenarios._outcome import Outcome
 
 # The solver's tolerance. A smaller relative change has no meaningful sign.
@@ -97,7 +97,7 @@ class Case:
     def _size(self, variable: str, account: str, by: str, base: float) -> float:
         if variable.endswith("_variation") and (at := self.outcome.place.get(("utility", account, by))):
             return abs(float(self.outcome.base[at]))
-        if unit_of(variable) in ("money", "quantity") and (not base or variable in _BALANCES):
+        if unit_of(variable) in AMOUNTS and (not base or variable in _BALANCES):
             return max(abs(base), self.base.size)
         return max(abs(base), 0.01) if unit_of(variable) == "rate" else abs(base)
 

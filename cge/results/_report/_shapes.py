@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from cge.model._catalogue import Key
+from cge.model._catalogue import AMOUNTS, Key
 from cge.results._kit import Bars, Block, Cell, Column, Details, Series, Table
 from cge.results._kit._charts import finite
 from cge.results._report._figures import ABSENT, Case, Figure, Measure, measure_of, unit_of
@@ -204,5 +204,5 @@ def _base(view: View, key: Key) -> Cell:
 
 
 def _base_note(view: View, keys: Sequence[Key]) -> str:
-    has_amounts = any(unit_of(key[0]) in ("money", "quantity") for key in keys)
+    has_amounts = any(unit_of(key[0]) in AMOUNTS for key in keys)
     return view("base_note", unit=view.money) if has_amounts else ""

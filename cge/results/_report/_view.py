@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from cge.model._catalogue import Key
+from cge.model._catalogue import AMOUNTS, Key
 from cge.model._names import match, resolve
 from cge.results._kit import language
 from cge.results._report._figures import Case, Measure, measure_of, unit_of
@@ -133,7 +133,7 @@ class View:
     def change_unit(self, measure: Measure, variable: str = "gdp") -> str:
         """In a word or two, for a cell or a column's head."""
         if measure == "amount":
-            return self.money if unit_of(variable) in ("money", "quantity") else self("head.change")
+            return self.money if unit_of(variable) in AMOUNTS else self("head.change")
         return self(f"unit.in_{measure}")
 
     def change_caption(self, measure: Measure, variable: str = "") -> str:
@@ -142,7 +142,7 @@ class View:
             return self(f"unit.change_{basis}")
         if measure == "points":
             return self("unit.change_points")
-        is_amount = unit_of(variable) in ("money", "quantity")
+        is_amount = unit_of(variable) in AMOUNTS
         return (
             self("unit.change_amount", unit=self.level_unit(variable)) if is_amount else self("head.change")
         )
@@ -159,7 +159,7 @@ class View:
             unit = "percent" if not change else "point" if abs(value) == 0.01 else "points"
             return self(f"unit.{unit}", value=number)
         number = self.say.number(value, signed=change)
-        is_amount = unit_of(variable) in ("money", "quantity")
+        is_amount = unit_of(variable) in AMOUNTS
         return self("unit.amount", value=number, unit=self.money) if is_amount else number
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cge.model._books import Array
-from cge.model._catalogue import VARIABLES
+from cge.model._catalogue import AMOUNTS, VARIABLES
 from cge.scenarios._analysis._labels import distinct, shock_names
 from cge.scenarios._analysis._path import contributions
 from cge.scenarios._experiment import Experiment
@@ -26,7 +26,7 @@ def subtotals(
     goals = ["target: " + " ".join([target.variable, *(target.of or ())]) for target in scenario.target]
     if not (names := distinct(shock_names(scenario) + goals)):
         return
-    is_amount = [VARIABLES[key[0]].unit in ("money", "quantity") for key in outcome.keys]
+    is_amount = [VARIABLES[key[0]].unit in AMOUNTS for key in outcome.keys]
     least_size = np.where(is_amount, economy.base.size / 100, 0.01)
     solve, ends = partial(economy.solve, solver=solver), (experiment.base_year, solution)
     places = _places(experiment, solution, outcome)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cge.model._books import Array
-from cge.model._catalogue import VARIABLES
+from cge.model._catalogue import AMOUNTS, VARIABLES
 from cge.scenarios._outcome import Outcome
 from cge.scenarios._sweep._job import Part
 from cge.scenarios._sweep._store import Store, Stored
@@ -35,9 +35,7 @@ class Draws:
         self.keys = [key for key in central.keys if key[0] in store.job.variables]
         places = [central.place[key] for key in self.keys]
         self.in_levels = central.base[places] == 0
-        sizes = np.array(
-            [size if VARIABLES[key[0]].unit in ("money", "quantity") else 1.0 for key in self.keys]
-        )
+        sizes = np.array([size if VARIABLES[key[0]].unit in AMOUNTS else 1.0 for key in self.keys])
         self._noise = NOISE * np.maximum(
             np.abs(central.base[places]), np.where(self.in_levels, 10, 0.01) * sizes
         )
