@@ -2,7 +2,7 @@
 Pearson, 2000)."""
 
 from collections.abc import Callable, Mapping
-from functools import cache, partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -57,7 +57,7 @@ def contributions(
     step = last.inputs - first.inputs
     track = Track(lambda share, start: solve(first.inputs + share * step, start=start), {0: first, 1: last})
 
-    @cache
+    @lru_cache(15)  # Only the points of the first look are asked for again.
     def slopes(share: float) -> Array:
         try:
             if (found := track.at(share)).barrier and found.residual > CLOSE:  # it stalled at that edge
