@@ -53,7 +53,7 @@ def at_work(m: Model, base: Benchmark, f: str) -> Term:
     It is 1 in the base year. The uses of a factor that can move are measured on its CET frontier.
     """
     uses, mobility = base.factors[f].uses, m.elasticity.factor_mobility[f]
-    if len(uses) == 1:
+    if len(uses) == 1:  # No equation then has its mobility, and a corner may bring in no new input.
         return Expr_if(m.barrier, m.factor_use[f, next(iter(uses))], m.employment[f])
     friction = Expr_if(mobility > 0, 1 / (1 + mobility), 0)
     used = {a: m.factor_use[f, a] / m.installed[f, a] ** friction for a in uses}

@@ -11,7 +11,7 @@ from math import log
 import numpy as np
 
 from cge.solve._continuation import Method, Point, follow
-from cge.solve._equations import Equations, with_barrier
+from cge.solve._equations import BARRIER_INPUTS, Equations, with_barrier
 from cge.solve._kernels import Array
 from cge.solve._names import describe
 from cge.solve._reader import NARROWEST
@@ -43,7 +43,7 @@ class Barrier:
     def narrowed(self, point: Point) -> Point | None:
         """The solution for the same inputs, once the barrier is all but gone."""
         wide = point.v[self._equations.tape.inputs]
-        narrow, narrowest = (with_barrier(wide[:-2], width) for width in (NARROW, NARROWEST))
+        narrow, narrowest = (with_barrier(wide[:-BARRIER_INPUTS], width) for width in (NARROW, NARROWEST))
         point = self._follow(point.attempt.z, wide, narrow)[-1]
         if not point.is_end:
             return None
@@ -62,8 +62,8 @@ def unsettled(equations: Equations, v: Array, z: Array, loose: Loose) -> str | N
     equations.finish(v)
     if (factors := equations.factorise(equations.entries(v))) is None:
         return "the corner is not unique"
-    moves = np.zeros((len(equations.inputs), 2))
-    moves[-2:] = np.diag([1.0, -1.0])
+    moves = np.zeros((len(equations.inputs), BARRIER_INPUTS))
+    moves[-BARRIER_INPUTS:] = np.diag([1.0, -1.0])  # more tilt, and a narrower barrier
     changes = -factors.solve(equations.residual_changes(v, moves))
     narrower = changes[:, 1]
     slopes = np.where(equations.logged, narrower, np.abs(narrower) / np.maximum(np.abs(z), 1.0))

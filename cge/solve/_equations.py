@@ -26,6 +26,7 @@ from cge.solve._residuals import (
 from cge.solve._tape import Tape, run
 
 ROUNDING = 1e-3  # Up to a thousand times its guessed size, a variable needs no allowance for rounding.
+BARRIER_INPUTS = 2  # how many `with_barrier` adds
 
 
 class Statement(NamedTuple):

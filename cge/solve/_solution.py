@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cge._errors import NoSolution
-from cge.solve._equations import Equations
+from cge.solve._equations import BARRIER_INPUTS, Equations
 from cge.solve._kernels import Array
 from cge.solve._names import describe
 from cge.solve._newton import TOLERANCE
@@ -87,7 +87,7 @@ class Judge:
         x, inputs, outputs, checks, errors = (np.array(part.T, order="C", ndmin=2) for part in columns)
         barriers = np.zeros(len(x))
         if equations.has_corners:
-            inputs, barriers = inputs[:, :-2], np.exp(inputs[:, -1])
+            inputs, barriers = inputs[:, :-BARRIER_INPUTS], np.exp(inputs[:, -1])
         largest, checked = errors.max(1, initial=0.0), checks.max(1, initial=0.0)
         inside = (x > self._lower) & (x < self._upper)
         sound = (largest < TOLERANCE) & (checked < TOLERANCE) & inside.all(1) & np.isfinite(outputs).all(1)

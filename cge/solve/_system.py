@@ -13,7 +13,7 @@ from cge._errors import InputError, suggest
 from cge.solve import _rank
 from cge.solve._barrier import Loose
 from cge.solve._batch import batch_size, broyden_many
-from cge.solve._equations import Equations, statement_of, with_barrier
+from cge.solve._equations import BARRIER_INPUTS, Equations, statement_of, with_barrier
 from cge.solve._kernels import Array
 from cge.solve._linear import Factors
 from cge.solve._newton import CLOSE
@@ -196,7 +196,7 @@ class System:
         with _quiet():
             equations, v = self._at(solution)
             if solution.barrier:
-                moves = np.pad(moves, ((0, 2), (0, 0)))
+                moves = np.pad(moves, ((0, BARRIER_INPUTS), (0, 0)))
             equations.finish(v)
             factors = equations.factorise(equations.entries(v))
             if factors is None:
