@@ -73,29 +73,31 @@ def main() -> None:
     rounds = [
         (sweep(FEW, 1), sweep(MANY, 1), sweep(MANY, 2), side_by_side(), sweep(FEW, 2)) for _ in range(ROUNDS)
     ]
-    runs = list(zip(*rounds, strict=True))
-    few, many, shared, apart, few_shared = (sorted(each)[ROUNDS // 2] for each in runs)
-    if len({used.intervals for used in (*runs[1], *runs[2])}) > 1:
+    few, many, shared, apart, few_shared = zip(*rounds, strict=True)
+    if len({used.intervals for used in (*many, *shared)}) > 1:
         sys.exit("Two workers gave other intervals than one.")
-    growth, (gain, in_words) = many.megabytes / few.megabytes, gains(runs[1], runs[2])
-    short_gain, short_in_words = gains(runs[0], runs[4])
+    growth, (gain, in_words) = middle(many).megabytes / middle(few).megabytes, gains(many, shared)
+    short_gain, short_in_words = gains(few, few_shared)
     rows = [
-        (FEW, 1, few, "Under 30 s", few.seconds < 30),
+        (FEW, 1, few, "Under 30 s", middle(few).seconds < 30),
         (FEW, 2, few_shared, f"1.7 times faster than one ({short_in_words})", short_gain >= 1.7),
         (MANY, 1, many, f"Flat memory, within 10% ({growth:.2f} times)", growth < 1.1),
         (MANY, 2, shared, f"1.7 times faster than one ({in_words})", gain >= 1.7),
     ]
     print("| Draws | Workers | Clock | Processor | Largest process | Target |\n|--:|--:|--:|--:|--:|---|")
-    for draws, workers, used, target, met in rows:
-        print(f"| {draws:,} | {workers} | {figures(used)} | {target}: {'met' if met else 'MISSED'} |")
-    print(
-        f"| {MANY // 2:,}, twice at once | 1 each | {figures(apart)} | None ({gains(runs[1], runs[3])[1]}) |"
-    )
+    for draws, workers, runs, target, met in rows:
+        print(f"| {draws:,} | {workers} | {figures(runs)} | {target}: {'met' if met else 'MISSED'} |")
+    print(f"| {MANY // 2:,}, twice at once | 1 each | {figures(apart)} | None ({gains(many, apart)[1]}) |")
     print(f"\nMeasured on {machine()}.")
     sys.exit(not all(row[-1] for row in rows))
 
 
-def figures(used: Used) -> str:
+def middle(runs: tuple[Used, ...]) -> Used:
+    return sorted(runs)[ROUNDS // 2]
+
+
+def figures(runs: tuple[Used, ...]) -> str:
+    used = middle(runs)
     return f"{used.seconds:.1f} s | {used.processor_seconds:.1f} s | {used.megabytes:.0f} MB"
 
 
