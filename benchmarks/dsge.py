@@ -15,7 +15,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from cge import dsge
-from cge._files import bundled
+from cge.common.writing import bundled
 from tests.dsge.dynare import EXAMPLES, octave
 
 ROUNDS = 7

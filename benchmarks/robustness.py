@@ -22,13 +22,13 @@ from pyomo.core.expr import numeric_expr as algebra
 
 from benchmarks.cge_parts import real
 from benchmarks.cge_parts.free_lunch import free_lunch
-from cge.model._calibration._benchmark import calibrate
-from cge.model._catalogue import AMOUNTS, VARIABLES
-from cge.model._economy import Economy
-from cge.scenarios._experiment import Experiment
-from cge.scenarios._load import load_sam, load_study
-from cge.scenarios._study import Scenario
-from cge.solve._system import Solution, Unsolved
+from cge.model.calibration.benchmark import calibrate
+from cge.model.catalogue import AMOUNTS, VARIABLES
+from cge.model.economy import Economy
+from cge.scenarios.running.experiment import Experiment
+from cge.scenarios.study.load import load_sam, load_study
+from cge.scenarios.study.schema import Scenario
+from cge.solve.system import Solution, Unsolved
 
 SHOCKED = ("tariff", "world_import_price", "world_export_price")
 OUTCOMES = ("Broyden", "Newton", "Continuation", "Corner", "IPOPT", "No equilibrium", "Failed", "Wrong")

@@ -2,18 +2,19 @@
 
 from typing import TYPE_CHECKING
 
-from cge._errors import InputError, NoSolution
-from cge._lazy import lazy_names
-from cge._version import __version__
+from cge.common.errors import InputError, NoSolution
+from cge.common.lazy import offered_by
+from cge.common.version import __version__
 
 if TYPE_CHECKING:
-    from cge.results._api import build_model, run, solve_model
-    from cge.results._dsge._api import compare_responses, dsge_report
-    from cge.results._replicate._api import Replication, replicate
-    from cge.results._results import Results
-    from cge.results._sweep import SweepResults, sweep
-    from cge.scenarios._choices import bundled_studies, choices
-    from cge.scenarios._init import init
+    from cge import dsge, sam
+    from cge.api.results import Results
+    from cge.api.studies import build_model, run, solve_model
+    from cge.api.sweeps import SweepResults, sweep
+    from cge.replications.api import Replication, replicate
+    from cge.reports.dsge.api import compare_responses, dsge_report
+    from cge.scenarios.study.drafting import init
+    from cge.scenarios.study.listing import bundled_studies, choices
 
 __all__ = [
     "InputError",
@@ -34,25 +35,7 @@ __all__ = [
     "sweep",
 ]
 
-_HOMES = {
-    "Replication": "results._replicate._api",
-    "Results": "results._results",
-    "SweepResults": "results._sweep",
-    "build_model": "results._api",
-    "bundled_studies": "scenarios._choices",
-    "choices": "scenarios._choices",
-    "compare_responses": "results._dsge._api",
-    "dsge": "dsge",
-    "dsge_report": "results._dsge._api",
-    "init": "scenarios._init",
-    "replicate": "results._replicate._api",
-    "run": "results._api",
-    "sam": "sam",
-    "solve_model": "results._api",
-    "sweep": "results._sweep",
-}
-
-__getattr__ = lazy_names(__name__, _HOMES)
+__getattr__ = offered_by(__name__)
 
 
 def __dir__() -> list[str]:

@@ -1,3 +1,3 @@
-from cge.cli._main import main
+from cge.cli.main import main
 
 main()

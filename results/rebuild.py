@@ -6,7 +6,7 @@ from pathlib import Path
 sys.path.insert(1, str(Path(__file__).resolve().parent.parent))  # the checkout's own cge
 
 import cge
-from cge._files import staged
+from cge.common.writing import staged
 
 HERE = Path(__file__).parent
 # Those of the report's tables that a study has, and its further tables, with the decimals that they keep.

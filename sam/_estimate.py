@@ -12,7 +12,7 @@ import numpy as np
 from _inputs import Inputs, Target
 from _measures import Measures, Sum
 
-from cge._errors import NoSolution
+from cge.common.errors import NoSolution
 
 # A published total counts for ten times as much as a guessed cell of the same size.
 PUBLISHED_WEIGHT = 10.0

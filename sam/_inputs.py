@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
-from cge._errors import InputError, suggest
-from cge.sam._accounts import ACCOUNT_OPTIONS, read_accounts
-from cge.sam._records import Record, read_records
-from cge.sam._table import Account
+from cge.common.errors import InputError
+from cge.common.messages import suggest
+from cge.files.records import Record, read_records
+from cge.sam.reading.accounts import ACCOUNT_OPTIONS, read_accounts
+from cge.sam.table import Account
 
 SOURCES = ("paper", "World Bank", "assumed")
 HOLDS = ("exact", "rounding", "ceiling", "near", "compare")

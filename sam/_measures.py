@@ -7,7 +7,8 @@ import numpy as np
 from _inputs import Inputs, Target
 from numpy.typing import NDArray
 
-from cge._errors import InputError, suggest
+from cge.common.errors import InputError
+from cge.common.messages import suggest
 
 Sum = NDArray[np.float64]
 

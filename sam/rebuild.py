@@ -11,11 +11,11 @@ from _estimate import estimate
 from _inputs import Inputs, Key, Target, load
 from _measures import Measures
 
-from cge._errors import InputError, NoSolution
-from cge.sam._balance import settle
-from cge.sam._table import Sam, Stock
-from cge.sam._write import sam_tables, write_tables
-from cge.sam._xlsx import Row
+from cge.common.errors import InputError, NoSolution
+from cge.files.xlsx import Row
+from cge.sam.table import Sam, Stock
+from cge.sam.tools.balancing import settle
+from cge.sam.tools.writing import sam_tables, write_tables
 
 HERE = Path(__file__).parent
 CAVEAT = (

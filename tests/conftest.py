@@ -31,7 +31,7 @@ def real_sams():
 @pytest.fixture
 def cli(monkeypatch, capsys, tmp_path):
     """Runs `cge ARGS...` in a scratch folder, and returns its status, out and err."""
-    from cge.cli._main import main
+    from cge.cli.main import main
 
     monkeypatch.chdir(tmp_path)
 

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 import cge
-from cge.model._catalogue import VARIABLES
+from cge.model.catalogue import VARIABLES
 from cge.sam import Account, Sam
 from tests.support import ROOT, THREE_SECTOR
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import cge
-from cge.sam._balance import settle
-from cge.sam._load import examine
+from cge.sam.load import examine
+from cge.sam.tools.balancing import settle
 
 KAZAKHSTAN = "kaz-2017/SAM_2017_IO_integrated_v5_34.xlsx"
 UNBALANCED = "cgemodeling-unbalanced/unbalanced_sam.csv"

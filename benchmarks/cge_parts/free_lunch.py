@@ -11,7 +11,7 @@ from math import inf
 
 import numpy as np
 
-from cge.model._economy import Economy
+from cge.model.economy import Economy
 
 ROUNDS = 300
 CLEARLY = 1 + 1e-9

@@ -4,9 +4,9 @@ import sys
 
 import numpy as np
 
-from cge.model._calibration._benchmark import calibrate
-from cge.scenarios._load import load_sam, load_study
-from cge.scenarios._runner import prepare
+from cge.model.calibration.benchmark import calibrate
+from cge.scenarios.runner import prepare
+from cge.scenarios.study.load import load_sam, load_study
 
 BATCH = 250
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 import cge
-from cge.model._calibration._benchmark import calibrate
-from cge.scenarios._experiment import Experiment
-from cge.scenarios._load import load_sam, load_study
+from cge.model.calibration.benchmark import calibrate
+from cge.scenarios.running.experiment import Experiment
+from cge.scenarios.study.load import load_sam, load_study
 
 
 class Program:

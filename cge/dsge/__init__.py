@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from cge._lazy import lazy_names
+from cge.common.lazy import offered_by
 
 if TYPE_CHECKING:
-    from cge.dsge._estimation._api import compare_moments, estimate, read_series
-    from cge.dsge._model import Model, load
-    from cge.dsge._osr_api import optimal_rule
-    from cge.dsge._results import Results, Run
-    from cge.dsge._solution import Solution
+    from cge.dsge.estimation.api import compare_moments, estimate, read_series
+    from cge.dsge.model import Model, load
+    from cge.dsge.policy.api import optimal_rule
+    from cge.dsge.results import Results, Run
+    from cge.dsge.solution import Solution
 
 __all__ = [
     "Model",
@@ -23,19 +23,7 @@ __all__ = [
     "read_series",
 ]
 
-_HOMES = {
-    "Model": "_model",
-    "Results": "_results",
-    "Run": "_results",
-    "Solution": "_solution",
-    "compare_moments": "_estimation._api",
-    "estimate": "_estimation._api",
-    "load": "_model",
-    "optimal_rule": "_osr_api",
-    "read_series": "_estimation._api",
-}
-
-__getattr__ = lazy_names(__name__, _HOMES)
+__getattr__ = offered_by(__name__)
 
 
 def __dir__() -> list[str]:

@@ -2,17 +2,17 @@
 
 from typing import TYPE_CHECKING
 
-from cge._lazy import lazy_names
+from cge.common.lazy import offered_by
 
 if TYPE_CHECKING:
-    from cge.sam._aggregate import aggregate
-    from cge.sam._balance import balance, changes
-    from cge.sam._check import Check, check
-    from cge.sam._finance import add_finance
-    from cge.sam._load import read
-    from cge.sam._multipliers import Multipliers, multipliers
-    from cge.sam._table import Account, Sam, Stock
-    from cge.sam._write import write
+    from cge.sam.load import read
+    from cge.sam.table import Account, Sam, Stock
+    from cge.sam.tools.aggregation import aggregate
+    from cge.sam.tools.balancing import balance, changes
+    from cge.sam.tools.checking import Check, check
+    from cge.sam.tools.finance import add_finance
+    from cge.sam.tools.multiplier_analysis import Multipliers, multipliers
+    from cge.sam.tools.writing import write
 
 __all__ = [
     "Account",
@@ -30,23 +30,7 @@ __all__ = [
     "write",
 ]
 
-_HOMES = {
-    "Check": "_check",
-    "Multipliers": "_multipliers",
-    "add_finance": "_finance",
-    "aggregate": "_aggregate",
-    "balance": "_balance",
-    "changes": "_balance",
-    "check": "_check",
-    "multipliers": "_multipliers",
-    "write": "_write",
-    "Account": "_table",
-    "Sam": "_table",
-    "Stock": "_table",
-    "read": "_load",
-}
-
-__getattr__ = lazy_names(__name__, _HOMES)
+__getattr__ = offered_by(__name__)
 
 
 def __dir__() -> list[str]:

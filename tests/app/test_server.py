@@ -56,12 +56,12 @@ def test_the_browser_is_told_to_fetch_nothing_from_elsewhere(address):
 
 
 def test_it_listens_on_loopback_and_moves_from_a_busy_port(cli, monkeypatch):
-    from cge.app import _server
+    from cge.app import server
 
     with socket.create_server(("127.0.0.1", 0)) as busy:
         port = busy.getsockname()[1]
-        monkeypatch.setattr(_server, "USUAL_PORT", port)
-        with _server._listen(None) as listener:
+        monkeypatch.setattr(server, "USUAL_PORT", port)
+        with server._listen(None) as listener:
             host, other = listener.getsockname()
         refused = cli("app", "--port", port, "--no-browser")
     assert (host, other != port) == ("127.0.0.1", True)
@@ -74,6 +74,6 @@ def test_an_unknown_language_is_refused(cli):
 
 
 def test_a_missing_extra_is_named(cli, monkeypatch):
-    monkeypatch.setattr("cge.cli._app.find_spec", lambda name: None)
+    monkeypatch.setattr("cge.cli.app.find_spec", lambda name: None)
     refused = cli("app", "--port", "0", "--no-browser")
     assert (refused.status, 'pip install "fcge[app]"' in refused.err) == (2, True)

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cge import InputError
-from cge.app._files import File
-from cge.app._texts import Texts, as_typed
+from cge.app.files import File
+from cge.app.texts import Texts, as_typed
 
 
 @pytest.mark.parametrize(

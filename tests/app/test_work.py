@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 
 import cge
-from cge.sam._table import KINDS
+from cge.sam.table import KINDS
 from tests.support import THREE_SECTOR
 
 
 class Visitor:
     def __init__(self, lang="en", kept=None, earlier=""):
-        from cge.app._page import Visit
+        from cge.app.page import Visit
 
         self.visit = Visit({} if kept is None else kept, lang, earlier)
         self.panels = {}
@@ -250,7 +250,7 @@ def test_a_duplicated_tab_has_its_own_copy():
 
 
 def test_the_server_checks_an_uploads_size_too(visitor, monkeypatch):
-    monkeypatch.setattr("cge.app._work.MOST_BYTES", 100)
+    monkeypatch.setattr("cge.app.work.MOST_BYTES", 100)
     assert "over the page's limit" in visitor.upload("sam", THREE_SECTOR / "sam.csv")
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from cge import dsge
-from cge._files import bundled
-from cge.dsge._simulation import sample_moments
+from cge.common.writing import bundled
+from cge.dsge.numerics.simulation import sample_moments
 from tests.dsge.dynare import EXAMPLES, need_dynare, run_dynare
 
 MODELS = Path(__file__).parent / "models"

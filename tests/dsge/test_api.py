@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from cge import dsge
-from cge._errors import InputError
+from cge.common.errors import InputError
 from tests.dsge.small import COMMAND, MODEL, changed, load, persistence, run
 from tests.support import ROOT
 
@@ -124,7 +124,7 @@ def test_a_simulation_starts_from_histval(tmp_path):
 
 @pytest.mark.parametrize("band", [0, 10**9])
 def test_a_perfect_foresight_path_by_hand(tmp_path, monkeypatch, band):
-    monkeypatch.setattr("cge.dsge._stacked._WIDEST_BAND", band)
+    monkeypatch.setattr("cge.dsge.numerics.stacked._WIDEST_BAND", band)
     text = BROCK_MIRMAN + "steady; histval; k(0) = 1e-6; end; simul(periods=60);"
     capital = run(tmp_path, text).runs[-1]["paths"]["k"].to_numpy()
     np.testing.assert_allclose(capital, [1e-6, *(0.3 * 0.95 * capital[:-1] ** 0.3)], rtol=1e-10)
@@ -174,7 +174,7 @@ def test_a_compiled_model_can_be_sent_to_another_process(tmp_path):
 def test_a_run_with_json_imports_nothing_heavy(tmp_path):
     """Each of these would add a quarter of a second. SciPy must still work once it is imported in full."""
     code = f"""import sys
-from cge.cli._main import app
+from cge.cli.main import app
 app(["dsge", "run", "zakat", "--format=json", "--out", {str(tmp_path)!r}], standalone_mode=False)
 assert not {{"pandas", "pyomo", "scipy.linalg", "scipy.sparse", "scipy.optimize"}} & sys.modules.keys()
 import scipy.linalg

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cge import dsge
-from cge._errors import InputError, NoSolution
+from cge.common.errors import InputError, NoSolution
 from tests.dsge.small import COMMAND, MODEL, changed, run
 
 MISTAKES = [
@@ -124,7 +124,7 @@ def test_a_nonlinear_equation_in_a_linear_model(tmp_path):
 
 
 def test_nested_macro_loops_hit_the_limit_on_steps(tmp_path, monkeypatch):
-    monkeypatch.setattr("cge.dsge._macro_values.MOST_STEPS", 5_000)
+    monkeypatch.setattr("cge.dsge.language.macro_values.MOST_STEPS", 5_000)
     with pytest.raises(InputError, match="limit of 5,000 steps"):
         run(tmp_path, "@#for i in 1:1000\n@#for j in 1:1000\n@#endfor\n@#endfor\n" + MODEL)
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from cge._errors import InputError, NoSolution
-from cge.dsge._matlab._interpreter import Interpreter
-from cge.dsge._matlab._program import Files, read_file
+from cge.common.errors import InputError, NoSolution
+from cge.dsge.matlab.interpreter import Interpreter
+from cge.dsge.matlab.program import Files, read_file
 from tests.dsge.dynare import octave
 from tests.dsge.small import COMMAND, MODEL, changed, load, persistence, run
 
@@ -134,7 +134,7 @@ def test_a_parameter_on_a_matlab_line_is_not_set_and_the_user_is_told(tmp_path):
 
 
 def test_an_endless_loop_of_commands_hits_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr("cge.dsge._matlab._session.MOST_COMMANDS", 5)
+    monkeypatch.setattr("cge.dsge.matlab.session.MOST_COMMANDS", 5)
     results = run(tmp_path, changed(COMMAND, "while true\nsteady;\nend"))
     assert len(results.runs) == 5 and "limit of 5 commands" in results.stopped
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cge.dsge
-from cge._files import bundled
+from cge.common.writing import bundled
 from tests.dsge.dynare import run_dynare
 
 # The rule is x = -g u, so y = (1 - g) u, and var(y) + w var(x) is least at g = 1/(1 + w).

@@ -8,9 +8,9 @@ import pytest
 
 import cge
 from benchmarks.cge_parts.free_lunch import free_lunch
-from cge.model._calibration._benchmark import calibrate
-from cge.scenarios._load import load_study
-from cge.scenarios._runner import prepare
+from cge.model.calibration.benchmark import calibrate
+from cge.scenarios.runner import prepare
+from cge.scenarios.study.load import load_study
 from tests.economies import make_sam, shock, solve
 
 NESTS = {"consumption": 1, "export": 2, "value_added": 0, "factor_mobility": inf}

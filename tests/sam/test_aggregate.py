@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cge._errors import InputError
+from cge.common.errors import InputError
 from cge.sam import Account, aggregate
 from tests.sam.made_up import random_balanced, three_sector
 

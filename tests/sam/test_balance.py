@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import cge.sam
-from cge._errors import InputError
+from cge.common.errors import InputError
 from cge.sam import Account, balance, changes
-from cge.sam._balance import settle
+from cge.sam.tools.balancing import settle
 from tests.sam.made_up import IRAN, assert_balanced, plain, random_balanced, three_sector
 from tests.support import ROOT
 
@@ -204,7 +204,7 @@ def test_a_balanced_sam_is_left_alone_and_dust_is_dropped():
 
 def test_settling_a_balanced_sam_imports_nothing_heavy():
     script = (
-        "import sys, cge.sam; from cge.sam._balance import settle; settle(cge.sam.read(sys.argv[1]));"
+        "import sys, cge.sam; from cge.sam.tools.balancing import settle; settle(cge.sam.read(sys.argv[1]));"
         "sys.exit(', '.join({'pandas', 'scipy'} & set(sys.modules)) or 0)"
     )
     run = subprocess.run([sys.executable, "-c", script, IRAN], cwd=ROOT, capture_output=True)

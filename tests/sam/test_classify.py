@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cge import InputError
-from cge.model._rules import RULES
-from cge.sam._load import examine
-from cge.sam._roles import _PAYS, SPECIAL, role_of
-from cge.sam._vocabulary import kinds_named
+from cge.model.calibration.rules import RULES
+from cge.sam.classifying.roles import _PAYS, SPECIAL, role_of
+from cge.sam.classifying.vocabulary import kinds_named
+from cge.sam.load import examine
 from tests.economies import hosoe, iran, three_sector
 from tests.sam.disguises import notes
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cge.sam
-from cge._errors import InputError
+from cge.common.errors import InputError
 from cge.sam import Account, add_finance, aggregate
 from tests.sam.made_up import IRAN, assert_balanced, save_from_manual, three_sector
 

@@ -9,7 +9,7 @@ import pytest
 import cge
 from cge import InputError
 from cge.sam import aggregate, read
-from cge.sam._recast import recast
+from cge.sam.tools.recasting import recast
 from tests.sam.disguises import notes, save_csv
 
 PLAIN = {

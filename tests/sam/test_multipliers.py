@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cge.sam
-from cge._errors import InputError
+from cge.common.errors import InputError
 from cge.sam import multipliers
 from tests.sam.made_up import IRAN, from_payments, three_sector
 

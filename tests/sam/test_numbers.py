@@ -1,8 +1,8 @@
 import pytest
 
 from cge import InputError
-from cge.sam._numbers import decimal_marks, parse_number
-from cge.sam._text import fold, read_text, words
+from cge.files.numbers import decimal_marks, parse_number
+from cge.files.text import fold, read_text, words
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,9 @@ import xlsxwriter
 
 import cge
 from cge import InputError
-from cge.sam import _text, _workbook, read
+from cge.files import text as text_module
+from cge.files import workbook
+from cge.sam import read
 from tests.sam.disguises import assert_is_the_sam, resave, save_csv, save_xlsx, table
 from tests.support import ROOT
 
@@ -109,10 +111,10 @@ def test_limits(tmp_path, monkeypatch):
     ring = [[f"s{i}", f"s{(i + 1) % 5001}", 1] for i in range(5001)]
     with pytest.raises(InputError, match="5,001 accounts, over the limit of 5,000"):
         read(save_csv(tmp_path / "a.csv", ring))
-    monkeypatch.setattr(_workbook, "MOST_UNPACKED", 10_000)
+    monkeypatch.setattr(workbook, "MOST_UNPACKED", 10_000)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         read(IRAN)
-    monkeypatch.setattr(_text, "MOST_BYTES", 10_000)
+    monkeypatch.setattr(text_module, "MOST_BYTES", 10_000)
     with pytest.raises(InputError, match="file is over the limit"):
         read(IRAN)
 

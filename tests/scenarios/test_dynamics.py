@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import cge
-from cge.model._catalogue import VARIABLES
+from cge.model.catalogue import VARIABLES
 from cge.sam import Stock
 from tests.economies import DEPOSIT_TAX, assert_same, hosoe, iran, shock, solve, three_sector
 

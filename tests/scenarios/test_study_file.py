@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import cge
-from cge.scenarios._load import load_study
+from cge.scenarios.study.load import load_study
 from tests.support import THREE_SECTOR
 
 STUDY = """\

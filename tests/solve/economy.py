@@ -3,8 +3,8 @@
 import numpy as np
 from pyomo import core as pyo
 
-from cge.solve._nodes import Terms, power_mean, power_sum
-from cge.solve._system import System
+from cge.solve.compile.nodes import Terms, power_mean, power_sum
+from cge.solve.system import System
 
 
 def economy(sectors=4, unit=1.0):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array, random
 
-from cge.solve import _linear
-from cge.solve._linear import Ordering
-from cge.solve._system import Solution, Unsolved
+from cge.solve.compile import linear
+from cge.solve.compile.linear import Ordering
+from cge.solve.system import Solution, Unsolved
 from tests.solve.economy import changed, compiled, economy
 
 
@@ -86,7 +86,7 @@ def test_no_draws():
 @pytest.mark.parametrize("small", [0, 10**9])
 def test_factors_solve_as_numpy_does(small, monkeypatch):
     """The second matrix has the first one's pattern, but needs other pivots."""
-    monkeypatch.setattr(_linear, "SMALL", small)
+    monkeypatch.setattr(linear, "SMALL", small)
     rng = np.random.default_rng(3)
     dense = random(80, 80, 0.04, random_state=3).toarray() + np.eye(80)[rng.permutation(80)]
     dense[5], dense[:, 9] = rng.normal(size=(2, 80))

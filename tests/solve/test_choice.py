@@ -3,7 +3,7 @@
 import pytest
 
 import cge
-from cge.solve._solution import Judge
+from cge.solve.methods.solution import Judge
 from tests.economies import hosoe, shock
 
 FREE_TRADE = {"name": "free", "shock": [shock("tariff", set=0)]}

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from benchmarks import robustness
-from cge.model._calibration._benchmark import calibrate
-from cge.scenarios._load import load_sam, load_study
-from cge.scenarios._runner import prepare
+from cge.model.calibration.benchmark import calibrate
+from cge.scenarios.runner import prepare
+from cge.scenarios.study.load import load_sam, load_study
 from tests.economies import HOSOE_NESTS, hosoe, make_sam, shock
 from tests.support import ROOT, THREE_SECTOR
 
@@ -106,7 +106,7 @@ def test_a_run_to_csv_imports_nothing_slow(first, tmp_path):
     script = f"""
 import sys
 {first}
-from cge.cli._main import app
+from cge.cli.main import app
 app(["run", sys.argv[1], "--format", "csv", "--out", sys.argv[2]], standalone_mode=False)
 print({{"scipy.stats", "scipy.optimize", "pandas", "jinja2", "casadi"}} & set(sys.modules))
 """

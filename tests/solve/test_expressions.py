@@ -11,9 +11,9 @@ from pyomo import core as pyo
 from pyomo.core.expr import Expr_if, inequality
 from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 
-from cge._errors import InputError
-from cge.solve._nodes import Terms, power_mean, power_sum
-from cge.solve._system import System
+from cge.common.errors import InputError
+from cge.solve.compile.nodes import Terms, power_mean, power_sum
+from cge.solve.system import System
 
 FUNCTIONS = "exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh asinh atanh ceil floor"
 FORMULAS = {

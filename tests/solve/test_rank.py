@@ -5,8 +5,8 @@ import pytest
 from pyomo import core as pyo
 from scipy.sparse import csc_array
 
-from cge.solve import _linear
-from cge.solve._system import Singular, System
+from cge.solve.compile import linear
+from cge.solve.system import Singular, System
 from tests.solve.economy import compiled, economy
 
 
@@ -79,6 +79,6 @@ def test_a_model_can_be_singular_at_the_base_alone():
 
 def test_a_matrix_with_too_few_entries_never_reaches_superlu(monkeypatch):
     """It would read beyond its arrays, and sometimes end the process."""
-    ordering = _linear.Ordering(csc_array(np.ones((3, 3))))
-    monkeypatch.setattr(_linear, "splu", pytest.fail)
+    ordering = linear.Ordering(csc_array(np.ones((3, 3))))
+    monkeypatch.setattr(linear, "splu", pytest.fail)
     assert ordering.factorise(np.array([1.0, 1, 1, 1, 0, 0, 1, 0, 0])) is None

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.io import loadmat
 
-from cge._files import bundled
+from cge.common.writing import bundled
 from tests.dsge.dynare import EXAMPLES, need_dynare, run_dynare
 from tests.dsge.estimation.models import KEYNESIAN, ar_series, estimate, run
 

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cge.dsge
-from cge._files import bundled
+from cge.common.writing import bundled
 from tests.dsge.estimation.models import AR, KEYNESIAN, ar_series, estimate, run, write
 
 Y = ar_series()

@@ -8,10 +8,10 @@ from numpy.testing import assert_allclose
 from scipy.linalg import block_diag, solve_discrete_lyapunov
 from scipy.stats import multivariate_normal, norm
 
-from cge._errors import NoSolution
-from cge.dsge._estimation._kalman import Filter, Singular
-from cge.dsge._estimation._smoother import contributions, smooth, updated_states
-from cge.dsge._estimation._state_space import Start, StateSpace, square_root
+from cge.common.errors import NoSolution
+from cge.dsge.estimation.kalman import Filter, Singular
+from cge.dsge.estimation.smoother import contributions, smooth, updated_states
+from cge.dsge.estimation.state_space import Start, StateSpace, square_root
 
 PERIODS = 41
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from cge._errors import InputError
-from cge.dsge._estimation._priors import make_prior
+from cge.common.errors import InputError
+from cge.dsge.estimation.priors import make_prior
 
 PRIORS = [
     ("beta_pdf", 0.7, 0.1, None, None),

@@ -2,8 +2,9 @@ import numpy as np
 import openpyxl
 import pytest
 
-from cge.results._estimation import estimation_blocks
-from cge.results._kit import Lines, Notice, Page, Section, language, write_workbook
+from cge.common.languages import language
+from cge.reports.dsge.estimation import estimation_blocks
+from cge.reports.kit import Lines, Notice, Page, Section, write_workbook
 from tests.dsge.estimation.models import AR, ar_series, run
 
 FILE = (

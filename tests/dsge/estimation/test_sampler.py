@@ -11,9 +11,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from cge._errors import InputError
-from cge.dsge._estimation import _diagnostics, _sampler, _workers
-from cge.dsge._estimation._chain import Proposal, start_chain
+from cge.common.errors import InputError
+from cge.dsge.estimation import diagnostics, sampler, workers
+from cge.dsge.estimation.chain import Proposal, start_chain
 from tests.dsge.estimation.models import AR, ar_series, estimate, write
 
 NOISE = """
@@ -67,10 +67,10 @@ def test_recovers_a_posterior_known_in_closed_form(tmp_path):
 
 def test_workers_and_pauses_do_not_change_the_draws(model, monkeypatch):
     alone, answers = estimate(model, mh_nblocks=3).draws, []
-    receive = _workers.Worker.receive
-    monkeypatch.setattr(_workers.Worker, "receive", lambda self: answers.append(receive(self)) or answers[-1])
+    receive = workers.Worker.receive
+    monkeypatch.setattr(workers.Worker, "receive", lambda self: answers.append(receive(self)) or answers[-1])
     for name, value in {"_WORTH_A_WORKER": 0, "_ROUND": 0.02, "processors": lambda: 2}.items():
-        monkeypatch.setattr(_sampler, name, value)
+        monkeypatch.setattr(sampler, name, value)
     assert_allclose(estimate(model, mh_nblocks=3).draws, alone, rtol=1e-10)
     assert answers
     assert not np.allclose(alone.loc[1], alone.loc[2])
@@ -151,11 +151,11 @@ def test_an_unusable_checkpoint_is_named(model, tmp_path, cli, file, damage, wor
 
 
 def test_memory_holds_only_the_draws_kept(monkeypatch):
-    monkeypatch.setattr(_sampler, "_ROUND", 0.002)
+    monkeypatch.setattr(sampler, "_ROUND", 0.002)
     proposal = Proposal(np.eye(40), 0.3)
     chains = [start_chain(np.sum, np.zeros(40), proposal, 1, [0])]
     tracemalloc.start()
-    _sampler.Sampler(np.sum, proposal, chains).run(10_000, 9_900, lambda *_: None)
+    sampler.Sampler(np.sum, proposal, chains).run(10_000, 9_900, lambda *_: None)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 10_000 * 41 * 8 / 3
@@ -178,9 +178,9 @@ def arviz():
 @pytest.mark.parametrize("shift", [0, 1.5])
 def test_diagnostics_agree_with_arviz(arviz, shift):
     draws = np.array([ar_series(2001, 0.9, shift * seed, seed=seed) for seed in range(3)]).round(1)
-    assert _diagnostics.r_hat(draws) == pytest.approx(arviz.rhat(draws), rel=1e-9)
-    assert _diagnostics.effective_size(draws) == pytest.approx(arviz.ess(draws), rel=0.02)
-    assert_allclose(_diagnostics.shortest_interval(draws.ravel(), 0.9), arviz.hdi(draws.ravel(), 0.9))
+    assert diagnostics.r_hat(draws) == pytest.approx(arviz.rhat(draws), rel=1e-9)
+    assert diagnostics.effective_size(draws) == pytest.approx(arviz.ess(draws), rel=0.02)
+    assert_allclose(diagnostics.shortest_interval(draws.ravel(), 0.9), arviz.hdi(draws.ravel(), 0.9))
 
 
 def test_draws_go_to_arviz(arviz, model):

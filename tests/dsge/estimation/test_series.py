@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
 import cge.dsge
-from cge._errors import InputError
-from cge.dsge._estimation._series import find_data, load_series
+from cge.common.errors import InputError
+from cge.dsge.estimation.series import find_data, load_series
 from tests.dsge.estimation.models import AR, ar_series, write
 
 VALUES = [[1.5, -2], [2.5, np.nan], [1250.5, 4]]

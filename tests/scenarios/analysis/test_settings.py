@@ -3,7 +3,7 @@ import json
 import pytest
 
 import cge
-from cge.solve._system import System
+from cge.solve.system import System
 from tests.economies import shock
 from tests.scenarios.analysis.by_hand import analyse, two_goods
 from tests.support import THREE_SECTOR

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from cge.scenarios._analysis._settings import SOURCES
+from cge.scenarios.study.analysis import SOURCES
 from tests.economies import DEPOSIT_TAX, iran, make_sam, shock, three_sector
 from tests.model.random_sams import FEATURES, random_sam, sam_with
 from tests.scenarios.analysis.by_hand import ONE_WAGE, analyse, assert_adds_up, two_goods

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 import cge
-from cge.scenarios._analysis import _path
-from cge.solve._system import System
+from cge.scenarios.analysis import path
+from cge.solve.system import System
 from tests.economies import DEPOSIT_TAX, hosoe, iran, shock, three_sector
 from tests.scenarios.analysis.by_hand import analyse, assert_adds_up, two_goods
 
@@ -79,6 +79,6 @@ def test_wrong_derivatives_are_caught(monkeypatch):
 
 
 def test_too_rough_a_quadrature_is_caught(monkeypatch):
-    monkeypatch.setattr(_path, "MOST_INTERVALS", 1)
+    monkeypatch.setattr(path, "MOST_INTERVALS", 1)
     with pytest.raises(cge.NoSolution, match="the parts are uncertain"):
         split(two_goods(), shock("productivity", ["food"], multiply=1e-3), shock("sales_tax", add=0.1))

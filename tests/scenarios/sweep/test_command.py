@@ -78,7 +78,7 @@ def test_an_interruption_says_how_to_go_on(cli, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("cge.scenarios._sweep._solver.Solver.solve", interrupt)
+    monkeypatch.setattr("cge.scenarios.sweep.solver.Solver.solve", interrupt)
     done = cli("sweep", THREE_SECTOR / "study.toml", "--out", "out")
     assert done.status == 130
     assert 'run the same command with --out "out"' in done.err
@@ -91,7 +91,7 @@ def test_a_request_to_terminate_is_an_interruption(cli, monkeypatch):
         assert signal.getsignal(signal.SIGTERM) != usual
         signal.raise_signal(signal.SIGTERM)
 
-    monkeypatch.setattr("cge.scenarios._sweep._solver.Solver.solve", terminate)
+    monkeypatch.setattr("cge.scenarios.sweep.solver.Solver.solve", terminate)
     assert cli("sweep", THREE_SECTOR / "study.toml", "--out", "out").status == 130
     assert signal.getsignal(signal.SIGTERM) == usual
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import cge
-from cge.scenarios._sweep._solver import Solver
+from cge.scenarios.sweep.solver import Solver
 from tests.scenarios.sweep.studies import DATA, DEPOSIT_RATE, FINANCIAL, TAX, study
 
 STUDY = study(FINANCIAL, DEPOSIT_RATE, draws=100, grid=[{"shock": 1, "values": [0.1, 0.2]}])
@@ -20,7 +20,7 @@ PARTS = [*(("draws", first) for first in range(1, 101, 16)), ("grid", 1)]
 @pytest.fixture(autouse=True)
 def solved(monkeypatch):
     """Makes parts small, and lists those that are solved."""
-    monkeypatch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 1)
+    monkeypatch.setattr("cge.scenarios.sweep.plan.IN_A_PART", 1)
     parts, solve = [], Solver.solve
     monkeypatch.setattr(Solver, "solve", lambda self, p: parts.append((p.kind, p.first)) or solve(self, p))
     return parts
@@ -40,12 +40,12 @@ def test_an_interrupted_sweep_loses_and_repeats_nothing(tmp_path, monkeypatch, s
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("cge.scenarios._sweep._workers.Watcher.advance", interrupt)
+        patch.setattr("cge.scenarios.sweep.workers.Watcher.advance", interrupt)
         sweep(tmp_path / "broken")
     assert solved == PARTS[:3]
     assert not tables(tmp_path / "broken")
     # Nor does it matter if parts would by now be cut otherwise.
-    monkeypatch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 2**18)
+    monkeypatch.setattr("cge.scenarios.sweep.plan.IN_A_PART", 2**18)
     sweep(tmp_path / "broken")
     assert solved == PARTS
     sweep(tmp_path / "whole")

@@ -5,8 +5,9 @@ import pytest
 from scipy.stats import qmc
 
 import cge
-from cge.scenarios._sweep import _importance, _intervals
-from cge.scenarios._sweep._importance import importance
+from cge.scenarios.sweep import importance as importance_module
+from cge.scenarios.sweep import intervals
+from cge.scenarios.sweep.importance import importance
 from tests.scenarios.sweep.studies import DEPOSIT_RATE, FINANCIAL, TAX, interval, study
 
 TAX_RATE = {"shock": "interest_tax", "low": -0.1, "high": 0.3}
@@ -17,7 +18,7 @@ def swept():
     """The static revenue is the product of the tax, the deposit rate and a fixed stock."""
     content = study(FINANCIAL, DEPOSIT_RATE, TAX_RATE, draws=2048, interval=0.8, explain="static_tax_revenue")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_intervals, "IN_MEMORY", 50_000)
+        patch.setattr(intervals, "IN_MEMORY", 50_000)
         return cge.sweep(content)
 
 
@@ -103,7 +104,7 @@ def test_the_seed_decides_the_draws():
 
 def test_a_long_sequence_is_not_begun_again(monkeypatch):
     whole = cge.sweep(study(FINANCIAL, draws=600, variables="cpi")).settings()
-    monkeypatch.setattr("cge.scenarios._sweep._points._AT_ONCE", 64)
+    monkeypatch.setattr("cge.scenarios.sweep.points._AT_ONCE", 64)
     assert cge.sweep(study(FINANCIAL, draws=600, variables="cpi")).settings().equals(whole)
 
 
@@ -140,10 +141,12 @@ def test_failed_draws_are_counted_listed_and_left_out():
 @pytest.mark.parametrize(("draws", "low"), [(31, 1), (32, 1), (33, 1), (32, -0.5), (64, -0.5)])
 def test_settings_are_ranked_once_on_the_first_solved_draws(draws, low, monkeypatch):
     samples = []
-    monkeypatch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 1)
+    monkeypatch.setattr("cge.scenarios.sweep.plan.IN_A_PART", 1)
     for name, value in {"ENOUGH_DRAWS": 32, "FEWEST_DRAWS": 20}.items():
-        monkeypatch.setattr(_importance, name, value)
-    monkeypatch.setattr(_importance, "importance", lambda _, sample, *rest: samples.append(sample) or [])
+        monkeypatch.setattr(importance_module, name, value)
+    monkeypatch.setattr(
+        importance_module, "importance", lambda _, sample, *rest: samples.append(sample) or []
+    )
     shock = {"parameter": "productivity", "accounts": ["a_farm"], "set": 1.1}
     content = study({"shock": 1, "low": low, "high": 2}, scenario={"shock": [shock]}, draws=draws)
     results = cge.sweep(content, workers=1)

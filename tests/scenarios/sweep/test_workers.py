@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import cge
-from cge.scenarios._sweep import _workers
+from cge.scenarios.sweep import workers
 from tests.scenarios.sweep.studies import DEPOSIT_RATE, FINANCIAL, TAX, study
 from tests.support import ROOT
 
@@ -31,9 +31,9 @@ def alone():
 @pytest.fixture(scope="module")
 def team():
     pytest.importorskip("distributed", reason="the dask extra is not installed")
-    from cge.scenarios._sweep import _dask
+    from cge.scenarios.sweep import dask
 
-    with _dask.local(2) as team:
+    with dask.local(2) as team:
         team.client.wait_for_workers(2, timeout=300)
         yield team
 
@@ -67,9 +67,9 @@ def test_killing_a_worker_changes_no_number(team, alone, monkeypatch, tmp_path):
             psutil.Process(pids[busy[0]]).kill()
             killed.append(done)
 
-    monkeypatch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 1)
-    monkeypatch.setattr(_workers.Watcher, "advance", kill_a_busy_worker)
-    monkeypatch.setattr(_workers.Solver, "solve", None)
+    monkeypatch.setattr("cge.scenarios.sweep.plan.IN_A_PART", 1)
+    monkeypatch.setattr(workers.Watcher, "advance", kill_a_busy_worker)
+    monkeypatch.setattr(workers.Solver, "solve", None)
     shared = cge.sweep(STUDY, cluster=team.client.scheduler.address, out=tmp_path, formats="csv")
     assert killed[0] < 900
     assert progress == sorted(set(progress)) and progress[-1] == 1002
@@ -82,9 +82,9 @@ def test_killing_a_worker_changes_no_number(team, alone, monkeypatch, tmp_path):
 
 def test_this_process_is_one_of_the_local_workers(alone, monkeypatch):
     pytest.importorskip("distributed", reason="the dask extra is not installed")
-    solve, here = _workers.Solver.solve, []
-    monkeypatch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 1)
-    monkeypatch.setattr(_workers.Solver, "solve", lambda s, part: here.extend(part.values) or solve(s, part))
+    solve, here = workers.Solver.solve, []
+    monkeypatch.setattr("cge.scenarios.sweep.plan.IN_A_PART", 1)
+    monkeypatch.setattr(workers.Solver, "solve", lambda s, part: here.extend(part.values) or solve(s, part))
     shared = cge.sweep(STUDY, workers=2)
     assert 0 < len(here) < 1000
     assert shared.draws(levels=True).equals(alone.draws(levels=True))
@@ -93,9 +93,9 @@ def test_this_process_is_one_of_the_local_workers(alone, monkeypatch):
 @pytest.mark.parametrize(("parts", "own"), [(1, 1), (2, 1), (6, 3)])
 def test_this_process_keeps_its_share_of_a_few_parts(parts, own, monkeypatch):
     pytest.importorskip("distributed", reason="the dask extra is not installed")
-    solve, here = _workers.Solver.solve, []
-    monkeypatch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 1)
-    monkeypatch.setattr(_workers.Solver, "solve", lambda s, part: here.append(part) or solve(s, part))
+    solve, here = workers.Solver.solve, []
+    monkeypatch.setattr("cge.scenarios.sweep.plan.IN_A_PART", 1)
+    monkeypatch.setattr(workers.Solver, "solve", lambda s, part: here.append(part) or solve(s, part))
     assert len(cge.sweep(study(FINANCIAL, draws=16 * parts), workers=2).draws().dropna()) == 16 * parts
     assert 0 < len(here) <= own
 
@@ -104,9 +104,10 @@ def test_the_workers_stop_while_they_hold_a_result(alone, monkeypatch, tmp_path)
     pytest.importorskip("distributed", reason="the dask extra is not installed")
     import psutil
 
-    from cge.scenarios._sweep import _dask, _tasks
+    from cge.scenarios.sweep import dask
+    from cge.scenarios.sweep import tasks as tasks_module
 
-    start, collect, launchers = _dask._start_workers, _tasks.Tasks.collect, []
+    start, collect, launchers = dask._start_workers, tasks_module.Tasks.collect, []
 
     def kill_and_collect(tasks):
         if launchers[0].poll() is None:
@@ -119,10 +120,10 @@ def test_the_workers_stop_while_they_hold_a_result(alone, monkeypatch, tmp_path)
         collect(tasks)
 
     with monkeypatch.context() as patch, pytest.raises(cge.InputError, match="The workers stopped"):
-        patch.setattr("cge.scenarios._sweep._plan.IN_A_PART", 1)
-        patch.setattr(_dask, "_start_workers", lambda *how: launchers.append(start(*how)) or launchers[0])
-        patch.setattr(_tasks.Tasks, "collect", kill_and_collect)
-        patch.setattr(_tasks, "PATIENCE", 1)
+        patch.setattr("cge.scenarios.sweep.plan.IN_A_PART", 1)
+        patch.setattr(dask, "_start_workers", lambda *how: launchers.append(start(*how)) or launchers[0])
+        patch.setattr(tasks_module.Tasks, "collect", kill_and_collect)
+        patch.setattr(tasks_module, "PATIENCE", 1)
         cge.sweep(STUDY, workers=2, out=tmp_path, formats="csv")
     resumed = cge.sweep(STUDY, workers=1, out=tmp_path, formats="csv")
     assert resumed.draws(levels=True).equals(alone.draws(levels=True))
@@ -148,9 +149,10 @@ def test_a_result_that_is_slow_to_come_is_asked_for_again(team, alone, monkeypat
 @pytest.mark.parametrize("step", ["__init__", "hand_out", "collect", "_threads"])
 def test_a_scheduler_that_is_lost_before_any_step(step, monkeypatch):
     distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
-    from cge.scenarios._sweep import _dask, _tasks
+    from cge.scenarios.sweep import dask
+    from cge.scenarios.sweep import tasks as tasks_module
 
-    owner, clients = _tasks if step == "_threads" else _tasks.Tasks, []
+    owner, clients = tasks_module if step == "_threads" else tasks_module.Tasks, []
     go_on = getattr(owner, step)
 
     def connect(*address, **options):
@@ -164,7 +166,7 @@ def test_a_scheduler_that_is_lost_before_any_step(step, monkeypatch):
             time.sleep(0.01)
         return go_on(*arguments)
 
-    monkeypatch.setattr(_dask, "Client", connect)
+    monkeypatch.setattr(dask, "Client", connect)
     monkeypatch.setattr(owner, step, stop_first)
     quiet = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
     with (
@@ -175,7 +177,7 @@ def test_a_scheduler_that_is_lost_before_any_step(step, monkeypatch):
 
 
 def test_a_worker_with_another_version_is_refused(team, monkeypatch):
-    monkeypatch.setattr("cge.scenarios._sweep._tasks.__version__", "0.0.0")
+    monkeypatch.setattr("cge.scenarios.sweep.tasks.__version__", "0.0.0")
     with pytest.raises(cge.InputError, match="Install the same version on all"):
         cge.sweep(STUDY, cluster=team.client.scheduler.address)
 
@@ -187,7 +189,7 @@ import json, os, sys
 sys.path.insert(0, {str(ROOT)!r})
 print("started")
 import cge, dask.system
-from cge.scenarios._sweep import _workers
+from cge.scenarios.sweep import _workers
 _workers.TRIAL, _workers.WORTH_SHARING = 1e-6, 0
 _workers._cores, dask.system.CPU_COUNT = lambda: 2, 2
 results = cge.sweep(json.loads({json.dumps(STUDY)!r}), progress=True)
@@ -203,7 +205,7 @@ results.draws(levels=True).to_parquet("draws.parquet")
 
 def test_an_address_with_no_scheduler(monkeypatch):
     pytest.importorskip("distributed", reason="the dask extra is not installed")
-    monkeypatch.setattr("cge.scenarios._sweep._dask.PATIENCE", 0.2)
+    monkeypatch.setattr("cge.scenarios.sweep.dask.PATIENCE", 0.2)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(cge.InputError, match="No Dask scheduler answers at"):
@@ -214,7 +216,7 @@ def test_without_dask_one_process_does_it_all_and_says_how_to_get_more(alone, mo
     for module in ("dask", "distributed"):
         monkeypatch.setitem(sys.modules, module, None)
     for name, value in {"TRIAL": 0, "WORTH_SHARING": 0, "_cores": lambda: 4}.items():
-        monkeypatch.setattr(_workers, name, value)
+        monkeypatch.setattr(workers, name, value)
     assert cge.sweep(STUDY, progress=True).draws().equals(alone.draws())
     said = capsys.readouterr().err
     assert (said.count("To use all 4 cores"), said.count('-m pip install "fcge[dask]"')) == (1, 1)

@@ -1,0 +1,1 @@
+"""The functions and result classes that `import cge` offers for CGE studies."""

@@ -1,0 +1,167 @@
+"""From what stands on the page to a study, with the keys of a study file."""
+
+from contextlib import suppress
+from typing import Any
+
+from cge import InputError
+from cge.app.data import Data, Menu
+from cge.app.form import SECTIONS, Part, is_percent, new_part
+from cge.app.texts import Texts, language_codes
+
+_NAMING = ("name", "label", "label_fa")
+
+
+def study_of(form: Part, data: Data, t: Texts) -> dict[str, Any]:
+    """All but [data]. A field that cannot be read raises InputError, in the visitor's language."""
+    described = ("title", "title_fa", "output")
+    study = {key: value for key, value in form.kept.items() if key not in described or _is_on_topic(form)}
+    if title := form.fields["title"].strip():
+        study = {key: value for key, value in study.items() if key != "title_fa"} | {"title": title}
+    study |= _assumed(_general(form), data.menu(), t("tab.assumptions"), t)
+    scenarios = enumerate(form.of_kind("scenario"), start=1)
+    return study | {"scenario": [_scenario(form, each, number, data, t) for number, each in scenarios]}
+
+
+def menu_of(form: Part, scenario: Part | None, data: Data) -> Menu:
+    """Closures add parameters and results of their own. No number changes which there are."""
+    menu = data.menu()
+    closure: dict[str, Any] = {}
+    for lines in (_general(form), scenario.of_kind("assumption") if scenario else []):
+        settings = [line for line in lines if menu.get(line.fields["setting"], {}).get("unit") in _WORDED]
+        with suppress(InputError):  # a run will say what is wrong
+            closure.update(_laid_over(closure, _assumed(settings, menu, "", Texts()).get("closure", {})))
+    assumptions = {"closure": closure, "property": form.kept.get("property")}
+    return data.menu({key: value for key, value in assumptions.items() if value})
+
+
+_WORDED = ("word", "accounts")
+
+
+def _laid_over(general: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """A scenario's table of factor markets changes only the factors that it names."""
+    old, new = general.get("factors", {}), own.get("factors")
+    if isinstance(new, dict) and "default" not in new:
+        return own | {"factors": (old if isinstance(old, dict) else {"default": old}) | new}
+    return own
+
+
+def title_of(form: Part, t: Texts) -> str:
+    """The title that the study has unless one is typed."""
+    return (_is_on_topic(form) and t.own(form.kept, "title")) or t.say("run.title")
+
+
+def label_of(form: Part, scenario: Part, data: Data, t: Texts) -> str:
+    """The scenario's label unless one is typed. Once it is changed, "10% tax" may no longer be true."""
+    if scenario.is_as_opened and (label := t.own(scenario.kept, "label")):
+        return label
+    shocks, number = scenario.of_kind("shock"), form.of_kind("scenario").index(scenario) + 1
+    if len(scenario.parts) == len(shocks) == 1:
+        with suppress(InputError):
+            return _described(shocks[0], menu_of(form, scenario, data), t)
+    return t("scenario", number=number)
+
+
+def _described(shock: Part, menu: Menu, t: Texts) -> str:
+    operation, percent = shock.fields["operation"], is_percent(shock, menu)
+    number = t.number(shock.fields["amount"], "", percent=percent) * (100 if percent else 1)
+    size = t.say.number(number, signed=operation == "add")
+    if percent:
+        size = t.say("run.unit.percent" if operation == "set" else "app.label.points", value=size)
+    return t.say.texts[f"app.label.{operation}"].format(what=t.variable(shock.fields["parameter"]), size=size)
+
+
+def _is_on_topic(form: Part) -> bool:
+    """An opened study's title and note hold while it shocks nothing new."""
+    opened = [line[0] for scenario in (form.opened or [])[1:] for line in scenario[1:]]
+    topics = [(line.get("parameter"), line.get("accounts", [])) for line in opened]
+    lines = (part.fields for part in form.walk() if part.kind == "shock")
+    return all((line["parameter"], line["accounts"]) in topics for line in lines)
+
+
+def _scenario(form: Part, scenario: Part, number: int, data: Data, t: Texts) -> dict[str, Any]:
+    where, menu = t("scenario", number=number), menu_of(form, scenario, data)
+    found: dict[str, Any] = {"name": f"scenario_{number}"}
+    if scenario.is_as_opened:
+        found["name"] = scenario.kept.get("name", found["name"])
+    if label := scenario.fields["label"].strip():
+        found["label"] = label
+    else:
+        for code in language_codes():
+            found["label" if code == "en" else f"label_{code}"] = label_of(form, scenario, data, Texts(code))
+    if form.fields["focus"] == scenario.id:
+        found["focus"] = True
+    found |= {key: value for key, value in scenario.kept.items() if key not in _NAMING}
+    found |= _assumed(scenario.of_kind("assumption"), menu, where, t)
+    for kind, keys_of in (("shock", _shock), ("target", _target)):
+        for count, line in enumerate(scenario.of_kind(kind), start=1):
+            place = t(f"mistake.{kind}", scenario=where, number=count)
+            found.setdefault(kind, []).append(keys_of(line, menu, place, t) | line.kept)
+    return found
+
+
+def _selection(line: Part, menu: Menu, where: str, t: Texts) -> dict[str, Any]:
+    fields = line.fields
+    _require(f"shock.{fields['parameter']}", t.variable(fields["parameter"]), menu, where, t)
+    recipients = {"recipients": {fields["recipient"]: 1}} if fields["recipient"] else {}
+    return {key: list(fields[key]) for key in ("accounts", "by") if fields[key]} | recipients
+
+
+def _shock(line: Part, menu: Menu, where: str, t: Texts) -> dict[str, Any]:
+    fields, selection = line.fields, _selection(line, menu, where, t)
+    amount = t.number(fields["amount"], where, percent=is_percent(line, menu))
+    return {"parameter": fields["parameter"], **selection, fields["operation"]: amount}
+
+
+def _target(line: Part, menu: Menu, where: str, t: Texts) -> dict[str, Any]:
+    fields, selection = line.fields, _selection(line, menu, where, t)
+    _require(f"target.{fields['variable']}", t.variable(fields["variable"]), menu, where, t)
+    typed = fields["amount"].strip("%٪ ") if fields["goal"] == "change_pct" else fields["amount"]
+    of = [name for name in (fields["of"], fields["of_by"]) if name]
+    return {
+        "variable": fields["variable"],
+        **({"of": of} if of else {}),
+        fields["goal"]: t.number(typed, where, percent=is_percent(line, menu)),
+        "parameter": fields["parameter"],
+        **selection,
+        "adjust": fields["adjust"],
+    }
+
+
+def _require(key: str, name: str, menu: Menu, where: str, t: Texts) -> None:
+    if key not in menu:
+        raise InputError(t("mistake.absent", where=where, name=name))
+
+
+def _general(form: Part) -> list[Part]:
+    """The study's own assumptions, as lines like a scenario's. A blank field leaves the default."""
+    lines = [
+        new_part("assumption", setting=key, **{"accounts" if isinstance(typed, list) else "value": typed})
+        for key, typed in form.fields.items()
+        if key.startswith(SECTIONS) and "".join(typed).strip()
+    ]
+    return lines + form.of_kind("assumption")
+
+
+def _assumed(lines: list[Part], menu: Menu, place: str, t: Texts) -> dict[str, Any]:
+    tables: dict[str, dict[str, Any]] = {}
+    for line in lines:
+        key, accounts, typed = (line.fields[name] for name in ("setting", "accounts", "value"))
+        _require(key, t.setting(key), menu, place, t)
+        where, unit = t("mistake.setting", place=place, name=t.setting(key)), menu[key]["unit"]
+        value: Any
+        if unit == "accounts":
+            value, accounts = list(accounts), []
+        elif unit == "word":
+            value = typed
+            if not typed or (key == "closure.tied_rates" and not accounts):
+                raise InputError(t("mistake.unchosen", where=where))
+        else:
+            value = t.number(typed, where, percent=unit == "rate")
+        for account in accounts or ["default"]:
+            if tables.setdefault(key, {}).setdefault(account, value) != value:
+                raise InputError(t("mistake.twice", where=where))
+    found: dict[str, Any] = {}
+    for key, table in tables.items():
+        section, _, name = key.partition(".")
+        found.setdefault(section, {})[name] = table["default"] if list(table) == ["default"] else table
+    return found

@@ -1,0 +1,163 @@
+"""`cge dsge`: Dynare model files."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from cge.cli.dsge_data import data
+from cge.common.errors import InputError, NoSolution
+from cge.common.messages import suggest
+from cge.common.writing import staged
+
+if TYPE_CHECKING:
+    from cge.dsge import Model, Results, Run
+    from cge.dsge.state import State
+
+app = typer.Typer(help="Run Dynare model files.", no_args_is_help=True)
+app.command()(data)
+
+FORMATS = {"json": "results.json", "xlsx": "results.xlsx", "html": "report.html"}
+_OSR = "Optimal rules"
+
+
+@app.callback()
+def _group() -> None:
+    """Keeps `run` a subcommand while it is the only one."""
+
+
+@app.command()
+def run(
+    file: Annotated[str, Argument(help="A .mod file, or a bundled model such as zakat.", metavar="FILE")],
+    define: Annotated[
+        list[str] | None, Option("-D", "--define", help="Set a macro variable.", metavar="NAME=VALUE")
+    ] = None,
+    parameter: Annotated[
+        list[str] | None, Option("--set", help="Replace a parameter's value.", metavar="NAME=VALUE")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(help="Where to write; results/runs/NAME by default.", metavar="DIR")
+    ] = None,
+    formats: Annotated[str, Option("--format", help=f"Any of {','.join(FORMATS)}.")] = "json,xlsx,html",
+    lang: Annotated[str, Option(help="The language of the report and the workbook: en or fa.")] = "en",
+    seed: Annotated[int, Option(help="Seeds simulations.", min=0)] = 0,
+    quiet: Annotated[bool, Option("--quiet", "-q", help="Print no tables.")] = False,
+    starts: Annotated[
+        int | None, Option(help="How many searches osr makes; 8 by default.", min=1, rich_help_panel=_OSR)
+    ] = None,
+    frontier: Annotated[
+        str, Option(help="Trace osr's variance frontier.", metavar="VAR,VAR", rich_help_panel=_OSR)
+    ] = "",
+) -> None:
+    """Run a Dynare model file, or a bundled one by name."""
+    wanted = _formats(formats)
+    # The matrices are small, so threads cost more to start and to wake than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from cge.dsge.model import load
+    from cge.dsge.runner import progress
+
+    model = load(file, defines=_pairs(define, "-D", "true"))
+    folder = out or Path("results", "runs", model.path.stem)
+    state, results = model._blank(_numbers(_pairs(parameter, "--set")), seed), model._results()
+    state.folder, state.progress = folder, None if quiet else _say
+    _set_search(model, state, starts, frontier)
+    _check_documents(model, folder, wanted, lang)
+    try:
+        model._run(state, results, None if quiet else _show)
+    except (InputError, NoSolution) as error:
+        _keep_partial(results, folder, str(error))
+        if results.runs:
+            _say(progress(model._statements, results.runs))
+        raise
+    finally:
+        for warning in state.warnings:
+            _say(f"Warning: {warning}")
+    with staged(folder) as scratch:
+        _write(results, scratch, wanted, lang)
+        written = sorted(path.name for path in scratch.iterdir())
+    print(f"Wrote {', '.join(written)} to {folder}")
+    if stale := [name for name in FORMATS.values() if name not in written and (folder / name).is_file()]:
+        _say(f"Warning: these files in {folder} are from an earlier run: {', '.join(stale)}.")
+    if results.stopped:
+        raise InputError(
+            f"{results.stopped}\nThe results before it are kept. {progress(model._statements, results.runs)}"
+        )
+
+
+def _set_search(model: "Model", state: "State", starts: int | None, frontier: str) -> None:
+    """Dynare's osr has no such options, so they stay out of the file."""
+    given = {"osr_starts": starts, "osr_frontier": frontier.replace(",", " ").split()}
+    state.extras |= {key: value for key, value in given.items() if value}
+    if any(given.values()) and not any(statement.name == "osr" for statement in model._statements):
+        raise InputError(f"{model.path.name} has no osr command, which --starts and --frontier are for.")
+
+
+def _check_documents(model: "Model", folder: Path, formats: list[str], lang: str) -> None:
+    """Before the run, which may be long."""
+    if lang != "en":
+        from cge.common.languages import language
+
+        language(lang)
+    book = folder / FORMATS["xlsx"]
+    for name in (statement.options.get("datafile") for statement in model._statements):
+        data = model.path.parent / f"{str(name).removesuffix('.xlsx')}.xlsx"
+        if "xlsx" in formats and data.is_file() and book.is_file() and data.samefile(book):
+            raise InputError(f"{book} holds this model's data, and would be replaced. Choose another folder.")
+
+
+def _write(results: "Results", folder: Path, formats: list[str], lang: str) -> None:
+    if "json" in formats:
+        results.write_json(folder / "results.json")
+    if set(formats) - {"json"}:
+        from cge.reports.dsge.page import write
+        from cge.reports.dsge.view import View
+
+        write(View(results, lang), folder, formats)
+
+
+def _keep_partial(results: "Results", folder: Path, reason: str) -> None:
+    """A failure must neither replace the last good results nor lose those that came before it."""
+    if any(run.command not in ("resid", "steady", "check") for run in results.runs):
+        results.stopped = reason
+        with staged(folder) as scratch:
+            results.write_json(scratch / "partial.json")
+        _say(f"The results before the failure are in {folder / 'partial.json'}")
+
+
+def _show(run: "Run") -> None:
+    from cge.reports.terminal.dsge import run_text
+
+    print(run_text(run, shutil.get_terminal_size((110, 24)).columns), flush=True)
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def _formats(text: str) -> list[str]:
+    names = text.lower().replace(",", " ").split()
+    for name in names or [""]:
+        if name not in FORMATS:
+            raise InputError(f'--format: "{name}" is not a format. {suggest(name, FORMATS)}')
+    return names
+
+
+def _pairs(given: list[str] | None, option: str, default: str = "") -> dict[str, str]:
+    pairs = {}
+    for text in given or []:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not name.isidentifier() or not (value := value if equals else default):
+            raise InputError(f"{option} {text}: expected NAME=VALUE.")
+        pairs[name] = value
+    return pairs
+
+
+def _numbers(pairs: dict[str, str]) -> dict[str, float]:
+    try:
+        return {name: float(value) for name, value in pairs.items()}
+    except ValueError:
+        raise InputError("--set: each value must be a plain number, as in --set beta=0.99.") from None

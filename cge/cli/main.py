@@ -1,0 +1,40 @@
+"""The `cge` command. Each subcommand imports its work late, to start fast."""
+
+import atexit
+import gc
+import io
+import sys
+
+import typer
+
+from cge.cli import dsge, init, replicate, run, sam, serve, sweep
+from cge.common.errors import InputError, NoSolution
+
+app = typer.Typer(
+    help="Tax policy analysis with financial CGE models and Dynare files.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command("init")(init.init)
+app.command("run")(run.run)
+app.command("sweep")(sweep.sweep)
+app.command("replicate")(replicate.replicate)
+app.command("app")(serve.app)
+app.add_typer(sam.app, name="sam")
+app.add_typer(dsge.app, name="dsge")
+
+
+def main() -> None:
+    # Imports and models are many small objects that live to the end. Searching them for garbage is wasted.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe or an old console cannot show Persian names, and must not crash on them.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="cge")
+    except (InputError, NoSolution) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 3)

@@ -1,0 +1,174 @@
+"""`cge sam`: tools for social accounting matrices."""
+
+import inspect
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+from cge import sam as tools
+from cge.cli import options
+from cge.common.errors import InputError
+
+if TYPE_CHECKING:
+    from cge.sam import Sam
+
+app = typer.Typer(help="Check, balance and reshape a SAM.", no_args_is_help=True)
+
+_MOST_CHANGES = 10_000
+_READING = {
+    "sheet": options.Sheet,
+    "cells": options.Cells,
+    "accounts": options.Accounts,
+    "stocks": options.Stocks,
+    "decimal": options.Decimal,
+    "encoding": options.Encoding,
+    "transpose": options.Transpose,
+}
+NewSam = Annotated[Path | None, Option("--out", help="The .xlsx or .csv file to write.")]
+Report = Annotated[Path | None, Option("--out", help="Save the full tables in this .xlsx or .csv file.")]
+
+
+def _command(tool: Callable[..., None]) -> None:
+    """Registers a tool. In place of its first argument, the user gives a file and how to read it."""
+
+    def run(file: Path, **given: Any) -> None:
+        tool(tools.read(file, **{name: given.pop(name) for name in _READING}), **given)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [
+        inspect.Parameter("file", keyword, annotation=options.SamFile),
+        *list(inspect.signature(tool).parameters.values())[1:],
+        *(inspect.Parameter(name, keyword, default=None, annotation=kind) for name, kind in _READING.items()),
+    ]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    app.command(tool.__name__, help=tool.__doc__)(run)
+
+
+@_command
+def check(sam: "Sam", *, out: Report = None) -> None:
+    """Show a SAM's gaps, its GDP, the economy's structure, and what looks wrong."""
+    from cge.cli.sam_output import save_report, show_check
+    from cge.model.calibration.rules import check_rules
+    from cge.sam.tools.balancing import require_balance
+    from cge.sam.tools.recasting import recast
+
+    found = tools.check(sam)
+    show_check(sam, found)
+    tables = {name: table for name, table in vars(found).items() if hasattr(table, "columns") and len(table)}
+    save_report(sam, tables, [*sam.notes, *found.warnings], out)
+    problems = []
+    for requirement in (require_balance, lambda sam: check_rules(recast(sam))):
+        try:
+            requirement(sam)
+        except InputError as error:
+            problems.append(str(error))
+    if problems:
+        raise InputError("\n".join(problems))
+
+
+@_command
+def balance(
+    sam: "Sam",
+    *,
+    method: Annotated[str, Option(help="gras keeps flows closest; entropy, each column's shares.")] = "gras",
+    fixed: Annotated[Path | None, Option(help="A table of cells to hold: row, column, value.")] = None,
+    totals: Annotated[Path | None, Option(help="A table of known totals: account, total.")] = None,
+    out: NewSam = None,
+) -> None:
+    """Write the nearest balanced SAM, keeping signs and zeros, and show what moved most."""
+    from cge.cli.sam_output import save_sam, say, show
+
+    balanced = tools.balance(sam, method=method.lower(), fixed=fixed, totals=totals)
+    changes = tools.changes(sam, balanced)
+    say(*balanced.notes)
+    show("Largest changes", changes.set_index(["row", "column"]))
+    save_sam(balanced, out or _named_after(sam, "balanced"), changes=changes.head(_MOST_CHANGES))
+
+
+@_command
+def aggregate(
+    sam: "Sam",
+    *,
+    mapping: Annotated[Path, Option(help="A table with the columns account and group.", show_default=False)],
+    out: NewSam = None,
+) -> None:
+    """Merge accounts into groups, keeping every total."""
+    from cge.cli.sam_output import save_sam, say
+
+    merged = tools.aggregate(sam, mapping)
+    say(*merged.notes)
+    save_sam(merged, out or _named_after(sam, "aggregated"))
+
+
+@_command
+def finance(
+    sam: "Sam",
+    *,
+    flows: Annotated[
+        Path,
+        Option(
+            help="The flow of funds: instrument, institution, assets, liabilities, asset_flow, "
+            "liability_flow, and optionally rate and currency.",
+            show_default=False,
+        ),
+    ],
+    new: Annotated[list[str] | None, Option(help="An institution that the SAM lacks, such as banks.")] = None,
+    scale: Annotated[float, Option(help="Multiply the flow of funds by this, to reach the SAM's unit.")] = 1,
+    balance: Annotated[bool, Option("--balance", help="Accept large disagreements in the data.")] = False,
+    out: NewSam = None,
+) -> None:
+    """Join an ordinary SAM with a flow of funds into a financial SAM."""
+    from cge.cli.sam_output import save_sam, say, show
+
+    joined = tools.add_finance(sam, flows, new=new or (), scale=scale, balance=balance)
+    say(*joined.notes)
+    show("Instruments", tools.check(joined).instruments)
+    save_sam(joined, out or _named_after(sam, "financial"))
+
+
+@_command
+def multipliers(
+    sam: "Sam",
+    *,
+    exogenous: Annotated[
+        list[str] | None,
+        Option(
+            help='Accounts, kinds or "taxes", with commas between.',
+            show_default="government, taxes, world, saving, investment and finance",
+        ),
+    ] = None,
+    origin: Annotated[str | None, Option("--from", help="Show the paths from this account...")] = None,
+    destination: Annotated[str | None, Option("--to", help="...to this one.")] = None,
+    paths: Annotated[int, Option(help="How many paths to find.", min=1, max=1000)] = 20,
+    out: Report = None,
+) -> None:
+    """Show accounting multipliers, Stone's decomposition and structural paths."""
+    from cge.cli.sam_output import save_report, show_multipliers, show_paths
+
+    if (origin is None) != (destination is None):
+        raise InputError("A path has two ends. Give both --from and --to.")
+    chosen = [word for text in exogenous for word in _words(sam, text)] if exogenous else None
+    found = tools.multipliers(sam, exogenous=chosen)
+    tables = {"multipliers": found.matrix, "summary": found.summary}
+    if origin is not None and destination is not None:
+        tables["paths"] = found.paths(origin, destination, most=paths)
+        show_paths(sam, found, tables["paths"], origin, destination)
+    else:
+        show_multipliers(sam, found)
+    if out:
+        notes = [*found.notes, f"Exogenous: {', '.join(found.exogenous)}."]
+        save_report(sam, tables | found.decomposition(), notes, out)
+
+
+def _words(sam: "Sam", text: str) -> list[str]:
+    """An account's own name may hold a comma."""
+    return [text] if text in sam.position else [w.strip() for w in re.split("[,،]", text) if w.strip()]
+
+
+def _named_after(sam: "Sam", done: str) -> Path:
+    return Path(f"{sam.files[0].stem}-{done}.xlsx")

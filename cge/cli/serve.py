@@ -1,0 +1,30 @@
+"""`cge app`: the local web page."""
+
+from importlib.util import find_spec
+from typing import Annotated
+
+from typer import Option
+
+from cge.common.errors import InputError, install_command
+
+
+def app(
+    lang: Annotated[str, Option("--lang", help="The language that the page opens in: en or fa.")] = "en",
+    port: Annotated[
+        int | None,
+        Option(
+            "--port",
+            help="The port on this computer.",
+            show_default="8378, or any free one",
+            min=0,
+            max=65535,
+        ),
+    ] = None,
+    browser: Annotated[bool, Option("--browser/--no-browser", help="Open the page in the browser.")] = True,
+) -> None:
+    """Open a page on this computer that goes from a workbook to charts."""
+    if not all(map(find_spec, ("shiny", "tomli_w"))):
+        raise InputError(f"The page needs the `app` extra. Install it with: {install_command('app')}")
+    from cge.app.server import serve
+
+    serve(lang=lang, port=port, browser=browser)

@@ -1,0 +1,145 @@
+"""Texts and numbers in the reader's language. Each language is a folder of catalogues in `texts/`."""
+
+import math
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from numbers import Real
+from pathlib import Path
+from string import Formatter
+from typing import Any
+
+from cge.common.errors import InputError
+from cge.common.messages import Message, listing
+
+_CATALOGUES = Path(__file__).parent / "texts"
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_LEFT_TO_RIGHT_MARK = "\u200e"
+MISSING = "–"
+
+
+@dataclass(frozen=True)
+class Language:
+    """Call it for a text: `say("kit.largest", shown=15, total=100)`."""
+
+    code: str
+    texts: Mapping[str, str] = field(repr=False)
+
+    def __call__(self, key: str, /, **values: str | float) -> str:
+        """Placeholders take text as it is, and numbers through `number`."""
+        shown = {
+            name: self._value(v, "") if isinstance(v, str) else self.number(v) for name, v in values.items()
+        }
+        return self.texts[key].format_map(shown)
+
+    @property
+    def rtl(self) -> bool:
+        return self.texts["language.direction"] == "rtl"
+
+    def embed(self, text: str) -> str:
+        """Marks Latin text, so that a right-to-left sentence does not turn "50% & more" around."""
+        if self.rtl and not has_rtl_letters(text) and any(map(str.isalpha, text)):
+            return _LEFT_TO_RIGHT_MARK + text + _LEFT_TO_RIGHT_MARK
+        return text
+
+    def worded(self, text: str) -> str:
+        """A message in this language, or in English if it has no translation. Other text stays as it is."""
+        if self.code == "en" or not isinstance(text, Message):
+            return text
+        template = text.translations.get(self.code) or self.texts.get(f"message.{text.key}", text.template)
+        body = "".join(
+            literal + (self._value(text.values[name], form or "") if name else "")
+            for literal, name, form, _ in Formatter().parse(template)
+        )
+        return f"{self._value(text.place, '')}: {body}" if text.place else body
+
+    def _value(self, value: Any, form: str) -> str:
+        if isinstance(value, list | tuple):
+            return self("kit.comma").join(self._value(item, form) for item in value)
+        if isinstance(value, Message):
+            return self.worded(value)
+        if isinstance(value, Real):
+            return _LEFT_TO_RIGHT_MARK * (self.rtl and value < 0) + self.digits(format(value, form))
+        return self.embed(format(value, form))
+
+    def translated(self, message: str, table: str) -> str:
+        """An English message, with those of its sentences translated that fit one of a table's texts."""
+        if self.code == "en":
+            return message
+        sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
+        found = [self._translation(sentence, table) for sentence in sentences]
+        mixed = (own or self.embed(sentence) for own, sentence in zip(found, sentences, strict=True))
+        return " ".join(mixed) if any(found) else message
+
+    def _translation(self, sentence: str, table: str) -> str:
+        for key, text in language("en").texts.items():
+            if key.startswith(f"{table}."):
+                pattern = re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+?)", re.escape(text))
+                if found := re.fullmatch(pattern, sentence):
+                    parts = found.groupdict().items()
+                    return self(
+                        key, **{n: self.digits(p) if not p.strip("0123456789.,") else p for n, p in parts}
+                    )
+        return ""
+
+    def number(self, value: float | None, decimals: int | None = None, *, signed: bool = False) -> str:
+        """With `decimals` places, or else with four significant figures. Never a negative zero."""
+        if value is None or math.isnan(value):
+            return MISSING
+        size = "∞" if math.isinf(value) else _magnitude(abs(value), decimals)
+        sign = "" if not size.strip("0.") else "−" if value < 0 else "+" if signed else ""
+        # Without the mark, right-to-left text would put the sign after the digits.
+        mark = _LEFT_TO_RIGHT_MARK if self.rtl and (sign or "e" in size) else ""
+        return mark + self.digits(sign + size)
+
+    def digits(self, text: str) -> str:
+        """The same text in this language's digits and separators."""
+        return text.translate(str.maketrans("0123456789.,", self.texts["language.digits"]))
+
+    def join(self, names: Iterable[str]) -> str:
+        """A list in a sentence: "a, b and c"."""
+        *first, last = list(names) or [""]
+        return self("kit.and", first=self("kit.comma").join(first), last=last) if first else last
+
+
+def _magnitude(size: float, decimals: int | None) -> str:
+    if decimals is not None:
+        return f"{size:,.{decimals}f}"
+    if 999.5 <= size < 1e15:
+        return f"{size:,.0f}"
+    return f"{size:.4g}".replace("e-0", "e-").replace("e+", "e").replace("-", "−")
+
+
+def has_rtl_letters(text: str) -> bool:
+    return any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
+
+
+def printable(text: str) -> str:
+    """Without the control characters that XML forbids, which names pasted from elsewhere can carry."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def language_codes() -> list[str]:
+    return sorted(path.name for path in _CATALOGUES.iterdir() if path.is_dir())
+
+
+@cache
+def language(code: str = "en") -> Language:
+    if code not in language_codes():
+        raise InputError(f'There is no language "{code}". Choose from: {listing(language_codes())}.')
+    texts: dict[str, str] = {}
+    for path in sorted((_CATALOGUES / code).rglob("*.toml")):
+        prefix = "message." if path.parent.name == "messages" else ""
+        texts.update(_flattened(tomllib.loads(path.read_text(encoding="utf-8")), prefix))
+    return Language(code, texts)
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value

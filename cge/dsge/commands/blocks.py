@@ -1,0 +1,162 @@
+"""The statements that set values: parameters, `initval`, `endval`, `histval` and `shocks`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cge.common.errors import InputError
+from cge.common.messages import listing
+from cge.dsge.commands.options import FLAG, read_options
+from cge.dsge.commands.values import Doubtful, number, value_of
+from cge.dsge.language.syntax import Expression, Number, Row, Statement, symbols_in
+from cge.dsge.numerics.simulation import check_size
+from cge.dsge.state import KnownShock, State
+
+
+def assign(state: State, statement: Statement) -> None:
+    (row,) = statement.rows
+    name = row.names[0]
+    try:
+        state.set_parameter(
+            name, state.pinned[name] if name in state.pinned else number(state, row.cells[0]), row.place
+        )
+    except Doubtful as doubt:
+        from cge.dsge.matlab.signals import Unknown
+
+        state.doubts[name], state.workspace[name] = str(doubt), Unknown(str(doubt))
+        return
+    value = state.workspace[name] = state.parameters[state.system.names.parameters[name]]
+    if not np.isfinite(value) and not isinstance(row.cells[0], Number):
+        state.warn(f"{row.place}: {name} has no finite value, as {_why_not(state, row.cells[0])}.")
+
+
+def _why_not(state: State, expression: Expression) -> str:
+    positions = state.system.names.parameters
+    read = dict.fromkeys(one.name for one in symbols_in(expression) if one.name in positions)
+    unset = [name for name in read if np.isnan(state.parameters[positions[name]])]
+    return (
+        f"it uses {listing(unset)} before that is set"
+        if unset
+        else "it divides by zero, or takes the log or root of a negative number"
+    )
+
+
+def _finite(state: State, expression: Expression, row: Row) -> float:
+    if not np.isfinite(value := number(state, expression)):
+        raise InputError(f"{row.place}: this has no value, as {_why_not(state, expression)}.")
+    return value
+
+
+def initval(state: State, block: Statement) -> None:
+    """Also `endval`, which first keeps what it replaces as the initial conditions."""
+    names = state.system.names
+    options = read_options(block, {"all_values_required": FLAG})
+    if block.name == "endval":
+        state.initial = (state.levels.copy(), state.exogenous.copy())
+    for row in block.rows:
+        if len(row.names) > 1 or len(row.cells) > 1:
+            raise InputError(f"{row.place}: expected NAME = VALUE. Dated values go in `histval`.")
+        name = row.names[0]
+        if name in names.shocks:
+            state.exogenous[names.shocks[name]] = _finite(state, row.cells[0], row)
+        else:
+            # A closed form replaces these values, so they may use parameters that only it sets.
+            value = (
+                number(state, row.cells[0]) if state.system.closed_form else _finite(state, row.cells[0], row)
+            )
+            state.levels[names.position(name, "variable", row.place)] = value
+    given = {row.names[0] for row in block.rows}
+    if options and (missing := [name for name in (*names.variables, *names.shocks) if name not in given]):
+        raise InputError(f"{block.place}: all values are required, but there is none for {listing(missing)}.")
+
+
+def histval(state: State, block: Statement) -> None:
+    names = state.system.names
+    read_options(block, {"all_values_required": FLAG})
+    state.history = {}
+    for row in block.rows:
+        name = row.names[0]
+        if name not in names.shocks:
+            names.position(name, "variable", row.place)
+        period = number(state, row.cells[1]) if len(row.cells) > 1 else np.nan
+        if not (period <= 0 and period.is_integer()):
+            raise InputError(f"{row.place}: expected a period of 0 or less, as in {name}(0) = ...")
+        state.history[name, int(period)] = _finite(state, row.cells[0], row)
+
+
+def shocks(state: State, block: Statement) -> None:
+    """Also `mshocks`, whose values multiply the exogenous variable."""
+    if read_options(block, {"overwrite": FLAG}):
+        state.known_shocks = []
+        if block.name == "shocks":
+            state.covariance[:], state.measurement = 0, {}
+            state.extras.pop("correlations", None)
+    sizes: list[tuple[Row, float]] = []
+    rows = iter(block.rows)
+    for row in rows:
+        if row.names and row.cells and (row.keyword == "var" or len(row.names) == 2):
+            sizes.append((row, _finite(state, row.cells[0], row)))
+            continue
+        detail = next(rows, row) if row.keyword == "var" and len(row.names) == 1 else None
+        if detail and detail.keyword == "stderr":
+            sizes.append((row, _finite(state, detail.cells[0], detail) ** 2))
+        elif detail and detail.keyword == "periods" and (values := next(rows, row)).keyword == "values":
+            state.known_shocks += _path(state, row, detail, values, block.name == "mshocks")
+        else:
+            raise InputError(
+                f"{row.place}: expected `var e; stderr S;`, `var e = VARIANCE;`, `var e, u = COVARIANCE;`, "
+                "`corr e, u = R;` or `var e; periods ...; values ...;`."
+            )
+    _set_sizes(state, sizes)
+
+
+def _set_sizes(state: State, sizes: list[tuple[Row, float]]) -> None:
+    """Variances come first, wherever they stand, since correlations need them."""
+    names, seen = state.system.names, set()
+    for row, value in sorted(sizes, key=lambda size: len(size[0].names)):
+        first, second = row.names[0], row.names[-1]
+        if frozenset(row.names) in seen:
+            raise InputError(f"{row.place}: this block sets {', '.join(row.names)} twice. Remove one.")
+        seen.add(frozenset(row.names))
+        if (first == second and value < 0) or (row.keyword == "corr" and abs(value) > 1):
+            limits = (
+                "a correlation lies between -1 and 1"
+                if row.keyword == "corr"
+                else "a variance is not negative"
+            )
+            raise InputError(f"{row.place}: {limits}, but this one is {value:g}.")
+        if row.keyword == "corr":  # estimation keeps it as a correlation while the variances move
+            given = state.extras.get("correlations", {})
+            state.extras["correlations"] = given | {frozenset(row.names): value}
+        if first in names.variables and second in names.variables:
+            if row.keyword == "corr":
+                value *= np.sqrt(np.prod([state.measurement.get((name, name), 0) for name in row.names]))
+            state.measurement[first, second] = state.measurement[second, first] = value
+            continue
+        i, j = (names.position(name, "shock", row.place) for name in (first, second))
+        if names.deterministic & {first, second}:
+            raise InputError(f"{row.place}: a varexo_det has no variance. Declare it with varexo.")
+        if row.keyword == "corr":
+            value *= np.sqrt(state.covariance[i, i] * state.covariance[j, j])
+        state.covariance[i, j] = state.covariance[j, i] = value
+
+
+def _path(state: State, row: Row, periods: Row, values: Row, multiplies: bool) -> Iterator[KnownShock]:
+    shock = state.system.names.position(row.names[0], "shock", row.place)
+    if len(periods.cells) != len(values.cells):
+        raise InputError(
+            f"{values.place}: there are {len(values.cells)} values for {len(periods.cells)} periods or "
+            f"ranges. "
+            "Give one for each, and put expressions in brackets."
+        )
+    for (first, last), expression in zip(periods.cells, values.cells, strict=True):
+        if not (1 <= first <= last and first.is_integer() and last.is_integer()):
+            raise InputError(f"{periods.place}: expected whole periods from 1 on, such as 1 or 2:5.")
+        check_size(int(last), 1)
+        dates, amounts = range(int(first), int(last) + 1), np.ravel(value_of(state, expression))
+        if len(amounts) not in (1, len(dates)) or not np.isfinite(amounts).all():
+            raise InputError(
+                f"{values.place}: expected one finite value, or one for each of {len(dates)} periods."
+            )
+        for period, amount in zip(dates, np.broadcast_to(amounts, len(dates)), strict=True):
+            yield KnownShock(shock, period, float(amount), multiplies, periods.place)

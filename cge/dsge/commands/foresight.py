@@ -1,0 +1,179 @@
+"""Perfect foresight: the path from an initial to a terminal state, when all that lies ahead is known."""
+
+import re
+
+import numpy as np
+
+from cge.common.arrays import Array
+from cge.common.errors import InputError, NoSolution
+from cge.common.messages import listing
+from cge.dsge.commands.options import COUNT, FLAG, NEUTRAL, read_options
+from cge.dsge.language.syntax import Statement
+from cge.dsge.numerics.simulation import check_size
+from cge.dsge.numerics.stacked import Stacked
+from cge.dsge.numerics.steady import TOLERANCE, check_parameters, closed_form
+from cge.dsge.results import Grid, Run, by_name
+from cge.dsge.state import State
+
+_NEUTRAL = """maxit tolf tolx noprint print stack_solve_algo solve_algo robust_lin_solve no_homotopy markowitz
+    minimal_solving_periods"""
+_SOLVER = {"periods": COUNT, "lmmcp": FLAG, **dict.fromkeys(_NEUTRAL.split(), NEUTRAL)}
+
+
+def periods(state: State, statement: Statement) -> None:
+    if not (count := re.fullmatch(r"periods[\s=]*(\d+)\s*;", statement.text, re.IGNORECASE)):
+        raise InputError(f"{statement.place}: syntax error: expected a whole number, as in `periods 100;`.")
+    state.options["periods"] = int(count[1])
+
+
+def setup(state: State, command: Statement) -> None:
+    state.options |= read_options(command, _SOLVER if command.name == "simul" else {"periods": COUNT})
+    if not (count := state.options.get("periods")):
+        raise InputError(f"the number of periods is missing. Write {command.name}(periods=200);")
+    check_size(count, 10 * len(state.levels))
+    if state.history is not None and state.initial is not None:
+        raise InputError("histval and endval cannot be used together. Give the terminal values in initval.")
+    # As in Dynare, a closed form replaces the terminal values.
+    state.levels, state.parameters = closed_form(
+        state.system, state.levels, state.exogenous, state.parameters
+    )
+    state.extras.pop("path", None)
+    state.extras["foresight"] = state.copy()
+
+
+def simul(state: State, command: Statement) -> Run:
+    setup(state, command)
+    return solver(state, command)
+
+
+def solver(state: State, command: Statement) -> Run:
+    state.options |= read_options(command, _SOLVER)
+    if "foresight" not in state.extras:
+        raise InputError("write perfect_foresight_setup(periods=200); before this command.")
+    given: State = state.extras["foresight"]
+    if state.options["periods"] != given.options["periods"]:
+        raise InputError("the number of periods has changed. Run perfect_foresight_setup again.")
+    check_parameters(state.system, state.parameters, set())
+    model = Stacked(state, state.options["periods"])
+    with np.errstate(all="ignore"):
+        path = state.extras["path"] = _solve(state, model, current_path(state, model))
+    return _report(state, command, model, path)
+
+
+def current_path(state: State, model: Stacked) -> Array:
+    """The last one solved or edited since the set-up, or else the first guess."""
+    return state.extras["path"] if "path" in state.extras else _first_guess(state.extras["foresight"], model)
+
+
+def _first_guess(state: State, model: Stacked) -> Array:
+    terminal = model.row.entries(state.levels, state.exogenous, state.parameters)
+    path = np.tile(terminal, (model.lags + model.periods + model.leads, 1))
+    if state.initial is not None:
+        path[: model.lags] = model.row.entries(*state.initial, state.parameters)
+    elif state.history is not None:
+        _lay_out_history(state, state.history, model, path)
+    for known in state.known_shocks:
+        if known.period > model.periods:
+            raise InputError(
+                f"{known.place}: period {known.period} is after the last, which is {model.periods}."
+            )
+        cell = (model.lags + known.period - 1, model.count + known.shock)
+        path[cell] = known.value * (path[cell] if known.multiplies else 1)
+    return path
+
+
+def _lay_out_history(
+    state: State, history: dict[tuple[str, int], float], model: Stacked, path: Array
+) -> None:
+    path[: model.lags] = [
+        [history.get((name, 1 + row), 0.0) for name in model.names] for row in range(-model.lags, 0)
+    ]
+    needed = {
+        (model.names[column], period)
+        for shift, column in zip(model.shifts, model.columns, strict=True)
+        for period in range(shift + 1, 1)
+    }
+    if missing := [f"{name}({period})" for name, period in sorted(needed - history.keys())]:
+        state.warn(f"{state.system.file}: histval leaves out {listing(missing)}. As in Dynare, 0 is used.")
+
+
+def _solve(state: State, model: Stacked, target: Array) -> Array:
+    """If the whole shock is too large for Newton's method, it is applied a share at a time."""
+    miss, solved = model.solve(target)
+    if solved:
+        return miss
+    calm = np.tile(target[-1], (len(target), 1))
+    path, share, step = calm, 0.0, 0.5
+    while share < 1 and step > 1e-3:
+        wanted = min(share + step, 1)
+        start = target if wanted == 1 else calm + wanted * (target - calm)
+        start = start.copy()
+        start[model.lags : -model.leads, : model.count] = path[model.lags : -model.leads, : model.count]
+        trial, solved = model.solve(start, steps=20)
+        path, share, step = (trial, wanted, 2 * step) if solved else (path, share, (wanted - share) / 2)
+    if share < 1:
+        reached = f" It was solved for {share:.0%} of the shock." if share else ""
+        raise NoSolution(
+            f"no perfect-foresight path was found.{reached}{_worst(state, model.residuals(miss))}\n"
+            "Check the initial and terminal values (put `steady;` after each block), or try a smaller shock."
+        )
+    return path
+
+
+def _worst(state: State, residuals: Array) -> str:
+    equations = state.system.equations.dynamic
+    sizes = np.nan_to_num(np.abs(residuals[:, : len(equations)]), nan=np.inf, posinf=np.inf)
+    lines = [
+        f"\n  {equations[row].title}, in period {sizes[:, row].argmax() + 1}: "
+        + (f"off by {worst:.3g}" if np.isfinite(worst) else "has no finite real value")
+        for row in np.argsort(-sizes.max(axis=0), kind="stable")[:5]
+        if (worst := sizes[:, row].max()) > 1e-10
+    ]
+    return " The worst equations are:" + "".join(lines) if lines else " The equations do not determine it."
+
+
+def _report(state: State, command: Statement, model: Stacked, path: Array) -> Run:
+    """Paths run from period 0, the initial state, to the last."""
+    variables, shocks = list(state.system.names.variables), list(state.system.names.shocks)
+    rows, dates = path[model.lags - 1 : -model.leads], range(model.periods + 1)
+    levels, exogenous, terminal = (
+        rows[:, : len(variables)],
+        rows[:, model.count :],
+        path[-1, : len(variables)],
+    )
+    data = {
+        "periods": model.periods,
+        "parameters": by_name(state.system.names.parameters, state.parameters),
+        "paths": by_name(variables, levels.T),
+        "exogenous": by_name(shocks, exogenous.T),
+        "terminal": by_name(variables, terminal),
+    }
+    few = sorted({*(date for date in (0, 1, 2, 5, 10, 20) if date < model.periods), model.periods})
+    grids = {
+        "summary": Grid("Levels, by period", variables, few, levels[few].T),
+        "paths": Grid("Paths", dates, variables, levels, "period", printed=False),
+        "exogenous": Grid("Exogenous paths", dates, shocks, exogenous, "period", printed=False),
+    }
+    notes = _terminal_notes(state, model, path)
+    if free := model.undetermined(path):
+        notes.append(
+            f"In some periods no equation determines {listing(free)}, so its values there are arbitrary."
+        )
+    return Run(command.name, command.place, data, grids, notes)
+
+
+def _terminal_notes(state: State, model: Stacked, path: Array) -> list[str]:
+    """The terminal values matter only for the variables with a lead."""
+    ahead = sorted({column for column in model.columns[model.shifts > 0] if column < len(state.levels)})
+    moved = np.abs(path[:, ahead] - path[-1, ahead])
+    far = moved[-model.leads - 1] > 0.01 * moved.max(axis=0) + 1e-9 * (1 + np.abs(path[-1, ahead]))
+    if not far.any():
+        return []
+    resting = model.residuals(np.tile(path[-1], (len(path), 1)))
+    advice = (
+        "Raise `periods`, unless the variable has a unit root."
+        if np.abs(resting).max() < TOLERANCE * max(np.abs(path[-1]).max(), 1)
+        else "Those are not a steady state: if they should be, put `steady;` after their block."
+    )
+    names = listing(model.names[column] for column in np.array(ahead)[far])
+    return [f"By the last period, {names} had not reached the terminal values. {advice}"]

@@ -1,0 +1,301 @@
+"""The command `stoch_simul`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cge.common.arrays import Array
+from cge.common.errors import InputError, NoSolution
+from cge.common.messages import listing
+from cge.dsge.commands.options import COUNT, FLAG, NAMES, NEUTRAL, NUMBER, PERIODS, read_options
+from cge.dsge.language.syntax import Statement
+from cge.dsge.numerics import moments as moments_module
+from cge.dsge.numerics import simulation as simulation_module
+from cge.dsge.numerics.first_order import BlanchardKahn
+from cge.dsge.numerics.rule import Rule
+from cge.dsge.results import Grid, Run, by_name
+from cge.dsge.solution import Solution, check_covariance, response_grid, solve
+from cge.dsge.state import State, Unsupported
+
+_SILENCERS = ("noprint", "nomoments", "nocorr", "nodecomposition", "nofunctions")
+_NEUTRAL = """graph nograph nodisplay graph_format tex irf_plot_threshold dr_display_tol solve_algo dr dr_algo
+    k_order_solver aim_solver qz_zero_threshold sylvester sylvester_fixed_point_tol dr_cycle_reduction_tol
+    dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter lyapunov lyapunov_fixed_point_tol
+    lyapunov_doubling_tol contemporaneous_correlation replic nomodelsummary"""
+OPTIONS = {
+    **dict.fromkeys(("order", "irf", "periods", "drop", "ar", "simul_replic"), COUNT),
+    **dict.fromkeys(("filtered_theoretical_moments_grid", "hp_ngrid"), COUNT),
+    **dict.fromkeys(("hp_filter", "qz_criterium"), NUMBER),
+    **dict.fromkeys(("loglinear", "pruning", "relative_irf", "print", *_SILENCERS), FLAG),
+    **dict.fromkeys(_NEUTRAL.split(), NEUTRAL),
+    "irf_shocks": NAMES,
+    "conditional_variance_decomposition": PERIODS,
+    "bandpass_filter": PERIODS._replace(read=lambda value: [6, 32] if value is True else PERIODS.read(value)),
+}
+MOST_LAGS = 1_000
+MOST_STORED = 200  # past this many variables, results.json has responses only for those listed
+DEFAULTS = {"order": 2, "irf": 40, "periods": 0, "drop": 100, "ar": 5, "hp_filter": 0}
+
+
+def stoch_simul(state: State, command: Statement) -> Run | None:
+    if command.text:
+        return _again(state, command)
+    state.options |= {"order": 2} | read_options(command, OPTIONS)  # order alone does not stay set
+    state.extras["listed"] = command.symbols
+    state.workspace.pop("var_list_", None)
+    if command.options.get("print"):
+        state.options["noprint"] = False
+    return simulate_and_report(state, command)
+
+
+def _again(state: State, call: Statement) -> Run | None:
+    """MATLAB's way to repeat the command. With `noprint` a failure is a code for the loop to read."""
+    own = state.workspace.get("var_list_")
+    listed = tuple(own) if isinstance(own, list) else state.extras.get("listed", ())
+    try:
+        state.workspace[call.options["status"]] = 0.0
+        return simulate_and_report(state, replace(call, symbols=listed))
+    except NoSolution as error:
+        if not state.options.get("noprint"):
+            raise
+        excess = np.sign(error.unstable - error.forward) if isinstance(error, BlanchardKahn) else None
+        state.workspace[call.options["status"]] = {1: 3.0, -1: 4.0, 0: 5.0, None: 20.0}[excess]
+        state.warn(f"{call.place}: for some parameters there was no solution, and so there is no run.")
+        return None
+
+
+def simulate_and_report(state: State, command: Statement) -> Run:
+    """Solves with `state.options`. The tables show the command's variables, and results.json has them all."""
+    names, options = state.system.names, DEFAULTS | state.options
+    shown = {
+        name: names.position(name, "variable", command.place) for name in command.symbols or names.variables
+    }
+    if options["ar"] > MOST_LAGS:
+        raise InputError(f"ar={options['ar']} is over the limit of {MOST_LAGS:,}.")
+    check_covariance(state.covariance)
+    solution = solve(state, options["order"], bool(options.get("loglinear")), bool(options.get("pruning")))
+    state.parameters = solution._rule.parameters.copy()
+    run = Run(command.name, command.place, solution=solution)
+    run.data = {
+        "order": solution.order,
+        "loglinear": solution.loglinear,
+        "pruning": solution._pruning,
+        "variables": list(shown),
+        "parameters": by_name(names.parameters, solution._rule.parameters),
+        "shock_std": by_name(names.shocks, np.sqrt(state.covariance.diagonal())),
+        "steady_state": by_name(names.variables, solution._levels),
+    }
+    report = _Report(state, run, solution, shown, options)
+    report.rule()
+    report.moments(report.simulation() if options["periods"] else report.theory())
+    report.conditional_decomposition()
+    report.responses()
+    state.extras["last_run"] = run
+    return run
+
+
+def initial_states(state: State, rule: Rule) -> Array | None:
+    """The states' deviations under histval, in which what is left out is 0."""
+    if state.history is None:
+        return None
+    holds = state.system.dynamics.holds
+    held = [holds.get(rule.variables[state], (rule.variables[state], 0)) for state in rule.states]
+    levels = np.array([state.history.get((name, -lag), 0.0) for name, lag in held])
+    if rule.loglinear:
+        logged = np.array([name in state.system.names.variables for name, _ in held], dtype=bool)
+        if np.any(levels[logged] <= 0):
+            raise InputError("with loglinear, histval must give every lagged variable a positive value.")
+        levels[logged] = np.log(levels[logged])
+    return levels - rule.steady[rule.states]
+
+
+class _Report:
+    def __init__(
+        self, state: State, run: Run, solution: Solution, shown: dict[str, int], options: dict
+    ) -> None:
+        self.state, self.run, self.solution, self.shown, self.options = state, run, solution, shown, options
+        self.names, self.rows, self.solved = state.system.names, list(shown.values()), solution._rule
+        self.stored = self.names.variables if len(self.names.variables) <= MOST_STORED else shown
+        self.random = {
+            name: at for name, at in self.names.shocks.items() if name not in self.names.deterministic
+        }
+        if len(state.known_shocks) and not self.names.deterministic:
+            run.notes.append("The shocks given by periods and values play no part in this command.")
+        if options.get("simul_replic", 1) > 1:
+            run.notes.append(
+                "simul_replic: only the first simulation is made. Dynare's moments also use it alone."
+            )
+        if solution.loglinear:
+            run.notes.append("Responses and moments are for the logs of the variables.")
+
+    def _table(self, key: str, title: str, columns: Sequence[Any], values: Array, *silencers: str) -> None:
+        printed = not any(self.options.get(option) for option in ("noprint", *silencers))
+        self.run.grids[key] = Grid(title, list(self.shown), columns, values[self.rows], printed=printed)
+
+    def _nested(self, columns: Sequence[str] | dict[str, int], values: Array) -> dict[str, dict[str, float]]:
+        return {name: by_name(columns, values[row].tolist()) for name, row in self.stored.items()}
+
+    def rule(self) -> None:
+        self._table("steady_state", "Steady state", ["steady_state"], self.solution._levels)
+        slopes = np.hstack((self.solved.transition, self.solved.impact))
+        title = "Decision rule" + (", first-order terms" if self.solution.order == 2 else "")
+        arguments = self.solution._arguments
+        self._table("decision_rule", title, arguments, slopes, "nofunctions")
+        self.run.data["decision_rule"] = self._nested(arguments, slopes[: self.solved.declared])
+        if self.solved.curvature is not None and self.solved.risk is not None:
+            first, second = np.triu_indices(len(arguments))
+            products = [f"{arguments[i]}*{arguments[j]}" for i, j in zip(first, second, strict=True)]
+            terms = self.solved.curvature[:, first, second] / np.where(first == second, 2, 1)
+            title, values = (
+                "Decision rule, second-order terms",
+                np.column_stack((self.solved.risk / 2, terms)),
+            )
+            self._table("second_order_terms", title, ["risk", *products], values, "nofunctions")
+            self.run.data["risk"] = by_name(self.names.variables, values[: self.solved.declared, 0])
+
+    def theory(self) -> moments_module.Moments:
+        options, smoothing, band = (
+            self.options,
+            self.options["hp_filter"],
+            self.options.get("bandpass_filter"),
+        )
+        if band and (smoothing or len(band) != 2):
+            raise InputError("give either hp_filter or bandpass_filter=[SHORTEST LONGEST], and not both.")
+        gain = (
+            moments_module.hp_gain(smoothing)
+            if smoothing
+            else moments_module.band_gain(*band)
+            if band
+            else None
+        )
+        grid = options.get("filtered_theoretical_moments_grid", options.get("hp_ngrid", 512))
+        if gain and not 2 * options["ar"] < grid <= 2**20:
+            raise InputError("the grid of frequencies must be over twice `ar`, and at most 2^20.")
+        pruned = self.solution.order == 2 and self.solution._pruning and not gain
+        found = moments_module.moments(
+            self.solved, self.state.covariance, lags=options["ar"], gain=gain, grid=grid, pruning=pruned
+        )
+        self.run.data |= {"moments": "theoretical", "hp_filter": smoothing, "bandpass_filter": band}
+        if self.solution.order == 2 and not pruned:
+            self.run.notes.append(
+                "Means are accurate to second order; other moments use the first-order terms."
+            )
+        if unbounded := [
+            name for name, row in self.shown.items() if np.isnan(found.std[row] + found.mean[row])
+        ]:
+            self.run.notes.append(f"A unit root leaves these without moments: {listing(unbounded)}.")
+        if doubtful := [
+            name for name, row in self.shown.items() if moments_module.cancels(self.solved, found, row)
+        ]:
+            self.state.warn(
+                f"{self.run.place}: very large second-order terms cancel in {listing(doubtful)}, so "
+                "rounding may spoil the means. Replace states that move together, such as assets and "
+                "debt, by their difference."
+            )
+        return found
+
+    def simulation(self) -> moments_module.Moments:
+        periods, drop, lags = (self.options[name] for name in ("periods", "drop", "ar"))
+        if self.options.get("bandpass_filter"):
+            raise Unsupported("bandpass_filter is not supported with periods. Remove one of the two.")
+        if periods <= drop + lags + 1:
+            raise InputError(
+                f"periods={periods} leaves too few once the first {drop} are dropped. Lower `drop`."
+            )
+        simulation_module.check_size(periods, len(self.solved.steady))
+        random = self.state.extras.setdefault("random", np.random.default_rng(self.state.seed))
+        shocks = simulation_module.draw_shocks(self.state.covariance, periods, random)
+        path = simulation_module.simulate(
+            self.solved, shocks, start=initial_states(self.state, self.solved), pruning=self.solution._pruning
+        )
+        path = path + self.solved.steady[: self.solved.declared]
+        self.run.grids["simulation"] = Grid(
+            "Simulation", range(1, periods + 1), list(self.shown), path[:, self.rows], "period", printed=False
+        )
+        self.run.data |= {
+            "moments": "simulated",
+            "hp_filter": self.options["hp_filter"],
+            "seed": self.state.seed,
+        }
+        self.run.data["sample"] = periods - drop
+        self.run.data["simulation"] = by_name(self.shown, path.T[self.rows])
+        self.run.notes.append(
+            f"Moments are those of {periods - drop:,} simulated periods (seed {self.state.seed}). The draws "
+            f"are "
+            "not Dynare's, so they differ from its moments by sampling error."
+        )
+        return simulation_module.sample_moments(path[drop:], lags, self.options["hp_filter"])
+
+    def moments(self, found: moments_module.Moments) -> None:
+        variables, data = self.names.variables, self.run.data
+        data |= {
+            "mean": by_name(variables, found.mean),
+            "std": by_name(variables, found.std),
+            "correlation": self._nested(self.stored, found.correlation[:, list(self.stored.values())]),
+            "autocorrelation": by_name(variables, found.autocorrelation.T),
+        }
+        title = f"{data['moments'].capitalize()} moments"
+        if data["hp_filter"] or data.get("bandpass_filter"):
+            title += (
+                f" (HP filter, lambda {data['hp_filter']:g})" if data["hp_filter"] else " (band-pass filter)"
+            )
+        columns = np.column_stack((found.mean, found.std, found.std**2))
+        self._table("moments", title, ["mean", "std", "variance"], columns, "nomoments")
+        if (shares := found.decomposition) is not None and self.random:
+            shares = shares[:, list(self.random.values())]
+            data["variance_decomposition"] = self._nested(self.random, shares)
+            title, shocks = "Variance decomposition (%)", list(self.random)
+            self._table("variance_decomposition", title, shocks, shares, "nomoments", "nodecomposition")
+        correlation = found.correlation[:, self.rows]
+        self._table("correlations", "Correlations", list(self.shown), correlation, "nomoments", "nocorr")
+        if lags := range(1, self.options["ar"] + 1):
+            self._table(
+                "autocorrelations", "Autocorrelations, by lag", lags, found.autocorrelation.T, "nomoments"
+            )
+
+    def conditional_decomposition(self) -> None:
+        if (horizons := self.options.get("conditional_variance_decomposition")) and self.random:
+            shares = simulation_module.conditional_decomposition(self.solved, self.state.covariance, horizons)
+            shares = shares[:, :, list(self.random.values())]
+            self.run.data["conditional_variance_decomposition"] = {
+                horizon: self._nested(self.random, part)
+                for horizon, part in zip(horizons, shares, strict=True)
+            }
+            self.run.grids["conditional_variance_decomposition"] = Grid(
+                "Forecast error variance decomposition (%)",
+                [(horizon, name) for horizon in horizons for name in self.shown],
+                list(self.random),
+                shares[:, self.rows],
+                "horizon, variable",
+                printed=not self.options.get("noprint"),
+            )
+
+    def responses(self) -> None:
+        periods, wanted = self.options["irf"], self.options.get("irf_shocks", self.names.shocks)
+        positions = {shock: self.names.position(shock, "shock", self.run.place) for shock in wanted}
+        paths = self.solution._responses(periods) if periods else {}
+        paths = {shock: path for shock, path in paths.items() if shock in positions}
+        if self.options.get("relative_irf"):
+            self.run.data["relative_irf"] = True
+            paths = {shock: self._relative(positions[shock], periods) for shock in paths}
+        self.run.data["irf"] = {
+            shock: {name: path[:, row] for name, row in self.stored.items()} for shock, path in paths.items()
+        }
+        if paths:
+            self.run.grids["irf"] = response_grid(paths, self.shown, periods)
+            if self.solution.order == 2:
+                self.run.notes.append(
+                    "Responses are exact means over histories, with pruning; `replic` is not needed."
+                )
+        elif periods:
+            self.run.notes.append("There are no responses, as no shock has a variance. Add a `shocks` block.")
+
+    def _relative(self, shock: int, periods: int) -> Array:
+        """100 times the response to a shock of 1 at first order, and to one of 0.01 at second."""
+        impulse = moments_module.cholesky(self.state.covariance)[:, shock]
+        if not impulse[shock]:
+            raise InputError("relative_irf needs shocks that are not perfectly correlated.")
+        size = 1.0 if self.solution.order == 1 else 0.01
+        return 100 * simulation_module.responses(self.solved, size * impulse / impulse[shock], periods)

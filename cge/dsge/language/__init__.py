@@ -1,0 +1,1 @@
+"""Reads Dynare's language: macros, statements, declarations and equations."""

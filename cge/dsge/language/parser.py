@@ -1,0 +1,205 @@
+"""Cuts the expanded text into Dynare statements, which the grammar reads, and lines of MATLAB."""
+
+import re
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+
+from cge.common.errors import InputError
+from cge.common.messages import suggest
+from cge.dsge.language import keywords
+from cge.dsge.language.grammar import parse_piece
+from cge.dsge.language.source import Source
+from cge.dsge.language.syntax import Statement
+from cge.dsge.matlab.lines import assigned, logical_line, split_statements
+
+_COMMENT = r"(?://|%)[^\n]*|/\*.*?\*/"
+_GAP = re.compile(rf"(?:[\s;]+|{_COMMENT})*", re.DOTALL)
+_PIECE = re.compile(
+    rf"""(?P<comment>{_COMMENT})|'[^'\n]*'|"[^"\n]*"|\$[^$]*\$|(?P<last>;|/\*|\Z)""", re.DOTALL
+)
+_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_END = re.compile(r"end\b\s*(;?)", re.IGNORECASE)
+_END_OF_VERBATIM = re.compile(r"(?<!\w)end\s*;", re.IGNORECASE)
+_ASSIGNS = re.compile(r"\s*=(?!=)")
+_BARE_RESID = re.compile(r"resid[ \t]*(\([ \t\d]*\))?(?=[ \t]*(\n|%|//|,))")
+_PERIODS = re.compile(r"periods\s*=\s*\d+\s*;")
+_WITHOUT_NAMES = keywords.words("resid steady check simul perfect_foresight_setup perfect_foresight_solver")
+_OFTEN_TYPED = (*keywords.DECLARATIONS, *keywords.BLOCKS, *keywords.COMMANDS)
+
+
+def parse(source: Source, folder: Path) -> list[Statement]:
+    return _Parser(source, folder).statements()
+
+
+class _Parser:
+    def __init__(self, source: Source, folder: Path) -> None:
+        self.folder, self.seen = folder, {"end"}
+        self.source, self.text, self.at = source, source.text, 0
+        self.declared: dict[str, str] = {}
+
+    def statements(self) -> list[Statement]:
+        found: list[Statement] = []
+        while self._more():
+            name = match[0] if (match := _NAME.match(self.text, self.at)) else ""
+            assigns = _ASSIGNS.match(self.text, self.at + len(name))
+            if name in self.declared and (assigns or name.lower() not in keywords.KEYWORDS):
+                found.append(self._parameter_value(name))
+            elif name.lower() == "verbatim":
+                found += self._verbatim()
+            elif name.lower() in keywords.KEYWORDS and (
+                not assigns or name == "Sigma_e" or _PERIODS.match(self.text, self.at)
+            ):
+                found.append(self._statement(name.lower()))
+            else:
+                self._check_spelling(name)
+                found.append(self._matlab(len(self.text)))
+        return found
+
+    def _check_spelling(self, name: str) -> None:
+        """A mistyped command would otherwise pass for MATLAB."""
+        nearest = (
+            get_close_matches(name.lower(), _OFTEN_TYPED, n=1, cutoff=0.84) if name not in self.seen else []
+        )
+        self.seen.add(name)
+        if nearest and not (self.folder / f"{name}.m").is_file() and not self._is_assigned(name):
+            place = self.source.place(self.at)
+            raise InputError(
+                f'{place}: syntax error: "{name}" is not a command. Did you mean "{nearest[0]}"?'
+            )
+
+    def _is_assigned(self, name: str) -> bool:
+        lines = (part for line in self.text.splitlines() if name in line for part in split_statements(line))
+        return any(target.partition(".")[0] == name for line in lines for target in assigned(line))
+
+    def _more(self) -> bool:
+        gap = _GAP.match(self.text, self.at)
+        self.at = gap.end() if gap else self.at
+        if self.text.startswith("/*", self.at):
+            raise InputError(f"{self.source.place(self.at)}: this comment is never closed: expected */.")
+        return self.at < len(self.text)
+
+    def _piece(self) -> tuple[str, Source, int]:
+        """The text up to the next semicolon, with comments blanked so that positions still hold."""
+        start, parts = self.at, []
+        for match in _PIECE.finditer(self.text, start):
+            if match["last"] == "/*":
+                raise InputError(
+                    f"{self.source.place(match.start())}: this comment is never closed: expected */."
+                )
+            parts += [
+                self.text[self.at : match.start()],
+                " " * len(match[0]) if match["comment"] else match[0],
+            ]
+            self.at = match.end()
+            if match["last"] is not None:
+                break
+        return "".join(parts), self.source, start
+
+    def _statement(self, name: str) -> Statement:
+        if name in keywords.DECLARATIONS:
+            return self._declaration()
+        if name in keywords.UNSUPPORTED or name in keywords.PRESENTATION or name == "periods":
+            statement = Statement(name, self.source.place(self.at).whole_line)
+            if name.startswith(("write_latex", "collect", "generate_trace")):
+                return replace(statement, text=self._line_or_piece())
+            start, statement = self.at, replace(statement, text=self._piece()[0])
+            if name in keywords.PRESENTATION:
+                self._check_ended(statement, start)
+            while name in keywords.UNSUPPORTED_BLOCKS and not self._block_ends(statement):
+                self._piece()
+            return statement
+        if name == "resid" and (bare := _BARE_RESID.match(self.text, self.at)):  # once a MATLAB function
+            place, self.at = self.source.place(self.at).whole_line, bare.end()
+            return Statement(name, place)
+        text, _, start = self._piece()
+        self._check_ended(Statement(name, self.source.place(start), text=text), start)
+        statement = parse_piece("command", text, self.source, start)
+        if statement.symbols and (name in keywords.BLOCKS or name in _WITHOUT_NAMES):
+            raise InputError(
+                f'{statement.place}: syntax error: expected ";" after {name}, not "{statement.symbols[0]}".'
+            )
+        if name not in keywords.BLOCKS:
+            return statement
+        rows = []
+        while not self._block_ends(statement):
+            rows.append(parse_piece(keywords.BLOCKS[name], *self._piece()))
+        return replace(statement, rows=tuple(rows))
+
+    def _check_ended(self, statement: Statement, start: int) -> None:
+        """Without its semicolon, a command would take the next for the name of a variable."""
+        for word in re.finditer(r"\n\s*(\w+)", statement.text):
+            before = statement.text[: word.start()]
+            if (
+                word[1] in keywords.KEYWORDS
+                and word[1] not in self.declared
+                and before.count("(") == before.count(")")
+            ):
+                raise InputError(
+                    f'{self.source.place(start + word.start(1))}: syntax error: expected ";" before '
+                    f'"{word[1]}", '
+                    f"to end the {statement.name} of line {statement.line}."
+                )
+
+    def _line_or_piece(self) -> str:
+        """Some of these are MATLAB functions, which need no semicolon."""
+        line, end = logical_line(self.text, self.at)
+        if ";" in line or line.count("(") != line.count(")"):
+            return self._piece()[0]
+        self.at = end
+        return line
+
+    def _block_ends(self, block: Statement) -> bool:
+        more = self._more()
+        end = _END.match(self.text, self.at)
+        if end and not end[1]:
+            raise InputError(f'{self.source.place(self.at + 3)}: syntax error: expected ";" after "end".')
+        name = _NAME.match(self.text, self.at)
+        starts_another = name and name[0] in (*keywords.BLOCKS, "stoch_simul", "steady", "check")
+        if not more or (starts_another and name and name[0] not in self.declared):
+            place = self.source.place(min(self.at, len(self.text) - 1))
+            raise InputError(
+                f'{place}: syntax error: expected "end;" to close the {block.name} of line {block.line}.'
+            )
+        self.at = end.end() if end else self.at
+        return bool(end)
+
+    def _declaration(self) -> Statement:
+        statement = parse_piece("declaration", *self._piece())
+        for row in statement.rows:
+            if row.names[0] in (*keywords.DECLARATIONS, *keywords.BLOCKS):
+                raise InputError(f'{row.place}: syntax error: expected ";" before "{row.names[0]}".')
+            if statement.name not in ("predetermined_variables", "model_local_variable"):
+                self.declared[row.names[0]] = statement.name
+        return statement
+
+    def _parameter_value(self, name: str) -> Statement:
+        place = self.source.place(self.at).whole_line
+        if self.declared[name] != "parameters":
+            parameters = [known for known, kind in self.declared.items() if kind == "parameters"]
+            raise InputError(
+                f'{place}: "{name}" is a variable, and only a parameter is given a value outside a block. '
+                f"Put equations in `model` and starting values in `initval`. {suggest(name, parameters)}"
+            )
+        text, source, start = self._piece()
+        # A line may end in "...", as in MATLAB.
+        row = parse_piece("assignment", text.replace("...", "   "), source, start)
+        if len(row.cells) > 1:
+            raise InputError(f'{place}: syntax error: expected "=" after the parameter {name}.')
+        return Statement("=", place, rows=(row,))
+
+    def _matlab(self, limit: int) -> Statement:
+        place = self.source.place(self.at).whole_line
+        text, self.at = logical_line(self.text, self.at, limit)
+        return Statement("matlab", place, text=text)
+
+    def _verbatim(self) -> list[Statement]:
+        place = self.source.place(self.at)
+        self._piece()
+        if not (end := _END_OF_VERBATIM.search(self.text, self.at)):
+            raise InputError(f'{place}: syntax error: expected "end;" to close this verbatim block.')
+        lines = []
+        while self.at < end.start():
+            lines.append(self._matlab(end.start()))
+        self.at = end.end()
+        return [line for line in lines if line.text]

@@ -1,0 +1,71 @@
+"""The text of a model file, and where each piece of it came from."""
+
+import codecs
+import re
+from bisect import bisect_right
+from itertools import accumulate
+from pathlib import Path
+from typing import NamedTuple
+
+from cge.common.errors import InputError
+
+MOST_BYTES = 20_000_000
+
+# What word processors and right-to-left editors leave behind, unseen.
+_INVISIBLE = {0xA0: " ", 0x202F: " ", 0x1A: " ", 0x2212: "-"} | dict.fromkeys(
+    (0xFEFF, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), *range(0x2066, 0x206A))
+)
+
+
+class Place(NamedTuple):
+    file: str
+    line: int
+    column: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.file}, line {self.line}" + (f", column {self.column}" if self.column else "")
+
+    @property
+    def whole_line(self) -> "Place":
+        return Place(self.file, self.line)
+
+
+class Source:
+    """Text after macro expansion. Each line remembers the file and line that gave it."""
+
+    def __init__(self, lines: list[tuple[str, Place]]) -> None:
+        self.text = "".join(f"{line}\n" for line, _ in lines)
+        self._origins = [place for _, place in lines]
+        self._starts = [0, *accumulate(len(line) + 1 for line, _ in lines)][:-1]
+
+    def place(self, offset: int) -> Place:
+        index = bisect_right(self._starts, offset) - 1
+        file, line, _ = self._origins[index]
+        return Place(file, line, offset - self._starts[index] + 1)
+
+
+def read_lines(path: Path) -> list[str]:
+    try:
+        if not path.is_file():
+            what = "this is a folder, not a file" if path.is_dir() else "there is no such file"
+            raise InputError(f"{path}: {what}. Check the path.")
+        if path.stat().st_size > MOST_BYTES:
+            raise InputError(f"{path}: the file is over the limit of {MOST_BYTES // 10**6} MB.")
+        text = _decode(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the file ({error.strerror}).") from None
+    if "\0" in text or text.startswith("{\\rtf"):
+        raise InputError(f"{path}: this is not plain text. Save the model as a text file that ends in .mod.")
+    return re.split(r"\r*\n|\r", text.translate(_INVISIBLE))
+
+
+def _decode(data: bytes) -> str:
+    """Only comments and labels are ever outside ASCII, so a wrong guess cannot change a number."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        # Western text has an accent here and there; Persian has whole words of high bytes.
+        persian = re.search(rb"[\x80-\xff]{4}", data)
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1256" if persian else "cp1252", "replace")

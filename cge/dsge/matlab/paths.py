@@ -1,0 +1,34 @@
+"""`oo_.endo_simul` and `oo_.exo_simul`, which files edit to chain surprises or to set a path by formula."""
+
+import numpy as np
+
+from cge.common.arrays import Array
+from cge.dsge.commands.foresight import current_path
+from cge.dsge.matlab.parse import CannotRun
+from cge.dsge.numerics.stacked import Stacked
+from cge.dsge.state import State
+
+
+class Paths:
+    """The perfect-foresight path as Dynare lays it out."""
+
+    def __init__(self, state: State) -> None:
+        if "foresight" not in state.extras or state.system.names.deterministic:
+            raise CannotRun("it needs perfect_foresight_setup, and a model without varexo_det")
+        model = Stacked(state, state.extras["foresight"].options["periods"])
+        longest = np.where(model.columns < model.count, 1, 0)
+        if np.any(np.abs(model.shifts) > longest) or model.count > len(state.levels):
+            raise CannotRun("Dynare adds variables of its own to a model with these leads or lags")
+        self._state, self._count, self._whole = state, model.count, current_path(state, model).copy()
+        self.lags, self.leads = int(model.shifts.min() < 0), int(model.shifts.max() > 0)
+
+    def view(self, field: str) -> Array:
+        """Dynare has an initial period only if there is a lag, and a terminal one only if there is a lead."""
+        rows = self._whole[1 - self.lags : len(self._whole) - 1 + self.leads]
+        return rows[:, : self._count].T if field == "endo_simul" else rows[:, self._count :]
+
+    def change(self, field: str, values: Array) -> None:
+        if values.shape != self.view(field).shape:
+            raise CannotRun(f"it changes the size of oo_.{field}")
+        self.view(field)[:] = values
+        self._state.extras["path"] = self._whole

@@ -1,0 +1,241 @@
+"""The MATLAB lines of a model file. What cannot be run is skipped, and what it may have changed is noted."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from cge.common.errors import InputError
+from cge.dsge.commands.registry import COMPUTERS
+from cge.dsge.language import keywords
+from cge.dsge.language.syntax import Statement
+from cge.dsge.matlab.dynare import GLOBALS, NEUTRAL_OPTIONS, interpreter_for
+from cge.dsge.matlab.interpreter import Interpreter
+from cge.dsge.matlab.library import FUNCTIONS, PRESENTATION
+from cge.dsge.matlab.lines import STRING, assigned, first_word
+from cge.dsge.matlab.parse import CannotRun
+from cge.dsge.matlab.program import Block, Function, flatten, nest
+from cge.dsge.matlab.signals import Doubt, Jump, Raised, Unknown
+from cge.dsge.state import State, Unsupported
+
+MOST_COMMANDS = 2_000
+
+# Functions that reach beyond their own results.
+_REACHING = re.compile(
+    r"(?<![\w.])(set_param_value|set_shock_\w+|set_all_parameters|evalin|assignin|run|dynare|steady|"
+    r"perfect_foresight_\w+|simul|dynare_estimation)\b"
+)
+_EVAL = re.compile(r"(?<![\w.])evalc?\s*\(\s*(?P<spelt_out>(\[|sprintf\(|strcat\()?\s*')?")
+_CHANGES_GLOBAL = re.compile(r"\b(M_|options_|oo_)\b[^=]*=")
+_SOLVES_AGAIN = re.compile(
+    r"(?:\[?\s*(\w+)[\w\s,~]*\]?\s*=\s*)stoch_simul\(\s*(M_\s*,\s*options_\s*,\s*oo_\s*,\s*)?var_list_\s*\)\s*;?"
+)
+_PLAIN_CALL = re.compile(r"(steady|perfect_foresight_setup|perfect_foresight_solver)\s*(\(\s*\))?\s*;?")
+_SETS_PARAMETER = re.compile(r"set_param_value\s*\(\s*['\"](\w+)['\"]\s*,")
+
+
+class Session(Interpreter):
+    state: State
+    _whole: Statement | None = None
+    _inside = 0  # how many blocks or scripts of MATLAB alone are being run
+
+    def _name(self, name: str) -> object:
+        if name in self.state.system.names.parameters:
+            self.state.read.add(name)
+        return super()._name(name)
+
+    def line(self, statement: Statement) -> None:
+        targets = assigned(statement.text)
+        if first_word(statement.text) in PRESENTATION and not targets:
+            return self.note(statement)
+        if self._inside:
+            return super().line(statement)
+        if not self.has(statement.text) and isinstance(script := self.files.get(statement.text), list):
+            return self.script(script)  # line by line, so that one which only draws casts no doubt
+        in_model_file = not statement.place.file.endswith(".m")
+        for name in set(targets) & self.state.system.names.parameters.keys() if in_model_file else ():
+            self.state.warn(
+                f"{statement.place}: as in Dynare, this line is MATLAB's, and does not change the parameter "
+                f"{name}. To change it, start a new line with `{name} = ...;`."
+            )
+        with self._or_skip(statement):
+            super().line(statement)
+
+    def _call_eval(self, text: str) -> tuple:
+        """Once its text is known, only what that sets need be skipped."""
+        alone = self._inside == 1 and self._whole and first_word(self._whole.text) == "eval"
+        try:
+            return super()._call_eval(text)
+        except CannotRun as error:
+            if not (alone and self._whole) or isinstance(error, Raised):
+                raise
+            reason = self._reason(self._whole, error)
+            for item in nest([replace(self._whole, text=text)]):
+                self.skip(item, reason)
+            return ()
+
+    def block(self, block: Block) -> Iterator[Statement]:
+        self.trail[0] = block.branches[0].head.place
+        if self._inside:
+            yield from super().block(block)
+        elif all(one.name in ("matlab", "head") for one in flatten([block])):
+            with self._or_skip(block):
+                list(super().block(block))
+        else:
+            try:
+                yield from super().block(block)
+            except CannotRun as error:
+                self.skip(block, self._reason(block, error))
+
+    @contextmanager
+    def _or_skip(self, item: Statement | Block) -> Iterator[None]:
+        """If any part of the item cannot be run, all of it counts as skipped."""
+        self._inside += 1
+        self._whole = item if isinstance(item, Statement) else None
+        try:
+            yield
+        except Raised as error:
+            raise InputError(f"{self.trail[0]}: the file stops with its own error: {error}") from None
+        except CannotRun as error:
+            self.skip(item, self._reason(item, error))
+        finally:
+            self._inside -= 1
+
+    def _reason(self, item: Statement | Block, error: CannotRun) -> str:
+        if isinstance(error, Doubt):
+            return str(error)
+        first = next(flatten([item]))
+        text = first.text if len(first.text) < 60 else f"{first.text[:57]}..."
+        word = f"{item.branches[0].word} " if isinstance(item, Block) else ""
+        inner = f" (at {self.trail[0]})" if self.trail[0] != first.place else ""
+        return f"the MATLAB statement `{word}{text}` ({first.place}) was skipped, as {error}{inner}"
+
+    def note(self, statement: Statement) -> None:
+        self.state.skipped.setdefault(statement.place, "")
+
+    def skip(self, item: Statement | Block, reason: str) -> None:
+        """Whatever the item may have set becomes unknown. A command within it stops the file."""
+        state = self.state
+        in_own_loop = isinstance(item, Block) and item.branches[0].word in ("for", "parfor", "while")
+        for statement in flatten([item]):
+            self.note(statement)
+            if statement.name == "stoch_simul" and statement.text:
+                statement = replace(statement, name="matlab")
+            if statement.name in COMPUTERS or statement.name in keywords.UNSUPPORTED:
+                raise Unsupported(f"{statement.place}: stopped before {statement.name}, because {reason}.")
+            if statement.name == "=":
+                state.doubt(reason, statement.rows[0].names[0])
+                state.workspace[statement.rows[0].names[0]] = Unknown(reason)
+            elif (
+                statement.name not in ("matlab", "head", *keywords.PRESENTATION)
+                or statement.text == "return"
+                or (statement.text in ("break", "continue") and not in_own_loop)
+            ):
+                state.doubt(reason)
+            elif statement.name in ("matlab", "head"):
+                self._skip_line(statement, reason)
+
+    def _skip_line(self, statement: Statement, reason: str) -> None:
+        state, text, word = self.state, statement.text, first_word(statement.text)
+        targets = assigned(text)
+        for target in targets:
+            root, _, field = target.partition(".")
+            if root not in GLOBALS:
+                state.workspace[root] = Unknown(reason)
+            elif not _is_harmless(root, field.partition(".")[0]):
+                state.doubt(reason)
+        if (word in PRESENTATION and not targets) or text in ("break", "continue"):
+            return
+        if called := re.search(r"\b(stoch_simul|resol|dynare_estimation)\(", text):
+            state.skipped[statement.place] = called[1]
+        if evaluates := _EVAL.search(text):
+            # It may set any variable; and anything at all, unless its text is there to be read.
+            state.workspace.update(dict.fromkeys([*state.workspace, ""], Unknown(reason)))
+            if (
+                not evaluates["spelt_out"]
+                or _REACHING.search(text)
+                or _CHANGES_GLOBAL.search(text[evaluates.end() :])
+            ):
+                state.doubt(reason)
+        if one := _SETS_PARAMETER.match(text):
+            state.doubt(reason, one[1])
+            state.workspace[one[1]] = Unknown(reason)
+            text = text[one.end() :]
+        elif not targets and statement.name == "matlab" and not self._only_shows(word):
+            state.doubt(reason)
+            state.skipped[statement.place] = word
+        if self._reaches(text, set()):
+            state.doubt(reason)
+
+    def _only_shows(self, word: str) -> bool:
+        """A line that assigns nothing shows a value, unless it is a script or an unknown function."""
+        if not word or self.has(word) or word in FUNCTIONS or word in ("error", "eval"):
+            return True
+        return isinstance(self.files.get(word), Function)
+
+    def _reaches(self, text: str, seen: set[str]) -> bool:
+        """Whether this text, or a function of the user's that it names, can change Dynare's state."""
+        if _REACHING.search(re.sub(STRING, "", text)):
+            return True
+        for name in set(re.findall(r"[A-Za-z]\w*", text)) - seen:
+            seen.add(name)
+            if isinstance(own := self.files.get(name), Function):
+                lines = [line.text for one in own.siblings.values() for line in flatten(one.body)]
+                shares = any(first_word(line) == "global" for line in lines)
+                changes = any(
+                    target.partition(".")[0] in GLOBALS for line in lines for target in assigned(line)
+                )
+                changes = changes or any(
+                    _EVAL.search(line) and "=" in line and _CHANGES_GLOBAL.search(line) for line in lines
+                )
+                if (shares and changes) or self._reaches("\n".join(lines), seen):
+                    return True
+        return False
+
+
+def _is_harmless(root: str, field: str) -> bool:
+    if root == "oo_":
+        return bool(field) and not field.endswith(("steady_state", "simul", "series"))
+    return root == "var_list_" or (root == "options_" and field in NEUTRAL_OPTIONS)
+
+
+def session_for(state: State) -> Session:
+    session = interpreter_for(state, state.system.files, Session)
+    session.state = state
+    return session
+
+
+def _as_command(statement: Statement) -> Statement:
+    """`[info, oo_] = stoch_simul(M_, options_, oo_, var_list_)` repeats the last command.
+
+    Some commands are also MATLAB functions, which `verbatim` blocks call.
+    """
+    if statement.name == "matlab" and (plain := _PLAIN_CALL.fullmatch(statement.text)):
+        return Statement(plain[1], statement.place)
+    call = _SOLVES_AGAIN.fullmatch(statement.text)
+    return replace(statement, name="stoch_simul", options={"status": call[1]}) if call else statement
+
+
+def dynare_statements(state: State, statements: list[Statement]) -> Iterator[Statement]:
+    """Dynare's statements in the order that they run; MATLAB's are run on the way."""
+    session, program = session_for(state), nest(map(_as_command, statements))
+    # What follows the last of Dynare's statements can change no result, and is often slow.
+    needed = [any(one.name not in ("matlab", "head") for one in flatten([item])) for item in program]
+    end = len(program) - needed[::-1].index(True) if any(needed) else 0
+    commands = 0
+    try:
+        for statement in session.run(program[:end]):
+            in_doubt = any(map(state.system.depends_on, state.doubts))
+            if statement.name == "stoch_simul" and statement.text and in_doubt:
+                session.skip(statement, next(iter(state.doubts.values())))
+                continue
+            if (commands := commands + (statement.name in COMPUTERS)) > MOST_COMMANDS:
+                raise Unsupported(
+                    f"{statement.place}: the file passes the limit of {MOST_COMMANDS:,} commands."
+                )
+            yield statement
+    except Jump as jump:
+        state.warn(f"{session.trail[0]}: `{jump}` ends the run here, before the last command.")
+        return
+    for item in program[end:]:
+        session.skip(item, "")

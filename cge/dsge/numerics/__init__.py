@@ -1,0 +1,1 @@
+"""Steady states, decision rules, moments and paths of a compiled model."""

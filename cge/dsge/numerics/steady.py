@@ -1,0 +1,94 @@
+"""The steady state: from the file's closed form if it has one, or else by search."""
+
+import numpy as np
+
+from cge.common.arrays import Array
+from cge.common.errors import InputError, NoSolution
+from cge.common.messages import listing
+from cge.dsge.numerics.roots import Problem, find_root
+from cge.dsge.numerics.system import System
+
+TOLERANCE = 1e-5  # Dynare's, for a steady state that the user supplies
+
+
+def find_steady_state(
+    system: System, guess: Array, exogenous: Array, parameters: Array, tolerance: float = TOLERANCE
+) -> tuple[Array, Array]:
+    """The steady state, and the parameters, some of which a closed form may have set."""
+    levels, parameters = closed_form(system, guess, exogenous, parameters)
+    problem = Problem(
+        lambda point: system.static_residuals.entries(point, exogenous, parameters),
+        lambda point: system.static_jacobian.matrix(point, exogenous, parameters),
+        lambda point: system.static_terms.entries(point, exogenous, parameters),
+        system.static_blocks,
+    )
+    left = problem.residuals(levels)
+    if system.closed_form:
+        if np.abs(left).max() <= tolerance or tolerance == np.inf or problem.is_root(levels):
+            return levels, parameters
+        raise NoSolution(
+            f"the steady state given by {system.closed_form.title} does not solve the model."
+            f"{worst_equations(system, left)}\nCorrect these equations, or the steady state."
+        )
+    if np.all(np.abs(left) <= 1e-14 * problem.terms(levels)) and np.isfinite(left).all():  # only rounding
+        return levels, parameters
+    levels, solved = find_root(problem, guess)
+    if solved:
+        return levels, parameters
+    # With a unit root and rounded parameters there may be no exact solution. Dynare accepts a near one.
+    for near in (guess, levels):
+        allowed = np.minimum(tolerance, 1e-4 * problem.terms(near) + 1e-300)
+        if np.all(np.abs(problem.residuals(near)) <= allowed):
+            return near, parameters
+    raise NoSolution(
+        f"no steady state was found.{worst_equations(system, problem.residuals(levels))}\nCheck these "
+        f"equations "
+        "and their parameters, then give better starting values in `initval`, or a `steady_state_model` "
+        "block."
+    )
+
+
+def closed_form(system: System, guess: Array, exogenous: Array, parameters: Array) -> tuple[Array, Array]:
+    """What the file says that the steady state is, unchecked."""
+    form = system.closed_form
+    if np.isnan(parameters).any():
+        check_parameters(system, parameters, form.assigned - form.needed if form else set())
+    if not form:
+        return guess, parameters
+    levels, parameters = form(guess, exogenous, parameters)
+    if not np.isfinite(levels.sum() + parameters[system.used_parameters].sum()):
+        raise NoSolution(
+            f"{form.first_fault(levels, parameters)} has no finite real value in the steady state. Look for "
+            f"an "
+            "unset parameter, a division by zero, or the log or power of a negative number."
+        )
+    return levels, parameters
+
+
+def check_parameters(system: System, parameters: Array, set_later: set[str]) -> None:
+    needed = system.closed_form.needed if system.closed_form else ()
+    unset = [
+        name
+        for name, value, used in zip(system.names.parameters, parameters, system.used_parameters, strict=True)
+        if np.isnan(value) and (used or name in needed) and name not in set_later
+    ]
+    if unset:
+        what = (
+            f'the parameter "{unset[0]}" has' if len(unset) == 1 else f"the parameters {listing(unset)} have"
+        )
+        raise InputError(
+            f"{system.names.places[unset[0]]}: {what} no value. Write `{unset[0]} = ...;` before the first "
+            f"command."
+        )
+
+
+def worst_equations(system: System, residuals: Array, most: int = 5) -> str:
+    sizes = np.nan_to_num(np.abs(residuals), nan=np.inf, posinf=np.inf)
+    finite = sizes[np.isfinite(sizes)].max(initial=0)
+    worst = [row for row in np.argsort(-sizes, kind="stable")[:most] if sizes[row] > 1e-7 * finite]
+    lines = [
+        f"\n  {system.equations.static[row].title}: "
+        + (f"off by {residuals[row]:.3g}" if np.isfinite(sizes[row]) else "has no finite real value")
+        for row in worst
+    ]
+    return " The worst equations are:" + "".join(lines)

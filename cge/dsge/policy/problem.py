@@ -1,0 +1,109 @@
+"""What `osr` minimises, and the statements that say so."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from cge.common.arrays import Array
+from cge.common.errors import InputError, NoSolution
+from cge.common.messages import listing
+from cge.dsge.commands.values import number
+from cge.dsge.language.source import Place
+from cge.dsge.language.syntax import Statement
+from cge.dsge.numerics.moments import moments
+from cge.dsge.state import State
+
+Pair = tuple[str, str]
+
+
+def osr_params(state: State, command: Statement) -> None:
+    set_coefficients(state, command.symbols, command.place)
+
+
+def optim_weights(state: State, block: Statement) -> None:
+    """As in Dynare, `y, pie 0.5;` weights their covariance once, and a later block replaces this one."""
+    state.extras["osr_weights"] = {}
+    for row in block.rows:
+        add_weight(state, (row.names[0], row.names[-1]), number(state, row.cells[0]), row.place)
+
+
+def osr_params_bounds(state: State, block: Statement) -> None:
+    state.extras["osr_bounds"] = {}
+    for row in block.rows:
+        if row.keyword or len(row.cells) != 2 or None in row.cells:
+            raise InputError(f"{row.place}: expected NAME, LOWER, UPPER; write -Inf or Inf for no bound.")
+        low, high = (number(state, cell) for cell in row.cells)
+        add_bounds(state, row.names[0], low, high, row.place)
+
+
+def set_coefficients(state: State, names: Iterable[str], place: Place | str) -> None:
+    positions = {name: state.system.names.position(name, "parameter", place) for name in names}
+    state.extras["osr_params"] = positions
+
+
+def add_weight(state: State, pair: Pair, weight: float, place: Place | str) -> None:
+    for name in pair:
+        state.system.names.position(name, "variable", place)
+    if pair in state.extras["osr_weights"]:
+        raise InputError(f"{place}: {term(pair)} has a weight already. Remove one of the two.")
+    if not np.isfinite(weight):
+        raise InputError(f"{place}: the weight of {term(pair)} is {weight}. Give it a finite value.")
+    state.extras["osr_weights"][pair] = float(weight)
+
+
+def add_bounds(state: State, name: str, low: float, high: float, place: Place | str) -> None:
+    state.system.names.position(name, "parameter", place)
+    if not (low <= high and low < np.inf and high > -np.inf):
+        raise InputError(f"{place}: no value of {name} lies from {low:g} to {high:g}. Put the lower first.")
+    state.extras["osr_bounds"] = state.extras.get("osr_bounds", {}) | {name: (float(low), float(high))}
+
+
+def term(pair: Pair) -> str:
+    return f"var({pair[0]})" if pair[0] == pair[1] else f"cov({pair[0]}, {pair[1]})"
+
+
+@dataclass
+class Loss:
+    """A weighted sum of first-order variances and covariances, as a function of the rule's coefficients."""
+
+    state: State
+    base: Array  # all the parameters
+    free: Mapping[str, int]
+    weights: Mapping[Pair, float]
+
+    def covariance(self, values: Array) -> Array:
+        """Raises NoSolution unless there is one stable solution, and only one."""
+        parameters = self.base.copy()
+        parameters[list(self.free.values())] = values
+        rule = self.state.solve(parameters)
+        rule = rule.in_logs() if self.state.options.get("loglinear") else rule
+        return moments(rule, self.state.covariance, lags=0).covariance
+
+    def terms(self, values: Array, pairs: Iterable[Pair] | None = None) -> Array:
+        covariance, at = self.covariance(values), self.state.system.names.variables
+        return np.array([covariance[at[first], at[second]] for first, second in pairs or self.weights])
+
+    def __call__(self, values: Array) -> float:
+        try:
+            with np.errstate(all="ignore"):
+                loss = float(self.terms(values) @ list(self.weights.values()))
+        except (NoSolution, InputError):
+            return np.inf
+        return loss if np.isfinite(loss) else np.inf
+
+    def fault(self, values: Array) -> str:
+        """Why the loss is infinite here. A mistake in the file is raised as it is."""
+        try:
+            terms = self.terms(values)
+        except NoSolution as error:
+            return str(error)
+        names = [term(pair) for pair, size in zip(self.weights, terms, strict=True) if not np.isfinite(size)]
+        return f"{listing(names)} is not finite, because of a unit root. Put the weight on a growth rate."
+
+    @property
+    def convex(self) -> bool:
+        """Whether the weights make a loss that cannot be negative."""
+        names = sorted({name for pair in self.weights for name in pair})
+        matrix = np.array([[self.weights.get((row, column), 0) for column in names] for row in names])
+        return bool(np.linalg.eigvalsh(matrix + matrix.T).min() >= -1e-12 * np.abs(matrix).max())

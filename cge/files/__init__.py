@@ -1,0 +1,1 @@
+"""Text, numbers, dates, sheets and other formats, as people save them. It knows no economics."""

@@ -1,0 +1,27 @@
+"""What every writer of results shares: the choice of formats, and CSV that a spreadsheet opens safely."""
+
+from collections.abc import Collection, Iterable, Mapping
+
+from cge.common.errors import InputError
+from cge.common.messages import suggest
+
+
+def formats_among(
+    known: Collection[str], formats: str | Iterable[str], other_names: Mapping[str, str] | None = None
+) -> list[str]:
+    names = formats.replace(",", " ").split() if isinstance(formats, str) else formats
+    chosen = [(other_names or {}).get(name := given.lower().lstrip("."), name) for given in names]
+    for name in chosen or [""]:
+        if name not in known:
+            raise InputError(f'There is no format "{name}". {suggest(name, known)}')
+    return chosen
+
+
+def guarded(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def csv_encoding(text: str) -> str:
+    """Excel misreads Persian without a byte-order mark, and some scripts trip over one."""
+    return "utf-8" if text.isascii() else "utf-8-sig"

@@ -1,0 +1,142 @@
+"""Small tables with a header, such as the accounts, the stocks or a mapping."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cge.common.errors import InputError
+from cge.common.messages import listing
+from cge.files.grid import Book, Grid, cell_text, frame_grid, open_book
+from cge.files.numbers import Cell, decimal_marks, fits, parse_number, two_readings
+from cge.files.text import fold
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ALIASES = {
+    "account": ("code", "name", "account code", "account name", "حساب", "cuenta", "compte"),
+    "kind": ("type", "نوع", "tipo"),
+    "label": ("description", "name", "شرح"),
+    "owner": ("مالک",),
+    "rate": ("interest rate", "نرخ"),
+    "currency": ("ارز",),
+    "instrument": ("ابزار",),
+    "institution": ("نهاد",),
+    "assets": ("دارایی",),
+    "liabilities": ("liability", "بدهی"),
+}
+
+
+@dataclass(frozen=True)
+class Record:
+    """One row. `record["kind"]` is a column's text: "" where the cell is blank or the column absent."""
+
+    place: str  # "accounts.csv, row 7"
+    cells: Mapping[str, Cell]
+    decimals: tuple[str, ...] = (".",)  # both "." and "," where the table leaves the mark open
+
+    def __getitem__(self, column: str) -> str:
+        return cell_text(self.cells.get(column, ""))
+
+    def number(self, column: str) -> float | None:
+        """The column's number, or None for a blank or a dash. "14%" is 0.14."""
+        cell, scale = self.cells.get(column, ""), 1
+        if isinstance(cell, str) and (bare := self[column].strip("%٪")) != self[column]:
+            cell, scale = bare, 100
+        readings = {parse_number(cell, mark) for mark in self.decimals if fits(cell, mark)}
+        if not readings:
+            raise InputError(
+                f'{self.place}: {column} is "{self[column]}", which is not a number. Correct it.'
+            )
+        if len(readings) > 1:
+            raise InputError(f"{self.place}: {two_readings([cell])}. Write it without a thousands separator.")
+        value = readings.pop()
+        return None if value is None else value / scale
+
+
+def read_records(
+    path: str | Path | pd.DataFrame | Grid | Book,
+    *,
+    sheet: str | None = None,
+    columns: Sequence[str],
+    optional: Sequence[str] = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> list[Record]:
+    """The rows under the first header that has all of `columns`, on the named sheet or else on any."""
+    if isinstance(path, str | PathLike | Book):
+        book = path if isinstance(path, Book) else open_book(path, encoding=encoding)
+        grids = map(book.grid, book.sheets if sheet is None else [sheet])
+        grid = next((grid for grid in grids if find_header(grid, columns)), None) or book.grid(sheet)
+    else:
+        grid = path if isinstance(path, Grid) else frame_grid(path, "the table")
+    header = find_header(grid, columns, optional)
+    if header is None:
+        raise _no_header(grid, columns)
+    top, places = header
+    rows = {}
+    for r, row in enumerate(grid.rows[top + 1 :], top + 1):
+        if any(cell_text(row[c]) for c in places.values()) and row != grid.rows[top] and not _is_comment(row):
+            rows[r] = {column: row[c] for column, c in places.items()}
+    marks = (decimal,) if decimal else _marks(grid, [cell for row in rows.values() for cell in row.values()])
+    return [Record(f"{grid.source}, row {r + 1}", cells, marks) for r, cells in rows.items()]
+
+
+def find_header(
+    grid: Grid, columns: Sequence[str], optional: Sequence[str] = ()
+) -> tuple[int, dict[str, int]] | None:
+    """The header's row, and the place of each column in it."""
+    for r, row in enumerate(grid.rows[:50]):
+        keys = [_key(cell_text(cell)) for cell in row]
+        places = {
+            column: keys.index(_key(column)) for column in (*columns, *optional) if _key(column) in keys
+        }
+        repeated = [column for column in places if keys.count(_key(column)) > 1]
+        for column in (*columns, *optional):
+            for alias in map(_key, _ALIASES.get(column, ())):
+                if alias in keys and keys.index(alias) not in places.values():
+                    places.setdefault(column, keys.index(alias))
+        if all(column in places for column in columns):
+            if repeated:
+                raise InputError(
+                    f'{grid.source}, row {r + 1}: two columns are headed "{repeated[0]}". Keep one.'
+                )
+            return r, places
+    return None
+
+
+def _key(heading: str) -> str:
+    """ "Label FA", "label_fa" and "Labels (optional) fa" are one heading."""
+    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", fold(heading)).removesuffix("s")
+
+
+def _is_comment(row: list[Cell]) -> bool:
+    """A line that begins with "# ", or a sentence alone on its row."""
+    first, *rest = (text for text in map(cell_text, row) if text)
+    return first.startswith("# ") or (
+        not rest and (first.startswith("#") or ": " in first or first.count(" ") > 4)
+    )
+
+
+def _marks(grid: Grid, cells: list[Cell]) -> tuple[str, ...]:
+    persian = any(re.search("[\u0600-\u06ff]", cell) for cell in cells if isinstance(cell, str))
+    marks = decimal_marks(cells, persian=persian)
+    # Those who write 1.234 for a thousand do not part their fields with commas.
+    plain = grid.delimiter == "," and not any("," in str(cell) and fits(cell, ".") for cell in cells)
+    return (".",) if plain and len(marks) > 1 else marks
+
+
+def _no_header(grid: Grid, columns: Sequence[str]) -> InputError:
+    def missing(row: list[Cell]) -> list[str]:
+        return [column for column in columns if not find_header(Grid([row], grid.source), [column])]
+
+    lacking = min(map(missing, grid.rows[:50]), key=len, default=[]) or columns
+    return InputError(
+        f'{grid.source}: there is no column headed "{lacking[0]}". '
+        f"The table needs a header with {listing(columns)}."
+    )

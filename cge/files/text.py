@@ -1,0 +1,128 @@
+"""Text as people save and type it: encodings, and names that look the same but are not."""
+
+import codecs
+import re
+import unicodedata
+from functools import lru_cache
+from pathlib import Path
+
+from cge.common.errors import InputError
+
+MOST_BYTES = 500_000_000
+
+_MARKS = (  # UTF-32's mark begins like UTF-16's, so it comes first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+DIGITS = {zero + digit: str(digit) for zero in (0x0660, 0x06F0, 0xFF10) for digit in range(10)}
+INVISIBLE = dict.fromkeys(
+    [0x00AD, 0x061C, *range(0x200B, 0x2010), *range(0x202A, 0x202F), *range(0x2060, 0x206A), 0xFEFF]
+)
+_SAME_LETTER = {
+    **DIGITS,
+    **INVISIBLE,
+    **dict.fromkeys([0x0640, *range(0x064B, 0x0656)]),  # Arabic stretching and vowel signs
+    **str.maketrans("يىئكۀةأإآؤ‐‑‒–—−‘’“”", "یییکههاااو------''\"\""),
+}
+_EDGES = " \t\r\n\xa0\u2007\u202f" + "".join(map(chr, INVISIBLE))
+
+
+@lru_cache(maxsize=65536)
+def fold(name: str) -> str:
+    """The key under which two spellings of one name compare equal."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", name).translate(_SAME_LETTER)
+    return "".join(name.casefold().split())
+
+
+def name_key(name: str) -> str:
+    """Like `fold`, for accounts: a spreadsheet saves the id 01 as 1, and pandas saves it as 1.0."""
+    key = fold(name)
+    return re.sub(r"^0*(\d+)(\.0+)?$", r"\1", key) if key[:1].isdigit() else key
+
+
+def words(text: str) -> str:
+    """Plain lower-case words, for looking up what a name means: "Impôts_Directs2" is "impots directs 2"."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=\D)(?=\d)|\u200c", " ", text)
+    text = unicodedata.normalize("NFKC", text).translate(_SAME_LETTER).casefold()
+    letters = (letter for letter in unicodedata.normalize("NFD", text) if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", "".join(letters)))
+
+
+def tidy(text: str) -> str:
+    """Text on one line, without padding or the apostrophe that guards it from a spreadsheet."""
+    text = " ".join(text.strip(_EDGES).split())
+    return text[1:] if text[:1] == "'" and text[1:2] in ("=", "+", "-", "@") else text
+
+
+def read_bytes(path: Path) -> bytes:
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder. Name a file inside it.")
+    try:
+        with path.open("rb") as file:
+            if path.stat().st_size > MOST_BYTES:
+                raise InputError(
+                    f"{path}: the file is over the limit of {MOST_BYTES // 10**6} MB. "
+                    "Save the table alone in a new file."
+                )
+            return file.read()
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check its name and folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot open the file ({error.strerror}). Close it if another program has it open."
+        ) from None
+
+
+def read_text(path: str | Path, encoding: str | None = None) -> str:
+    """A text file in any usual encoding, with plain newlines."""
+    return decode(read_bytes(Path(path)), str(path), encoding)[0]
+
+
+def decode(raw: bytes, source: str, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and the name of its encoding."""
+    encoding = encoding or guess_encoding(raw)
+    try:
+        text = raw.decode(encoding)
+    except LookupError:
+        raise InputError(
+            f'{source}: "{encoding}" is not an encoding. Try utf-8, utf-16, cp1252 or cp1256.'
+        ) from None
+    except ValueError:
+        raise InputError(
+            f"{source}: the file is not {encoding} text. Save it again as UTF-8, or set `encoding`."
+        ) from None
+    if "\0" in text:
+        raise InputError(f"{source}: this is not a text file. Save it again as UTF-8 text.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").removesuffix("\x1a"), encoding
+
+
+def guess_encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    head = raw[:4096]
+    if head.count(0) > len(head) / 10:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        raw.decode()
+    except UnicodeDecodeError:
+        return _guess_code_page(raw)
+    return "utf-8"
+
+
+def _guess_code_page(raw: bytes) -> str:
+    """Western accents stand among plain letters, but Persian and Russian words have no plain letters."""
+    words = re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*", raw[:2_000_000])
+    foreign = [word for word in words if len(word) > 2 and min(word) > 127]
+    if len(foreign) <= len([word for word in words if min(word) < 128]):
+        return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", raw) else "cp1252"
+    # Most Arabic letters sit where Cyrillic has its capitals, so as Russian they come in mixed case.
+    russian = [word.decode("cp1251", "replace") for word in foreign]
+    plausible = sum(word.isalpha() and word[1:].islower() for word in russian)
+    return "cp1251" if plausible > len(russian) / 2 and b"\x98" not in raw else "cp1256"

@@ -1,0 +1,1 @@
+"""The equations, with one file for each block."""

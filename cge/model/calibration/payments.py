@@ -1,0 +1,93 @@
+"""Looks up the SAM's payments by name and kind."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cge.common.errors import InputError
+from cge.model.calibration.rules import backwards, kinds_of
+from cge.sam.table import Sam
+
+Amounts = dict[str, float]
+
+# A difference this small beside its terms is what floating point leaves of zero.
+NOISE = 1e-11
+
+
+@dataclass(frozen=True)
+class Basket:
+    """What one buyer chooses among, at base prices."""
+
+    goods: Amounts
+
+    @cached_property
+    def total(self) -> float:
+        return sum(self.goods.values())
+
+
+class Payments:
+    """The SAM, with every payment turned the way that the model expects."""
+
+    def __init__(self, sam: Sam) -> None:
+        self.sam = sam
+        self.kind = dict(zip(sam.names(), kinds_of(sam), strict=True))
+        self.turned = backwards(sam)
+        turned = np.where(self.turned, sam.cells, 0.0)
+        self.cells = sam.cells - turned - (turned.T - np.diag(turned.diagonal()))
+        gross = np.abs(sam.cells).sum(axis=0) + np.abs(sam.cells).sum(axis=1)
+        self.size = dict(zip(sam.names(), (gross / 2).tolist(), strict=True))
+        self.world = next(iter(self.names("world")), "")
+        self.government = self.largest("government")
+        self.warnings: list[str] = []
+        self._names = np.array(sam.names(), dtype=object)
+        self._positions: dict[tuple[str, ...], NDArray[np.intp]] = {}
+
+    def names(self, *kinds: str) -> list[str]:
+        return [name for name, kind in self.kind.items() if kind in kinds]
+
+    def largest(self, *kinds: str) -> str:
+        """Ties go by name, so that the order of accounts never matters."""
+        return max(self.names(*kinds), key=lambda name: (self.size[name], name), default="")
+
+    def cell(self, payer: str, receiver: str) -> float:
+        if not payer or not receiver:
+            return 0.0
+        return float(self.cells[self.sam.position[receiver], self.sam.position[payer]])
+
+    def paid_by(self, payer: str, *kinds: str) -> Amounts:
+        """What `payer` pays to each account of these kinds, or of any kind."""
+        return self._amounts(self.cells[:, self.sam.position[payer]], kinds)
+
+    def paid_to(self, receiver: str, *kinds: str) -> Amounts:
+        return self._amounts(self.cells[self.sam.position[receiver]], kinds)
+
+    def refuse(self, problem: str) -> InputError:
+        return InputError(f"{self.sam.source}: {problem}")
+
+    def _amounts(self, line: NDArray[np.float64], kinds: tuple[str, ...]) -> Amounts:
+        if kinds not in self._positions:
+            self._positions[kinds] = np.flatnonzero([not kinds or k in kinds for k in self.kind.values()])
+        positions = self._positions[kinds]
+        filled = positions[line[positions] != 0]
+        return dict(zip(self._names[filled].tolist(), line[filled].tolist(), strict=True))
+
+
+def by_sign(amounts: Amounts) -> tuple[Amounts, Amounts]:
+    """The positive amounts, and the negative ones."""
+    if not amounts or min(amounts.values()) > 0:
+        return amounts, {}
+    return {k: v for k, v in amounts.items() if v > 0}, {k: v for k, v in amounts.items() if v < 0}
+
+
+def total(amounts: Amounts) -> float:
+    return sum(amounts.values())
+
+
+def largest(amounts: Amounts) -> str:
+    return max(amounts, key=lambda name: (abs(amounts[name]), name))
+
+
+def unless_noise(amount: float, size: float) -> float:
+    return amount if abs(amount) > NOISE * size else 0.0

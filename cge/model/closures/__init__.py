@@ -1,0 +1,1 @@
+"""The closures: which variables adjust, and which are given."""

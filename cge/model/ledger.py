@@ -1,0 +1,86 @@
+"""The model's payments. They make up each account's income, and the SAM after a shock."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from cge.model.algebra import Term
+from cge.model.calibration.benchmark import Benchmark
+
+
+@dataclass(frozen=True)
+class Entry:
+    amount: Term
+    cells: list[tuple[str, str, float]]  # payer, receiver and sign
+
+
+@dataclass(frozen=True)
+class Sales:
+    """One good's sales to many activities. `quantities` is a sum with a term for each."""
+
+    good: str
+    buyers: list[str]
+    quantities: Term
+    price: Term
+
+
+class Ledger:
+    def __init__(self, base: Benchmark) -> None:
+        self.accounts = base.sam.names()
+        self.entries: list[Entry] = []
+        self.sales: list[Sales] = []
+        self._world = base.world
+        self._added: dict[str, str] = {}
+        self._receipts: dict[str, list[tuple[str, Term]]] = defaultdict(list)
+        self._payments: dict[str, list[Term]] = defaultdict(list)
+
+    def pay(self, payer: str, receiver: str, amount: Term, *, through: str = "") -> None:
+        """Record a payment. `through` names an account, not in the base SAM, for it to pass through."""
+        self._payments[payer].append(amount)
+        if through:
+            between = self.new_account(through)
+            self.entries.append(Entry(amount, [(payer, between, 1), (between, receiver, 1)]))
+            self._receipts[receiver].append((between, amount))
+        else:
+            self.entries.append(Entry(amount, [(payer, receiver, 1)]))
+            self._receipts[receiver].append((payer, amount))
+
+    def pay_each(self, payer: str, amounts: dict[str, Term]) -> None:
+        for receiver, amount in amounts.items():
+            self.pay(payer, receiver, amount)
+
+    def sell(self, sales: Sales) -> None:
+        self.sales.append(sales)
+        if sales.good == self._world:  # no other seller's receipts are ever summed
+            self._receipts[sales.good].append(("", sales.quantities * sales.price))
+
+    def reroute(
+        self, commodity: str, via: str, receiver: str, amount: Term, *, is_goods: bool = False
+    ) -> None:
+        """The SAM shows this part of export earnings going `via` another account than the commodity."""
+        cells = [(self._world, commodity, -1.0), (via, receiver, 1.0)]
+        if via != self._world:
+            cells.append((self._world, via, 1.0))
+        if not (is_goods and receiver == commodity):
+            cells.append((commodity, receiver, -1.0))
+        self.entries.append(Entry(amount, cells))
+
+    def receipts(self, account: str) -> Term:
+        return sum(amount for _, amount in self._receipts[account])
+
+    def receipts_by_payer(self, account: str) -> dict[str, Term]:
+        found: dict[str, Term] = defaultdict(int)
+        for payer, amount in self._receipts[account]:
+            found[payer] = found[payer] + amount
+        return dict(found)
+
+    def payments(self, account: str) -> Term:
+        return sum(self._payments[account])
+
+    def new_account(self, name: str) -> str:
+        if name not in self._added:
+            unique = name
+            while unique in self.accounts:
+                unique += " (new)"
+            self.accounts.append(unique)
+            self._added[name] = unique
+        return self._added[name]

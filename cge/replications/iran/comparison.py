@@ -1,0 +1,150 @@
+"""Each published figure beside ours, and the score."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from cge.replications.iran.paper import BASIS, RULE, Figure, Match, Paper, match
+from cge.replications.iran.runs import Case
+from cge.replications.study import number
+from cge.reports.kit import Badge, Bars, Cell, Column, Series, Table
+
+_TONES: dict[Match, Any] = {Match.SIZE: "good", Match.SIGN: "mixed", Match.DIFFERS: "bad"}
+
+
+class Pair(NamedTuple):
+    """`ours` is None where our SAM has no such flow, and the interval where sweeps do not keep it."""
+
+    figure: Figure
+    deflated: float
+    unscored: str
+    ours: float | None
+    low: float | None
+    high: float | None
+
+    def verdict(self, *, deflated: bool = True) -> Match | None:
+        if self.ours is None or not self.figure.value:
+            return None
+        return match(self.ours, self.deflated if deflated else self.figure.value)
+
+    def is_firm(self, *, deflated: bool = True) -> bool:
+        """The whole interval has the paper's sign."""
+        theirs = self.deflated if deflated else self.figure.value
+        return all(end is not None and end * theirs > 0 for end in (self.ours, self.low, self.high))
+
+
+class Comparison:
+    def __init__(self, paper: Paper, case: Case, interval: float) -> None:
+        self.case, self._paper, self.interval = case, paper, interval
+        self.is_matched = case.tax != f"{paper.rate:.0%}"
+        self.pairs = {figure.name: self._pair(figure) for figure in paper.figures}
+        self.scored = [pair for pair in self.pairs.values() if not pair.unscored]
+
+    def of(self, role: str) -> Pair:
+        return self.pairs[self._paper.figure(role).name]
+
+    def score(self, *, deflated: bool = True) -> list[int]:
+        counts = Counter(pair.verdict(deflated=deflated) for pair in self.scored)
+        return [counts[verdict] for verdict in Match]
+
+    @property
+    def sentence(self) -> str:
+        size, sign, differ = self.score()
+        return (
+            f"{size} of {len(self.scored)} published figures have the same sign and size as ours, "
+            f"{sign} have the same sign only, and {differ} differ"
+        )
+
+    @property
+    def majorities(self) -> list[bool]:
+        """Do most signs agree, and most sizes? Among dozens of figures, a few would agree by chance."""
+        size, sign, _ = self.score()
+        return [count > len(self.scored) / 2 for count in (size + sign, size)]
+
+    @property
+    def against_chance(self) -> str:
+        agree, by_chance = sum(self.score()[:2]), len(self.scored) / 2
+        return f"So {agree} signs agree, where chance alone would give {by_chance:g}."
+
+    def _pair(self, figure: Figure) -> Pair:
+        paper, base = self._paper, self.case.central["base"]
+        central = _measure(figure, base, self.case.central["value"].to_frame().T)
+        drawn = _measure(figure, base, self.case.levels)
+        tails = [(1 - self.interval) / 2, (1 + self.interval) / 2]
+        low, high = (None, None) if drawn is None else drawn.quantile(tails).tolist()
+        is_target = self.is_matched and figure == paper.figure("revenue")
+        unscored = "the target" if is_target else paper.why_unscored(figure)
+        ours = None if central is None else float(central.iloc[0])
+        return Pair(figure, paper.deflated(figure), unscored, ours, low, high)
+
+    def table(self) -> Table:
+        theirs = [Column(name, 2) for name in ("Printed", "Deflated")]
+        ours = [Column(name, 3) for name in ("Ours", "Low", "High")]
+        verdicts = ["Verdict", "Verdict as printed", "Not scored"]
+        heads: list[Column | str] = ["Source", f"Figure ({BASIS})", *theirs, *ours, *verdicts]
+        note = f"Low and high enclose the middle {self.interval:.0%} of the draws. The verdict is on the "
+        note += "deflated figure. Sweeps do not keep the inputs of single activities, so T9 has no interval."
+        note += " Our sign counts even where our figure rounds to 0."
+        if self.is_matched:
+            note += " Each draw finds its own rate."
+        title = (
+            f"At the paper's revenue: a tax of {self.case.tax}" if self.is_matched else f"At {self.case.tax}"
+        )
+        rows = [_row(pair) for pair in self.pairs.values()]
+        key = "figures_at_revenue" if self.is_matched else "figures"
+        return Table(title, heads, rows, unit="% change", note=note, key=key, frozen=2)
+
+
+def _measure(figure: Figure, base: pd.Series, levels: pd.DataFrame) -> pd.Series | None:
+    """Our counterpart of a figure, for each row of `levels`."""
+    names = list(figure.ours)
+    if not names or any(name.startswith("intermediate_use") and name not in levels for name in names):
+        return None
+    total = levels[names].sum(axis=1) * (levels[figure.times] if figure.times else 1)
+    return 100 * (total / levels[figure.share_of] if figure.share_of else total / base[names].sum() - 1)
+
+
+def _row(pair: Pair) -> list[Cell]:
+    figure, verdicts = pair.figure, (pair.verdict(), pair.verdict(deflated=False))
+    ends = [None if end is None else round(end, 3) for end in (pair.low, pair.high)]
+    badges = [one and Badge(one.value, "plain" if pair.unscored else _TONES[one]) for one in verdicts]
+    return [figure.source, figure.name, figure.value, pair.deflated, pair.ours, *ends, *badges, pair.unscored]
+
+
+def scores(comparisons: Sequence[Comparison]) -> Table:
+    def rows() -> Iterator[list[Cell]]:
+        for one in comparisons:
+            for name, deflated in (("deflated", True), ("as printed", False)):
+                firm = sum(pair.is_firm(deflated=deflated) for pair in one.scored)
+                yield [f"Tax of {one.case.tax}, {name}", len(one.scored), *one.score(deflated=deflated), firm]
+
+    counts = ["Figures", *(verdict.capitalize() for verdict in Match), "Same sign over the whole interval"]
+    note = (
+        f"{RULE} Chance alone would get half of the signs. A figure is not scored if it is zero, is a total, "
+        "repeats or follows from others, has no sign once deflated, is the target, or is from another paper. "
+        "T9 has no intervals, so the last column leaves it out."
+    )
+    heads: list[Column | str] = [f"Comparison ({BASIS})", *(Column(name, 0) for name in counts)]
+    return Table("The score", heads, list(rows()), note=note, key="score")
+
+
+def chart(paper: Paper, comparisons: Sequence[Comparison]) -> Bars:
+    roles = ("revenue", "utility", "exchange_rate", "building_price", "building_investment")
+    figures = [paper.figure(role) for role in roles]
+    series = [Series("The paper, deflated", [paper.deflated(figure) for figure in figures])]
+    for one in comparisons:
+        pairs: list[Any] = [one.of(role) for role in roles]
+        parts = ([round(getattr(pair, part), 3) for pair in pairs] for part in ("ours", "low", "high"))
+        basis = ", to match the revenue" if one.is_matched else f" ({BASIS})"
+        series.append(Series(f"Ours at {one.case.tax}" + basis, *parts))
+    return Bars(
+        "The headline figures",
+        [figure.name for figure in figures],
+        series,
+        unit="% change, in real terms",
+        note=f"The paper's nominal figures are deflated by {number(paper.inflation, 2)}%. Whiskers enclose "
+        f"the middle {comparisons[0].interval:.0%} of the draws.",
+        key="headlines",
+    )

@@ -1,0 +1,127 @@
+"""Our side: the tax at the paper's rate and at its revenue, over the draws and over the closures."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cge.api.sweeps import _column, sweep
+from cge.common.errors import NoSolution
+from cge.model.calibration.benchmark import calibrate
+from cge.model.economy import Economy
+from cge.replications.iran.paper import Paper
+from cge.scenarios.runner import outcome_of
+from cge.scenarios.running.experiment import Experiment
+from cge.scenarios.running.outcome import COLUMNS
+from cge.scenarios.study.listing import bundled_studies
+from cge.scenarios.study.load import load_sam, load_study
+
+Scenario = dict[str, Any]
+
+PAPERS_MODEL = "As in the paper"
+ALL_OPEN = "Every way out open"
+
+
+@dataclass(frozen=True)
+class Case:
+    """One scenario. `central` has a row for each result, and the other tables one for each solved draw."""
+
+    model: str
+    tax: str
+    central: pd.DataFrame
+    levels: pd.DataFrame
+    settings: pd.DataFrame
+    failed: int
+
+    def changes(self) -> pd.DataFrame:
+        return 100 * (self.levels / self.central["base"][self.levels.columns] - 1)
+
+
+class Runs:
+    def __init__(self, paper: Paper) -> None:
+        studies = bundled_studies()
+        self._paper, self._study = paper, studies[paper.data["sweep"]]
+        self._base = calibrate(load_sam(load_study(self._study)))
+        self._compiled: dict[str, Economy] = {}
+        self.caveat: str = self._base.sam.caveat
+        self.interval: float = self._study["sweep"].get("interval", 0.9)
+        self.property = studies[paper.data["property"]]["property"]
+        self.models: dict[str, Scenario] = {
+            PAPERS_MODEL: {},
+            ALL_OPEN: {
+                "closure": {"external": "capital_flows"},
+                "elasticities": {"portfolio": 1},
+                "property": self.property,
+            },
+        }
+        self.goal = paper.deflated(paper.figure("revenue"))
+        self._target = {"target": [paper.data["tax"] | paper.data["target"] | {"change_pct": self.goal}]}
+        found = self.solve(self._target)
+        self.matching_rate = (
+            None if found is None else float(self.rate_in(found["value"].to_frame().T).iloc[0])
+        )
+        self.rates = {f"{rate:.0%}": rate for rate in (paper.rate, self.matching_rate) if rate is not None}
+
+    def taxed(self, rate: float) -> Scenario:
+        return {"shock": [self._paper.data["tax"] | {"set": rate}]}
+
+    def rate_in(self, levels: pd.DataFrame) -> pd.Series:
+        """Every holder pays the same."""
+        return levels.filter(regex=rf"^{self._paper.data['tax']['parameter']}\[").iloc[:, 0]
+
+    def solve(self, scenario: Scenario) -> pd.DataFrame | None:
+        """A row for each result, or None if there is no solution."""
+        study = load_study({"scenario": [scenario | {"name": "replication"}]})
+        experiment = Experiment(self._base, study.scenarios()[0], self._compiled)
+        try:
+            rows = outcome_of(experiment, experiment.solve("auto"), study).rows()
+        except NoSolution:
+            return None
+        return _by_result(pd.DataFrame(list(rows), columns=list(COLUMNS)))
+
+    def cases(self) -> list[Case]:
+        """The bundled sweep, and its draws again with existing property and at the paper's revenue."""
+        usual, *matching = self.rates
+        first, *others = self._study["scenario"]
+        plans = {(PAPERS_MODEL, usual): first}
+        # Their labels read "10% tax, flight abroad" and so on.
+        plans |= {(one["label"].partition(", ")[2].capitalize(), usual): one for one in others}
+        plans["Existing property", usual] = {"property": self.property} | self.taxed(self._paper.rate)
+        plans[ALL_OPEN, usual] = self.models[ALL_OPEN] | self.taxed(self._paper.rate)
+        for tax in matching:
+            plans[PAPERS_MODEL, tax] = self._target
+            plans[ALL_OPEN, tax] = self.models[ALL_OPEN] | self.taxed(self.rates[tax])
+        scenarios = {key: {"name": ", ".join(key)} | plan for key, plan in plans.items()}
+        swept = sweep(self._swept(scenarios.values()), workers=1)
+        table, cases = swept.table, []
+        for (model, tax), scenario in scenarios.items():
+            name = scenario["name"]
+            every = swept.draws(scenario=name, levels=True)
+            solved = every.dropna(how="all")
+            central, settings = _by_result(table[table["scenario"] == name]), swept.settings(name)
+            cases.append(
+                Case(model, tax, central, solved, settings.loc[solved.index], len(every) - len(solved))
+            )
+        return cases
+
+    def _swept(self, scenarios: Iterable[Scenario]) -> Mapping[str, Any]:
+        scenarios = list(scenarios)
+        draws = [dict(draw) for draw in self._study["sweep"]["draw"]]
+        for draw in draws:
+            if "scenarios" in draw:  # an elasticity that is drawn only where it is switched on
+                draw["scenarios"] = [
+                    s["name"] for s in scenarios if draw["elasticity"] in s.get("elasticities", ())
+                ]
+        results = [name for one in self._paper.figures for name in (*one.ours, one.times, one.share_of)]
+        kept = {name.partition("[")[0] for name in (*results, *self._paper.roles.values())}
+        kept |= {"cpi", "property_price", self._paper.data["tax"]["parameter"]}
+        kept -= {"", "intermediate_use", "holdings"}
+        # The numeraire has no variance to explain, which spares the slowest step.
+        options = {"draw": draws, "variables": sorted(kept), "explain": ["cpi"]}
+        return {**self._study, "scenario": scenarios, "sweep": self._study["sweep"] | options}
+
+
+def _by_result(rows: pd.DataFrame) -> pd.DataFrame:
+    names = [_column(*key) for key in rows[["variable", "account", "by"]].itertuples(index=False)]
+    return rows[["base", "value", "change_pct"]].astype(float).set_axis(names)

@@ -1,0 +1,140 @@
+"""A scenario's results as figures that can be added and deflated, and that know rounding error."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from cge.model.calibration.benchmark import Benchmark
+from cge.model.catalogue import AMOUNTS, VARIABLES
+from cge.scenarios.running.outcome import Outcome
+
+# The solver's tolerance. A smaller relative change has no meaningful sign.
+NOISE = 1e-8
+
+Measure = Literal["percent", "points", "amount"]
+Index = tuple[str, str]
+
+# Differences of larger amounts, whose base is often near zero or negative, so a percentage would mislead.
+_BALANCES = (
+    *("equivalent_variation", "compensating_variation", "foreign_saving", "price_subsidy"),
+    *("net_purchases", "net_borrowing", "government_saving", "transfer"),
+)
+
+
+class Figure(NamedTuple):
+    """A result in the base and after the shock. Rounding error is judged against `size`."""
+
+    base: float
+    value: float
+    size: float
+
+    @property
+    def known(self) -> bool:
+        return not math.isnan(self.value)
+
+    @property
+    def change(self) -> float:
+        change = self.value - self.base
+        return 0.0 if abs(change) <= NOISE * self.size else change
+
+    @property
+    def moves(self) -> bool:
+        return abs(self.change) > 0
+
+    @property
+    def percent(self) -> float:
+        return 100 * self.change / abs(self.base) if self.base else math.nan
+
+    @property
+    def points(self) -> float:
+        return 100 * self.change
+
+    def measured(self, measure: Measure) -> float:
+        return self.percent if measure == "percent" else self.points if measure == "points" else self.change
+
+    def times(self, price: "Figure") -> "Figure":
+        return Figure(self.base * price.base, self.value * price.value, self.size * price.base)
+
+    def over(self, price: "Figure") -> "Figure":
+        return Figure(self.base / price.base, self.value / price.value, self.size / price.base)
+
+
+ABSENT = Figure(math.nan, math.nan, math.nan)
+
+
+def total(figures: Iterable[Figure]) -> Figure:
+    known = [figure for figure in figures if figure.known]
+    return Figure(*map(math.fsum, zip(*known, strict=True))) if known else ABSENT
+
+
+def unit_of(variable: str) -> str:
+    """Empty for a variable that the user added."""
+    return VARIABLES[variable].unit if variable in VARIABLES else ""
+
+
+def measure_of(variable: str, figures: Iterable[Figure] = ()) -> Measure:
+    """Rates change in points, and what starts from nothing by an amount."""
+    if unit_of(variable) == "rate":
+        return "points"
+    return "amount" if variable in _BALANCES or any(f.base == 0 for f in figures) else "percent"
+
+
+class Case:
+    """One scenario's figures."""
+
+    def __init__(self, outcome: Outcome, base: Benchmark, label: str) -> None:
+        self.outcome, self.base, self.label = outcome, base, label
+        self.scenario, self.name = outcome.scenario, outcome.scenario.name
+
+    @cached_property
+    def figures(self) -> dict[str, dict[Index, Figure]]:
+        outcome, found = self.outcome, dict[str, dict[Index, Figure]]()
+        for key, base, value in zip(outcome.keys, outcome.base.tolist(), outcome.value.tolist(), strict=True):
+            found.setdefault(key[0], {})[key[1:]] = Figure(base, value, self._size(*key, base))
+        return found
+
+    def _size(self, variable: str, account: str, by: str, base: float) -> float:
+        if variable.endswith("_variation") and (at := self.outcome.place.get(("utility", account, by))):
+            return abs(float(self.outcome.base[at]))
+        if unit_of(variable) in AMOUNTS and (not base or variable in _BALANCES):
+            return max(abs(base), self.base.size)
+        return max(abs(base), 0.01) if unit_of(variable) == "rate" else abs(base)
+
+    def __call__(self, variable: str, account: str = "", by: str = "") -> Figure:
+        return self.of(variable).get((account, by), ABSENT)
+
+    def of(self, variable: str) -> dict[Index, Figure]:
+        return self.figures.get(variable, {})
+
+    def by_account(self, variable: str) -> dict[str, Figure]:
+        return {account: figure for (account, _), figure in self.of(variable).items()}
+
+    def summed(self, variable: str, keep: int, among: Iterable[str] | None = None) -> dict[str, Figure]:
+        """By index `keep` (0 or 1), summed over the other index, or over those of it `among` some."""
+        groups, chosen = dict[str, list[Figure]](), None if among is None else set(among)
+        for index, figure in self.of(variable).items():
+            if chosen is None or index[1 - keep] in chosen:
+                groups.setdefault(index[keep], []).append(figure)
+        return {name: total(figures) for name, figures in groups.items()}
+
+    def real(self, figure: Figure) -> Figure:
+        return figure.over(self("cpi"))
+
+    @cached_property
+    def headlines(self) -> dict[str, Figure]:
+        """All are real, so the choice of numeraire changes none."""
+        return {
+            "gdp": self("real_gdp"),
+            "utility": total(self.of("utility").values()),
+            "investment": self("total_investment"),
+            "exchange_rate": self.real(self("exchange_rate")),
+            "revenue": self("real_tax_revenue"),
+            "interest_tax": self.real(self("interest_tax_revenue")),
+        }
+
+    @property
+    def capital_good(self) -> str:
+        """The commodity on which investors spend most, which is usually construction."""
+        bought = self.summed("investment_demand", 0, self.base.investment_goods)
+        return max((c for c in bought if self("price", c).known), key=lambda c: bought[c].base, default="")

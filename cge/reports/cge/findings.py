@@ -1,0 +1,145 @@
+"""A scenario's findings, as computed sentences. Each says only what the figures show, and all are real."""
+
+from collections.abc import Mapping
+
+from cge.reports.cge.figures import Case, Figure, Measure, total
+from cge.reports.cge.sensitivity import robustness
+from cge.reports.cge.targets import freed
+from cge.reports.cge.view import View, sentences
+
+
+def findings(view: View, case: Case) -> list[str]:
+    if not any(figure.moves for figures in case.figures.values() for figure in figures.values()):
+        return [view("finding.nothing")]
+    parts = (_revenue, _welfare, _exchange_rate, _investment, _gains_and_losses, _movers, _rates, robustness)
+    return [*freed(view, case), *filter(None, (part(view, case) for part in parts))]
+
+
+def _move(view: View, figure: Figure, measure: Measure = "percent") -> str:
+    """An amount is followed by its percentage, where a positive base gives that a plain meaning."""
+    if not figure.moves:
+        return view("finding.stays")
+    measure = "amount" if measure == "percent" and figure.base <= 0 else measure
+    size = view.size(abs(figure.measured(measure)), measure)
+    if measure == "amount" and figure.base > 0:
+        size = view("aside", name=size, value=view.size(abs(figure.percent), "percent"))
+    return view("finding.rises" if figure.change > 0 else "finding.falls", size=size)
+
+
+def _revenue(view: View, case: Case) -> str:
+    revenue = case("real_tax_revenue")
+    taxes = [tax for tax, static in case.by_account("static_tax_revenue").items() if static.moves]
+    if not (revenue.base or revenue.moves or taxes):
+        return ""
+    found = [view("finding.revenue", move=_move(view, revenue, "amount"))]
+    for tax in taxes:
+        move = _move(view, case.real(case("tax_revenue", tax)), "amount")
+        static = view.size(case("static_tax_revenue", tax).change, "amount", signed=True)
+        # After the first year, the static estimate rests on no base that was ever observed.
+        wording = "finding.tax" if view.year is None else "finding.tax_alone"
+        found.append(view(wording, tax=view.variable(tax), move=move, static=static))
+    return sentences(*found)
+
+
+def _welfare(view: View, case: Case) -> str:
+    utility = case.headlines["utility"]
+    if not utility.known:
+        return ""
+    variation = view("finding.variation", size=view.size(utility.change, "amount", signed=True))
+    return sentences(view("finding.utility", move=_move(view, utility)), variation if utility.moves else "")
+
+
+def _exchange_rate(view: View, case: Case) -> str:
+    rate = case("exchange_rate")
+    if not rate.known:
+        return ""
+    nominal = view("finding.nominal", move=_move(view, rate)) if case("cpi").moves else ""
+    real = view("finding.exchange_rate", move=_move(view, case.real(rate)))
+    return sentences(real, nominal, _held_by_the_closure(view, case))
+
+
+def _held_by_the_closure(view: View, case: Case) -> str:
+    """A currency that is calm by assumption must not pass for a result."""
+    saving = case("foreign_saving")
+    if case.scenario.closure.exchange_rate != "floating":
+        size = view.size(abs(saving.change), "amount")
+        move = view("finding.rises" if saving.change > 0 else "finding.falls", size=size)
+        return view("finding.pegged", move=move if saving.moves else view("finding.stays"))
+    can_flee = any(instrument.foreign for instrument in view.base.instruments.values())
+    is_fixed = case.outcome.external == "foreign_saving" and not saving.moves
+    return view("finding.calm") if can_flee and is_fixed else ""
+
+
+def _investment(view: View, case: Case) -> str:
+    found = [view("finding.gdp", move=_move(view, case("real_gdp")))]
+    if case("total_investment").known:
+        found.append(view("finding.investment", move=_move(view, case("total_investment"))))
+    if good := case.capital_good:
+        price, quantity = _move(view, case.real(case("price", good))), _move(view, case("supply", good))
+        found.append(view("finding.good", good=view.label(good), price=price, quantity=quantity))
+    if case("property_price").known:
+        found.append(view("finding.property", move=_move(view, case.real(case("property_price")))))
+    return sentences(*found)
+
+
+def _gains_and_losses(view: View, case: Case) -> str:
+    """Among households where there are several, and among institutions with all households as one."""
+    found, incomes = [], case.by_account("real_disposable_income")
+    households = case.by_account("utility")
+    if len(households) > 1:
+        found.append(_sides(view, "households", _labelled(view, households)))
+        together = total(incomes.pop(name) for name in view.base.of_kind("household") if name in incomes)
+        groups = {view("word.households_together"): together, **_labelled(view, incomes)}
+    else:
+        groups = _labelled(view, incomes)
+    return sentences(*found, _sides(view, "institutions", groups) if len(groups) > 1 else "")
+
+
+def _labelled(view: View, figures: Mapping[str, Figure]) -> dict[str, Figure]:
+    return dict(zip(view.labels(figures), figures.values(), strict=True))
+
+
+def _sides(view: View, measure: str, figures: Mapping[str, Figure]) -> str:
+    def side(word: str, sign: int) -> str:
+        names = [name for name, figure in figures.items() if figure.change * sign > 0]
+        names.sort(key=lambda name: -abs(figures[name].percent) if figures[name].base > 0 else 0)
+        listed = view.some([_with_change(view, name, figures[name]) for name in names])
+        return view(
+            f"finding.{word}{'s' * (len(names) > 1)}" if names else f"finding.no_{word}", names=listed
+        )
+
+    if not any(figure.moves for figure in figures.values()):
+        return ""
+    return view(
+        "finding.sides", measure=view(f"finding.{measure}"), gain=side("gainer", 1), loss=side("loser", -1)
+    )
+
+
+def _with_change(view: View, name: str, figure: Figure, measure: Measure = "percent") -> str:
+    measure = "amount" if measure == "percent" and figure.base <= 0 else measure
+    return view("aside", name=name, value=view.size(figure.measured(measure), measure, signed=True))
+
+
+def _movers(view: View, case: Case) -> str:
+    stocks = {name: case.real(stock) for name, stock in case.by_account("instrument_stock").items()}
+    found = []
+    for wording, figures in (("output", case.by_account("output")), ("stocks", stocks)):
+        ranked = sorted((name for name, f in figures.items() if f.base > 0), key=lambda n: figures[n].percent)
+        ends = (("most_up", ranked[-1], 1), ("most_down", ranked[0], -1)) if len(ranked) > 1 else ()
+        moves = [
+            view(f"finding.{end}", name=_with_change(view, view.label(name), figures[name]))
+            for end, name, sign in ends
+            if figures[name].change * sign > 0
+        ]
+        found.append(view(f"finding.{wording}", moves=view.say.join(moves)) if moves else "")
+    return sentences(*found)
+
+
+def _rates(view: View, case: Case) -> str:
+    found = []
+    for variable in ("unemployment_rate", "interest_rate"):
+        moved = [(name, figure) for name, figure in case.by_account(variable).items() if figure.moves]
+        moved.sort(key=lambda pair: -abs(pair[1].change))
+        if changes := [_with_change(view, view.label(n), figure, "points") for n, figure in moved]:
+            found.append(view("finding.rates", variable=view.variable(variable), changes=view.some(changes)))
+    return sentences(*found)

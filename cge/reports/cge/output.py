@@ -1,0 +1,104 @@
+"""Writes a run's files: all of them, or none."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from itertools import chain, count
+from pathlib import Path
+from typing import Any
+
+from cge.common.errors import InputError
+from cge.common.languages import language
+from cge.common.writing import staged
+from cge.files.formats import csv_encoding, formats_among, guarded
+from cge.reports.cge.record import record
+from cge.scenarios.running.outcome import COLUMNS, Run
+
+FORMATS = ("csv", "xlsx", "html", "md", "tex", "svg", "png")
+USUAL_FORMATS = "csv,xlsx,html"
+_OTHER_NAMES = {"excel": "xlsx", "markdown": "md", "latex": "tex"}
+
+
+def chosen_formats(formats: str | Iterable[str], lang: str = "en") -> list[str]:
+    """Checks all that could stop the files from being written, so call it before solving."""
+    language(lang)
+    chosen = formats_among(FORMATS, formats, _OTHER_NAMES)
+    if "png" in chosen:
+        from cge.reports.kit.images import rasteriser
+
+        rasteriser()
+    return chosen
+
+
+def new_folder(study: Path | None) -> Path:
+    """Each run gets its own, so that none replaces another."""
+    stem = f"{datetime.now():%Y-%m-%d-%H%M%S}-{study.stem if study else 'study'}"
+    folders = (Path("results", "runs", f"{stem}-{n}" if n > 1 else stem) for n in count(1))
+    return next(folder for folder in folders if not folder.exists())
+
+
+def write_run(run: Run, folder: Path, formats: Sequence[str], lang: str) -> list[Path]:
+    earlier = _files_of_last_run(folder)
+    with staged(folder) as scratch:
+        if "csv" in formats:
+            write_csv(scratch / "results.csv", COLUMNS, chain(*(outcome.rows() for outcome in run.outcomes)))
+            for name, table in run.tables.items():
+                write_csv(scratch / f"{name}.csv", *table)
+        if set(formats) - {"csv"}:
+            from cge.reports.cge.exports import write_documents
+            from cge.reports.cge.view import View
+
+            write_documents(View(run, lang), scratch, formats)
+        names = sorted(file.relative_to(scratch).as_posix() for file in scratch.rglob("*") if file.is_file())
+        text = json.dumps(record(run, names), indent=2, ensure_ascii=False, allow_nan=False)
+        (scratch / "run.json").write_text(text + "\n", encoding="utf-8", newline="\n")
+        _refuse_to_replace_inputs(run, [folder / name for name in (*names, "run.json")])
+    _set_aside(folder, [name for name in earlier if name not in names], "the results are written, but ")
+    return [folder / name for name in (*names, "run.json")]
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """At full precision."""
+    text = io.StringIO()
+    safe = ([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(chain([columns], safe))
+    content = text.getvalue()
+    path.write_text(content, encoding=csv_encoding(content), newline="")
+
+
+def _refuse_to_replace_inputs(run: Run, files: list[Path]) -> None:
+    inputs = [path for path in (run.study._path, *run.base.sam.files) if path and path.exists()]
+    for file in files:
+        if file.exists() and any(file.samefile(path) for path in inputs):
+            raise InputError(f"{file} is an input of this run, and would be replaced. Choose another folder.")
+
+
+def _files_of_last_run(folder: Path) -> list[str]:
+    try:
+        names = json.loads((folder / "run.json").read_text(encoding="utf-8"))["files"]
+        return [name for name in names if folder.resolve() in (folder / name).resolve().parents]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
+def set_aside_last_run(folder: Path) -> None:
+    if names := _files_of_last_run(folder):
+        _set_aside(folder, [*names, "run.json"])
+
+
+def _set_aside(folder: Path, names: list[str], done: str = "") -> None:
+    """Left where they are, an earlier run's files would pass for this one's."""
+    shelves = (folder / (f"earlier-{n}" if n > 1 else "earlier") for n in count(1))
+    shelf = next(shelf for shelf in shelves if not shelf.exists())
+    for name in names:
+        if (folder / name).is_file():
+            try:
+                (shelf / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).replace(shelf / name)
+            except OSError:
+                raise InputError(
+                    f"{folder}: {done}{name} is from an earlier run and could not be moved aside. "
+                    "Close it, and move or delete it."
+                ) from None

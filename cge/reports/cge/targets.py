@@ -1,0 +1,43 @@
+"""What a scenario's freed parameters had to be, in sentences."""
+
+from collections.abc import Iterator
+
+from cge.model.names import match
+from cge.reports.cge.figures import Case, Figure
+from cge.reports.cge.view import View
+from cge.scenarios.study.schema import Selection
+
+
+def freed(view: View, case: Case) -> Iterator[str]:
+    """Where a parameter adjusts to meet a target, its value is the scenario's answer."""
+    for target in case.scenario.target:
+        yield from _adjustment(view, case, target, view("finding.for_target"), view.selected(target))
+    if (closure := case.scenario.closure).government == "fixed_saving":
+        chosen = Selection.model_construct(parameter=closure.balanced_by, accounts=closure.balancing_accounts)
+        what = view.selected(chosen)
+        if closure.balanced_by == "direct_tax" and not closure.balancing_accounts:
+            chosen = chosen.model_copy(update={"accounts": view.base.of_kind("household")})
+            what = view("aside", name=what, value=view("word.all_households"))
+        yield from _adjustment(view, case, chosen, view("finding.for_budget"), what)
+
+
+def _adjustment(view: View, case: Case, chosen: Selection, aim: str, what: str) -> Iterator[str]:
+    name = chosen.parameter
+    figures = _chosen_figures(case, chosen)
+    levels = {(view.level(name, f.base), view.level(name, f.base + f.change)) for f in figures}
+    if len(levels) == 1 and len({*(pair := levels.pop())}) == 2:
+        yield view("finding.freed_level", aim=aim, what=what, base=pair[0], value=pair[1])
+    elif changes := [figure.change for figure in figures]:
+        low, high = (view.level(name, end(changes), change=True) for end in (min, max))
+        wording = "finding.freed_change" if low == high else "finding.freed_range"
+        yield view(wording, aim=aim, what=what, size=low, low=low, high=high)
+
+
+def _chosen_figures(case: Case, chosen: Selection) -> list[Figure]:
+    """Names that are not among the indexes, such as a tax account's, narrow nothing."""
+    figures = case.of(chosen.parameter)
+    for at, typed in enumerate((chosen.accounts, chosen.by)):
+        named = {match(name, {index[at] for index in figures}) for name in typed or ()}
+        if named and None not in named:
+            figures = {index: figure for index, figure in figures.items() if index[at] in named}
+    return list(figures.values())

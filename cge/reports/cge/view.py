@@ -1,0 +1,221 @@
+"""A run in the reader's language: its labels, its units and its cautions."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from cge.common.languages import language
+from cge.model.catalogue import AMOUNTS, Key
+from cge.model.names import match, resolve
+from cge.reports.cge.figures import Case, Measure, measure_of, unit_of
+from cge.scenarios.running.outcome import Run
+from cge.scenarios.study.schema import Selection
+
+_TAX_VARIABLES = ("tax_revenue", "static_tax_revenue")
+
+
+class View:
+    """`focus` is the scenario that findings and charts are for."""
+
+    def __init__(self, run: Run, lang: str = "en", focus: str | None = None) -> None:
+        self.run, self.base, self.sam, self.say = run, run.base, run.base.sam, language(lang)
+        scenarios = [outcome.scenario for outcome in run.outcomes]
+        labels = _distinct([s.name for s in scenarios], [self.own(s, "label") or s.name for s in scenarios])
+        self.cases = [Case(o, run.base, label) for o, label in zip(run.outcomes, labels, strict=True)]
+        self.named = {case.name: case for case in self.cases}
+        if focus is None:
+            self.focus = max(
+                self.cases, key=lambda c: (c.scenario.focus, bool(c.scenario.shock or c.scenario.target))
+            )
+        else:
+            self.focus = self.named[resolve(focus, self.named, "Results", "a scenario")]
+
+    def __call__(self, key: str, /, **values: str | float) -> str:
+        return self.say(f"run.{key}", **values)
+
+    def word(self, name: str, *groups: str) -> str:
+        """The first of these groups' texts for a name, or else the name."""
+        keys = (f"run.{group}.{name}" for group in groups)
+        return next((self.say.texts[key] for key in keys if key in self.say.texts), name)
+
+    def own(self, holder: object, field: str) -> str:
+        """A user's text, in this language if they gave it so."""
+        return getattr(holder, f"{field}_{self.say.code}", "") or getattr(holder, field)
+
+    @property
+    def title(self) -> str:
+        return self.own(self.run.study, "title") or self("title")
+
+    @property
+    def year(self) -> int | None:
+        """The last year of a dynamic run."""
+        return self.focus.outcome.year
+
+    @property
+    def subtitle(self) -> str:
+        if self.year is None:
+            return self("subtitle")
+        return self("subtitle_dynamic", year=self.say.digits(str(self.year)))
+
+    # Names
+
+    def label(self, account: str) -> str:
+        return self._labels.get(account, account)
+
+    @cached_property
+    def _labels(self) -> dict[str, str]:
+        """An activity and its product may share a label, but two accounts of one kind may not."""
+        labels: dict[str, str] = {}
+        for kind in {account.kind for account in self.sam.accounts}:
+            names = self.sam.names(kind)
+            given = [self.own(self.sam.account(name), "label") or name for name in names]
+            labels.update(zip(names, _distinct(names, given), strict=True))
+        return labels
+
+    def labels(self, accounts: Iterable[str]) -> list[str]:
+        """For accounts that stand side by side, so no two are alike."""
+        names = list(accounts)
+        return _distinct(names, [self.label(name) for name in names])
+
+    def variable(self, name: str) -> str:
+        return self.word(name, "variable")
+
+    def index(self, key: Key) -> tuple[str, str]:
+        variable, account, by = key
+        if variable in _TAX_VARIABLES:
+            return self.variable(account), ""
+        # Home consumption buys from the activity what others buy as its like-named product.
+        is_direct = variable in ("consumption", "intermediate_use") and account in self.base.sell_directly
+        return self("aside", name=self.label(account), value=account) if is_direct else self.label(
+            account
+        ), self.label(by)
+
+    def describe(self, key: Key) -> str:
+        index = self.say("kit.comma").join(filter(None, self.index(key)))
+        return self("pair", name=self.variable(key[0]), value=index) if index else self.variable(key[0])
+
+    def selected(self, selection: Selection) -> str:
+        """A parameter and its accounts, in words."""
+        typed = [*(selection.accounts or ()), *(selection.by or ())]
+        labels = [self.label(match(name, self.sam.position) or name) for name in typed]
+        name = self.variable(selection.parameter)
+        return self("aside", name=name, value=self.some(labels)) if labels else name
+
+    def some(self, names: Sequence[str], most: int = 3) -> str:
+        """A list in a sentence, cut short if it is long."""
+        cut = len(names) > most + 1
+        return self.say.join([*names[:most], self("more", count=len(names) - most)] if cut else names)
+
+    # Units
+
+    @cached_property
+    def money(self) -> str:
+        words = self.sam.unit.split()
+        if all(f"run.unit_word.{word}" in self.say.texts for word in words):
+            return " ".join(self(f"unit_word.{word}") for word in words) or self("unit.sam")
+        return self.sam.unit
+
+    def level_unit(self, variable: str) -> str:
+        match unit_of(variable):
+            case "money":  # the numeraire stays at 1 in every year, whatever `inflation` is
+                return self("unit.current" if self.year is None else "unit.current_dynamic", unit=self.money)
+            case "quantity":
+                return self("unit.constant", unit=self.money)
+            case "rate":
+                return self("unit.fraction")
+            case unit:
+                return unit and self("unit.index")
+
+    def level_caption(self, variable: str) -> str:
+        return self("unit.in", unit=self.level_unit(variable))
+
+    def change_unit(self, measure: Measure, variable: str = "gdp") -> str:
+        """In a word or two, for a cell or a column's head."""
+        if measure == "amount":
+            return self.money if unit_of(variable) in AMOUNTS else self("head.change")
+        return self(f"unit.in_{measure}")
+
+    def change_caption(self, measure: Measure, variable: str = "") -> str:
+        if measure == "percent":
+            basis = {"money": "nominal", "quantity": "real"}.get(unit_of(variable), "pct")
+            return self(f"unit.change_{basis}")
+        if measure == "points":
+            return self("unit.change_points")
+        is_amount = unit_of(variable) in AMOUNTS
+        return (
+            self("unit.change_amount", unit=self.level_unit(variable)) if is_amount else self("head.change")
+        )
+
+    def size(self, value: float, measure: Measure, *, signed: bool = False) -> str:
+        """A change for a sentence, with enough places that it never reads as zero."""
+        places = decimals_for([value], 3 if measure == "amount" or abs(value) >= 10 else 2)
+        return self(f"unit.{measure}", value=self.say.number(value, places, signed=signed), unit=self.money)
+
+    def level(self, variable: str, value: float, *, change: bool = False) -> str:
+        """A parameter's value, or a change in it, as a user would say it."""
+        if unit_of(variable) == "rate":
+            number = self.say.number(100 * value, signed=change)
+            unit = "percent" if not change else "point" if abs(value) == 0.01 else "points"
+            return self(f"unit.{unit}", value=number)
+        number = self.say.number(value, signed=change)
+        is_amount = unit_of(variable) in AMOUNTS
+        return self("unit.amount", value=number, unit=self.money) if is_amount else number
+
+    @cached_property
+    def headlines(self) -> dict[str, Measure]:
+        """Those that this economy has, and how each is measured."""
+        columns = {name: [case.headlines[name] for case in self.cases] for name in self.focus.headlines}
+        return {
+            name: "amount" if name == "interest_tax" else measure_of("", figures)
+            for name, figures in columns.items()
+            if any(f.known and (f.base or f.moves) for f in figures)
+        }
+
+    # Cautions
+
+    @property
+    def caveat(self) -> str:
+        return self.own(self.sam, "caveat")
+
+    @property
+    def notes(self) -> list[str]:
+        """What reading and balancing did."""
+        return [self.say.translated(note, "run.message") for note in self.sam.notes]
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """The scenarios' own, each said once, and then those of calibration."""
+        shared: dict[str, list[str]] = {}
+        for case in self.cases:
+            for warning in case.outcome.warnings:
+                shared.setdefault(self.say.translated(warning, "run.message"), []).append(case.label)
+        found = [
+            text if len(labels) == len(self.cases) else self("pair", name=self.some(labels), value=text)
+            for text, labels in shared.items()
+        ]
+        return [*found, *dict.fromkeys(self.base.payments.warnings)]
+
+    def cautions(self, most: int = 5) -> list[str]:
+        """What must travel with any figure of this run."""
+        rest = len(self.warnings) - most
+        warnings = [*self.warnings[:most], self("more_warnings", count=rest)] if rest > 1 else self.warnings
+        return [*filter(None, [self.caveat]), *warnings]
+
+
+def decimals_for(values: Iterable[float], figures: int = 3, *, least: int = 0, most: int = 12) -> int:
+    """The places that show the largest value to some significant figures."""
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
+    places = figures - 1 - math.floor(math.log10(largest)) if largest else least
+    return min(max(places, least), most)
+
+
+def sentences(*texts: str) -> str:
+    return " ".join(filter(None, texts))
+
+
+def _distinct(names: Sequence[str], labels: Sequence[str]) -> list[str]:
+    counts = Counter(labels)
+    return [
+        f"{a} ({name})" if counts[a] > 1 and a != name else a for name, a in zip(names, labels, strict=True)
+    ]

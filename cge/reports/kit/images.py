@@ -1,0 +1,65 @@
+"""Charts as SVG and PNG, with no browser."""
+
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from cge.common.errors import InputError, install_command
+from cge.common.languages import Language, printable
+from cge.reports.kit.bars import draw_bars, draw_stacks
+from cge.reports.kit.canvas import INK, MUTED, WIDTH, Canvas
+from cge.reports.kit.charts import Bars, Chart, Lines, Sankey, Stacks
+from cge.reports.kit.lines import draw_lines
+from cge.reports.kit.sankey import draw_sankey
+
+_DRAW: dict[type[Chart], Callable[[Canvas, Any, float], float]] = {
+    Bars: draw_bars,
+    Stacks: draw_stacks,
+    Lines: draw_lines,
+    Sankey: draw_sankey,
+}
+
+
+def svg(chart: Chart, say: Language, *, captions: bool = True) -> str:
+    """A picture that stands alone; or, without `captions`, one for a page that sets the title itself."""
+    canvas = Canvas(say)
+    top = 0.0
+    if captions:
+        top = canvas.paragraph(top, chart.title, 15, INK, bold=True)
+        top = canvas.paragraph(top, chart.unit, 12, MUTED) + 6
+    bottom = _DRAW[type(chart)](canvas, chart, top)
+    if captions:
+        bottom = canvas.paragraph(bottom + 4, chart.note, 11, MUTED)
+    margin = 16 if captions else 2
+    width, height = WIDTH + 2 * margin, round(bottom) + 2 * margin
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="{-margin} {-margin} {width} {height}" role="img" direction="ltr" '
+        f'aria-label="{escape(printable(chart.title))}" font-family="{say("language.fonts")}">'
+        f'<rect x="{-margin}" y="{-margin}" width="{width}" height="{height}" fill="#fff"/>'
+        f"{''.join(canvas.shapes)}</svg>"
+    )
+
+
+def png(chart: Chart, say: Language) -> bytes:
+    """At 300 dots an inch across a page, in the fonts that this computer has."""
+    return bytes(rasteriser().svg_to_bytes(svg_string=svg(chart, say), zoom=2.5))
+
+
+def rasteriser() -> Any:
+    try:
+        import resvg_py
+    except ImportError:
+        raise InputError(
+            f"PNG charts need an extra, which SVG charts do not. Install it with: {install_command('images')}"
+        ) from None
+    return resvg_py
+
+
+def save_image(chart: Chart, path: Path, say: Language) -> None:
+    """As the path's ending says: .svg or .png."""
+    ending = path.suffix.lower()
+    if ending not in (".svg", ".png"):
+        raise InputError(f"{path}: a chart is saved as .svg or .png. Change the ending of the name.")
+    path.write_bytes(png(chart, say) if ending == ".png" else svg(chart, say).encode())

@@ -1,0 +1,103 @@
+"""A report: one HTML file with no script and no link to the network, for the screen and for paper."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from cge.common.languages import Language, printable
+from cge.common.version import __version__
+from cge.reports.kit.charts import Chart
+from cge.reports.kit.images import svg
+from cge.reports.kit.table import Table
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning that the reader must not miss."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Details:
+    """Blocks that stay folded away, on paper too, until the reader opens them."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and what stands under it. A plain string is a paragraph; sections nest."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+Block = str | Bullets | Notice | Table | Chart | Details | Section
+
+
+@dataclass(frozen=True)
+class Page:
+    """`findings` open the page, above the contents."""
+
+    title: str
+    sections: Sequence[Section]
+    _: KW_ONLY
+    subtitle: str = ""
+    findings: Sequence[Block] = ()
+
+    def html(self, say: Language) -> str:
+        return _template("page.html").render(page=self, say=say, version=__version__)
+
+    def exhibits(self) -> list[Table | Chart]:
+        """Every table and chart, in reading order: what a workbook or a folder of images holds."""
+        return list(_exhibits([*self.findings, *self.sections]))
+
+
+def fragment(blocks: Sequence[Block], say: Language) -> str:
+    """HTML to set inside another page, such as a notebook. Its styles reach nothing outside it."""
+    return _template("fragment.html").render(blocks=blocks, say=say)
+
+
+def _exhibits(blocks: Iterable[Block]) -> Iterator[Table | Chart]:
+    for block in blocks:
+        if isinstance(block, Section | Details):
+            yield from _exhibits(block.blocks)
+        elif isinstance(block, Table | Chart):
+            yield block
+
+
+def _kind(block: Block) -> str:
+    kinds = (str, Bullets, Notice, Table, Chart, Details, Section)
+    for kind in kinds:
+        if isinstance(block, kind):
+            return kind.__name__
+    raise TypeError(f"a page cannot show a {type(block).__name__}")
+
+
+@cache
+def _environment() -> Any:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.globals.update(kind=_kind, svg=svg, zip=zip)
+    return environment
+
+
+def _template(name: str) -> Any:
+    return _environment().get_template(name)

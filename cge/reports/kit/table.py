@@ -1,0 +1,174 @@
+"""A table, and its forms as text. In each of them a name stays a name, whatever characters it has."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from html import escape
+from numbers import Integral
+from typing import Literal
+
+from cge.common.languages import Language, printable
+from cge.files.formats import guarded
+
+
+class Badge(str):
+    """Text that pages and workbooks colour, such as a verdict."""
+
+    tone: str
+
+    def __new__(cls, text: str, tone: Literal["good", "mixed", "bad", "plain"] = "plain") -> "Badge":
+        badge = super().__new__(cls, text)
+        badge.tone = tone
+        return badge
+
+
+Cell = str | float | None
+
+
+@dataclass(frozen=True)
+class Column:
+    """Numbers show `decimals` places, or else four significant figures. CSV and Excel keep them whole."""
+
+    label: str
+    decimals: int | None = None
+    signed: bool = False
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One of Excel's own charts, of some `columns` against column `x`, beside the table."""
+
+    kind: Literal["bars", "stacks", "lines"]
+    columns: Sequence[int]
+    title: str = ""
+    x: int = 0
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is a short one for its sheet, and `key` names its file. The last `totals` rows are bold.
+
+    A sheet keeps its first `frozen` columns in view.
+    """
+
+    title: str
+    columns: Sequence[Column | str]
+    rows: Sequence[Sequence[Cell]]
+    _: KW_ONLY
+    unit: str = ""
+    note: str = ""
+    name: str = ""
+    key: str = ""
+    frozen: int = 1
+    totals: int = 0
+    plots: Sequence[Plot] = ()
+
+    def __post_init__(self) -> None:
+        if any(len(row) != len(self.columns) for row in self.rows):
+            raise ValueError(f'each row of table "{self.title}" must have {len(self.columns)} cells')
+
+    @property
+    def heads(self) -> list[Column]:
+        return [Column(column) if isinstance(column, str) else column for column in self.columns]
+
+    @property
+    def numeric(self) -> list[bool]:
+        """Which columns hold figures, and so are aligned on their last digit."""
+        return [
+            any(not isinstance(row[at], str | None) for row in self.rows) for at in range(len(self.columns))
+        ]
+
+    def shown(self, say: Language) -> list[list[str]]:
+        """Every cell as a reader sees it."""
+        heads = self.heads
+        return [[_shown(cell, head, say) for cell, head in zip(row, heads, strict=True)] for row in self.rows]
+
+    def csv(self) -> str:
+        """At full precision. Save it as "utf-8-sig", or Excel will not read Persian names."""
+        out = io.StringIO()
+        rows = [[head.label for head in self.heads], *self.rows]
+        csv.writer(out, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
+        return out.getvalue()
+
+    def markdown(self, say: Language) -> str:
+        head, *body = (
+            "| " + " | ".join(map(markdown_text, row)) + " |"
+            for row in [[head.label for head in self.heads], *self.shown(say)]
+        )
+        rule = "|" + "".join("--:|" if numeric else "---|" for numeric in self.numeric)
+        caption = f"**{markdown_text(self.title)}**" + (
+            f" ({markdown_text(self.unit.rstrip('.'))})" if self.unit else ""
+        )
+        parts = [caption if self.title else "", "\n".join([head, rule, *body]), markdown_text(self.note)]
+        return "\n\n".join(filter(None, parts)) + "\n"
+
+    def latex(self, say: Language) -> str:
+        """Needs the booktabs and longtable packages; Persian needs XeLaTeX with xepersian as well."""
+        # The braces stop a row that opens with [ or * from being read as an option of the line before.
+        head, *body = (
+            "{}" * row[0].startswith(("[", "*")) + " & ".join(map(_latex_text, row)) + r" \\"
+            for row in [[head.label for head in self.heads], *self.shown(say)]
+        )
+        if self.totals:
+            body.insert(-self.totals, r"\midrule")
+        caption = _latex_text(self.title + (f" ({self.unit.rstrip('.')})" if self.unit else ""))
+        lines = [
+            r"\begin{longtable}{" + "".join("r" if numeric else "l" for numeric in self.numeric) + "}",
+            rf"\caption{{{caption}}} \\",
+            *(r"\toprule", head, r"\midrule", r"\endfirsthead"),
+            *(r"\toprule", head, r"\midrule", r"\endhead"),
+            *body,
+            r"\bottomrule",
+            r"\end{longtable}",
+            *([rf"\noindent{{\footnotesize {_latex_text(self.note)}\par}}"] if self.note else []),
+        ]
+        return "\n".join(lines) + "\n"
+
+
+def _shown(cell: Cell, column: Column, say: Language) -> str:
+    if cell is None or isinstance(cell, str):
+        return cell or ""
+    return say.number(cell, column.decimals, signed=column.signed)
+
+
+def csv_cell(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return guarded(cell)
+    if cell is None or math.isnan(cell):
+        return ""
+    return str(cell) if isinstance(cell, Integral) else repr(float(cell) + 0.0)
+
+
+def markdown_text(text: str) -> str:
+    # An underscore inside a word is plain text already, and names such as time_deposits are common.
+    marked = re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|^#", r"\\\g<0>", _one_line(text))
+    return escape(marked, quote=False)
+
+
+_LATEX = str.maketrans(
+    {letter: "\\" + letter for letter in "&%$#_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "−": "$-$",
+        "–": "--",
+        "∞": r"$\infty$",
+    }
+)
+
+
+def _latex_text(text: str) -> str:
+    """A signed number in Persian text is set left to right, or its sign would follow it."""
+    escaped = _one_line(text).translate(_LATEX)
+    return re.sub(r"\u200e((?:\+|\$-\$)[\d٫٬]+)", r"\\LRE{\1}", escaped).replace("\u200e", "")
+
+
+def _one_line(text: str) -> str:
+    return " ".join(printable(text).split())

@@ -1,1 +1,0 @@
-"""Tables, workbooks, charts and reports. Private: use the names in `cge`."""

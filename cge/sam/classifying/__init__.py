@@ -1,0 +1,1 @@
+"""Infers what kind of account each one is."""

@@ -1,0 +1,287 @@
+"""Infers each account's kind and owner, and says where it is unsure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cge.common.errors import InputError
+from cge.files.text import words
+from cge.sam.classifying.hints import Hints
+from cge.sam.classifying.roles import POOR_FIT, ROLES, SPECIAL, Casting, Flows, role_of
+from cge.sam.classifying.vocabulary import (
+    is_foreign,
+    margin_flow,
+)
+from cge.sam.gaps import Cells
+from cge.sam.reading.lines import Title
+from cge.sam.table import FACTORS, TAXES, Account
+
+_CLOSE = 0.75  # a lead in score below this leaves doubt
+_SAVERS = ("household", "enterprise", "government", "world")
+# Payments alone cannot prove these: a government that levies no tax looks much like a household.
+_NEED_A_NAME = ("enterprise", "government", "world", "transfer", "stock_change", "tax", "margin", *SPECIAL)
+# "Government services" is no cause for doubt.
+_NAMED_AFTER_OTHERS = ("activity", "commodity", "sector", "export")
+# The kinds of tax that each role can pay, the likeliest first.
+_TAXES_PAID = {
+    "activity": ("production_tax", "factor_tax"),
+    "sector": ("production_tax", "factor_tax", "sales_tax", "tariff", "export_tax"),
+    "commodity": ("sales_tax", "tariff", "export_tax"),
+    "factor": ("factor_tax", "direct_tax"),
+    **dict.fromkeys(("household", "enterprise", "government"), ("direct_tax",)),
+    **dict.fromkeys(("world", "export"), ("export_tax",)),
+    **dict.fromkeys(("capital_account", "investment"), ("sales_tax",)),
+}
+
+
+@dataclass(frozen=True)
+class Inference:
+    accounts: list[Account]
+    doubts: dict[str, str]  # why each unsure account is so
+    transposed: bool
+
+
+def infer(titles: Sequence[Title], cells: Cells, transpose: bool | None, source: str) -> Inference:
+    """With `transpose` left open, the matrix is turned only if it makes clearly more sense that way."""
+    codes = {title.name.casefold() for title in titles}
+    hints = [Hints(title, codes) for title in titles]
+    named = np.array([hint.scores() for hint in hints])
+    activity, commodity, sector = map(ROLES.index, ("activity", "commodity", "sector"))
+    if named[:, activity].any() and named[:, commodity].any():
+        named[:, sector] /= 4  # where both are named, "Activities" does not stand for both at once
+    flows = Flows(cells.T if transpose else cells)
+    casting = flows.cast(named)
+    if transpose is None and not flows.is_convincing(casting, named):
+        turned = Flows(cells.T).cast(named)
+        if transpose := turned.merit > casting.merit + 3:
+            casting = turned
+            if len(turned.confirmed(named)) < 2:
+                raise InputError(
+                    f"{source}: the payments make more sense if the row pays the column, but no names "
+                    "confirm "
+                    "it. Set `transpose` (--transpose if the row pays, --no-transpose if the column does)."
+                )
+    kinds = _Kinds(titles, hints, cells.T if transpose else cells, casting)
+    accounts = kinds.accounts()
+    doubts = {title.name: reason for title in titles} if (reason := _general_doubt(casting, named)) else {}
+    return Inference(accounts, doubts | kinds.doubts, bool(transpose))
+
+
+def _general_doubt(casting: Casting, named: Cells) -> str:
+    """Each role rests on the others, so weak ground leaves them all unsure."""
+    if len(casting.confirmed(named)) < 2:
+        return "no name confirms the kinds, or that the column pays the row"
+    if np.count_nonzero(casting.fit(named) < POOR_FIT) > max(1, len(named) / 20):
+        return "several accounts' payments fit no kind well, and each kind rests on the others"
+    return ""
+
+
+def looks_transposed(accounts: Sequence[Account], cells: Cells) -> bool:
+    """Whether the payments suit these kinds far better if the row pays the column."""
+    roles = np.array([ROLES.index(role_of(account.kind)) for account in accounts])
+    as_given = Flows(cells).unheard_of(roles)
+    return as_given > 2 and Flows(cells.T).unheard_of(roles) < as_given / 4
+
+
+class _Kinds:
+    """Turns roles into kinds and owners."""
+
+    def __init__(self, titles: Sequence[Title], hints: list[Hints], cells: Cells, casting: Casting) -> None:
+        self.titles, self.hints, self.cells, self.casting = titles, hints, cells, casting
+        self.roles = np.array([SPECIAL.get(role, role) for role in ROLES], dtype=object)[casting.roles]
+        self.doubts: dict[str, str] = {}
+        self.bare = [words((title.aliases or [title.name])[0]) for title in titles]
+        self.taxed_factor = self._namesakes_of_factors()
+        self.roles[list(self.taxed_factor)] = "tax"
+        self.kinds = [self._kind(i, role) for i, role in enumerate(self.roles)]
+
+    def accounts(self) -> list[Account]:
+        self._doubt_twin_taxes()
+        return [
+            Account(
+                name=title.name,
+                kind=self.kinds[i],
+                label=title.label,
+                owner=self._owner(i),
+                foreign=self._is_foreign(i),
+            )
+            for i, title in enumerate(self.titles)
+        ]
+
+    def _doubt(self, i: int, reason: str) -> None:
+        self.doubts.setdefault(self.titles[i].name, reason)
+
+    def _of(self, *roles: str) -> list[int]:
+        return [i for i, role in enumerate(self.roles) if role in roles]
+
+    def _payers(self, i: int, *roles: str) -> list[int]:
+        return [j for j in np.flatnonzero(self.cells[i]).tolist() if not roles or self.roles[j] in roles]
+
+    def _payees(self, i: int, *roles: str) -> list[int]:
+        return [j for j in np.flatnonzero(self.cells[:, i]).tolist() if not roles or self.roles[j] in roles]
+
+    def _namesakes_of_factors(self) -> dict[int, int]:
+        """PEP names the tax on a factor after the factor."""
+        earners = {
+            self.bare[i]: i for i in self._of("factor") if self._payees(i) != self._payees(i, "government")
+        }
+        return {
+            i: earners[self.bare[i]]
+            for i in self._of("factor", "tax")
+            if earners.get(self.bare[i], i) != i and self._payees(i) == self._payees(i, "government")
+        }
+
+    def _kind(self, i: int, role: str) -> str:
+        if i in self.taxed_factor:
+            return "factor_tax"
+        if role in ("investment", "stock_change") and not self.hints[i].among((role,)):
+            return self._purchase_kind(i)
+        self._doubt_role(i, ROLES[self.casting.roles[i]])
+        if role == "export" and self._is_all_exports(i):
+            return "world"
+        return self._factor_kind(i) if role == "factor" else self._tax_kind(i) if role == "tax" else role
+
+    def _is_all_exports(self, i: int) -> bool:
+        """An export account has one commodity. One that buys many is the world's."""
+        goods = self._payees(i, "commodity", "sector")
+        is_whole = len(goods) > 1 and len(self._of("export")) == 1
+        return is_whole and not self._payees(i, "activity") and self._namesake(i, goods) is None
+
+    def _doubt_role(self, i: int, role: str) -> None:
+        scores, named = self.casting.scores[i], self.hints[i].scores()
+        rival = max((k for k, other in enumerate(ROLES) if other != role), key=lambda k: scores[k])
+        own = ROLES.index(role)
+        is_named_after_owner = self.roles[i] == "capital_account" and self.hints[i].among(_SAVERS)
+        if scores[own] - named[own] <= 2 * POOR_FIT:
+            self._doubt(i, "its payments fit no kind well")
+        elif scores[own] - scores[rival] < _CLOSE:
+            self._doubt(i, f"it could also be: {ROLES[rival]}")
+        elif role == "border" and self.hints[i].among(("margin",)):
+            self._doubt(i, "it was taken for international transport, but it could also be: margin")
+        elif not named[own] and any(named) and role not in _NAMED_AFTER_OTHERS and not is_named_after_owner:
+            self._doubt(i, f"its payments say {role}, but its name says {ROLES[int(np.argmax(named))]}")
+        elif not named[own] and (role in _NEED_A_NAME or (role == "household" and len(self._of(role)) > 1)):
+            self._doubt(i, "inferred from its payments alone")
+
+    def _purchase_kind(self, i: int) -> str:
+        """Both buy goods with savings. An account beside the main investment is usually inventories."""
+        beside_investment = any(self._payees(k, "commodity", "sector") for k in self._payers(i))
+        kind = "stock_change" if beside_investment or self.cells[:, i].sum() <= 0 else "investment"
+        self._doubt(i, f"it could also be: {'investment' if kind == 'stock_change' else 'stock_change'}")
+        return kind
+
+    def _factor_kind(self, i: int) -> str:
+        if self._payees(i) == self._payees(i, "government"):
+            self._doubt(i, "all its income goes to the government, so it could also be a tax")
+        if len(named := self.hints[i].among(FACTORS)) == 1:
+            return named[0]
+        if len(self._of("factor")) == 1:
+            return "factor"
+        to_firms = self.cells[self._of("enterprise", "capital_account"), i].sum() / (
+            self.cells[:, i].sum() or 1
+        )
+        if not self._of("enterprise"):
+            self._doubt(i, "it could also be: labour or capital")
+            return "factor"
+        self._doubt(
+            i,
+            f"enterprises get {'some' if to_firms > 0.01 else 'none'} of its income, but no name confirms "
+            "its kind",
+        )
+        return "capital" if to_firms > 0.01 else "labour"
+
+    def _tax_kind(self, i: int) -> str:
+        """A tax falls on what its payer does, so the payers limit what the name can mean."""
+        line = self.cells[:, i] if ROLES[self.casting.roles[i]] == "subsidy" else self.cells[i]
+        amounts = {role: np.abs(line[self._of(role)]).sum() for role in _TAXES_PAID}
+        payers = sorted((role for role in amounts if amounts[role]), key=lambda role: -amounts[role])
+        named = self.hints[i].among(TAXES)
+        if "household" in payers and {"activity", "sector"} & set(payers):
+            self._doubt(i, "the model taxes its payers' costs and incomes, even if it is a tax on purchases")
+        possible = [kind for role in payers for kind in _TAXES_PAID[role]] or list(named or TAXES)
+        if fitting := [kind for kind in dict.fromkeys(possible) if kind in named]:
+            if len(named) == len(TAXES) and payers and len(_TAXES_PAID[payers[0]]) > 1:
+                self._doubt(i, f"it could also be: {' or '.join(_TAXES_PAID[payers[0]][1:])}")
+            return fitting[0]
+        if named and len(payers) == 1 and payers[0] in ("household", "factor"):
+            self._doubt(
+                i, f"its name says {named[0]}, but it is paid by a {payers[0]}, and so falls on income"
+            )
+        elif named:
+            self._doubt(i, f"its name says {named[0]}, but those who pay it cannot pay that tax")
+        return possible[0]
+
+    def _doubt_twin_taxes(self) -> None:
+        """A sector pays its tariff from the same column as its production tax, so only names part them."""
+        twins = [
+            i for i in self._of("tax") if self.kinds[i] == "production_tax" and self._payers(i, "sector")
+        ]
+        if len(twins) > 1 and "tariff" not in self.kinds and self._of("world"):
+            for i in twins:
+                self.doubts[self.titles[i].name] = "one of the production taxes may be a tariff"
+
+    def _owner(self, i: int) -> str:
+        kind, text = self.kinds[i], " ".join(self.hints[i].texts)
+        if kind == "margin":
+            return margin_flow(text) if len(self._of("margin")) > 1 else ""
+        find = {"capital_account": self._saver, "export": self._exported, "factor_tax": self._factor_taxed}
+        owner = find[kind](i) if kind in find else None
+        return "" if owner is None else self.titles[owner].name
+
+    def _saver(self, i: int) -> int | None:
+        savers = self._payers(i, *_SAVERS) or self._payees(i, *_SAVERS)
+        if len(self._of("capital_account")) == 1 or len(savers) > 1:
+            return None
+        if not savers:
+            return self._holder(i) if self._of("instrument") else None
+        invests = self._payees(i, "commodity", "sector", "investment")
+        return None if self.roles[savers[0]] == "world" and invests else savers[0]
+
+    def _holder(self, i: int) -> int | None:
+        """With no saving, an account is its namesake's, or the one's whose net lending it takes."""
+        partners = {*self._payers(i, "capital_account"), *self._payees(i, "capital_account")} - {i}
+        savers = {saver for k in partners for saver in self._payers(k, *_SAVERS)}
+        namesake = self._namesake(i, self._of(*_SAVERS))
+        if namesake is None and len(savers) == 1:
+            self._doubt(i, "its owner is inferred from its payments alone")
+            return savers.pop()
+        return namesake
+
+    def _exported(self, i: int) -> int | None:
+        goods = self._of("commodity", "sector")
+        if (namesake := self._namesake(i, goods)) is not None or not goods:
+            return namesake
+        self._doubt(i, "its commodity, the owner, is inferred from its payments alone")
+        makers = self._payees(i, "activity")
+        sales = self.cells[makers, i] @ self.cells[np.ix_(makers, goods)] if makers else self.cells[goods, i]
+        return goods[int(np.argmax(sales))]
+
+    def _factor_taxed(self, i: int) -> int | None:
+        if i in self.taxed_factor or not self._payers(i, "activity", "sector"):
+            return self.taxed_factor.get(i)
+        owner = self._namesake(i, self._of("factor"))
+        if owner is None:
+            self._doubt(i, "name the factor that it falls on as its owner; with none, it falls on all costs")
+        return owner
+
+    def _namesake(self, i: int, others: list[int]) -> int | None:
+        """The one of the others with this account's name, give or take a prefix: k_banks and banks."""
+        own = self.bare[i].split()
+        for skipped in (0, 1):
+            for exact in (True, False):
+                wanted = {j: self.bare[j].split()[skipped:] for j in others}
+                found = [
+                    j
+                    for j, name in wanted.items()
+                    if name and (name == own if exact else set(name) <= set(own))
+                ]
+                if len(found) == 1:
+                    return found[0]
+        return None
+
+    def _is_foreign(self, i: int) -> bool:
+        foreign = self.kinds[i] == "instrument" and is_foreign(" ".join(self.hints[i].texts))
+        if foreign:
+            self._doubt(i, "its name suggests that it is in foreign currency")
+        return foreign

@@ -1,0 +1,231 @@
+"""Reads a SAM with its accounts and stocks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cge.common.errors import InputError
+from cge.common.messages import listing
+from cge.files.grid import Book, Grid, cell_text, frame_grid, open_book
+from cge.files.numbers import checked_mark
+from cge.files.records import Record, find_header, read_records
+from cge.files.text import fold, name_key
+from cge.sam.classifying.kinds import Inference, infer, looks_transposed
+from cge.sam.gaps import Cells, counted, gross_flows
+from cge.sam.reading import accounts as tables
+from cge.sam.reading.find import Found, find_sam
+from cge.sam.reading.glossary import with_descriptions
+from cge.sam.reading.lines import Title
+from cge.sam.table import INSTITUTIONS, Account, Sam
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    Table = str | Path | pd.DataFrame
+
+INFERRED = "With no accounts table, the accounts' kinds were inferred"
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A SAM, and what had to be worked out to read it."""
+
+    sam: Sam
+    sheet: str
+    transposed: bool
+    inferred: bool
+    doubts: dict[str, str] = field(default_factory=dict)
+
+
+def read(
+    path: str | Path | pd.DataFrame,
+    *,
+    sheet: str | None = None,
+    cells: str | None = None,
+    accounts: str | Path | pd.DataFrame | None = None,
+    stocks: str | Path | pd.DataFrame | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    transpose: bool | None = None,
+) -> Sam:
+    """Reads a SAM from xlsx, xls, ods, CSV or a DataFrame, as a matrix or in long form. It is not balanced.
+
+    `accounts` and `stocks` default to the workbook's sheets of those names; with no accounts table, kinds are
+    inferred. `sheet`, `cells`, `decimal`, `encoding` and `transpose` settle what the file leaves open. The
+    result's `notes` say what was read and what was inferred.
+    """
+    return examine(
+        path,
+        sheet=sheet,
+        cells=cells,
+        accounts=accounts,
+        stocks=stocks,
+        decimal=decimal,
+        encoding=encoding,
+        transpose=transpose,
+    ).sam
+
+
+def examine(
+    path: Table,
+    *,
+    sheet: str | None = None,
+    cells: str | None = None,
+    accounts: Table | None = None,
+    stocks: Table | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    transpose: bool | None = None,
+) -> Reading:
+    book = _book(path, encoding)
+    found = find_sam(book, None if sheet is None else str(sheet), cells, checked_mark(decimal))
+    listed = _own_accounts(book) if accounts is None else _table(accounts, "accounts", encoding)
+    if listed:
+        inference, values = _as_listed(found, *listed, transpose)
+    else:
+        inference, values = _as_inferred(found, book, transpose)
+    held = _table(_own_stocks(book, inference) if stocks is None else stocks, "stocks", encoding)
+    about = _about(book)
+    sam = Sam(
+        accounts=tuple(inference.accounts),
+        cells=np.ascontiguousarray(values.T if inference.transposed else values),
+        source=found.grid.source,
+        stocks=tables.read_stocks(*held, inference.accounts) if held else (),
+        files=tuple(Path(file) for file in (path, accounts, stocks) if isinstance(file, str | PathLike)),
+        notes=_notes(found, inference, inferred=not listed, asked=transpose is not None),
+        unit=about.get("unit", ""),
+        caveat=about.get("caveat", ""),
+        caveat_fa=about.get("caveat_fa", ""),
+    )
+    return Reading(sam, found.sheet, inference.transposed, not listed, inference.doubts)
+
+
+def _book(path: Table, encoding: str | None) -> Book:
+    if isinstance(path, str | PathLike):
+        return open_book(path, encoding=encoding)
+    if not hasattr(path, "columns"):
+        raise InputError(f"The SAM must be a file's name or a DataFrame, not {type(path).__name__}.")
+    grid = frame_grid(path, "SAM")
+    return Book("SAM", [""], lambda _: grid)
+
+
+def _own_sheet(book: Book, name: str) -> Grid | None:
+    return book.grid(name) if book.find(name) else None
+
+
+def _table(table: Table | Grid | None, what: str, encoding: str | None) -> tuple[list[Record], str] | None:
+    """The rows of the accounts or the stocks table, and its name for messages."""
+    if table is None:
+        return None
+    columns, optional = (
+        (tables.ACCOUNT_COLUMNS, tables.ACCOUNT_OPTIONS) if what == "accounts" else (tables.STOCK_COLUMNS, ())
+    )
+    if isinstance(table, str | PathLike):
+        # `encoding` is the SAM's. A table saved since then may well be Unicode.
+        book = open_book(table, encoding=encoding, unless_unicode=True)
+        return read_records(book, sheet=book.find(what), columns=columns, optional=optional), book.source
+    grid = table if isinstance(table, Grid) else frame_grid(table, f"the {what} table")
+    return read_records(grid, columns=columns, optional=optional), grid.source
+
+
+def _own_accounts(book: Book) -> tuple[list[Record], str] | None:
+    """The workbook's accounts sheet, unless it is its authors' own list, with other headings and kinds."""
+    grid = _own_sheet(book, "accounts")
+    if grid is None:
+        return None
+    is_ours = any({"account", "kind"} <= {fold(cell_text(cell)) for cell in row} for row in grid.rows[:50])
+    try:
+        table = _table(grid, "accounts", None)
+    except InputError:
+        if is_ours:
+            raise
+        return None
+    return table if table and (is_ours or all(tables.kind_of(row["kind"]) for row in table[0])) else None
+
+
+def _own_stocks(book: Book, inference: Inference) -> Grid | None:
+    """Where there are no instruments, a sheet called "stocks" may well be about inventories or capital."""
+    grid = _own_sheet(book, "stocks")
+    is_financial = any(account.kind == "instrument" for account in inference.accounts)
+    return grid if grid and (is_financial or find_header(grid, tables.STOCK_COLUMNS)) else None
+
+
+def _as_listed(
+    found: Found, records: list[Record], source: str, transpose: bool | None
+) -> tuple[Inference, Cells]:
+    titles, cells = found.matrix.titles, found.matrix.cells
+    names = _names_as_listed(titles, {name_key(record["account"]) for record in records})
+    empty = {name for name, size in zip(names, gross_flows(cells), strict=True) if not size}
+    place = {name: i for i, name in enumerate(names)}
+    accounts = [
+        replace(account, label=titles[place[account.name]].label)
+        if not account.label and account.name in place
+        else account
+        for account in tables.read_accounts(records, source, names, empty)
+    ]
+    if [account.name for account in accounts] != names:
+        order = [place.get(account.name, -1) for account in accounts]
+        cells = np.pad(cells, (0, 1))[np.ix_(order, order)]  # an account with no flows gets the zeros
+    return Inference(
+        accounts, {}, looks_transposed(accounts, cells) if transpose is None else transpose
+    ), cells
+
+
+def _names_as_listed(titles: list[Title], listed: set[str]) -> list[str]:
+    """Where the SAM gives both codes and names, the accounts table may go by either."""
+    names = [
+        next((text for text in (title.name, *title.aliases) if name_key(text) in listed), title.name)
+        for title in titles
+    ]
+    return names if len(set(names)) == len(names) else [title.name for title in titles]
+
+
+def _as_inferred(found: Found, book: Book, transpose: bool | None) -> tuple[Inference, Cells]:
+    kept = np.flatnonzero(gross_flows(found.matrix.cells))
+    titles = with_descriptions([found.matrix.titles[i] for i in kept], book, found.sheet)
+    cells = found.matrix.cells[np.ix_(kept, kept)]
+    inference = _with_lenders(infer(titles, cells, transpose, found.grid.source), cells)
+    return inference, np.pad(cells, (0, len(inference.accounts) - len(cells)))
+
+
+def _with_lenders(inference: Inference, cells: Cells) -> Inference:
+    """A SAM may give the banks a balance sheet but no income. They become an enterprise with none."""
+    accounts, doubts = list(inference.accounts), dict(inference.doubts)
+    kinds, linked = np.array([account.kind for account in accounts]), (cells != 0) | (cells.T != 0)
+    for i, account in enumerate(inference.accounts):
+        partners = set(kinds[linked[i]]) if account.kind == "capital_account" else set()
+        if "instrument" in partners and not account.owner and not partners & {*INSTITUTIONS, "world"}:
+            accounts[i] = replace(account, owner=(owner := f"owner of {account.name}"))
+            accounts.append(Account(name=owner, kind="enterprise"))
+            doubts[owner] = "added, with no income, as that capital account gets no saving from anyone"
+    return replace(inference, accounts=accounts, doubts=doubts)
+
+
+def _about(book: Book) -> dict[str, str]:
+    grid = _own_sheet(book, "about")
+    entries = ([text for text in map(cell_text, row) if text] for row in (grid.rows if grid else []))
+    return {fold(entry[0]): entry[1] for entry in entries if len(entry) > 1}
+
+
+def _notes(found: Found, inference: Inference, *, inferred: bool, asked: bool) -> tuple[str, ...]:
+    matrix, names = found.matrix, {account.name for account in inference.accounts}
+    where = f"cells {matrix.range}" if matrix.range else "in long form"
+    notes = [f"Read {counted(len(matrix.titles), 'account')} from {found.grid.source}, {where}."]
+    notes += [*found.grid.notes, *matrix.notes]
+    sizes = zip(matrix.titles, gross_flows(matrix.cells), strict=True)
+    if empty := [t.name for t, size in sizes if not size and not names & {t.name, *t.aliases}]:
+        notes.append(f"Left out as empty: {listing(empty)}.")
+    if inference.transposed and not asked:
+        notes.append(
+            "The SAM was transposed, as its rows seem to pay its columns. If they do not, set "
+            "`transpose = false` (--no-transpose)."
+        )
+    if inferred:
+        unsure = f", and these are unsure: {listing(inference.doubts, 12)}" if inference.doubts else ""
+        notes.append(f"{INFERRED}{unsure}. `cge init` writes them to a table that you can correct.")
+    return tuple(notes)

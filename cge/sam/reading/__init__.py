@@ -1,0 +1,1 @@
+"""Finds a SAM and its side tables in a file."""

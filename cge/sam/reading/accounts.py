@@ -1,0 +1,215 @@
+"""The accounts table and the opening stocks, checked against the matrix."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from cge.common.errors import InputError
+from cge.common.messages import listing, suggest
+from cge.files.records import Record
+from cge.files.text import fold, name_key
+from cge.sam.reading.totals import is_grand_total
+from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, Account, Stock
+
+ACCOUNT_COLUMNS = ("account", "kind")
+ACCOUNT_OPTIONS = ("label", "label_fa", "owner", "rate", "currency")
+STOCK_COLUMNS = ("instrument", "institution", "assets", "liabilities")
+MARGIN_FLOWS = ("home", "imports", "exports")
+
+_HOLDERS = (*INSTITUTIONS, "world")
+_OWNER_KINDS = {"capital_account": _HOLDERS, "factor_tax": FACTORS, "export": ("commodity", "sector")}
+_KIND_SPELLINGS = {
+    **{kind.replace("_", ""): kind for kind in KINDS},
+    **{"labor": "labour", "firm": "enterprise", "saving": "capital_account", "restofworld": "world"},
+    **{"activitie": "activity", "commoditie": "commodity", "restoftheworld": "world"},
+}
+
+
+class Names:
+    """Finds an account by its exact name, or else by any spelling that only it has."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.exact = dict.fromkeys(names)
+        self.folded: dict[str, str | None] = {}
+        for name in self.exact:
+            self.folded[name_key(name)] = None if name_key(name) in self.folded else name
+
+    def find(self, name: str) -> str | None:
+        return name if name in self.exact else self.folded.get(name_key(name))
+
+    def require(self, name: str, place: str, what: str) -> str:
+        if found := self.find(name):
+            return found
+        raise InputError(f'{place}: "{name}" is not {what}. {suggest(name, self.exact)}')
+
+
+def read_accounts(records: list[Record], source: str, names: Sequence[str], empty: set[str]) -> list[Account]:
+    """An account for each name in the matrix, in the matrix's order. Empty ones need not be listed."""
+    in_matrix = Names(names)
+    listed: dict[str, tuple[Account, str]] = {}
+    unknown, owning = [], {name_key(record["owner"]) for record in records}
+    for record in records:
+        if not record["account"]:
+            raise InputError(f"{record.place}: the account has no name. Name it, or delete the row.")
+        name = in_matrix.find(record["account"]) or record["account"]
+        if name in listed:
+            raise InputError(
+                f'{record.place}: "{name}" is already listed at {listed[name][1]}. Keep one row.'
+            )
+        if (name in empty or is_grand_total(name)) and not record["kind"]:
+            continue
+        listed[name] = _account(name, record), record.place
+        # An instrument, a capital account or its owner may have stocks but no flows, and so no cell.
+        kind = listed[name][0].kind
+        is_lender = kind == "enterprise" and name_key(name) in owning
+        if name not in in_matrix.exact and kind not in ("instrument", "capital_account") and not is_lender:
+            unknown.append(record)
+    missing = [name for name in names if name not in listed and name not in empty]
+    if unknown:
+        name = unknown[0]["account"]
+        raise InputError(
+            f'{unknown[0].place}: the SAM has no account "{name}". {suggest(name, missing or names)}'
+        )
+    if missing:
+        raise InputError(
+            f"{source}: these accounts of the SAM are not listed: {listing(missing)}. Add a row for each."
+        )
+    ordered = [listed[name] for name in dict.fromkeys([*names, *listed]) if name in listed]
+    owners = {
+        kind: Names(account.name for account, _ in ordered if account.kind in kinds)
+        for kind, kinds in _OWNER_KINDS.items()
+    }
+    return [_with_owner(account, place, owners) for account, place in ordered]
+
+
+def kind_of(text: str) -> str | None:
+    """The kind, however it is spelt: "Capital accounts" is capital_account."""
+    return _KIND_SPELLINGS.get(re.sub(r"[\W_]", "", fold(text)).removesuffix("s"))
+
+
+def _account(name: str, record: Record) -> Account:
+    kind = kind_of(record["kind"])
+    if kind is None:
+        given = f'has the unknown kind "{record["kind"]}"' if record["kind"] else "has no kind"
+        hint = suggest(record["kind"], KINDS) if record["kind"] else f"Choose from: {', '.join(KINDS)}."
+        raise InputError(f'{record.place}: "{name}" {given}. {hint}')
+    currency = fold(_optional(record, "currency"))
+    if currency not in ("", "foreign", "domestic", "local"):
+        raise InputError(
+            f'{record.place}: currency is "{record["currency"]}". Write "foreign", or leave it blank.'
+        )
+    rate = _rate(record)
+    if rate and kind not in ("instrument", "investment", "capital_account"):
+        raise InputError(
+            f'{record.place}: "{name}" has a rate, which only instruments and investment goods take. '
+            "Leave it blank: tax rates come from the SAM."
+        )
+    return Account(
+        name=name,
+        kind=kind,
+        label=record["label"],
+        label_fa=record["label_fa"],
+        owner=_optional(record, "owner"),
+        rate=rate,
+        foreign=currency == "foreign",
+    )
+
+
+def _optional(record: Record, column: str) -> str:
+    """R writes NA for a blank, and people write a dash."""
+    return "" if record[column] in ("NA", "N/A", "n/a", "NULL", "-", "–", "—") else record[column]
+
+
+def _rate(record: Record) -> float | None:
+    rate = record.number("rate") if _optional(record, "rate") else None
+    if rate is not None and rate >= 1 and not re.search("[%٪]", record["rate"]):
+        raise InputError(
+            f"{record.place}: the rate {rate:g} may mean {rate:g}% or {100 * rate:g}%. "
+            f'Write {rate / 100:g}, or "{100 * rate:g}%" as text if that is meant.'
+        )
+    if rate is not None and rate <= -1:
+        raise InputError(
+            f"{record.place}: the rate is {rate:.0%}, but it must be above -100%. Write 0.14 for 14%."
+        )
+    return rate
+
+
+def _with_owner(account: Account, place: str, owners: dict[str, Names]) -> Account:
+    if not account.owner:
+        return account
+    if account.kind == "margin":
+        flow = Names(MARGIN_FLOWS).require(account.owner, place, "a flow that a margin can fall on")
+        return replace(account, owner=flow)
+    if account.kind not in owners:
+        raise InputError(
+            f'{place}: "{account.name}" has an owner, which only these kinds take: {listing(owners)}, '
+            "margin. "
+            "Leave it blank, or change the kind."
+        )
+    what = f"an account of kind {' or '.join(_OWNER_KINDS[account.kind])}, so it cannot be the owner"
+    return replace(account, owner=owners[account.kind].require(account.owner, place, what))
+
+
+def read_stocks(records: list[Record], source: str, accounts: Sequence[Account]) -> tuple[Stock, ...]:
+    """Opening stocks, in which every instrument's assets equal its liabilities."""
+    records = [record for record in records if not _is_total(record)]
+    for i in range(1, len(records)):
+        if not records[i]["instrument"]:  # named once, in a cell merged over its rows
+            records[i] = replace(
+                records[i], cells={**records[i].cells, "instrument": records[i - 1]["instrument"]}
+            )
+    if records and len(records[0].decimals) > 1:
+        # 1,256 is a thousand or about one: the reading under which the two sides agree is the right one.
+        readings = [
+            _stocks([replace(record, decimals=(mark,)) for record in records], accounts)
+            for mark in records[0].decimals
+        ]
+        if len(agreeing := {stocks for stocks in readings if not _first_gap(stocks)}) == 1:
+            return agreeing.pop()
+    stocks = _stocks(records, accounts)
+    if gap := _first_gap(stocks):
+        raise InputError(
+            f'{source}: "{gap[0]}" has assets of {gap[1]:,.10g} but liabilities of {gap[2]:,.10g}. '
+            "Every asset is another's liability: correct a figure, or add the missing holder or issuer."
+        )
+    return stocks
+
+
+def _is_total(record: Record) -> bool:
+    return is_grand_total(record["instrument"]) or is_grand_total(record["institution"])
+
+
+def _stocks(records: list[Record], accounts: Sequence[Account]) -> tuple[Stock, ...]:
+    instruments = Names(account.name for account in accounts if account.kind == "instrument")
+    holder = {account.name: account.name for account in accounts if account.kind in _HOLDERS}
+    holder |= {a.name: a.owner for a in accounts if a.kind == "capital_account" and a.owner}
+    holders = Names(holder)
+    stocks: dict[tuple[str, str], Stock] = {}
+    for record in records:
+        instrument = instruments.require(record["instrument"], record.place, "an instrument of the SAM")
+        institution = holder[
+            holders.require(record["institution"], record.place, "an institution of the SAM")
+        ]
+        if (instrument, institution) in stocks:
+            raise InputError(
+                f'{record.place}: "{institution}" already has a row for "{instrument}". '
+                "Put its assets and liabilities on one row."
+            )
+        stocks[instrument, institution] = Stock(
+            instrument=instrument,
+            institution=institution,
+            assets=record.number("assets") or 0.0,
+            liabilities=record.number("liabilities") or 0.0,
+        )
+    return tuple(stock for stock in stocks.values() if stock.assets or stock.liabilities)
+
+
+def _first_gap(stocks: Sequence[Stock]) -> tuple[str, float, float] | None:
+    for instrument in dict.fromkeys(stock.instrument for stock in stocks):
+        own = [stock for stock in stocks if stock.instrument == instrument]
+        assets, liabilities = sum(stock.assets for stock in own), sum(stock.liabilities for stock in own)
+        if abs(assets - liabilities) > 1e-9 * sum(
+            abs(stock.assets) + abs(stock.liabilities) for stock in own
+        ):
+            return instrument, assets, liabilities
+    return None

@@ -1,0 +1,127 @@
+"""Chooses the SAM among all the tables in a file."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cge.common.errors import InputError
+from cge.common.messages import listing
+from cge.files.grid import UNCALCULATED, Book, Grid
+from cge.sam.gaps import gaps, gross_flows
+from cge.sam.reading.layout import find_layouts, layout_of_range
+from cge.sam.reading.long import read_long
+from cge.sam.reading.matrix import read_matrix
+from cge.sam.reading.values import Matrix, balances
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    sheet: str
+    grid: Grid
+    matrix: Matrix
+    shares_sheet: bool = False
+
+    @property
+    def option(self) -> str:
+        """What to type to choose this table."""
+        sheet = [f'--sheet "{self.sheet}"'] if self.sheet else []
+        return " ".join(sheet + ([f"--cells {self.matrix.range}"] if self.shares_sheet else []))
+
+
+def find_sam(book: Book, sheet: str | None, cells: str | None, decimal: str | None) -> Found:
+    """The only SAM, or the most detailed of several. Versions of one size are for the user to choose from."""
+    if sheet is None and book.find("SAM") and (cells or book.find("accounts")):
+        sheet = "SAM"
+    sheets = book.sheets if sheet is None or book.sheets == [""] else [book.find(sheet) or sheet]
+    found, refusals = [], []
+    for name in sheets:
+        try:
+            found += _tables(name, book.grid(name), cells, decimal)
+        except InputError as refusal:
+            # A sheet past a limit may be the SAM, so no other is taken in its place unasked.
+            if not cells and len(sheets) > 1:
+                raise InputError(
+                    f"{refusal} If the SAM is on another sheet, set `sheet` (--sheet)."
+                ) from None
+            refusals.append(refusal)
+    if not found:
+        raise refusals[0] if refusals else _no_sam(book, sheets)
+    likely = sorted([x for x in found if _is_like_a_sam(x.matrix)] or found, key=lambda x: -x.matrix.size)
+    best = likely[0]
+    rivals = [x for x in likely[1:] if x.matrix.size >= 0.7 * best.matrix.size and not _same(x, best)]
+    if rivals:
+        raise _several(book, [best, *rivals])
+    if best.matrix.fault:
+        raise InputError(best.matrix.fault)
+    if others := [f"{x.option} ({x.matrix.size} accounts)" for x in likely[1:] if not _same(x, best)]:
+        note = f"This is the most detailed SAM in the file. For another, use {listing(others, 3)}."
+        return replace(best, matrix=replace(best.matrix, notes=(*best.matrix.notes, note)))
+    return best
+
+
+def _tables(sheet: str, grid: Grid, cells: str | None, decimal: str | None) -> list[Found]:
+    grid = _with_corner(grid)
+    if long := read_long(grid, decimal):
+        if cells:
+            raise InputError(f"{grid.source}: the SAM is in long form, so `cells` does not apply. Remove it.")
+        matrices = [long]
+    elif cells:
+        matrices = [read_matrix(grid, layout_of_range(grid, cells), decimal, trusted=True)]
+    else:
+        layouts = [layout for layout in find_layouts(grid) if layout.rows and layout.columns]
+        matrices = [read_matrix(grid, layout, decimal) for layout in layouts]
+    matrices = [matrix for matrix in matrices if len(matrix.titles) > 2 and (matrix.size or matrix.fault)]
+    return [Found(sheet, grid, matrix, len(matrices) > 1) for matrix in matrices]
+
+
+def _with_corner(grid: Grid) -> Grid:
+    """R and GAMS leave out the cell in the corner, so that each name stands one column too far left."""
+    if grid.delimiter and len(grid.rows) > 3 and grid.width > 3 and grid.rows[0][-1] == "":
+        header, *rest = grid.rows
+        if header[0] != "" and header[:3] == [row[0] for row in rest[:3]]:
+            return replace(grid, rows=[["", *header[:-1]], *rest])
+    return grid
+
+
+def _is_like_a_sam(matrix: Matrix) -> bool:
+    """Most accounts of even a faulty SAM nearly balance. Those of a table of inputs or shares do not."""
+    size = gross_flows(matrix.cells)
+    return matrix.size > 2 and bool(np.median(np.abs(gaps(matrix.cells))[size > 0] / size[size > 0]) < 0.15)
+
+
+def _same(one: Found, other: Found) -> bool:
+    names = [[title.name for title in found.matrix.titles] for found in (one, other)]
+    return names[0] == names[1] and np.array_equal(one.matrix.cells, other.matrix.cells)
+
+
+def _several(book: Book, versions: list[Found]) -> InputError:
+    versions = sorted(versions, key=lambda x: (bool(x.matrix.fault), x.matrix.imbalance))
+    width = max(len(x.option) for x in versions)
+    lines = [
+        f"  {x.option:{width}}  {x.matrix.size} accounts, "
+        + ("balanced" if balances(x.matrix.cells) and not x.matrix.fault else "not balanced")
+        for x in versions[:12]
+    ]
+    return InputError(
+        "\n".join(
+            [
+                f"{book.source} holds {len(versions)} versions of the SAM. Choose one with its option, which "
+                "is also a key under [data]:",
+                *lines,
+            ]
+        )
+    )
+
+
+def _no_sam(book: Book, sheets: list[str]) -> InputError:
+    where = book.grid(sheets[0]).source if len(sheets) == 1 else book.source
+    if any(UNCALCULATED in row for name in sheets for row in book.grid(name).rows[:50]):
+        return InputError(
+            f"{where}: found no SAM, but formulas with no saved results. Open the file in a spreadsheet, "
+            "recalculate and save it."
+        )
+    return InputError(
+        f"{where}: found no SAM. It needs the accounts' names along a row and again down a column, with the "
+        "amounts between them, or else three columns headed row, column and value. If the matrix is there, "
+        "set `cells` (--cells B3:AC31) to its range."
+    )

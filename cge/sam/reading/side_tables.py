@@ -1,0 +1,79 @@
+"""The small tables that users bring to the SAM tools."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard
+
+from cge.common.errors import InputError
+from cge.common.messages import listing
+from cge.files.records import Record, read_records
+from cge.sam.reading.accounts import Names
+from cge.sam.table import Sam
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SideTable: TypeAlias = "str | PathLike[str] | pd.DataFrame"
+
+
+def is_table(given: object) -> TypeGuard[SideTable]:
+    return isinstance(given, str | PathLike) or hasattr(given, "columns")
+
+
+def side_records(table: SideTable, columns: Sequence[str], optional: Sequence[str] = ()) -> list[Record]:
+    source = Path(table) if isinstance(table, str | PathLike) else table
+    if records := read_records(source, columns=columns, optional=optional):
+        return records
+    name = source.name if isinstance(source, Path) else "The table"
+    raise InputError(f"{name} has no rows under its header. Fill in {listing(columns)}.")
+
+
+def having_read(sam: Sam, *tables: object) -> Sam:
+    """Files that were read are listed, so that no output replaces them."""
+    return replace(sam, files=(*sam.files, *(Path(t) for t in tables if isinstance(t, str | PathLike))))
+
+
+def account_in(names: Names, record: Record, column: str) -> str:
+    if not record[column]:
+        raise InputError(f"{record.place}: {column} is blank. Name an account, or delete the row.")
+    return names.require(record[column], record.place, "an account of the SAM")
+
+
+def read_fixed_cells(sam: Sam, table: SideTable) -> Mapping[tuple[str, str], float | None]:
+    """Each cell's known value, or None to keep the SAM's."""
+    names = Names(sam.names())
+    fixed: dict[tuple[str, str], float | None] = {}
+    for record in side_records(table, ("row", "column"), ("value",)):
+        cell = account_in(names, record, "row"), account_in(names, record, "column")
+        value = _number_or_blank(record, "value")
+        if fixed.setdefault(cell, value) != value:
+            raise InputError(f"{record.place}: this cell is already fixed at another value. Keep one row.")
+    return fixed
+
+
+def read_totals(sam: Sam, table: SideTable) -> Mapping[str, float]:
+    """A blank leaves the account's total free."""
+    names = Names(sam.names())
+    totals: dict[str, float] = {}
+    for record in side_records(table, ("account", "total")):
+        if is_total_row(record["account"], names) or (total := _number_or_blank(record, "total")) is None:
+            continue
+        name = account_in(names, record, "account")
+        if totals.setdefault(name, total) != total:
+            raise InputError(f'{record.place}: "{name}" already has another total. Keep one row.')
+    return totals
+
+
+def _number_or_blank(record: Record, column: str) -> float | None:
+    """Here a blank is not zero, so a dash could mean either."""
+    if (value := record.number(column)) is None and record[column]:
+        raise InputError(f'{record.place}: {column} is "{record[column]}". Write 0, or leave it blank.')
+    return value
+
+
+def is_total_row(text: str, names: Names) -> bool:
+    return not names.find(text) and bool(Names(("total", "totals", "sum", "جمع", "جمع کل")).find(text))

@@ -1,0 +1,107 @@
+"""A file's own totals: telling them from accounts, and checking the cells against them."""
+
+import re
+
+import numpy as np
+
+from cge.files.text import fold
+from cge.sam.gaps import Cells, amount
+
+_SUM = r"tota(?:l|ls|les|le|ux)|sums?|suma|somme|جمع|مجموع|итого|всего|∑"
+_TOTAL = rf"(?:sub|sous|grand|gran|row|col|column)?(?:{_SUM})"
+_OF_ALL = (
+    r"rows?|cols?|columns?|general|receipts?|incomes?|revenues?|expenditures?|expenses|spending|payments?|"
+    r"outlays?|ingresos?|gastos?|filas?|columnas?|recettes|d[ée]penses|lignes?|colonnes?|"
+    r"کل|سطر\w*|ستون\w*|ورودی\w*|خروجی\w*|دریافت\w*|پرداخت\w*"
+)
+_GRAND_TOTAL = re.compile(rf"(?:{_TOTAL}|tot|[rc]tot|کل)(?:{_OF_ALL})?")
+_SOME_TOTAL = re.compile(rf"{_TOTAL}\b|.*\b{_TOTAL}$")
+_CHECK = re.compile(r"checks?|check(?:sum|row|col)\w*|diff?|differences?|diferencia|control|کنترل|اختلاف")
+
+
+def is_grand_total(name: str) -> bool:
+    """A name that no account would have, such as "Total" or "Total receipts"."""
+    return bool(_GRAND_TOTAL.fullmatch(re.sub(r"\(.+\)$|[\W_]", "", fold(name))))
+
+
+def is_total(name: str) -> bool:
+    """Also names such as "Total activities", which only their numbers can tell from an account."""
+    return is_grand_total(name) or bool(_SOME_TOTAL.match(name.casefold().replace("_", " ")))
+
+
+def is_check(name: str) -> bool:
+    return bool(_CHECK.fullmatch(re.sub(r"[\W_]", "", fold(name))))
+
+
+def adds_up(line: Cells, before: Cells, after: Cells) -> bool:
+    """Whether the line is the sum of the lines just before it, or just after."""
+    sums = np.vstack([before[::-1].cumsum(axis=0), after.cumsum(axis=0)])
+    return is_sum(line, sums)
+
+
+def is_sum(line: Cells, sums: Cells) -> bool:
+    """Whether the line is, to rounding, these sums or any one row of them."""
+    return bool((np.abs(sums - line).sum(axis=-1) < 0.02 * np.abs(line).sum()).any())
+
+
+def unnamed_total(cells: Cells) -> int | None:
+    """The first or last account, if both its row and its column are the sums of all the others."""
+    for end, rest in ((len(cells) - 1, slice(None, -1)), (0, slice(1, None))):
+        sides = [
+            (side[end, rest], side[rest, rest].sum(axis=0)) for side in (cells, cells.T) if len(cells) > 3
+        ]
+        if sides and all(np.abs(own - sums).sum() < 0.2 * np.abs(own).sum() for own, sums in sides):
+            return end
+    return None
+
+
+def unnamed_subtotals(cells: Cells) -> list[int]:
+    """Accounts such as "Households" whose row and column are the sums of the accounts next to them."""
+    totals = cells.sum(axis=1)
+    reached = np.concatenate([[0.0], totals.cumsum()])
+    found = []
+    for i in np.flatnonzero(totals > 0):
+        ends = (
+            np.flatnonzero(np.abs(reached[i + 3 :] - reached[i + 1] - totals[i]) < 1e-3 * totals[i]) + i + 3
+        )
+        starts = np.flatnonzero(np.abs(reached[i] - reached[: max(i - 1, 0)] - totals[i]) < 1e-3 * totals[i])
+        runs = [*(slice(i + 1, end) for end in ends[:3]), *(slice(start, i) for start in starts[-3:])]
+        if any(
+            _sums_unlike_parts(np.hstack([cells[run], cells.T[run]]), np.r_[cells[i], cells.T[i]])
+            for run in runs
+        ):
+            found.append(int(i))
+    return found
+
+
+def _sums_unlike_parts(parts: Cells, whole: Cells) -> bool:
+    """Where the parts are scaled copies of the whole, it may be just one more account of the same pattern."""
+    size = np.abs(whole).sum()
+    copies = np.outer(np.abs(parts).sum(axis=1) / size, whole)
+    return bool(np.abs(parts.sum(axis=0) - whole).sum() < 0.005 * size < np.abs(parts - copies).sum() / 4)
+
+
+def compare_totals(cells: Cells, names: list[str], stated: dict[str, Cells]) -> str:
+    """A sentence on whether each "row" and "column" adds up to the total that the file states for it."""
+    stated = {side: totals for side, totals in stated.items() if totals.any()}
+    if not stated:
+        return ""
+    unit, faults = _rounding_unit(cells), []
+    for side, totals in stated.items():
+        lines = cells if side == "row" else cells.T
+        # Some zeros are small amounts, rounded away.
+        sums, terms = lines.sum(axis=1), np.count_nonzero(lines, axis=1) + len(lines) // 5
+        slack = max(unit, _rounding_unit(totals)) * (0.5 + np.sqrt(terms)) + 1e-5 * np.abs(lines).sum(axis=1)
+        for i in np.flatnonzero((np.abs(sums - totals) > slack) & (totals != 0)):
+            found, said = amount(sums[i], 7), amount(totals[i], 7)
+            text = f'{side} "{names[i]}" adds up to {found}, but its total says {said}'
+            faults.append((abs(sums[i] - totals[i]), text))
+    if not faults:
+        return "The cells add up to the file's own totals."
+    others = f" ({len(faults) - 1} more differ)" if len(faults) > 1 else ""
+    return f"Warning: {max(faults)[1]}{others}. The cells were used, and the totals ignored."
+
+
+def _rounding_unit(values: Cells) -> float:
+    sample = values[values != 0][:1000]
+    return next((10.0**-d for d in range(7) if (sample.round(d) == sample).all()), 0.0)

@@ -1,0 +1,125 @@
+"""A matrix as it was found, and its cells as numbers."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+
+from cge.common.errors import InputError
+from cge.files.grid import UNCALCULATED, Grid, cell_text
+from cge.files.numbers import Cell, decimal_marks, is_number, parse_number, two_readings
+from cge.sam.gaps import Cells, gaps, gross_flows, rounding_level
+from cge.sam.reading.lines import Title
+
+MOST_ACCOUNTS = 5_000
+_LARGEST = 1e100
+_MISSING = ("na", "n/a", "n.a.", "nan", "null", "none", "eps")
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """A table that may be the SAM. Its fault matters only if it is the one chosen."""
+
+    titles: list[Title]
+    cells: Cells
+    range: str = ""  # empty for the long form
+    notes: tuple[str, ...] = ()
+    fault: str = ""
+
+    @property
+    def size(self) -> int:
+        return int(np.count_nonzero(gross_flows(self.cells)))
+
+    @property
+    def imbalance(self) -> float:
+        return float(np.abs(gaps(self.cells)).sum() / (np.abs(self.cells).sum() or 1))
+
+
+def balances(cells: Cells) -> bool:
+    return bool(np.abs(gaps(cells)).max(initial=0) <= rounding_level(cells))
+
+
+def check_size(accounts: int, source: str) -> None:
+    if accounts > MOST_ACCOUNTS:
+        raise InputError(
+            f"{source}: the SAM has about {accounts:,} accounts, over the limit of {MOST_ACCOUNTS:,}. "
+            "Merge some accounts first."
+        )
+
+
+def as_numbers(block: Sequence[Sequence[Cell]], decimal: str) -> Cells:
+    """Blanks and dashes are zero, and what is not a number is NaN."""
+    values = np.zeros((len(block), len(block[0]) if block else 0))
+    known: dict[Cell, float] = {}
+
+    def number(cell: Cell) -> float:
+        if cell not in known:
+            try:
+                known[cell] = parse_number(cell, decimal) or 0.0
+            except ValueError:
+                known[cell] = np.nan
+        return known[cell]
+
+    for line, row in zip(values, block, strict=True):
+        line[:] = _plain(row, decimal) or [number(cell) if cell else 0.0 for cell in row]
+    values[~(np.abs(values) < _LARGEST)] = np.nan
+    return values
+
+
+def _plain(row: Sequence[Cell], decimal: str) -> list[float] | None:
+    """Most rows hold only what Python reads by itself, which is many times faster."""
+    try:
+        return [float(cell) if cell else 0.0 for cell in row] if decimal == "." else None
+    except ValueError:
+        return None
+
+
+def text_fault(grid: Grid, places: Iterable[tuple[int, int, str]], cells: Cells) -> str:
+    """The first of these cells that is not a number. NA may stand for a blank if the SAM then balances."""
+    excused = _MISSING if balances(cells) else ()
+    for row, column, whose in places:
+        cell = grid.rows[row][column]
+        if cell_text(cell).casefold() in excused:
+            continue
+        place = f"{grid.place(row, column)} ({whose})"
+        if cell == UNCALCULATED:
+            return (
+                f"{place}: this is {UNCALCULATED}. Open the file in a spreadsheet, recalculate and save it."
+            )
+        if is_number(cell) and isinstance(cell, str):
+            return (
+                f'{place}: "{cell_text(cell)}" does not fit the decimal mark of the other cells, or is too '
+                "large. Correct it, or set `decimal` (--decimal point, comma or slash)."
+            )
+        return (
+            f'{place}: "{cell_text(cell)[:60]}" is not a number. Write the amount, or leave the cell blank.'
+        )
+    return ""
+
+
+def best_reading(
+    grid: Grid, block: Sequence[Sequence[Cell]], decimal: str | None, read: Callable[[str], Matrix]
+) -> Matrix:
+    """Where 1,234 may be a thousand or about one, the reading that balances is the right one."""
+    if decimal:
+        return read(decimal)
+    persian = any(
+        "\u0600" <= x[:1] <= "\u06ff" for row in grid.rows[:20] for x in row[:20] if isinstance(x, str)
+    )
+    marks = decimal_marks(chain.from_iterable(map(dict.fromkeys, block)), persian=persian)
+    if len(marks) == 1:
+        return read(marks[0])
+    point, comma = read("."), read(",")
+    for one, other in ((point, comma), (comma, point)):
+        if 5 * one.imbalance + 1e-12 < other.imbalance:
+            return one
+    # Those who write 1.234 for a thousand do not part their fields with commas.
+    if grid.delimiter == "," and not any("," in str(cell) for cell in chain.from_iterable(block)):
+        return point
+    return replace(
+        point,
+        fault=point.fault
+        or f"{grid.source}: {two_readings(chain.from_iterable(block))}, and the totals do not say which. "
+        "Set `decimal` (--decimal point, or --decimal comma).",
+    )

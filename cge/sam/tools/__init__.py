@@ -1,0 +1,1 @@
+"""Checks, balances, aggregates, extends and saves a SAM."""

@@ -1,0 +1,264 @@
+"""Make every account's receipts equal its spending, keeping each cell's sign and every zero."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cge.common.errors import InputError
+from cge.common.messages import listing, suggest
+from cge.sam.gaps import (
+    Cells,
+    amount,
+    balance_command,
+    cell_name,
+    counted,
+    describe_gaps,
+    gap_size,
+    gaps,
+    gross_flows,
+    told_apart,
+)
+from cge.sam.reading.side_tables import SideTable, having_read, is_table, read_fixed_cells, read_totals
+from cge.sam.table import Sam
+from cge.sam.tools.network import Blocked, Network, scale
+from cge.sam.tools.pruning import Mask, noting, without_dead_ends, without_dust
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+METHODS = {"gras": "GRAS", "entropy": "cross-entropy"}
+_EXACT = 1e-14
+_VANISHED = 1e-9  # of a cell's first value
+
+Totals = Mapping[str, float]
+Fixed = Mapping[tuple[str, str], float | None] | Iterable[tuple[str, str]]
+
+
+def balance(
+    sam: Sam,
+    *,
+    method: str = "gras",
+    fixed: Fixed | SideTable | None = None,
+    totals: Totals | SideTable | None = None,
+) -> Sam:
+    """The nearest balanced SAM. Its `notes` say what moved most.
+
+    `method` is "gras", which keeps the flows closest, or "entropy", which keeps each column's shares closest.
+    `fixed` lists the (row, column) cells to keep, or maps them to their known values.
+    `totals` maps accounts to their known totals. The other totals are free.
+    Either may be a table: one with the columns `row`, `column`, `value`, and one with `account`, `total`.
+    """
+    if method not in METHODS:
+        raise InputError(f'"{method}" is not a way to balance. {suggest(str(method), METHODS)}')
+    start, held = _with_fixed_cells(having_read(sam, fixed, totals), fixed)
+    known = _known_totals(sam, totals)
+    if held.any() or not np.isnan(known).all():
+        reset = int((start.cells != sam.cells).sum())
+        cells, given = counted(int(held.sum()), "cell"), counted(int(np.isfinite(known).sum()), "total")
+        start = noting(start, f"Held {cells} ({reset} at a new value) and {given}.")
+    pruned = without_dead_ends(start)
+    kept = [start.position[name] for name in pruned.names()]
+    # A figure that the user holds is never dropped: scaling then explains why it cannot hold.
+    if not (held & (_laid_over(start, pruned) != start.cells)).any() and not np.nansum(
+        np.delete(known, kept)
+    ):
+        start, held, known = pruned, held[np.ix_(kept, kept)], known[kept]
+    result = replace(start, cells=_scaled(start, method, held, known))
+    return noting(result, f"Balanced by {METHODS[method]}. {_what_moved(start, result.cells)}")
+
+
+def settle(sam: Sam, balance: bool | str = False) -> Sam:
+    """The SAM as the model needs it: without dust, and balanced to machine precision.
+
+    `balance` says which gaps may be closed: negligible ones (False), those of rounding size ("rounding"),
+    or any (True, "gras" or "entropy").
+    """
+    if isinstance(balance, str) and balance not in ("rounding", *METHODS):
+        raise InputError(
+            f'balance = "{balance}" is unknown. Use true, false, "rounding", "gras" or "entropy".'
+        )
+    size = gap_size(sam)
+    if size != "none" and not balance:
+        raise InputError(
+            f"{sam.source}: {describe_gaps(sam)}\n"
+            f"Run `{balance_command(sam)}`, or set `balance = true` under [data]."
+        )
+    if size == "large" and balance == "rounding":
+        raise InputError(
+            f"{sam.source}: {describe_gaps(sam)}\nThat is more than rounding explains. Look for a missing or "
+            "mistyped cell, or set `balance = true` under [data] to balance it all the same."
+        )
+    sam = without_dust(sam)
+    if (np.abs(gaps(sam.cells)) <= _EXACT * gross_flows(sam.cells)).all():
+        return sam
+    method = "entropy" if balance == "entropy" and size != "none" else "gras"
+    sam = without_dead_ends(sam)
+    cells = _scaled(sam, method, np.zeros(sam.cells.shape, bool), np.full(len(sam.cells), np.nan))
+    widest = amount(np.abs(gaps(sam.cells)).max(), 2)
+    if size == "none":
+        note = f"Balanced away negligible gaps (the widest was {widest})."
+    else:
+        gap = "rounding gaps" if size == "rounding" else "large gaps"
+        note = f"Balanced {gap} of up to {widest} by {METHODS[method]}. {_what_moved(sam, cells)}"
+    return noting(replace(sam, cells=cells), note)
+
+
+def require_balance(sam: Sam) -> None:
+    if gap_size(sam) == "large":
+        raise InputError(
+            f"{sam.source}: {describe_gaps(sam)}\nThat is more than rounding explains. Look for a missing or "
+            f"mistyped cell, or run `{balance_command(sam)}`."
+        )
+
+
+def nearly_balanced(sam: Sam) -> Sam:
+    """For tools that need a balanced SAM, and may close gaps of rounding size by themselves."""
+    require_balance(sam)
+    return settle(sam, "rounding")
+
+
+def changes(before: Sam, after: Sam) -> pd.DataFrame:
+    """Every cell that differs, largest change first. An account that `after` lacks counts as zero."""
+    import pandas as pd
+
+    names = np.array(before.names(), dtype=object)
+    new = _laid_over(before, after)
+    rows, columns = np.nonzero(np.abs(new - before.cells) > 1e-12 * np.abs(before.cells))
+    order = np.argsort(-np.abs(new - before.cells)[rows, columns], kind="stable")
+    rows, columns = rows[order], columns[order]
+    old, new = before.cells[rows, columns], new[rows, columns]
+    table = {"row": names[rows], "column": names[columns], "before": old, "after": new, "change": new - old}
+    return pd.DataFrame({**table, "change_pct": 100 * (new - old) / np.where(old, np.abs(old), np.nan)})
+
+
+def _laid_over(before: Sam, after: Sam) -> Cells:
+    kept = [_place(before, name, "which the later SAM has") for name in after.names()]
+    cells = np.zeros(before.cells.shape)
+    cells[np.ix_(kept, kept)] = after.cells
+    return cells
+
+
+def _place(sam: Sam, name: str, role: str) -> int:
+    if name not in sam.position:
+        raise InputError(f'{sam.source} has no account "{name}" ({role}). {suggest(str(name), sam.names())}')
+    return sam.position[name]
+
+
+def _finite(value: float, what: str) -> float:
+    if not np.isfinite(value):
+        raise InputError(f"{what} is {value}. Give a number.")
+    return value
+
+
+def _with_fixed_cells(sam: Sam, given: Fixed | SideTable | None) -> tuple[Sam, Mask]:
+    fixed = read_fixed_cells(sam, given) if is_table(given) else cast(Fixed, () if given is None else given)
+    cells, held = sam.cells.astype(float), np.zeros(sam.cells.shape, bool)
+    for (row, column), value in (fixed if isinstance(fixed, Mapping) else dict.fromkeys(fixed)).items():
+        cell = _place(sam, row, "a fixed cell's row"), _place(sam, column, "a fixed cell's column")
+        held[cell] = True
+        if value is not None:
+            cells[cell] = _finite(value, f"The fixed cell in {cell_name(sam, *cell)}")
+    return replace(sam, cells=cells), held
+
+
+def _known_totals(sam: Sam, given: Totals | SideTable | None) -> Cells:
+    totals = read_totals(sam, given) if is_table(given) else cast(Totals, {} if given is None else given)
+    known = np.full(len(sam.cells), np.nan)
+    for name, total in totals.items():
+        known[_place(sam, name, "a known total")] = _finite(total, f'The known total of "{name}"')
+    return known
+
+
+def _scaled(sam: Sam, method: str, held: Mask, known: Cells) -> Cells:
+    """An account is a node, and a cell an arc from payer to payee; a negative cell points the other way.
+
+    A known total splits its account in two: one node must receive the total, and the other must spend it.
+    """
+    size, split = len(known), np.flatnonzero(~np.isnan(known))
+    spender = np.arange(size)
+    spender[split] = size + np.arange(len(split))
+    kept = np.where(held, sam.cells, 0.0)
+    total = np.nan_to_num(known)
+    need, gross = np.zeros((2, size + len(split)))
+    need[:size] += total - kept.sum(axis=1)
+    need[spender] -= total - kept.sum(axis=0)
+    gross[:size] += np.abs(total) + np.abs(kept).sum(axis=1)
+    gross[spender] += np.abs(total) + np.abs(kept).sum(axis=0)
+
+    free = (sam.cells != 0) & ~held
+    free[np.diag_indices(size)] &= ~np.isnan(known)
+    rows, columns = np.nonzero(free)
+    values = sam.cells[rows, columns]
+    network = Network(
+        tail=np.where(values > 0, spender[columns], rows),
+        head=np.where(values > 0, rows, spender[columns]),
+        flow=np.abs(values),
+        give=_column_sizes(sam.cells, known)[columns] if method == "entropy" else np.ones(len(values)),
+        need=need,
+        held=gross,
+    )
+    try:
+        flow = scale(network)
+    except Blocked as block:
+        if block.proven or method == "gras":
+            raise InputError(_explain(sam, block, network, split)) from None
+        flow = np.zeros_like(values)
+    if method == "entropy" and (flow < _VANISHED * network.flow).any():
+        raise InputError(
+            f"{sam.source}: cross-entropy would wipe out some cells, to keep the shares of small accounts "
+            'that are far from balance. Use the method "gras".'
+        )
+    cells = sam.cells.astype(float)
+    cells[rows, columns] = np.copysign(flow, values)
+    return cells
+
+
+def _column_sizes(cells: Cells, known: Cells) -> Cells:
+    """Dividing each column's entropy by its total turns the entropy of flows into that of shares."""
+    gross = np.abs(cells).sum(axis=0)
+    size = np.where((known > 0) & (cells >= 0).all(axis=0), known, gross)
+    return size / size.max()
+
+
+def _explain(sam: Sam, block: Blocked, network: Network, split: NDArray[np.intp]) -> str:
+    names = [f'account "{name}"' for name in sam.names()]
+    for i in split:
+        names[i] = f'row "{sam.accounts[i].name}"'
+    names += [f'column "{sam.accounts[i].name}"' for i in split]
+    where = listing(names[node] for node in sorted(block.nodes))
+    advice = "Balancing keeps zeros and signs. Free a cell or a total there, or enter a missing cell."
+    if not block.proven:
+        return f"{sam.source} could not be balanced: gaps remain in {where}. {advice}"
+    gap = abs(network.need[block.nodes].sum())
+    if gap <= 1e-12 * network.held[block.nodes].sum():
+        problem = "only if some cells fall to zero"
+    else:
+        problem = f"only with at least {amount(gap)} more, which no free cell can " + (
+            "bring in" if block.short else "take out"
+        )
+    cause = f"the fixed cells and known totals fit in {where} {problem}"
+    return f"{sam.source} cannot be balanced: {cause}. {advice}"
+
+
+def _what_moved(sam: Sam, cells: Cells) -> str:
+    change = np.abs(cells - sam.cells)
+    relative = np.divide(change, np.abs(sam.cells), out=np.zeros_like(change), where=sam.cells != 0)
+    if relative.max(initial=0) < 1e-12:
+        return "No cell had to move."
+
+    def move(flat: np.intp) -> str:
+        row, column = np.unravel_index(flat, cells.shape)
+        old, new = sam.cells[row, column], cells[row, column]
+        percent = ("+" if new > old else "") + amount(100 * (new - old) / abs(old), 2)
+        was, now = told_apart(old, new, 6)
+        return f"{cell_name(sam, row, column)}, from {was} to {now} ({percent}%)"
+
+    text = f"Moved most: {move(change.argmax())}."
+    if relative.flat[change.argmax()] < relative.max():
+        text += f" Most for its size: {move(relative.argmax())}."
+    return text

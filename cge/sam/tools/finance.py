@@ -1,0 +1,274 @@
+"""Join an ordinary SAM with a flow of funds. Each institution gets a capital account, in which
+
+    saving + new liabilities + net capital transfers = investment + new assets.
+
+The SAM gives saving and total investment, and the table gives assets and liabilities. Each institution's
+investment is what that leaves, and capital transfers take up whatever the two sources disagree on.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from math import isfinite
+
+import numpy as np
+
+from cge.common.errors import InputError
+from cge.common.messages import listing
+from cge.sam.gaps import Cells, amount, dust_level, gaps, gross_flows
+from cge.sam.national_accounts import HOLDERS, gdp, of_kind, savings_accounts
+from cge.sam.reading.accounts import Names
+from cge.sam.reading.side_tables import SideTable, having_read
+from cge.sam.table import Account, Sam, Stock
+from cge.sam.tools.balancing import nearly_balanced, settle
+from cge.sam.tools.funds import SIDES, FlowOfFunds, read_funds
+
+LARGE_DISCREPANCY = 0.25  # of total investment
+_PLAUSIBLE_DEPTH = (0.01, 100)  # financial assets over GDP
+
+
+def add_finance(
+    sam: Sam, flows: SideTable, *, new: Sequence[str] | str = (), scale: float = 1.0, balance: bool = False
+) -> Sam:
+    """A balanced financial SAM, with the same production, trade, incomes and saving.
+
+    `flows` has the columns `instrument`, `institution`, the opening `assets` and `liabilities`, the year's
+    `asset_flow` and `liability_flow`, and optionally `rate`, `currency`, `label` and `label_fa`.
+    `new` names institutions that the SAM lacks, such as banks. `scale` turns the table's unit into the SAM's.
+    `balance` accepts large disagreements within the table, and between it and the SAM.
+    """
+    new = [new] if isinstance(new, str) else list(dict.fromkeys(new))
+    _check_request(sam, new, scale)
+    sam = nearly_balanced(sam)
+    funds = read_funds(sam, flows, new=new, scale=scale, balance=balance)
+    depth = _depth(sam, funds, balance)
+    sam = _with_accounts(sam, [Account(name=name, kind="enterprise") for name in new])
+    books = _Books(sam, funds)
+    books.enter_saving()
+    books.enter_flows()
+    books.enter_investment()
+    discrepancy = books.discrepancy(balance)
+    books.enter_transfers()
+    joined = books.closed()
+    added = f"Added {listing(account.name for account in funds.instruments)}. {depth}"
+    notes = (*sam.notes, *funds.notes, added, *_assumptions(funds, new), *discrepancy)
+    return having_read(replace(settle(joined), notes=notes), flows)
+
+
+class _Books:
+    """The financial SAM while it is being written."""
+
+    def __init__(self, sam: Sam, funds: FlowOfFunds) -> None:
+        self.funds = funds
+        old = savings_accounts(sam)
+        self.own = {sam.account(name).owner: name for name in reversed(old) if sam.account(name).owner}
+        self.pools = [name for name in old if name not in self.own.values()]
+        self.institutions = sam.names(*HOLDERS)
+        added = [_capital_account(sam, funds, h) for h in self.institutions if h not in self.own]
+        self.own |= {account.owner: account.name for account in added}
+        self.sam = _with_accounts(sam, [*added, *funds.instruments])
+        self.cells = self.sam.cells
+        self.accounts = self.at([self.own[h] for h in self.institutions])
+        # An institution that the table leaves out is a sector by itself, with no assets or liabilities.
+        listed = {h for members in funds.sectors.values() for h in members}
+        self.absent = [h for h in self.institutions if h not in listed]
+        self.sectors = [*funds.sectors, *self.absent]
+        self.shares = self._income_shares([*funds.sectors.values(), *([h] for h in self.absent)])
+
+    def at(self, names: Sequence[str]) -> list[int]:
+        return [self.sam.position[name] for name in names]
+
+    def _income_shares(self, sectors: list[list[str]]) -> Cells:
+        """Each institution's (column's) share of each sector (row)."""
+        income = gross_flows(self.cells)[self.at(self.institutions)]
+        member = np.array([[h in members for h in self.institutions] for members in sectors])
+        weights = np.where((member @ income)[:, None] > 0, member * income, member)
+        return weights / weights.sum(axis=1, keepdims=True)
+
+    def spread(self, by_sector: Cells) -> Cells:
+        return by_sector @ self.shares[: len(self.funds.sectors)]
+
+    def surplus(self) -> Cells:
+        """What each sector's capital accounts have yet to spend."""
+        return (self.shares > 0) @ gaps(self.cells)[self.accounts]
+
+    def investment(self) -> Cells:
+        """What each institution's capital account buys so far."""
+        return self.cells[:, self.accounts][~of_kind(self.sam, "instrument")].sum(axis=0)
+
+    def enter_saving(self) -> None:
+        """Saving goes to the saver's own account. The SAM's lending among capital accounts makes way."""
+        old = [*self.accounts, *self.at(self.pools)]
+        for saver, account in zip(self.at(self.institutions), self.accounts, strict=True):
+            saving = self.cells[old, saver].sum() - self.cells[saver, old].sum()
+            self.cells[old, saver] = self.cells[saver, old] = 0
+            self.cells[account, saver] = saving
+        self.cells[np.ix_(old, old)] = 0
+
+    def enter_flows(self) -> None:
+        instruments = self.at([account.name for account in self.funds.instruments])
+        self.cells[np.ix_(instruments, self.accounts)] = self.spread(self.funds.asset_flow)
+        self.cells[np.ix_(self.accounts, instruments)] = self.spread(self.funds.liability_flow).T
+
+    def enter_investment(self) -> None:
+        """Investors share each pool's purchases, and its receipts from others, such as depreciation."""
+        pools = self.at(self.pools)
+        self.total_investment = self.cells[:, pools].sum() + self.investment().sum()
+        if not pools:
+            return
+        share = self._investment_shares(self.cells[:, pools].sum()) @ self.shares
+        passed_on = self.at(self.sam.names("investment", "stock_change"))
+        for pool in pools:
+            self.cells[self.accounts] += np.outer(share, self.cells[pool])
+            self.cells[np.ix_(passed_on, self.accounts)] += np.outer(self.cells[passed_on, pool], share)
+            self.cells[pool] = self.cells[passed_on, pool] = 0
+            self.cells[pool, self.accounts] = share * self.cells[:, pool].sum()
+
+    def _investment_shares(self, pooled: float) -> Cells:
+        """As the table states. Sectors for which it does not share the rest by the funds they have left."""
+        stated = np.array([self.funds.investment.get(sector, 0.0) for sector in self.sectors])
+        so_far = np.maximum((self.shares > 0) @ self.investment(), 0)
+        stated = np.maximum(stated - so_far, 0)
+        free = np.array([sector not in (*self.funds.investment, *self._world()) for sector in self.sectors])
+        left = np.maximum(self.surplus(), 0) * free
+        if left.any():
+            stated += left / left.sum() * max(abs(pooled) - stated.sum(), 0)
+        stated = stated if stated.any() else so_far
+        if not stated.any():
+            raise InputError(
+                "The flow of funds leaves no domestic sector any funds to invest. Check its signs, and that "
+                "it is in the SAM's unit (--scale converts it)."
+            )
+        return stated / stated.sum()
+
+    def _world(self) -> list[str]:
+        world = self.sam.names("world")
+        return [*world, *(sector for sector, members in self.funds.sectors.items() if members == world)]
+
+    def discrepancy(self, accepted: bool) -> list[str]:
+        surplus = self.surplus()
+        size = np.abs(surplus).sum() / 2
+        if size <= 1e-9 * abs(self.total_investment):
+            return []
+        order = [i for i in np.argsort(-np.abs(surplus), kind="stable") if abs(surplus[i]) > 1e-9 * size]
+        parts = listing(f"{self.sectors[i]} {'+' * int(surplus[i] > 0)}{amount(surplus[i])}" for i in order)
+        found = (
+            f"The SAM and the flow of funds disagree by {amount(size)}, against investment of "
+            f"{amount(self.total_investment)}. Saving and borrowing, less investment and lending: {parts}."
+        )
+        if size > LARGE_DISCREPANCY * abs(self.total_investment) and not accepted:
+            raise InputError(
+                f"{found}\nCheck that both cover the same year and sectors, and use one unit (--scale "
+                "converts the table's). To book the difference as capital transfers, add --balance."
+            )
+        return [f"{found} This is booked as capital transfers."]
+
+    def enter_transfers(self) -> None:
+        self._pool_idle_savers()
+        surplus = gaps(self.cells)[self.accounts]
+        surplus[np.abs(surplus) < dust_level(self.cells)] = 0
+        paid, received = np.maximum(surplus, 0), np.maximum(-surplus, 0)
+        if paid.any():
+            self.cells[np.ix_(self.accounts, self.accounts)] += np.outer(received, paid / paid.sum())
+
+    def _pool_idle_savers(self) -> None:
+        """One who neither invests nor holds assets saves through the largest investor."""
+        holds = self.spread(self.funds.assets + self.funds.asset_flow).max(axis=0) > 0
+        deals = self.spread(np.abs([getattr(self.funds, side) for side in SIDES]).sum(axis=(0, 1)))
+        invests = self.investment()
+        for i, h in enumerate(self.institutions):
+            if holds[i] or invests[i] > 0:
+                continue
+            if not deals[i] and not invests[i]:
+                self.cells[self.accounts[invests.argmax()]] += self.cells[self.accounts[i]]
+                self.cells[self.accounts[i]] = 0
+            elif self.sam.account(h).kind != "world":
+                raise InputError(
+                    f'In the flow of funds, "{h}" holds no assets and has nothing left to invest, so a '
+                    "change in its funds would have nowhere to go. Add a row for its deposits, or an "
+                    '"investment" row.'
+                )
+
+    def closed(self) -> Sam:
+        """Pools that buy goods are investment goods now, and unused capital accounts go."""
+        assets, liabilities = self.spread(self.funds.assets), self.spread(self.funds.liabilities)
+        stocks = tuple(
+            Stock(instrument=instrument.name, institution=h, assets=held, liabilities=owed)
+            for n, instrument in enumerate(self.funds.instruments)
+            for h, held, owed in zip(
+                self.institutions, assets[n].tolist(), liabilities[n].tolist(), strict=True
+            )
+            if held or owed
+        )
+        used = dict(zip(self.sam.names(), gross_flows(self.cells) > 0, strict=True))
+        unused = {name for name in (*self.pools, *self.own.values()) if not used[name]}
+        unused -= {self.own[stock.institution] for stock in stocks}
+        kept = self.at([name for name in self.sam.names() if name not in unused])
+        accounts = tuple(self._recast(self.sam.accounts[i]) for i in kept)
+        return replace(self.sam, accounts=accounts, cells=self.cells[np.ix_(kept, kept)], stocks=stocks)
+
+    def _recast(self, account: Account) -> Account:
+        """A lone pool's name, such as "savings", would mislead."""
+        if account.name not in self.pools or account.kind == "investment":
+            return account
+        if len(self.pools) > 1 or Names(self.sam.names()).find("investment"):
+            return replace(account, kind="investment", owner="")
+        return Account(name="investment", kind="investment", rate=account.rate)
+
+
+def _check_request(sam: Sam, new: list[str], scale: float) -> None:
+    if instruments := sam.names("instrument"):
+        raise InputError(
+            f"{sam.source} already has instruments: {listing(instruments)}. Start from a SAM without them, "
+            "or give this one its opening stocks with --stocks."
+        )
+    if not savings_accounts(sam):
+        raise InputError(
+            f"{sam.source} has no savings account for finance to pass through. Give it the kind "
+            '"capital_account" in the accounts table.'
+        )
+    if taken := [name for name in new if Names(sam.names()).find(name)]:
+        raise InputError(f'{sam.source} already has an account "{taken[0]}". Leave it out of --new.')
+    if not isfinite(scale) or scale <= 0:
+        raise InputError(f"The scale is {scale}. Give a positive number, such as 0.001.")
+
+
+def _with_accounts(sam: Sam, accounts: list[Account]) -> Sam:
+    cells = np.pad(sam.cells.astype(np.float64), (0, len(accounts)))
+    return replace(sam, accounts=(*sam.accounts, *accounts), cells=cells)
+
+
+def _capital_account(sam: Sam, funds: FlowOfFunds, owner: str) -> Account:
+    taken = Names([*sam.names(), *(account.name for account in funds.instruments)])
+    name = f"k_{owner}"
+    while taken.find(name):
+        name += "_"
+    return Account(name=name, kind="capital_account", owner=owner)
+
+
+def _depth(sam: Sam, funds: FlowOfFunds, accepted: bool) -> str:
+    """Financial assets beside GDP show at once whether the two tables share a unit."""
+    if not funds.assets.any():
+        return "There are no opening stocks, so interest cannot be taxed."
+    depth = np.abs(funds.assets).sum() / max(gdp(sam).income, np.finfo(float).tiny)
+    found = f"Opening financial assets are {amount(100 * depth, 3)}% of GDP."
+    if not _PLAUSIBLE_DEPTH[0] <= depth <= _PLAUSIBLE_DEPTH[1] and not accepted:
+        raise InputError(
+            f"{found} Is the flow of funds in the SAM's unit? Convert it with --scale, such as --scale "
+            f"{1000 if depth < 1 else 0.001}, or add --balance to take it as it is."
+        )
+    return found
+
+
+def _assumptions(funds: FlowOfFunds, new: list[str]) -> list[str]:
+    notes = [
+        f'Shared the figures for "{sector}" among {listing(members)}, in proportion to income.'
+        for sector, members in funds.sectors.items()
+        if len(members) > 1
+    ]
+    if new:
+        notes.append(f"Added {listing(new)} with no income or saving in the base year.")
+    if unrated := [account.name for account in funds.instruments if account.rate is None]:
+        notes.append(f"These have no rate, and so bear no interest: {listing(unrated)}.")
+    return notes

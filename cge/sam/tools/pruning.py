@@ -1,0 +1,73 @@
+"""Cells that no balanced SAM can keep, and the accounts that they leave empty."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cge.common.errors import InputError
+from cge.common.messages import listing
+from cge.sam.gaps import amount, cell_name, counted, dust_level, gross_flows, rounding_level
+from cge.sam.table import Sam
+from cge.sam.tools.network import stranded
+
+Mask = NDArray[np.bool_]
+
+
+def noting(sam: Sam, note: str) -> Sam:
+    return replace(sam, notes=(*sam.notes, note))
+
+
+def without_dust(sam: Sam) -> Sam:
+    dust = (sam.cells != 0) & (np.abs(sam.cells) < dust_level(sam.cells))
+    if not dust.any():
+        return sam
+    note = f"Dropped {counted(int(dust.sum()), 'cell')} below 1e-12 of the largest."
+    return _without_cells(noting(sam, note), dust, "held nothing else")
+
+
+def without_dead_ends(sam: Sam) -> Sam:
+    """Money that never comes back can only balance at zero. Rounding leaves such cells in tiny accounts."""
+    rows, columns = np.nonzero(sam.cells)
+    values = sam.cells[rows, columns]
+    lost = stranded(np.where(values > 0, columns, rows), np.where(values > 0, rows, columns), len(sam.cells))
+    if not lost.any():
+        return sam
+    rows, columns, values = rows[lost], columns[lost], values[lost]
+    largest = np.abs(values).argmax()
+    where = f"{amount(values[largest])} in {cell_name(sam, rows[largest], columns[largest])}"
+    dropped = np.zeros(sam.cells.shape, bool)
+    dropped[rows, columns] = True
+    if (gross_flows(sam.cells * dropped) > rounding_level(sam.cells)).any():
+        raise InputError(
+            f"{sam.source} cannot be balanced: {_one_sided(sam, rows[largest], columns[largest])}, so "
+            f"nothing can offset the {where}. Balancing keeps zeros and signs. Enter the missing cell, even "
+            "roughly."
+        )
+    note = f"Dropped {counted(len(values), 'tiny cell')} that nothing offsets (the largest: {where})."
+    return _without_cells(noting(sam, note), dropped, "had receipts but no payments, or the reverse")
+
+
+def _one_sided(sam: Sam, row: np.intp, column: np.intp) -> str:
+    for i in (row, column):
+        receipts, payments = np.delete(sam.cells[i], i), np.delete(sam.cells[:, i], i)
+        if not payments.any():
+            return f'account "{sam.accounts[i].name}" has receipts but no payments'
+        if not receipts.any():
+            return f'account "{sam.accounts[i].name}" has payments but no receipts'
+    payee, payer = (row, column) if sam.cells[row, column] > 0 else (column, row)
+    return f'no chain of payments leads from "{sam.accounts[payee].name}" to "{sam.accounts[payer].name}"'
+
+
+def _without_cells(sam: Sam, dropped: Mask, reason: str) -> Sam:
+    """An account that this empties goes too, unless a stock or another account refers to it."""
+    cells = np.where(dropped, 0.0, sam.cells)
+    emptied = (dropped.any(axis=0) | dropped.any(axis=1)) & (gross_flows(cells) == 0)
+    needed = {name for stock in sam.stocks for name in (stock.instrument, stock.institution)}
+    needed |= {account.name for account in sam.accounts if account.owner in needed}
+    needed |= {account.owner for account, empty in zip(sam.accounts, emptied, strict=True) if not empty}
+    kept = [i for i, account in enumerate(sam.accounts) if not emptied[i] or account.name in needed]
+    result = replace(sam, accounts=tuple(sam.accounts[i] for i in kept), cells=cells[np.ix_(kept, kept)])
+    if gone := [f'"{name}"' for name in sam.names() if name not in result.position]:
+        return noting(result, f"Dropped {counted(len(gone), 'account')} that {reason}: {listing(gone)}.")
+    return result

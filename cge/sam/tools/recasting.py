@@ -1,0 +1,88 @@
+"""Layouts that the model has no place for, restated in its own terms. No account's balance changes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cge.common.messages import listing
+from cge.sam.gaps import amount, gross_flows
+from cge.sam.table import Sam
+from cge.sam.tools.aggregation import aggregate
+from cge.sam.tools.pruning import noting
+
+
+def recast(sam: Sam) -> Sam:
+    """The balanced SAM as the model takes it. Its notes say what was restated."""
+    for step in (_one_world, _one_balance_sheet_each, _margins_unchained, _depreciation_through_capital):
+        sam = step(sam)
+    return sam
+
+
+def _one_world(sam: Sam) -> Sam:
+    """Trading partners, and accounts for imports, exports or international transport."""
+    worlds = sam.names("world")
+    if len(worlds) < 2:
+        return sam
+    main = max(worlds, key=lambda name: (gross_flows(sam.cells)[sam.position[name]], name))
+    note = f'The model has one rest of the world, so these were merged as "{main}": {listing(worlds)}.'
+    return _merged(sam, dict.fromkeys(worlds, main), note)
+
+
+def _one_balance_sheet_each(sam: Sam) -> Sam:
+    """In the national accounts' layout, a capital account hands its net lending to a financial account."""
+    instruments, groups = _places(sam, "instrument"), {}
+    owned = [sam.account(name) for name in sam.names("capital_account") if sam.account(name).owner]
+    for account in owned:
+        i, owner = sam.position[account.name], sam.position[account.owner]
+        others = [other.name for other in owned if other.owner == account.owner and other != account]
+        deals = sam.cells[i, instruments].any() or sam.cells[instruments, i].any()
+        if deals and len(others) == 1 and not sam.cells[i, owner] and others[0] not in groups:
+            groups[account.name] = others[0]
+    note = f"Each of these financial accounts was merged into its owner's capital account: {listing(groups)}."
+    return _merged(sam, groups, note) if groups else sam
+
+
+def _margins_unchained(sam: Sam) -> Sam:
+    """Margins are fixed quantities, so to buy another margin is to buy the services that make it up."""
+    margins, cells = _places(sam, "margin"), sam.cells
+    for carrier in margins:
+        buyers = [i for i in margins if i != carrier and cells[carrier, i]]
+        if buyers and cells[:, carrier].sum():
+            cells = cells.copy()
+            bought = np.outer(cells[:, carrier] / cells[:, carrier].sum(), cells[carrier, buyers])
+            cells[:, carrier] *= 1 - cells[carrier, buyers].sum() / cells[:, carrier].sum()
+            cells[:, buyers] += bought
+            cells[carrier, buyers] = 0
+    if cells is sam.cells:
+        return sam
+    kept = [i for i in range(len(cells)) if i not in margins or cells[i].any()]
+    sam = replace(sam, accounts=tuple(sam.accounts[i] for i in kept), cells=cells[np.ix_(kept, kept)])
+    return noting(sam, "Where one margin account pays another, it buys that one's services directly.")
+
+
+def _depreciation_through_capital(sam: Sam) -> Sam:
+    """Consumption of fixed capital is part of capital's gross income, and is all saved."""
+    block = np.ix_(funds := _places(sam, "capital_account"), firms := _places(sam, "activity", "sector"))
+    capitals, paid = _places(sam, "capital"), sam.cells[block]
+    if not capitals or not paid.any():
+        return sam
+    capital, cells = max(capitals, key=lambda i: sam.cells[i].sum()), sam.cells.copy()
+    cells[capital, firms] += paid.sum(axis=0)
+    cells[funds, capital] += paid.sum(axis=1)
+    cells[block] = 0
+    note = (
+        f"Producers pay {amount(paid.sum())} straight to saving. It was taken for depreciation, and passes "
+        f'through "{sam.accounts[capital].name}".'
+    )
+    return noting(replace(sam, cells=cells), note)
+
+
+def _places(sam: Sam, *kinds: str) -> list[int]:
+    return [sam.position[name] for name in sam.names(*kinds)]
+
+
+def _merged(sam: Sam, groups: dict[str, str], note: str) -> Sam:
+    merged = aggregate(sam, groups)
+    for name in groups.values():
+        merged.cells[merged.position[name], merged.position[name]] = 0
+    return replace(merged, notes=(*sam.notes, note))

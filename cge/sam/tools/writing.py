@@ -1,0 +1,96 @@
+"""Save a SAM, or tables about one, as a workbook or as CSV files."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterable
+from math import isfinite
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cge.common.errors import InputError
+from cge.common.writing import staged
+from cge.files.xlsx import Row, Tables, write_xlsx
+from cge.sam.table import Sam
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def write(sam: Sam, path: str | PathLike[str]) -> list[Path]:
+    """Saves the SAM with its accounts and stocks at full precision, and returns the files written.
+
+    NAME.xlsx gets a sheet for each table. NAME.csv gets NAME-accounts.csv and NAME-stocks.csv beside it.
+    """
+    return write_tables(sam_tables(sam), Path(path), inputs=sam.files)
+
+
+def sam_tables(sam: Sam) -> dict[str, Iterable[Row]]:
+    names = sam.names()
+    tables: dict[str, Iterable[Row]] = {
+        "SAM": _matrix(sam, names),
+        "accounts": [
+            ("account", "kind", "label", "label_fa", "owner", "rate", "currency"),
+            *(
+                (a.name, a.kind, a.label, a.label_fa, a.owner, a.rate, "foreign" if a.foreign else "")
+                for a in sam.accounts
+            ),
+        ],
+    }
+    if sam.stocks:
+        tables["stocks"] = [
+            ("instrument", "institution", "assets", "liabilities"),
+            *((s.instrument, s.institution, s.assets, s.liabilities) for s in sam.stocks),
+        ]
+    about = {"unit": sam.unit, "caveat": sam.caveat, "caveat_fa": sam.caveat_fa}
+    if any(about.values()):
+        tables["about"] = [("key", "value"), *((key, text) for key, text in about.items() if text)]
+    return tables
+
+
+def frame_rows(frame: pd.DataFrame) -> Iterable[Row]:
+    """A table's header and rows. A named index becomes the first column."""
+    flat = frame.reset_index() if any(frame.index.names) else frame
+    yield [str(name) for name in flat.columns]
+    yield from flat.itertuples(index=False, name=None)
+
+
+def write_tables(tables: Tables, path: Path, *, inputs: Iterable[Path] = ()) -> list[Path]:
+    """In CSV, the first table goes to `path` and each other to a file beside it."""
+    suffix = path.suffix.lower()
+    if suffix not in (".xlsx", ".csv"):
+        raise InputError(f"{path}: cannot write this kind of file. End the name with .xlsx or .csv.")
+    others = list(tables)[1:] if suffix == ".csv" else []
+    files = [path, *(path.with_name(f"{path.stem}-{name}{path.suffix}") for name in others)]
+    for source in inputs:
+        if any(file.exists() and source.exists() and file.samefile(source) for file in files):
+            raise InputError(
+                f"{source} is an input, and inputs are never changed. Choose another output name."
+            )
+    with staged(path.parent) as folder:
+        if suffix == ".xlsx":
+            write_xlsx(tables, folder / path.name)
+        else:
+            for rows, file in zip(tables.values(), files, strict=True):
+                _write_csv(rows, folder / file.name)
+    return files
+
+
+def _matrix(sam: Sam, names: list[str]) -> Iterable[Row]:
+    yield ["", *names]
+    for name, row in zip(names, sam.cells, strict=True):
+        yield [name, *(value or None for value in row.tolist())]
+
+
+def _write_csv(rows: Iterable[Row], path: Path) -> None:
+    # Without the byte-order mark, Excel misreads Persian names.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows([_csv_field(value) for value in row] for row in rows)
+
+
+def _csv_field(value: str | float | None) -> str:
+    if isinstance(value, str):
+        # A spreadsheet would run such a name as a formula.
+        return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    return repr(float(value)).removesuffix(".0") if value is not None and isfinite(value) else ""

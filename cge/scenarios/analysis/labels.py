@@ -1,0 +1,23 @@
+"""Names for a scenario's shocks and targets in tables."""
+
+from cge.common.messages import listing
+from cge.model.calibration.taxes import TAX_PARAMETERS
+from cge.scenarios.study.schema import Scenario, Selection
+
+
+def is_tax(chosen: Selection) -> bool:
+    return chosen.parameter in TAX_PARAMETERS
+
+
+def describe(chosen: Selection) -> str:
+    accounts = f": {listing(chosen.accounts, 3)}" if chosen.accounts else ""
+    return chosen.parameter + accounts + (f" by {listing(chosen.by, 3)}" if chosen.by else "")
+
+
+def shock_names(scenario: Scenario) -> list[str]:
+    return [shock.label or describe(shock) for shock in scenario.shock]
+
+
+def distinct(names: list[str]) -> list[str]:
+    """Names that repeat get their number in the list."""
+    return [f"{name} ({i})" if names.count(name) > 1 else name for i, name in enumerate(names, start=1)]

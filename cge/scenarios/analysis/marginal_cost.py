@@ -1,0 +1,181 @@
+"""The marginal cost of funds: 1, plus what the nation loses by raising one more unit of revenue with a tax
+instead of a lump sum.
+
+The revenue is handed back to households through their direct tax, which is a lump sum because nobody
+chooses how much to work. What government would do with the money thus plays no part.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.core import Constraint
+
+from cge.common.arrays import Array
+from cge.common.errors import InputError
+from cge.model.algebra import Model, Term
+from cge.model.calibration.benchmark import Benchmark
+from cge.model.catalogue import Key, key_of
+from cge.model.economy import Economy
+from cge.scenarios.analysis.labels import describe, distinct, is_tax, shock_names
+from cge.scenarios.running.experiment import Experiment
+from cge.scenarios.running.outcome import Outcome
+from cge.scenarios.running.plan import Plan
+from cge.scenarios.running.shocks import Lever
+from cge.scenarios.running.swaps import Swap, make_swap
+from cge.scenarios.running.warnings import corner_warnings
+from cge.scenarios.study.schema import Shock
+from cge.solve.system import Solution
+
+LOSSES = ("lost_consumption", "lost_saving", "portfolio_loss")
+COLUMNS = ("scenario", "shock", "at_base", "marginal_cost", *LOSSES, "revenue_yield", "note")
+
+# Below this share of its static revenue, a tax raises nothing that the solver can tell from zero.
+LEAST_YIELD = 1e-7
+LEAST_BASE = 1e-9  # as a share of a typical amount
+
+_HANDING_BACK = {
+    "government_transfers": "real",
+    "balanced_by": "direct_tax",
+    "balancing_accounts": None,
+    "exchange_rate": "floating",  # a peg would mix in the effects of borrowing abroad to defend it
+}
+
+# A price, and a quantity whose change it values.
+Valued = list[tuple[Term, Term]]
+
+
+class _Step(Shock):
+    """What a target did. It moves a flow's whole rate, even where it names one tax account."""
+
+
+class Margin(NamedTuple):
+    cost: float | None
+    losses: tuple[float | None, ...]
+    revenue_yield: float | None
+    note: str
+
+
+def marginal_costs(
+    experiment: Experiment, solution: Solution, outcome: Outcome, solver: str
+) -> Iterator[tuple[Any, ...]]:
+    scenario = experiment.scenario
+    changes = [*scenario.shock, *_targets_as_shocks(experiment, solution)]
+    names = distinct(shock_names(scenario) + [describe(target) for target in scenario.target])
+    taxes = {name: shock for name, shock in zip(names, changes, strict=True) if is_tax(shock)}
+    if not taxes:
+        return
+    if not experiment.economy.base.households:
+        raise InputError(
+            "`marginal_cost` hands revenue back to households, and this SAM has none that consumes. "
+            "Check the kinds in the accounts table."
+        )
+    economy, levers = _handing_back(experiment, list(taxes.values()))
+    steps = [economy.inputs(experiment.elasticities)]
+    for lever in levers:
+        steps.append(lever.pull(steps[-1]))
+    before = economy.solve(steps[0], solver=solver)
+    economy.system.check_rank(before)
+    after = economy.solve(steps[-1], solver=solver, start=before)
+    for name, lever, move in zip(taxes, levers, np.diff(steps, axis=0), strict=True):
+        old, new = (_margin(economy, at, lever, move) for at in (before, after))
+        note = new.note or (old.note and f"In the base year only. {old.note}")
+        note = " ".join(filter(None, [note, *corner_warnings(economy, after)]))
+        yield scenario.name, name, old.cost, new.cost, *new.losses, new.revenue_yield, note
+
+
+def _targets_as_shocks(experiment: Experiment, solution: Solution) -> Iterator[Shock]:
+    economy = experiment.economy
+    steps = [swap.step for swap in economy.model.targets]
+    solved = dict(zip(map(id, economy.system.unknowns), solution.x.tolist(), strict=True))
+    for target, step in zip(experiment.scenario.target, steps, strict=True):
+        size = {target.adjust: solved[id(step)] + (target.adjust == "multiply")}
+        chosen = target.model_dump(include={"parameter", "accounts", "by", "recipients"})
+        yield _Step(**chosen, **size)
+
+
+def _handing_back(experiment: Experiment, taxes: list[Shock]) -> tuple[Economy, list[Lever]]:
+    """The scenario's economy with only its taxes changed, and government's real outlays held."""
+    base = experiment.economy.base
+    governments = [base.institutions[g] for g in base.of_kind("government")]
+    saves = bool(governments) and all(government.savings for government in governments)
+    keeps_revenue = saves or base.government in base.consumers
+    if keeps_revenue:
+        taxes = [tax.model_copy(update={"recipients": None}) for tax in taxes]
+    rules = _HANDING_BACK | {"government": "fixed_saving" if saves else "saving_share"}
+    closure = experiment.scenario.closure.model_copy(update=rules)
+    scenario = experiment.scenario.model_copy(update={"closure": closure, "shock": taxes, "target": []})
+    plan = Plan(base, scenario)
+    m, results = plan.build()
+    if keeps_revenue:
+        funds = _lump_sum(m, base, is_closed=saves)
+    else:  # the SAM's own rules hand it back
+        earnings = sum(m.factor_bill.values())
+        funds = [(earnings, results["total_tax_revenue", "", ""] / earnings)]
+    economy = Economy(m, base, results | _as_results(m, {"funds": funds, **_welfare(m, base)}))
+    levers = []
+    for where, tax in plan.shocks.items():
+        pulled = tax.model_copy(update={"accounts": None}) if isinstance(tax, _Step) else tax
+        levers.append(Lever(economy, pulled, plan.items(m, tax, where), where))
+    return economy, levers
+
+
+def _lump_sum(m: Model, base: Benchmark, *, is_closed: bool) -> Valued:
+    """The cut in households' direct tax. The closure cannot make it for a government that does not save."""
+    households = [h for h in base.of_kind("household") if h in m.direct_tax]
+    if not is_closed:
+        m.fixed_outlays = Constraint(expr=m.consumption[base.government] == m.trend)
+        make_swap(m, base, Swap("direct_tax", tuple((h, 1.0) for h in households), "add"), {}, "")
+    return [(sum(m.income[h] for h in households), -m.swaps[0].step)]
+
+
+def _welfare(m: Model, base: Benchmark) -> dict[str, Valued]:
+    """All that the nation gets for its income, at what buyers pay for the last unit."""
+    consumption = [(m.price_of[c], quantity) for (c, _), quantity in m.consumer_demand.items()]
+    saving = [
+        (m.investment_price[k], good.value * m.investment[k]) for k, good in base.investment_goods.items()
+    ]
+    if base.world in m.saving:
+        saving.append((m.exchange_rate, -m.saving[base.world] / m.exchange_rate))
+    # A holder is indifferent about the last unit of an asset after tax, so the nation gains the tax on it.
+    portfolio = []
+    for n, h in base.holdings:
+        if base.taxes["interest_tax"][n, h].base and h != base.world:
+            interest = m.interest_rate[n] * m.valuation[n]
+            portfolio.append((m.interest_tax[n, h] * interest, m.interest_received[n, h] / interest))
+    return dict(zip(LOSSES, (consumption, saving, portfolio), strict=True))
+
+
+def _as_results(m: Model, valued: dict[str, Valued]) -> dict[Key, Term]:
+    results: dict[Key, Term] = {}
+    for name, bases in m.tax_bases.items():
+        results |= {key_of(f"base of {name}", i): term for i, term in bases.items()}
+    for name, pairs in valued.items():
+        results |= {(name, "price", str(i)): pair[0] for i, pair in enumerate(pairs)}
+        results |= {(name, "quantity", str(i)): pair[1] for i, pair in enumerate(pairs)}
+    return results
+
+
+def _margin(economy: Economy, at: Solution, lever: Lever, move: Array) -> Margin:
+    """For a small further step of the shock, whether that raises the tax or cuts it."""
+    levels, [slopes] = at.outputs, economy.system.sensitivity(at, [move])
+
+    def change(name: str) -> float:
+        prices, quantities = (
+            [i for key, i in economy.place.items() if key[:2] == (name, part)]
+            for part in ("price", "quantity")
+        )
+        return float(levels[prices] @ slopes[quantities])
+
+    bases = levels[[economy.place[key_of(f"base of {lever.shock.parameter}", i)] for i in lever.items]]
+    static, funds = bases * move[lever.slots], change("funds")
+    blanks = (None,) * len(LOSSES)
+    # What is left of a flow that has ceased is the solver's, and so is any ratio of its changes.
+    if at.barrier and np.abs(bases[move[lever.slots] != 0]).sum() < LEAST_BASE * economy.base.size:
+        return Margin(None, blanks, None, "Nothing is left to tax.")
+    if abs(static.sum()) <= LEAST_YIELD * np.abs(static).sum():
+        return Margin(None, blanks, None, "The shock leaves the tax's static revenue as it was.")
+    if (revenue_yield := funds / float(static.sum())) < LEAST_YIELD:
+        return Margin(None, blanks, revenue_yield, "A higher rate raises no more funds, as beyond the peak.")
+    losses = tuple(round(-change(name) / funds, 12) + 0.0 for name in LOSSES)
+    return Margin(round(1 + sum(losses), 12), losses, revenue_yield, "")

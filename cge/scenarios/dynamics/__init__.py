@@ -1,0 +1,1 @@
+"""Several years, one equilibrium each: the [dynamics] section of a study."""

@@ -1,0 +1,1 @@
+"""One scenario on its compiled model: its shocks, its targets and its outcome."""

@@ -1,0 +1,88 @@
+"""Finds a study, checks it, and reads its SAM."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from cge.common.errors import InputError
+from cge.common.messages import listing
+from cge.common.writing import bundled
+from cge.files.toml import read_toml
+from cge.sam.table import Sam
+from cge.sam.tools.recasting import recast
+from cge.scenarios.study.mistakes import explain
+from cge.scenarios.study.schema import FORMAT, Study
+
+DEFAULT_STUDY = "iran-deposit-tax"
+
+StudySource = str | PathLike[str] | Mapping[str, Any] | None
+
+_TABLES = ("sam", "accounts", "stocks")
+
+
+def load_study(source: StudySource = None, **data: Any) -> Study:
+    """From a file, a bundled study's name, or a dictionary. `data` overrides the keys under [data]."""
+    path = None if isinstance(source, Mapping) else _find(source)
+    content = dict(read_toml(path) if path else source)  # type: ignore[arg-type]
+    name = str(path) if path else "The study"
+    if type(version := content.get("format")) is int and version > FORMAT:
+        raise InputError(f"{name} has format {version}, and this fcge reads up to {FORMAT}. Upgrade fcge.")
+    try:
+        study = Study.model_validate(content)
+    except ValidationError as error:
+        raise InputError(explain(error, Study, content, name)) from None
+    tables = {key: getattr(study.data, key) for key in _TABLES}
+    for key, table in tables.items():
+        if isinstance(table, str | PathLike):
+            tables[key] = _beside(path, table)
+        elif table is not None and not (isinstance(table, Sam) or hasattr(table, "columns")):
+            raise InputError(f'{name}, data.{key}: give a file\'s name in quotes, as in {key} = "{key}.csv".')
+    given = {key: value for key, value in data.items() if value is not None}
+    study = study.model_copy(update={"data": study.data.model_copy(update=tables | given)})
+    study._path = path
+    return study
+
+
+def load_sam(study: Study) -> Sam:
+    """Read and balanced."""
+    from cge.sam.load import read
+    from cge.sam.tools.balancing import settle
+
+    options = dict(study.data)
+    source, balance = options.pop("sam"), options.pop("balance")
+    if source is None:
+        raise InputError(f'{study.source()} names no SAM. Add sam = "FILE" under [data], or give --sam FILE.')
+    return recast(settle(source if isinstance(source, Sam) else read(source, **options), balance))
+
+
+def bundled_files() -> dict[str, Path]:
+    """The bundled studies, by name."""
+    return {path.stem: path for path in sorted(bundled("scenarios").glob("*.toml"))}
+
+
+def _find(source: str | PathLike[str] | None) -> Path:
+    studies = bundled_files()
+    if source is None:
+        return studies[DEFAULT_STUDY]
+    path = Path(source)
+    if (path / "study.toml").is_file():
+        return path / "study.toml"
+    if not path.is_file() and str(source) in studies:
+        return studies[str(source)]
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file. The bundled studies are: {listing(studies)}.")
+    if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods", ".csv"):
+        raise InputError(f'{path} is a table, not a study. `cge init "{path}"` writes a study for a SAM.')
+    if path.suffix.lower() == ".mod":
+        raise InputError(f'{path} is a Dynare file, not a study. Run it with `cge dsge run "{path}"`.')
+    return path
+
+
+def _beside(study: Path | None, file: str | PathLike[str]) -> Path:
+    path = Path(file.replace("\\", "/") if isinstance(file, str) else file)
+    if path.parts[:1] == ("~",):
+        return path.expanduser()
+    return study.parent / path if study else path

@@ -1,0 +1,197 @@
+"""What a study file can say."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from cge.common.messages import suggest
+from cge.model.catalogue import PARAMETERS
+from cge.model.settings import Closure, Elasticities, NonNegative, Number, Positive, Property, Settings
+from cge.scenarios.study.analysis import Analysis
+from cge.scenarios.study.sweep import Sweep
+
+FORMAT = 1
+
+S = TypeVar("S", bound=Settings)
+
+
+def _as_names(value: Any) -> Any:
+    """One name may stand without brackets, and a numeric code without quotes."""
+    items = value if isinstance(value, list | tuple) else [value]
+    return [str(item) if type(item) is int else item for item in items]
+
+
+Names = Annotated[list[str], BeforeValidator(_as_names), Field(min_length=1)]
+Whole = Annotated[int, Field(strict=True)]
+GrowthRate = Annotated[Number, Field(gt=-0.5, lt=0.5)]
+
+
+class Data(Settings):
+    """In the API, a table may be given in place of a path."""
+
+    sam: Any = None
+    sheet: str | None = None
+    cells: str | None = None
+    accounts: Any = None
+    stocks: Any = None
+    decimal: str | None = None
+    encoding: str | None = None
+    transpose: bool | None = None
+    balance: Literal[True, False, "rounding", "gras", "entropy"] = False
+
+    @field_validator("sheet", mode="before")
+    @classmethod
+    def _year_as_name(cls, sheet: Any) -> Any:
+        return str(sheet) if type(sheet) is int else sheet
+
+
+class Selection(Settings):
+    """A parameter, on some accounts or on all that have it."""
+
+    parameter: str
+    accounts: Names | None = None
+    by: Names | None = None
+    recipients: dict[str, NonNegative] | None = None
+
+    @field_validator("parameter")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        if name not in PARAMETERS:
+            raise ValueError(f'there is no parameter "{name}". {suggest(name, PARAMETERS)}')
+        return name
+
+
+class Timing(Settings):
+    """In a dynamic run: the first year of a change, and the number of years over which it comes in."""
+
+    start: Whole | None = None
+    phase_in: Annotated[Whole, Field(ge=1)] | None = None
+
+
+class Shock(Selection, Timing):
+    set: Number | None = None
+    add: Number | None = None
+    multiply: Number | None = None
+    label: str = ""
+
+    @model_validator(mode="after")
+    def _has_one_size(self) -> Self:
+        if [self.set, self.add, self.multiply].count(None) != 2:
+            raise ValueError("give exactly one of `set`, `add` and `multiply`.")
+        return self
+
+    @property
+    def operation(self) -> str:
+        return next(name for name in ("set", "add", "multiply") if getattr(self, name) is not None)
+
+    @property
+    def amount(self) -> float:
+        return float(getattr(self, self.operation))
+
+
+class Target(Selection):
+    """A swap: the variable is fixed, and the parameter moves to meet it."""
+
+    variable: str
+    of: Names | None = None  # the variable's account, and its second index if it has one
+    value: Number | None = None
+    change_pct: Number | None = None
+    adjust: Literal["add", "multiply"] = "add"
+
+    @model_validator(mode="after")
+    def _has_one_goal(self) -> Self:
+        if (self.value is None) == (self.change_pct is None):
+            raise ValueError("give exactly one of `value` and `change_pct`.")
+        return self
+
+
+class Assumptions(Settings):
+    elasticities: Elasticities = Field(default_factory=Elasticities)
+    closure: Closure = Field(default_factory=Closure)
+    property: Property | None = None
+
+
+class Scenario(Assumptions, Timing):
+    name: Annotated[str, Field(min_length=1)]
+    label: str = ""
+    label_fa: str = ""
+    focus: bool = False  # the report's findings and charts are for the first such scenario
+    shock: list[Shock] = Field(default_factory=list)
+    target: list[Target] = Field(default_factory=list)
+
+
+class Dynamics(Settings):
+    years: Annotated[Whole, Field(ge=1, le=200)]
+    first_year: Whole = 1
+    labour_growth: GrowthRate | dict[str, GrowthRate] = 0.0
+    productivity_growth: GrowthRate = 0.0
+    depreciation: Annotated[NonNegative, Field(lt=1)] = 0.05
+    capital_stock: Positive | None = None
+    capital_response: Annotated[NonNegative, Field(le=50)] = 2.0
+    inflation: Annotated[Number, Field(gt=-0.5, lt=2)] = 0.0
+
+
+class Output(Settings):
+    intermediate_use: bool | None = None  # by default, only where the table is small
+    note: str = ""  # shown under the findings
+    note_fa: str = ""
+
+
+class Study(Assumptions):
+    format: Annotated[Whole, Field(ge=1)] = FORMAT
+    title: str = ""
+    title_fa: str = ""
+    data: Data = Field(default_factory=Data)
+    dynamics: Dynamics | None = None
+    analysis: Analysis | None = None
+    sweep: Sweep | None = None
+    output: Output = Field(default_factory=Output)
+    scenario: list[Scenario] = Field(default_factory=list)
+
+    _path: Path | None = None
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        names = [scenario.name for scenario in self.scenario]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f'two scenarios are named "{repeated[0]}". Give each its own name.')
+        return self
+
+    @model_validator(mode="after")
+    def _dates_have_years(self) -> Self:
+        for scenario in () if self.dynamics else self.scenario:
+            if any(part.start is not None or part.phase_in for part in (scenario, *scenario.shock)):
+                raise ValueError(
+                    f'scenario "{scenario.name}" has `start` or `phase_in`, which need a dynamic run. '
+                    "Remove them, or add [dynamics] with its `years`."
+                )
+        return self
+
+    def source(self) -> str:
+        """How messages name the study."""
+        return str(self._path) if self._path else "The study"
+
+    def scenarios(self) -> list[Scenario]:
+        """Each with the study's assumptions filled in. A study with none checks the base year."""
+        return [
+            scenario.model_copy(
+                update={
+                    "elasticities": overlay(self.elasticities, scenario.elasticities),
+                    "closure": overlay(self.closure, scenario.closure),
+                    "property": scenario.property or self.property,
+                }
+            )
+            for scenario in self.scenario or [Scenario(name="base")]
+        ]
+
+
+def overlay(general: S, particular: S) -> S:
+    """The particular settings win. A table by account changes only the accounts that it names."""
+    changes = {}
+    for name in particular.model_fields_set:
+        old, new = getattr(general, name), getattr(particular, name)
+        if isinstance(new, dict) and name != "tied_rates" and "default" not in new:
+            new = (old if isinstance(old, dict) else {"default": old}) | new
+        changes[name] = new
+    return general.model_copy(update=changes)

@@ -1,0 +1,137 @@
+"""What a study's [sweep] section can say."""
+
+import math
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, Field, ValidationError, model_validator
+
+from cge.common.messages import suggest
+from cge.model.settings import Closure, Elasticities, Fraction, Number, Settings
+
+MOST_DRAWS = 2**20
+MOST_POINTS = 10_000
+
+_Listed = Annotated[
+    list[Annotated[str, Field(coerce_numbers_to_str=True)]],
+    BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value]),
+    Field(min_length=1),
+]
+_Whole = Annotated[int, Field(strict=True)]
+_Reference = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+
+
+class Varied(Settings):
+    """One thing that a sweep varies."""
+
+    KINDS: ClassVar[tuple[str, ...]] = ("elasticity", "rate", "shock", "target")
+
+    elasticity: str | None = None
+    rate: _Listed | None = None  # instruments or investment goods
+    shock: _Reference | None = None  # its parameter, its label or its number
+    target: _Reference | None = None  # its variable or its number
+    accounts: _Listed | None = None
+    relative: bool = False  # the numbers multiply the central value
+    scenarios: _Listed | None = None
+    name: str = ""
+
+    @property
+    def kind(self) -> str:
+        return next(kind for kind in self.KINDS if getattr(self, kind) is not None)
+
+    @model_validator(mode="after")
+    def _has_one_subject(self) -> Self:
+        if sum(getattr(self, kind) is not None for kind in self.KINDS) != 1:
+            raise ValueError(f"say what varies, with exactly one of `{'`, `'.join(self.KINDS)}`.")
+        if self.elasticity is not None and self.elasticity not in (known := Elasticities.model_fields):
+            raise ValueError(f'there is no elasticity "{self.elasticity}". {suggest(self.elasticity, known)}')
+        if self.accounts and self.kind != "elasticity":
+            raise ValueError(f"`accounts` goes with `elasticity`, not with `{self.kind}`. Remove it.")
+        return self
+
+    def check_number(self, value: Any) -> None:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise ValueError(f"{value!r} is not a number. Write numbers without quotes.")
+        if self.elasticity and not self.relative:
+            _check_setting(Elasticities, self.elasticity, value)
+        elif not math.isfinite(value):
+            raise ValueError(f"{value} is not a finite number. Correct it.")
+        elif self.elasticity and (value < 0 or (value == 0 and self.elasticity in ("income", "frisch"))):
+            raise ValueError(f'"{self.elasticity}" cannot be multiplied by {value:g}. Keep it above 0.')
+        elif self.rate and not self.relative and not -1 < value < 1:
+            raise ValueError(f"a rate of {value:g} is {value:.0%}. Rates are fractions: 0.14 is 14%.")
+
+
+class Draw(Varied):
+    low: Number
+    high: Number
+    distribution: Literal["uniform", "log_uniform", "triangular"] = "uniform"
+    peak: Number | None = None  # of a triangle
+    each: bool = False  # every account gets a draw of its own
+
+    @model_validator(mode="after")
+    def _is_a_range(self) -> Self:
+        self.check_number(self.low)
+        self.check_number(self.high)
+        if not self.low < self.high:
+            raise ValueError(f"`low` ({self.low:g}) must be below `high` ({self.high:g}). Correct them.")
+        if self.distribution == "log_uniform" and self.low * self.high <= 0:
+            raise ValueError('a "log_uniform" range cannot reach 0. Narrow it, or use "uniform".')
+        if self.peak is not None and self.distribution != "triangular":
+            raise ValueError('`peak` needs distribution = "triangular". Add that, or remove `peak`.')
+        if self.peak is not None and not self.low <= self.peak <= self.high:
+            raise ValueError(f"`peak` ({self.peak:g}) must lie between `low` and `high`. Correct it.")
+        if self.each and self.kind not in ("elasticity", "rate"):
+            raise ValueError(f"`each` goes with `elasticity` or `rate`, not with `{self.kind}`. Remove it.")
+        return self
+
+
+class Axis(Varied):
+    KINDS: ClassVar[tuple[str, ...]] = (*Varied.KINDS, "closure")
+
+    closure: str | None = None
+    values: Annotated[list[Any], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _has_fit_values(self) -> Self:
+        if self.closure is not None and self.closure not in (known := Closure.model_fields):
+            raise ValueError(f'there is no closure setting "{self.closure}". {suggest(self.closure, known)}')
+        if self.closure and self.relative:
+            raise ValueError("`relative` does not go with `closure`. Remove it.")
+        for i, value in enumerate(self.values):
+            _check_setting(Closure, self.closure, value) if self.closure else self.check_number(value)
+            if value in self.values[:i]:
+                raise ValueError(f"`values` has {value} twice. Remove one.")
+        return self
+
+
+class Sweep(Settings):
+    draws: Annotated[_Whole, Field(ge=2)] = 1024
+    method: Literal["sobol", "latin_hypercube"] = "sobol"
+    seed: Annotated[_Whole, Field(ge=0)] = 1
+    interval: Fraction = 0.9
+    scenarios: _Listed | None = None
+    variables: _Listed | None = None  # the results to keep
+    explain: _Listed | None = None  # the results whose variance is traced to the settings
+    assumed: bool = False
+    draw: list[Draw] = Field(default_factory=list)
+    grid: list[Axis] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _is_within_limits(self) -> Self:
+        if self.draws > MOST_DRAWS:
+            raise ValueError(f"a sweep takes up to {MOST_DRAWS:,} draws, not {self.draws:,}. Ask for fewer.")
+        if (points := math.prod(len(axis.values) for axis in self.grid)) > MOST_POINTS:
+            raise ValueError(
+                f"the grid has {points:,} points, and the limit is {MOST_POINTS:,}. Use fewer values, or "
+                "random draws."
+            )
+        return self
+
+
+def _check_setting(section: type[Settings], name: str, value: Any) -> None:
+    """A swept value must be one that the study itself could hold."""
+    try:
+        section.model_validate({name: value})
+    except ValidationError as error:
+        rule = error.errors()[0]["msg"].replace("Input should", "It must").replace("'", '"')
+        raise ValueError(f'"{name}" cannot be {value}. {rule}.') from None

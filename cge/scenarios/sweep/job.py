@@ -1,0 +1,69 @@
+"""All that a process needs to solve any part of a sweep, and what makes two sweeps the same."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
+from typing import Any, Literal, NamedTuple
+
+from cge.common.arrays import Array
+from cge.common.version import __version__
+from cge.model.catalogue import Key
+from cge.sam.table import Sam
+from cge.scenarios.running.experiment import Experiment
+from cge.scenarios.study.schema import Scenario
+from cge.scenarios.study.sweep import Sweep
+from cge.scenarios.sweep.dimensions import Dial
+
+Kind = Literal["draws", "grid"]
+
+
+class Part(NamedTuple):
+    """Consecutive draws, or points, of one scenario: the unit that is solved and stored whole."""
+
+    kind: Kind
+    scenario: int
+    first: int  # draws and points count from 1
+    values: Array  # a row for each, and a column for each dial
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    sam: Sam
+    scenarios: list[Scenario]
+    sweep: Sweep
+    dials: dict[Kind, list[Dial[Any]]]
+    variables: frozenset[str]  # the results to keep
+    solver: str
+
+    def turned(self, kind: Kind, scenario: int) -> dict[int, Dial[Any]]:
+        """The dials that move in a scenario, by their column."""
+        name = self.scenarios[scenario].name
+        return {i: dial for i, dial in enumerate(self.dials[kind]) if name in dial.scenarios}
+
+    def kept(self, experiment: Experiment) -> list[Key]:
+        keys = (experiment.economy.keys[i] for i in experiment.shown)
+        return [key for key in keys if key[0] in self.variables]
+
+    @cached_property
+    def identity(self) -> dict[str, str]:
+        """Whatever changes a stored number. Titles, and the way that draws are summed up, do not."""
+        scenarios = [scenario.model_dump(exclude={"label", "label_fa"}) for scenario in self.scenarios]
+        sweep = self.sweep.model_dump(exclude={"interval", "explain", "assumed"})
+        accounts = [(a.name, a.kind, a.owner, a.rate, a.foreign) for a in self.sam.accounts]
+        stocks = [(s.instrument, s.institution, s.assets, s.liabilities) for s in self.sam.stocks]
+        return {
+            "data": _digest([accounts, stocks, sha256(self.sam.cells.tobytes()).hexdigest()]),
+            "scenarios": _digest(scenarios),
+            "sweep settings": _digest(sweep),
+            "solver": self.solver,
+            "version of fcge": __version__,
+        }
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return _digest(self.identity)
+
+
+def _digest(content: Any) -> str:
+    return sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

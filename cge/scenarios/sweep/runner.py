@@ -1,0 +1,104 @@
+"""Runs a sweep: the central case, and then the tables, solving each part that is not yet stored."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from cge.common.errors import InputError
+from cge.model.economy import Economy
+from cge.scenarios.runner import run_study
+from cge.scenarios.running.outcome import Outcome, Run
+from cge.scenarios.study.mistakes import explain
+from cge.scenarios.study.schema import Study, overlay
+from cge.scenarios.study.sweep import Sweep
+from cge.scenarios.sweep.draws import Draws
+from cge.scenarios.sweep.plan import SweepPlan
+from cge.scenarios.sweep.solver import Solver
+from cge.scenarios.sweep.store import Store
+from cge.scenarios.sweep.tables import Tables
+from cge.scenarios.sweep.tally import Tally
+from cge.scenarios.sweep.workers import Watcher, Where, solve_parts
+
+DEFAULT_SWEEP = "iran-sensitivity"
+
+
+class Swept(NamedTuple):
+    run: Run  # the central case, with the sweep's tables
+    draws: dict[str, Draws]  # by scenario
+    total: int  # draws and points, over all scenarios
+    failed: int
+
+
+def with_options(study: Study, draws: int | None, seed: int | None) -> Study:
+    """A command's options replace the study's."""
+    given = {name: value for name, value in (("draws", draws), ("seed", seed)) if value is not None}
+    if draws is not None and study.sweep and study.sweep.grid and not study.sweep.draw:
+        raise InputError(f"{study.source()} has a grid but nothing to draw. Add [[sweep.draw]] blocks.")
+    try:
+        chosen = Sweep.model_validate(given)
+    except ValidationError as error:
+        raise InputError(explain(error, Sweep, given, "The sweep's options")) from None
+    return study.model_copy(update={"sweep": overlay(study.sweep or Sweep(), chosen)})
+
+
+def run_sweep(
+    study: Study,
+    folder: Path,
+    solver: str,
+    where: Where,
+    *,
+    restart: Callable[[Path], None] | None = None,
+    watcher: Watcher | None = None,
+) -> Swept:
+    """To start anew, give as `restart` what clears the folder of tables. The draws are then set aside."""
+    started, watcher = time.perf_counter(), watcher or Watcher()
+    if study.dynamics:
+        raise InputError(
+            f"{study.source()}: a sweep solves one year, and this study has [dynamics]. Remove that section "
+            "to sweep its first year, or use `cge run`."
+        )
+    compiled: dict[str, Economy] = {}
+    central = run_study(study, solver=solver, compiled=compiled)
+    plan = SweepPlan(central, compiled)
+    if restart:
+        restart(folder)
+    store = Store(folder, plan.job, plan.part_sizes(), restart=bool(restart))
+    for line in plan.remarks:
+        watcher.say(line)
+    tally = Tally(store, watcher.advance)
+    if tally.done:
+        watcher.say(f"{tally.done:,} of {tally.total:,} solves are already stored in {store.folder}.")
+    watcher.advance(tally.done, tally.total, tally.failed)
+    tables, draws = Tables(plan.job), {}
+    outcomes = {outcome.scenario.name: outcome for outcome in central.outcomes}
+    with closing(solve_parts(Solver(plan.job, plan.experiments), tally, watcher, where)) as solving:
+        for i, experiment in enumerate(plan.experiments):
+            name, warnings = experiment.scenario.name, plan.warnings(i)
+            if plan.job.turned("draws", i):
+                draws[name] = Draws(store, i, outcomes[name], central.base.size)
+                parts = tally.once_stored(store.parts("draws", i), solving)
+                warnings += tables.add_draws(draws[name], parts, experiment, plan.explain)
+            points = tally.once_stored(store.parts("grid", i), solving)
+            warnings += tables.add_grid(store, points, experiment)
+            outcomes[name] = _warned(outcomes[name], warnings)
+    run = replace(
+        central,
+        study=study.model_copy(update={"sweep": plan.job.sweep}),
+        outcomes=list(outcomes.values()),
+        tables=central.tables | tables.records(),
+        seconds=time.perf_counter() - started,
+    )
+    # The files' hashes are those of the start, whatever was edited during a long sweep.
+    object.__setattr__(run, "inputs", central.inputs)
+    return Swept(run, draws, tally.total, tally.failed)
+
+
+def _warned(outcome: Outcome, warnings: Sequence[str]) -> Outcome:
+    """What holds of the central case already is not said again of the draws."""
+    new = [warning for warning in warnings if not warning.endswith(tuple(outcome.warnings))]
+    return replace(outcome, warnings=[*outcome.warnings, *new])

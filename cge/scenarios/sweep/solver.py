@@ -1,0 +1,188 @@
+"""Solves one part of a sweep. Each draw gives what a single run with its settings would."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cge.common.arrays import Array
+from cge.common.errors import InputError, NoSolution
+from cge.model.calibration.benchmark import Benchmark, calibrate
+from cge.model.catalogue import Key
+from cge.model.economy import Economy
+from cge.model.elasticities import CALIBRATED, PERFECT
+from cge.model.settings import Closure
+from cge.scenarios.running.experiment import Experiment
+from cge.scenarios.running.outcome import without_noise
+from cge.scenarios.running.swaps import goal
+from cge.scenarios.running.warnings import cautions, corner_warnings
+from cge.scenarios.study.schema import overlay
+from cge.scenarios.sweep.dimensions import Dial, in_use, is_general
+from cge.scenarios.sweep.job import Job, Kind, Part
+from cge.scenarios.sweep.parquet import Answers, Failures, Solved, encode
+from cge.solve.system import Solution
+
+Turns = list[tuple[Dial[Any], Any]]  # dials, each with its value or its value in each draw
+
+
+def needs_new_model(dial: Dial[Any], experiment: Experiment) -> bool:
+    """Most settings are inputs of the compiled model, so that their draws are solved in one batch."""
+    block = dial.block
+    if block.rate:
+        # Only an instrument that pays interest can be taxed on it.
+        return not all(dial.central(experiment))
+    return block.kind == "closure" or block.elasticity in CALIBRATED
+
+
+def reshaped(central: Experiment, turns: Turns) -> Experiment:
+    """The scenario on a new model, with another closure, demand system or accounts table."""
+    scenario, base, rates = central.scenario, central.economy.base, dict[str, float]()
+    closure, elasticities = scenario.closure, scenario.elasticities
+    for dial, value in turns:
+        block = dial.block
+        if block.kind == "closure":
+            closure = overlay(closure, Closure(**{block.closure: block.values[int(value)]}))
+            continue
+        levels = dict(zip(dial.accounts, _levels(dial, central, value).tolist(), strict=True))
+        if block.rate:
+            rates |= levels
+        else:
+            elasticities = overlay(elasticities, type(elasticities)(**{block.elasticity: levels}))
+    update = {"closure": closure, "elasticities": elasticities}
+    return Experiment(_with_rates(base, rates) if rates else base, scenario.model_copy(update=update))
+
+
+def _with_rates(base: Benchmark, rates: dict[str, float]) -> Benchmark:
+    accounts = tuple(
+        replace(account, rate=rates.get(account.name, account.rate)) for account in base.sam.accounts
+    )
+    return calibrate(replace(base.sam, accounts=accounts))
+
+
+def _levels(dial: Dial[Any], experiment: Experiment, values: Any) -> Array:
+    """The last axis has each of the dial's accounts, shocks or targets."""
+    central = np.array(dial.central(experiment))
+    return np.multiply.outer(values, central if dial.block.relative else np.ones_like(central))
+
+
+class Solver:
+    """`ready` are the job's scenarios, if this process has already compiled them."""
+
+    def __init__(self, job: Job, ready: Sequence[Experiment] = ()) -> None:
+        self.job, self._ready = job, ready
+        self._base = ready[0].economy.base if ready else calibrate(job.sam)
+        self._last: tuple[int, Experiment] | None = None
+
+    def _central(self, scenario: int) -> Experiment:
+        """A model that was built with another scenario's elasticities would round unlike a worker's."""
+        if self._ready and (ready := self._ready[scenario]).economy.model.elasticities == ready.elasticities:
+            return ready
+        # Parts come scenario by scenario, and a large model takes much memory.
+        if self._last is None or self._last[0] != scenario:
+            self._last = scenario, Experiment(self._base, self.job.scenarios[scenario])
+        return self._last[1]
+
+    def solve(self, part: Part) -> Solved:
+        failures: Failures = {}
+        answers = list(self._answers(part, failures))
+        return encode(self.job, part, answers, failures)
+
+    def _answers(self, part: Part, failures: Failures) -> Iterator[Answers]:
+        central, turned = self._central(part.scenario), self.job.turned(part.kind, part.scenario)
+        columns = sorted(turned, key=lambda i: not is_general(turned[i]))
+        shaping = [i for i in columns if needs_new_model(turned[i], central)]
+        groups: dict[tuple[float, ...], list[int]] = {}
+        for row, shape in enumerate(part.values[:, shaping].tolist()):
+            groups.setdefault(tuple(shape), []).append(row)
+        for shape, rows in groups.items():
+            numbers = part.first + np.array(rows)
+            try:
+                shapes = [(turned[i], value) for i, value in zip(shaping, shape, strict=True)]
+                experiment = reshaped(central, shapes) if shapes else central
+            except (InputError, NoSolution) as error:
+                failures |= dict.fromkeys(numbers.tolist(), _reason(error))
+                continue
+            turns = [(turned[i], part.values[rows, i]) for i in columns if i not in shaping]
+            base, found = self._batch(experiment, turns, len(rows), part.kind)
+            solved = [i for i, answer in enumerate(found) if isinstance(answer, Solution)]
+            failures |= {
+                n: why for n, why in zip(numbers.tolist(), found, strict=True) if isinstance(why, str)
+            }
+            if solutions := [answer for answer in found if isinstance(answer, Solution)]:
+                # Every draw reports the central case's results. A closure on a grid has results of its own.
+                keys = self.job.kept(experiment if part.kind == "grid" else central)
+                yield _kept(experiment.economy, keys, numbers[solved], base[solved], solutions)
+
+    def _batch(
+        self, experiment: Experiment, turns: Turns, count: int, kind: Kind
+    ) -> tuple[Array, list[Solution | str | None]]:
+        """Each draw's results in the base year, and its solution or why it has none."""
+        economy = experiment.economy
+        before = _before(experiment, turns, count)
+        base = economy.system.evaluate(economy.system.base, before)
+        before[:, experiment.goal_slots] = base[:, experiment.goal_places]
+        after = _after(experiment, turns, before)
+        found: list[Solution | str | None] = [None] * count
+        if kind == "grid":
+            # A chosen value, such as 0, can leave the model singular. A random one cannot.
+            found = [_singularity(economy, row) for row in before]
+        for lever in experiment.levers:
+            for i, fault in enumerate(lever.faults(after)):
+                found[i] = f"{lever.where}: {fault}" if fault else found[i]
+        sound = [i for i, fault in enumerate(found) if fault is None]
+        for i, answer in zip(sound, economy.solve_many(after[sound], solver=self.job.solver), strict=True):
+            found[i] = answer if isinstance(answer, Solution) else _reason(answer)
+        return base, found
+
+
+def _kept(economy: Economy, keys: list[Key], numbers: Any, base: Array, solutions: list[Solution]) -> Answers:
+    outputs, places = np.array([solution.outputs for solution in solutions]), [economy.place[k] for k in keys]
+    extremes = [replace(solutions[0], outputs=end, barrier=0.0) for end in (outputs.min(0), outputs.max(0))]
+    # Corner by corner, so that the parts of a sweep say the same thing in the same words.
+    warnings = [warning for found in solutions for warning in corner_warnings(economy, found, singly=True)]
+    warnings += [warning for extreme in extremes for warning in cautions(economy, extreme)]
+    base, value = (without_noise(economy, keys, figures[:, places]) for figures in (base, outputs))
+    return Answers(numbers, keys, base, value, warnings)
+
+
+def _before(experiment: Experiment, turns: Turns, count: int) -> Array:
+    """The base year's inputs in each draw."""
+    economy, inputs = experiment.economy, np.tile(experiment.before, (count, 1))
+    for dial, values in turns:
+        if name := dial.block.elasticity:
+            slots = {account: economy.elasticity_slots[name][account] for account in in_use(experiment, name)}
+        elif dial.block.rate:
+            slots = {account: economy.slot(economy.model.base_rate[account]) for account in dial.accounts}
+        else:
+            continue
+        for account, levels in zip(dial.accounts, _levels(dial, experiment, values).T, strict=True):
+            if account in slots:
+                inputs[:, slots[account]] = np.minimum(levels, PERFECT)
+    return inputs
+
+
+def _after(experiment: Experiment, turns: Turns, before: Array) -> Array:
+    sizes: dict[str, dict[int, Array]] = {"shock": {}, "target": {}}
+    for dial, values in turns:
+        if dial.block.kind in sizes:
+            places = dial.scenarios[experiment.scenario.name]
+            sizes[dial.block.kind] |= dict(zip(places, _levels(dial, experiment, values).T, strict=True))
+    after = experiment.shocked(before, sizes["shock"])
+    for i, size in sizes["target"].items():
+        target, slot = experiment.scenario.target[i], experiment.goal_slots[i]
+        moved = target.model_copy(update={"value" if target.change_pct is None else "change_pct": size})
+        after[:, slot] = goal(moved, before[:, slot])
+    return after
+
+
+def _singularity(economy: Economy, before: Array) -> str | None:
+    try:
+        economy.system.check_rank(economy.solve(before))
+    except (InputError, NoSolution) as error:
+        return _reason(error)
+    return None
+
+
+def _reason(error: Exception) -> str:
+    return " ".join(str(error).split())

@@ -1,0 +1,169 @@
+"""Solves parts on Dask's workers. They send their files back, so they need no shared disk."""
+
+import pickle
+import threading
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from functools import lru_cache
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple
+
+from distributed import KilledWorker
+
+from cge.common.errors import InputError
+from cge.common.version import __version__
+from cge.scenarios.sweep.dask import PATIENCE, Team
+from cge.scenarios.sweep.job import Job, Part
+from cge.scenarios.sweep.parquet import Solved
+from cge.scenarios.sweep.solver import Solver
+from cge.scenarios.sweep.tally import Tally
+
+# Dask spends about a hundredth of a second on a task, so quick parts travel together.
+TASK_SECONDS = 1.0
+MOST_PARTS = 8
+
+_GO_ON = "Run the sweep again with the same folder to go on from where it stopped"
+_LOST = f"The connection to the Dask scheduler was lost. {_GO_ON}."
+
+
+class Done(NamedTuple):
+    parts: list[Solved]
+    seconds: float
+
+
+class Tasks:
+    """Only a few are out at a time, so memory does not grow with the sweep."""
+
+    def __init__(self, team: Team, job: Job, tally: Tally) -> None:
+        self._client, self._local_workers, self._tally = team.client, team.workers, tally
+        # As a task's result, the job goes to each worker once, and is made again if that worker dies.
+        self._job = self._submit(zlib.decompress, zlib.compress(pickle.dumps(job), 1))
+        self.out: dict[Any, list[Part]] = {}
+        self.finished: SimpleQueue[Any] = SimpleQueue()
+        self._most_parts, self._patience = 1, PATIENCE
+
+    def hand_out(self, threads: int) -> None:
+        def solve(*task: Any) -> Any:
+            """Travels as code, so that a worker without fcge can say so. An unreadable task would kill it."""
+            from cge.scenarios.sweep.tasks import solve_on_worker
+
+            return solve_on_worker(*task)
+
+        wanted = 3 * max(threads, 2)
+        # Tasks shrink towards the end, so that all finish together.
+        while len(self.out) < wanted and self._has_spare():
+            parts = self._tally.take(self._most_parts, 0.5 / wanted)
+            future = self._submit(solve, __version__, self._job, pickle.dumps(parts))
+            self.out[future] = parts
+            future.add_done_callback(self.finished.put)
+
+    def collect(self) -> None:
+        """Stores the next to finish, if one does within a second."""
+        try:
+            future = self.finished.get(timeout=1)
+        except Empty:
+            return
+        # A result dies with the worker that holds it, and there may be none left to make it again.
+        if (done := _result(future, self._patience if future.done() else 1)) is None:
+            if future.done():
+                self._patience *= 2  # The network may be slow.
+            future.add_done_callback(self.finished.put)
+            return
+        parts = self.out.pop(future)
+        for part, solved in zip(parts, done.parts, strict=True):
+            self._tally.keep(part, solved)
+        future.release()
+        fitting = TASK_SECONDS * len(parts) / max(done.seconds, 1e-3)
+        self._most_parts = max(1, min(int(fitting), MOST_PARTS))
+
+    def _has_spare(self) -> bool:
+        """Beside local workers, this process keeps as many of the last parts as each of them has."""
+        if not self._local_workers:
+            return self._tally.parts_left > 0
+        return sum(map(len, self.out.values())) < self._local_workers * (self._tally.parts_left - 1)
+
+    def _submit(self, *task: Any) -> Any:
+        with _asking(self._client):
+            return self._client.submit(*task, pure=False)
+
+
+def share_out(team: Team, solver: Solver, tally: Tally, say: Callable[[str], None]) -> Iterator[None]:
+    """Beside local workers, this process solves parts too whenever it has none to store."""
+    tasks = Tasks(team, solver.job, tally)
+    threads, idle, counted = _threads(team), 0, time.monotonic()
+    while tally.done < tally.total:
+        if time.monotonic() - counted > 0.9:
+            threads, counted = _threads(team), time.monotonic()
+            idle = 0 if threads else idle + 1
+            if idle == PATIENCE and not team.process:
+                say("The scheduler has no workers. Waiting for some to join.")
+        tasks.hand_out(threads)
+        yield
+        if team.process and tasks.finished.empty() and (parts := tally.take()):
+            tally.keep(parts[0], solver.solve(parts[0]))
+        else:
+            tasks.collect()
+
+
+def _threads(team: Team) -> int:
+    if team.process and team.process.poll() is not None:
+        raise InputError(f"The workers stopped. {_GO_ON}; --workers 1 needs none.")
+    with _asking(team.client):
+        return int(sum(team.client.nthreads().values()))
+
+
+@contextmanager
+def _asking(client: Any) -> Iterator[None]:
+    """A client that has lost its scheduler fails in many ways, by how far it has got with closing."""
+    try:
+        yield
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, OSError | RuntimeError | CancelledError):
+            raise
+        raise InputError(_LOST) from None
+
+
+def _result(future: Any, seconds: float) -> Done | None:
+    """None if it does not come in time."""
+    with _asking(future.client):
+        try:
+            done: Done = future.result(seconds)
+        except Exception as error:
+            if future.status != "error":
+                if isinstance(error, TimeoutError):
+                    return None
+                raise
+            failure = error
+        else:
+            return done
+    if isinstance(failure, InputError):
+        raise failure
+    if isinstance(failure, KilledWorker):
+        raise InputError(
+            f"Workers keep dying on the same draws, perhaps for lack of memory. {_GO_ON}, with fewer workers."
+        )
+    raise InputError(
+        f"The cluster could not solve some draws ({type(failure).__name__}: {failure}). Check that "
+        f"every worker has fcge {__version__}. {_GO_ON}."
+    )
+
+
+_one_at_a_time = threading.Lock()  # Pyomo is not safe in threads, and a worker may have several.
+
+
+def solve_on_worker(version: str, job: bytes, parts: bytes) -> Done:
+    if version != __version__:
+        raise InputError(
+            f"A worker has fcge {__version__}, and this is {version}. Install the same version on all."
+        )
+    with _one_at_a_time:
+        solver, started = _solver(job), time.perf_counter()
+        return Done([solver.solve(part) for part in pickle.loads(parts)], time.perf_counter() - started)
+
+
+@lru_cache(1)
+def _solver(job: bytes) -> Solver:
+    return Solver(pickle.loads(job))

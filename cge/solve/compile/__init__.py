@@ -1,0 +1,1 @@
+"""Turns Pyomo expressions into NumPy functions, with their exact Jacobian."""

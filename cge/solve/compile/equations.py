@@ -1,0 +1,237 @@
+"""A compiled model: scaled residuals, their Jacobian and the outputs, as functions of scaled unknowns z."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.core import Constraint
+
+from cge.common.arrays import Array
+from cge.solve.compile.graph import Node, Value
+from cge.solve.compile.jacobian import Jacobian
+from cge.solve.compile.kernels import PowerSum, column
+from cge.solve.compile.linear import Factors, Ordering
+from cge.solve.compile.nodes import Terms
+from cge.solve.compile.reader import NARROWEST, Reader
+from cge.solve.compile.residuals import (
+    difference,
+    largest_term,
+    log_ratio,
+    plain_ratio,
+    refuse_other_constraints,
+    sets_an_amount,
+    sides,
+)
+from cge.solve.compile.tape import Tape, run
+
+ROUNDING = 1e-3  # Up to a thousand times its guessed size, a variable needs no allowance for rounding.
+BARRIER_INPUTS = 2  # how many `with_barrier` adds
+
+
+class Statement(NamedTuple):
+    """What there is to compile."""
+
+    model: Any
+    solved: list[Any]
+    checked: list[Any]
+    outputs: list[Any]
+    barrier: Any
+
+
+def statement_of(model: Any, outputs: Iterable[Any], checked: Iterable[Any], barrier: Any) -> Statement:
+    refuse_other_constraints(model)
+    solved = list(model.component_data_objects(Constraint, active=True))
+    each = [one for item in checked for one in (item.values() if item.is_indexed() else [item])]
+    return Statement(model, solved, each, list(outputs), barrier)
+
+
+def with_barrier(inputs: Array, width: float) -> Array:
+    """The inputs of equations with corners. They end with no tilt, and the barrier's logarithm."""
+    return np.append(inputs, [0.0, width])
+
+
+class Equations:
+    """Arrays have a row for each item, and a column for each draw if they are 2-D."""
+
+    def __init__(self, statement: Statement, interior: "Equations | None" = None) -> None:
+        """With `interior`, these are the same equations with their corners."""
+        self._statement, self.has_corners = statement, interior is not None
+        model, self.solved, self.checked, outputs, barrier = statement
+        reader = Reader(model, barrier)
+        if interior:
+            reader.take_barrier(interior.unknowns, interior.base.tolist(), interior.inputs)
+        pairs = [sides(reader, constraint) for constraint in self.solved + self.checked]
+        wanted = [reader.terms_node(o.node) if isinstance(o, Terms) else reader.node(o) for o in outputs]
+        self._note_leaves(reader, interior)
+
+        nodes, sizes, automatic, in_logs = self._choose_residuals(reader, pairs)
+        count = len(self.solved)
+        terms = [item for item in wanted if isinstance(item, Node)]
+        plain = [item for item in wanted if isinstance(item, int)]
+        operands = set(chain.from_iterable(part for node in terms for part in (node.heads, *node.cells)))
+        self.tape = self._tape(reader, nodes[:count], [*nodes[count:], *plain, *operands])
+        self._rows, self._checked_rows = np.split(self.tape.slots[np.array(nodes, dtype=int)], [count])
+        self._place_outputs(wanted, plain, terms)
+        self.jacobian = Jacobian(self.tape, self._rows)
+        self._scale(sizes, automatic, in_logs)
+
+    @cached_property
+    def with_corners(self) -> "Equations":
+        """Compiled only when needed, so that corners cost an ordinary solve nothing."""
+        return Equations(self._statement, self)
+
+    def _note_leaves(self, reader: Reader, interior: "Equations | None") -> None:
+        self.inputs = reader.inputs
+        self.base_inputs: Array = (
+            with_barrier(interior.base_inputs, NARROWEST)
+            if interior
+            else np.array([item() for item in self.inputs], dtype=float)
+        )
+        self.unknowns = [unknown.variable for unknown in reader.unknowns]
+        self.base = np.array([unknown.start for unknown in reader.unknowns], dtype=float)
+        self.sizes = np.array([unknown.size for unknown in reader.unknowns], dtype=float)
+        self.logged = np.array([unknown.logged for unknown in reader.unknowns], dtype=bool)
+        self.guessed = np.array([unknown.guessed for unknown in reader.unknowns], dtype=bool)
+        self.start = self.scaled(self.base)
+
+    def _tape(self, reader: Reader, often: Sequence[int], once: Sequence[int]) -> Tape:
+        unknowns = [unknown.node for unknown in reader.unknowns]
+        return Tape(reader.graph, reader.input_nodes, unknowns, np.array(often), np.array(once))
+
+    def _choose_residuals(
+        self, reader: Reader, pairs: list[tuple[Value, Value]]
+    ) -> tuple[list[int], Array, Array, Array]:
+        """Each residual's node and size, whether that is only its largest term, and whether it is in logs."""
+        graph = reader.graph
+        constraints = self.solved + self.checked
+        factors = [reader.scaling_factor(constraint) for constraint in constraints]
+        forms = {i: plain_ratio(*pair) for i, pair in enumerate(pairs) if not factors[i]}
+        gaps = {i: difference(graph, *pair) for i, pair in enumerate(pairs) if forms.get(i) is None}
+        at_start = self._at_start(reader, {node for form in gaps.values() for pair in form for node in pair})
+        sizes, automatic = np.ones(len(pairs)), np.zeros(len(pairs), dtype=bool)
+        for i, gap in gaps.items():
+            may_vanish = self.has_corners and sets_an_amount(constraints[i])
+            if factor := factors[i]:
+                sizes[i] = 1 / factor
+            elif not may_vanish and (ratio := log_ratio(graph, gap, at_start)) is not None:
+                gaps[i] = ratio
+            else:
+                sizes[i], automatic[i] = largest_term(gap, at_start), True
+        nodes = [graph.node(forms.get(i) or gaps.get(i, {})) for i in range(len(pairs))]
+        return nodes, sizes, automatic, ~automatic & np.array([not factor for factor in factors], dtype=bool)
+
+    def _at_start(self, reader: Reader, nodes: set[int]) -> list[float]:
+        tape = self._tape(reader, list(nodes), [])
+        v = tape.prepare(self.base_inputs)
+        v[tape.unknowns] = self.start
+        run(tape.main, v)
+        return v[tape.slots].tolist()
+
+    def _place_outputs(self, wanted: list[Node | int], plain: list[int], terms: list[Node]) -> None:
+        counts = np.array([1 if isinstance(item, int) else len(item.weights) for item in wanted], dtype=int)
+        is_plain = np.repeat(np.array([isinstance(item, int) for item in wanted], dtype=bool), counts)
+        self.output_count = len(is_plain)
+        self._plain_places, self._term_places = np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
+        self._plain_slots = self.tape.slots[np.array(plain, dtype=int)]
+        self._terms = PowerSum(terms, self.tape.slots) if terms else None
+
+    def _scale(self, sizes: Array, automatic: Array, in_logs: Array) -> None:
+        """Terms can cancel inside a bracket, so an equation's size also counts how far unknowns move it."""
+        count, rows, columns = len(self.solved), self.jacobian.rows, self.jacobian.columns
+        self._factors = np.ones(count)
+        v = self.tape.prepare(self.base_inputs)
+        residual = self.residual(v, self.start)
+        entries = self.entries(v)
+        slopes = np.nan_to_num(np.abs(entries), posinf=0.0)
+        reach, steepest = np.zeros(len(sizes)), np.zeros(len(sizes))
+        np.maximum.at(reach, rows, slopes * np.where(self.guessed, np.abs(self.start), 1.0)[columns])
+        np.maximum.at(steepest, rows, slopes)
+        if automatic[count:].any():
+            reach[count:] = self._checked_reach(v)
+        sizes = np.where(automatic, np.fmax(sizes, reach), sizes)
+        sizes = np.where(sizes > 0, sizes, np.where(steepest > 0, steepest, 1.0))
+        self._factors, self._checked_factors = np.split(1 / np.where(sizes < np.inf, sizes, 1.0), [count])
+        self.base_residual, self.base_entries = residual * self._factors, entries * self._factors[rows]
+        self._loose = self.guessed[columns] & ~in_logs[rows]
+        rounding = self.jacobian.matrix(ROUNDING * slopes * self._factors[rows] * self._loose).copy()
+        rounding.eliminate_zeros()
+        self._rounding = rounding if rounding.nnz else None
+
+    def _checked_reach(self, v: Array) -> Array:
+        """Checked equations have no Jacobian, so move all the unknowns at once, by uneven amounts."""
+        run(self.tape.finish, v)
+        moves = np.sin(np.arange(len(self.start)) ** 2 + 1.0) * np.where(self.guessed, self.start, 1.0)
+        dv = self.tape.changes(v, np.zeros((len(self.inputs), 1)), moves[:, None])
+        return np.abs(dv[self._checked_rows, 0])
+
+    def scaled(self, x: Array) -> Array:
+        ratio = x / column(self.sizes, x)
+        return np.log(ratio, out=ratio, where=column(self.logged, x))
+
+    def natural(self, z: Array) -> Array:
+        return np.where(column(self.logged, z), np.exp(z), z) * column(self.sizes, z)
+
+    def residual(self, v: Array, z: Array) -> Array:
+        """The scaled residuals. It leaves `v`, which comes from `tape.prepare`, at the point z."""
+        v[self.tape.unknowns] = z
+        run(self.tape.main, v)
+        return v.take(self._rows, 0) * column(self._factors, v)
+
+    def errors(self, residual: Array, z: Array) -> Array:
+        """Sizes of the residuals. A variable far beyond its guessed size is allowed its rounding."""
+        if self._rounding is None:
+            return np.abs(residual)
+        return np.abs(residual) / np.maximum(self._rounding @ np.abs(z), 1.0)
+
+    def final_errors(self, v: Array, z: Array) -> Array:
+        """As `errors`, whose allowance uses the slopes at the start. Here it must hold at this point too."""
+        residual = self.residual(v, z)
+        errors = self.errors(residual, z)
+        if not (errors < np.abs(residual)).any():
+            return errors
+        rows, columns = self.jacobian.rows[self._loose], self.jacobian.columns[self._loose]
+        rounding = np.zeros_like(errors)
+        np.add.at(
+            rounding, rows, np.nan_to_num(np.abs(self.entries(v)[self._loose] * z[columns]), posinf=0.0)
+        )
+        return np.maximum(errors, np.abs(residual) / np.maximum(ROUNDING * rounding, 1.0))
+
+    def entries(self, v: Array) -> Array:
+        """The Jacobian's entries at the point of the last `residual`."""
+        return self.jacobian.entries(v, self._factors)
+
+    def factorise(self, entries: Array) -> Factors | None:
+        """The Jacobian's factors, or None if it is singular."""
+        return self._ordering.factorise(entries) if len(entries) else None
+
+    @cached_property
+    def _ordering(self) -> Ordering:
+        return Ordering(self.jacobian.matrix(self.base_entries))
+
+    @cached_property
+    def base_factors(self) -> Factors | None:
+        return self.factorise(self.base_entries)
+
+    def finish(self, v: Array) -> tuple[Array, Array]:
+        """The outputs, and the sizes of the checked residuals, at the point of the last `residual`."""
+        run(self.tape.finish, v)
+        outputs = np.empty((self.output_count, *v.shape[1:]))
+        outputs[self._plain_places] = v.take(self._plain_slots, 0)
+        if self._terms:
+            outputs[self._term_places] = self._terms.unweighted(v) * column(self._terms.weights, v)
+        return outputs, np.abs(v.take(self._checked_rows, 0)) * column(self._checked_factors, v)
+
+    def residual_changes(self, v: Array, inputs: Array) -> Array:
+        """How the residuals move for each column of changes in the inputs. `finish` must have run."""
+        dv = self.tape.changes(v, inputs, np.zeros((len(self.unknowns), inputs.shape[1])))
+        return dv[self._rows] * self._factors[:, None]
+
+    def output_changes(self, v: Array, inputs: Array, z: Array) -> Array:
+        dv = self.tape.changes(v, inputs, z)
+        changes = np.empty((self.output_count, inputs.shape[1]))
+        changes[self._plain_places] = dv[self._plain_slots]
+        if self._terms:
+            changes[self._term_places] = self._terms.term_changes(v, dv)
+        return changes

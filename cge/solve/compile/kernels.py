@@ -1,0 +1,272 @@
+"""Each kernel computes many nodes of one kind in a few numpy calls.
+
+`v` holds a value for each slot, with a second axis if there are several draws. Sums run in a fixed order,
+so a draw's numbers do not depend on its neighbours.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from cge.common.arrays import Array
+from cge.solve.compile.graph import ONE, Node
+from cge.solve.compile.nodes import NEARLY_ZERO
+
+FEW = 500
+FADED = -0.95  # Nearer to -1, log1p would lose more than a digit.
+Slopes = Sequence[Callable[[], Array]]  # One for each operand, computed only if it is wanted.
+
+
+def _flat(*operands: Array) -> Array:
+    return np.zeros_like(operands[0])
+
+
+# The function, then its slope in each operand, given the operands and the result y.
+ELEMENTWISE: dict[str, tuple[Callable[..., Any], ...]] = {
+    "exp": (np.exp, lambda x, y: y),
+    "log": (np.log, lambda x, y: 1 / x),
+    "log10": (np.log10, lambda x, y: 1 / (x * np.log(10))),
+    "reciprocal": (np.reciprocal, lambda x, y: -y * y),
+    "sqrt": (np.sqrt, lambda x, y: 0.5 / y),
+    "abs": (np.abs, lambda x, y: np.where(x < 0, -1.0, 1.0)),
+    "ceil": (np.ceil, _flat),
+    "floor": (np.floor, _flat),
+    "sin": (np.sin, lambda x, y: np.cos(x)),
+    "cos": (np.cos, lambda x, y: -np.sin(x)),
+    "tan": (np.tan, lambda x, y: 1 + y * y),
+    "asin": (np.arcsin, lambda x, y: 1 / np.sqrt(1 - x * x)),
+    "acos": (np.arccos, lambda x, y: -1 / np.sqrt(1 - x * x)),
+    "atan": (np.arctan, lambda x, y: 1 / (1 + x * x)),
+    "sinh": (np.sinh, lambda x, y: np.cosh(x)),
+    "cosh": (np.cosh, lambda x, y: np.sinh(x)),
+    "tanh": (np.tanh, lambda x, y: 1 - y * y),
+    "asinh": (np.arcsinh, lambda x, y: 1 / np.sqrt(x * x + 1)),
+    "acosh": (np.arccosh, lambda x, y: 1 / np.sqrt(x * x - 1)),
+    "atanh": (np.arctanh, lambda x, y: 1 / (1 - x * x)),
+    "power": (
+        np.power,
+        lambda x, e, y: np.where(e == 0, 0.0, e * x ** (e - 1)),
+        lambda x, e, y: np.where(y == 0, 0.0, y * np.log(x)),
+    ),
+    "max": (np.maximum, lambda a, b, y: 1.0 * (a >= b), lambda a, b, y: 1.0 * (a < b)),
+    "min": (np.minimum, lambda a, b, y: 1.0 * (a <= b), lambda a, b, y: 1.0 * (a > b)),
+    "less": (np.less, _flat, _flat),
+    "at_most": (np.less_equal, _flat, _flat),
+    "equal": (np.equal, _flat, _flat),
+    "if": (np.where, _flat, lambda c, a, b, y: 1.0 * (c != 0), lambda c, a, b, y: 1.0 * (c == 0)),
+}
+
+
+def column(values: Array, like: Array) -> Array:
+    """Values that are the same in every draw, shaped to combine with `like`."""
+    return values if like.ndim == 1 else values[:, None]
+
+
+def _joined(parts: list[Any]) -> Array:
+    if isinstance(parts[0], np.ndarray):
+        return np.concatenate(parts)
+    return np.fromiter(chain.from_iterable(parts), float)
+
+
+class Weights:
+    """A sparse matrix, for products only. On a few numbers, SciPy's checks take longer than its sums."""
+
+    def __init__(self, weights: Array, rows: Array, columns: Array, height: int) -> None:
+        self._weights, self._rows, self._columns, self._height = weights, rows, columns, height
+        ends, self._width = np.searchsorted(rows, np.arange(height + 1)), columns.max(initial=-1) + 1
+        self._matrix = csr_array((weights, columns, ends), shape=(height, self._width))
+
+    def times(self, x: Array) -> Array:
+        if x.ndim == 1 and 0 < len(self._rows) < FEW:
+            return np.bincount(self._rows, self._weights * x[self._columns], self._height)
+        return self._matrix @ x[: self._width]
+
+
+class Kernel:
+    """`operands[i][j]` is a slot that node `owners[i][j]` reads: the heads first, and then the cells."""
+
+    def __init__(self, nodes: Sequence[Node], slots: Array) -> None:
+        self.kind = nodes[0].kind
+        self.size = len(nodes)
+        self.operands = list(slots[np.array([node.heads for node in nodes], dtype=int).T.copy()])
+        self.owners = [np.arange(self.size)] * len(self.operands)
+        if nodes[0].cells:
+            self._add_cells(nodes, slots)
+
+    def _add_cells(self, nodes: Sequence[Node], slots: Array) -> None:
+        self.counts = np.array([len(node.weights) for node in nodes])
+        ends = np.concatenate([[0], self.counts.cumsum()])
+        self.owner = np.repeat(np.arange(self.size), self.counts)
+        self.weights = _joined([node.weights for node in nodes])
+        self.weigh = csr_array((self.weights, np.arange(ends[-1]), ends), shape=(self.size, ends[-1]))
+        for lists in zip(*(node.cells for node in nodes), strict=True):
+            self.operands.append(slots[np.fromiter(chain.from_iterable(lists), int, ends[-1])])
+            self.owners.append(self.owner)
+
+    def _matrix(self, columns: Array, cells: Array | slice = slice(None)) -> Weights:
+        """Adds up by node some cells' weights, each times an item of a vector."""
+        return Weights(self.weights[cells], self.owner[cells], columns, self.size)
+
+    def spread(self, values: Array) -> Array:
+        """A value for each node, repeated for each of its cells."""
+        return values.repeat(self.counts, 0)
+
+    def value(self, v: Array) -> Array:
+        raise NotImplementedError
+
+    def slopes(self, v: Array, result: Array) -> Slopes:
+        raise NotImplementedError
+
+
+class Elementwise(Kernel):
+    def value(self, v: Array) -> Array:
+        return ELEMENTWISE[self.kind][0](*[v.take(slots, 0) for slots in self.operands])
+
+    def slopes(self, v: Array, result: Array) -> Slopes:
+        def slope(rule: Callable[..., Array]) -> Callable[[], Array]:
+            return lambda: rule(*[v.take(slots, 0) for slots in self.operands], result)
+
+        return [slope(rule) for rule in ELEMENTWISE[self.kind][1:]]
+
+
+class Sum(Kernel):
+    """sum_j w_j a_j b_j. Where a is the slot of 1, the term needs no multiplying."""
+
+    @cached_property
+    def _parts(self) -> tuple[Weights, Weights, Array, Array]:
+        a, b = self.operands
+        plain = a == ONE
+        direct = self._matrix(b[plain], plain)
+        return direct, self._matrix(np.arange((~plain).sum()), ~plain), a[~plain], b[~plain]
+
+    def value(self, v: Array) -> Array:
+        direct, weigh, a, b = self._parts
+        sums = direct.times(v)
+        if len(a):
+            products = v.take(a, 0)
+            products *= v.take(b, 0)
+            sums += weigh.times(products)
+        return sums
+
+    def slopes(self, v: Array, result: Array) -> Slopes:
+        a, b = self.operands
+        w = column(self.weights, v)
+        return lambda: w * v.take(b, 0), lambda: w * v.take(a, 0)
+
+
+class LogMean(Kernel):
+    """The log of a power mean, from the logs u of its values: log(sum_i w_i exp(k u_i)) / k."""
+
+    _sharing: tuple[bytes, Weights, Array, Array] | None = None
+
+    def _shared(self, k: Array) -> tuple[Weights, Array, Array]:
+        """Neighbours with one exponent need each value's power only once. It changes no digit of the result.
+
+        Returns the weights on the distinct powers, and a node and the value's slot for each of those.
+        """
+        differs = k[1:] != k[:-1]
+        differs = differs if k.ndim == 1 else differs.any(1)
+        if (known := self._sharing) is None or known[0] != differs.tobytes():
+            firsts = np.maximum.accumulate(np.arange(self.size) * np.concatenate([[False], differs]))
+            width = self.operands[1].max() + 1
+            pairs, columns = np.unique(firsts[self.owner] * width + self.operands[1], return_inverse=True)
+            known = self._sharing = differs.tobytes(), self._matrix(columns), *np.divmod(pairs, width)
+        return known[1:]
+
+    def value(self, v: Array) -> Array:
+        k = v.take(self.operands[0], 0) + NEARLY_ZERO
+        weigh, nodes, logs = self._shared(k)
+        powers = v.take(logs, 0)
+        powers *= k.take(nodes, 0)
+        excess = weigh.times(np.expm1(powers, out=powers))
+        result = np.log1p(excess)
+        if not (excess.min() > FADED and excess.max() < np.inf):
+            result = np.where((excess > FADED) & (excess < np.inf), result, self._from_peak(v, k))
+        return result / k
+
+    def _from_peak(self, v: Array, k: Array) -> Array:
+        """The log of the sum, where that would overflow, or is too small to find from its excess over 1."""
+        powers = v.take(self.operands[1], 0) * self.spread(k)
+        peak = np.maximum.reduceat(powers, self.weigh.indptr[:-1])
+        return peak + np.log(self.weigh @ np.exp(powers - self.spread(peak)))
+
+    def slopes(self, v: Array, result: Array) -> Slopes:
+        exponents, logs = self.operands
+        gap = v.take(logs, 0) - self.spread(result)
+        z = gap * self.spread(v.take(exponents, 0))
+
+        def in_exponent() -> Array:
+            series = 1 / 2 + z * (1 / 3 + z * (1 / 8 + z * (1 / 30 + z / 144)))
+            bend = np.where(np.abs(z) < 5e-3, series, (z * np.exp(z) - np.expm1(z)) / (z * z))
+            return self.weigh @ (gap * gap * bend)
+
+        return in_exponent, lambda: column(self.weights, v) * np.exp(z)
+
+
+class PowerSum(Kernel):
+    """sum_j w_j level_j exp(e_j (top_j - bottom)), from the logs of the tops and the bottom."""
+
+    def _gaps(self, v: Array) -> Array:
+        gaps = v.take(self.operands[2], 0)
+        gaps -= self.spread(v.take(self.operands[0], 0))
+        return gaps
+
+    def _powers(self, v: Array) -> Array:
+        powers = self._gaps(v)
+        powers *= v.take(self.operands[3], 0)
+        return np.exp(powers, out=powers)
+
+    def unweighted(self, v: Array) -> Array:
+        terms = self._powers(v)
+        terms *= v.take(self.operands[1], 0)
+        return terms
+
+    @cached_property
+    def _buyers(self) -> tuple[Weights, Array, Array, Array]:
+        """The weights on distinct pairs of level and top, and the slots of levels, tops and exponents."""
+        _, levels, tops, exponents = self.operands
+        width = tops.max(initial=0) + 1
+        pairs, columns = np.unique(levels * width + tops, return_inverse=True)
+        return self._matrix(columns), *np.divmod(pairs, width), np.flatnonzero(np.bincount(exponents))
+
+    def value(self, v: Array) -> Array:
+        """In a draw with one exponent throughout, each top and each bottom needs only one power."""
+        weigh, levels, tops, exponents = self._buyers
+        e = v.take(exponents, 0)
+        alike = (e == e[:1]).all(0)
+        if not (len(e) and alike.any()):
+            return self.weigh @ self.unweighted(v)
+        up, down = e[0] * v.take(tops, 0), -e[0] * v.take(self.operands[0], 0)
+        alike &= np.maximum(np.abs(up).max(0), np.abs(down).max(0)) < 300  # Far from overflow.
+        sums = weigh.times(v.take(levels, 0) * np.exp(up)) * np.exp(down)
+        return sums if alike.all() else np.where(alike, sums, self.weigh @ self.unweighted(v))
+
+    def slopes(self, v: Array, result: Array) -> Slopes:
+        w, powers = column(self.weights, v), self._powers(v)
+        terms = powers * v.take(self.operands[1], 0)
+        steep = terms * v.take(self.operands[3], 0)
+        return (
+            lambda: -(self.weigh @ steep),
+            lambda: w * powers,
+            lambda: w * steep,
+            lambda: w * terms * self._gaps(v),
+        )
+
+    def term_changes(self, v: Array, dv: Array) -> Array:
+        """How each term moves at the point v, along each column of dv."""
+        bottom, *cells = self.operands
+        in_level, in_top, in_exponent = (slope()[:, None] for slope in self.slopes(v, v)[1:])
+        level, top, exponent = (dv[slots] for slots in cells)
+        return in_level * level + in_top * (top - self.spread(dv[bottom])) + in_exponent * exponent
+
+
+WITH_CELLS = {"sum": Sum, "log_mean": LogMean, "power_sum": PowerSum}
+
+
+def kernel(nodes: Sequence[Node], slots: Array) -> Kernel:
+    """The kernel for nodes of one kind. `slots` says where each node of the graph is stored."""
+    return WITH_CELLS.get(nodes[0].kind, Elementwise)(nodes, slots)

@@ -1,0 +1,113 @@
+"""Factorises Jacobians, and solves with the factors for one draw or for many."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import bmat, csc_array, csr_array, identity, tril, triu
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching, structural_rank
+from scipy.sparse.linalg import splu
+
+from cge.common.arrays import Array
+
+_ON_DIAGONAL = {"diag_pivot_thresh": 0.01, "options": {"SymmetricMode": True}}
+SMALL = 50_000  # With more entries in the factors, a draw's arithmetic outweighs the cost of a call.
+
+
+class Factors:
+    """L and U of a matrix whose rows and columns were first put in the given orders."""
+
+    def __init__(self, lu: Any, rows: Array, columns: Array) -> None:
+        self._lu, self._rows, self._columns = lu, rows, columns
+        self._row_places, self._column_places = rows.argsort(), columns.argsort()
+
+    def solve(self, b: Array) -> Array:
+        return self._lu.solve(b.take(self._rows, 0)).take(self._column_places, 0)
+
+    def solve_transposed(self, b: Array) -> Array:
+        return self._lu.solve(b.take(self._columns, 0), "T").take(self._row_places, 0)
+
+    def solve_each(self, b: Array) -> Array:
+        """A row of answers for each column of b. Unlike BLAS, it rounds alike however many there are."""
+        if self._lu.nnz > SMALL:
+            return np.array([self.solve(column) for column in b.T])
+        x = b.take(self._rows[self._lu.perm_r.argsort()], 0)
+        for rows, matrix in self._substitutions:
+            x[rows] = matrix @ x
+        return x.take(self._lu.perm_c[self._column_places], 0).T.copy()
+
+    @cached_property
+    def _substitutions(self) -> list[tuple[Array, csr_array]]:
+        """Forward and then backward substitution, with all the rows that are ready in each step."""
+        steps = []
+        for factor, off_diagonal in ((self._lu.L, tril(self._lu.L, -1)), (self._lu.U, triu(self._lu.U, 1))):
+            others = csr_array(off_diagonal)
+            others.eliminate_zeros()
+            matrix = csr_array((identity(others.shape[0]) - others).multiply(1 / factor.diagonal()[:, None]))
+            needs, waiting = others.astype(bool), np.ones(others.shape[0], dtype=bool)
+            while len(ready := np.flatnonzero(waiting & ~(needs @ waiting))):
+                steps.append((ready, matrix[ready]))
+                waiting[ready] = False
+        return steps
+
+
+class Ordering:
+    """An order of rows and columns that keeps the factors sparse, for all matrices with one pattern.
+
+    SuperLU's own fills in ten times as much, because every market's equation touches every price.
+    """
+
+    def __init__(self, matrix: csc_array) -> None:
+        partners = _large_diagonal(matrix)
+        self._rows = _least_fill(matrix[:, partners])
+        self._columns = partners[self._rows]
+        places = csc_array((np.arange(1, matrix.nnz + 1), matrix.indices, matrix.indptr), shape=matrix.shape)
+        self._places = csc_array(places[:, self._columns].tocsr()[self._rows])
+
+    def factorise(self, entries: Array) -> Factors | None:
+        """None if the matrix is singular."""
+        if not np.isfinite(entries).all():
+            return None
+        matrix = self._places.astype(float)
+        matrix.data = entries[self._places.data - 1]
+        matrix.eliminate_zeros()
+        if not matrix.diagonal().all() and structural_rank(matrix) < matrix.shape[0]:
+            return None  # SuperLU would crash on it.
+        try:
+            return Factors(splu(matrix, "NATURAL", **_ON_DIAGONAL), self._rows, self._columns)
+        except RuntimeError:
+            return None
+
+
+def _large_diagonal(matrix: csc_array) -> Array:
+    """The column to pair with each row, so that the product of the paired entries is greatest."""
+    costs = matrix.copy()
+    sizes = np.clip(np.nan_to_num(np.abs(matrix.data)), 1e-30, 1e30)
+    costs.data = np.round(1000 - 8 * np.log(sizes))  # Whole numbers, or rounding can make the search cycle.
+    try:
+        return min_weight_full_bipartite_matching(costs)[1]
+    except ValueError:
+        return np.arange(matrix.shape[0])
+
+
+def _least_fill(matrix: csc_array) -> Array:
+    """Minimum degree, with the crowded rows and columns left to the end, as they would slow it greatly."""
+    size = matrix.shape[0]
+    degree = np.diff(matrix.indptr) + np.bincount(matrix.indices, minlength=size)
+    crowded = degree > max(30, np.sqrt(size))
+    sparse, last = np.flatnonzero(~crowded), np.flatnonzero(crowded)
+    if len(sparse):
+        pattern = matrix[:, sparse][sparse]
+        pattern.data[:] = 1.0
+        regular = csc_array(pattern + 2 * size * identity(len(sparse)))
+        sparse = sparse[splu(regular, "MMD_AT_PLUS_A", **_ON_DIAGONAL).perm_c.argsort()]
+    return np.concatenate([sparse, last[degree[last].argsort(kind="stable")]])
+
+
+def cautious_step(matrix: csc_array, residual: Array) -> Array | None:
+    """Levenberg and Marquardt's step, which exists where Newton's does not."""
+    size = len(residual)
+    damping = min(1e-3, float(np.linalg.norm(residual))) * identity(size)
+    larger = csc_array(bmat([[damping, matrix], [matrix.T, -damping]]))
+    factors = Ordering(larger).factorise(larger.data)
+    return factors.solve(np.concatenate([-residual, np.zeros(size)]))[size:] if factors else None

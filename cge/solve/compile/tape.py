@@ -1,0 +1,116 @@
+"""Orders a graph into a few stages, each one kernel, and runs them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from cge.common.arrays import Array
+from cge.solve.compile.graph import ONE, Graph
+from cge.solve.compile.kernels import ELEMENTWISE, WITH_CELLS, Kernel, kernel
+
+_CODES = {kind: code for code, kind in enumerate([*ELEMENTWISE, *WITH_CELLS])}
+
+
+class Stage(NamedTuple):
+    kernel: Kernel
+    slots: slice
+
+
+class Tape:
+    """Slots hold 1, the inputs, the unknowns, and then each stage's results.
+
+    Stages come in three runs: `setup` needs only the inputs, `main` gives the nodes wanted at each iteration,
+    and `finish` gives those wanted only at the end.
+    """
+
+    def __init__(
+        self, graph: Graph, inputs: Sequence[int], unknowns: Sequence[int], often: Array, once: Array
+    ) -> None:
+        self._nodes = graph.nodes
+        self._reads = _operand_matrix(graph)
+        self._read_by = self._reads.T
+        leaves = [ONE, *inputs, *unknowns]
+        self.inputs = slice(1, 1 + len(inputs))
+        self.unknowns = slice(self.inputs.stop, len(leaves))
+        self.size = len(leaves)
+        self.slots = np.zeros(len(graph.nodes), dtype=int)
+        self.slots[leaves] = np.arange(self.size)
+
+        varies = _closure(self._reads, self._mask(unknowns))
+        main = _closure(self._read_by, self._mask(often)) & ~self._mask(leaves)
+        needed = _closure(self._read_by, main | self._mask(once)) & ~self._mask(leaves)
+        self._kinds = np.array([_CODES.get(node.kind, -1) for node in graph.nodes])
+        self.setup = self._schedule(needed & ~varies)
+        first_varying = self.size
+        self.main = self._schedule(main & varies)
+        self.finish = self._schedule(needed & varies & ~main)
+        self.varies = np.arange(self.size) >= first_varying
+        self.varies[self.unknowns] = True
+        del self._nodes, self._reads, self._read_by
+
+    def _mask(self, nodes: Sequence[int] | Array) -> Array:
+        mask = np.zeros(len(self._nodes), dtype=bool)
+        mask[np.asarray(nodes, dtype=int)] = True
+        return mask
+
+    def _schedule(self, waiting: Array) -> list[Stage]:
+        """Runs the ready node with most steps above it, along with all ready nodes of its kind."""
+        height, layer = np.zeros(len(waiting), dtype=int), waiting
+        while layer.any():
+            height += layer
+            layer = waiting & (self._read_by @ layer)
+        stages = []
+        while waiting.any():
+            ready = waiting & ~(self._reads @ waiting)
+            chosen = ready & (self._kinds == self._kinds[(height * ready).argmax()])
+            members = np.flatnonzero(chosen)
+            place = slice(self.size, self.size + len(members))
+            stages.append(Stage(kernel([self._nodes[i] for i in members.tolist()], self.slots), place))
+            self.slots[members] = np.arange(place.start, place.stop)
+            self.size = place.stop
+            waiting = waiting & ~chosen
+        return stages
+
+    def prepare(self, inputs: Array) -> Array:
+        """Slots with all that depends only on the inputs, which may have a column for each draw."""
+        v = np.empty((self.size, *inputs.shape[1:]))
+        v[ONE] = 1.0
+        v[self.inputs] = inputs
+        run(self.setup, v)
+        return v
+
+    def changes(self, v: Array, inputs: Array, unknowns: Array) -> Array:
+        """How every slot moves at the point v, for each column of changes in the inputs and unknowns."""
+        dv = np.zeros((self.size, inputs.shape[1]))
+        dv[self.inputs], dv[self.unknowns] = inputs, unknowns
+        for step, place in self.setup + self.main + self.finish:
+            for slope, slots, owners in zip(
+                step.slopes(v, v[place]), step.operands, step.owners, strict=True
+            ):
+                if (moves := dv[slots]).any():
+                    np.add.at(dv[place], owners, chain_rule(slope()[:, None], moves))
+        return dv
+
+
+def run(stages: list[Stage], v: Array) -> None:
+    for step, place in stages:
+        v[place] = step.value(v)
+
+
+def chain_rule(outer: Array, inner: Array) -> Array:
+    """A product in which zero wins, so that a branch not taken may be undefined."""
+    return np.where((outer == 0) | (inner == 0), 0.0, outer * inner)
+
+
+def _operand_matrix(graph: Graph) -> csr_array:
+    """Row i marks the nodes that node i reads."""
+    operands, ends = np.array(graph.operands), np.array(graph.ends)
+    return csr_array((np.ones(len(operands), dtype=bool), operands, ends), shape=(len(graph.nodes),) * 2)
+
+
+def _closure(step: csr_array, reached: Array) -> Array:
+    while (more := (step @ reached) & ~reached).any():
+        reached = reached | more
+    return reached

@@ -1,0 +1,1 @@
+"""The methods that find a solution, and the checks that it must pass."""

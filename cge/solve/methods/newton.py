@@ -1,0 +1,100 @@
+"""Broyden's and Newton's methods. Each returns its best point, and the caller judges it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cge.common.arrays import Array
+from cge.solve.compile.equations import Equations
+from cge.solve.compile.linear import Factors, cautious_step
+
+AIM = 1e-12  # Iterations stop here,
+TOLERANCE = 1e-8  # and nothing above this is a solution.
+CLOSE = 1e-11  # Broyden's answer stands if it gets this far, and else Newton tries.
+LONGEST_STEP = 3.0  # In logs.
+MOST_STEPS = 40
+
+
+class Attempt(NamedTuple):
+    z: Array
+    error: float
+    iterations: int
+
+
+def largest_error(equations: Equations, residual: Array, z: Array) -> float:
+    error = float(equations.errors(residual, z).max(initial=0.0))
+    return error if error == error else np.inf
+
+
+def stalled(error: Any, least: Any, steps_since: Any) -> Any:
+    return (error > 30 * least) | (steps_since > 3)
+
+
+def broyden(equations: Equations, v: Array, z: Array, factors: Factors, most: int = MOST_STEPS) -> Attempt:
+    """Full steps from one factorisation H, corrected to (I + left' right) H. It gives up if it stalls."""
+    residual = equations.residual(v, z)
+    best = Attempt(z, largest_error(equations, residual, z), 0)
+    if not AIM < best.error < np.inf:
+        return best
+    left, right = np.empty((2, most, len(z)))
+    step = -factors.solve(residual)
+    for k in range(most):
+        z = z + step
+        residual = equations.residual(v, z)
+        error = largest_error(equations, residual, z)
+        if error < best.error:
+            best = Attempt(z, error, k + 1)
+        if error <= AIM or stalled(error, best.error, k + 1 - best.iterations):
+            break
+        guess = factors.solve(residual)
+        guess += (right[:k] @ guess) @ left[:k]
+        right[k] = step + (left[:k] @ step) @ right[:k]
+        length = step @ step
+        left[k] = guess / -(length + step @ guess)
+        step = left[k] * length
+    return best
+
+
+def newton(equations: Equations, v: Array, z: Array, patient: bool = True) -> Attempt:
+    """Damped steps. Near the root, the last factorisation serves for Broyden's method.
+
+    Continuation is not `patient`, since a shorter stride costs less than a struggle.
+    """
+    most, most_short = (MOST_STEPS, 5) if patient else (10, 1)
+    residual = equations.residual(v, z)
+    error = largest_error(equations, residual, z)
+    iterations = short_steps = 0
+    while AIM < error < np.inf and iterations < most and short_steps < most_short:
+        iterations += 1
+        entries = equations.entries(v)
+        factors = equations.factorise(entries)
+        found = _search(equations, v, z, residual, -factors.solve(residual)) if factors else None
+        if found is None and error > TOLERANCE and (patient or not factors):
+            step = cautious_step(equations.jacobian.matrix(entries), residual)
+            found = None if step is None else _search(equations, v, z, residual, step)
+        if found is None:
+            break
+        z, residual, share = found
+        short_steps += share < 0.02
+        error = largest_error(equations, residual, z)
+        if factors and share == 1 and AIM < error < 1e-2:
+            z, error, more = broyden(equations, v, z, factors, most=15)
+            if error <= AIM:
+                return Attempt(z, error, iterations + more)
+            residual = equations.residual(v, z)
+    return Attempt(z, error, iterations)
+
+
+def _search(
+    equations: Equations, v: Array, z: Array, residual: Array, step: Array
+) -> tuple[Array, Array, float] | None:
+    """Shortens a step until the residual falls. Returns the point, its residual and the share taken."""
+    before = residual @ residual
+    share = min(1.0, LONGEST_STEP / np.abs(step).max(where=equations.logged, initial=LONGEST_STEP))
+    for _ in range(12):
+        trial = z + share * step
+        after = equations.residual(v, trial)
+        if after @ after < (1 - 1e-4 * share) * before:
+            return trial, after, share
+        share /= 2
+    return None

@@ -1,0 +1,254 @@
+"""A square Pyomo model, compiled once and solved for any inputs."""
+
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csc_array
+
+from cge.common.arrays import Array
+from cge.common.errors import InputError
+from cge.common.messages import suggest
+from cge.solve.compile.equations import BARRIER_INPUTS, Equations, statement_of, with_barrier
+from cge.solve.compile.linear import Factors
+from cge.solve.methods import rank
+from cge.solve.methods.barrier import Loose
+from cge.solve.methods.batch import batch_size, broyden_many
+from cge.solve.methods.newton import CLOSE
+from cge.solve.methods.rank import Singular
+from cge.solve.methods.search import Search
+from cge.solve.methods.solution import Accept, Judge, Solution, Unsolved
+
+__all__ = ["SOLVERS", "Singular", "Solution", "System", "Unsolved", "no_collection"]
+
+SOLVERS = ("auto", "ipopt", "cyipopt", "casadi")
+
+
+def _quiet() -> np.errstate:
+    """Trial points overflow and leave domains all the time. The checks on the answer deal with that."""
+    return np.errstate(all="ignore")
+
+
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """Building a model makes many small objects and no garbage, so Python's search for it is wasted."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+class System:
+    """The unknowns are the free variables of the active equations, and their present values are the base.
+
+    The inputs are the mutable parameters and fixed variables. `checked` are deactivated equations that must
+    hold at a solution, and `outputs` are expressions to evaluate there. Terms `barrier / x` count as 0,
+    unless there is a test for `corners` and no solution is found without them.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        *,
+        outputs: Iterable[Any] = (),
+        checked: Iterable[Any] = (),
+        check_rank: bool = True,
+        barrier: Any = None,
+        corners: Loose | None = None,
+    ) -> None:
+        with _quiet(), no_collection():
+            self._equations = equations = Equations(statement_of(model, outputs, checked, barrier))
+        self._barrier, self._corners = barrier, corners
+        self.unknowns: list[Any] = equations.unknowns
+        self.inputs: list[Any] = equations.inputs
+        self.base, self.base_inputs = equations.base, equations.base_inputs
+        self._input_indexes = {id(item): i for i, item in enumerate(self.inputs)}
+        self._judge = Judge(equations)
+        self._last_start: tuple[Solution, Factors | None] | None = None
+        if len(equations.solved) != len(self.unknowns):
+            rank.check_structure(equations)
+        if check_rank:
+            self.check_rank()
+
+    def input_index(self, item: Any) -> int | None:
+        """Where a parameter or fixed variable is among the inputs, or None if nothing uses it."""
+        return self._input_indexes.get(id(item))
+
+    def check_rank(self, solution: Solution | None = None) -> None:
+        """Raises `Singular` unless the equations determine the unknowns at a solution, or at the base."""
+        equations = self._equations
+        with _quiet():
+            if solution is None:
+                self._check_defined()
+                rank.check_rank(equations, equations.base_entries, equations.base_factors)
+            else:
+                equations, v = self._at(solution)
+                entries = equations.entries(v)
+                rank.check_rank(equations, entries, equations.factorise(entries))
+
+    def _check_defined(self) -> None:
+        if not (defined := np.isfinite(self._equations.base_residual)).all():
+            raise rank.undefined(self._equations, np.flatnonzero(~defined))
+
+    def solve(
+        self,
+        inputs: ArrayLike,
+        *,
+        solver: str = "auto",
+        start: Solution | None = None,
+        accept: Accept | None = None,
+    ) -> Solution:
+        """A solution that passes every check, or else `Unsolved` is raised.
+
+        `accept` takes outputs with a row for each root, and gives None or a reason to reject for each.
+        """
+        _check_solver(solver)
+        with _quiet():
+            factors = self._equations.base_factors if solver == "auto" else None
+            return self._search(self._as_inputs(inputs, 1), solver, start, accept, factors)
+
+    def solve_many(
+        self,
+        inputs: ArrayLike,
+        *,
+        solver: str = "auto",
+        start: Solution | None = None,
+        accept: Accept | None = None,
+    ) -> list[Solution | Unsolved]:
+        """Solves for each row of inputs. A row's numbers do not depend on the other rows.
+
+        They do depend, in their last digits, on `start`, which saves steps if all the rows are near it.
+        """
+        _check_solver(solver)
+        rows, size = self._as_inputs(inputs, 2), batch_size(self._equations)
+        answers: list[Solution | Unsolved | None] = [None] * len(rows)
+        with _quiet():
+            if solver == "auto" and not (start and start.barrier) and (factors := self._factors_at(start)):
+                for i in range(0, len(rows), size):
+                    answers[i : i + size] = self._batch(rows[i : i + size], start, accept, factors)
+            return [
+                found or self._try(row, solver, start, accept)
+                for row, found in zip(rows, answers, strict=True)
+            ]
+
+    def _origin(self, start: Solution | None) -> tuple[Array, Array]:
+        """The scaled unknowns to start from, and the inputs that they belong to."""
+        equations = self._equations
+        return (equations.scaled(start.x), start.inputs) if start else (equations.start, self.base_inputs)
+
+    def _factors_at(self, start: Solution | None) -> Factors | None:
+        equations = self._equations
+        if start is None:
+            return equations.base_factors
+        last = self._last_start
+        if last is None or last[0] is not start:
+            last = self._last_start = start, equations.factorise(equations.entries(self._at(start)[1]))
+        return last[1]
+
+    def _batch(
+        self, rows: Array, start: Solution | None, accept: Accept | None, factors: Factors
+    ) -> list[Solution | None]:
+        v = self._equations.tape.prepare(rows.T)
+        z, errors, iterations = broyden_many(self._equations, v, self._origin(start)[0], factors)
+        z = np.where(errors < CLOSE, z, np.nan).copy()
+        verdicts = self._judge.verdicts(v, z, accept, "Broyden", iterations.tolist())
+        return [verdict if isinstance(verdict, Solution) else None for verdict in verdicts]
+
+    def _search(
+        self,
+        inputs: Array,
+        solver: str,
+        start: Solution | None,
+        accept: Accept | None,
+        factors: Factors | None,
+    ) -> Solution:
+        search = Search(self._judge, inputs, accept, self._corners)
+        if start and start.barrier:
+            if solver == "auto" and (found := search.near_corner(start)):
+                return found
+            start = None  # The other methods cannot start where some variables are all but zero.
+        return search.run(solver, *self._origin(start), factors)
+
+    def _try(
+        self, inputs: Array, solver: str, start: Solution | None, accept: Accept | None
+    ) -> Solution | Unsolved:
+        try:
+            return self._search(inputs, solver, start, accept, None)
+        except Unsolved as failure:
+            return failure.with_traceback(None)
+
+    def evaluate(self, x: ArrayLike, inputs: ArrayLike) -> Array:
+        """The outputs at any point. Either argument may have a row for each draw."""
+        x, inputs = np.asarray(x, dtype=float), np.asarray(inputs, dtype=float)
+        draws = np.broadcast_shapes(x.shape[:-1], inputs.shape[:-1])
+        x, inputs = (np.broadcast_to(part, (*draws, part.shape[-1])).T for part in (x, inputs))
+        with _quiet():
+            return self._equations.finish(_slots(self._equations, x, inputs))[0].T
+
+    def sensitivity(self, solution: Solution, directions: ArrayLike) -> Array:
+        """The outputs' derivatives along each row of changes in the inputs, with the equations holding."""
+        moves = self._as_inputs(directions, 2).T
+        with _quiet():
+            equations, v = self._at(solution)
+            if solution.barrier:
+                moves = np.pad(moves, ((0, BARRIER_INPUTS), (0, 0)))
+            equations.finish(v)
+            factors = equations.factorise(equations.entries(v))
+            if factors is None:
+                self.check_rank(solution)
+                raise Singular("The model is singular at this solution, so it has no derivatives there.")
+            return equations.output_changes(v, moves, -factors.solve(equations.residual_changes(v, moves))).T
+
+    def linearise(self, x: ArrayLike, inputs: ArrayLike) -> tuple[Array, csc_array]:
+        """The scaled residuals at any point, and their Jacobian in the unknowns' natural units."""
+        equations, x = self._equations, np.asarray(x, dtype=float)
+        with _quiet():
+            v = equations.tape.prepare(self._as_inputs(inputs, 1))
+            residual = equations.residual(v, equations.scaled(x))
+            units = np.where(equations.logged, x, equations.sizes)[equations.jacobian.columns]
+            return residual, equations.jacobian.matrix(equations.entries(v) / units)
+
+    def load(self, solution: Solution) -> None:
+        """Writes the unknowns and inputs into the Pyomo model. The compiled base stays as it was."""
+        values = [*solution.x.tolist(), *solution.inputs.tolist()]
+        for item, value in zip(self.unknowns + self.inputs, values, strict=True):
+            if item.is_variable_type():
+                item.set_value(value, skip_validation=True)
+            else:
+                item.set_value(value)
+        if self._corners:
+            self._barrier.set_value(solution.barrier)
+
+    def _at(self, solution: Solution) -> tuple[Equations, Array]:
+        """The equations that a solution satisfies, and their slots there."""
+        equations, inputs = self._equations, solution.inputs
+        if solution.barrier:
+            equations, inputs = equations.with_corners, with_barrier(inputs, np.log(solution.barrier))
+        return equations, _slots(equations, solution.x, inputs)
+
+    def _as_inputs(self, values: ArrayLike, dimensions: int) -> Array:
+        array = np.asarray(values, dtype=float)
+        if dimensions == 2 and array.shape == (0,):
+            return array.reshape(0, len(self.inputs))
+        if array.ndim != dimensions or array.shape[-1] != len(self.inputs):
+            raise ValueError(
+                f"Expected {dimensions}-D inputs, {len(self.inputs)} wide, but got {array.shape}."
+            )
+        return array
+
+
+def _slots(equations: Equations, x: Array, inputs: Array) -> Array:
+    v = equations.tape.prepare(inputs)
+    equations.residual(v, equations.scaled(x))
+    return v
+
+
+def _check_solver(solver: str) -> None:
+    if solver not in SOLVERS:
+        raise InputError(f'There is no solver "{solver}". {suggest(solver, SOLVERS)}')
