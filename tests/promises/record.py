@@ -7,14 +7,18 @@ Run it to pin something more. A failing pin is never mended by recording a later
 """
 
 import argparse
+import base64
+import json
 import shutil
 import subprocess
 import sys
 import tempfile
-from contextlib import chdir
+import time
+import zipfile
+from contextlib import chdir, contextmanager
 from pathlib import Path
 
-from tests.promises.pins import RELEASED, THREE_SECTOR, save
+from tests.promises.pins import HERE, RELEASED, THREE_SECTOR, command, save
 
 RELEASE = "7ede766"
 
@@ -50,7 +54,127 @@ def numbers(_checkout):
     save("sam-tools.json.gz", figures.sam_tools())
 
 
-PARTS = {part.__name__: part for part in (inputs, names, numbers)}
+def files(_checkout):
+    from tests.promises import outputs
+
+    found = {}
+    for name in outputs.COMMANDS:
+        with _in_scratch():
+            found[name] = outputs.written(name)
+    save("outputs.json.gz", found)
+
+
+def wording(_checkout):
+    from tests.promises.messages import CASES, FILE, said
+
+    parts = [FILE.read_text(encoding="utf-8").partition("\n\n")[0] + "\n"]  # the opening comment
+    for name, case in CASES.items():
+        with _in_scratch():
+            entries = case | {"said": said(case)}
+        parts.append(f"[{name}]\n" + "".join(_toml_lines(entries)))
+    FILE.write_text("\n".join(parts), encoding="utf-8", newline="\n")
+
+
+def _toml_lines(entries, prefix=""):
+    for key, value in entries.items():
+        name = prefix + (key if key.isidentifier() else json.dumps(key))
+        yield from (
+            _toml_lines(value, f"{name}.") if isinstance(value, dict) else [f"{name} = {_toml(value)}\n"]
+        )
+
+
+def _toml(value):
+    """Text is written without escapes where it can be, so that it is easy to read and to search for."""
+    if isinstance(value, list):
+        return (
+            "[\n"
+            + "".join(
+                f"    {_toml(item) if isinstance(item, str) else json.dumps(item)},\n" for item in value
+            )
+            + "]"
+        )
+    if not isinstance(value, str) or not value.replace("\n", "").isprintable():
+        return json.dumps(value)
+    return f"'''\n{value}'''" if "\n" in value else f"'''{value}'''" if "'" in value else f"'{value}'"
+
+
+def stored(_checkout):
+    import cge
+    from tests.promises import figures, stores
+    from tests.promises.stores import STORED
+
+    shutil.rmtree(STORED, ignore_errors=True)
+    cge.run(THREE_SECTOR / "study.toml", out=STORED / "run", formats="csv")
+    command("dsge", "run", HERE / "studies" / "commands.mod", "--out", STORED / "dsge", "--format", "json")
+    cge.sam.write(cge.sam.read(stores.SAMS["bundled"]), stores.SAMS["workbook"])
+    cge.sam.write(cge.sam.read(THREE_SECTOR / "sam.csv", **figures.side_tables()), stores.SAMS["csv"])
+    with chdir(STORED):
+        study = cge.init("sam/sam.csv", out="init").resolve()
+    found = {
+        "sams": {name: stores.sam(name) for name in stores.SAMS},
+        "init": cge.run(study).table,
+        "zip": _study_zip(STORED / "study.zip"),
+        "sampler": _stopped_sampler(STORED / "sampler-stopped"),
+    }
+    for name, draws in (("sweep-finished", None), ("sweep-stopped", stores.LONG_SWEEP)):
+        found[name] = stores.sweep_figures(stores.swept(name, draws))
+        shutil.copytree(Path(name, "sweep"), STORED / name / "sweep")
+    # A sweep's files appear whole and in order, so this is what an interruption after the first leaves.
+    for file in STORED.glob("sweep-stopped/sweep/*/*.parquet"):
+        if (file.parent.name, file.name) != ("draws", "001-0000001.parquet"):
+            file.unlink()
+    save("stored.json.gz", found)
+
+
+def _study_zip(file):
+    """Uploads the three tables, corrects an interest rate, and downloads the study."""
+    import cge
+    from tests.promises import page
+
+    def upload(table):
+        content = base64.b64encode((THREE_SECTOR / f"{table}.csv").read_bytes()).decode()
+        return ["upload", table, f"{table}.csv", content], {}
+
+    correction = ["correct"], {"account-24": {"kind": "instrument", "rate": "15"}}
+    with page.serving(Path()) as port:
+        found = page.downloads(port, *map(upload, ("sam", "accounts", "stocks")), correction)
+    file.write_bytes(found["study"].body)
+    with zipfile.ZipFile(file) as package:
+        package.extractall("unzipped")
+    return cge.run("unzipped/study.toml").table
+
+
+def _stopped_sampler(folder):
+    """Kills a long estimation once it has saved draws. The figures come from a run that is not stopped."""
+    from tests.promises import page, stores
+
+    program = (
+        "import sys, cge; "
+        "cge.dsge.estimate(cge.dsge.load(sys.argv[1]), options={'mh_replic': 10**5}, folder=sys.argv[2])"
+    )
+    state = folder / "checkpoints" / "estimation-1" / "state.json"
+
+    def done():
+        chains = json.loads(state.read_bytes()).get("chains", []) if state.exists() else []
+        return max((chain["done"] for chain in chains), default=0)
+
+    with subprocess.Popen(
+        [sys.executable, "-c", program, stores.ESTIMATION, folder], env=page.environment()
+    ) as run:
+        while run.poll() is None and not done():
+            time.sleep(0.01)
+        run.kill()
+    length = done() + 100
+    return {"length": length, "figures": stores.chain_figures(stores.estimated(None, length))}
+
+
+@contextmanager
+def _in_scratch():
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        yield
+
+
+PARTS = {part.__name__: part for part in (inputs, names, numbers, files, wording, stored)}
 
 
 def main():
@@ -67,7 +191,7 @@ def main():
     sys.path.insert(0, str(given.checkout))
     sys.dont_write_bytecode = True
     for name in given.parts or PARTS:
-        with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        with _in_scratch():
             PARTS[name](given.checkout)
 
 
