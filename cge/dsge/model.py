@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from cge.common.errors import InputError, NoSolution
-from cge.common.messages import suggest
+from cge.common.messages import Message, suggest
 from cge.common.writing import bundled
 from cge.dsge.commands.options import read_options
 from cge.dsge.commands.registry import COMPUTERS
@@ -182,14 +182,16 @@ class Model:
             warn_of_skipped(state)
         if not results.runs:
             state.warn(
-                f"{self.path.name}: no command was run. Add one, such as `steady;` or "
-                f"`stoch_simul(order=1);`."
+                Message(
+                    "dsge.no_command",
+                    "no command was run. Add one, such as `steady;` or `stoch_simul(order=1);`.",
+                ).at(self.path.name)
             )
         for run in results.of("check"):
             if failure := run.data["failure"]:
                 if run is results.runs[-1]:
                     raise NoSolution(f"{run.place}: {failure}")
-                state.warn(f"{run.place}: {failure}")
+                state.warn(failure.at(run.place.message))
 
     @cached_property
     def _entangled(self) -> set[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from cge.common.messages import listing
+from cge.common.messages import Message, joined, listing
 from cge.dsge.commands.registry import COMPUTERS, handler
 from cge.dsge.commands.values import Doubtful
 from cge.dsge.language import keywords
@@ -90,10 +90,17 @@ def warn_of_skipped(state: State) -> None:
         + (f"-{last}" if last > first.line else "")
         for first, last in spans
     ]
-    named = {name: f"{name} (line {place.line})" for place, name in reversed(state.skipped.items()) if name}
-    among = f" Among them: {listing(reversed(named.values()), 20)}." if named else ""
-    state.warn(
-        f"{state.system.file}: skipped {len(state.skipped)} line(s) that plot, print or do other work in "
-        f"MATLAB "
-        f"(line {listing(where, 12)}). No result given depends on them.{among}"
+    named = {name: place for place, name in reversed(state.skipped.items()) if name}
+    calls = [
+        Message("dsge.name_at_line", "{name} (line {line})", name=name, line=place.line)
+        for name, place in reversed(named.items())
+    ]
+    skipped = Message(
+        "dsge.skipped",
+        "skipped {count} line(s) that plot, print or do other work in MATLAB (line {lines}). No "
+        "result given depends on them.",
+        count=len(state.skipped),
+        lines=listing(where, 12),
     )
+    among = Message("dsge.among_skipped", "Among them: {names}.", names=listing(calls, 20))
+    state.warn(joined([skipped, among if calls else ""]).at(state.system.file))

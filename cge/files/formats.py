@@ -3,17 +3,25 @@
 from collections.abc import Collection, Iterable, Mapping
 
 from cge.common.errors import InputError
-from cge.common.messages import suggest
+from cge.common.messages import Message, suggest
 
 
 def formats_among(
     known: Collection[str], formats: str | Iterable[str], other_names: Mapping[str, str] | None = None
 ) -> list[str]:
+    """The formats that a text such as "xlsx, html", or a list, names. Any that is not known is refused."""
     names = formats.replace(",", " ").split() if isinstance(formats, str) else formats
     chosen = [(other_names or {}).get(name := given.lower().lstrip("."), name) for given in names]
     for name in chosen or [""]:
         if name not in known:
-            raise InputError(f'There is no format "{name}". {suggest(name, known)}')
+            raise InputError(
+                Message(
+                    "formats.unknown",
+                    'There is no format "{name}". {hint}',
+                    name=name,
+                    hint=suggest(name, known),
+                )
+            )
     return chosen
 
 

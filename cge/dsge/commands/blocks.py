@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cge.common.errors import InputError
-from cge.common.messages import listing
+from cge.common.messages import Message, listing
 from cge.dsge.commands.options import FLAG, read_options
 from cge.dsge.commands.values import Doubtful, number, value_of
 from cge.dsge.language.syntax import Expression, Number, Row, Statement, symbols_in
@@ -27,7 +27,14 @@ def assign(state: State, statement: Statement) -> None:
         return
     value = state.workspace[name] = state.parameters[state.system.names.parameters[name]]
     if not np.isfinite(value) and not isinstance(row.cells[0], Number):
-        state.warn(f"{row.place}: {name} has no finite value, as {_why_not(state, row.cells[0])}.")
+        state.warn(
+            Message(
+                "dsge.not_finite",
+                "{name} has no finite value, as {reason}.",
+                name=name,
+                reason=_why_not(state, row.cells[0]),
+            ).at(row.place.message)
+        )
 
 
 def _why_not(state: State, expression: Expression) -> str:
@@ -35,9 +42,11 @@ def _why_not(state: State, expression: Expression) -> str:
     read = dict.fromkeys(one.name for one in symbols_in(expression) if one.name in positions)
     unset = [name for name in read if np.isnan(state.parameters[positions[name]])]
     return (
-        f"it uses {listing(unset)} before that is set"
+        Message("dsge.used_before_set", "it uses {names} before that is set", names=listing(unset))
         if unset
-        else "it divides by zero, or takes the log or root of a negative number"
+        else Message(
+            "dsge.bad_arithmetic", "it divides by zero, or takes the log or root of a negative number"
+        )
     )
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.dsge.commands.options import COUNT, FLAG, NEUTRAL, NUMBER, read_options
 from cge.dsge.commands.values import number
 from cge.dsge.language.syntax import Statement
@@ -81,12 +82,18 @@ def check(state: State, command: Statement) -> Run:
     forward, failure = len(state.system.dynamics.forward), None
     try:
         roots = np.sort(state.solve().roots)
+        note = Message(
+            "dsge.determinate",
+            "The Blanchard-Kahn conditions hold: {roots} root(s) outside the unit circle for "
+            "{forward} forward-looking variable(s).",
+            roots=forward,
+            forward=forward,
+        )
     except BlanchardKahn as error:
-        roots, failure = np.sort(error.roots), str(error)
+        roots, failure = np.sort(error.roots), error.message
+        note = Message(
+            "dsge.not_determinate", "The Blanchard-Kahn conditions fail: {reason}", reason=error.reason
+        )
     grid = Grid("Roots", range(1, len(roots) + 1), ["modulus"], roots, "root")
-    note = (
-        f"The Blanchard-Kahn conditions hold: {forward} root(s) outside the unit circle for {forward} "
-        "forward-looking variable(s)."
-    )
     data = {"moduli": roots, "forward_looking": forward, "failure": failure}
-    return Run(command.name, command.place, data, {"roots": grid}, [f"T{failure[1:]}" if failure else note])
+    return Run(command.name, command.place, data, {"roots": grid}, [note])

@@ -6,7 +6,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
-from cge.common.messages import listing
+from cge.common.messages import Message, listing
 from cge.dsge.commands.options import COUNT, FLAG, NEUTRAL, read_options
 from cge.dsge.language.syntax import Statement
 from cge.dsge.numerics.simulation import check_size
@@ -94,7 +94,13 @@ def _lay_out_history(
         for period in range(shift + 1, 1)
     }
     if missing := [f"{name}({period})" for name, period in sorted(needed - history.keys())]:
-        state.warn(f"{state.system.file}: histval leaves out {listing(missing)}. As in Dynare, 0 is used.")
+        state.warn(
+            Message(
+                "dsge.histval_missing",
+                "histval leaves out {names}. As in Dynare, 0 is used.",
+                names=listing(missing),
+            ).at(state.system.file)
+        )
 
 
 def _solve(state: State, model: Stacked, target: Array) -> Array:
@@ -157,7 +163,11 @@ def _report(state: State, command: Statement, model: Stacked, path: Array) -> Ru
     notes = _terminal_notes(state, model, path)
     if free := model.undetermined(path):
         notes.append(
-            f"In some periods no equation determines {listing(free)}, so its values there are arbitrary."
+            Message(
+                "dsge.arbitrary",
+                "In some periods no equation determines {names}, so its values there are arbitrary.",
+                names=listing(free),
+            )
         )
     return Run(command.name, command.place, data, grids, notes)
 
@@ -171,9 +181,19 @@ def _terminal_notes(state: State, model: Stacked, path: Array) -> list[str]:
         return []
     resting = model.residuals(np.tile(path[-1], (len(path), 1)))
     advice = (
-        "Raise `periods`, unless the variable has a unit root."
+        Message("dsge.raise_periods", "Raise `periods`, unless the variable has a unit root.")
         if np.abs(resting).max() < TOLERANCE * max(np.abs(path[-1]).max(), 1)
-        else "Those are not a steady state: if they should be, put `steady;` after their block."
+        else Message(
+            "dsge.terminal_not_steady",
+            "Those are not a steady state: if they should be, put `steady;` after their block.",
+        )
     )
     names = listing(model.names[column] for column in np.array(ahead)[far])
-    return [f"By the last period, {names} had not reached the terminal values. {advice}"]
+    return [
+        Message(
+            "dsge.short_of_terminal",
+            "By the last period, {names} had not reached the terminal values. {advice}",
+            names=names,
+            advice=advice,
+        )
+    ]

@@ -8,7 +8,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
-from cge.common.messages import listing
+from cge.common.messages import Message, listing
 from cge.dsge.commands.options import COUNT, FLAG, NAMES, NEUTRAL, NUMBER, PERIODS, read_options
 from cge.dsge.language.syntax import Statement
 from cge.dsge.numerics import moments as moments_module
@@ -62,7 +62,12 @@ def _again(state: State, call: Statement) -> Run | None:
             raise
         excess = np.sign(error.unstable - error.forward) if isinstance(error, BlanchardKahn) else None
         state.workspace[call.options["status"]] = {1: 3.0, -1: 4.0, 0: 5.0, None: 20.0}[excess]
-        state.warn(f"{call.place}: for some parameters there was no solution, and so there is no run.")
+        state.warn(
+            Message(
+                "dsge.loop_without_solution",
+                "for some parameters there was no solution, and so there is no run.",
+            ).at(call.place.message)
+        )
         return None
 
 
@@ -122,13 +127,21 @@ class _Report:
             name: at for name, at in self.names.shocks.items() if name not in self.names.deterministic
         }
         if len(state.known_shocks) and not self.names.deterministic:
-            run.notes.append("The shocks given by periods and values play no part in this command.")
+            run.notes.append(
+                Message(
+                    "dsge.known_shocks_unused",
+                    "The shocks given by periods and values play no part in this command.",
+                )
+            )
         if options.get("simul_replic", 1) > 1:
             run.notes.append(
-                "simul_replic: only the first simulation is made. Dynare's moments also use it alone."
+                Message(
+                    "dsge.one_simulation",
+                    "simul_replic: only the first simulation is made. Dynare's moments also use it alone.",
+                )
             )
         if solution.loglinear:
-            run.notes.append("Responses and moments are for the logs of the variables.")
+            run.notes.append(Message("dsge.logs", "Responses and moments are for the logs of the variables."))
 
     def _table(self, key: str, title: str, columns: Sequence[Any], values: Array, *silencers: str) -> None:
         printed = not any(self.options.get(option) for option in ("noprint", *silencers))
@@ -180,19 +193,31 @@ class _Report:
         self.run.data |= {"moments": "theoretical", "hp_filter": smoothing, "bandpass_filter": band}
         if self.solution.order == 2 and not pruned:
             self.run.notes.append(
-                "Means are accurate to second order; other moments use the first-order terms."
+                Message(
+                    "dsge.second_order",
+                    "Means are accurate to second order; other moments use the first-order terms.",
+                )
             )
         if unbounded := [
             name for name, row in self.shown.items() if np.isnan(found.std[row] + found.mean[row])
         ]:
-            self.run.notes.append(f"A unit root leaves these without moments: {listing(unbounded)}.")
+            self.run.notes.append(
+                Message(
+                    "dsge.unit_root",
+                    "A unit root leaves these without moments: {names}.",
+                    names=listing(unbounded),
+                )
+            )
         if doubtful := [
             name for name, row in self.shown.items() if moments_module.cancels(self.solved, found, row)
         ]:
             self.state.warn(
-                f"{self.run.place}: very large second-order terms cancel in {listing(doubtful)}, so "
-                "rounding may spoil the means. Replace states that move together, such as assets and "
-                "debt, by their difference."
+                Message(
+                    "dsge.terms_cancel",
+                    "very large second-order terms cancel in {names}, so rounding may spoil the means. "
+                    "Replace states that move together, such as assets and debt, by their difference.",
+                    names=listing(doubtful),
+                ).at(self.run.place.message)
             )
         return found
 
@@ -222,9 +247,13 @@ class _Report:
         self.run.data["sample"] = periods - drop
         self.run.data["simulation"] = by_name(self.shown, path.T[self.rows])
         self.run.notes.append(
-            f"Moments are those of {periods - drop:,} simulated periods (seed {self.state.seed}). The draws "
-            f"are "
-            "not Dynare's, so they differ from its moments by sampling error."
+            Message(
+                "dsge.simulated",
+                "Moments are those of {periods:,} simulated periods (seed {seed}). The draws are not "
+                "Dynare's, so they differ from its moments by sampling error.",
+                periods=periods - drop,
+                seed=self.state.seed,
+            )
         )
         return simulation_module.sample_moments(path[drop:], lags, self.options["hp_filter"])
 
@@ -287,10 +316,18 @@ class _Report:
             self.run.grids["irf"] = response_grid(paths, self.shown, periods)
             if self.solution.order == 2:
                 self.run.notes.append(
-                    "Responses are exact means over histories, with pruning; `replic` is not needed."
+                    Message(
+                        "dsge.exact_responses",
+                        "Responses are exact means over histories, with pruning; `replic` is not needed.",
+                    )
                 )
         elif periods:
-            self.run.notes.append("There are no responses, as no shock has a variance. Add a `shocks` block.")
+            self.run.notes.append(
+                Message(
+                    "dsge.no_responses",
+                    "There are no responses, as no shock has a variance. Add a `shocks` block.",
+                )
+            )
 
     def _relative(self, shock: int, periods: int) -> Array:
         """100 times the response to a shock of 1 at first order, and to one of 0.01 at second."""

@@ -18,6 +18,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.dsge.estimation.chain import Chain
 
 FORMAT = 1
@@ -39,16 +40,19 @@ class Checkpoint:
 
     @classmethod
     def read(cls, folder: Path) -> "Checkpoint":
-        """Raises ValueError, with the reason, if it cannot be used."""
+        """Reads a checkpoint, or raises InputError with the reason why it cannot be used."""
+        damaged = Message("dsge.checkpoint_damaged", "is damaged")
         try:
             checkpoint = cls(folder, json.loads((folder / "state.json").read_text(encoding="utf-8")))
             version = checkpoint.saved["format"]
             whole = version == FORMAT and checkpoint.saved.keys() >= _ALWAYS_SAVED
             whole = whole and all(map(checkpoint._is_whole, count(), checkpoint.chains))
         except (OSError, ValueError, KeyError, TypeError):
-            raise ValueError("is damaged") from None
+            raise InputError(damaged) from None
+        if version != FORMAT:
+            raise InputError(Message("dsge.checkpoint_version", "was written by another version of fcge"))
         if not whole:
-            raise ValueError("is damaged" if version == FORMAT else "was written by another version of fcge")
+            raise InputError(damaged)
         return checkpoint
 
     @property

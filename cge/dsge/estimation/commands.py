@@ -6,7 +6,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
-from cge.common.messages import listing, suggest
+from cge.common.messages import Message, listing, suggest
 from cge.dsge.commands.stoch_simul import initial_states
 from cge.dsge.estimation import settings as settings_module
 from cge.dsge.estimation.estimator import Estimator
@@ -23,15 +23,15 @@ from cge.dsge.results import Grid, Run
 from cge.dsge.solution import Solution, check_covariance
 from cge.dsge.state import State, Unsupported
 
-_PARAMETER_SETS = (
-    "calibration",
-    "prior_mean",
-    "prior_mode",
-    "posterior_mean",
-    "posterior_median",
-    "posterior_mode",
-    "mle_mode",
-)
+_PARAMETER_SETS = {
+    "calibration": Message("dsge.set_calibration", "calibration"),
+    "prior_mean": Message("dsge.set_prior_mean", "prior mean"),
+    "prior_mode": Message("dsge.set_prior_mode", "prior mode"),
+    "posterior_mean": Message("dsge.set_posterior_mean", "posterior mean"),
+    "posterior_median": Message("dsge.set_posterior_median", "posterior median"),
+    "posterior_mode": Message("dsge.set_posterior_mode", "posterior mode"),
+    "mle_mode": Message("dsge.set_mle_mode", "estimates"),
+}
 _NEED_DRAWS = ("bayesian_irf", "moments_varendo")
 
 
@@ -55,7 +55,13 @@ def estimation(state: State, command: Statement) -> Run:
             "posterior_mean": draws.pooled.mean(axis=0),
         }
     elif unused := [option for option in _NEED_DRAWS if settings.get(option)]:
-        state.warn(f"{command.place}: there are no posterior draws, so nothing comes of {listing(unused)}.")
+        state.warn(
+            Message(
+                "dsge.no_draws",
+                "there are no posterior draws, so nothing comes of {options}.",
+                options=listing(unused),
+            ).at(command.place.message)
+        )
     summary.curves(draws)
     # The values that solve a model need not form a convex set, so their mean may not solve it.
     chosen = next(name for name in reversed(sets) if likelihood(sets[name]) > -np.inf)
@@ -93,13 +99,21 @@ def _set_up(state: State, settings: dict[str, Any]) -> Estimator:
         ) from None
     if pinned := [one.name for one in unknowns if one.name in state.pinned]:
         state.warn(
-            f"A value was set for {listing(pinned)}, but estimation replaces it. To keep it, take it out of "
-            "estimated_params."
+            Message(
+                "dsge.set_but_estimated",
+                "A value was set for {names}, but estimation replaces it. To keep it, take it out of "
+                "estimated_params.",
+                names=listing(pinned),
+            )
         )
     if used := [one.name for one in unknowns if one.name in state.read]:
         estimator.notes.append(
-            f"As in Dynare, values that the file computed from {listing(used)} stay as they were. To have a "
-            "parameter follow the estimates, define it with # in the model."
+            Message(
+                "dsge.computed_from_estimates",
+                "As in Dynare, values that the file computed from {names} stay as they were. To have a "
+                "parameter follow the estimates, define it with # in the model.",
+                names=listing(used),
+            )
         )
     return estimator
 
@@ -122,12 +136,16 @@ def _explain(
     tables.data()
     run.solution = Solution(state.system, history.fit.rule, history.space.shock_covariance.copy())
     run.data["parameter_set"] = chosen
-    at = chosen.replace("_", " ").replace("mle mode", "estimates")
+    at = _PARAMETER_SETS[chosen]
+    if settings["mode_compute"] == 0 and chosen.endswith("mode"):
+        at = Message("dsge.set_shown", "values shown")
     # As in Dynare, a decomposition leaves the parameters as they are.
-    what = "Paths" if run.command == "shock_decomposition" else "Paths, moments and later commands"
-    run.notes.append(
-        f"{what} use the {at if settings['mode_compute'] != 0 or 'mode' not in chosen else 'values shown'}."
-    )
+    if run.command == "shock_decomposition":
+        run.notes.append(Message("dsge.paths_use", "Paths use the {values}.", values=at))
+    else:
+        run.notes.append(
+            Message("dsge.all_use", "Paths, moments and later commands use the {values}.", values=at)
+        )
     return tables
 
 
@@ -161,7 +179,9 @@ def _smoother(state: State, command: Statement, settings: dict[str, Any]) -> Run
         tables.decomposition()
     else:
         likelihood.impose(state, values)
-        run.notes.append(f"Log likelihood: {run.data['log_likelihood']:.6f}.")
+        run.notes.append(
+            Message("dsge.log_likelihood", "Log likelihood: {value:.6f}.", value=run.data["log_likelihood"])
+        )
         tables.moments(state.warn)
         tables.paths()
     if command.name == "estimation":
@@ -198,8 +218,11 @@ def forecast(state: State, command: Statement) -> Run:
         pushes[0] = rule.transition @ start
     elif "estimates" in state.extras:
         state.warn(
-            f"{command.place}: as in Dynare, forecast starts from the steady state, and not from the data. "
-            "To go on from the end of the sample, give estimation the option forecast=PERIODS."
+            Message(
+                "dsge.forecast_from_steady_state",
+                "as in Dynare, forecast starts from the steady state, and not from the data. To go on "
+                "from the end of the sample, give estimation the option forecast=PERIODS.",
+            ).at(command.place.message)
         )
     bands = with_bands(rule.steady + propagate(space.transition, pushes), space, settings["conf_sig"])
     run, shown, periods = (
@@ -212,7 +235,10 @@ def forecast(state: State, command: Statement) -> Run:
     add_bands(run, "forecast", "Forecast", periods, list(shown), bands)
     run.data["forecast_level"] = settings["conf_sig"]
     run.notes.append(
-        f"The forecast is of first order, and its {100 * settings['conf_sig']:g}% bands allow for future "
-        "shocks."
+        Message(
+            "dsge.forecast_first_order",
+            "The forecast is of first order, and its {level:g}% bands allow for future shocks.",
+            level=100 * settings["conf_sig"],
+        )
     )
     return run

@@ -12,6 +12,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
+from cge.common.messages import Message
 from cge.dsge.estimation import mode_file
 from cge.dsge.estimation.chain import Chain, Proposal, start_chain
 from cge.dsge.estimation.checkpoint import Checkpoint, saved_in
@@ -119,8 +120,15 @@ class Estimator:
         for folder in saved_in(self.state.folder / "checkpoints") if self.state.folder else ():
             try:
                 checkpoint = Checkpoint.read(folder)
-            except ValueError as reason:
-                self.state.warn(f"The checkpoint {folder} {reason}, so it is not used. You may delete it.")
+            except InputError as error:
+                self.state.warn(
+                    Message(
+                        "dsge.checkpoint_unused",
+                        "The checkpoint {folder} {reason}, so it is not used. You may delete it.",
+                        folder=str(folder),
+                        reason=error.message,
+                    )
+                )
                 continue
             saved = checkpoint.saved
             if saved["problem"] != self._problem() or not (
@@ -134,7 +142,12 @@ class Estimator:
             ):
                 done = sum(max(chain.done, 0) for chain in checkpoint.chains)
                 self.notes.append(
-                    f"Resumed from {folder.name} in the checkpoints, with the mode and {done:,} draws."
+                    Message(
+                        "dsge.resumed",
+                        "Resumed from {folder} in the checkpoints, with the mode and {draws:,} draws.",
+                        folder=folder.name,
+                        draws=done,
+                    )
                 )
                 return checkpoint
         if adding:

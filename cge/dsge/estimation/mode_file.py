@@ -8,7 +8,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.common.messages import listing
+from cge.common.messages import Message, listing
 from cge.common.writing import staged
 from cge.dsge.estimation.matlab_data import read_mat
 from cge.dsge.estimation.mode import Mode
@@ -56,7 +56,14 @@ def read_mode(state: State, name: str, unknowns: Sequence[Unknown]) -> tuple[Arr
     found = {name.replace(" ", "").removeprefix("SE_"): index for index, name in enumerate(theirs)}
     rows = [found.get(name.replace(" ", ""), -1) for name in ours]
     if absent := [one.name for one, row in zip(unknowns, rows, strict=True) if row < 0]:
-        state.warn(f"{source} has no value for {listing(absent)}, so the starting value is used.")
+        state.warn(
+            Message(
+                "dsge.mode_file_lacks",
+                "{source} has no value for {names}, so the starting value is used.",
+                source=source,
+                names=listing(absent),
+            )
+        )
     point = np.array([one.start if row < 0 else values[row] for one, row in zip(unknowns, rows, strict=True)])
     if absent or len(ours) != len(values) or np.size(saved.get("hh", ())) != len(values) ** 2:
         return point, None

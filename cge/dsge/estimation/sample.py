@@ -7,6 +7,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.dsge.estimation.series import Series, find_data, load_series
 from cge.dsge.state import State
 
@@ -37,7 +38,13 @@ def read_sample(state: State, settings: dict[str, Any]) -> Sample:
     if not seen.any():
         raise InputError(f"{series.source}: every value in the sample is missing. Check first_obs and nobs.")
     for name in np.compress(~seen.any(axis=0), series.names):
-        state.warn(f"{series.source}: {name} has no value in the sample, so it tells the model nothing.")
+        state.warn(
+            Message(
+                "dsge.never_observed",
+                "{name} has no value in the sample, so it tells the model nothing.",
+                name=name,
+            ).at(series.source)
+        )
     means = np.nansum(series.values, axis=0) / np.maximum(seen.sum(axis=0), 1)
     return Sample(
         series, settings["first_obs"], settings["presample"], means if settings.get("prefilter") else None
@@ -86,5 +93,9 @@ def check_enough(state: State, sample: Sample, unknowns: int) -> None:
         )
     if periods < _SHORT:
         state.warn(
-            f"{sample.series.source}: the sample is short, with {periods} periods. Expect weak estimates."
+            Message(
+                "dsge.short_sample",
+                "the sample is short, with {periods} periods. Expect weak estimates.",
+                periods=periods,
+            ).at(sample.series.source)
         )

@@ -10,7 +10,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.common.messages import listing, suggest
+from cge.common.messages import Message, listing, suggest
 from cge.files.dates import Calendar
 
 MOST_PERIODS = 100_000
@@ -34,8 +34,16 @@ class Series:
     @property
     def description(self) -> str:
         labels, missing = self.labels, int(np.isnan(self.values).sum())
-        span = f"{len(labels)} periods, {labels[0]} to {labels[-1]}"
-        return f"Data: {self.source} ({span}{f'; {missing} missing value(s)' * bool(missing)})."
+        span = Message(
+            "dsge.data_span",
+            "{count} periods, {first} to {last}",
+            count=len(labels),
+            first=labels[0],
+            last=labels[-1],
+        )
+        if missing:
+            span = Message("dsge.data_missing", "{span}; {count} missing value(s)", span=span, count=missing)
+        return Message("dsge.data", "Data: {source} ({span}).", source=self.source, span=span)
 
     def first_where(self, faulty: np.ndarray) -> str:
         """Words for a message about the first value that is marked."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.dsge.commands.options import COUNT, FLAG, NAMES, NEUTRAL, NUMBER, PERIODS, TEXT, Kind, read_options
 from cge.dsge.language.syntax import Statement
 from cge.dsge.state import State, Unsupported
@@ -87,15 +88,16 @@ ESTIMATION = {
 # Accepted, since results are sound without them, but each is named in a warning.
 _REPLACED = {
     **dict.fromkeys(
-        ("optim", "additional_optimizer_steps"), "the search for the mode has its own stopping rules"
+        ("optim", "additional_optimizer_steps"),
+        Message("dsge.own_stopping_rules", "the search for the mode has its own stopping rules"),
     ),
     **dict.fromkeys(
         ("taper_steps", "geweke_interval", "raftery_lewis_diagnostics", "raftery_lewis_qrs"),
-        "convergence is judged by R-hat and the effective sample size",
+        Message("dsge.own_diagnostics", "convergence is judged by R-hat and the effective sample size"),
     ),
     **dict.fromkeys(
         ("mode_check_neighbourhood_size", "mode_check_symmetric_plots", "mode_check_number_of_points"),
-        "mode_check draws three standard deviations on each side",
+        Message("dsge.own_mode_check", "mode_check draws three standard deviations on each side"),
     ),
     **dict.fromkeys(
         (
@@ -104,10 +106,12 @@ _REPLACED = {
             "smoothed_state_uncertainty",
             "contemporaneous_correlation",
         ),
-        "this output is not supported",
+        Message("dsge.output_not_supported", "this output is not supported"),
     ),
-    "use_penalized_objective_for_hessian": "the Hessian's steps shrink to avoid where the model fails",
-    "dirname": "results go to the output folder",
+    "use_penalized_objective_for_hessian": Message(
+        "dsge.own_hessian", "the Hessian's steps shrink to avoid where the model fails"
+    ),
+    "dirname": Message("dsge.own_folder", "results go to the output folder"),
 }
 DEFAULTS = {
     "first_obs": 1, "presample": 0, "lik_init": 1, "prior_trunc": 1e-10, "mode_compute": 4,
@@ -124,7 +128,14 @@ def read_settings(state: State, command: Statement, known: Mapping[str, Kind]) -
             raise Unsupported(f"a range for {name} (recursive estimation) is not supported. Give one number.")
     given = read_options(command, {**known, **dict.fromkeys(_REPLACED, NEUTRAL)})
     for name in given.keys() & _REPLACED:
-        state.warn(f"{command.place}: the option {name} has no effect here: {_REPLACED[name]}.")
+        state.warn(
+            Message(
+                "dsge.option_without_effect",
+                "the option {name} has no effect here: {reason}.",
+                name=name,
+                reason=_REPLACED[name],
+            ).at(command.place.message)
+        )
     for name, allowed in (
         ("order", [1]),
         ("lik_init", [1, 2, 3]),

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.dsge.estimation.series import Series, check_length, no_such_series
 from cge.files.dates import Calendar, is_date, passes_a_century, quarter_of, read_dates
 from cge.files.grid import Book, Grid, cell_text, position
@@ -243,8 +244,12 @@ class _Table:
             labels = [text for text in self._texts(column) if not _is_figure(text)]
             if sum(bool(_YEAR_WITHIN.search(text.translate(DIGITS))) for text in labels) > len(self.rows) / 2:
                 self.notes.append(
-                    f'{self.source}: labels such as "{labels[0]}" are not read as dates, so the periods are '
-                    "taken as they stand, and that one comes first. Write dates as in 1390 or 1390Q1."
+                    Message(
+                        "dsge.labels_not_dates",
+                        'labels such as "{label}" are not read as dates, so the periods are taken as they '
+                        "stand, and that one comes first. Write dates as in 1390 or 1390Q1.",
+                        label=labels[0],
+                    ).at(self.source)
                 )
         return Calendar(), {row: period for period, row in enumerate(self.rows)}
 
@@ -295,7 +300,9 @@ class _Table:
                 texts[row] = text
         while texts and re.fullmatch(r"\D+", texts[last := max(texts)]):
             self.notes.append(
-                f'{self.view.place(last, min(self.times.values()))}: "{texts.pop(last)}" is left out.'
+                Message("dsge.row_left_out", '"{text}" is left out.', text=texts.pop(last)).at(
+                    self.view.place(last, min(self.times.values()))
+                )
             )
         return texts
 
@@ -308,10 +315,19 @@ class _Table:
             )
         if periods != sorted(periods):
             self.notes.append(
-                f"{self.source}: the periods were put in order, from {calendar.label(0)} to {last}."
+                Message(
+                    "dsge.periods_sorted",
+                    "the periods were put in order, from {first} to {last}.",
+                    first=calendar.label(0),
+                    last=last,
+                ).at(self.source)
             )
         if skipped := sorted(set(range(span)) - set(periods)):
             self.notes.append(
-                f"{self.source}: the dates skip {len(skipped)} period(s), first "
-                f"{calendar.label(skipped[0])}. These count as missing values."
+                Message(
+                    "dsge.dates_skip",
+                    "the dates skip {count} period(s), first {first}. These count as missing values.",
+                    count=len(skipped),
+                    first=calendar.label(skipped[0]),
+                ).at(self.source)
             )

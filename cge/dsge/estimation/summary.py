@@ -8,7 +8,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError, install_command
-from cge.common.messages import listing
+from cge.common.messages import Message, listing
 from cge.dsge.estimation import diagnostics
 from cge.dsge.estimation.curves import densities, mode_check
 from cge.dsge.estimation.estimator import Estimator
@@ -74,9 +74,9 @@ class Summary:
         )
         self.widths = widths_at(self.posterior, mode.point, estimator.box)
 
-    def _warn(self, message: str) -> None:
+    def _warn(self, message: Message) -> None:
         self.run.data["cautions"].append(message)
-        self.estimator.state.warn(f"{self.run.place}: {message}")
+        self.estimator.state.warn(message.at(self.run.place.message))
 
     def at_the_mode(self) -> None:
         start, mode, likelihood = self.estimator.start, self.mode, self.posterior.likelihood
@@ -119,11 +119,30 @@ class Summary:
         self._judge_identification()
 
     def _say_figures(self, figures: dict[str, float]) -> None:
-        for what in ("likelihood", "posterior")[: 1 + bool(self.priors)]:
-            at_mode = f", {figures[f'log_{what}']:.6f} at the mode" * self.searched
-            self.run.notes.append(f"Log {what}: {figures[f'initial_log_{what}']:.6f} at the start{at_mode}.")
+        titles = {"likelihood": Message("dsge.likelihood", "Log likelihood")}
+        if self.priors:
+            titles["posterior"] = Message("dsge.posterior", "Log posterior")
+        for name, title in titles.items():
+            start, mode = figures[f"initial_log_{name}"], figures[f"log_{name}"]
+            self.run.notes.append(
+                Message(
+                    "dsge.at_start_and_mode",
+                    "{title}: {start:.6f} at the start, {mode:.6f} at the mode.",
+                    title=title,
+                    start=start,
+                    mode=mode,
+                )
+                if self.searched
+                else Message("dsge.at_start", "{title}: {start:.6f} at the start.", title=title, start=start)
+            )
         if math.isfinite(figures["laplace"]):
-            self.run.notes.append(f"Log marginal density of the data (Laplace): {figures['laplace']:.4f}.")
+            self.run.notes.append(
+                Message(
+                    "dsge.laplace",
+                    "Log marginal density of the data (Laplace): {value:.4f}.",
+                    value=figures["laplace"],
+                )
+            )
 
     def _judge_the_mode(self) -> None:
         mode = self.mode
@@ -131,43 +150,75 @@ class Summary:
             return
         if stuck := np.compress(mode.at_bound, self.names).tolist():
             self._warn(
-                f"the estimate is at a bound, or at the end of its prior, for {listing(stuck)}. There is no "
-                "standard error there. Check the bounds, the priors and the units of the data."
+                Message(
+                    "dsge.estimate_at_bound",
+                    "the estimate is at a bound, or at the end of its prior, for {names}. There is no "
+                    "standard error there. Check the bounds, the priors and the units of the data.",
+                    names=listing(stuck),
+                )
             )
         if not np.isfinite(mode.curvature).all():
             self._warn(
-                "the estimate is at the edge of the values for which the model has a unique stable "
-                "solution, so there are no standard errors. Try other starting values, or tighter priors."
+                Message(
+                    "dsge.estimate_at_edge",
+                    "the estimate is at the edge of the values for which the model has a unique stable "
+                    "solution, so there are no standard errors. Try other starting values, or tighter "
+                    "priors.",
+                )
             )
         elif np.isnan(self.std[~mode.at_bound]).any():
             self._warn(
-                "the estimate is not a strict peak (the Hessian is not negative definite), so there are no "
-                "standard errors. Fix a parameter that is not identified, or try other starting values."
+                Message(
+                    "dsge.no_strict_peak",
+                    "the estimate is not a strict peak (the Hessian is not negative definite), so there are "
+                    "no standard errors. Fix a parameter that is not identified, or try other starting "
+                    "values.",
+                )
             )
         elif mode.still_to_gain() > 0.01:
             self._warn(
-                f"this is not yet the peak: about {mode.still_to_gain():.2g} is left to gain. Search again "
-                "from it."
+                Message(
+                    "dsge.not_yet_peak",
+                    "this is not yet the peak: about {gain:.2g} is left to gain. Search again from it.",
+                    gain=mode.still_to_gain(),
+                )
             )
 
     def _judge_identification(self) -> None:
         found = identify(self.posterior.likelihood, self.mode.point, self.widths, self.estimator.box)
         self.run.data |= {"not_identified": found.absent + found.tangled, "weakly_identified": found.weak}
-        fix = "Any estimate comes from the prior alone." if self.priors else "Any estimate is arbitrary."
+        fix = (
+            Message("dsge.from_prior_alone", "Any estimate comes from the prior alone.")
+            if self.priors
+            else Message("dsge.estimate_arbitrary", "Any estimate is arbitrary.")
+        )
         if found.absent:
             self._warn(
-                f"the data do not identify {listing(found.absent)}, on which the likelihood does not depend. "
-                f"{fix} Calibrate instead, or observe more."
+                Message(
+                    "dsge.not_identified",
+                    "the data do not identify {names}, on which the likelihood does not depend. {meaning} "
+                    "Calibrate instead, or observe more.",
+                    names=listing(found.absent),
+                    meaning=fix,
+                )
             )
         if found.tangled:
             self._warn(
-                f"the data do not identify {listing(found.tangled)} separately: they can offset each other "
-                "exactly. Calibrate one, or observe more."
+                Message(
+                    "dsge.not_identified_separately",
+                    "the data do not identify {names} separately: they can offset each other exactly. "
+                    "Calibrate one, or observe more.",
+                    names=listing(found.tangled),
+                )
             )
         if found.weak:
             self._warn(
-                f"the data barely identify {listing(found.weak, 20)}: they narrow the prior by less than 5%, "
-                "so the estimate is mostly the prior's."
+                Message(
+                    "dsge.weakly_identified",
+                    "the data barely identify {names}: they narrow the prior by less than 5%, so the "
+                    "estimate is mostly the prior's.",
+                    names=listing(found.weak, 20),
+                )
             )
 
     def of_the_draws(self, draws: Draws) -> None:
@@ -194,40 +245,80 @@ class Summary:
         }  # fmt: skip
         if math.isfinite(density):
             self.run.notes.append(
-                f"Log marginal density of the data (modified harmonic mean): {density:.4f}."
+                Message(
+                    "dsge.harmonic_mean",
+                    "Log marginal density of the data (modified harmonic mean): {value:.4f}.",
+                    value=density,
+                )
             )
         self.run.notes.append(
-            f"{chains} chain(s) of {kept + draws.dropped:,} draws, less the first {draws.dropped:,} (seed "
-            f"{self.estimator.state.seed}). Accepted: "
-            f"{listing(f'{share:.1%}' for share in draws.acceptance)}, at scale "
-            f"{listing(f'{scale:.3g}' for scale in draws.scales)}."
+            Message(
+                "dsge.chains",
+                "{chains} chain(s) of {draws:,} draws, less the first {dropped:,} (seed {seed}). "
+                "Accepted: {accepted}, at scale {scales}.",
+                chains=chains,
+                draws=kept + draws.dropped,
+                dropped=draws.dropped,
+                seed=self.estimator.state.seed,
+                accepted=listing(f"{share:.1%}" for share in draws.acceptance),
+                scales=listing(f"{scale:.3g}" for scale in draws.scales),
+            )
         )
         self._trace(draws)
 
     def _judge_the_chains(self, r_hat: Array, effective: Array, draws: Draws) -> bool:
         faults = []
         if apart := np.compress(~(r_hat <= diagnostics.MOST_R_HAT), self.names).tolist():
-            faults.append(f"R-hat is not below {diagnostics.MOST_R_HAT} for {listing(apart)}")
+            faults.append(
+                Message(
+                    "dsge.high_r_hat",
+                    "R-hat is not below {limit} for {names}",
+                    limit=diagnostics.MOST_R_HAT,
+                    names=listing(apart),
+                )
+            )
         if few := np.compress(~(effective >= diagnostics.FEWEST_EFFECTIVE_DRAWS), self.names).tolist():
             faults.append(
-                f"there are under {diagnostics.FEWEST_EFFECTIVE_DRAWS} effective draws of {listing(few)}"
+                Message(
+                    "dsge.few_effective_draws",
+                    "there are under {limit} effective draws of {names}",
+                    limit=diagnostics.FEWEST_EFFECTIVE_DRAWS,
+                    names=listing(few),
+                )
             )
+        if len(faults) == 2:
+            faults = [Message("dsge.both_faults", "{first}, and {second}", first=faults[0], second=faults[1])]
         if faults:
             self._warn(
-                f"the chains have not converged: {', and '.join(faults)}. Do not rely on the posterior yet. "
-                "Raise mh_replic."
+                Message(
+                    "dsge.not_converged",
+                    "the chains have not converged: {reason}. Do not rely on the posterior yet. Raise "
+                    "mh_replic.",
+                    reason=faults[0],
+                )
             )
         if not 0.1 <= (accepted := draws.acceptance.mean()) <= 0.6:
             fix = (
-                "Remove mh_jscale, to have the scale tuned."
+                Message("dsge.tune_scale", "Remove mh_jscale, to have the scale tuned.")
                 if "mh_jscale" in self.settings
-                else "Check the mode."
+                else Message("dsge.check_mode", "Check the mode.")
             )
-            self._warn(f"{accepted:.0%} of jumps were accepted, where 20% to 40% works best. {fix}")
+            self._warn(
+                Message(
+                    "dsge.acceptance",
+                    "{share:.0%} of jumps were accepted, where 20% to 40% works best. {advice}",
+                    share=accepted,
+                    advice=fix,
+                )
+            )
         if self.searched and (gain := draws.kept[..., -1].max() - self.mode.height) > 0.01:
             self._warn(
-                f"a draw's log posterior is {gain:.3g} above the mode's. Start from the posterior mean, or "
-                "use mode_compute=9."
+                Message(
+                    "dsge.draw_above_mode",
+                    "a draw's log posterior is {gain:.3g} above the mode's. Start from the posterior mean, "
+                    "or use mode_compute=9.",
+                    gain=gain,
+                )
             )
         return not faults
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cge.common.arrays import Array
+from cge.common.messages import Message
 from cge.dsge.estimation.data_moments import data_moments, model_moments, moments_grid
 from cge.dsge.estimation.diagnostics import shortest_interval
 from cge.dsge.estimation.history import History, responses, with_bands
@@ -62,7 +63,9 @@ class Tables:
         series, calendar = self.series, self.series.calendar
         self.run.notes.append(series.description)
         if self.likelihood.loglinear:
-            self.run.notes.append("Paths and moments are for the logs of the variables.")
+            self.run.notes.append(
+                Message("dsge.paths_in_logs", "Paths and moments are for the logs of the variables.")
+            )
         self.run.data["sample"] = {
             "source": series.source,
             "periods": self.labels,
@@ -83,16 +86,26 @@ class Tables:
         self.run.grids["data_moments"] = moments_grid(self.series.names, data, model)
         for row in np.flatnonzero(abs(data[:, 0] - model[:, 0]) > 3 * data[:, 1]):
             warn(
-                f"{self.run.place}: {self.series.names[row]} averages {data[row, 0]:.4g} in the data, but "
-                f"{model[row, 0]:.4g} in the model. Check that both are in the same units, and demean or "
-                "detrend the data if the model is in deviations."
+                Message(
+                    "dsge.means_differ",
+                    "{name} averages {data:.4g} in the data, but {model:.4g} in the model. Check that both "
+                    "are in the same units, and demean or detrend the data if the model is in deviations.",
+                    name=self.series.names[row],
+                    data=data[row, 0],
+                    model=model[row, 0],
+                ).at(self.run.place.message)
             )
         sizes = np.array([data[:, 1], model[:, 1]])
         for row in np.flatnonzero(sizes.max(axis=0) > _OTHER_UNITS * sizes.min(axis=0)):
             warn(
-                f"{self.run.place}: {self.series.names[row]} has a standard deviation of {data[row, 1]:.4g} "
-                f"in the data, but {model[row, 1]:.4g} in the model. Check that one is not in per cent and "
-                "the other in fractions."
+                Message(
+                    "dsge.sizes_differ",
+                    "{name} has a standard deviation of {data:.4g} in the data, but {model:.4g} in the "
+                    "model. Check that one is not in per cent and the other in fractions.",
+                    name=self.series.names[row],
+                    data=data[row, 1],
+                    model=model[row, 1],
+                ).at(self.run.place.message)
             )
 
     def _smoothed(self, history: History) -> dict[str, tuple[str, list[str], Array]]:
@@ -129,17 +142,26 @@ class Tables:
             periods = self._later(steps, len(self.labels))
             add_path(self.run, key, title, periods, self.names, history.filtered(steps)[:, self.rows])
 
-    def _add_forecast(self, bands: Sequence[Array], level: float, doubts: str) -> None:
+    def _add_forecast(self, bands: Sequence[Array], level: float, risks: Message) -> None:
         periods = self._later(len(self.labels), len(bands[0]))
         add_bands(self.run, "forecast", "Forecast", periods, self.names, bands)
         self.run.data["forecast_level"] = level
-        self.run.notes.append(f"The forecast's {100 * level:g}% bands allow for {doubts}.")
+        self.run.notes.append(
+            Message(
+                "dsge.forecast_bands",
+                "The forecast's {level:g}% bands allow for {risks}.",
+                level=100 * level,
+                risks=risks,
+            )
+        )
 
     def forecast(self) -> None:
         if horizon := self.settings.get("forecast"):
             bands = with_bands(self.history.forecast(horizon), self.history.space, self.settings["conf_sig"])
             self._add_forecast(
-                [band[:, self.rows] for band in bands], self.settings["conf_sig"], "future shocks only"
+                [band[:, self.rows] for band in bands],
+                self.settings["conf_sig"],
+                Message("dsge.shocks_only", "future shocks only"),
             )
 
     def decomposition(self) -> None:
@@ -174,7 +196,14 @@ class Tables:
         for key in list(found[0]):
             stack = np.array([one.pop(key) for one in found])
             bands[key] = [stack.mean(axis=0), *shortest_interval(stack, level)]
-        self.run.notes.append(f"Posterior bands hold {100 * level:g}% of {len(draws):,} draws.")
+        self.run.notes.append(
+            Message(
+                "dsge.posterior_bands",
+                "Posterior bands hold {level:g}% of {draws:,} draws.",
+                level=100 * level,
+                draws=len(draws),
+            )
+        )
         self._add_posterior(bands)
 
     def _asked(self, history: History, random: np.random.Generator) -> dict[str, Array]:
@@ -215,7 +244,9 @@ class Tables:
         if "forecast" in bands:
             forecast = [bands["expected"][0], *bands["forecast"][1:]]
             self._add_forecast(
-                forecast, settings["mh_conf_sig"], "future shocks and doubt about the parameters"
+                forecast,
+                settings["mh_conf_sig"],
+                Message("dsge.shocks_and_parameters", "future shocks and doubt about the parameters"),
             )
         if "irf" in bands:
             pairs = [(shock, name) for shock in self._irf_shocks for name in self.names]

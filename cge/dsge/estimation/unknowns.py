@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from math import inf, isfinite, isnan, nan, sqrt
 
 from cge.common.errors import InputError
-from cge.common.messages import listing, suggest
+from cge.common.messages import Message, listing, suggest
 from cge.dsge.commands.options import FLAG, read_options
 from cge.dsge.commands.values import number
 from cge.dsge.estimation.priors import SHAPES, Prior, make_prior
@@ -75,8 +75,12 @@ def estimated_params(state: State, block: Statement) -> None:
     dropped = [one.name for key, one in state.extras.get("unknowns", {}).items() if key not in unknowns]
     if dropped and not replacing:
         state.warn(
-            f"{block.place}: as in Dynare 5, this block replaces the last, so it no longer estimates "
-            f"{listing(dropped)}. Dynare 6 would join the two blocks."
+            Message(
+                "dsge.block_replaces",
+                "as in Dynare 5, this block replaces the last, so it no longer estimates {names}. "
+                "Dynare 6 would join the two blocks.",
+                names=listing(dropped),
+            ).at(block.place.message)
         )
     plain = [one for one in unknowns.values() if not one.prior]
     if 0 < len(plain) < len(unknowns):
@@ -152,26 +156,41 @@ def _read_row(state: State, row: Row) -> Unknown:
         raise InputError(f"{row.place}: the last field scales the sampler's jumps, and must be above 0.")
     prior = make_prior(words[at], mean, std, low, high, f"{row.place}: {unknown.name}")
     if remark := _surprise(prior, by_moments=mean is not None):
-        state.warn(f"{row.place}: {unknown.name}: {remark}")
+        state.warn(
+            Message("dsge.about_prior", "{name}: {remark}", name=unknown.name, remark=remark).at(
+                row.place.message
+            )
+        )
     return replace(unknown, prior=prior, jump=jump or nan)
 
 
 def _surprise(prior: Prior, *, by_moments: bool) -> str:
     """Where a prior may not be what its author meant, or not what Dynare 5.3 makes of it."""
     if prior.shape == "uniform" and by_moments and prior.mean < prior.std:
-        return (
-            f"as in Dynare, {prior.mean:g} and {prior.std:g} are a mean and a standard deviation, so this "
-            f"uniform prior runs from {prior.low:.4g} to {prior.high:.4g}. If they are its ends, write "
-            f"`uniform_pdf, , , {prior.mean:g}, {prior.std:g}`."
+        return Message(
+            "dsge.uniform_by_moments",
+            "as in Dynare, {mean:g} and {std:g} are a mean and a standard deviation, so this "
+            "uniform prior runs from {low:.4g} to {high:.4g}. If they are its ends, write "
+            "`uniform_pdf, , , {mean:g}, {std:g}`.",
+            mean=prior.mean,
+            std=prior.std,
+            low=prior.low,
+            high=prior.high,
         )
     if prior.shape.startswith(("inv_gamma", "weibull")) and prior.low:
         theirs = prior.mean - prior.low if prior.shape == "weibull" else prior.mean + prior.low
-        return (
-            f"this shifted prior has the mean that is written, {prior.mean:g}. Dynare 5.3 gives it the mean "
-            f"{theirs:g}, so its results differ."
+        return Message(
+            "dsge.shifted_prior",
+            "this shifted prior has the mean that is written, {mean:g}. Dynare 5.3 gives it the "
+            "mean {theirs:g}, so its results differ.",
+            mean=prior.mean,
+            theirs=theirs,
         )
     if prior.shape == "normal" and (prior.low, prior.high) != (-inf, inf):
-        return "the third and fourth parameters cut this normal prior off. Dynare 5.3 ignores them."
+        return Message(
+            "dsge.truncated_normal",
+            "the third and fourth parameters cut this normal prior off. Dynare 5.3 ignores them.",
+        )
     return ""
 
 
@@ -218,8 +237,13 @@ def _start(state: State, unknown: Unknown) -> float:
     if unknown.low <= calibrated <= unknown.high and isfinite(unknown.prior.log_density(calibrated)):
         return calibrated
     state.warn(
-        f"{unknown.place}: the prior of {unknown.name} excludes its calibrated value, {calibrated:g}, so the "
-        "search starts from the prior's mean."
+        Message(
+            "dsge.calibration_outside_prior",
+            "the prior of {name} excludes its calibrated value, {value:g}, so the search starts "
+            "from the prior's mean.",
+            name=unknown.name,
+            value=calibrated,
+        ).at(unknown.place.message)
     )
     return unknown.prior.mean
 

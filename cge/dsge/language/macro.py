@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cge.common.errors import InputError
-from cge.common.messages import suggest
+from cge.common.messages import Message, suggest, verbatim
 from cge.dsge.language.macro_values import MacroError, Macros, parse, show, truth
 from cge.dsge.language.source import MOST_BYTES, Place, Source, read_lines
 
@@ -209,8 +209,13 @@ class _Processor:
         value = self.macros.values[name] = True if body is None else self._value(body)
         if self._given.pop(name, value) != value:
             self.warnings.append(
-                f"{line.place}: this @#define replaces the value given for {name} with {show(value)}, as in "
-                f"Dynare. To let -D decide, put it between `@#ifndef {name}` and `@#endif`."
+                Message(
+                    "dsge.define_replaces",
+                    "this @#define replaces the value given for {name} with {value}, as in Dynare. To let "
+                    "-D decide, put it between `@#ifndef {name}` and `@#endif`.",
+                    name=name,
+                    value=show(value),
+                ).at(line.place.message)
             )
 
     def _include(self, line: _Line) -> None:
@@ -229,14 +234,14 @@ class _Processor:
         self._folders.append(self._folders[0] / show(self._value(line.text)).replace("\\", "/"))
 
     def _echo(self, line: _Line) -> None:
-        self.messages.append(f"{line.place}: {show(self._value(line.text))}")
+        self.messages.append(verbatim(show(self._value(line.text))).at(line.place.message))
 
     def _error(self, line: _Line) -> None:
         raise MacroError(show(self._value(line.text)))
 
     def _echomacrovars(self, line: _Line) -> None:
         values = ", ".join(f"{name} = {show(value)}" for name, value in self.macros.values.maps[0].items())
-        self.messages.append(f"{line.place}: {values}")
+        self.messages.append(verbatim(values).at(line.place.message))
 
     def _line(self, line: _Line) -> None:
         """Dynare leaves these marks in the expanded files that it saves."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 
 MOST_BYTES = 20_000_000
 
@@ -23,7 +24,20 @@ class Place(NamedTuple):
     column: int = 0
 
     def __str__(self) -> str:
-        return f"{self.file}, line {self.line}" + (f", column {self.column}" if self.column else "")
+        return str(self.message)
+
+    @property
+    def message(self) -> Message:
+        """The place as a step for `Message.at`, which each language can word."""
+        if self.column:
+            return Message(
+                "dsge.place_column",
+                "{file}, line {line}, column {column}",
+                file=self.file,
+                line=self.line,
+                column=self.column,
+            )
+        return Message("dsge.place_line", "{file}, line {line}", file=self.file, line=self.line)
 
     @property
     def whole_line(self) -> "Place":

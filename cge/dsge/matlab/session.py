@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.dsge.commands.registry import COMPUTERS
 from cge.dsge.language import keywords
 from cge.dsge.language.syntax import Statement
@@ -55,8 +56,12 @@ class Session(Interpreter):
         in_model_file = not statement.place.file.endswith(".m")
         for name in set(targets) & self.state.system.names.parameters.keys() if in_model_file else ():
             self.state.warn(
-                f"{statement.place}: as in Dynare, this line is MATLAB's, and does not change the parameter "
-                f"{name}. To change it, start a new line with `{name} = ...;`."
+                Message(
+                    "dsge.matlab_line",
+                    "as in Dynare, this line is MATLAB's, and does not change the parameter {name}. To "
+                    "change it, start a new line with `{name} = ...;`.",
+                    name=name,
+                ).at(statement.place.message)
             )
         with self._or_skip(statement):
             super().line(statement)
@@ -235,7 +240,11 @@ def dynare_statements(state: State, statements: list[Statement]) -> Iterator[Sta
                 )
             yield statement
     except Jump as jump:
-        state.warn(f"{session.trail[0]}: `{jump}` ends the run here, before the last command.")
+        state.warn(
+            Message("dsge.jump", "`{word}` ends the run here, before the last command.", word=str(jump)).at(
+                session.trail[0] and session.trail[0].message
+            )
+        )
         return
     for item in program[end:]:
         session.skip(item, "")

@@ -6,7 +6,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import NoSolution
-from cge.common.messages import listing
+from cge.common.messages import Message, joined, listing
 from cge.dsge.numerics.lapack import lapack
 from cge.dsge.numerics.rule import STABLE_BELOW, Rule
 from cge.dsge.numerics.system import Dynamics, System
@@ -20,24 +20,49 @@ class BlanchardKahn(NoSolution):
         self.roots, self.forward, self.unstable = roots, forward, int((roots >= stable_below).sum())
 
     def __str__(self) -> str:
-        count = (
-            f"{self.unstable} root(s) outside the unit circle for {self.forward} forward-looking variable(s)"
+        return str(self.message)
+
+    @property
+    def message(self) -> Message:
+        return Message(
+            "dsge.blanchard_kahn", "the Blanchard-Kahn conditions fail: {reason}", reason=self.reason
+        )
+
+    @property
+    def reason(self) -> Message:
+        """Which condition fails, the roots that show it, and what to check."""
+        count = Message(
+            "dsge.root_count",
+            "{unstable} root(s) outside the unit circle for {forward} forward-looking variable(s)",
+            unstable=self.unstable,
+            forward=self.forward,
         )
         if self.unstable > self.forward:
-            verdict = f"there is no stable solution, with {count}"
+            verdict = Message(
+                "dsge.no_stable_solution", "there is no stable solution, with {count}.", count=count
+            )
         elif self.unstable < self.forward:
-            verdict = f"the solution is not unique (indeterminacy), with {count}"
+            verdict = Message(
+                "dsge.indeterminacy", "the solution is not unique (indeterminacy), with {count}.", count=count
+            )
         else:
-            verdict = f"there are {count}, but the rank condition fails: they belong to other variables"
+            verdict = Message(
+                "dsge.rank_condition",
+                "there are {count}, but the rank condition fails: they belong to other variables.",
+                count=count,
+            )
         nearest = sorted(sorted(self.roots, key=lambda root: abs(np.log(root + 1e-300)))[:30])
-        which = "Moduli of the roots" if len(self.roots) <= 30 else "The 30 moduli nearest to 1"
-        return (
-            f"the Blanchard-Kahn conditions fail: {verdict}.\n"
-            f"{which}: {', '.join(f'{round(root, 9):.5g}' for root in nearest)}.\n"
-            "Check the timing of stocks (k(-1) is what was chosen last period), and the signs and strength "
-            "of "
-            "policy rules."
+        moduli = [f"{round(root, 9):.5g}" for root in nearest]
+        if len(self.roots) <= 30:
+            roots = Message("dsge.moduli", "Moduli of the roots: {moduli}.", moduli=moduli)
+        else:
+            roots = Message("dsge.nearest_moduli", "The 30 moduli nearest to 1: {moduli}.", moduli=moduli)
+        advice = Message(
+            "dsge.check_timing",
+            "Check the timing of stocks (k(-1) is what was chosen last period), and the signs and "
+            "strength of policy rules.",
         )
+        return joined([verdict, roots, advice], "\n")
 
 
 def solve_first_order(

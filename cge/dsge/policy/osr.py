@@ -7,7 +7,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
-from cge.common.messages import listing
+from cge.common.messages import Message, listing
 from cge.dsge.commands.options import NEUTRAL, read_options
 from cge.dsge.commands.stoch_simul import OPTIONS, simulate_and_report
 from cge.dsge.language.syntax import Statement
@@ -37,9 +37,19 @@ def osr(state: State, command: Statement) -> Run:
     if pair := state.extras.get("osr_frontier"):
         finder.frontier(run, pair)
     if tuning := [name for name in given if name in _OPTIMISER]:
-        run.notes.append(f"These set Dynare's optimiser, and play no part in ours: {listing(tuning)}.")
+        run.notes.append(
+            Message(
+                "dsge.optimiser_options",
+                "These set Dynare's optimiser, and play no part in ours: {names}.",
+                names=listing(tuning),
+            )
+        )
     if given.get("order", 1) != 1:
-        run.notes.append("As in Dynare, osr works at first order, whatever order is asked for.")
+        run.notes.append(
+            Message(
+                "dsge.osr_first_order", "As in Dynare, osr works at first order, whatever order is asked for."
+            )
+        )
     if state.options.get("noprint"):
         run.grids = {name: grid._replace(printed=False) for name, grid in run.grids.items()}
     return run
@@ -58,7 +68,13 @@ class _Finder:
             raise InputError("every one of osr_params is held at a value, so there is nothing to choose.")
         self.start = np.clip(self.given, *self.limits.T)
         if moved := self._named(self.start != self.given, self.coefficients):
-            self.notes.append(f"These began outside their bounds, and were moved inside: {moved}.")
+            self.notes.append(
+                Message(
+                    "dsge.moved_inside",
+                    "These began outside their bounds, and were moved inside: {names}.",
+                    names=moved,
+                )
+            )
         base = state.parameters.copy()
         base[list(self.coefficients.values())] = self.start
         free = {name: at for (name, at), on in zip(self.coefficients.items(), self.moving, strict=True) if on}
@@ -90,7 +106,14 @@ class _Finder:
 
     def _limits(self, name: str) -> tuple[float, float]:
         if (value := self.state.pinned.get(name)) is not None:
-            self.notes.append(f"{name} is held at {value:g}, as it was set for this run.")
+            self.notes.append(
+                Message(
+                    "dsge.held",
+                    "{name} is held at {value:g}, as it was set for this run.",
+                    name=name,
+                    value=value,
+                )
+            )
             return value, value
         return self.state.extras.get("osr_bounds", {}).get(name, (-np.inf, np.inf))
 
@@ -108,40 +131,67 @@ class _Finder:
                 f"has, or widen the bounds. At the starting values, {fault}"
             )
         if fault:
-            self.notes.append("The starting rule has no unique stable solution, or no finite loss.")
+            self.notes.append(
+                Message(
+                    "dsge.bad_starting_rule",
+                    "The starting rule has no unique stable solution, or no finite loss.",
+                )
+            )
         best, self.descents = self.search.run(starts)
         self.best = self.search.onto_bounds(best)
 
-    def _doubts(self, search: Search, best: Descent) -> Iterator[str]:
+    def _doubts(self, search: Search, best: Descent) -> Iterator[Message]:
         """What makes an optimum unfit to quote as it stands."""
         point, every = best.point, range(len(best.point))
         if not best.settled:
-            yield "The search had not settled when it stopped. Start it again from this rule, with bounds."
+            yield Message(
+                "dsge.unsettled",
+                "The search had not settled when it stopped. Start it again from this rule, with bounds.",
+            )
         if edge := self._named([np.inf in search.nudged(point, at, 1e-4) for at in every]):
             yield (
-                f"The rule is at the edge of determinacy: a slight change in {edge} leaves no unique stable "
-                "solution, or no finite loss. Use osr_params_bounds to keep away from the edge."
+                Message(
+                    "dsge.edge",
+                    "The rule is at the edge of determinacy: a slight change in {names} leaves no unique "
+                    "stable solution, or no finite loss. Use osr_params_bounds to keep away from the edge.",
+                    names=edge,
+                )
             )
         inside = (search.low < point) & (point < search.high)
         far = inside & (np.abs(point) > 100 * np.maximum(np.abs(self.start[self.moving]), 1))
         further = np.clip(np.where(far, 2 * point, point), search.low, search.high)
         if far.any() and search.loss(further) <= best.loss + 1e-4 * abs(best.loss) + search.floor:
             yield (
-                f"The loss hardly rises, or goes on falling, as these grow: {self._named(far)}. There may be "
-                "no finite optimum. Add osr_params_bounds, or a weight on the instrument."
+                Message(
+                    "dsge.runaway",
+                    "The loss hardly rises, or goes on falling, as these grow: {names}. There may be no "
+                    "finite optimum. Add osr_params_bounds, or a weight on the instrument.",
+                    names=self._named(far),
+                )
             )
         flat = [all(search.same(loss, best.loss) for loss in search.nudged(point, at, 0.5)) for at in every]
         if idle := self._named(np.array(flat) & ~far):
-            yield f"The loss does not depend on {idle} here, so the value shown is arbitrary."
+            yield Message(
+                "dsge.idle",
+                "The loss does not depend on {names} here, so the value shown is arbitrary.",
+                names=idle,
+            )
 
-    def _other_optima(self) -> Iterator[str]:
+    def _other_optima(self) -> Iterator[Message]:
         best = self.best
         equal = [one for one in self.descents if self.search.same(one.loss, best.loss)]
         apart = [np.abs(one.point - best.point) > 0.1 * np.maximum(np.abs(best.point), 1) for one in equal]
         if names := self._named(np.any(apart, axis=0)):
-            yield f"The optimum is not unique: other values of {names} give the same loss."
+            yield Message(
+                "dsge.not_unique",
+                "The optimum is not unique: other values of {names} give the same loss.",
+                names=names,
+            )
         if not self.loss.convex:
-            yield "These weights reward some fluctuations, so the loss can be negative. Check optim_weights."
+            yield Message(
+                "dsge.negative",
+                "These weights reward some fluctuations, so the loss can be negative. Check optim_weights.",
+            )
 
     def report(self, run: Run) -> None:
         best, weights, names = self.best, self.loss.weights, list(self.coefficients)
@@ -183,20 +233,34 @@ class _Finder:
             "doubts": doubts,
         }
         for doubt in doubts:
-            self.state.warn(f"{run.place}: {doubt}")
-        run.notes += [f"{reached} of {len(self.descents)} searches reached this loss.", *self._remarks()]
+            self.state.warn(doubt.at(run.place.message))
+        run.notes += [
+            Message(
+                "dsge.searches",
+                "{reached} of {total} searches reached this loss.",
+                reached=reached,
+                total=len(self.descents),
+            ),
+            *self._remarks(),
+        ]
 
     def _remarks(self) -> Iterator[str]:
         yield from self.notes
         point, options = self.best.point, self.state.options
         if bound := self._named((point == self.search.low) | (point == self.search.high)):
-            yield f"These are at a bound: {bound}."
+            yield Message("dsge.at_bound", "These are at a bound: {names}.", names=bound)
         if any(options.get(name) for name in ("hp_filter", "bandpass_filter", "periods")):
-            yield "As in Dynare, the loss uses theoretical moments with no filter."
+            yield Message(
+                "dsge.loss_unfiltered", "As in Dynare, the loss uses theoretical moments with no filter."
+            )
         if used := [name for name in self.coefficients if name in self.state.read]:
             yield (
-                f"As in Dynare, values that the file computed from {listing(used)} stay as they were. To "
-                "have one follow the rule, define it with # in the model."
+                Message(
+                    "dsge.computed_from_rule",
+                    "As in Dynare, values that the file computed from {names} stay as they were. To have "
+                    "one follow the rule, define it with # in the model.",
+                    names=listing(used),
+                )
             )
 
     def frontier(self, run: Run, names: Sequence[str]) -> None:
@@ -211,7 +275,15 @@ class _Finder:
                 point = best.point
                 rows[float(weight)] = [*loss.terms(point, pairs), *point, best.loss]
                 for doubt in self._doubts(search, best):
-                    self.state.warn(f"{run.place}: with a weight of {weight:g} on {names[0]}: {doubt}")
+                    self.state.warn(
+                        Message(
+                            "dsge.frontier_caution",
+                            "with a weight of {weight:g} on {name}: {caution}",
+                            weight=weight,
+                            name=names[0],
+                            caution=doubt,
+                        ).at(run.place.message)
+                    )
         weights, heads = sorted(rows), [*map(term, pairs), *self.loss.free, "loss"]
         values = np.array([rows[weight] for weight in weights])
         title = f"Variance frontier, by the weight of {names[0]}"

@@ -65,7 +65,8 @@ class _Exhibits:
         drawn = ("estimates", "posterior", "densities", "mode_check", "data_moments")
         tables = [self._plain(key, grid) for key, grid in self.run.grids.items() if key not in drawn]
         yield Details(self.say("figures"), tables)
-        yield Details(self.say("notes"), [Bullets([*self.data.get("cautions", ()), *self.run.notes])])
+        notes = [*self.data.get("cautions", ()), *self.run.notes]
+        yield Details(self.say("notes"), [Bullets([self.language.worded(note) for note in notes])])
 
     def _notices(self) -> Iterator[Notice]:
         if self.data.get("converged") is False:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cge.common.languages import language
+from cge.common.messages import Message, verbatim
 from cge.dsge.results import Grid, Results, Run
 from cge.reports.kit import Block, Details, Lines, Panel
 
@@ -38,7 +39,9 @@ class View:
         """`names` are the caller's for the runs, in their order."""
         self.results, self.say = results, language(lang)
         english = language().texts
-        own = {text: self.say(key) for key, text in english.items() if key.startswith("dsge.label.")}
+        own = self._bundled_texts = {
+            text: self.say(key) for key, text in english.items() if key.startswith("dsge.label.")
+        }
         self.labels = {name: own.get(label, label) for name, label in results.labels.items()}
         self.stochastic = [run for run in results.runs if run.command in ("stoch_simul", "osr")]
         self.foreseen = [run for run in results.runs if "paths" in run.grids]
@@ -78,11 +81,10 @@ class View:
         return f"{label} ({name})" if list(self.labels.values()).count(label) > 1 else label
 
     def message(self, text: str) -> str:
-        """The engine's sentence, translated if the catalogue has it."""
-        place, colon, rest = text.partition(": ")
-        if colon and ", line " in place:
-            return self.say("run.pair", name=place, value=self.message(rest)) if self.say.rtl else text
-        return self.say.translated(text, "dsge.message")
+        """A note or a warning in the reader's language. So is a text that a bundled model file echoes."""
+        if isinstance(text, Message) and not text.key and text.values.get("text") in self._bundled_texts:
+            text = verbatim(self._bundled_texts[text.values["text"]]).at(*text.place)
+        return self.say.worded(text)
 
     def sentences(self, *texts: str) -> str:
         return " ".join(filter(None, texts))

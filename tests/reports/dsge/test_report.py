@@ -115,17 +115,21 @@ def test_names_stay_text(load, tmp_path):
 
 def test_persian_reports_translate_the_engines_sentences():
     text = text_of(zakat(), "fa")
-    assert "Responses and moments" not in text and language("fa")("dsge.message.logs") in text
+    assert "Responses and moments" not in text and language("fa")("message.dsge.logs") in text
     assert "Consumption" not in text
 
 
-def test_each_translated_sentence_is_still_the_engines():
-    files = [*ROOT.glob("cge/dsge/*.py"), *ROOT.glob("scenarios/dsge/*.mod")]
-    source = "".join(file.read_text(encoding="utf-8") for file in files)
-    source = re.sub(r'"\s+f?"', "", source)
-    for key, text in language().texts.items():
-        for words in re.split(r"\{\w+\}|(?<=\.) ", text) if key.startswith("dsge.message.") else ():
-            assert words.strip() in source, key
+def test_persian_reports_translate_a_warning_its_place_and_what_a_bundled_file_echoes():
+    with pytest.warns(UserWarning, match="artefact"):
+        results = cge.dsge.load("fiscal_financing", defines={"closure": "P"}).run()
+    text = text_of(results, "fa")
+    assert language("fa")("dsge.label.artefact") in text and "سطر ۱۳۴" in text and "artefact" not in text
+
+
+def test_each_text_that_a_bundled_file_echoes_has_a_translation():
+    source = "".join(file.read_text(encoding="utf-8") for file in ROOT.glob("scenarios/dsge/*.mod"))
+    echoed = re.findall(r'@#echo "(.*)"', source)
+    assert echoed and set(echoed) <= set(language().texts.values())
 
 
 def test_mistakes_and_files_from_an_earlier_run(cli, tmp_path, load):
