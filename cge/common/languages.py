@@ -62,7 +62,7 @@ class Language:
         if isinstance(value, Message):
             return self.worded(value)
         if isinstance(value, Real):
-            return _LEFT_TO_RIGHT_MARK * (self.rtl and value < 0) + self.digits(format(value, form))
+            return _LEFT_TO_RIGHT_MARK * bool(self.rtl and value < 0) + self.digits(format(value, form))
         return self.embed(format(value, form))
 
     def translated(self, message: str, table: str) -> str:

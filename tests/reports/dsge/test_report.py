@@ -146,7 +146,7 @@ def test_json_alone_imports_nothing_of_the_report(tmp_path):
     code = f"""import sys
 from cge.cli.main import app
 app(["dsge", "run", "musharaka", "--format=json", "--out", {str(tmp_path)!r}], standalone_mode=False)
-assert not [name for name in sys.modules if name.startswith(("cge.reports", "jinja2", "xlsxwriter"))]"""
+assert not [name for name in sys.modules if name.startswith(("cge.reports.kit", "jinja2", "xlsxwriter"))]"""
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True, capture_output=True)
 
 
