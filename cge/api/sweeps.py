@@ -54,7 +54,7 @@ class SweepResults(Results):
         figures = np.full((draws.store.job.sweep.draws, len(places)), np.nan)
         for batch in draws.batches():
             figures[batch.numbers - 1] = (batch.value if levels else batch.change)[:, places]
-        return _by_draw(figures, [_column(*draws.keys[i]) for i in places])
+        return _by_draw(figures, [result_name(*draws.keys[i]) for i in places])
 
     def __repr__(self) -> str:
         solves = f"{self._swept.total:,} solves, of which {self._swept.failed:,} failed"
@@ -109,7 +109,7 @@ def sweep(
     return results
 
 
-def _column(variable: str, account: str, by: str) -> str:
+def result_name(variable: str, account: str, by: str) -> str:
     return f"{variable}[{', '.join(filter(None, [account, by]))}]" if account else variable
 
 

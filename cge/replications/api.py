@@ -1,14 +1,13 @@
-"""`cge.replicate`, and the table of replications."""
+"""Offers `cge.replicate`, and lists the papers that it can replicate."""
 
-from collections.abc import Iterable
-from importlib import import_module
+from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, overload
 
 from cge.common.errors import InputError
 from cge.common.languages import language
-from cge.common.messages import suggest
+from cge.common.messages import Message, suggest
 from cge.common.writing import staged
 from cge.replications import documents
 from cge.replications.study import Claim, Study
@@ -17,18 +16,49 @@ from cge.reports.kit import Chart, Section, fragment, tabulate
 if TYPE_CHECKING:
     import pandas as pd
 
-# Each name, and the module beside this one whose `study()` computes it.
-REPLICATIONS: dict[str, str] = {
-    "iran": "iran.claims",
-    "zakat": "zakat",
-    "fiscal-financing": "fiscal_financing",
-    "musharaka": "musharaka",
-    "olg-tax": "olg_tax",
+
+# Each is imported when it is asked for, so that a DSGE study does not load the CGE model, or the reverse.
+def _iran() -> Study:
+    from cge.replications.iran.claims import study
+
+    return study()
+
+
+def _zakat() -> Study:
+    from cge.replications.zakat import study
+
+    return study()
+
+
+def _fiscal_financing() -> Study:
+    from cge.replications.fiscal_financing import study
+
+    return study()
+
+
+def _musharaka() -> Study:
+    from cge.replications.musharaka import study
+
+    return study()
+
+
+def _olg_tax() -> Study:
+    from cge.replications.olg_tax import study
+
+    return study()
+
+
+REPLICATIONS: dict[str, Callable[[], Study]] = {
+    "iran": _iran,
+    "zakat": _zakat,
+    "fiscal-financing": _fiscal_financing,
+    "musharaka": _musharaka,
+    "olg-tax": _olg_tax,
 }
 
 
 class Replication:
-    """Our results beside one paper's."""
+    """Holds our results beside one paper's, as `cge.replicate` returns them."""
 
     def __init__(self, name: str, study: Study) -> None:
         self.name, self._study = name, study
@@ -42,7 +72,7 @@ class Replication:
 
     @property
     def claims(self) -> "pd.DataFrame":
-        """A row for each claim: its text, verdict and evidence, and whether it is a main one."""
+        """Gives a row for each claim: its text, verdict and evidence, and whether it is a main one."""
         import pandas as pd
 
         rows = [(one.text, one.verdict.value, *one[2:]) for one in self._study.claims]
@@ -50,23 +80,24 @@ class Replication:
 
     @property
     def score(self) -> "pd.Series":
-        """How many claims have each verdict."""
+        """Counts the claims that have each verdict."""
         import pandas as pd
 
         return pd.Series(self._study.score, name=self.name)
 
     @property
     def repairs(self) -> list[str]:
+        """Lists the changes that we made to the paper's printed model, and why."""
         return list(self._study.repairs)
 
     @property
     def supplied(self) -> list[str]:
-        """The values that the paper lacks, and that we chose."""
+        """Lists the values that the paper lacks, and that we chose."""
         return list(self._study.supplied)
 
     @property
     def tables(self) -> "dict[str, pd.DataFrame]":
-        """Each table, and the figures behind each chart, by the name of its file."""
+        """Gives each table, and the figures behind each chart, by the name of its file."""
         import pandas as pd
 
         frames = {}
@@ -77,12 +108,16 @@ class Replication:
         return frames
 
     def save(self, folder: str | PathLike[str], *, formats: str | Iterable[str] = "md,csv") -> list[Path]:
-        """Writes any of md, csv, xlsx and html, and returns the files."""
+        """Writes the replication to a folder as any of md, csv, xlsx and html, and returns the files."""
         chosen = documents.chosen_formats(formats)
         readme = Path(folder, "README.md")
         if "md" in chosen and readme.is_file() and b"Written by `cge replicate" not in readme.read_bytes():
             raise InputError(
-                f"{readme} is not a replication's, and would be replaced. Choose another folder."
+                Message(
+                    "replication.foreign_readme",
+                    "{file} is not a replication's, and would be replaced. Choose another folder.",
+                    file=str(readme),
+                )
             )
         with staged(Path(folder)) as scratch:
             documents.write(self.name, self._study, scratch, chosen)
@@ -94,9 +129,16 @@ def replicate(name: str) -> Replication: ...
 @overload
 def replicate(name: None = None) -> dict[str, Replication]: ...
 def replicate(name: str | None = None) -> Replication | dict[str, Replication]:
-    """Tests a paper's claims against our model of it. With no name, it tests every paper's."""
+    """Tests a paper's claims against our model of it.
+
+    `name` is "iran", "zakat", "fiscal-financing", "musharaka" or "olg-tax". Without one, it tests every
+    paper's, and returns a dictionary by name.
+    """
     if name is None:
         return {one: replicate(one) for one in REPLICATIONS}
     if (known := name.strip().lower().replace("_", "-")) not in REPLICATIONS:
-        raise InputError(f'There is no replication "{name}". {suggest(known, REPLICATIONS)}')
-    return Replication(known, import_module(f"{__package__}.{REPLICATIONS[known]}").study())
+        hint = suggest(known, REPLICATIONS)
+        raise InputError(
+            Message("replication.unknown", 'There is no replication "{name}". {hint}', name=name, hint=hint)
+        )
+    return Replication(known, REPLICATIONS[known]())

@@ -1,4 +1,4 @@
-"""A replication as Markdown, CSV, a workbook and a page. None holds a date, so a rerun changes nothing."""
+"""Writes a replication as Markdown, CSV, a workbook and a page, without dates, so a rerun changes nothing."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -34,10 +34,12 @@ _RULE = (
 
 
 def chosen_formats(formats: str | Iterable[str]) -> list[str]:
+    """Reads the formats that were asked for, and refuses an unknown one."""
     return formats_among(FORMATS, formats)
 
 
 def claims_table(study: Study) -> Table:
+    """Sets each claim beside its verdict and evidence."""
     rows = [
         [one.text + " (main claim)" * one.main, Badge(one.verdict.value, _TONES[one.verdict]), one.evidence]
         for one in study.claims
@@ -46,6 +48,7 @@ def claims_table(study: Study) -> Table:
 
 
 def page(study: Study) -> Page:
+    """Lays the replication out as a report, with its main claims first."""
     main = [f"{one.text}: {one.verdict}. {one.evidence}" for one in study.claims if one.main]
     sections = [
         Section("Claims", [claims_table(study)]),
@@ -57,11 +60,13 @@ def page(study: Study) -> Page:
 
 
 def lists(study: Study) -> dict[str, Sequence[str]]:
+    """Gives the study's repairs, supplied values and notes by heading, without the empty ones."""
     every = {"Repairs": study.repairs, "Values that we supplied": study.supplied, "Notes": study.notes}
     return {title: items for title, items in every.items() if items}
 
 
 def write(name: str, study: Study, folder: Path, formats: Sequence[str]) -> None:
+    """Writes the files of each format into the folder."""
     say, whole, texts = language(), page(study), {}
     charts = [item for item in study.exhibits if isinstance(item, Chart)]
     if "md" in formats:
@@ -85,7 +90,7 @@ def write(name: str, study: Study, folder: Path, formats: Sequence[str]) -> None
 
 
 def _rounded(cell: Cell) -> Cell:
-    """Later digits differ from one computer to the next."""
+    """Rounds a figure to the digits that are the same on every computer."""
     return float(f"{round(cell, 12):.8g}") if isinstance(cell, float) else cell
 
 

@@ -1,4 +1,4 @@
-"""What the replications of DSGE models share."""
+"""Loads the bundled DSGE models, and turns their results into tables and charts for the replications."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,12 +12,12 @@ from cge.reports.kit import Column, Lines, Panel, Series, Table
 
 
 def model(name: str, **switches: Any) -> Model:
-    """By its full path, since a file of the same name in the working folder would come first."""
+    """Loads a bundled model by its full path, so that a user's file of the same name cannot replace it."""
     return load(bundled("scenarios", "dsge", f"{name}.mod"), defines=switches)
 
 
-def fate(printed: Model) -> str:
-    """What becomes of a model with one repair undone, to end a sentence."""
+def solvability(printed: Model) -> str:
+    """Says whether a model has a unique stable solution, or why not, as the end of a sentence."""
     try:
         printed.solve()
     except NoSolution as error:
@@ -25,13 +25,14 @@ def fate(printed: Model) -> str:
     return "it has a unique stable solution."
 
 
-def table(title: str, stub: str, frame: pd.DataFrame, decimals: int | None, **more: Any) -> Table:
+def table(title: str, row_heading: str, frame: pd.DataFrame, decimals: int | None, **more: Any) -> Table:
+    """Turns a DataFrame into a report's table, with its index as the first column."""
     rows = [[str(name), *values] for name, values in zip(frame.index, frame.to_numpy().tolist(), strict=True)]
-    return Table(title, [stub, *(Column(str(name), decimals) for name in frame.columns)], rows, **more)
+    return Table(title, [row_heading, *(Column(str(name), decimals) for name in frame.columns)], rows, **more)
 
 
 def responses(title: str, paths: Mapping[str, pd.DataFrame], labels: Mapping[str, str], **more: Any) -> Lines:
-    """A panel for each variable in `labels`, and in it a line for each of `paths`."""
+    """Charts impulse responses, with a panel for each of `labels` and a line for each of `paths`."""
     panels = [
         Panel(label, [Series(name, path[variable].tolist()) for name, path in paths.items()])
         for variable, label in labels.items()

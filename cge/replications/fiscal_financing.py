@@ -1,10 +1,10 @@
-"""Which tax should finance a stimulus? The model is scenarios/dsge/fiscal_financing.mod."""
+"""Replicates Gholami (2019) on financing a stimulus, with scenarios/dsge/fiscal_financing.mod."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from cge.replications.dsge import fate, model, responses, table
+from cge.replications.dsge import model, responses, solvability, table
 from cge.replications.study import Claim, Study, claim, falling, figures, near, number
 from cge.reports.kit import Chart, Table
 
@@ -29,6 +29,8 @@ LONG_RUN = 200  # years
 
 
 class Economy:
+    """Solves one version of the model under each way of financing the spending."""
+
     def __init__(self, label: str, closure: str, log_units: int) -> None:
         version = model("fiscal_financing", closure=closure, log_units=log_units)
         solved = {name: version.solve(responses) for name, responses in SCENARIOS.items()}
@@ -44,6 +46,7 @@ Versions = dict[str, Economy]
 
 
 def study() -> Study:
+    """Tests the paper's claims on multipliers, dynamics and volatility."""
     versions = {name: Economy(*version) for name, version in VERSIONS.items()}
     return Study(
         title="Which tax should finance a fiscal stimulus?",
@@ -59,7 +62,7 @@ def study() -> Study:
             "The linear system lacks the condition for consumption. It is restored, without a growth factor "
             "that has no steady state.",
             "Labour supply is printed with the wrong sign on hours. With that sign (-D printed_hours=1) and "
-            "closure P, " + fate(model("fiscal_financing", closure="P", printed_hours=1)),
+            "closure P, " + solvability(model("fiscal_financing", closure="P", printed_hours=1)),
             "Tax terms are printed as products, such as w (1 - td). They are linearised, and labour demand "
             "has no tax.",
             "Productivity is printed with a lead for its lag, and money growth (16) with the persistence of "

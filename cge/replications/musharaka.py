@@ -1,4 +1,4 @@
-"""Can the state's share in firms replace the interest rate? The models are scenarios/dsge/musharaka*.mod."""
+"""Replicates a paper on the state's share in firms as a policy rate, with scenarios/dsge/musharaka*.mod."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from cge.dsge.policy.api import optimal_rule
-from cge.replications.dsge import fate, model, responses, table
+from cge.replications.dsge import model, responses, solvability, table
 from cge.replications.study import Claim, Study, claim, figures, near, number, rising, untestable
 from cge.reports.kit import Chart, Table
 
@@ -34,6 +34,8 @@ TABLE_2 = {
 
 
 class Economy:
+    """Solves the small model under the estimated rule, and searches for the best rule."""
+
     def __init__(self) -> None:
         self.model = model("musharaka_optimal_rule")
         estimated = model("musharaka").solve()
@@ -47,7 +49,7 @@ class Economy:
 
     @cached_property
     def rules(self) -> pd.DataFrame:
-        """A column for each rule: its coefficients, the variances under it, and its loss."""
+        """Compares the rules, with a column for each: its coefficients, its variances and its loss."""
         rules = {name: dict(zip(COEFFICIENTS, rule, strict=True)) for name, rule in RULES.items()}
         rules[OURS] = min(self.searches, key=lambda found: found["loss"])["parameters"]
         held = optimal_rule(self.model, parameters={"g_pi": 0}, starts=1)
@@ -61,6 +63,7 @@ class Economy:
 
 
 def study() -> Study:
+    """Tests the paper's claims on policy rules, impulse responses and moments."""
     economy, large, as_printed = Economy(), _model_b(), _model_b(printed_saving=1)
     return Study(
         title="Musharaka as an instrument of monetary policy",
@@ -74,7 +77,7 @@ def study() -> Study:
         exhibits=list(_exhibits(economy, large)),
         repairs=[
             "The paper has two demand curves, and we use the backward one that it simulates. With the "
-            "forward one (-D forward_demand=1), " + fate(model("musharaka", forward_demand=1)),
+            "forward one (-D forward_demand=1), " + solvability(model("musharaka", forward_demand=1)),
             "Output, inflation and the share are confused in (29), (31) and (32). They are restored from "
             "appendix 3, (45) and the prose.",
             "The shocks are called random walks, but have a constant variance. White noise is used.",
@@ -99,6 +102,7 @@ def study() -> Study:
 
 
 def _model_b(**switches: int) -> pd.DataFrame:
+    """Gives each variable's volatility and correlation with output in the paper's larger model."""
     solved = model("musharaka_b", **switches).solve()
     std = solved.moments()["std"]
     return pd.DataFrame({"std": std, "relative": std / std["y"], "correlation": solved.correlations()["y"]})

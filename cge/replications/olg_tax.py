@@ -1,4 +1,4 @@
-"""Tax rules with overlapping generations. The model is scenarios/dsge/olg_tax.mod."""
+"""Replicates a paper on tax rules with overlapping generations, with scenarios/dsge/olg_tax.mod."""
 
 from collections.abc import Iterator
 
@@ -27,12 +27,13 @@ Paths = dict[str, pd.DataFrame]
 
 
 def _paths(**switches: int) -> Paths:
-    """In per cent. Rounding error is removed, so that it cannot pass for a rise or a fall."""
+    """Gives the impulse responses in per cent, without rounding error that could pass for a change."""
     every = (100 * model("olg_tax", **switches).solve().irf(20)).round(10)
     return {shock: pd.DataFrame(every[shock]) for shock in SHOCKS}
 
 
 def _volatility() -> pd.DataFrame:
+    """Gives the standard deviations for each size of the tax shocks and each smoothing of the rules."""
     economy = model("olg_tax")
     solved = {name: economy.solve(shock_std={"e_tw": n / 100, "e_ts": n / 100}) for name, n in SIZES.items()}
     solved |= {name: economy.solve({"rho_w": rho, "rho_s": rho}) for name, rho in SMOOTHING.items()}
@@ -41,6 +42,7 @@ def _volatility() -> pd.DataFrame:
 
 
 def study() -> Study:
+    """Tests the paper's claims on volatility, and on shocks to technology and taxes."""
     paths, std = _paths(), _volatility()
     return Study(
         title="Taxes on labour and capital gains, with overlapping generations",
@@ -102,15 +104,16 @@ def _on_volatility(std: pd.DataFrame) -> Iterator[Claim]:
 
 
 def _early(path: pd.DataFrame, *names: str) -> pd.Series:
-    """The mean of the first two years, since capital cannot move in the first."""
+    """Averages the first two years' responses, since capital cannot move in the first."""
     return path[list(names)].iloc[:2].mean()
 
 
-def _said(path: pd.DataFrame, *names: str) -> str:
+def _evidence(path: pd.DataFrame, *names: str) -> str:
     return f"In that order, their mean changes over two years are {figures(_early(path, *names), 3)}%."
 
 
-def _signs(text: str, path: pd.DataFrame, name: str, sign: int) -> Claim:
+def _claim_on_sign(text: str, path: pd.DataFrame, name: str, sign: int) -> Claim:
+    """Tests that a variable's response has this sign in each of the first four years."""
     first = path[name].iloc[:4]
     return claim(text, sign * first > 0, f"In years 1 to 4 it changes by {figures(first, 3)}%.")
 
@@ -121,38 +124,38 @@ def _on_technology(path: pd.DataFrame) -> Iterator[Claim]:
     yield claim(
         "Technology raises output, saving, capital, workers' consumption and the wage, for about 10 years",
         [*(_early(path, *five) > 0), (left < 0.25).all()],
-        f"{_said(path, *five)} In year 10 output keeps {number(100 * left['y'], 0)}% of its peak.",
+        f"{_evidence(path, *five)} In year 10 output keeps {number(100 * left['y'], 0)}% of its peak.",
     )
-    yield _signs("Technology lowers the return on saving", path, "r", -1)
+    yield _claim_on_sign("Technology lowers the return on saving", path, "r", -1)
     yield claim(
         "Technology raises other taxes and money",
         _early(path, "ot", "m") > 0,
-        f"{_said(path, 'ot', 'm')} In year 20: {figures(path[['ot', 'm']].iloc[-1], 3)}%.",
+        f"{_evidence(path, 'ot', 'm')} In year 20: {figures(path[['ot', 'm']].iloc[-1], 3)}%.",
     )
 
 
 def _on_taxes(paths: Paths) -> Iterator[Claim]:
     labour, gains = paths["e_tw"], paths["e_ts"]
-    yield _signs("The labour tax lowers workers' consumption", labour, "c1", -1)
+    yield _claim_on_sign("The labour tax lowers workers' consumption", labour, "c1", -1)
     yield claim(
         "The labour tax raises saving and retirees' consumption",
         _early(labour, "s", "c2") > 0,
-        _said(labour, "s", "c2"),
+        _evidence(labour, "s", "c2"),
     )
     highest = labour[["y", "k"]].iloc[1:].max()
     yield claim(
         "The labour tax lowers output and capital, and then raises them",
         [(_early(labour, "y", "k") < 0).all(), (highest > 0).all()],
-        f"{_said(labour, 'y', 'k')} Their highest later values are {figures(highest, 3)}%.",
+        f"{_evidence(labour, 'y', 'k')} Their highest later values are {figures(highest, 3)}%.",
     )
-    yield _signs("The labour tax lowers the return on saving", labour, "r", -1)
-    yield _signs("The capital-gains tax lowers retirees' consumption", gains, "c2", -1)
-    yield _signs("The capital-gains tax raises the return on saving", gains, "r", 1)
+    yield _claim_on_sign("The labour tax lowers the return on saving", labour, "r", -1)
+    yield _claim_on_sign("The capital-gains tax lowers retirees' consumption", gains, "c2", -1)
+    yield _claim_on_sign("The capital-gains tax raises the return on saving", gains, "r", 1)
     four, flatter = ("c1", "s", "k", "y"), _paths(low_curvature=1)["e_ts"]
     yield claim(
         "The capital-gains tax raises workers' consumption, and lowers saving, capital and output",
         _early(gains, *four) * [1, -1, -1, -1] > 0,
-        f"{_said(gains, *four)} With the printed curvature of utility, about 2.2, people save more when "
+        f"{_evidence(gains, *four)} With the printed curvature of utility, about 2.2, people save more when "
         f"saving pays less. A curvature of 0.5 gives {figures(_early(flatter, *four), 3)}%.",
         main=True,
     )

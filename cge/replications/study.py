@@ -1,4 +1,4 @@
-"""What a replication finds. Every verdict is computed from a model's results, and none is written down."""
+"""Defines what a replication finds. Every verdict is computed from a model's results."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -21,7 +21,7 @@ class Verdict(StrEnum):
 
 
 class Claim(NamedTuple):
-    """What the paper says, and what we find. The `main` claims are its conclusions."""
+    """Holds what the paper says, and what we find. The `main` claims are its conclusions."""
 
     text: str
     verdict: Verdict
@@ -30,7 +30,7 @@ class Claim(NamedTuple):
 
 
 def claim(text: str, tests: Iterable[object], evidence: str, *, main: bool = False) -> Claim:
-    """It holds if each of its parts passes its test, and fails if none does."""
+    """Judges a claim: it holds if all its `tests` pass, partly holds if some do, and else fails."""
     passed = [bool(test) for test in tests]
     assert passed, "a claim needs a test"
     verdict = Verdict.HOLDS if all(passed) else Verdict.PARTLY if any(passed) else Verdict.FAILS
@@ -38,12 +38,16 @@ def claim(text: str, tests: Iterable[object], evidence: str, *, main: bool = Fal
 
 
 def untestable(text: str, reason: str) -> Claim:
+    """Records a claim that we cannot test, with the reason."""
     return Claim(text, Verdict.UNTESTABLE, reason)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """Each of the `exhibits` needs a `key`, which names its file. The `caution` stands above all results."""
+    """Holds all that one replication reports.
+
+    Each of the `exhibits` needs a `key`, which names its file. The `caution` stands above all results.
+    """
 
     title: str
     paper: str
@@ -67,6 +71,7 @@ class Study:
 
 
 def figures(values: Iterable[float], decimals: int | None = None) -> str:
+    """Writes numbers as a list for a sentence."""
     return ", ".join(number(float(value), decimals) for value in values)
 
 
@@ -79,5 +84,5 @@ def falling(values: Iterable[float]) -> bool:
 
 
 def near(ours: Iterable[float], theirs: Iterable[float], within: float = 0.05) -> list[bool]:
-    """Which of our figures match the paper's, to a share of the paper's."""
+    """Says which of our figures match the paper's, to within a share of the paper's."""
     return [abs(one - other) <= within * abs(other) for one, other in zip(ours, theirs, strict=True)]

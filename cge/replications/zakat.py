@@ -1,10 +1,10 @@
-"""Does zakat steady consumption? The model is scenarios/dsge/zakat.mod."""
+"""Replicates a paper on whether zakat steadies consumption, with scenarios/dsge/zakat.mod."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from cge.replications.dsge import fate, model, responses, table
+from cge.replications.dsge import model, responses, solvability, table
 from cge.replications.study import Claim, Study, claim, falling, figures, number, rising, untestable
 from cge.reports.kit import Chart, Table
 
@@ -20,7 +20,10 @@ TABLE_3 = pd.DataFrame(
 
 
 class Economy:
-    """Each table has a column for each rate. Responses and standard deviations are in per cent."""
+    """Solves the model at each rate of zakat.
+
+    Each table has a column for each rate. Responses and standard deviations are in per cent.
+    """
 
     def __init__(self, **switches: int) -> None:
         zakat = model("zakat", **switches)
@@ -40,6 +43,7 @@ class Economy:
 
 
 def study() -> Study:
+    """Tests the paper's claims on the stability of consumption, and on payers and recipients."""
     economy = Economy()
     return Study(
         title="Zakat and the stability of consumption",
@@ -54,7 +58,7 @@ def study() -> Study:
         repairs=[
             "The three responses of spending to debt are printed positive, so debt explodes. We reverse "
             "their signs. With the printed signs (-D printed_signs=1) and all other repairs, "
-            + fate(model("zakat", printed_signs=1)),
+            + solvability(model("zakat", printed_signs=1)),
             "The wage equations (L2) and (L11) omit the current wage. It is restored.",
             "The recipients' budget (15) has no zakat, and mixes group totals with amounts per head. All its "
             "terms are now per head.",
@@ -127,9 +131,9 @@ def _on_the_two_groups(economy: Economy) -> Iterator[Claim]:
     yield claim(
         "Recipients' consumption rises more with zakat than without, and for good",
         [
-            all(_above_none(gain[quarter]) for quarter in range(1, 21)),
-            all(_above_none(recipients[quarter]) for quarter in range(5, 21)),
-            _above_none(gain[40]) and (gain[LONG_RUN] > 0.05 * gain.max(axis=1)).all(),
+            all(_higher_with_zakat(gain[quarter]) for quarter in range(1, 21)),
+            all(_higher_with_zakat(recipients[quarter]) for quarter in range(5, 21)),
+            _higher_with_zakat(gain[40]) and (gain[LONG_RUN] > 0.05 * gain.max(axis=1)).all(),
         ],
         f"After a productivity shock it is up by {figures(gain[6], 2)}% in quarter 6, and by "
         f"{figures(gain[40], 3)}% in quarter 40. After an easing it is up by {figures(recipients[6], 2)}% "
@@ -151,7 +155,7 @@ def _on_the_two_groups(economy: Economy) -> Iterator[Claim]:
     )
 
 
-def _above_none(by_rate: pd.Series) -> bool:
+def _higher_with_zakat(by_rate: pd.Series) -> bool:
     return bool(by_rate.iloc[1:].min() > by_rate.iloc[0])
 
 

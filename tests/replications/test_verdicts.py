@@ -3,6 +3,7 @@
 import pytest
 
 import cge
+from cge.common.languages import language
 from cge.replications import api
 from cge.replications.study import claim
 from tests.dsge.studies.printed import check
@@ -56,7 +57,7 @@ def test_the_command_gives_failures_repairs_and_supplied_values(cli, tmp_path):
 
 
 def test_with_no_name_it_runs_them_all(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(api, "REPLICATIONS", {"olg-tax": "_olg_tax", "zakat": "_zakat"})
+    monkeypatch.setattr(api, "REPLICATIONS", {name: api.REPLICATIONS[name] for name in ("olg-tax", "zakat")})
     assert cli("replicate", "--out", "all", "--format", "html").out.count("Verdicts on") == 2
     assert {file.parent.name for file in (tmp_path / "all").rglob("report.html")} == {"olg-tax", "zakat"}
     assert list(cge.replicate()) == ["olg-tax", "zakat"]
@@ -75,3 +76,12 @@ def test_mistakes(cli, tmp_path, arguments, message):
     done = cli("replicate", *arguments)
     assert done.status == 2 and message in done.err
     assert (tmp_path / "README.md").read_text(encoding="utf-8") == "My own notes"
+
+
+def test_a_mistaken_name_is_explained_in_persian_too():
+    with pytest.raises(cge.InputError) as caught:
+        cge.replicate("zakkat")
+    message = caught.value.message
+    assert (message.key, message.choices) == ("replication.unknown", ("zakat",))
+    persian = language("fa").worded(message).replace("\u200e", "")  # without its direction marks
+    assert "«zakkat» وجود ندارد. آیا منظورتان «zakat» است؟" in persian

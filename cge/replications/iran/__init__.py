@@ -1,1 +1,1 @@
-"""The deposit-tax study for Iran. Its figures and accounts are in scenarios/replications/iran.toml."""
+"""Replicates the deposit-tax study for Iran, whose figures are in scenarios/replications/iran.toml."""

@@ -1,4 +1,4 @@
-"""The paper's question: when do property and the exchange rate stay calm?"""
+"""Finds the closures and elasticities under which property and the exchange rate stay calm."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from cge.replications.iran.paper import BASIS, Paper
 from cge.replications.iran.runs import ALL_OPEN, PAPERS_MODEL, Case, Runs, Scenario
 from cge.reports.kit import Cell, Column, Table
 
-LIMIT = 1  # per cent: the paper's own yardstick, that no price rises by 1%
+LIMIT = 1  # per cent: the paper's own criterion, that no price rises by 1%
 CURRENCY, BUILDING, PROPERTY = "Exchange rate", "New construction", "Existing property"
 MEANING = (
     f"A market is calm if it moves by less than {LIMIT}% either way, in real terms, in the year of the tax. "
@@ -18,7 +18,7 @@ MEANING = (
 
 
 class Trial(NamedTuple):
-    """`changes` is None where there is no solution."""
+    """Holds one run's percentage changes, which are None where it has no solution."""
 
     name: str
     model: str
@@ -27,6 +27,8 @@ class Trial(NamedTuple):
 
 
 class Calm:
+    """Measures how far each market moves, over closures, draws and extreme elasticities."""
+
     def __init__(self, paper: Paper, runs: Runs, cases: Sequence[Case]) -> None:
         self._runs, self._cases, roles = runs, cases, paper.roles
         self._markets = {
@@ -37,16 +39,19 @@ class Calm:
             },
             PROPERTY: {"Property price": "property_price"},
         }
-        self.closures = self._try({name: {"closure": one} for name, one in paper.data["closures"].items()})
+        self.closures = self._solve_each(
+            {name: {"closure": one} for name, one in paper.data["closures"].items()}
+        )
         extremes: dict[str, Scenario] = {
             name: {"elasticities": one} for name, one in paper.data["extremes"].items()
         }
         for name, multiple in (("Half the stock of property", 0.5), ("Twice the stock of property", 2)):
             stock = {owner: multiple * value for owner, value in runs.property["stock"].items()}
             extremes[name] = {"property": {"stock": stock}}
-        self.extremes = self._try(extremes)
+        self.extremes = self._solve_each(extremes)
 
-    def _try(self, variations: Mapping[str, Scenario]) -> list[Trial]:
+    def _solve_each(self, variations: Mapping[str, Scenario]) -> list[Trial]:
+        """Solves each variation at each tax rate, in each model that it changes."""
         trials = []
         for model, usual in self._runs.models.items():
             for tax, rate in self._runs.rates.items():
@@ -59,20 +64,23 @@ class Calm:
         return trials
 
     def moves(self, market: str, changes: pd.DataFrame) -> pd.Series:
-        """The size of the market's move in each row that has that market."""
+        """Gives the size of the market's largest change, in each row that has that market."""
         return changes.reindex(columns=list(self._markets[market].values())).dropna().abs().max(axis=1)
 
     def over_closures(self, market: str, tax: str, model: str | None = None) -> pd.Series:
+        """Gives the size of the market's move under each closure that solved."""
         chosen = [one for one in self.closures if one.tax == tax and model in (None, one.model)]
         solved = [one.changes.rename(one.name) for one in chosen if one.changes is not None]
         return self.moves(market, pd.DataFrame(solved))
 
     def over_draws(self, market: str, tax: str, model: str | None = None) -> pd.Series:
+        """Gives the size of the market's move in each draw that solved."""
         chosen = [case for case in self._cases if case.tax == tax and model in (None, case.model)]
         return self.moves(market, pd.concat([case.changes() for case in chosen]))
 
     @property
     def failures(self) -> str:
+        """Says how many runs found no solution."""
         trials, failed = [*self.closures, *self.extremes], sum(case.failed for case in self._cases)
         return (
             f"{failed:,} of {failed + sum(len(case.levels) for case in self._cases):,} draws and "
@@ -100,7 +108,7 @@ class Calm:
                     )
                     if len(closures):
                         largest = round(max(closures.max(), draws.max()), 2)
-                        rows.append([tax, model, market, tally(closures), tally(draws), largest])
+                        rows.append([tax, model, market, calm_count(closures), calm_count(draws), largest])
         heads = ["Tax", f"Model ({BASIS})", "Market", "Calm closures", "Calm draws"]
         note = (
             f"{MEANING} As in the paper, foreign saving is fixed, savers choose only among instruments, "
@@ -134,7 +142,9 @@ class Calm:
             "Calm, by the draws' elasticities and rates", heads, rows, note=note, key="draws", frozen=3
         )
 
-    def _listed(self, title: str, stub: str, trials: Sequence[Trial], key: str, note: str = "") -> Table:
+    def _listed(
+        self, title: str, row_heading: str, trials: Sequence[Trial], key: str, note: str = ""
+    ) -> Table:
         shown = {label: name for market in self._markets.values() for label, name in market.items()}
         if all(one.model == PAPERS_MODEL for one in trials):
             del shown["Property price"]
@@ -143,19 +153,20 @@ class Calm:
             if changes is None:
                 rows.append([tax, name, *[None] * len(shown), "no solution"])
                 continue
-            stirred = [
+            not_calm = [
                 m.lower() for m in self._markets if (self.moves(m, changes.to_frame().T) >= LIMIT).any()
             ]
             values = [round(changes[one], 4) if one in changes else None for one in shown.values()]
-            rows.append([tax, name, *values, ", ".join(stirred)])
+            rows.append([tax, name, *values, ", ".join(not_calm)])
         heads: list[Column | str] = [
             "Tax",
-            f"{stub} ({BASIS})",
+            f"{row_heading} ({BASIS})",
             *(Column(one, 2) for one in shown),
             "Not calm",
         ]
         return Table(title, heads, rows, unit="% change", note=note, key=key, frozen=2)
 
 
-def tally(moves: pd.Series) -> str:
+def calm_count(moves: pd.Series) -> str:
+    """Says how many of the moves are calm, as in "9 of 12"."""
     return f"{(moves < LIMIT).sum():,} of {len(moves):,}"

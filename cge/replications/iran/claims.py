@@ -1,9 +1,9 @@
-"""Would a tax on deposit interest drive savers into property and foreign currency?"""
+"""Tests the paper's claims on whether a deposit tax drives savers into property and foreign currency."""
 
 from collections.abc import Iterator, Sequence
 
 from cge.replications.iran import comparison, consistency
-from cge.replications.iran.calm import BUILDING, CURRENCY, LIMIT, MEANING, PROPERTY, Calm, tally
+from cge.replications.iran.calm import BUILDING, CURRENCY, LIMIT, MEANING, PROPERTY, Calm, calm_count
 from cge.replications.iran.comparison import Comparison
 from cge.replications.iran.paper import FACTOR, RULE, Match, Paper
 from cge.replications.iran.runs import ALL_OPEN, PAPERS_MODEL, Runs
@@ -11,6 +11,7 @@ from cge.replications.study import Claim, Study, claim, figures, number, untesta
 
 
 def study() -> Study:
+    """Runs the tax, and judges the paper's conclusions, its figures and their consistency."""
     paper = Paper()
     runs = Runs(paper)
     cases = runs.cases()
@@ -71,11 +72,11 @@ def _on_calm(paper: Paper, calm: Calm, taxes: Sequence[str]) -> Iterator[Claim]:
     def found(market: str, tax: str, model: str | None) -> str:
         closures, draws = calm.over_closures(market, tax, model), calm.over_draws(market, tax, model)
         return (
-            f"{tally(closures)} closures and {tally(draws)} draws, and moves by at most "
+            f"{calm_count(closures)} closures and {calm_count(draws)} draws, and moves by at most "
             f"{number(max(closures.max(), draws.max()), 2)}%"
         )
 
-    def later(market: str, model: str | None) -> str:
+    def at_revenue(market: str, model: str | None) -> str:
         return "".join(
             f" At the paper's revenue, a tax of {tax}, it is calm in {found(market, tax, model)}."
             for tax in matching
@@ -85,7 +86,7 @@ def _on_calm(paper: Paper, calm: Calm, taxes: Sequence[str]) -> Iterator[Claim]:
         f"The tax leaves the exchange rate calm (within {LIMIT}%)",
         [holds(CURRENCY, None)],
         f"With or without every way out of deposits open, it is calm in {found(CURRENCY, usual, None)}."
-        f"{later(CURRENCY, None)} The paper's own figure is not calm: "
+        f"{at_revenue(CURRENCY, None)} The paper's own figure is not calm: "
         f"{number(paper.figure('exchange_rate').value, 1)}%.",
         main=True,
     )
@@ -93,7 +94,7 @@ def _on_calm(paper: Paper, calm: Calm, taxes: Sequence[str]) -> Iterator[Claim]:
         f"The tax leaves the property market calm (within {LIMIT}%)",
         [holds(BUILDING, PAPERS_MODEL), holds(BUILDING, ALL_OPEN), holds(PROPERTY, ALL_OPEN)],
         "The paper's property market is new construction. With a model like the paper's, that is calm in "
-        f"{found(BUILDING, usual, PAPERS_MODEL)}.{later(BUILDING, PAPERS_MODEL)} With every way out "
+        f"{found(BUILDING, usual, PAPERS_MODEL)}.{at_revenue(BUILDING, PAPERS_MODEL)} With every way out "
         f"of deposits open, at {usual}, construction is calm in {found(BUILDING, usual, ALL_OPEN)}. The "
         f"price of an assumed stock of existing property is then calm in {found(PROPERTY, usual, ALL_OPEN)}.",
         main=True,
@@ -139,6 +140,7 @@ def _on_the_figures(runs: Runs, compared: Sequence[Comparison]) -> Iterator[Clai
 
 
 def _ours(compared: Comparison, role: str) -> str:
+    """Words our counterpart of a figure, with its interval and the tax rate."""
     pair, tax = compared.of(role), f"at a tax of {compared.case.tax}"
     ours, low, high = (number(value, 2, signed=True) for value in (pair.ours, pair.low, pair.high))
     if compared.is_matched and role == "revenue":

@@ -1,4 +1,4 @@
-"""Each published figure beside ours, and the score."""
+"""Sets each published figure beside ours, and counts how many agree."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,10 @@ _TONES: dict[Match, Any] = {Match.SIZE: "good", Match.SIGN: "mixed", Match.DIFFE
 
 
 class Pair(NamedTuple):
-    """`ours` is None where our SAM has no such flow, and the interval where sweeps do not keep it."""
+    """Holds a published figure and our counterpart, with its interval.
+
+    `ours` is None where our SAM has no such flow. `low` and `high` are None where sweeps do not keep it.
+    """
 
     figure: Figure
     deflated: float
@@ -29,13 +32,15 @@ class Pair(NamedTuple):
             return None
         return match(self.ours, self.deflated if deflated else self.figure.value)
 
-    def is_firm(self, *, deflated: bool = True) -> bool:
-        """The whole interval has the paper's sign."""
+    def interval_has_sign(self, *, deflated: bool = True) -> bool:
+        """Says whether our whole interval has the paper's sign."""
         theirs = self.deflated if deflated else self.figure.value
         return all(end is not None and end * theirs > 0 for end in (self.ours, self.low, self.high))
 
 
 class Comparison:
+    """Compares every published figure with our results at one tax rate."""
+
     def __init__(self, paper: Paper, case: Case, interval: float) -> None:
         self.case, self._paper, self.interval = case, paper, interval
         self.is_matched = case.tax != f"{paper.rate:.0%}"
@@ -46,6 +51,7 @@ class Comparison:
         return self.pairs[self._paper.figure(role).name]
 
     def score(self, *, deflated: bool = True) -> list[int]:
+        """Counts the scored figures that have each verdict, in the order of `Match`."""
         counts = Counter(pair.verdict(deflated=deflated) for pair in self.scored)
         return [counts[verdict] for verdict in Match]
 
@@ -59,7 +65,7 @@ class Comparison:
 
     @property
     def majorities(self) -> list[bool]:
-        """Do most signs agree, and most sizes? Among dozens of figures, a few would agree by chance."""
+        """Says whether most signs agree, and whether most sizes do, since a few would by chance."""
         size, sign, _ = self.score()
         return [count > len(self.scored) / 2 for count in (size + sign, size)]
 
@@ -98,7 +104,7 @@ class Comparison:
 
 
 def _measure(figure: Figure, base: pd.Series, levels: pd.DataFrame) -> pd.Series | None:
-    """Our counterpart of a figure, for each row of `levels`."""
+    """Computes our counterpart of a figure, for each row of `levels`."""
     names = list(figure.ours)
     if not names or any(name.startswith("intermediate_use") and name not in levels for name in names):
         return None
@@ -114,11 +120,18 @@ def _row(pair: Pair) -> list[Cell]:
 
 
 def scores(comparisons: Sequence[Comparison]) -> Table:
+    """Tabulates how many figures agree at each tax rate, deflated and as printed."""
+
     def rows() -> Iterator[list[Cell]]:
         for one in comparisons:
             for name, deflated in (("deflated", True), ("as printed", False)):
-                firm = sum(pair.is_firm(deflated=deflated) for pair in one.scored)
-                yield [f"Tax of {one.case.tax}, {name}", len(one.scored), *one.score(deflated=deflated), firm]
+                same_sign = sum(pair.interval_has_sign(deflated=deflated) for pair in one.scored)
+                yield [
+                    f"Tax of {one.case.tax}, {name}",
+                    len(one.scored),
+                    *one.score(deflated=deflated),
+                    same_sign,
+                ]
 
     counts = ["Figures", *(verdict.capitalize() for verdict in Match), "Same sign over the whole interval"]
     note = (
@@ -131,6 +144,7 @@ def scores(comparisons: Sequence[Comparison]) -> Table:
 
 
 def chart(paper: Paper, comparisons: Sequence[Comparison]) -> Bars:
+    """Charts the paper's headline figures beside ours."""
     roles = ("revenue", "utility", "exchange_rate", "building_price", "building_investment")
     figures = [paper.figure(role) for role in roles]
     series = [Series("The paper, deflated", [paper.deflated(figure) for figure in figures])]

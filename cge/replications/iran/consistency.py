@@ -1,4 +1,4 @@
-"""The paper against itself. Nothing here uses our model."""
+"""Checks the paper's figures against each other, without our model."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,6 +11,8 @@ from cge.reports.kit import Badge, Cell, Column, Table
 
 
 class Check(NamedTuple):
+    """Holds a printed figure, and the value that the paper's other figures imply for it."""
+
     subject: str
     printed: float
     implied: float
@@ -19,6 +21,7 @@ class Check(NamedTuple):
 
 
 def checks(paper: Paper) -> list[Check]:
+    """Checks the paper's totals, its prices against its quantities, and its levels."""
     totals = [_total(table) for table in paper.tables.values() if any(figure.weight for figure in table)]
     return [*totals, *_prices_and_quantities(paper), *_levels(paper)]
 
@@ -39,20 +42,20 @@ def table(found: Sequence[Check]) -> Table:
 
 
 def _total(figures: Sequence[Figure]) -> Check:
-    """A total agrees with its parts if the rounding of figures and weights can explain the gap."""
+    """Checks a total against its parts. They agree if rounding can explain the gap."""
     parts, total = [figure for figure in figures if figure.weight], figures[-1]
     weights = [float(part.weight) for part in parts]
     mean = fmean([part.value for part in parts], weights)
-    slack = rounding(total.printed) + sum(
+    tolerance = rounding(total.printed) + sum(
         weight * rounding(part.printed) + rounding(part.weight) * abs(part.value - mean)
         for part, weight in zip(parts, weights, strict=True)
     ) / sum(weights)
-    how = f"The weighted mean of its rows, which rounding can move by {number(slack, 2)}"
+    how = f"The weighted mean of its rows, which rounding can move by {number(tolerance, 2)}"
     return Check(
         f"{total.source}, total {total.title.lower()}",
         total.value,
         mean,
-        abs(mean - total.value) <= slack,
+        abs(mean - total.value) <= tolerance,
         how,
     )
 

@@ -1,4 +1,4 @@
-"""The published figures, and the rule by which ours are judged against them."""
+"""Reads the published figures, and states the rule by which ours are judged against them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,24 +23,25 @@ class Match(StrEnum):
 
 
 def match(ours: float, theirs: float) -> Match:
+    """Judges our figure against the paper's, by `RULE`."""
     if ours * theirs <= 0:
         return Match.DIFFERS
     return Match.SIZE if 1 / FACTOR <= ours / theirs <= FACTOR else Match.SIGN
 
 
 def rounding(printed: str) -> float:
-    """Half of the last printed place."""
+    """Gives the largest rounding error of a printed figure: half of its last place."""
     return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
 
 
 def relative(change: float, to: float) -> float:
-    """One percentage change, net of another."""
+    """Gives one percentage change net of another."""
     return 100 * ((100 + change) / (100 + to) - 1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Figure:
-    """The data file explains the fields."""
+    """Holds one published figure. scenarios/replications/iran.toml explains the fields."""
 
     source: str
     title: str
@@ -63,6 +64,8 @@ class Figure:
 
 
 class Paper:
+    """Holds the paper's tables, and the inflation that they imply."""
+
     def __init__(self) -> None:
         self.data = read_toml(bundled("scenarios", "replications", "iran.toml"))
         self.roles: dict[str, str] = self.data["roles"]
@@ -72,21 +75,23 @@ class Paper:
             shared = {name: value for name, value in table.items() if name != "figures"}
             self.tables[key] = [Figure(**shared | row) for row in table["figures"]]
         self.figures = [figure for table in self.tables.values() for figure in table]
-        # The paper names no numeraire. Its households' spending and utility give away its consumer prices.
+        # The paper names no numeraire. Its households' spending and utility imply its consumer prices.
         spending, utility = self.figure("spending"), self.figure("utility")
         self.inflation = relative(spending.value, utility.value)
-        self._doubt = rounding(spending.printed) + rounding(utility.printed)
+        self._inflation_rounding = rounding(spending.printed) + rounding(utility.printed)
 
     def figure(self, role: str) -> Figure:
+        """Finds the published figure that has a role, such as "utility"."""
         return next(figure for figure in self.figures if [*figure.ours] == [self.roles[role]])
 
     def deflated(self, figure: Figure) -> float:
+        """Gives a published change in real terms."""
         return relative(figure.value, self.inflation) if figure.nominal and figure.value else figure.value
 
     def why_unscored(self, figure: Figure) -> str:
-        """Empty if it counts. This looks at the paper alone, never at our results."""
+        """Says why a figure is not scored, or nothing if it is. Our results play no part in that."""
         if not figure.value:
             return "zero"
-        if abs(self.deflated(figure)) <= rounding(figure.printed) + self._doubt * figure.nominal:
+        if abs(self.deflated(figure)) <= rounding(figure.printed) + self._inflation_rounding * figure.nominal:
             return "no sign once deflated"
         return figure.unscored

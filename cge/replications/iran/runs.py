@@ -1,4 +1,4 @@
-"""Our side: the tax at the paper's rate and at its revenue, over the draws and over the closures."""
+"""Solves the tax at the paper's rate and at its revenue, over the draws and over the closures."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cge.api.sweeps import _column, sweep
+from cge.api.sweeps import result_name, sweep
 from cge.common.errors import NoSolution
 from cge.model.calibration.benchmark import calibrate
 from cge.model.economy import Economy
@@ -25,7 +25,10 @@ ALL_OPEN = "Every way out open"
 
 @dataclass(frozen=True)
 class Case:
-    """One scenario. `central` has a row for each result, and the other tables one for each solved draw."""
+    """Holds the results of one scenario.
+
+    `central` has a row for each result, and the other tables have one for each solved draw.
+    """
 
     model: str
     tax: str
@@ -39,6 +42,8 @@ class Case:
 
 
 class Runs:
+    """Calibrates the Iran model once, and solves the replication's scenarios on it."""
+
     def __init__(self, paper: Paper) -> None:
         studies = bundled_studies()
         self._paper, self._study = paper, studies[paper.data["sweep"]]
@@ -64,14 +69,15 @@ class Runs:
         self.rates = {f"{rate:.0%}": rate for rate in (paper.rate, self.matching_rate) if rate is not None}
 
     def taxed(self, rate: float) -> Scenario:
+        """Gives the scenario that taxes deposit interest at this rate."""
         return {"shock": [self._paper.data["tax"] | {"set": rate}]}
 
     def rate_in(self, levels: pd.DataFrame) -> pd.Series:
-        """Every holder pays the same."""
+        """Gives the tax rate in each row of `levels`. Every holder pays the same, so the first will do."""
         return levels.filter(regex=rf"^{self._paper.data['tax']['parameter']}\[").iloc[:, 0]
 
     def solve(self, scenario: Scenario) -> pd.DataFrame | None:
-        """A row for each result, or None if there is no solution."""
+        """Solves a scenario, and gives a row for each result, or None if there is no solution."""
         study = load_study({"scenario": [scenario | {"name": "replication"}]})
         experiment = Experiment(self._base, study.scenarios()[0], self._compiled)
         try:
@@ -81,7 +87,7 @@ class Runs:
         return _by_result(pd.DataFrame(list(rows), columns=list(COLUMNS)))
 
     def cases(self) -> list[Case]:
-        """The bundled sweep, and its draws again with existing property and at the paper's revenue."""
+        """Runs the bundled sweep, and its draws again with existing property and at the paper's revenue."""
         usual, *matching = self.rates
         first, *others = self._study["scenario"]
         plans = {(PAPERS_MODEL, usual): first}
@@ -106,6 +112,7 @@ class Runs:
         return cases
 
     def _swept(self, scenarios: Iterable[Scenario]) -> Mapping[str, Any]:
+        """Gives the bundled sweep with these scenarios, keeping only the results that are compared."""
         scenarios = list(scenarios)
         draws = [dict(draw) for draw in self._study["sweep"]["draw"]]
         for draw in draws:
@@ -123,5 +130,6 @@ class Runs:
 
 
 def _by_result(rows: pd.DataFrame) -> pd.DataFrame:
-    names = [_column(*key) for key in rows[["variable", "account", "by"]].itertuples(index=False)]
+    """Indexes results by the names that a sweep's draws have, such as `price[c_oil]`."""
+    names = [result_name(*key) for key in rows[["variable", "account", "by"]].itertuples(index=False)]
     return rows[["base", "value", "change_pct"]].astype(float).set_axis(names)
