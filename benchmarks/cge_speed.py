@@ -157,11 +157,15 @@ def iran_draws(scratch: Path) -> Table:
 TABLES = {table.__name__: table for table in (resolves, draws, processes, growth, studies, iran_draws)}
 
 
-def report(names: list[str], scratch: Path) -> Iterator[str]:
+def report(names: list[str], scratch: Path, missed: list[str]) -> Iterator[str]:
     load = os.getloadavg()[0]
     for name in names:
         yield from (f"### {TABLES[name].__doc__}", "")
         for i, row in enumerate(TABLES[name](scratch)):
+            if i == 0:
+                column = row.index("Target")
+            if "MISSED" in (target := row.pop(column)):  # the manual has only the figures
+                missed.append(f"{name}, {row[0]}: {target}")
             yield f"| {' | '.join(row)} |"
             if i == 0:
                 yield "|---" * len(row) + "|"
@@ -182,10 +186,10 @@ def main() -> None:
     options = parser.parse_args()
     install_peers()
     compileall.compile_dir(ROOT / "cge", quiet=1)  # as pip has done for the peers
-    lines = []
+    lines, missed = [], []
     with tempfile.TemporaryDirectory() as scratch:
         run(python("fcge", PARTS / "economy.py", scratch, 40, *SIZES))
-        for line in report(options.only, Path(scratch)):
+        for line in report(options.only, Path(scratch), missed):
             print(line, flush=True)
             lines.append(line)
     if options.write:
@@ -193,7 +197,7 @@ def main() -> None:
         text = page.read_text(encoding="utf-8")
         parts = [text.partition(START)[0] + START, "", *lines, "", END + text.partition(END)[2]]
         page.write_text("\n".join(parts), encoding="utf-8")
-    sys.exit(any("MISSED" in line for line in lines))
+    sys.exit("\n".join(missed) or 0)
 
 
 if __name__ == "__main__":
