@@ -132,7 +132,7 @@ def test_kinds_and_owners(reading, file, expected):
 
 
 def test_a_tariff_under_the_name_of_another_tax_is_marked_unsure(reading):
-    assert "may be a tariff" in reading("psl-opencge/SAM.xlsx").doubts["IDT"]
+    assert "may be a tariff" in reading("psl-opencge/SAM.xlsx").unsure["IDT"]
 
 
 @pytest.mark.parametrize("file", SHAPES)

@@ -40,7 +40,7 @@ def init(
 def _kinds(draft: "Draft") -> list[str]:
     from cge.sam.table import KINDS
 
-    sam, doubts = draft.reading.sam, draft.reading.doubts
+    sam, doubts = draft.reading.sam, draft.reading.unsure
     lines = ["Kinds, as inferred:" if draft.reading.inferred else "Kinds:"]
     lines += [
         f"  {kind:16}{len(names):4}  {listing(names, 5)}" for kind in KINDS if (names := sam.names(kind))

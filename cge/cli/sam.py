@@ -12,6 +12,7 @@ from typer import Option
 from cge import sam as tools
 from cge.cli import options
 from cge.common.errors import InputError
+from cge.common.messages import Message, joined
 
 if TYPE_CHECKING:
     from cge.sam import Sam
@@ -66,9 +67,9 @@ def check(sam: "Sam", *, out: Report = None) -> None:
         try:
             requirement(sam)
         except InputError as error:
-            problems.append(str(error))
+            problems.append(error.message)
     if problems:
-        raise InputError("\n".join(problems))
+        raise InputError(joined(problems, "\n"))
 
 
 @_command
@@ -148,10 +149,10 @@ def multipliers(
     out: Report = None,
 ) -> None:
     """Show accounting multipliers, Stone's decomposition and structural paths."""
-    from cge.cli.sam_output import save_report, show_multipliers, show_paths
+    from cge.cli.sam_output import exogenous_note, save_report, show_multipliers, show_paths
 
     if (origin is None) != (destination is None):
-        raise InputError("A path has two ends. Give both --from and --to.")
+        raise InputError(Message("sam_command.one_end", "A path has two ends. Give both --from and --to."))
     chosen = [word for text in exogenous for word in _words(sam, text)] if exogenous else None
     found = tools.multipliers(sam, exogenous=chosen)
     tables = {"multipliers": found.matrix, "summary": found.summary}
@@ -161,7 +162,7 @@ def multipliers(
     else:
         show_multipliers(sam, found)
     if out:
-        notes = [*found.notes, f"Exogenous: {', '.join(found.exogenous)}."]
+        notes = [*found.notes, exogenous_note(found, len(found.exogenous))]
         save_report(sam, tables | found.decomposition(), notes, out)
 
 

@@ -10,11 +10,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from cge.common.messages import listing
+from cge.common.messages import Message, listing
 from cge.sam import Check, Multipliers, Sam
-from cge.sam.gaps import amount, counted, unbalanced
+from cge.sam.gaps import unbalanced
 from cge.sam.reading.accounts import Names
 from cge.sam.tools.writing import frame_rows, sam_tables, write_tables
+from cge.sam.wording import Amount, counted
 
 _MOST_ROWS = 12
 
@@ -70,15 +71,27 @@ def show_check(sam: Sam, found: Check) -> None:
     show("Instruments", found.instruments, by="closing")
     show("Gaps: receipts less spending", found.accounts.iloc[unbalanced(sam.cells)], by="gap")
     print()
-    say(*(f"Warning: {warning}" for warning in found.warnings))
+    say(
+        *(Message("sam_command.warning", "Warning: {warning}", warning=warning) for warning in found.warnings)
+    )
     if found.gaps == "none":
-        say("Every account balances.")
+        say(Message("sam_command.balanced", "Every account balances."))
     elif found.gaps == "rounding":
-        say('The gaps are of rounding size. A study closes them with `balance = "rounding"` under [data].')
+        say(
+            Message(
+                "sam_command.rounding",
+                'The gaps are of rounding size. A study closes them with `balance = "rounding"` under '
+                "[data].",
+            )
+        )
+
+
+def exogenous_note(found: Multipliers, most: int) -> Message:
+    return Message("sam_command.exogenous", "Exogenous: {names}.", names=listing(found.exogenous, most))
 
 
 def _introduce(sam: Sam, found: Multipliers) -> None:
-    say(sam.caveat, *found.notes, f"Exogenous: {listing(found.exogenous, 12)}.")
+    say(sam.caveat, *found.notes, exogenous_note(found, 12))
 
 
 def show_multipliers(sam: Sam, found: Multipliers) -> None:
@@ -96,14 +109,20 @@ def show_paths(sam: Sam, found: Multipliers, paths: pd.DataFrame, origin: str, d
     say(f'\nOne more unit paid to "{start}" brings "{end}" {whole:z.4f}: {", ".join(parts)}.')
     show("Paths", paths, most=len(paths))
     if len(paths):
-        say(f"These paths carry {amount(paths['share_pct'].sum(), 3)}% of it.")
+        say(
+            Message(
+                "sam_command.paths_share",
+                "These paths carry {percent}% of it.",
+                percent=Amount(paths["share_pct"].sum(), 3),
+            )
+        )
 
 
 def save_sam(sam: Sam, path: Path, **more: pd.DataFrame) -> None:
     tables = sam_tables(sam) | {name: frame_rows(frame) for name, frame in more.items()}
     tables["notes"] = [("note",), *((note,) for note in sam.notes)]
     files = write_tables(tables, path, inputs=sam.files)
-    say(f"\nWrote {listing(map(str, files))}.")
+    say(_wrote(files))
 
 
 def save_report(
@@ -112,4 +131,8 @@ def save_report(
     if path:
         tables = {name: frame_rows(frame) for name, frame in frames.items()}
         tables["notes"] = [("note",), *((note,) for note in (sam.caveat, *notes) if note)]
-        say(f"\nWrote {listing(map(str, write_tables(tables, path, inputs=sam.files)))}.")
+        say(_wrote(write_tables(tables, path, inputs=sam.files)))
+
+
+def _wrote(files: Sequence[Path]) -> Message:
+    return Message("sam_command.wrote", "\nWrote {files}.", files=listing(map(str, files)))

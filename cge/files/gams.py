@@ -3,7 +3,9 @@
 import re
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.files.numbers import Cell
+from cge.files.places import line_place
 
 Lines = list[tuple[int, str]]  # each with its number in the file
 
@@ -30,7 +32,13 @@ def gams_rows(lines: Lines, source: str, most_cells: int) -> list[list[Cell]]:
 
     def check_size(height: int, width: int) -> None:
         if height * width > most_cells:
-            raise InputError(f"{source}: the table is over the limit of {most_cells:,} cells. Aggregate it.")
+            raise InputError(
+                Message(
+                    "files.gams_too_large",
+                    "the table is over the limit of {limit:,} cells. Aggregate it.",
+                    limit=most_cells,
+                ).at(source)
+            )
 
     if "," in lines[0][1]:  # under $onDelim
         width = max(line.count(",") for _, line in lines)
@@ -50,8 +58,11 @@ def gams_rows(lines: Lines, source: str, most_cells: int) -> list[list[Cell]]:
             above = [_name(h) for h in headings if h.start() < value.end() and value.start() < h.end()]
             if len(above) != 1 or above[0] in row:
                 raise InputError(
-                    f"{source}, line {number}: {value[0]} does not stand alone under one heading. "
-                    "Line it up with its column."
+                    Message(
+                        "files.gams_misaligned",
+                        "{value} does not stand alone under one heading. Line it up with its column.",
+                        value=value[0],
+                    ).at(source, line_place(number))
                 )
             row[above[0]] = value[0]
     check_size(len(cells), len(columns))

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.files.text import DIGITS, INVISIBLE
 
 Cell = str | float
@@ -101,14 +102,24 @@ def checked_mark(decimal: str | None) -> str | None:
         return decimal
     if decimal.lower() in spelt:
         return spelt[decimal.lower()]
-    raise InputError(f'`decimal` is "{decimal}", but it must be ".", "," or "/".')
+    raise InputError(
+        Message(
+            "files.unknown_decimal", '`decimal` is "{given}", but it must be ".", "," or "/".', given=decimal
+        ).offering(DECIMAL_MARKS)
+    )
 
 
-def two_readings(cells: Iterable[Cell]) -> str:
+def two_readings(cells: Iterable[Cell]) -> Message:
     """Words for a message about the first cell whose value depends on the decimal mark."""
     for cell in cells:
         if fits(cell, ".") and fits(cell, ","):
             point, comma = parse_number(cell, "."), parse_number(cell, ",")
             if point != comma:
-                return f'"{str(cell).strip()}" may be {point:.15g} or {comma:.15g}'
-    return "the decimal mark may be a point or a comma"
+                return Message(
+                    "files.two_readings",
+                    '"{text}" may be {point:.15g} or {comma:.15g}',
+                    text=str(cell).strip(),
+                    point=point,
+                    comma=comma,
+                )
+    return Message("files.open_decimal", "the decimal mark may be a point or a comma")

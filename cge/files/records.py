@@ -10,26 +10,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cge.common.errors import InputError
-from cge.common.messages import listing
+from cge.common.messages import Message, listing
 from cge.files.grid import Book, Grid, cell_text, frame_grid, open_book
 from cge.files.numbers import Cell, decimal_marks, fits, parse_number, two_readings
+from cge.files.places import in_row, row_place
 from cge.files.text import fold
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_ALIASES = {
-    "account": ("code", "name", "account code", "account name", "حساب", "cuenta", "compte"),
-    "kind": ("type", "نوع", "tipo"),
-    "label": ("description", "name", "شرح"),
-    "owner": ("مالک",),
-    "rate": ("interest rate", "نرخ"),
-    "currency": ("ارز",),
-    "instrument": ("ابزار",),
-    "institution": ("نهاد",),
-    "assets": ("دارایی",),
-    "liabilities": ("liability", "بدهی"),
-}
+Aliases = Mapping[str, Sequence[str]]  # the other headings under which each column may stand
 
 
 @dataclass(frozen=True)
@@ -51,10 +41,21 @@ class Record:
         readings = {parse_number(cell, mark) for mark in self.decimals if fits(cell, mark)}
         if not readings:
             raise InputError(
-                f'{self.place}: {column} is "{self[column]}", which is not a number. Correct it.'
+                Message(
+                    "files.not_a_number",
+                    '{column} is "{text}", which is not a number. Correct it.',
+                    column=column,
+                    text=self[column],
+                ).at(self.place)
             )
         if len(readings) > 1:
-            raise InputError(f"{self.place}: {two_readings([cell])}. Write it without a thousands separator.")
+            raise InputError(
+                Message(
+                    "files.ambiguous_number",
+                    "{readings}. Write it without a thousands separator.",
+                    readings=two_readings([cell]),
+                ).at(self.place)
+            )
         value = readings.pop()
         return None if value is None else value / scale
 
@@ -65,6 +66,7 @@ def read_records(
     sheet: str | None = None,
     columns: Sequence[str],
     optional: Sequence[str] = (),
+    aliases: Aliases | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> list[Record]:
@@ -72,23 +74,29 @@ def read_records(
     if isinstance(path, str | PathLike | Book):
         book = path if isinstance(path, Book) else open_book(path, encoding=encoding)
         grids = map(book.grid, book.sheets if sheet is None else [sheet])
-        grid = next((grid for grid in grids if find_header(grid, columns)), None) or book.grid(sheet)
+        grid = next((grid for grid in grids if find_header(grid, columns, (), aliases)), None) or book.grid(
+            sheet
+        )
     else:
-        grid = path if isinstance(path, Grid) else frame_grid(path, "the table")
-    header = find_header(grid, columns, optional)
+        grid = path if isinstance(path, Grid) else frame_grid(path, Message("files.the_table", "the table"))
+    header = find_header(grid, columns, optional, aliases)
     if header is None:
-        raise _no_header(grid, columns)
+        raise _no_header(grid, columns, aliases)
     top, places = header
     rows = {}
     for r, row in enumerate(grid.rows[top + 1 :], top + 1):
-        if any(cell_text(row[c]) for c in places.values()) and row != grid.rows[top] and not _is_comment(row):
+        if any(cell_text(row[c]) for c in places.values()) and row != grid.rows[top] and not is_comment(row):
             rows[r] = {column: row[c] for column, c in places.items()}
-    marks = (decimal,) if decimal else _marks(grid, [cell for row in rows.values() for cell in row.values()])
-    return [Record(f"{grid.source}, row {r + 1}", cells, marks) for r, cells in rows.items()]
+    marks = (
+        (decimal,)
+        if decimal
+        else table_decimal_marks(grid, [cell for row in rows.values() for cell in row.values()])
+    )
+    return [Record(in_row(grid.source, r + 1), cells, marks) for r, cells in rows.items()]
 
 
 def find_header(
-    grid: Grid, columns: Sequence[str], optional: Sequence[str] = ()
+    grid: Grid, columns: Sequence[str], optional: Sequence[str] = (), aliases: Aliases | None = None
 ) -> tuple[int, dict[str, int]] | None:
     """The header's row, and the place of each column in it."""
     for r, row in enumerate(grid.rows[:50]):
@@ -98,13 +106,17 @@ def find_header(
         }
         repeated = [column for column in places if keys.count(_key(column)) > 1]
         for column in (*columns, *optional):
-            for alias in map(_key, _ALIASES.get(column, ())):
+            for alias in map(_key, (aliases or {}).get(column, ())):
                 if alias in keys and keys.index(alias) not in places.values():
                     places.setdefault(column, keys.index(alias))
         if all(column in places for column in columns):
             if repeated:
                 raise InputError(
-                    f'{grid.source}, row {r + 1}: two columns are headed "{repeated[0]}". Keep one.'
+                    Message(
+                        "files.repeated_column",
+                        'two columns are headed "{column}". Keep one.',
+                        column=repeated[0],
+                    ).at(grid.source, row_place(r + 1))
                 )
             return r, places
     return None
@@ -115,7 +127,7 @@ def _key(heading: str) -> str:
     return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", fold(heading)).removesuffix("s")
 
 
-def _is_comment(row: list[Cell]) -> bool:
+def is_comment(row: list[Cell]) -> bool:
     """A line that begins with "# ", or a sentence alone on its row."""
     first, *rest = (text for text in map(cell_text, row) if text)
     return first.startswith("# ") or (
@@ -123,7 +135,7 @@ def _is_comment(row: list[Cell]) -> bool:
     )
 
 
-def _marks(grid: Grid, cells: list[Cell]) -> tuple[str, ...]:
+def table_decimal_marks(grid: Grid, cells: list[Cell]) -> tuple[str, ...]:
     persian = any(re.search("[\u0600-\u06ff]", cell) for cell in cells if isinstance(cell, str))
     marks = decimal_marks(cells, persian=persian)
     # Those who write 1.234 for a thousand do not part their fields with commas.
@@ -131,12 +143,18 @@ def _marks(grid: Grid, cells: list[Cell]) -> tuple[str, ...]:
     return (".",) if plain and len(marks) > 1 else marks
 
 
-def _no_header(grid: Grid, columns: Sequence[str]) -> InputError:
+def _no_header(grid: Grid, columns: Sequence[str], aliases: Aliases | None) -> InputError:
     def missing(row: list[Cell]) -> list[str]:
-        return [column for column in columns if not find_header(Grid([row], grid.source), [column])]
+        return [
+            column for column in columns if not find_header(Grid([row], grid.source), [column], (), aliases)
+        ]
 
     lacking = min(map(missing, grid.rows[:50]), key=len, default=[]) or columns
     return InputError(
-        f'{grid.source}: there is no column headed "{lacking[0]}". '
-        f"The table needs a header with {listing(columns)}."
+        Message(
+            "files.missing_column",
+            'there is no column headed "{column}". The table needs a header with {columns}.',
+            column=lacking[0],
+            columns=listing(columns),
+        ).at(grid.source)
     )

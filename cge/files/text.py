@@ -7,6 +7,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
+from cge.files.formats import guarded
 
 MOST_BYTES = 500_000_000
 
@@ -55,25 +57,35 @@ def words(text: str) -> str:
 def tidy(text: str) -> str:
     """Text on one line, without padding or the apostrophe that guards it from a spreadsheet."""
     text = " ".join(text.strip(_EDGES).split())
-    return text[1:] if text[:1] == "'" and text[1:2] in ("=", "+", "-", "@") else text
+    bare = text[1:].lstrip()
+    return bare if text[:1] == "'" and guarded(bare) != bare else text
 
 
 def read_bytes(path: Path) -> bytes:
     if path.is_dir():
-        raise InputError(f"{path}: this is a folder. Name a file inside it.")
+        raise InputError(Message("files.folder", "this is a folder. Name a file inside it.").at(path))
     try:
         with path.open("rb") as file:
             if path.stat().st_size > MOST_BYTES:
                 raise InputError(
-                    f"{path}: the file is over the limit of {MOST_BYTES // 10**6} MB. "
-                    "Save the table alone in a new file."
+                    Message(
+                        "files.too_large",
+                        "the file is over the limit of {limit} MB. Save the table alone in a new file.",
+                        limit=MOST_BYTES // 10**6,
+                    ).at(path)
                 )
             return file.read()
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file. Check its name and folder.") from None
+        raise InputError(
+            Message("files.missing", "there is no such file. Check its name and folder.").at(path)
+        ) from None
     except OSError as error:
         raise InputError(
-            f"{path}: cannot open the file ({error.strerror}). Close it if another program has it open."
+            Message(
+                "files.cannot_open",
+                "cannot open the file ({cause}). Close it if another program has it open.",
+                cause=error.strerror,
+            ).at(path)
         ) from None
 
 
@@ -89,14 +101,26 @@ def decode(raw: bytes, source: str, encoding: str | None = None) -> tuple[str, s
         text = raw.decode(encoding)
     except LookupError:
         raise InputError(
-            f'{source}: "{encoding}" is not an encoding. Try utf-8, utf-16, cp1252 or cp1256.'
+            Message(
+                "files.unknown_encoding",
+                '"{encoding}" is not an encoding. Try utf-8, utf-16, cp1252 or cp1256.',
+                encoding=encoding,
+            )
+            .at(source)
+            .offering(("utf-8", "utf-16", "cp1252", "cp1256"))
         ) from None
     except ValueError:
         raise InputError(
-            f"{source}: the file is not {encoding} text. Save it again as UTF-8, or set `encoding`."
+            Message(
+                "files.wrong_encoding",
+                "the file is not {encoding} text. Save it again as UTF-8, or set `encoding`.",
+                encoding=encoding,
+            ).at(source)
         ) from None
     if "\0" in text:
-        raise InputError(f"{source}: this is not a text file. Save it again as UTF-8 text.")
+        raise InputError(
+            Message("files.not_text", "this is not a text file. Save it again as UTF-8 text.").at(source)
+        )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a"), encoding

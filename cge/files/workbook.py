@@ -12,8 +12,10 @@ from xml.etree import ElementTree
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from cge.common.errors import InputError
-from cge.files.grid import MOST_CELLS, UNCALCULATED, address, position
+from cge.common.messages import Message
+from cge.files.cells import MOST_CELLS, UNCALCULATED, address, position
 from cge.files.numbers import Cell
+from cge.files.places import in_sheet
 
 MOST_UNPACKED = 1_000_000_000
 
@@ -43,7 +45,11 @@ class Workbook:
         tables.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
         self.sheets = [sheet.name for sheet in tables]
         if not self.sheets:
-            raise InputError(f"{source}: the workbook has no sheet of cells. Save the table in it again.")
+            raise InputError(
+                Message(
+                    "files.no_cells", "the workbook has no sheet of cells. Save the table in it again."
+                ).at(source)
+            )
 
     def rows(self, sheet: str) -> list[list[Cell]]:
         with self._reading():
@@ -70,9 +76,12 @@ class Workbook:
     def _check_size(self, archive: zipfile.ZipFile) -> None:
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED:
             raise InputError(
-                f"{self.source}: the workbook unpacks to more than the limit of "
-                f"{MOST_UNPACKED // 10**6:,} MB. "
-                "Save the table alone in a new file, or as CSV."
+                Message(
+                    "files.unpacks_too_large",
+                    "the workbook unpacks to more than the limit of {limit:,} MB. Save the table alone "
+                    "in a new file, or as CSV.",
+                    limit=MOST_UNPACKED // 10**6,
+                ).at(self.source)
             )
 
     def _check_extent(self, sheet: str, row: int, column: int, filled: int) -> None:
@@ -80,9 +89,13 @@ class Workbook:
         area = (row + 1) * (column + 1)
         if area > MOST_CELLS or (row > 100_000 and area > 20 * filled):
             raise InputError(
-                f"{self.source}, sheet {sheet}: values reach as far as {address(row, column)}, which is over "
-                f"the limit of {MOST_CELLS:,} cells or far from any table. Delete the stray cells, or copy "
-                "the table to a new sheet."
+                Message(
+                    "files.stray_cells",
+                    "values reach as far as {cell}, which is over the limit of {limit:,} cells or far "
+                    "from any table. Delete the stray cells, or copy the table to a new sheet.",
+                    cell=address(row, column),
+                    limit=MOST_CELLS,
+                ).at(in_sheet(self.source, sheet))
             )
 
     @contextmanager
@@ -92,11 +105,17 @@ class Workbook:
         except (InputError, KeyboardInterrupt, SystemExit):
             raise
         except PasswordError:
-            raise InputError(f"{self.source}: the workbook has a password. Save it without one.") from None
+            raise InputError(
+                Message("files.password", "the workbook has a password. Save it without one.").at(self.source)
+            ) from None
         except BaseException as error:  # the library's own failures are not Exceptions
             raise InputError(
-                f"{self.source}: cannot read this workbook ({error}). Open it in a spreadsheet and save it "
-                "again as xlsx."
+                Message(
+                    "files.unreadable_workbook",
+                    "cannot read this workbook ({cause}). Open it in a spreadsheet and save it again "
+                    "as xlsx.",
+                    cause=str(error),
+                ).at(self.source)
             ) from None
 
 

@@ -12,7 +12,7 @@ from math import isfinite
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from cge.files.grid import address
+from cge.files.cells import address
 
 Row = Sequence[str | float | None]
 Tables = Mapping[str, Iterable[Row]]

@@ -3,37 +3,37 @@
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cge.common.arrays import Array
+from cge.common.messages import Message, joined, listing
 from cge.sam.table import Sam
+from cge.sam.wording import Amount, cell_name, told_apart
 
 DUST = 1e-12  # of the largest cell
 NEGLIGIBLE = 1e-6  # of the account's gross flows
 ROUNDING = 1e-4  # of the sum of all cells
 
-Cells = NDArray[np.float64]
 
-
-def gaps(cells: Cells) -> Cells:
+def gaps(cells: Array) -> Array:
     """Each account's receipts less its spending."""
     return cells.sum(axis=1) - cells.sum(axis=0)
 
 
-def gross_flows(cells: Cells) -> Cells:
+def gross_flows(cells: Array) -> Array:
     """Each account's size. Signs are ignored, because a total can net to zero."""
     size = np.abs(cells)
     return np.maximum(size.sum(axis=1), size.sum(axis=0))
 
 
-def dust_level(cells: Cells) -> float:
+def dust_level(cells: Array) -> float:
     return DUST * float(np.abs(cells).max(initial=0))
 
 
-def rounding_level(cells: Cells) -> float:
+def rounding_level(cells: Array) -> float:
     return ROUNDING * float(np.abs(cells).sum())
 
 
-def unbalanced(cells: Cells) -> NDArray[np.intp]:
+def unbalanced(cells: Array) -> Array:
     """The accounts whose gap is more than negligible, widest first."""
     width = np.abs(gaps(cells))
     found = np.flatnonzero(width > NEGLIGIBLE * gross_flows(cells) + 10 * dust_level(cells))
@@ -47,19 +47,29 @@ def gap_size(sam: Sam) -> Literal["none", "rounding", "large"]:
     return "rounding" if np.abs(gaps(sam.cells)).max() <= rounding_level(sam.cells) else "large"
 
 
-def describe_gaps(sam: Sam) -> str:
+def describe_gaps(sam: Sam) -> Message:
     """A sentence on the widest gap, and one on the other accounts that have a gap."""
     first, *others = unbalanced(sam.cells)
     receipts, spending = sam.cells[first].sum(), sam.cells[:, first].sum()
     apart = 100 * abs(receipts - spending) / gross_flows(sam.cells)[first]
     received, spent = told_apart(receipts, spending)
     name = sam.accounts[first].name
-    text = f'account "{name}" receives {received} but spends {spent} ({amount(apart, 2)}% apart).'
-    if others:
-        gap = gaps(sam.cells)
-        shown = ", ".join(f'"{sam.accounts[i].name}" by {amount(abs(gap[i]))}' for i in others[:3])
-        text += f" Also off: {shown}" + (f" and {len(others) - 3} more." if len(others) > 3 else ".")
-    return text
+    text = Message(
+        "sam.widest_gap",
+        'account "{name}" receives {receipts} but spends {spending} ({apart}% apart).',
+        name=name,
+        receipts=received,
+        spending=spent,
+        apart=Amount(apart, 2),
+    )
+    if not others:
+        return text
+    gap = gaps(sam.cells)
+    shown = [
+        Message("sam.gap_of", '"{name}" by {gap}', name=sam.accounts[i].name, gap=Amount(abs(gap[i])))
+        for i in others
+    ]
+    return joined([text, Message("sam.other_gaps", "Also off: {accounts}.", accounts=listing(shown, 3))])
 
 
 def balance_command(sam: Sam) -> str:
@@ -67,24 +77,16 @@ def balance_command(sam: Sam) -> str:
     return f'cge sam balance "{file}"' if " " in file else f"cge sam balance {file}"
 
 
-def amount(value: float, digits: int = 4) -> str:
-    """A number for a sentence: whole units, and decimals only to reach this many digits."""
-    if value == 0 or not 1e-5 <= abs(value) < 1e15:
-        return f"{value + 0.0:.{digits}g}"
-    decimals = max(0, digits - 1 - int(np.floor(np.log10(abs(value)))))
-    text = f"{value:,.{decimals}f}"
-    return text.rstrip("0").rstrip(".") if decimals else text
+def cell_at(sam: Sam, row: int | np.intp, column: int | np.intp) -> Message:
+    """Names the cell at this position by its two accounts."""
+    return cell_name(sam.accounts[row].name, sam.accounts[column].name)
 
 
-def told_apart(first: float, second: float, least: int = 4) -> tuple[str, str]:
-    """Two amounts, with enough digits to differ."""
-    digits = next((d for d in range(least, 16) if amount(first, d) != amount(second, d)), 16)
-    return amount(first, digits), amount(second, digits)
-
-
-def cell_name(sam: Sam, row: int | np.intp, column: int | np.intp) -> str:
-    return f'row "{sam.accounts[row].name}", column "{sam.accounts[column].name}"'
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+def amount_in(sam: Sam, row: int | np.intp, column: int | np.intp) -> Message:
+    """Gives the amount at this position, and names its cell."""
+    return Message(
+        "sam.amount_in",
+        "{amount} in {cell}",
+        amount=Amount(sam.cells[row, column]),
+        cell=cell_at(sam, row, column),
+    )

@@ -9,26 +9,32 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.common.messages import listing
+from cge.common.messages import Message, listing
 from cge.files.grid import Book, Grid, cell_text, frame_grid, open_book
 from cge.files.numbers import checked_mark
 from cge.files.records import Record, find_header, read_records
 from cge.files.text import fold, name_key
 from cge.sam.classifying.kinds import Inference, infer, looks_transposed
-from cge.sam.gaps import Cells, counted, gross_flows
+from cge.sam.gaps import gross_flows
 from cge.sam.reading import accounts as tables
 from cge.sam.reading.find import Found, find_sam
 from cge.sam.reading.glossary import with_descriptions
 from cge.sam.reading.lines import Title
 from cge.sam.table import INSTITUTIONS, Account, Sam
+from cge.sam.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
 
     Table = str | Path | pd.DataFrame
 
-INFERRED = "With no accounts table, the accounts' kinds were inferred"
+INFERRED = ("sam.inferred", "sam.inferred_unsure")  # the keys of the note that the kinds were inferred
+_TABLE_NAMES = {
+    "accounts": Message("sam.accounts_table", "the accounts table"),
+    "stocks": Message("sam.stocks_table", "the stocks table"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +45,7 @@ class Reading:
     sheet: str
     transposed: bool
     inferred: bool
-    doubts: dict[str, str] = field(default_factory=dict)
+    unsure: dict[str, Message] = field(default_factory=dict)  # why each unsure kind is so
 
 
 def read(
@@ -102,14 +108,20 @@ def examine(
         caveat=about.get("caveat", ""),
         caveat_fa=about.get("caveat_fa", ""),
     )
-    return Reading(sam, found.sheet, inference.transposed, not listed, inference.doubts)
+    return Reading(sam, found.sheet, inference.transposed, not listed, inference.unsure)
 
 
 def _book(path: Table, encoding: str | None) -> Book:
     if isinstance(path, str | PathLike):
         return open_book(path, encoding=encoding)
     if not hasattr(path, "columns"):
-        raise InputError(f"The SAM must be a file's name or a DataFrame, not {type(path).__name__}.")
+        raise InputError(
+            Message(
+                "sam.not_a_table",
+                "The SAM must be a file's name or a DataFrame, not {given}.",
+                given=type(path).__name__,
+            )
+        )
     grid = frame_grid(path, "SAM")
     return Book("SAM", [""], lambda _: grid)
 
@@ -128,9 +140,11 @@ def _table(table: Table | Grid | None, what: str, encoding: str | None) -> tuple
     if isinstance(table, str | PathLike):
         # `encoding` is the SAM's. A table saved since then may well be Unicode.
         book = open_book(table, encoding=encoding, unless_unicode=True)
-        return read_records(book, sheet=book.find(what), columns=columns, optional=optional), book.source
-    grid = table if isinstance(table, Grid) else frame_grid(table, f"the {what} table")
-    return read_records(grid, columns=columns, optional=optional), grid.source
+        return read_records(
+            book, sheet=book.find(what), columns=columns, optional=optional, aliases=tables.HEADINGS
+        ), book.source
+    grid = table if isinstance(table, Grid) else frame_grid(table, _TABLE_NAMES[what])
+    return read_records(grid, columns=columns, optional=optional, aliases=tables.HEADINGS), grid.source
 
 
 def _own_accounts(book: Book) -> tuple[list[Record], str] | None:
@@ -152,12 +166,16 @@ def _own_stocks(book: Book, inference: Inference) -> Grid | None:
     """Where there are no instruments, a sheet called "stocks" may well be about inventories or capital."""
     grid = _own_sheet(book, "stocks")
     is_financial = any(account.kind == "instrument" for account in inference.accounts)
-    return grid if grid and (is_financial or find_header(grid, tables.STOCK_COLUMNS)) else None
+    return (
+        grid
+        if grid and (is_financial or find_header(grid, tables.STOCK_COLUMNS, (), tables.HEADINGS))
+        else None
+    )
 
 
 def _as_listed(
     found: Found, records: list[Record], source: str, transpose: bool | None
-) -> tuple[Inference, Cells]:
+) -> tuple[Inference, Array]:
     titles, cells = found.matrix.titles, found.matrix.cells
     names = _names_as_listed(titles, {name_key(record["account"]) for record in records})
     empty = {name for name, size in zip(names, gross_flows(cells), strict=True) if not size}
@@ -185,7 +203,7 @@ def _names_as_listed(titles: list[Title], listed: set[str]) -> list[str]:
     return names if len(set(names)) == len(names) else [title.name for title in titles]
 
 
-def _as_inferred(found: Found, book: Book, transpose: bool | None) -> tuple[Inference, Cells]:
+def _as_inferred(found: Found, book: Book, transpose: bool | None) -> tuple[Inference, Array]:
     kept = np.flatnonzero(gross_flows(found.matrix.cells))
     titles = with_descriptions([found.matrix.titles[i] for i in kept], book, found.sheet)
     cells = found.matrix.cells[np.ix_(kept, kept)]
@@ -193,17 +211,19 @@ def _as_inferred(found: Found, book: Book, transpose: bool | None) -> tuple[Infe
     return inference, np.pad(cells, (0, len(inference.accounts) - len(cells)))
 
 
-def _with_lenders(inference: Inference, cells: Cells) -> Inference:
+def _with_lenders(inference: Inference, cells: Array) -> Inference:
     """A SAM may give the banks a balance sheet but no income. They become an enterprise with none."""
-    accounts, doubts = list(inference.accounts), dict(inference.doubts)
+    accounts, unsure = list(inference.accounts), dict(inference.unsure)
     kinds, linked = np.array([account.kind for account in accounts]), (cells != 0) | (cells.T != 0)
     for i, account in enumerate(inference.accounts):
         partners = set(kinds[linked[i]]) if account.kind == "capital_account" else set()
         if "instrument" in partners and not account.owner and not partners & {*INSTITUTIONS, "world"}:
             accounts[i] = replace(account, owner=(owner := f"owner of {account.name}"))
             accounts.append(Account(name=owner, kind="enterprise"))
-            doubts[owner] = "added, with no income, as that capital account gets no saving from anyone"
-    return replace(inference, accounts=accounts, doubts=doubts)
+            unsure[owner] = Message(
+                "sam.added_owner", "added, with no income, as that capital account gets no saving from anyone"
+            )
+    return replace(inference, accounts=accounts, unsure=unsure)
 
 
 def _about(book: Book) -> dict[str, str]:
@@ -212,20 +232,52 @@ def _about(book: Book) -> dict[str, str]:
     return {fold(entry[0]): entry[1] for entry in entries if len(entry) > 1}
 
 
-def _notes(found: Found, inference: Inference, *, inferred: bool, asked: bool) -> tuple[str, ...]:
+def _notes(found: Found, inference: Inference, *, inferred: bool, asked: bool) -> tuple[Message, ...]:
     matrix, names = found.matrix, {account.name for account in inference.accounts}
-    where = f"cells {matrix.range}" if matrix.range else "in long form"
-    notes = [f"Read {counted(len(matrix.titles), 'account')} from {found.grid.source}, {where}."]
+    count, source = counted(len(matrix.titles), "account"), found.grid.source
+    if matrix.range:
+        notes = [
+            Message(
+                "sam.read",
+                "Read {accounts} from {source}, cells {cells}.",
+                accounts=count,
+                source=source,
+                cells=matrix.range,
+            )
+        ]
+    else:
+        notes = [
+            Message(
+                "sam.read_long", "Read {accounts} from {source}, in long form.", accounts=count, source=source
+            )
+        ]
     notes += [*found.grid.notes, *matrix.notes]
     sizes = zip(matrix.titles, gross_flows(matrix.cells), strict=True)
     if empty := [t.name for t, size in sizes if not size and not names & {t.name, *t.aliases}]:
-        notes.append(f"Left out as empty: {listing(empty)}.")
+        notes.append(Message("sam.empty", "Left out as empty: {names}.", names=listing(empty)))
     if inference.transposed and not asked:
         notes.append(
-            "The SAM was transposed, as its rows seem to pay its columns. If they do not, set "
-            "`transpose = false` (--no-transpose)."
+            Message(
+                "sam.transposed",
+                "The SAM was transposed, as its rows seem to pay its columns. If they do not, set "
+                "`transpose = false` (--no-transpose).",
+            )
         )
-    if inferred:
-        unsure = f", and these are unsure: {listing(inference.doubts, 12)}" if inference.doubts else ""
-        notes.append(f"{INFERRED}{unsure}. `cge init` writes them to a table that you can correct.")
+    if inferred and inference.unsure:
+        notes.append(
+            Message(
+                "sam.inferred_unsure",
+                "With no accounts table, the accounts' kinds were inferred, and these are unsure: {names}. "
+                "`cge init` writes them to a table that you can correct.",
+                names=listing(inference.unsure, 12),
+            )
+        )
+    elif inferred:
+        notes.append(
+            Message(
+                "sam.inferred",
+                "With no accounts table, the accounts' kinds were inferred. `cge init` writes them to a "
+                "table that you can correct.",
+            )
+        )
     return tuple(notes)

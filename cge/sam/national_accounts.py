@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cge.common.arrays import Array
 from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, TAXES, Sam
 
 HOLDERS = (*INSTITUTIONS, "world")
@@ -28,7 +28,7 @@ class Gdp:
         return sum(self.by_spending.values())
 
 
-def of_kind(sam: Sam, *kinds: str) -> NDArray[np.bool_]:
+def of_kind(sam: Sam, *kinds: str) -> Array:
     return np.array([account.kind in kinds for account in sam.accounts], dtype=bool)
 
 

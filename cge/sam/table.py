@@ -7,8 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
+from cge.common.arrays import Array
+from cge.common.messages import Message
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,11 +54,11 @@ class Sam:
     """In `cells`, the column pays the row. Both follow the order of `accounts`."""
 
     accounts: tuple[Account, ...]
-    cells: NDArray[np.float64]
+    cells: Array
     stocks: tuple[Stock, ...] = ()
     source: str = "SAM"  # how messages name it: "sam.xlsx, sheet SAM"
     files: tuple[Path, ...] = ()  # every file that was read
-    notes: tuple[str, ...] = ()  # what reading and balancing did, for the user
+    notes: tuple[Message, ...] = ()  # what reading and balancing did, for the user
     unit: str = ""
     caveat: str = ""  # shown with every result, such as "These data are a reconstruction"
     caveat_fa: str = ""

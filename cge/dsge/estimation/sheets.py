@@ -9,10 +9,11 @@ import numpy as np
 from cge.common.errors import InputError
 from cge.common.messages import Message
 from cge.dsge.estimation.series import Series, check_length, no_such_series
+from cge.files.cells import position
 from cge.files.dates import Calendar, is_date, passes_a_century, quarter_of, read_dates
-from cge.files.grid import Book, Grid, cell_text, position
+from cge.files.grid import Book, Grid, cell_text
 from cge.files.numbers import Cell, checked_mark, is_number
-from cge.files.records import Record, _is_comment, _marks
+from cge.files.records import Record, is_comment, table_decimal_marks
 from cge.files.text import DIGITS, fold
 
 _MISSING = {*map(fold, ("nan", "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "missing", "ندارد"))}
@@ -153,7 +154,7 @@ class _Table:
         if any(_is_figure(cell) or (is_number(cell) and cell_text(cell)) for cell in self.view.rows[row]):
             return texts[0].startswith("# ")
         wordy = not any(is_date(text) or fold(text) in _MISSING for text in texts if text)
-        return wordy and (len(self.headings) > 1 or _is_comment(self.view.rows[row]))
+        return wordy and (len(self.headings) > 1 or is_comment(self.view.rows[row]))
 
     def _column(self, name: str, names: Sequence[str] | None, top: int) -> int:
         first, *others = _columns(self.headings, name, names or ())
@@ -209,7 +210,7 @@ class _Table:
         self._check_widths()
         calendar, places = self._dated() if self.times else self._undated()
         cells = [self.view.rows[r][c] for r in places for c in self.chosen.values()]
-        marks = (decimal,) if decimal else _marks(self.view.grid, cells)
+        marks = (decimal,) if decimal else table_decimal_marks(self.view.grid, cells)
         values = np.full((max(places.values()) + 1, len(self.chosen)), np.nan)
         for row, period in places.items():
             values[period] = [self._number(row, name, marks) for name in self.chosen]

@@ -1,14 +1,9 @@
 """A first guess at each account's role, made by following the money round from one household."""
 
-import numpy as np
-from numpy.typing import NDArray
-
-from cge.sam.gaps import Cells
-
-Mask = NDArray[np.bool_]
+from cge.common.arrays import Array
 
 
-def trace(spending: Cells, receipts: Cells, household: int) -> dict[str, Mask]:
+def trace(spending: Array, receipts: Array, household: int) -> dict[str, Array]:
     """The accounts that look like each role. Both tables have a row of shares for each account."""
     payers, payees = receipts[household] > 0, spending[household] > 0
     factors = payers & ~payees & (receipts @ payers < 0.2)
@@ -61,5 +56,5 @@ def trace(spending: Cells, receipts: Cells, household: int) -> dict[str, Mask]:
     }
 
 
-def _most(values: Cells) -> Mask:
+def _most(values: Array) -> Array:
     return (values == values.max()) & (values > 0)

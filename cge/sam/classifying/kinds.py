@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cge.common.arrays import Array
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.files.text import words
 from cge.sam.classifying.hints import Hints
 from cge.sam.classifying.roles import POOR_FIT, ROLES, SPECIAL, Casting, Flows, role_of
@@ -13,9 +15,9 @@ from cge.sam.classifying.vocabulary import (
     is_foreign,
     margin_flow,
 )
-from cge.sam.gaps import Cells
 from cge.sam.reading.lines import Title
-from cge.sam.table import FACTORS, TAXES, Account
+from cge.sam.table import FACTORS, KINDS, TAXES, Account
+from cge.sam.wording import either
 
 _CLOSE = 0.75  # a lead in score below this leaves doubt
 _SAVERS = ("household", "enterprise", "government", "world")
@@ -38,11 +40,11 @@ _TAXES_PAID = {
 @dataclass(frozen=True)
 class Inference:
     accounts: list[Account]
-    doubts: dict[str, str]  # why each unsure account is so
+    unsure: dict[str, Message]  # why each unsure account is so
     transposed: bool
 
 
-def infer(titles: Sequence[Title], cells: Cells, transpose: bool | None, source: str) -> Inference:
+def infer(titles: Sequence[Title], cells: Array, transpose: bool | None, source: str) -> Inference:
     """With `transpose` left open, the matrix is turned only if it makes clearly more sense that way."""
     codes = {title.name.casefold() for title in titles}
     hints = [Hints(title, codes) for title in titles]
@@ -58,26 +60,40 @@ def infer(titles: Sequence[Title], cells: Cells, transpose: bool | None, source:
             casting = turned
             if len(turned.confirmed(named)) < 2:
                 raise InputError(
-                    f"{source}: the payments make more sense if the row pays the column, but no names "
-                    "confirm "
-                    "it. Set `transpose` (--transpose if the row pays, --no-transpose if the column does)."
+                    Message(
+                        "sam_kinds.maybe_transposed",
+                        "the payments make more sense if the row pays the column, but no names confirm "
+                        "it. Set `transpose` (--transpose if the row pays, --no-transpose if the "
+                        "column does).",
+                    ).at(source)
                 )
     kinds = _Kinds(titles, hints, cells.T if transpose else cells, casting)
     accounts = kinds.accounts()
-    doubts = {title.name: reason for title in titles} if (reason := _general_doubt(casting, named)) else {}
-    return Inference(accounts, doubts | kinds.doubts, bool(transpose))
+    unsure = (
+        {title.name: reason for title in titles} if (reason := _why_all_are_unsure(casting, named)) else {}
+    )
+    return Inference(accounts, unsure | kinds.unsure, bool(transpose))
 
 
-def _general_doubt(casting: Casting, named: Cells) -> str:
+def _why_all_are_unsure(casting: Casting, named: Array) -> Message | None:
     """Each role rests on the others, so weak ground leaves them all unsure."""
     if len(casting.confirmed(named)) < 2:
-        return "no name confirms the kinds, or that the column pays the row"
+        return Message("sam_kinds.no_names", "no name confirms the kinds, or that the column pays the row")
     if np.count_nonzero(casting.fit(named) < POOR_FIT) > max(1, len(named) / 20):
-        return "several accounts' payments fit no kind well, and each kind rests on the others"
-    return ""
+        return Message(
+            "sam_kinds.several_fit_badly",
+            "several accounts' payments fit no kind well, and each kind rests on the others",
+        )
+    return None
 
 
-def looks_transposed(accounts: Sequence[Account], cells: Cells) -> bool:
+def _could_also_be(*kinds: str) -> Message:
+    return Message("sam_kinds.rival", "it could also be: {kinds}", kinds=either(kinds)).offering(
+        kind for kind in kinds if kind in KINDS
+    )
+
+
+def looks_transposed(accounts: Sequence[Account], cells: Array) -> bool:
     """Whether the payments suit these kinds far better if the row pays the column."""
     roles = np.array([ROLES.index(role_of(account.kind)) for account in accounts])
     as_given = Flows(cells).unheard_of(roles)
@@ -87,17 +103,17 @@ def looks_transposed(accounts: Sequence[Account], cells: Cells) -> bool:
 class _Kinds:
     """Turns roles into kinds and owners."""
 
-    def __init__(self, titles: Sequence[Title], hints: list[Hints], cells: Cells, casting: Casting) -> None:
+    def __init__(self, titles: Sequence[Title], hints: list[Hints], cells: Array, casting: Casting) -> None:
         self.titles, self.hints, self.cells, self.casting = titles, hints, cells, casting
         self.roles = np.array([SPECIAL.get(role, role) for role in ROLES], dtype=object)[casting.roles]
-        self.doubts: dict[str, str] = {}
+        self.unsure: dict[str, Message] = {}
         self.bare = [words((title.aliases or [title.name])[0]) for title in titles]
         self.taxed_factor = self._namesakes_of_factors()
         self.roles[list(self.taxed_factor)] = "tax"
         self.kinds = [self._kind(i, role) for i, role in enumerate(self.roles)]
 
     def accounts(self) -> list[Account]:
-        self._doubt_twin_taxes()
+        self._review_production_taxes()
         return [
             Account(
                 name=title.name,
@@ -109,8 +125,8 @@ class _Kinds:
             for i, title in enumerate(self.titles)
         ]
 
-    def _doubt(self, i: int, reason: str) -> None:
-        self.doubts.setdefault(self.titles[i].name, reason)
+    def _mark_unsure(self, i: int, reason: Message) -> None:
+        self.unsure.setdefault(self.titles[i].name, reason)
 
     def _of(self, *roles: str) -> list[int]:
         return [i for i, role in enumerate(self.roles) if role in roles]
@@ -137,7 +153,7 @@ class _Kinds:
             return "factor_tax"
         if role in ("investment", "stock_change") and not self.hints[i].among((role,)):
             return self._purchase_kind(i)
-        self._doubt_role(i, ROLES[self.casting.roles[i]])
+        self._review_role(i, ROLES[self.casting.roles[i]])
         if role == "export" and self._is_all_exports(i):
             return "world"
         return self._factor_kind(i) if role == "factor" else self._tax_kind(i) if role == "tax" else role
@@ -148,32 +164,51 @@ class _Kinds:
         is_whole = len(goods) > 1 and len(self._of("export")) == 1
         return is_whole and not self._payees(i, "activity") and self._namesake(i, goods) is None
 
-    def _doubt_role(self, i: int, role: str) -> None:
+    def _review_role(self, i: int, role: str) -> None:
         scores, named = self.casting.scores[i], self.hints[i].scores()
         rival = max((k for k, other in enumerate(ROLES) if other != role), key=lambda k: scores[k])
         own = ROLES.index(role)
         is_named_after_owner = self.roles[i] == "capital_account" and self.hints[i].among(_SAVERS)
         if scores[own] - named[own] <= 2 * POOR_FIT:
-            self._doubt(i, "its payments fit no kind well")
+            self._mark_unsure(i, Message("sam_kinds.no_fit", "its payments fit no kind well"))
         elif scores[own] - scores[rival] < _CLOSE:
-            self._doubt(i, f"it could also be: {ROLES[rival]}")
+            self._mark_unsure(i, _could_also_be(ROLES[rival]))
         elif role == "border" and self.hints[i].among(("margin",)):
-            self._doubt(i, "it was taken for international transport, but it could also be: margin")
+            self._mark_unsure(
+                i,
+                Message(
+                    "sam_kinds.maybe_margin",
+                    "it was taken for international transport, but it could also be: margin",
+                ),
+            )
         elif not named[own] and any(named) and role not in _NAMED_AFTER_OTHERS and not is_named_after_owner:
-            self._doubt(i, f"its payments say {role}, but its name says {ROLES[int(np.argmax(named))]}")
+            self._mark_unsure(
+                i,
+                Message(
+                    "sam_kinds.name_differs",
+                    "its payments say {kind}, but its name says {other}",
+                    kind=role,
+                    other=ROLES[int(np.argmax(named))],
+                ),
+            )
         elif not named[own] and (role in _NEED_A_NAME or (role == "household" and len(self._of(role)) > 1)):
-            self._doubt(i, "inferred from its payments alone")
+            self._mark_unsure(i, Message("sam_kinds.payments_alone", "inferred from its payments alone"))
 
     def _purchase_kind(self, i: int) -> str:
         """Both buy goods with savings. An account beside the main investment is usually inventories."""
         beside_investment = any(self._payees(k, "commodity", "sector") for k in self._payers(i))
         kind = "stock_change" if beside_investment or self.cells[:, i].sum() <= 0 else "investment"
-        self._doubt(i, f"it could also be: {'investment' if kind == 'stock_change' else 'stock_change'}")
+        self._mark_unsure(i, _could_also_be("investment" if kind == "stock_change" else "stock_change"))
         return kind
 
     def _factor_kind(self, i: int) -> str:
         if self._payees(i) == self._payees(i, "government"):
-            self._doubt(i, "all its income goes to the government, so it could also be a tax")
+            self._mark_unsure(
+                i,
+                Message(
+                    "sam_kinds.maybe_tax", "all its income goes to the government, so it could also be a tax"
+                ),
+            )
         if len(named := self.hints[i].among(FACTORS)) == 1:
             return named[0]
         if len(self._of("factor")) == 1:
@@ -182,14 +217,24 @@ class _Kinds:
             self.cells[:, i].sum() or 1
         )
         if not self._of("enterprise"):
-            self._doubt(i, "it could also be: labour or capital")
+            self._mark_unsure(i, _could_also_be("labour", "capital"))
             return "factor"
-        self._doubt(
+        if to_firms > 0.01:
+            self._mark_unsure(
+                i,
+                Message(
+                    "sam_kinds.maybe_capital",
+                    "enterprises get some of its income, but no name confirms its kind",
+                ),
+            )
+            return "capital"
+        self._mark_unsure(
             i,
-            f"enterprises get {'some' if to_firms > 0.01 else 'none'} of its income, but no name confirms "
-            "its kind",
+            Message(
+                "sam_kinds.not_capital", "enterprises get none of its income, but no name confirms its kind"
+            ),
         )
-        return "capital" if to_firms > 0.01 else "labour"
+        return "labour"
 
     def _tax_kind(self, i: int) -> str:
         """A tax falls on what its payer does, so the payers limit what the name can mean."""
@@ -198,28 +243,49 @@ class _Kinds:
         payers = sorted((role for role in amounts if amounts[role]), key=lambda role: -amounts[role])
         named = self.hints[i].among(TAXES)
         if "household" in payers and {"activity", "sector"} & set(payers):
-            self._doubt(i, "the model taxes its payers' costs and incomes, even if it is a tax on purchases")
+            self._mark_unsure(
+                i,
+                Message(
+                    "sam_kinds.mixed_payers",
+                    "the model taxes its payers' costs and incomes, even if it is a tax on purchases",
+                ),
+            )
         possible = [kind for role in payers for kind in _TAXES_PAID[role]] or list(named or TAXES)
         if fitting := [kind for kind in dict.fromkeys(possible) if kind in named]:
             if len(named) == len(TAXES) and payers and len(_TAXES_PAID[payers[0]]) > 1:
-                self._doubt(i, f"it could also be: {' or '.join(_TAXES_PAID[payers[0]][1:])}")
+                self._mark_unsure(i, _could_also_be(*_TAXES_PAID[payers[0]][1:]))
             return fitting[0]
         if named and len(payers) == 1 and payers[0] in ("household", "factor"):
-            self._doubt(
-                i, f"its name says {named[0]}, but it is paid by a {payers[0]}, and so falls on income"
+            self._mark_unsure(
+                i,
+                Message(
+                    "sam_kinds.falls_on_income",
+                    "its name says {kind}, but it is paid by a {payer}, and so falls on income",
+                    kind=named[0],
+                    payer=payers[0],
+                ),
             )
         elif named:
-            self._doubt(i, f"its name says {named[0]}, but those who pay it cannot pay that tax")
+            self._mark_unsure(
+                i,
+                Message(
+                    "sam_kinds.wrong_payers",
+                    "its name says {kind}, but those who pay it cannot pay that tax",
+                    kind=named[0],
+                ),
+            )
         return possible[0]
 
-    def _doubt_twin_taxes(self) -> None:
+    def _review_production_taxes(self) -> None:
         """A sector pays its tariff from the same column as its production tax, so only names part them."""
         twins = [
             i for i in self._of("tax") if self.kinds[i] == "production_tax" and self._payers(i, "sector")
         ]
         if len(twins) > 1 and "tariff" not in self.kinds and self._of("world"):
             for i in twins:
-                self.doubts[self.titles[i].name] = "one of the production taxes may be a tariff"
+                self.unsure[self.titles[i].name] = Message(
+                    "sam_kinds.maybe_tariff", "one of the production taxes may be a tariff"
+                )
 
     def _owner(self, i: int) -> str:
         kind, text = self.kinds[i], " ".join(self.hints[i].texts)
@@ -244,7 +310,9 @@ class _Kinds:
         savers = {saver for k in partners for saver in self._payers(k, *_SAVERS)}
         namesake = self._namesake(i, self._of(*_SAVERS))
         if namesake is None and len(savers) == 1:
-            self._doubt(i, "its owner is inferred from its payments alone")
+            self._mark_unsure(
+                i, Message("sam_kinds.owner_inferred", "its owner is inferred from its payments alone")
+            )
             return savers.pop()
         return namesake
 
@@ -252,7 +320,13 @@ class _Kinds:
         goods = self._of("commodity", "sector")
         if (namesake := self._namesake(i, goods)) is not None or not goods:
             return namesake
-        self._doubt(i, "its commodity, the owner, is inferred from its payments alone")
+        self._mark_unsure(
+            i,
+            Message(
+                "sam_kinds.commodity_inferred",
+                "its commodity, the owner, is inferred from its payments alone",
+            ),
+        )
         makers = self._payees(i, "activity")
         sales = self.cells[makers, i] @ self.cells[np.ix_(makers, goods)] if makers else self.cells[goods, i]
         return goods[int(np.argmax(sales))]
@@ -262,7 +336,13 @@ class _Kinds:
             return self.taxed_factor.get(i)
         owner = self._namesake(i, self._of("factor"))
         if owner is None:
-            self._doubt(i, "name the factor that it falls on as its owner; with none, it falls on all costs")
+            self._mark_unsure(
+                i,
+                Message(
+                    "sam_kinds.no_factor",
+                    "name the factor that it falls on as its owner; with none, it falls on all costs",
+                ),
+            )
         return owner
 
     def _namesake(self, i: int, others: list[int]) -> int | None:
@@ -283,5 +363,7 @@ class _Kinds:
     def _is_foreign(self, i: int) -> bool:
         foreign = self.kinds[i] == "instrument" and is_foreign(" ".join(self.hints[i].texts))
         if foreign:
-            self._doubt(i, "its name suggests that it is in foreign currency")
+            self._mark_unsure(
+                i, Message("sam_kinds.maybe_foreign", "its name suggests that it is in foreign currency")
+            )
         return foreign

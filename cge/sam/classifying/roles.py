@@ -9,13 +9,11 @@ until they settle.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cge.common.arrays import Array
 from cge.sam.classifying.circuit import trace
-from cge.sam.gaps import Cells, dust_level
+from cge.sam.gaps import dust_level
 from cge.sam.table import FACTORS, KINDS, TAXES
-
-Roles = NDArray[np.intp]
 
 _LARGE = 400  # accounts
 
@@ -132,7 +130,7 @@ _RARITY |= {
 _USUALLY_ONE = ("world", "government")
 
 
-def _oddness() -> Cells:
+def _oddness() -> Array:
     """By payer, then receiver."""
     table = np.full((len(ROLES), len(ROLES)), _UNHEARD_OF)
     for payer, levels in _PAYS.items():
@@ -141,7 +139,7 @@ def _oddness() -> Cells:
     return table
 
 
-def _needs(table: dict[str, tuple[str, float]]) -> tuple[Cells, Cells]:
+def _needs(table: dict[str, tuple[str, float]]) -> tuple[Array, Array]:
     entries = [table.get(role, ("", 0.0)) for role in ROLES]
     partners = np.array([[role in names.split() for names, _ in entries] for role in ROLES], dtype=float)
     return partners, np.array([cost for _, cost in entries])
@@ -154,18 +152,18 @@ _ODD, _NEEDS = _oddness(), (_needs(_MUST_PAY), _needs(_MUST_RECEIVE))
 class Casting:
     """A role for every account."""
 
-    roles: Roles
-    scores: Cells  # of each account in each role, given the roles of the others
+    roles: Array
+    scores: Array  # of each account in each role, given the roles of the others
 
     @property
     def merit(self) -> float:
         return float(self.scores[np.arange(len(self.roles)), self.roles].sum())
 
-    def fit(self, named: Cells) -> Cells:
+    def fit(self, named: Array) -> Array:
         """How well each account's payments suit its role: 0 at best."""
         return (self.scores - named)[np.arange(len(self.roles)), self.roles]
 
-    def confirmed(self, named: Cells) -> set[str]:
+    def confirmed(self, named: Array) -> set[str]:
         """The roles of the accounts whose names agree."""
         return {ROLES[role] for role in self.roles[named[np.arange(len(named)), self.roles] > 0]}
 
@@ -173,7 +171,7 @@ class Casting:
 class Flows:
     """Who pays whom, as shares of each account's spending and receipts."""
 
-    def __init__(self, cells: Cells) -> None:
+    def __init__(self, cells: Array) -> None:
         size = np.abs(cells).astype(np.float32 if len(cells) > _LARGE else float)
         size[size <= dust_level(cells)] = 0
         self.size = size.sum(axis=0) + size.sum(axis=1)
@@ -181,7 +179,7 @@ class Flows:
             side / np.maximum(side.sum(axis=1, keepdims=True), 1e-30) for side in (size.T, size)
         )
 
-    def scores(self, beliefs: Cells, named: Cells, *, firmness: float = 1.0) -> Cells:
+    def scores(self, beliefs: Array, named: Array, *, firmness: float = 1.0) -> Array:
         """A partner whose role is still open gets the benefit of the doubt. At full `firmness` none is open,
         and an unheard-of payment counts against a role however small it is."""
         scores = named - [_RARITY.get(role, 0.0) for role in ROLES]
@@ -204,18 +202,18 @@ class Flows:
         scores[:, split] -= 2 * others[:, whole] / producers
         return scores
 
-    def judge(self, roles: Roles, named: Cells) -> Casting:
+    def judge(self, roles: Array, named: Array) -> Casting:
         return Casting(roles, self.scores(np.eye(len(ROLES))[roles], named))
 
-    def unheard_of(self, roles: Roles) -> int:
+    def unheard_of(self, roles: Array) -> int:
         """How many payments these roles cannot explain."""
         return int(np.count_nonzero(self.spending[(_ODD == _UNHEARD_OF)[roles][:, roles]]))
 
-    def cast(self, named: Cells) -> Casting:
+    def cast(self, named: Array) -> Casting:
         """The best roles. Where names do not lead to them, each likely account is tried as a household."""
         best = self._settle(4 * named, named)
         likely = np.lexsort((-self.size, -named[:, ROLES.index("household")]))
-        tried: list[Cells] = []
+        tried: list[Array] = []
         for count, account in enumerate(likely[: 3 if len(named) > _LARGE else 15]):
             is_settled = count >= 3 and "household" in best.confirmed(named)
             if is_settled or (count and self.is_convincing(best, named)):
@@ -230,13 +228,13 @@ class Flows:
                 best = max(best, settled, key=lambda x: round(x.merit, 6))
         return best
 
-    def is_convincing(self, casting: Casting, named: Cells) -> bool:
+    def is_convincing(self, casting: Casting, named: Array) -> bool:
         """Whether names confirm a household and a factor, and every account's payments suit its role."""
         return {"household", "factor"} <= casting.confirmed(named) and bool(
             casting.fit(named).min() > POOR_FIT
         )
 
-    def _settle(self, nudged: Cells, named: Cells) -> Casting:
+    def _settle(self, nudged: Array, named: Array) -> Casting:
         beliefs = _softmax(2 * nudged)
         for step in np.linspace(0, 0.99, 30):
             scores = self.scores(beliefs, named + (1 - step) * (nudged - named), firmness=step)
@@ -252,13 +250,13 @@ class Flows:
         return casting
 
 
-def _product(shares: Cells, table: Cells) -> Cells:
+def _product(shares: Array, table: Array) -> Array:
     """On a busy machine, the threads behind `@` cost a middling SAM far more than they save."""
     return (
         shares @ table.astype(shares.dtype) if len(shares) > _LARGE else np.einsum("ij,jk->ik", shares, table)
     )
 
 
-def _softmax(scores: Cells) -> Cells:
+def _softmax(scores: Array) -> Array:
     weights = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -30))
     return weights / weights.sum(axis=1, keepdims=True)

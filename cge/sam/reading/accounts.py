@@ -5,15 +5,28 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from cge.common.errors import InputError
-from cge.common.messages import listing, suggest
+from cge.common.messages import Message, listing, suggest
 from cge.files.records import Record
 from cge.files.text import fold, name_key
 from cge.sam.reading.totals import is_grand_total
 from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, Account, Stock
+from cge.sam.wording import either
 
 ACCOUNT_COLUMNS = ("account", "kind")
 ACCOUNT_OPTIONS = ("label", "label_fa", "owner", "rate", "currency")
 STOCK_COLUMNS = ("instrument", "institution", "assets", "liabilities")
+HEADINGS = {  # the other headings under which a column of any side table is found
+    "account": ("code", "name", "account code", "account name", "حساب", "cuenta", "compte"),
+    "kind": ("type", "نوع", "tipo"),
+    "label": ("description", "name", "شرح"),
+    "owner": ("مالک",),
+    "rate": ("interest rate", "نرخ"),
+    "currency": ("ارز",),
+    "instrument": ("ابزار",),
+    "institution": ("نهاد",),
+    "assets": ("دارایی",),
+    "liabilities": ("liability", "بدهی"),
+}
 MARGIN_FLOWS = ("home", "imports", "exports")
 
 _HOLDERS = (*INSTITUTIONS, "world")
@@ -37,10 +50,19 @@ class Names:
     def find(self, name: str) -> str | None:
         return name if name in self.exact else self.folded.get(name_key(name))
 
-    def require(self, name: str, place: str, what: str) -> str:
+    def require(self, name: str, place: str, what: Message) -> str:
+        """Finds the account, or raises an error that says the name is not `what`."""
         if found := self.find(name):
             return found
-        raise InputError(f'{place}: "{name}" is not {what}. {suggest(name, self.exact)}')
+        raise InputError(
+            Message(
+                "sam_accounts.not_among",
+                '"{name}" is not {what}. {hint}',
+                name=name,
+                what=what,
+                hint=suggest(name, self.exact),
+            ).at(place)
+        )
 
 
 def read_accounts(records: list[Record], source: str, names: Sequence[str], empty: set[str]) -> list[Account]:
@@ -50,11 +72,20 @@ def read_accounts(records: list[Record], source: str, names: Sequence[str], empt
     unknown, owning = [], {name_key(record["owner"]) for record in records}
     for record in records:
         if not record["account"]:
-            raise InputError(f"{record.place}: the account has no name. Name it, or delete the row.")
+            raise InputError(
+                Message("sam_accounts.no_name", "the account has no name. Name it, or delete the row.").at(
+                    record.place
+                )
+            )
         name = in_matrix.find(record["account"]) or record["account"]
         if name in listed:
             raise InputError(
-                f'{record.place}: "{name}" is already listed at {listed[name][1]}. Keep one row.'
+                Message(
+                    "sam_accounts.repeated",
+                    '"{name}" is already listed at {first}. Keep one row.',
+                    name=name,
+                    first=listed[name][1],
+                ).at(record.place)
             )
         if (name in empty or is_grand_total(name)) and not record["kind"]:
             continue
@@ -68,11 +99,20 @@ def read_accounts(records: list[Record], source: str, names: Sequence[str], empt
     if unknown:
         name = unknown[0]["account"]
         raise InputError(
-            f'{unknown[0].place}: the SAM has no account "{name}". {suggest(name, missing or names)}'
+            Message(
+                "sam_accounts.not_in_sam",
+                'the SAM has no account "{name}". {hint}',
+                name=name,
+                hint=suggest(name, missing or names),
+            ).at(unknown[0].place)
         )
     if missing:
         raise InputError(
-            f"{source}: these accounts of the SAM are not listed: {listing(missing)}. Add a row for each."
+            Message(
+                "sam_accounts.not_listed",
+                "these accounts of the SAM are not listed: {names}. Add a row for each.",
+                names=listing(missing),
+            ).at(source)
         )
     ordered = [listed[name] for name in dict.fromkeys([*names, *listed]) if name in listed]
     owners = {
@@ -89,20 +129,44 @@ def kind_of(text: str) -> str | None:
 
 def _account(name: str, record: Record) -> Account:
     kind = kind_of(record["kind"])
+    if not record["kind"]:
+        raise InputError(
+            Message(
+                "sam_accounts.no_kind", '"{name}" has no kind. Choose from: {kinds}.', name=name, kinds=KINDS
+            )
+            .at(record.place)
+            .offering(KINDS)
+        )
     if kind is None:
-        given = f'has the unknown kind "{record["kind"]}"' if record["kind"] else "has no kind"
-        hint = suggest(record["kind"], KINDS) if record["kind"] else f"Choose from: {', '.join(KINDS)}."
-        raise InputError(f'{record.place}: "{name}" {given}. {hint}')
+        raise InputError(
+            Message(
+                "sam_accounts.unknown_kind",
+                '"{name}" has the unknown kind "{kind}". {hint}',
+                name=name,
+                kind=record["kind"],
+                hint=suggest(record["kind"], KINDS),
+            ).at(record.place)
+        )
     currency = fold(_optional(record, "currency"))
     if currency not in ("", "foreign", "domestic", "local"):
         raise InputError(
-            f'{record.place}: currency is "{record["currency"]}". Write "foreign", or leave it blank.'
+            Message(
+                "sam_accounts.unknown_currency",
+                'currency is "{given}". Write "foreign", or leave it blank.',
+                given=record["currency"],
+            )
+            .at(record.place)
+            .offering(["foreign"])
         )
     rate = _rate(record)
     if rate and kind not in ("instrument", "investment", "capital_account"):
         raise InputError(
-            f'{record.place}: "{name}" has a rate, which only instruments and investment goods take. '
-            "Leave it blank: tax rates come from the SAM."
+            Message(
+                "sam_accounts.needless_rate",
+                '"{name}" has a rate, which only instruments and investment goods take. Leave it '
+                "blank: tax rates come from the SAM.",
+                name=name,
+            ).at(record.place)
         )
     return Account(
         name=name,
@@ -124,12 +188,22 @@ def _rate(record: Record) -> float | None:
     rate = record.number("rate") if _optional(record, "rate") else None
     if rate is not None and rate >= 1 and not re.search("[%٪]", record["rate"]):
         raise InputError(
-            f"{record.place}: the rate {rate:g} may mean {rate:g}% or {100 * rate:g}%. "
-            f'Write {rate / 100:g}, or "{100 * rate:g}%" as text if that is meant.'
+            Message(
+                "sam_accounts.ambiguous_rate",
+                "the rate {rate:g} may mean {rate:g}% or {percent:g}%. Write {fraction:g}, or "
+                '"{percent:g}%" as text if that is meant.',
+                rate=rate,
+                percent=100 * rate,
+                fraction=rate / 100,
+            ).at(record.place)
         )
     if rate is not None and rate <= -1:
         raise InputError(
-            f"{record.place}: the rate is {rate:.0%}, but it must be above -100%. Write 0.14 for 14%."
+            Message(
+                "sam_accounts.rate_too_low",
+                "the rate is {rate:.0%}, but it must be above -100%. Write 0.14 for 14%.",
+                rate=rate,
+            ).at(record.place)
         )
     return rate
 
@@ -138,15 +212,25 @@ def _with_owner(account: Account, place: str, owners: dict[str, Names]) -> Accou
     if not account.owner:
         return account
     if account.kind == "margin":
-        flow = Names(MARGIN_FLOWS).require(account.owner, place, "a flow that a margin can fall on")
+        flow = Names(MARGIN_FLOWS).require(
+            account.owner, place, Message("sam_accounts.a_margin_flow", "a flow that a margin can fall on")
+        )
         return replace(account, owner=flow)
     if account.kind not in owners:
         raise InputError(
-            f'{place}: "{account.name}" has an owner, which only these kinds take: {listing(owners)}, '
-            "margin. "
-            "Leave it blank, or change the kind."
+            Message(
+                "sam_accounts.needless_owner",
+                '"{name}" has an owner, which only these kinds take: {kinds}. Leave it blank, or '
+                "change the kind.",
+                name=account.name,
+                kinds=listing([*owners, "margin"]),
+            ).at(place)
         )
-    what = f"an account of kind {' or '.join(_OWNER_KINDS[account.kind])}, so it cannot be the owner"
+    what = Message(
+        "sam_accounts.a_possible_owner",
+        "an account of kind {kinds}, so it cannot be the owner",
+        kinds=either(_OWNER_KINDS[account.kind]),
+    )
     return replace(account, owner=owners[account.kind].require(account.owner, place, what))
 
 
@@ -169,8 +253,14 @@ def read_stocks(records: list[Record], source: str, accounts: Sequence[Account])
     stocks = _stocks(records, accounts)
     if gap := _first_gap(stocks):
         raise InputError(
-            f'{source}: "{gap[0]}" has assets of {gap[1]:,.10g} but liabilities of {gap[2]:,.10g}. '
-            "Every asset is another's liability: correct a figure, or add the missing holder or issuer."
+            Message(
+                "sam_accounts.stocks_differ",
+                '"{name}" has assets of {assets:,.10g} but liabilities of {liabilities:,.10g}. Every '
+                "asset is another's liability: correct a figure, or add the missing holder or issuer.",
+                name=gap[0],
+                assets=gap[1],
+                liabilities=gap[2],
+            ).at(source)
         )
     return stocks
 
@@ -186,14 +276,27 @@ def _stocks(records: list[Record], accounts: Sequence[Account]) -> tuple[Stock, 
     holders = Names(holder)
     stocks: dict[tuple[str, str], Stock] = {}
     for record in records:
-        instrument = instruments.require(record["instrument"], record.place, "an instrument of the SAM")
+        instrument = instruments.require(
+            record["instrument"],
+            record.place,
+            Message("sam_accounts.an_instrument", "an instrument of the SAM"),
+        )
         institution = holder[
-            holders.require(record["institution"], record.place, "an institution of the SAM")
+            holders.require(
+                record["institution"],
+                record.place,
+                Message("sam_accounts.an_institution", "an institution of the SAM"),
+            )
         ]
         if (instrument, institution) in stocks:
             raise InputError(
-                f'{record.place}: "{institution}" already has a row for "{instrument}". '
-                "Put its assets and liabilities on one row."
+                Message(
+                    "sam_accounts.repeated_stock",
+                    '"{institution}" already has a row for "{instrument}". Put its assets and '
+                    "liabilities on one row.",
+                    institution=institution,
+                    instrument=instrument,
+                ).at(record.place)
             )
         stocks[instrument, institution] = Stock(
             instrument=instrument,

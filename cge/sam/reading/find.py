@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cge.common.errors import InputError
-from cge.common.messages import listing
-from cge.files.grid import UNCALCULATED, Book, Grid
+from cge.common.messages import Message, joined, listing
+from cge.files.cells import UNCALCULATED
+from cge.files.grid import Book, Grid
 from cge.sam.gaps import gaps, gross_flows
 from cge.sam.reading.layout import find_layouts, layout_of_range
 from cge.sam.reading.long import read_long
@@ -41,7 +42,11 @@ def find_sam(book: Book, sheet: str | None, cells: str | None, decimal: str | No
             # A sheet past a limit may be the SAM, so no other is taken in its place unasked.
             if not cells and len(sheets) > 1:
                 raise InputError(
-                    f"{refusal} If the SAM is on another sheet, set `sheet` (--sheet)."
+                    Message(
+                        "sam_reading.maybe_another_sheet",
+                        "{refusal} If the SAM is on another sheet, set `sheet` (--sheet).",
+                        refusal=refusal.message,
+                    )
                 ) from None
             refusals.append(refusal)
     if not found:
@@ -53,8 +58,18 @@ def find_sam(book: Book, sheet: str | None, cells: str | None, decimal: str | No
         raise _several(book, [best, *rivals])
     if best.matrix.fault:
         raise InputError(best.matrix.fault)
-    if others := [f"{x.option} ({x.matrix.size} accounts)" for x in likely[1:] if not _same(x, best)]:
-        note = f"This is the most detailed SAM in the file. For another, use {listing(others, 3)}."
+    if others := [
+        Message(
+            "sam_reading.other_version", "{option} ({count} accounts)", option=x.option, count=x.matrix.size
+        )
+        for x in likely[1:]
+        if not _same(x, best)
+    ]:
+        note = Message(
+            "sam_reading.most_detailed",
+            "This is the most detailed SAM in the file. For another, use {options}.",
+            options=listing(others, 3),
+        )
         return replace(best, matrix=replace(best.matrix, notes=(*best.matrix.notes, note)))
     return best
 
@@ -63,7 +78,12 @@ def _tables(sheet: str, grid: Grid, cells: str | None, decimal: str | None) -> l
     grid = _with_corner(grid)
     if long := read_long(grid, decimal):
         if cells:
-            raise InputError(f"{grid.source}: the SAM is in long form, so `cells` does not apply. Remove it.")
+            raise InputError(
+                Message(
+                    "sam_reading.cells_in_long_form",
+                    "the SAM is in long form, so `cells` does not apply. Remove it.",
+                ).at(grid.source)
+            )
         matrices = [long]
     elif cells:
         matrices = [read_matrix(grid, layout_of_range(grid, cells), decimal, trusted=True)]
@@ -97,31 +117,50 @@ def _same(one: Found, other: Found) -> bool:
 def _several(book: Book, versions: list[Found]) -> InputError:
     versions = sorted(versions, key=lambda x: (bool(x.matrix.fault), x.matrix.imbalance))
     width = max(len(x.option) for x in versions)
-    lines = [
-        f"  {x.option:{width}}  {x.matrix.size} accounts, "
-        + ("balanced" if balances(x.matrix.cells) and not x.matrix.fault else "not balanced")
-        for x in versions[:12]
-    ]
-    return InputError(
-        "\n".join(
-            [
-                f"{book.source} holds {len(versions)} versions of the SAM. Choose one with its option, which "
-                "is also a key under [data]:",
-                *lines,
-            ]
+    lines = []
+    for x in versions[:12]:
+        is_balanced = balances(x.matrix.cells) and not x.matrix.fault
+        state = (
+            Message("sam_reading.balanced", "balanced")
+            if is_balanced
+            else Message("sam_reading.not_balanced", "not balanced")
         )
+        lines.append(
+            Message(
+                "sam_reading.version",
+                "  {option}  {count} accounts, {state}",
+                option=x.option.ljust(width),
+                count=x.matrix.size,
+                state=state,
+            )
+        )
+    message = Message(
+        "sam_reading.several_versions",
+        "{file} holds {count} versions of the SAM. Choose one with its option, which is also a key "
+        "under [data]:\n"
+        "{versions}",
+        file=book.source,
+        count=len(versions),
+        versions=joined(lines, "\n"),
     )
+    return InputError(message.offering(x.option for x in versions[:12]))
 
 
 def _no_sam(book: Book, sheets: list[str]) -> InputError:
     where = book.grid(sheets[0]).source if len(sheets) == 1 else book.source
     if any(UNCALCULATED in row for name in sheets for row in book.grid(name).rows[:50]):
         return InputError(
-            f"{where}: found no SAM, but formulas with no saved results. Open the file in a spreadsheet, "
-            "recalculate and save it."
+            Message(
+                "sam_reading.only_formulas",
+                "found no SAM, but formulas with no saved results. Open the file in a spreadsheet, "
+                "recalculate and save it.",
+            ).at(where)
         )
     return InputError(
-        f"{where}: found no SAM. It needs the accounts' names along a row and again down a column, with the "
-        "amounts between them, or else three columns headed row, column and value. If the matrix is there, "
-        "set `cells` (--cells B3:AC31) to its range."
+        Message(
+            "sam_reading.no_sam",
+            "found no SAM. It needs the accounts' names along a row and again down a column, with the "
+            "amounts between them, or else three columns headed row, column and value. If the matrix "
+            "is there, set `cells` (--cells B3:AC31) to its range.",
+        ).at(where)
     )

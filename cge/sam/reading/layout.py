@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from cge.common.errors import InputError
-from cge.files.grid import UNCALCULATED, Grid, address, cell_text, position
+from cge.common.messages import Message
+from cge.files.cells import UNCALCULATED, address, position
+from cge.files.grid import Grid, cell_text
 from cge.files.numbers import Cell, is_number
 from cge.files.text import name_key
 from cge.sam.reading.totals import is_check, is_grand_total, is_total
@@ -56,7 +58,13 @@ def layout_of_range(grid: Grid, cells: str) -> Layout:
         r"([A-Z]{1,3}[1-9]\d{0,6}):([A-Z]{1,3}[1-9]\d{0,6})", re.sub(r"[$\s]", "", cells.upper())
     )
     if not corners:
-        raise InputError(f'`cells` is "{cells}", but it must be a range such as B3:AC31.')
+        raise InputError(
+            Message(
+                "sam_reading.bad_range",
+                '`cells` is "{given}", but it must be a range such as B3:AC31.',
+                given=cells,
+            )
+        )
     (top, bottom), (left, right) = map(sorted, zip(*map(position, corners.groups()), strict=True))
     rows, columns = range(top, min(bottom + 1, len(grid.rows))), range(left, min(right + 1, grid.width))
     wanted = Layout(top, left, rows, columns)
@@ -69,9 +77,13 @@ def layout_of_range(grid: Grid, cells: str) -> Layout:
         found = replace(found, rows=range(max(top, found.header + 1), rows.stop), columns=beside)
     if not found or min(len(found.rows), len(found.columns)) < 2:
         raise InputError(
-            f"{grid.source}: there is no matrix with its accounts' names in {cells}. The sheet's values "
-            "end at "
-            f"{address(max(len(grid.rows) - 1, 0), max(grid.width - 1, 0))}. Correct `cells`."
+            Message(
+                "sam_reading.empty_range",
+                "there is no matrix with its accounts' names in {cells}. The sheet's values end at "
+                "{last}. Correct `cells`.",
+                cells=cells,
+                last=address(max(len(grid.rows) - 1, 0), max(grid.width - 1, 0)),
+            ).at(grid.source)
         )
     return found
 

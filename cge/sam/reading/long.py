@@ -6,18 +6,19 @@ from functools import cache
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cge.common.messages import listing
-from cge.files.grid import Grid, address, cell_text
+from cge.common.arrays import Array
+from cge.common.messages import Message, listing
+from cge.files.cells import address
+from cge.files.grid import Grid, cell_text
 from cge.files.numbers import Cell, is_number
+from cge.files.places import row_place
 from cge.files.text import words
 from cge.sam.reading.layout import is_text, key
 from cge.sam.reading.lines import Title
 from cge.sam.reading.totals import compare_totals, is_grand_total
 from cge.sam.reading.values import Matrix, as_numbers, best_reading, check_size, text_fault
-
-Places = NDArray[np.intp]
+from cge.sam.wording import cell_name, quoted
 
 _HEADINGS = (
     r"rows?|to|receiv\w+|recipient|payee|destination|target|fila|ligne|سطر|ردیف|دریافت کننده",
@@ -49,14 +50,27 @@ def read_long(grid: Grid, decimal: str | None) -> Matrix | None:
         grid, block, decimal, lambda mark: _matrix(grid, lines, sides, value, as_numbers(block, mark)[0])
     )
     if other_values:
-        headings = listing(f'"{cell_text(grid.rows[start - 1][c])}"' for c in (value, *other_values))
-        return replace(matrix, fault=f"{grid.source}: the amounts may be under any of {headings}. Keep one.")
-    letters = [address(0, c)[:-1] for c in (row, column, value)]
-    note = "The receiver is in column {}, the payer in {} and the amount in {}.".format(*letters)
+        headings = listing(quoted(cell_text(grid.rows[start - 1][c])) for c in (value, *other_values))
+        return replace(
+            matrix,
+            fault=Message(
+                "sam_reading.several_amounts",
+                "the amounts may be under any of {headings}. Keep one.",
+                headings=headings,
+            ).at(grid.source),
+        )
+    receiver, payer, amounts = (address(0, c)[:-1] for c in (row, column, value))
+    note = Message(
+        "sam_reading.long_columns",
+        "The receiver is in column {receiver}, the payer in {payer} and the amount in {amounts}.",
+        receiver=receiver,
+        payer=payer,
+        amounts=amounts,
+    )
     return replace(matrix, notes=(note, *matrix.notes)) if grid.width > 3 else matrix
 
 
-def _matrix(grid: Grid, lines: list[int], sides: list[list[str]], value: int, amounts: np.ndarray) -> Matrix:
+def _matrix(grid: Grid, lines: list[int], sides: list[list[str]], value: int, amounts: Array) -> Matrix:
     spelt = dict.fromkeys([*sides[0], *sides[1]])
     names = [name for name in spelt if name and not is_grand_total(name)]
     n = len(names)
@@ -65,9 +79,8 @@ def _matrix(grid: Grid, lines: list[int], sides: list[list[str]], value: int, am
     table = np.zeros((n + 1, n + 1))
     table[rows, columns] = np.nan_to_num(amounts)
     cells = table[:n, :n].copy()
-    whose = 'row "{}", column "{}"'.format
     unreadable = (
-        (lines[i], value, whose(sides[0][i], sides[1][i])) for i in np.flatnonzero(np.isnan(amounts))
+        (lines[i], value, cell_name(sides[0][i], sides[1][i])) for i in np.flatnonzero(np.isnan(amounts))
     )
     note = compare_totals(cells, names, {"row": table[:n, n], "column": table[n, :n]})
     fault = (
@@ -78,35 +91,40 @@ def _matrix(grid: Grid, lines: list[int], sides: list[list[str]], value: int, am
     return Matrix([Title(name) for name in names], cells, "", (note,) if note else (), fault)
 
 
-def _line_fault(grid: Grid, lines: list[int], sides: list[list[str]]) -> str:
+def _line_fault(grid: Grid, lines: list[int], sides: list[list[str]]) -> Message | None:
     header = grid.rows[max(lines[0] - 1, 0)]
     width = max([3, *(c + 1 for c, cell in enumerate(header) if cell != "")])
     may_overflow = grid.delimiter == "," and grid.width > width
     for line, row, column in zip(lines, *sides, strict=True):
         if not (row and column) and not is_grand_total(row + column):
-            return (
-                f"{grid.source}, row {line + 1}: the amount lacks its row or its column. Name both accounts."
-            )
+            return Message(
+                "sam_reading.unnamed_amount", "the amount lacks its row or its column. Name both accounts."
+            ).at(grid.source, row_place(line + 1))
         if may_overflow and is_number(spilt := grid.rows[line][width]) and spilt != "":
-            return (
-                f"{grid.source}, row {line + 1}: the line has more cells than the header. Put quotes round a "
-                "number with a comma in it."
-            )
-    return ""
+            return Message(
+                "sam_reading.long_line",
+                "the line has more cells than the header. Put quotes round a number with a comma in it.",
+            ).at(grid.source, row_place(line + 1))
+    return None
 
 
-def _repeat_fault(grid: Grid, lines: list[int], sides: list[list[str]], rows: Places, columns: Places) -> str:
+def _repeat_fault(
+    grid: Grid, lines: list[int], sides: list[list[str]], rows: Array, columns: Array
+) -> Message | None:
     cell = rows * (max(rows.max(), columns.max()) + 1) + columns
     order = np.argsort(cell, kind="stable")
     for k in np.flatnonzero(np.diff(cell[order]) == 0):
         first, again = order[k : k + 2]
         if not is_grand_total(sides[0][again]) and not is_grand_total(sides[1][again]):
-            return (
-                f'{grid.source}, row {lines[again] + 1}: row "{sides[0][again]}", column "{sides[1][again]}" '
-                f"already has a value, on row {lines[first] + 1}. Keep one line for each cell, and one year "
-                "or version in the file."
-            )
-    return ""
+            return Message(
+                "sam_reading.repeated_cell",
+                'row "{row}", column "{column}" already has a value, on row {first}. Keep one line '
+                "for each cell, and one year or version in the file.",
+                row=sides[0][again],
+                column=sides[1][again],
+                first=lines[first] + 1,
+            ).at(grid.source, row_place(lines[again] + 1))
+    return None
 
 
 def _by_heading(grid: Grid) -> tuple[int, list[int]] | None:

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.common.messages import listing
-from cge.files.grid import Grid, address
+from cge.common.arrays import Array
+from cge.common.messages import Message, listing
+from cge.files.cells import address
+from cge.files.grid import Grid
+from cge.files.places import row_place
 from cge.files.text import name_key
-from cge.sam.gaps import Cells, amount
 from cge.sam.reading.layout import Layout
 from cge.sam.reading.lines import Line, Pair, lines_of, pair_by_name, titles_of, unpaired
 from cge.sam.reading.totals import (
@@ -21,6 +23,7 @@ from cge.sam.reading.totals import (
     unnamed_total,
 )
 from cge.sam.reading.values import Matrix, as_numbers, balances, best_reading, check_size, text_fault
+from cge.sam.wording import Amount, cell_name, column_name, row_name
 
 
 def read_matrix(grid: Grid, layout: Layout, decimal: str | None, *, trusted: bool = False) -> Matrix:
@@ -46,7 +49,7 @@ class _Block:
     """The numbers under the header and beside the stub, with any totals and memo lines still among them."""
 
     def __init__(
-        self, grid: Grid, layout: Layout, rows: list[Line], columns: list[Line], values: Cells
+        self, grid: Grid, layout: Layout, rows: list[Line], columns: list[Line], values: Array
     ) -> None:
         self.grid, self.layout = grid, layout
         self.unreadable = np.isnan(values)
@@ -69,23 +72,46 @@ class _Block:
             stated["row"] = self._part(rows, [self.total_column])[:, 0]
         if self.total_row:
             stated["column"] = self._part([self.total_row], columns)[0]
-        spare = [f'row "{x.name}"' if x.name else f"row {x.at + 1}" for x in spare_rows]
-        spare += [f'column "{x.name or address(0, x.at)[:-1]}"' for x in spare_columns]
-        renamed = [f'row "{row.name}" with column "{column.name}"' for row, column in by_place]
+        spare = [row_name(x.name) if x.name else row_place(x.at + 1) for x in spare_rows]
+        spare += [column_name(x.name or address(0, x.at)[:-1]) for x in spare_columns]
+        renamed = [
+            Message(
+                "sam_reading.pair", 'row "{row}" with column "{column}"', row=row.name, column=column.name
+            )
+            for row, column in by_place
+        ]
         notes = (
             compare_totals(cells, [title.name for title in titles], stated),
-            f"Paired by their place, as their names differ: {listing(renamed, 4)}." if renamed else "",
-            f"Left out as subtotals of the accounts beside them: {listing(subtotals)}." if subtotals else "",
-            f"Left out, as the SAM balances without them: {listing(spare)}." if spare else "",
+            Message(
+                "sam_reading.paired_by_place",
+                "Paired by their place, as their names differ: {pairs}.",
+                pairs=listing(renamed, 4),
+            )
+            if renamed
+            else None,
+            Message(
+                "sam_reading.subtotals",
+                "Left out as subtotals of the accounts beside them: {names}.",
+                names=listing(subtotals),
+            )
+            if subtotals
+            else None,
+            Message(
+                "sam_reading.spare_lines",
+                "Left out, as the SAM balances without them: {lines}.",
+                lines=listing(spare),
+            )
+            if spare
+            else None,
         )
         faults = (
             self._spare_fault(spare, cells),
             self._text_fault(rows, columns, cells),
-            "" if trusted else self._pairing_fault(by_place, pairs),
+            None if trusted else self._pairing_fault(by_place, pairs),
             self._overflow_fault(rows, cells),
         )
         matrix = Matrix(titles, cells, self._range(rows, columns), tuple(filter(None, notes)))
-        return replace(matrix, fault=next(filter(None, faults), ""))
+        return replace(matrix, fault=next(filter(None, faults), None))
 
     def _pair(self) -> tuple[list[Pair], list[Pair], list[Line], list[Line]]:
         """All pairs, those of them that only their place joins, and the rows and columns left over."""
@@ -124,13 +150,13 @@ class _Block:
             self.total_row, self.total_column = pairs.pop(end)
         return subtotals[::-1]
 
-    def _index(self, rows: list[Line], columns: list[Line]) -> tuple[np.ndarray, ...]:
+    def _index(self, rows: list[Line], columns: list[Line]) -> tuple[Array, ...]:
         return np.ix_([self.row_index[x.at] for x in rows], [self.column_index[x.at] for x in columns])
 
-    def _part(self, rows: list[Line], columns: list[Line]) -> Cells:
+    def _part(self, rows: list[Line], columns: list[Line]) -> Array:
         return self.values[self._index(rows, columns)]
 
-    def _cells(self, pairs: list[Pair]) -> Cells:
+    def _cells(self, pairs: list[Pair]) -> Array:
         return self._part([row for row, _ in pairs], [column for _, column in pairs])
 
     def _balances(self, pairs: list[Pair]) -> bool:
@@ -140,59 +166,74 @@ class _Block:
         across = [self.layout.stub, *(column.at for column in columns)]
         return f"{address(self.layout.header, min(across))}:{address(rows[-1].at, max(across))}"
 
-    def _text_fault(self, rows: list[Line], columns: list[Line], cells: Cells) -> str:
+    def _text_fault(self, rows: list[Line], columns: list[Line], cells: Array) -> Message | None:
         if not self.unreadable.any():
-            return ""
+            return None
         places = (
-            (rows[i].at, columns[j].at, f'row "{rows[i].name}", column "{columns[j].name}"')
+            (rows[i].at, columns[j].at, cell_name(rows[i].name, columns[j].name))
             for i, j in np.argwhere(self.unreadable[self._index(rows, columns)])
         )
         return text_fault(self.grid, places, cells)
 
-    def _spare_fault(self, spare: list[str], cells: Cells) -> str:
+    def _spare_fault(self, spare: list[Message], cells: Array) -> Message | None:
         if not spare or (len(spare) < len(cells) and cells.any() and balances(cells)):
-            return ""
-        return (
-            f"{self.grid.source}: the SAM is not square, as these have no row or column to match: "
-            f"{listing(spare)}. Give each account one row and one column of the same name, or set `cells` "
-            "(--cells B3:AC31) to the matrix alone."
-        )
+            return None
+        return Message(
+            "sam_reading.not_square",
+            "the SAM is not square, as these have no row or column to match: {lines}. Give each "
+            "account one row and one column of the same name, or set `cells` (--cells B3:AC31) to "
+            "the matrix alone.",
+            lines=listing(spare),
+        ).at(self.grid.source)
 
-    def _pairing_fault(self, by_place: list[Pair], pairs: list[Pair]) -> str:
+    def _pairing_fault(self, by_place: list[Pair], pairs: list[Pair]) -> Message | None:
         """A row and a column of different names are one account only if their totals agree."""
         rows, columns = [row for row, _ in pairs], [column for _, column in pairs]
         for row, column in by_place:
             receipts, spending = self._part([row], columns), self._part(rows, [column])
             if abs(receipts.sum() - spending.sum()) > 0.02 * np.abs(receipts).sum():
                 is_repeat = name_key(row.name) == name_key(column.name)
-                return (
-                    f'{self.grid.source}: row {row.at + 1}, "{row.name}", adds up to '
-                    f"{amount(receipts.sum())}, "
-                    f'and column {address(0, column.at)[:-1]}, "{column.name}", to '
-                    f"{amount(spending.sum())}, so "
-                    f"it is not clear that they are one account. Give each account "
-                    f"{'a name of its own' if is_repeat else 'the same name on both sides'}, or, if rows and "
-                    f"columns are in one order, set `cells` (--cells {self._range(rows, columns)})."
+                remedy = (
+                    Message("sam_reading.own_name", "a name of its own")
+                    if is_repeat
+                    else Message("sam_reading.same_name", "the same name on both sides")
                 )
-        return ""
+                return Message(
+                    "sam_reading.unclear_pair",
+                    'row {number}, "{row}", adds up to {receipts}, and column {letter}, '
+                    '"{column}", to {spending}, so it is not clear that they are one account. Give '
+                    "each account {remedy}, or, if rows and columns are in one order, set `cells` "
+                    "(--cells {cells}).",
+                    number=row.at + 1,
+                    row=row.name,
+                    receipts=Amount(receipts.sum()),
+                    letter=address(0, column.at)[:-1],
+                    column=column.name,
+                    spending=Amount(spending.sum()),
+                    remedy=remedy,
+                    cells=self._range(rows, columns),
+                ).at(self.grid.source)
+        return None
 
-    def _overflow_fault(self, rows: list[Line], cells: Cells) -> str:
+    def _overflow_fault(self, rows: list[Line], cells: Array) -> Message | None:
         """A delimiter inside a number pushes the rest of its line into the wrong columns."""
         if not self.grid.delimiter or self.layout.columns[0] < self.layout.stub:
-            return ""
+            return None
         end = max(c for c, cell in enumerate(self.grid.rows[self.layout.header]) if cell or not c) + 1
         end = max(end, self.layout.columns[-1] + 1)
         long = [row for row in rows if any(self.grid.rows[row.at][end:])]
         if not long or balances(cells):
-            return ""
-        return (
-            f'{self.grid.source}, row {long[0].at + 1}: "{long[0].name}" has more cells than the header has '
-            f'names. Put quotes round any number or name with "{self.grid.delimiter}" in it, or name the '
-            "column."
-        )
+            return None
+        return Message(
+            "sam_reading.long_row",
+            '"{name}" has more cells than the header has names. Put quotes round any number or '
+            'name with "{delimiter}" in it, or name the column.',
+            name=long[0].name,
+            delimiter=self.grid.delimiter,
+        ).at(self.grid.source, row_place(long[0].at + 1))
 
 
-def _without_totals(lines: list[Line], values: Cells) -> tuple[list[Line], Line | None]:
+def _without_totals(lines: list[Line], values: Array) -> tuple[list[Line], Line | None]:
     """The lines that may be accounts, and the one that holds the totals of them all."""
     labels = [line.name or next(filter(is_total, line.others), "") for line in lines]
     plain = np.array([not (is_total(label) or is_check(label)) for label in labels])

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
 from cge.common.errors import InputError
-from cge.common.messages import listing
+from cge.common.messages import Message, listing
 from cge.files.records import Record, read_records
-from cge.sam.reading.accounts import Names
+from cge.sam.reading.accounts import HEADINGS, Names
 from cge.sam.table import Sam
 
 if TYPE_CHECKING:
@@ -26,10 +26,17 @@ def is_table(given: object) -> TypeGuard[SideTable]:
 
 def side_records(table: SideTable, columns: Sequence[str], optional: Sequence[str] = ()) -> list[Record]:
     source = Path(table) if isinstance(table, str | PathLike) else table
-    if records := read_records(source, columns=columns, optional=optional):
+    if records := read_records(source, columns=columns, optional=optional, aliases=HEADINGS):
         return records
-    name = source.name if isinstance(source, Path) else "The table"
-    raise InputError(f"{name} has no rows under its header. Fill in {listing(columns)}.")
+    name = source.name if isinstance(source, Path) else Message("sam_accounts.the_table", "The table")
+    raise InputError(
+        Message(
+            "sam_accounts.no_rows",
+            "{table} has no rows under its header. Fill in {columns}.",
+            table=name,
+            columns=listing(columns),
+        )
+    )
 
 
 def having_read(sam: Sam, *tables: object) -> Sam:
@@ -39,8 +46,16 @@ def having_read(sam: Sam, *tables: object) -> Sam:
 
 def account_in(names: Names, record: Record, column: str) -> str:
     if not record[column]:
-        raise InputError(f"{record.place}: {column} is blank. Name an account, or delete the row.")
-    return names.require(record[column], record.place, "an account of the SAM")
+        raise InputError(
+            Message(
+                "sam_accounts.blank_account",
+                "{column} is blank. Name an account, or delete the row.",
+                column=column,
+            ).at(record.place)
+        )
+    return names.require(
+        record[column], record.place, Message("sam_accounts.an_account", "an account of the SAM")
+    )
 
 
 def read_fixed_cells(sam: Sam, table: SideTable) -> Mapping[tuple[str, str], float | None]:
@@ -51,7 +66,11 @@ def read_fixed_cells(sam: Sam, table: SideTable) -> Mapping[tuple[str, str], flo
         cell = account_in(names, record, "row"), account_in(names, record, "column")
         value = _number_or_blank(record, "value")
         if fixed.setdefault(cell, value) != value:
-            raise InputError(f"{record.place}: this cell is already fixed at another value. Keep one row.")
+            raise InputError(
+                Message(
+                    "sam_accounts.fixed_twice", "this cell is already fixed at another value. Keep one row."
+                ).at(record.place)
+            )
     return fixed
 
 
@@ -64,14 +83,25 @@ def read_totals(sam: Sam, table: SideTable) -> Mapping[str, float]:
             continue
         name = account_in(names, record, "account")
         if totals.setdefault(name, total) != total:
-            raise InputError(f'{record.place}: "{name}" already has another total. Keep one row.')
+            raise InputError(
+                Message(
+                    "sam_accounts.two_totals", '"{name}" already has another total. Keep one row.', name=name
+                ).at(record.place)
+            )
     return totals
 
 
 def _number_or_blank(record: Record, column: str) -> float | None:
     """Here a blank is not zero, so a dash could mean either."""
     if (value := record.number(column)) is None and record[column]:
-        raise InputError(f'{record.place}: {column} is "{record[column]}". Write 0, or leave it blank.')
+        raise InputError(
+            Message(
+                "sam_accounts.dash",
+                '{column} is "{text}". Write 0, or leave it blank.',
+                column=column,
+                text=record[column],
+            ).at(record.place)
+        )
     return value
 
 

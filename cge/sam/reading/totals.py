@@ -4,8 +4,10 @@ import re
 
 import numpy as np
 
+from cge.common.arrays import Array
+from cge.common.messages import Message
 from cge.files.text import fold
-from cge.sam.gaps import Cells, amount
+from cge.sam.wording import Amount, column_name, row_name
 
 _SUM = r"tota(?:l|ls|les|le|ux)|sums?|suma|somme|جمع|مجموع|итого|всего|∑"
 _TOTAL = rf"(?:sub|sous|grand|gran|row|col|column)?(?:{_SUM})"
@@ -33,18 +35,18 @@ def is_check(name: str) -> bool:
     return bool(_CHECK.fullmatch(re.sub(r"[\W_]", "", fold(name))))
 
 
-def adds_up(line: Cells, before: Cells, after: Cells) -> bool:
+def adds_up(line: Array, before: Array, after: Array) -> bool:
     """Whether the line is the sum of the lines just before it, or just after."""
     sums = np.vstack([before[::-1].cumsum(axis=0), after.cumsum(axis=0)])
     return is_sum(line, sums)
 
 
-def is_sum(line: Cells, sums: Cells) -> bool:
+def is_sum(line: Array, sums: Array) -> bool:
     """Whether the line is, to rounding, these sums or any one row of them."""
     return bool((np.abs(sums - line).sum(axis=-1) < 0.02 * np.abs(line).sum()).any())
 
 
-def unnamed_total(cells: Cells) -> int | None:
+def unnamed_total(cells: Array) -> int | None:
     """The first or last account, if both its row and its column are the sums of all the others."""
     for end, rest in ((len(cells) - 1, slice(None, -1)), (0, slice(1, None))):
         sides = [
@@ -55,7 +57,7 @@ def unnamed_total(cells: Cells) -> int | None:
     return None
 
 
-def unnamed_subtotals(cells: Cells) -> list[int]:
+def unnamed_subtotals(cells: Array) -> list[int]:
     """Accounts such as "Households" whose row and column are the sums of the accounts next to them."""
     totals = cells.sum(axis=1)
     reached = np.concatenate([[0.0], totals.cumsum()])
@@ -74,18 +76,18 @@ def unnamed_subtotals(cells: Cells) -> list[int]:
     return found
 
 
-def _sums_unlike_parts(parts: Cells, whole: Cells) -> bool:
+def _sums_unlike_parts(parts: Array, whole: Array) -> bool:
     """Where the parts are scaled copies of the whole, it may be just one more account of the same pattern."""
     size = np.abs(whole).sum()
     copies = np.outer(np.abs(parts).sum(axis=1) / size, whole)
     return bool(np.abs(parts.sum(axis=0) - whole).sum() < 0.005 * size < np.abs(parts - copies).sum() / 4)
 
 
-def compare_totals(cells: Cells, names: list[str], stated: dict[str, Cells]) -> str:
+def compare_totals(cells: Array, names: list[str], stated: dict[str, Array]) -> Message | None:
     """A sentence on whether each "row" and "column" adds up to the total that the file states for it."""
     stated = {side: totals for side, totals in stated.items() if totals.any()}
     if not stated:
-        return ""
+        return None
     unit, faults = _rounding_unit(cells), []
     for side, totals in stated.items():
         lines = cells if side == "row" else cells.T
@@ -93,15 +95,31 @@ def compare_totals(cells: Cells, names: list[str], stated: dict[str, Cells]) -> 
         sums, terms = lines.sum(axis=1), np.count_nonzero(lines, axis=1) + len(lines) // 5
         slack = max(unit, _rounding_unit(totals)) * (0.5 + np.sqrt(terms)) + 1e-5 * np.abs(lines).sum(axis=1)
         for i in np.flatnonzero((np.abs(sums - totals) > slack) & (totals != 0)):
-            found, said = amount(sums[i], 7), amount(totals[i], 7)
-            text = f'{side} "{names[i]}" adds up to {found}, but its total says {said}'
+            line = row_name(names[i]) if side == "row" else column_name(names[i])
+            found, said = Amount(sums[i], 7), Amount(totals[i], 7)
+            text = Message(
+                "sam_reading.total_differs",
+                "{line} adds up to {found}, but its total says {stated}",
+                line=line,
+                found=found,
+                stated=said,
+            )
             faults.append((abs(sums[i] - totals[i]), text))
     if not faults:
-        return "The cells add up to the file's own totals."
-    others = f" ({len(faults) - 1} more differ)" if len(faults) > 1 else ""
-    return f"Warning: {max(faults)[1]}{others}. The cells were used, and the totals ignored."
+        return Message("sam_reading.totals_agree", "The cells add up to the file's own totals.")
+    others = (
+        Message("sam_reading.more_totals_differ", " ({count} more differ)", count=len(faults) - 1)
+        if len(faults) > 1
+        else ""
+    )
+    return Message(
+        "sam_reading.totals_differ",
+        "Warning: {widest}{others}. The cells were used, and the totals ignored.",
+        widest=max(faults)[1],
+        others=others,
+    )
 
 
-def _rounding_unit(values: Cells) -> float:
+def _rounding_unit(values: Array) -> float:
     sample = values[values != 0][:1000]
     return next((10.0**-d for d in range(7) if (sample.round(d) == sample).all()), 0.0)

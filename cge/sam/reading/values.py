@@ -6,10 +6,13 @@ from itertools import chain
 
 import numpy as np
 
+from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.files.grid import UNCALCULATED, Grid, cell_text
+from cge.common.messages import Message
+from cge.files.cells import UNCALCULATED
+from cge.files.grid import Grid, cell_text
 from cge.files.numbers import Cell, decimal_marks, is_number, parse_number, two_readings
-from cge.sam.gaps import Cells, gaps, gross_flows, rounding_level
+from cge.sam.gaps import gaps, gross_flows, rounding_level
 from cge.sam.reading.lines import Title
 
 MOST_ACCOUNTS = 5_000
@@ -22,10 +25,10 @@ class Matrix:
     """A table that may be the SAM. Its fault matters only if it is the one chosen."""
 
     titles: list[Title]
-    cells: Cells
+    cells: Array
     range: str = ""  # empty for the long form
-    notes: tuple[str, ...] = ()
-    fault: str = ""
+    notes: tuple[Message, ...] = ()
+    fault: Message | None = None
 
     @property
     def size(self) -> int:
@@ -36,19 +39,24 @@ class Matrix:
         return float(np.abs(gaps(self.cells)).sum() / (np.abs(self.cells).sum() or 1))
 
 
-def balances(cells: Cells) -> bool:
+def balances(cells: Array) -> bool:
     return bool(np.abs(gaps(cells)).max(initial=0) <= rounding_level(cells))
 
 
 def check_size(accounts: int, source: str) -> None:
     if accounts > MOST_ACCOUNTS:
         raise InputError(
-            f"{source}: the SAM has about {accounts:,} accounts, over the limit of {MOST_ACCOUNTS:,}. "
-            "Merge some accounts first."
+            Message(
+                "sam_reading.too_many_accounts",
+                "the SAM has about {count:,} accounts, over the limit of {limit:,}. Merge some "
+                "accounts first.",
+                count=accounts,
+                limit=MOST_ACCOUNTS,
+            ).at(source)
         )
 
 
-def as_numbers(block: Sequence[Sequence[Cell]], decimal: str) -> Cells:
+def as_numbers(block: Sequence[Sequence[Cell]], decimal: str) -> Array:
     """Blanks and dashes are zero, and what is not a number is NaN."""
     values = np.zeros((len(block), len(block[0]) if block else 0))
     known: dict[Cell, float] = {}
@@ -75,27 +83,33 @@ def _plain(row: Sequence[Cell], decimal: str) -> list[float] | None:
         return None
 
 
-def text_fault(grid: Grid, places: Iterable[tuple[int, int, str]], cells: Cells) -> str:
+def text_fault(grid: Grid, places: Iterable[tuple[int, int, Message]], cells: Array) -> Message | None:
     """The first of these cells that is not a number. NA may stand for a blank if the SAM then balances."""
     excused = _MISSING if balances(cells) else ()
     for row, column, whose in places:
         cell = grid.rows[row][column]
         if cell_text(cell).casefold() in excused:
             continue
-        place = f"{grid.place(row, column)} ({whose})"
+        place = Message("", "{cell} ({accounts})", cell=grid.place(row, column), accounts=whose)
         if cell == UNCALCULATED:
-            return (
-                f"{place}: this is {UNCALCULATED}. Open the file in a spreadsheet, recalculate and save it."
-            )
+            return Message(
+                "sam_reading.uncalculated",
+                "this is a formula with no saved result. Open the file in a spreadsheet, "
+                "recalculate and save it.",
+            ).at(place)
         if is_number(cell) and isinstance(cell, str):
-            return (
-                f'{place}: "{cell_text(cell)}" does not fit the decimal mark of the other cells, or is too '
-                "large. Correct it, or set `decimal` (--decimal point, comma or slash)."
-            )
-        return (
-            f'{place}: "{cell_text(cell)[:60]}" is not a number. Write the amount, or leave the cell blank.'
-        )
-    return ""
+            return Message(
+                "sam_reading.other_decimal",
+                '"{text}" does not fit the decimal mark of the other cells, or is too large. '
+                "Correct it, or set `decimal` (--decimal point, comma or slash).",
+                text=cell_text(cell),
+            ).at(place)
+        return Message(
+            "sam_reading.not_a_number",
+            '"{text}" is not a number. Write the amount, or leave the cell blank.',
+            text=cell_text(cell)[:60],
+        ).at(place)
+    return None
 
 
 def best_reading(
@@ -120,6 +134,12 @@ def best_reading(
     return replace(
         point,
         fault=point.fault
-        or f"{grid.source}: {two_readings(chain.from_iterable(block))}, and the totals do not say which. "
-        "Set `decimal` (--decimal point, or --decimal comma).",
+        or Message(
+            "sam_reading.open_decimal",
+            "{readings}, and the totals do not say which. Set `decimal` (--decimal point, or --decimal "
+            "comma).",
+            readings=two_readings(chain.from_iterable(block)),
+        )
+        .at(grid.source)
+        .offering(("point", "comma")),
     )

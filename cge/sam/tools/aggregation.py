@@ -10,17 +10,18 @@ from dataclasses import replace
 import numpy as np
 
 from cge.common.errors import InputError
-from cge.common.messages import listing, suggest
+from cge.common.messages import Message, listing, suggest
 from cge.files.records import Record
 from cge.files.text import fold
-from cge.sam.gaps import counted
 from cge.sam.reading.accounts import Names, kind_of
 from cge.sam.reading.side_tables import SideTable, account_in, having_read, side_records
 from cge.sam.table import FACTORS, KINDS, Account, Sam, Stock
+from cge.sam.wording import counted, quoted
 
 _DESCRIPTIONS = ("kind", "label", "label_fa")
 _PREFIXES = {"activity": "a_", "commodity": "c_", "export": "x_"}
 _OWNED = ("capital_account", "factor_tax", "export")
+_NONE = Message("sam_aggregate.none", "none")
 
 Groups = dict[str, str]  # each account's group
 
@@ -32,7 +33,10 @@ def aggregate(sam: Sam, mapping: SideTable | Mapping[str, str]) -> Sam:
     stays as it is. The optional columns `kind`, `label` and `label_fa` describe the group.
     """
     if isinstance(mapping, Mapping):
-        records = [Record("The mapping", {"account": str(a), "group": str(g)}) for a, g in mapping.items()]
+        records = [
+            Record(Message("sam_aggregate.the_mapping", "The mapping"), {"account": str(a), "group": str(g)})
+            for a, g in mapping.items()
+        ]
     else:
         records = side_records(mapping, ("account", "group"), _DESCRIPTIONS)
     rows = _rows_by_account(sam, records)
@@ -69,12 +73,21 @@ def _rows_by_account(sam: Sam, records: list[Record]) -> dict[str, Record]:
         name = account_in(names, record, "account")
         if not record["group"]:
             raise InputError(
-                f'{record.place}: "{name}" has no group. Name its group on every row, or delete the row to '
-                "keep the account as it is."
+                Message(
+                    "sam_aggregate.no_group",
+                    '"{name}" has no group. Name its group on every row, or delete the row to keep the '
+                    "account as it is.",
+                    name=name,
+                ).at(record.place)
             )
         if _key(rows.setdefault(name, record)["group"]) != _key(record["group"]):
             raise InputError(
-                f'{record.place}: "{name}" is already in the group "{rows[name]["group"]}". Keep one row.'
+                Message(
+                    "sam_aggregate.two_groups",
+                    '"{name}" is already in the group "{group}". Keep one row.',
+                    name=name,
+                    group=rows[name]["group"],
+                ).at(record.place)
             )
     return rows
 
@@ -105,18 +118,26 @@ def _groups(sam: Sam, rows: dict[str, Record]) -> Groups:
 
 
 def _merged(sam: Sam, name: str, group: list[Account], group_of: Groups, rows: list[Record]) -> Account:
-    where = f'{rows[-1].place if rows else sam.source}: the group "{name}"'
+    place = rows[-1].place if rows else sam.source
     stated = {column: _stated(rows, column, name) for column in _DESCRIPTIONS}
-    kind = _kind(group, stated["kind"], where)
+    kind = _kind(name, group, stated["kind"], place)
     if len({account.foreign for account in group}) > 1:
-        raise InputError(f"{where} mixes instruments in foreign and local currency. Keep them apart.")
+        raise InputError(
+            Message(
+                "sam_aggregate.mixed_currencies",
+                'the group "{group}" mixes instruments in foreign and local currency. Keep them apart.',
+                group=name,
+            ).at(place)
+        )
     namesake = group[0] if len(group) == 1 else next((a for a in group if a.name == name), None)
     return Account(
         name=name,
         kind=kind,
         label=stated["label"] or (namesake.label if namesake else ""),
         label_fa=stated["label_fa"] or (namesake.label_fa if namesake else ""),
-        owner=_owner(sam, [a for a in group if a.kind == kind], group_of, where) if kind in _OWNED else "",
+        owner=_owner(sam, name, [a for a in group if a.kind == kind], group_of, place)
+        if kind in _OWNED
+        else "",
         rate=_rate(sam, group) if kind in ("instrument", "investment", "capital_account") else None,
         foreign=group[0].foreign,
     )
@@ -129,17 +150,33 @@ def _stated(rows: list[Record], column: str, name: str) -> str:
     }
     if len(values) > 1 and column == "kind":
         raise InputError(
-            f'{rows[-1].place}: the group "{name}" has the kinds {listing(values.values())}. Keep one.'
+            Message(
+                "sam_aggregate.several_kinds",
+                'the group "{group}" has the kinds {kinds}. Keep one.',
+                group=name,
+                kinds=listing(values.values()),
+            ).at(rows[-1].place)
         )
     return values.popitem()[1] if len(values) == 1 else ""
 
 
-def _kind(group: list[Account], stated: str, where: str) -> str:
+def _kind(name: str, group: list[Account], stated: str, place: str) -> str:
     examples = {account.kind: account.name for account in reversed(group)}
-    mix = listing(f'{kind} ("{name}")' for kind, name in reversed(examples.items()))
+    mix = listing(
+        Message("", "{kind} ({name})", kind=kind, name=quoted(example))
+        for kind, example in reversed(examples.items())
+    )
     kind = kind_of(stated) or ""
     if stated and kind not in KINDS:
-        raise InputError(f'{where} has the unknown kind "{stated}". {suggest(stated, KINDS)}')
+        raise InputError(
+            Message(
+                "sam_aggregate.unknown_kind",
+                'the group "{group}" has the unknown kind "{kind}". {hint}',
+                group=name,
+                kind=stated,
+                hint=suggest(stated, KINDS),
+            ).at(place)
+        )
     # These kinds decide what a cell means, so no other can stand in for them.
     if len({*examples, kind} - {""}) > 1 and {*examples, kind} & {
         "activity",
@@ -147,26 +184,55 @@ def _kind(group: list[Account], stated: str, where: str) -> str:
         "instrument",
         "world",
     }:
-        cause = f"mixes kinds of account: {mix}" if len(examples) > 1 else f"cannot turn {mix} into {kind}"
-        raise InputError(f"{where} {cause}. Keep them apart, or correct the kinds in the accounts table.")
+        if len(examples) > 1:
+            raise InputError(
+                Message(
+                    "sam_aggregate.incompatible_kinds",
+                    'the group "{group}" mixes kinds of account: {accounts}. Keep them apart, or correct '
+                    "the kinds in the accounts table.",
+                    group=name,
+                    accounts=mix,
+                ).at(place)
+            )
+        raise InputError(
+            Message(
+                "sam_aggregate.cannot_change_kind",
+                'the group "{group}" cannot turn {accounts} into {kind}. Keep them apart, or correct the '
+                "kinds in the accounts table.",
+                group=name,
+                accounts=mix,
+                kind=kind,
+            ).at(place)
+        )
     if stated or len(examples) == 1:
         return kind or group[0].kind
     if examples.keys() <= set(FACTORS):
         return "factor"
     raise InputError(
-        f"{where} mixes kinds of account: {mix}. Keep them apart, or give it a `kind` in the mapping."
+        Message(
+            "sam_aggregate.mixed_kinds",
+            'the group "{group}" mixes kinds of account: {accounts}. Keep them apart, or give it a '
+            "`kind` in the mapping.",
+            group=name,
+            accounts=mix,
+        ).at(place)
     )
 
 
-def _owner(sam: Sam, group: list[Account], group_of: Groups, where: str) -> str:
+def _owner(sam: Sam, name: str, group: list[Account], group_of: Groups, place: str) -> str:
     owners = list(dict.fromkeys(group_of.get(account.owner, "") for account in group))
     if len(owners) <= 1:
         return "".join(owners)
     if group[0].kind == "capital_account" and not sam.names("instrument"):
         return ""  # a pool of savings
     raise InputError(
-        f"{where} merges accounts with different owners: {listing(o or 'none' for o in owners)}. "
-        "Merge the owners too, or keep the accounts apart."
+        Message(
+            "sam_aggregate.mixed_owners",
+            'the group "{group}" merges accounts with different owners: {owners}. Merge the owners '
+            "too, or keep the accounts apart.",
+            group=name,
+            owners=listing(o or _NONE for o in owners),
+        ).at(place)
     )
 
 
@@ -197,16 +263,44 @@ def _stocks(sam: Sam, group_of: Groups) -> tuple[Stock, ...]:
     return tuple(merged.values())
 
 
-def _notes(sam: Sam, rows: dict[str, Record], group_of: Groups) -> list[str]:
+def _notes(sam: Sam, rows: dict[str, Record], group_of: Groups) -> list[Message]:
     sizes = Counter(group_of.values())
-    groups = listing((f"{g} ({sizes[g]})" for g in dict.fromkeys(group_of[name] for name in rows)), 40)
-    notes = [f"Merged {counted(len(group_of), 'account')} into {len(sizes)}. The groups: {groups or 'none'}."]
+    groups = listing(
+        (
+            Message("", "{group} ({size})", group=g, size=sizes[g])
+            for g in dict.fromkeys(group_of[name] for name in rows)
+        ),
+        40,
+    )
+    notes = [
+        Message(
+            "sam_aggregate.merged",
+            "Merged {accounts} into {count}. The groups: {groups}.",
+            accounts=counted(len(group_of), "account"),
+            count=len(sizes),
+            groups=groups or _NONE,
+        )
+    ]
     if parted := [group_of[name] for name in rows if _key(group_of[name]) != _key(rows[name]["group"])]:
-        notes.append(f"Activities and commodities of one group stay apart: {listing(dict.fromkeys(parted))}.")
+        notes.append(
+            Message(
+                "sam_aggregate.kept_apart",
+                "Activities and commodities of one group stay apart: {names}.",
+                names=listing(dict.fromkeys(parted)),
+            )
+        )
     if followed := [name for name, group in group_of.items() if name not in rows and group != name]:
-        notes.append(f"Also merged, to match: {listing(followed)}.")
+        notes.append(
+            Message("sam_aggregate.also_merged", "Also merged, to match: {names}.", names=listing(followed))
+        )
     mapped_kinds = {sam.account(name).kind for name in rows}
     targets = {group_of[name] for name in rows}
     if left := [n for n in sam.names(*mapped_kinds) if rows and n not in {*rows, *followed, *targets}]:
-        notes.append(f"Not in the mapping, though others of their kind are, and so kept: {listing(left)}.")
+        notes.append(
+            Message(
+                "sam_aggregate.not_mapped",
+                "Not in the mapping, though others of their kind are, and so kept: {names}.",
+                names=listing(left),
+            )
+        )
     return notes

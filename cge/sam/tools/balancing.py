@@ -7,31 +7,21 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.common.messages import listing, suggest
-from cge.sam.gaps import (
-    Cells,
-    amount,
-    balance_command,
-    cell_name,
-    counted,
-    describe_gaps,
-    gap_size,
-    gaps,
-    gross_flows,
-    told_apart,
-)
+from cge.common.messages import Message, joined, listing, suggest, verbatim
+from cge.sam.gaps import balance_command, cell_at, describe_gaps, gap_size, gaps, gross_flows
 from cge.sam.reading.side_tables import SideTable, having_read, is_table, read_fixed_cells, read_totals
 from cge.sam.table import Sam
 from cge.sam.tools.network import Blocked, Network, scale
-from cge.sam.tools.pruning import Mask, noting, without_dead_ends, without_dust
+from cge.sam.tools.pruning import noting, without_dead_ends, without_dust
+from cge.sam.wording import Amount, column_name, counted, row_name, told_apart
 
 if TYPE_CHECKING:
     import pandas as pd
 
-METHODS = {"gras": "GRAS", "entropy": "cross-entropy"}
+METHODS = {"gras": verbatim("GRAS"), "entropy": Message("sam_balance.entropy", "cross-entropy")}
 _EXACT = 1e-14
 _VANISHED = 1e-9  # of a cell's first value
 
@@ -54,13 +44,29 @@ def balance(
     Either may be a table: one with the columns `row`, `column`, `value`, and one with `account`, `total`.
     """
     if method not in METHODS:
-        raise InputError(f'"{method}" is not a way to balance. {suggest(str(method), METHODS)}')
+        raise InputError(
+            Message(
+                "sam_balance.unknown_method",
+                '"{method}" is not a way to balance. {hint}',
+                method=method,
+                hint=suggest(str(method), METHODS),
+            )
+        )
     start, held = _with_fixed_cells(having_read(sam, fixed, totals), fixed)
     known = _known_totals(sam, totals)
     if held.any() or not np.isnan(known).all():
         reset = int((start.cells != sam.cells).sum())
         cells, given = counted(int(held.sum()), "cell"), counted(int(np.isfinite(known).sum()), "total")
-        start = noting(start, f"Held {cells} ({reset} at a new value) and {given}.")
+        start = noting(
+            start,
+            Message(
+                "sam_balance.held",
+                "Held {cells} ({reset} at a new value) and {totals}.",
+                cells=cells,
+                reset=reset,
+                totals=given,
+            ),
+        )
     pruned = without_dead_ends(start)
     kept = [start.position[name] for name in pruned.names()]
     # A figure that the user holds is never dropped: scaling then explains why it cannot hold.
@@ -69,7 +75,15 @@ def balance(
     ):
         start, held, known = pruned, held[np.ix_(kept, kept)], known[kept]
     result = replace(start, cells=_scaled(start, method, held, known))
-    return noting(result, f"Balanced by {METHODS[method]}. {_what_moved(start, result.cells)}")
+    return noting(
+        result,
+        Message(
+            "sam_balance.balanced",
+            "Balanced by {method}. {moved}",
+            method=METHODS[method],
+            moved=_what_moved(start, result.cells),
+        ),
+    )
 
 
 def settle(sam: Sam, balance: bool | str = False) -> Sam:
@@ -80,18 +94,31 @@ def settle(sam: Sam, balance: bool | str = False) -> Sam:
     """
     if isinstance(balance, str) and balance not in ("rounding", *METHODS):
         raise InputError(
-            f'balance = "{balance}" is unknown. Use true, false, "rounding", "gras" or "entropy".'
+            Message(
+                "sam_balance.unknown_setting",
+                'balance = "{given}" is unknown. Use true, false, "rounding", "gras" or "entropy".',
+                given=balance,
+            ).offering(("true", "false", "rounding", *METHODS))
         )
     size = gap_size(sam)
     if size != "none" and not balance:
         raise InputError(
-            f"{sam.source}: {describe_gaps(sam)}\n"
-            f"Run `{balance_command(sam)}`, or set `balance = true` under [data]."
+            Message(
+                "sam_balance.unbalanced",
+                "{gaps}\nRun `{command}`, or set `balance = true` under [data].",
+                gaps=describe_gaps(sam),
+                command=balance_command(sam),
+            ).at(sam.source)
         )
     if size == "large" and balance == "rounding":
         raise InputError(
-            f"{sam.source}: {describe_gaps(sam)}\nThat is more than rounding explains. Look for a missing or "
-            "mistyped cell, or set `balance = true` under [data] to balance it all the same."
+            Message(
+                "sam_balance.more_than_rounding",
+                "{gaps}\n"
+                "That is more than rounding explains. Look for a missing or mistyped cell, or set "
+                "`balance = true` under [data] to balance it all the same.",
+                gaps=describe_gaps(sam),
+            ).at(sam.source)
         )
     sam = without_dust(sam)
     if (np.abs(gaps(sam.cells)) <= _EXACT * gross_flows(sam.cells)).all():
@@ -99,20 +126,43 @@ def settle(sam: Sam, balance: bool | str = False) -> Sam:
     method = "entropy" if balance == "entropy" and size != "none" else "gras"
     sam = without_dead_ends(sam)
     cells = _scaled(sam, method, np.zeros(sam.cells.shape, bool), np.full(len(sam.cells), np.nan))
-    widest = amount(np.abs(gaps(sam.cells)).max(), 2)
+    widest = Amount(np.abs(gaps(sam.cells)).max(), 2)
     if size == "none":
-        note = f"Balanced away negligible gaps (the widest was {widest})."
+        note = Message(
+            "sam_balance.closed_negligible",
+            "Balanced away negligible gaps (the widest was {widest}).",
+            widest=widest,
+        )
+    elif size == "rounding":
+        note = Message(
+            "sam_balance.closed_rounding",
+            "Balanced rounding gaps of up to {widest} by {method}. {moved}",
+            widest=widest,
+            method=METHODS[method],
+            moved=_what_moved(sam, cells),
+        )
     else:
-        gap = "rounding gaps" if size == "rounding" else "large gaps"
-        note = f"Balanced {gap} of up to {widest} by {METHODS[method]}. {_what_moved(sam, cells)}"
+        note = Message(
+            "sam_balance.closed_large",
+            "Balanced large gaps of up to {widest} by {method}. {moved}",
+            widest=widest,
+            method=METHODS[method],
+            moved=_what_moved(sam, cells),
+        )
     return noting(replace(sam, cells=cells), note)
 
 
 def require_balance(sam: Sam) -> None:
     if gap_size(sam) == "large":
         raise InputError(
-            f"{sam.source}: {describe_gaps(sam)}\nThat is more than rounding explains. Look for a missing or "
-            f"mistyped cell, or run `{balance_command(sam)}`."
+            Message(
+                "sam_balance.large_gaps",
+                "{gaps}\n"
+                "That is more than rounding explains. Look for a missing or mistyped cell, or run "
+                "`{command}`.",
+                gaps=describe_gaps(sam),
+                command=balance_command(sam),
+            ).at(sam.source)
         )
 
 
@@ -136,45 +186,66 @@ def changes(before: Sam, after: Sam) -> pd.DataFrame:
     return pd.DataFrame({**table, "change_pct": 100 * (new - old) / np.where(old, np.abs(old), np.nan)})
 
 
-def _laid_over(before: Sam, after: Sam) -> Cells:
-    kept = [_place(before, name, "which the later SAM has") for name in after.names()]
+def _laid_over(before: Sam, after: Sam) -> Array:
+    kept = [
+        _place(before, name, Message("sam_balance.in_later_sam", "which the later SAM has"))
+        for name in after.names()
+    ]
     cells = np.zeros(before.cells.shape)
     cells[np.ix_(kept, kept)] = after.cells
     return cells
 
 
-def _place(sam: Sam, name: str, role: str) -> int:
+def _place(sam: Sam, name: str, role: Message) -> int:
     if name not in sam.position:
-        raise InputError(f'{sam.source} has no account "{name}" ({role}). {suggest(str(name), sam.names())}')
+        raise InputError(
+            Message(
+                "sam_balance.no_account",
+                '{source} has no account "{name}" ({role}). {hint}',
+                source=sam.source,
+                name=name,
+                role=role,
+                hint=suggest(str(name), sam.names()),
+            )
+        )
     return sam.position[name]
 
 
-def _finite(value: float, what: str) -> float:
+def _finite(value: float, what: Message) -> float:
     if not np.isfinite(value):
-        raise InputError(f"{what} is {value}. Give a number.")
+        raise InputError(
+            Message("sam_balance.not_finite", "{what} is {value}. Give a number.", what=what, value=value)
+        )
     return value
 
 
-def _with_fixed_cells(sam: Sam, given: Fixed | SideTable | None) -> tuple[Sam, Mask]:
+def _with_fixed_cells(sam: Sam, given: Fixed | SideTable | None) -> tuple[Sam, Array]:
     fixed = read_fixed_cells(sam, given) if is_table(given) else cast(Fixed, () if given is None else given)
     cells, held = sam.cells.astype(float), np.zeros(sam.cells.shape, bool)
     for (row, column), value in (fixed if isinstance(fixed, Mapping) else dict.fromkeys(fixed)).items():
-        cell = _place(sam, row, "a fixed cell's row"), _place(sam, column, "a fixed cell's column")
+        cell = (
+            _place(sam, row, Message("sam_balance.fixed_row", "a fixed cell's row")),
+            _place(sam, column, Message("sam_balance.fixed_column", "a fixed cell's column")),
+        )
         held[cell] = True
         if value is not None:
-            cells[cell] = _finite(value, f"The fixed cell in {cell_name(sam, *cell)}")
+            cells[cell] = _finite(
+                value, Message("sam_balance.fixed_cell", "The fixed cell in {cell}", cell=cell_at(sam, *cell))
+            )
     return replace(sam, cells=cells), held
 
 
-def _known_totals(sam: Sam, given: Totals | SideTable | None) -> Cells:
+def _known_totals(sam: Sam, given: Totals | SideTable | None) -> Array:
     totals = read_totals(sam, given) if is_table(given) else cast(Totals, {} if given is None else given)
     known = np.full(len(sam.cells), np.nan)
     for name, total in totals.items():
-        known[_place(sam, name, "a known total")] = _finite(total, f'The known total of "{name}"')
+        known[_place(sam, name, Message("sam_balance.a_known_total", "a known total"))] = _finite(
+            total, Message("sam_balance.known_total", 'The known total of "{name}"', name=name)
+        )
     return known
 
 
-def _scaled(sam: Sam, method: str, held: Mask, known: Cells) -> Cells:
+def _scaled(sam: Sam, method: str, held: Array, known: Array) -> Array:
     """An account is a node, and a cell an arc from payer to payee; a negative cell points the other way.
 
     A known total splits its account in two: one node must receive the total, and the other must spend it.
@@ -210,55 +281,97 @@ def _scaled(sam: Sam, method: str, held: Mask, known: Cells) -> Cells:
         flow = np.zeros_like(values)
     if method == "entropy" and (flow < _VANISHED * network.flow).any():
         raise InputError(
-            f"{sam.source}: cross-entropy would wipe out some cells, to keep the shares of small accounts "
-            'that are far from balance. Use the method "gras".'
+            Message(
+                "sam_balance.cells_vanish",
+                "cross-entropy would wipe out some cells, to keep the shares of small accounts that "
+                'are far from balance. Use the method "gras".',
+            ).at(sam.source)
         )
     cells = sam.cells.astype(float)
     cells[rows, columns] = np.copysign(flow, values)
     return cells
 
 
-def _column_sizes(cells: Cells, known: Cells) -> Cells:
+def _column_sizes(cells: Array, known: Array) -> Array:
     """Dividing each column's entropy by its total turns the entropy of flows into that of shares."""
     gross = np.abs(cells).sum(axis=0)
     size = np.where((known > 0) & (cells >= 0).all(axis=0), known, gross)
     return size / size.max()
 
 
-def _explain(sam: Sam, block: Blocked, network: Network, split: NDArray[np.intp]) -> str:
-    names = [f'account "{name}"' for name in sam.names()]
+def _explain(sam: Sam, block: Blocked, network: Network, split: Array) -> Message:
+    names = [Message("sam_balance.account", 'account "{name}"', name=name) for name in sam.names()]
     for i in split:
-        names[i] = f'row "{sam.accounts[i].name}"'
-    names += [f'column "{sam.accounts[i].name}"' for i in split]
+        names[i] = row_name(sam.accounts[i].name)
+    names += [column_name(sam.accounts[i].name) for i in split]
     where = listing(names[node] for node in sorted(block.nodes))
-    advice = "Balancing keeps zeros and signs. Free a cell or a total there, or enter a missing cell."
+    advice = Message(
+        "sam_balance.advice",
+        "Balancing keeps zeros and signs. Free a cell or a total there, or enter a missing cell.",
+    )
     if not block.proven:
-        return f"{sam.source} could not be balanced: gaps remain in {where}. {advice}"
+        return Message(
+            "sam_balance.gaps_remain",
+            "{source} could not be balanced: gaps remain in {where}. {advice}",
+            source=sam.source,
+            where=where,
+            advice=advice,
+        )
     gap = abs(network.need[block.nodes].sum())
     if gap <= 1e-12 * network.held[block.nodes].sum():
-        problem = "only if some cells fall to zero"
-    else:
-        problem = f"only with at least {amount(gap)} more, which no free cell can " + (
-            "bring in" if block.short else "take out"
+        problem = Message("sam_balance.needs_zeros", "only if some cells fall to zero")
+    elif block.short:
+        problem = Message(
+            "sam_balance.needs_inflow",
+            "only with at least {gap} more, which no free cell can bring in",
+            gap=Amount(gap),
         )
-    cause = f"the fixed cells and known totals fit in {where} {problem}"
-    return f"{sam.source} cannot be balanced: {cause}. {advice}"
+    else:
+        problem = Message(
+            "sam_balance.needs_outflow",
+            "only with at least {gap} more, which no free cell can take out",
+            gap=Amount(gap),
+        )
+    return Message(
+        "sam_balance.impossible",
+        "{source} cannot be balanced: the fixed cells and known totals fit in {where} {problem}. {advice}",
+        source=sam.source,
+        where=where,
+        problem=problem,
+        advice=advice,
+    )
 
 
-def _what_moved(sam: Sam, cells: Cells) -> str:
+def _what_moved(sam: Sam, cells: Array) -> Message:
     change = np.abs(cells - sam.cells)
     relative = np.divide(change, np.abs(sam.cells), out=np.zeros_like(change), where=sam.cells != 0)
     if relative.max(initial=0) < 1e-12:
-        return "No cell had to move."
+        return Message("sam_balance.nothing_moved", "No cell had to move.")
 
-    def move(flat: np.intp) -> str:
+    def move(flat: np.intp) -> Message:
         row, column = np.unravel_index(flat, cells.shape)
         old, new = sam.cells[row, column], cells[row, column]
-        percent = ("+" if new > old else "") + amount(100 * (new - old) / abs(old), 2)
+        percent = Amount(100 * (new - old) / abs(old), 2, sign="+")
         was, now = told_apart(old, new, 6)
-        return f"{cell_name(sam, row, column)}, from {was} to {now} ({percent}%)"
+        return Message(
+            "sam_balance.move",
+            "{cell}, from {before} to {after} ({percent}%)",
+            cell=cell_at(sam, row, column),
+            before=was,
+            after=now,
+            percent=percent,
+        )
 
-    text = f"Moved most: {move(change.argmax())}."
+    text = Message("sam_balance.moved_most", "Moved most: {move}.", move=move(change.argmax()))
     if relative.flat[change.argmax()] < relative.max():
-        text += f" Most for its size: {move(relative.argmax())}."
+        return joined(
+            [
+                text,
+                Message(
+                    "sam_balance.moved_most_for_size",
+                    "Most for its size: {move}.",
+                    move=move(relative.argmax()),
+                ),
+            ]
+        )
     return text

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cge.common.messages import listing
-from cge.sam.gaps import Cells, amount, cell_name, counted, dust_level, gap_size, gaps, gross_flows
+from cge.common.arrays import Array
+from cge.common.messages import Message, joined, listing
+from cge.sam.gaps import amount_in, dust_level, gap_size, gaps, gross_flows
 from cge.sam.national_accounts import PRODUCERS, SUPPLY, Gdp, gdp, of_kind, savings_accounts
 from cge.sam.table import FACTORS, INSTITUTIONS, TAXES, Sam
+from cge.sam.wording import Amount, counted
 
 TINY = 1e-6  # of the sum of all cells
 _OFTEN_NEGATIVE = (*TAXES, "capital_account", "stock_change", "instrument")
@@ -21,7 +23,7 @@ class Check:
     """`gaps` is "none", "rounding" or "large". Columns that end in `_pct` are percentages."""
 
     gaps: str
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
     accounts: pd.DataFrame
     gdp: pd.DataFrame
     production: pd.DataFrame
@@ -45,16 +47,16 @@ def check(sam: Sam) -> Check:
     )
 
 
-def _spent(sam: Sam, *kinds: str) -> Cells:
+def _spent(sam: Sam, *kinds: str) -> Array:
     """What each account pays to accounts of these kinds."""
     return sam.cells[of_kind(sam, *kinds)].sum(axis=0)
 
 
-def _received(sam: Sam, *kinds: str) -> Cells:
+def _received(sam: Sam, *kinds: str) -> Array:
     return sam.cells[:, of_kind(sam, *kinds)].sum(axis=1)
 
 
-def _percent(part: Cells, whole: Cells | float) -> Cells:
+def _percent(part: Array, whole: Array | float) -> Array:
     return 100 * part / np.where(whole, whole, np.nan)
 
 
@@ -85,7 +87,7 @@ def _gdp(totals: Gdp) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["side", "item", "value", "gdp_pct"]).set_index(["side", "item"])
 
 
-def _output(sam: Sam) -> Cells:
+def _output(sam: Sam) -> Array:
     """A sector's column holds its imports too, with their margins and taxes."""
     on_purchases = _spent(sam, "world", "margin", "tariff", "sales_tax", "export_tax")
     made = sam.cells.sum(axis=0) - on_purchases * of_kind(sam, "sector")
@@ -142,59 +144,90 @@ def _instruments(sam: Sam) -> pd.DataFrame:
     return _table(sam, ("instrument",), opening=opening, flow=flow, closing=opening + flow, rate_pct=rates)
 
 
-def _one_sided(sam: Sam) -> list[str]:
+def _one_sided(sam: Sam) -> list[Message]:
     """An account whose cells cancel out, as stock changes can, is not one-sided."""
     off = np.abs(gaps(sam.cells)) > 1e-9 * gross_flows(sam.cells)
     names = np.array(sam.names())
-    return [
-        f"{what}: {listing(names[found])}."
-        for what, found in (
-            ("Receipts but no payments", off & ~sam.cells.any(axis=0)),
-            ("Payments but no receipts", off & ~sam.cells.any(axis=1)),
+    warnings = []
+    if idle := names[off & ~sam.cells.any(axis=0)].tolist():
+        warnings.append(
+            Message("sam_check.no_payments", "Receipts but no payments: {names}.", names=listing(idle))
         )
-        if found.any()
-    ]
+    if unfunded := names[off & ~sam.cells.any(axis=1)].tolist():
+        warnings.append(
+            Message("sam_check.no_receipts", "Payments but no receipts: {names}.", names=listing(unfunded))
+        )
+    return warnings
 
 
-def _re_exports(sam: Sam, trade: pd.DataFrame) -> list[str]:
+def _re_exports(sam: Sam, trade: pd.DataFrame) -> list[Message]:
     export_tax = pd.Series(_spent(sam, "export_tax"), index=sam.names())[trade.index]
     excess = trade["exports"] - export_tax - trade["output"]
     found = trade[(excess > 1e-9 * trade["exports"].abs()) & (trade[["exports", "imports"]] > 0).all(axis=1)]
     cases = [
-        f"{name} ({amount(row['exports'])} against {amount(row['output'])})" for name, row in found.iterrows()
+        Message(
+            "sam_check.exports_and_output",
+            "{name} ({exports} against {output})",
+            name=name,
+            exports=Amount(row["exports"]),
+            output=Amount(row["output"]),
+        )
+        for name, row in found.iterrows()
     ]
     if not cases:
         return []
     return [
-        f"Exports exceed domestic output in {listing(cases)}. What margins do not explain is re-exported."
+        Message(
+            "sam_check.re_exports",
+            "Exports exceed domestic output in {goods}. What margins do not explain is re-exported.",
+            goods=listing(cases),
+        )
     ]
 
 
-def _negative_cells(sam: Sam) -> list[str]:
+def _negative_cells(sam: Sam) -> list[Message]:
     negative, ordinary = sam.cells < -dust_level(sam.cells), of_kind(sam, *_OFTEN_NEGATIVE)
     # A capital account's purchases are investment, which is seldom negative.
     usual = np.logical_or.outer(ordinary, ordinary & ~of_kind(sam, "capital_account"))
     usual |= np.outer(of_kind(sam, "government"), of_kind(sam, *SUPPLY))
     warnings = []
     for found, what in (
-        (negative & ~usual, "where a payment is seldom negative"),
-        (negative & usual, "in taxes, saving, stock changes or finance, where that is common"),
+        (negative & ~usual, Message("sam_check.seldom_negative", "where a payment is seldom negative")),
+        (
+            negative & usual,
+            Message(
+                "sam_check.often_negative", "in taxes, saving, stock changes or finance, where that is common"
+            ),
+        ),
     ):
         rows, columns = np.nonzero(found)
         if len(rows):
             shown = [(rows[i], columns[i]) for i in np.argsort(sam.cells[rows, columns], kind="stable")[:3]]
-            cells = "; ".join(f"{amount(sam.cells[cell])} in {cell_name(sam, *cell)}" for cell in shown)
-            rest = f"; and {len(rows) - 3:,} more" if len(rows) > 3 else ""
-            warnings.append(f"{counted(len(rows), 'negative cell')} {what}: {cells}{rest}.")
+            cells = [amount_in(sam, *cell) for cell in shown]
+            if len(rows) > 3:
+                cells.append(Message("sam_check.more_cells", "and {count:,} more", count=len(rows) - 3))
+            warnings.append(
+                Message(
+                    "sam_check.negative",
+                    "{count} {where}: {cells}.",
+                    count=counted(len(rows), "negative cell"),
+                    where=what,
+                    cells=joined(cells, "; "),
+                )
+            )
     return warnings
 
 
-def _tiny_accounts(sam: Sam) -> list[str]:
+def _tiny_accounts(sam: Sam) -> list[Message]:
     size = gross_flows(sam.cells)
     tiny = np.array(sam.names())[(size > 0) & (size < TINY * np.abs(sam.cells).sum())]
     if not len(tiny):
         return []
     return [
-        f"Tiny accounts, each under a millionth of the SAM: {listing(tiny)}. Their percentage changes mean "
-        "little, so consider merging them."
+        Message(
+            "sam_check.tiny_accounts",
+            "Tiny accounts, each under a millionth of the SAM: {names}. Their percentage changes mean "
+            "little, so consider merging them.",
+            names=listing(tiny),
+        )
     ]

@@ -14,15 +14,17 @@ from math import isfinite
 
 import numpy as np
 
+from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.common.messages import listing
-from cge.sam.gaps import Cells, amount, dust_level, gaps, gross_flows
+from cge.common.messages import Message, listing
+from cge.sam.gaps import dust_level, gaps, gross_flows
 from cge.sam.national_accounts import HOLDERS, gdp, of_kind, savings_accounts
 from cge.sam.reading.accounts import Names
 from cge.sam.reading.side_tables import SideTable, having_read
 from cge.sam.table import Account, Sam, Stock
 from cge.sam.tools.balancing import nearly_balanced, settle
 from cge.sam.tools.funds import SIDES, FlowOfFunds, read_funds
+from cge.sam.wording import Amount
 
 LARGE_DISCREPANCY = 0.25  # of total investment
 _PLAUSIBLE_DEPTH = (0.01, 100)  # financial assets over GDP
@@ -44,19 +46,24 @@ def add_finance(
     funds = read_funds(sam, flows, new=new, scale=scale, balance=balance)
     depth = _depth(sam, funds, balance)
     sam = _with_accounts(sam, [Account(name=name, kind="enterprise") for name in new])
-    books = _Books(sam, funds)
-    books.enter_saving()
-    books.enter_flows()
-    books.enter_investment()
-    discrepancy = books.discrepancy(balance)
-    books.enter_transfers()
-    joined = books.closed()
-    added = f"Added {listing(account.name for account in funds.instruments)}. {depth}"
+    draft = _FinancialSam(sam, funds)
+    draft.enter_saving()
+    draft.enter_flows()
+    draft.enter_investment()
+    discrepancy = draft.discrepancy(balance)
+    draft.enter_transfers()
+    financial = draft.closed()
+    added = Message(
+        "sam_finance.added",
+        "Added {names}. {depth}",
+        names=listing(account.name for account in funds.instruments),
+        depth=depth,
+    )
     notes = (*sam.notes, *funds.notes, added, *_assumptions(funds, new), *discrepancy)
-    return having_read(replace(settle(joined), notes=notes), flows)
+    return having_read(replace(settle(financial), notes=notes), flows)
 
 
-class _Books:
+class _FinancialSam:
     """The financial SAM while it is being written."""
 
     def __init__(self, sam: Sam, funds: FlowOfFunds) -> None:
@@ -79,21 +86,21 @@ class _Books:
     def at(self, names: Sequence[str]) -> list[int]:
         return [self.sam.position[name] for name in names]
 
-    def _income_shares(self, sectors: list[list[str]]) -> Cells:
+    def _income_shares(self, sectors: list[list[str]]) -> Array:
         """Each institution's (column's) share of each sector (row)."""
         income = gross_flows(self.cells)[self.at(self.institutions)]
         member = np.array([[h in members for h in self.institutions] for members in sectors])
         weights = np.where((member @ income)[:, None] > 0, member * income, member)
         return weights / weights.sum(axis=1, keepdims=True)
 
-    def spread(self, by_sector: Cells) -> Cells:
+    def spread(self, by_sector: Array) -> Array:
         return by_sector @ self.shares[: len(self.funds.sectors)]
 
-    def surplus(self) -> Cells:
+    def surplus(self) -> Array:
         """What each sector's capital accounts have yet to spend."""
         return (self.shares > 0) @ gaps(self.cells)[self.accounts]
 
-    def investment(self) -> Cells:
+    def investment(self) -> Array:
         """What each institution's capital account buys so far."""
         return self.cells[:, self.accounts][~of_kind(self.sam, "instrument")].sum(axis=0)
 
@@ -125,7 +132,7 @@ class _Books:
             self.cells[pool] = self.cells[passed_on, pool] = 0
             self.cells[pool, self.accounts] = share * self.cells[:, pool].sum()
 
-    def _investment_shares(self, pooled: float) -> Cells:
+    def _investment_shares(self, pooled: float) -> Array:
         """As the table states. Sectors for which it does not share the rest by the funds they have left."""
         stated = np.array([self.funds.investment.get(sector, 0.0) for sector in self.sectors])
         so_far = np.maximum((self.shares > 0) @ self.investment(), 0)
@@ -137,8 +144,11 @@ class _Books:
         stated = stated if stated.any() else so_far
         if not stated.any():
             raise InputError(
-                "The flow of funds leaves no domestic sector any funds to invest. Check its signs, and that "
-                "it is in the SAM's unit (--scale converts it)."
+                Message(
+                    "sam_finance.nothing_to_invest",
+                    "The flow of funds leaves no domestic sector any funds to invest. Check its signs, "
+                    "and that it is in the SAM's unit (--scale converts it).",
+                )
             )
         return stated / stated.sum()
 
@@ -146,23 +156,35 @@ class _Books:
         world = self.sam.names("world")
         return [*world, *(sector for sector, members in self.funds.sectors.items() if members == world)]
 
-    def discrepancy(self, accepted: bool) -> list[str]:
+    def discrepancy(self, accepted: bool) -> list[Message]:
         surplus = self.surplus()
         size = np.abs(surplus).sum() / 2
         if size <= 1e-9 * abs(self.total_investment):
             return []
         order = [i for i in np.argsort(-np.abs(surplus), kind="stable") if abs(surplus[i]) > 1e-9 * size]
-        parts = listing(f"{self.sectors[i]} {'+' * int(surplus[i] > 0)}{amount(surplus[i])}" for i in order)
-        found = (
-            f"The SAM and the flow of funds disagree by {amount(size)}, against investment of "
-            f"{amount(self.total_investment)}. Saving and borrowing, less investment and lending: {parts}."
+        parts = listing(
+            Message("", "{sector} {surplus}", sector=self.sectors[i], surplus=Amount(surplus[i], sign="+"))
+            for i in order
+        )
+        found = Message(
+            "sam_finance.discrepancy",
+            "The SAM and the flow of funds disagree by {size}, against investment of {investment}. "
+            "Saving and borrowing, less investment and lending: {sectors}.",
+            size=Amount(size),
+            investment=Amount(self.total_investment),
+            sectors=parts,
         )
         if size > LARGE_DISCREPANCY * abs(self.total_investment) and not accepted:
             raise InputError(
-                f"{found}\nCheck that both cover the same year and sectors, and use one unit (--scale "
-                "converts the table's). To book the difference as capital transfers, add --balance."
+                Message(
+                    "sam_finance.large_discrepancy",
+                    "{found}\n"
+                    "Check that both cover the same year and sectors, and use one unit (--scale "
+                    "converts the table's). To book the difference as capital transfers, add --balance.",
+                    found=found,
+                )
             )
-        return [f"{found} This is booked as capital transfers."]
+        return [Message("sam_finance.booked", "{found} This is booked as capital transfers.", found=found)]
 
     def enter_transfers(self) -> None:
         self._pool_idle_savers()
@@ -185,9 +207,13 @@ class _Books:
                 self.cells[self.accounts[i]] = 0
             elif self.sam.account(h).kind != "world":
                 raise InputError(
-                    f'In the flow of funds, "{h}" holds no assets and has nothing left to invest, so a '
-                    "change in its funds would have nowhere to go. Add a row for its deposits, or an "
-                    '"investment" row.'
+                    Message(
+                        "sam_finance.no_assets",
+                        'In the flow of funds, "{name}" holds no assets and has nothing left to '
+                        "invest, so a change in its funds would have nowhere to go. Add a row for its "
+                        'deposits, or an "investment" row.',
+                        name=h,
+                    )
                 )
 
     def closed(self) -> Sam:
@@ -220,18 +246,40 @@ class _Books:
 def _check_request(sam: Sam, new: list[str], scale: float) -> None:
     if instruments := sam.names("instrument"):
         raise InputError(
-            f"{sam.source} already has instruments: {listing(instruments)}. Start from a SAM without them, "
-            "or give this one its opening stocks with --stocks."
+            Message(
+                "sam_finance.has_instruments",
+                "{source} already has instruments: {names}. Start from a SAM without them, or give "
+                "this one its opening stocks with --stocks.",
+                source=sam.source,
+                names=listing(instruments),
+            )
         )
     if not savings_accounts(sam):
         raise InputError(
-            f"{sam.source} has no savings account for finance to pass through. Give it the kind "
-            '"capital_account" in the accounts table.'
+            Message(
+                "sam_finance.no_savings",
+                "{source} has no savings account for finance to pass through. Give it the kind "
+                '"capital_account" in the accounts table.',
+                source=sam.source,
+            )
         )
     if taken := [name for name in new if Names(sam.names()).find(name)]:
-        raise InputError(f'{sam.source} already has an account "{taken[0]}". Leave it out of --new.')
+        raise InputError(
+            Message(
+                "sam_finance.not_new",
+                '{source} already has an account "{name}". Leave it out of --new.',
+                source=sam.source,
+                name=taken[0],
+            )
+        )
     if not isfinite(scale) or scale <= 0:
-        raise InputError(f"The scale is {scale}. Give a positive number, such as 0.001.")
+        raise InputError(
+            Message(
+                "sam_finance.bad_scale",
+                "The scale is {scale}. Give a positive number, such as 0.001.",
+                scale=scale,
+            )
+        )
 
 
 def _with_accounts(sam: Sam, accounts: list[Account]) -> Sam:
@@ -247,28 +295,52 @@ def _capital_account(sam: Sam, funds: FlowOfFunds, owner: str) -> Account:
     return Account(name=name, kind="capital_account", owner=owner)
 
 
-def _depth(sam: Sam, funds: FlowOfFunds, accepted: bool) -> str:
+def _depth(sam: Sam, funds: FlowOfFunds, accepted: bool) -> Message:
     """Financial assets beside GDP show at once whether the two tables share a unit."""
     if not funds.assets.any():
-        return "There are no opening stocks, so interest cannot be taxed."
+        return Message("sam_finance.no_stocks", "There are no opening stocks, so interest cannot be taxed.")
     depth = np.abs(funds.assets).sum() / max(gdp(sam).income, np.finfo(float).tiny)
-    found = f"Opening financial assets are {amount(100 * depth, 3)}% of GDP."
+    found = Message(
+        "sam_finance.depth", "Opening financial assets are {percent}% of GDP.", percent=Amount(100 * depth, 3)
+    )
     if not _PLAUSIBLE_DEPTH[0] <= depth <= _PLAUSIBLE_DEPTH[1] and not accepted:
         raise InputError(
-            f"{found} Is the flow of funds in the SAM's unit? Convert it with --scale, such as --scale "
-            f"{1000 if depth < 1 else 0.001}, or add --balance to take it as it is."
+            Message(
+                "sam_finance.other_unit",
+                "{found} Is the flow of funds in the SAM's unit? Convert it with --scale, such as "
+                "--scale {scale}, or add --balance to take it as it is.",
+                found=found,
+                scale="1000" if depth < 1 else "0.001",
+            )
         )
     return found
 
 
-def _assumptions(funds: FlowOfFunds, new: list[str]) -> list[str]:
+def _assumptions(funds: FlowOfFunds, new: list[str]) -> list[Message]:
     notes = [
-        f'Shared the figures for "{sector}" among {listing(members)}, in proportion to income.'
+        Message(
+            "sam_finance.shared",
+            'Shared the figures for "{sector}" among {names}, in proportion to income.',
+            sector=sector,
+            names=listing(members),
+        )
         for sector, members in funds.sectors.items()
         if len(members) > 1
     ]
     if new:
-        notes.append(f"Added {listing(new)} with no income or saving in the base year.")
+        notes.append(
+            Message(
+                "sam_finance.added_institutions",
+                "Added {names} with no income or saving in the base year.",
+                names=listing(new),
+            )
+        )
     if unrated := [account.name for account in funds.instruments if account.rate is None]:
-        notes.append(f"These have no rate, and so bear no interest: {listing(unrated)}.")
+        notes.append(
+            Message(
+                "sam_finance.no_rate",
+                "These have no rate, and so bear no interest: {names}.",
+                names=listing(unrated),
+            )
+        )
     return notes

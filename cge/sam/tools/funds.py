@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.common.messages import suggest
+from cge.common.messages import Message, suggest
 from cge.files.records import Record
 from cge.files.text import fold
-from cge.sam.gaps import ROUNDING, Cells, amount
+from cge.sam.gaps import ROUNDING
 from cge.sam.reading.accounts import Names, read_accounts
 from cge.sam.reading.side_tables import SideTable, is_total_row, side_records
 from cge.sam.table import INSTITUTIONS, Account, Sam
+from cge.sam.wording import Amount
 
 SIDES = ("assets", "liabilities", "asset_flow", "liability_flow")
 _DESCRIPTIONS = ("rate", "currency", "label", "label_fa")
@@ -30,12 +32,12 @@ class FlowOfFunds:
 
     instruments: tuple[Account, ...]
     sectors: dict[str, list[str]]  # the institutions that make up each
-    assets: Cells
-    liabilities: Cells
-    asset_flow: Cells
-    liability_flow: Cells
+    assets: Array
+    liabilities: Array
+    asset_flow: Array
+    liability_flow: Array
     investment: dict[str, float]  # by sector, where the table gives it
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
 
 def read_funds(sam: Sam, table: SideTable, *, new: Sequence[str], scale: float, balance: bool) -> FlowOfFunds:
@@ -52,8 +54,12 @@ def read_funds(sam: Sam, table: SideTable, *, new: Sequence[str], scale: float, 
         is_investment = _INVESTMENT.find(record["instrument"])
         if sector in investment if is_investment else (key, sector) in figures:
             raise InputError(
-                f'{record.place}: "{sector}" already has a row for "{record["instrument"]}". '
-                "Add them up on one row."
+                Message(
+                    "sam_finance.repeated_row",
+                    '"{sector}" already has a row for "{instrument}". Add them up on one row.',
+                    sector=sector,
+                    instrument=record["instrument"],
+                ).at(record.place)
             )
         if is_investment:
             investment[sector] = _investment(sam, record, sector, values)
@@ -61,15 +67,21 @@ def read_funds(sam: Sam, table: SideTable, *, new: Sequence[str], scale: float, 
             figures[key, sector] = values
             described.setdefault(key, []).append(record)
     if not any(map(any, figures.values())):
-        raise InputError(f"{records[0].place}: the table has no stocks and no flows. Fill them in.")
+        raise InputError(
+            Message("sam_finance.empty_table", "the table has no stocks and no flows. Fill them in.").at(
+                records[0].place
+            )
+        )
     sectors = _members(sam, [*dict.fromkeys([*(sector for _, sector in figures), *investment])], new)
     instruments = tuple(_instrument(sam, rows) for rows in described.values())
     sides = np.array([[figures.get((n, h), [0.0] * 4) for h in sectors] for n in described]).transpose(
         2, 0, 1
     )
     places = [rows[0].place for rows in described.values()]
-    notes = _match(sides[:2], instruments, places, "opening stocks", balance)
-    notes += _match(sides[2:], instruments, places, "flows", balance)
+    notes = _match(
+        sides[:2], instruments, places, Message("sam_finance.opening_stocks", "opening stocks"), balance
+    )
+    notes += _match(sides[2:], instruments, places, Message("sam_finance.flows", "flows"), balance)
     return FlowOfFunds(
         instruments=instruments,
         sectors=sectors,
@@ -83,27 +95,46 @@ def _sector(sam: Sam, institutions: Names, record: Record) -> str:
     """An institution's name, or else a kind, which stands for all of that kind that have no rows."""
     for column in ("instrument", "institution"):
         if not record[column]:
-            raise InputError(f"{record.place}: {column} is blank. Name it on every row.")
+            raise InputError(
+                Message("sam_finance.blank", "{column} is blank. Name it on every row.", column=column).at(
+                    record.place
+                )
+            )
     name = record["institution"]
     if found := institutions.find(name):
         return found
     if (kind := _WHOLE_KINDS.get(fold(name))) and sam.names(kind):
         return kind
     raise InputError(
-        f'{record.place}: "{name}" is not an institution of the SAM. {suggest(name, institutions.exact)} '
-        f'If the SAM has no account for it, add one with --new "{name}".'
+        Message(
+            "sam_finance.unknown_institution",
+            '"{name}" is not an institution of the SAM. {hint} If the SAM has no account for it, add '
+            'one with --new "{name}".',
+            name=name,
+            hint=suggest(name, institutions.exact),
+        ).at(record.place)
     )
 
 
 def _members(sam: Sam, sectors: list[str], new: Sequence[str]) -> dict[str, list[str]]:
     if unused := [name for name in new if name not in sectors]:
-        raise InputError(f'The new institution "{unused[0]}" is not in the flow of funds. Add its rows.')
+        raise InputError(
+            Message(
+                "sam_finance.unused_institution",
+                'The new institution "{name}" is not in the flow of funds. Add its rows.',
+                name=unused[0],
+            )
+        )
     named = {*sam.names(*INSTITUTIONS, "world"), *new}
     members = {s: [s] if s in named else [h for h in sam.names(s) if h not in sectors] for s in sectors}
     if spent := [kind for kind, names in members.items() if not names]:
         raise InputError(
-            f'The flow of funds has rows for "{spent[0]}", and for each account of that kind too. '
-            "Keep one or the other."
+            Message(
+                "sam_finance.kind_and_members",
+                'The flow of funds has rows for "{kind}", and for each account of that kind too. Keep '
+                "one or the other.",
+                kind=spent[0],
+            )
         )
     return members
 
@@ -118,8 +149,11 @@ def _investment(sam: Sam, record: Record, sector: str, values: list[float]) -> f
         or (bought and sector in ("world", *sam.names("world")))
     ):
         raise InputError(
-            f'{record.place}: an "investment" row gives a domestic sector\'s gross capital formation, as a '
-            "positive asset_flow. Leave its other figures blank, or rename it if it is an instrument."
+            Message(
+                "sam_finance.bad_investment",
+                'an "investment" row gives a domestic sector\'s gross capital formation, as a positive '
+                "asset_flow. Leave its other figures blank, or rename it if it is an instrument.",
+            ).at(record.place)
         )
     return bought
 
@@ -128,15 +162,26 @@ def _instrument(sam: Sam, rows: list[Record]) -> Account:
     """Its rate, currency and labels may stand on any of its rows."""
     name = rows[0]["instrument"]
     if taken := Names(sam.names()).find(name):
-        raise InputError(f'{rows[0].place}: the SAM already has an account "{taken}". Rename the instrument.')
+        raise InputError(
+            Message(
+                "sam_finance.name_taken",
+                'the SAM already has an account "{name}". Rename the instrument.',
+                name=taken,
+            ).at(rows[0].place)
+        )
     merged = Account(name=name, kind="instrument")
     for row in rows:
         line = replace(row, cells={**row.cells, "account": name, "kind": "instrument"})
         (account,) = read_accounts([line], row.place, [name], set())
         if None not in (merged.rate, account.rate) and merged.rate != account.rate:
             raise InputError(
-                f'{row.place}: "{name}" already has the rate {merged.rate:g}. An instrument has one rate: '
-                "keep one, or split the instrument."
+                Message(
+                    "sam_finance.two_rates",
+                    '"{name}" already has the rate {rate:g}. An instrument has one rate: keep one, or '
+                    "split the instrument.",
+                    name=name,
+                    rate=merged.rate,
+                ).at(row.place)
             )
         merged = replace(
             merged,
@@ -148,31 +193,57 @@ def _instrument(sam: Sam, rows: list[Record]) -> Account:
     if merged.foreign and any(
         row["currency"] and fold(row["currency"]) in ("local", "domestic") for row in rows
     ):
-        raise InputError(f'{rows[0].place}: "{name}" is in both foreign and local currency. Split it in two.')
+        raise InputError(
+            Message(
+                "sam_finance.two_currencies",
+                '"{name}" is in both foreign and local currency. Split it in two.',
+                name=name,
+            ).at(rows[0].place)
+        )
     return merged
 
 
 def _match(
-    sides: Cells, instruments: Sequence[Account], places: list[str], what: str, balance: bool
-) -> tuple[str, ...]:
+    sides: Array, instruments: Sequence[Account], places: list[str], what: Message, balance: bool
+) -> tuple[Message, ...]:
     """Moves each instrument's assets and liabilities, in place and in proportion, until they are equal."""
     gaps, gross = sides[0].sum(axis=1) - sides[1].sum(axis=1), np.abs(sides).sum(axis=(0, 2))
     for n, instrument in enumerate(instruments):
-        held, owed = (amount(side[n].sum(), 6) for side in sides)
-        found = (
-            f'{places[n]}: the {what} of "{instrument.name}" add up to {held} of assets '
-            f"but {owed} of liabilities. Every asset is another's liability: "
-            "correct a figure, or add the missing holder or issuer."
-        )
+        held, owed = (Amount(side[n].sum(), 6) for side in sides)
+        found = Message(
+            "sam_finance.sides_differ",
+            'the {what} of "{name}" add up to {assets} of assets but {liabilities} of liabilities. '
+            "Every asset is another's liability: correct a figure, or add the missing holder or "
+            "issuer.",
+            what=what,
+            name=instrument.name,
+            assets=held,
+            liabilities=owed,
+        ).at(places[n])
         if gross[n] and abs(gaps[n]) >= gross[n] * (1 - 1e-12):
             raise InputError(found)
         if abs(gaps[n]) > max(_SMALL_GAP * gross[n] / 2, ROUNDING * gross.sum()) and not balance:
-            raise InputError(f"{found} To split the difference, add --balance.")
+            raise InputError(
+                Message(
+                    "sam_finance.split_difference",
+                    "{found} To split the difference, add --balance.",
+                    found=found,
+                )
+            )
     share = np.divide(gaps, gross, out=np.zeros_like(gaps), where=gross > 0)
     sides[0] -= share[:, None] * np.abs(sides[0])
     sides[1] += share[:, None] * np.abs(sides[1])
     worst = int(np.abs(share).argmax())
     if abs(share[worst]) < 1e-12:
         return ()
-    moved = f'{amount(100 * abs(share[worst]), 2)}% at most ("{instruments[worst].name}")'
-    return (f"Moved the {what} by {moved}, so that each instrument's assets equal its liabilities.",)
+    moved, name = Amount(100 * abs(share[worst]), 2), instruments[worst].name
+    return (
+        Message(
+            "sam_finance.sides_matched",
+            'Moved the {what} by {percent}% at most ("{name}"), so that each instrument\'s assets equal its '
+            "liabilities.",
+            what=what,
+            percent=moved,
+            name=name,
+        ),
+    )

@@ -13,9 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.common.messages import listing, suggest
-from cge.sam.gaps import Cells, gross_flows
+from cge.common.messages import Message, listing, suggest
+from cge.sam.gaps import gross_flows
 from cge.sam.national_accounts import PRODUCERS, SUPPLY
 from cge.sam.reading.accounts import Names
 from cge.sam.table import FACTORS, KINDS, TAXES, Sam
@@ -37,7 +38,7 @@ class Multipliers:
     coefficients: pd.DataFrame
     summary: pd.DataFrame
     exogenous: tuple[str, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
     _blocks: tuple[int, ...]
 
     def decomposition(self) -> dict[str, pd.DataFrame]:
@@ -69,7 +70,12 @@ class Multipliers:
         names = list(self.matrix.index)
         start, end = (names.index(self._endogenous(name)) for name in (origin, destination))
         if start == end or most < 1:
-            raise InputError("Name two different accounts, and ask for at least one path between them.")
+            raise InputError(
+                Message(
+                    "sam_multipliers.same_ends",
+                    "Name two different accounts, and ask for at least one path between them.",
+                )
+            )
         matrix, rows = self.matrix.to_numpy(), []
         whole = matrix[end, start]
         for path, direct in strongest_paths(
@@ -82,10 +88,18 @@ class Multipliers:
         return table.set_index("path").sort_values("total", key=abs, ascending=False, kind="stable")
 
     def _endogenous(self, name: str) -> str:
-        found = Names([*self.matrix.index, *self.exogenous]).require(name, "A path's end", "an account")
+        found = Names([*self.matrix.index, *self.exogenous]).require(
+            name,
+            Message("sam_multipliers.path_end", "A path's end"),
+            Message("sam_multipliers.an_account", "an account"),
+        )
         if found in self.exogenous:
             raise InputError(
-                f'"{found}" is exogenous, so no path starts or ends there. Choose another account.'
+                Message(
+                    "sam_multipliers.exogenous_end",
+                    '"{name}" is exogenous, so no path starts or ends there. Choose another account.',
+                    name=found,
+                )
             )
         return found
 
@@ -101,18 +115,33 @@ def multipliers(sam: Sam, *, exogenous: Iterable[str] | str | None = None) -> Mu
     notes = list(sam.notes)
     if void := [n for i, n in enumerate(sam.names()) if n not in outside and totals[i] <= 1e-9 * gross[i]]:
         notes.append(
-            f"These have no positive total to take shares of, and so are exogenous: {listing(void)}."
+            Message(
+                "sam_multipliers.no_total",
+                "These have no positive total to take shares of, and so are exogenous: {names}.",
+                names=listing(void),
+            )
         )
         outside.update(void)
     inside = [i for i, name in enumerate(sam.names()) if name not in outside]
     if not inside:
-        raise InputError("Every account is exogenous, so there are no multipliers. Name fewer.")
+        raise InputError(
+            Message(
+                "sam_multipliers.all_exogenous",
+                "Every account is exogenous, so there are no multipliers. Name fewer.",
+            )
+        )
     accounts = [sam.accounts[i] for i in inside]
     names = pd.Index([account.name for account in accounts], name="account")
     shares = sam.cells[np.ix_(inside, inside)] / totals[inside]
     matrix = _inverse(shares, names)
     if (negative := matrix.min(axis=0) < -1e-3).any():
-        notes.append(f"Negative cells in the SAM give negative multipliers for: {listing(names[negative])}.")
+        notes.append(
+            Message(
+                "sam_multipliers.negative",
+                "Negative cells in the SAM give negative multipliers for: {names}.",
+                names=listing(names[negative]),
+            )
+        )
     summary = {sum_: matrix[[a.kind in kinds for a in accounts]].sum(axis=0) for sum_, kinds in _SUMS.items()}
     return Multipliers(
         matrix=pd.DataFrame(matrix, names, names.rename(None)),
@@ -135,11 +164,19 @@ def _exogenous(sam: Sam, chosen: Iterable[str] | None) -> set[str]:
             outside.update(sam.names(*_GROUPS[group]))
         else:
             hint = suggest(word, [*sam.names(), *_GROUPS])
-            raise InputError(f'"{word}" is neither an account of {sam.source} nor a kind of account. {hint}')
+            raise InputError(
+                Message(
+                    "sam_multipliers.unknown_exogenous",
+                    '"{name}" is neither an account of {source} nor a kind of account. {hint}',
+                    name=word,
+                    source=sam.source,
+                    hint=hint,
+                )
+            )
     return outside | {name for name in sam.names("capital_account") if sam.account(name).owner in outside}
 
 
-def _inverse(shares: Cells, names: pd.Index) -> Cells:
+def _inverse(shares: Array, names: pd.Index) -> Array:
     """(I - A)^-1 is the sum of the rounds of spending only if those die away."""
     later = shares
     with np.errstate(all="ignore"):
@@ -153,6 +190,10 @@ def _inverse(shares: Cells, names: pd.Index) -> Cells:
     reach = np.abs(later).sum(axis=1)
     trapped = [names[i] for i in np.argsort(-reach, kind="stable") if reach[i] > 1e-9]
     raise InputError(
-        f"Spending never dies away among {listing(trapped)}, so the multipliers are infinite. Make more "
-        "accounts exogenous, such as the government, taxes, saving or the world."
+        Message(
+            "sam_multipliers.infinite",
+            "Spending never dies away among {names}, so the multipliers are infinite. Make more "
+            "accounts exogenous, such as the government, taxes, saving or the world.",
+            names=listing(trapped),
+        )
     )

@@ -7,10 +7,8 @@ Its solution is  f = f0 exp(give (p_head - p_tail))  for some potentials p, whic
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Vector = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from cge.common.arrays import Array
 
 TOLERANCE = 1e-10
 _MACHINE_PRECISION = 1e-15
@@ -25,17 +23,17 @@ _LONGEST_STEP = 10.0  # in the logarithm of a flow
 class Network:
     """Each arc carries a positive flow from its tail to its head."""
 
-    tail: Indices
-    head: Indices
-    flow: Vector
-    give: Vector  # how readily each arc changes
-    need: Vector  # each node's required inflow less outflow
-    held: Vector  # the gross size of what makes up `need`, against which its rounding is judged
+    tail: Array
+    head: Array
+    flow: Array
+    give: Array  # how readily each arc changes
+    need: Array  # each node's required inflow less outflow
+    held: Array  # the gross size of what makes up `need`, against which its rounding is judged
 
-    def into(self, values: Vector) -> Vector:
+    def into(self, values: Array) -> Array:
         return np.bincount(self.head, values, len(self.need)).astype(np.float64)
 
-    def out_of(self, values: Vector) -> Vector:
+    def out_of(self, values: Array) -> Array:
         return np.bincount(self.tail, values, len(self.need)).astype(np.float64)
 
 
@@ -43,12 +41,12 @@ class Network:
 class Blocked(Exception):
     """No positive flows balance these nodes. `short`: they lack inflow, rather than outflow."""
 
-    nodes: Indices
+    nodes: Array
     short: bool
     proven: bool = True
 
 
-def scale(network: Network) -> Vector:
+def scale(network: Network) -> Array:
     """The balanced flows."""
     flow, potential, previous = network.flow, np.zeros(len(network.need)), np.inf
     for count in range(_MOST_STEPS):
@@ -72,7 +70,7 @@ def scale(network: Network) -> Vector:
     raise Blocked(np.argsort(-error)[: min(5, int((error >= TOLERANCE).sum()))], short=True, proven=False)
 
 
-def stranded(tail: Indices, head: Indices, nodes: int) -> NDArray[np.bool_]:
+def stranded(tail: Array, head: Array, nodes: int) -> Array:
     """The arcs whose flow can never return to where it came from. Only zero balances them."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
@@ -83,7 +81,7 @@ def stranded(tail: Indices, head: Indices, nodes: int) -> NDArray[np.bool_]:
     return circuit[tail] != circuit[head]
 
 
-def _newton_step(network: Network, flow: Vector, excess: Vector) -> Vector:
+def _newton_step(network: Network, flow: Array, excess: Array) -> Array:
     """The Hessian is the network's Laplacian. A small ridge settles the level of the potentials."""
     size = len(excess)
     conductance = flow * network.give
@@ -101,7 +99,7 @@ def _newton_step(network: Network, flow: Vector, excess: Vector) -> Vector:
     return np.where(degree > 0, step, -np.sign(excess) * (1 + 2 * np.abs(step).max()))
 
 
-def _iterate(network: Network, conductance: Vector, right: Vector) -> Vector | None:
+def _iterate(network: Network, conductance: Array, right: Array) -> Array | None:
     """Conjugate gradients, whose cost follows the number of arcs. None if they do not converge."""
     from scipy.sparse import csr_array
     from scipy.sparse.linalg import LinearOperator, cg
@@ -113,7 +111,7 @@ def _iterate(network: Network, conductance: Vector, right: Vector) -> Vector | N
     return None if failed else solution
 
 
-def _step_length(network: Network, flow: Vector, growth: Vector) -> float:
+def _step_length(network: Network, flow: Array, growth: Array) -> float:
     """Backtracks until the dual objective falls by a fair part of what its slope promises."""
     longest = float(np.abs(growth).max(initial=0))
     if longest < 0.1:
@@ -128,7 +126,7 @@ def _step_length(network: Network, flow: Vector, growth: Vector) -> float:
     return length
 
 
-def _look_for_block(network: Network, potential: Vector) -> None:
+def _look_for_block(network: Network, potential: Array) -> None:
     """Potentials run away on a set of nodes that needs inflow and has no arc to bring it, or the reverse.
 
     So try the sets of highest and of lowest potential. One that passes is a proof that no solution exists.
@@ -138,7 +136,7 @@ def _look_for_block(network: Network, potential: Vector) -> None:
     rank = np.argsort(order)
     head, tail = rank[network.head], rank[network.tail]
 
-    def spanning(first: Indices, last: Indices) -> Indices:
+    def spanning(first: Array, last: Array) -> Array:
         """How many arcs cross the cut that follows each rank."""
         chosen = first < last
         starts, ends = np.bincount(first[chosen], minlength=size), np.bincount(last[chosen], minlength=size)

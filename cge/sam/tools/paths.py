@@ -5,14 +5,14 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from cge.sam.gaps import Cells
+from cge.common.arrays import Array
 
 LONGEST = 12  # payments in a path
 _MOST_STEPS = 200_000
 
 
 def strongest_paths(
-    shares: Cells, start: int, end: int, most: int, least: float
+    shares: Array, start: int, end: int, most: int, least: float
 ) -> Iterator[tuple[list[int], float]]:
     """Each path with its product of shares, largest in size first, down to `least`.
 

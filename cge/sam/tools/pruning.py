@@ -3,18 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.common.messages import listing
-from cge.sam.gaps import amount, cell_name, counted, dust_level, gross_flows, rounding_level
+from cge.common.messages import Message, listing
+from cge.sam.gaps import amount_in, dust_level, gross_flows, rounding_level
 from cge.sam.table import Sam
 from cge.sam.tools.network import stranded
+from cge.sam.wording import counted, quoted
 
-Mask = NDArray[np.bool_]
 
-
-def noting(sam: Sam, note: str) -> Sam:
+def noting(sam: Sam, note: Message) -> Sam:
     return replace(sam, notes=(*sam.notes, note))
 
 
@@ -22,8 +21,12 @@ def without_dust(sam: Sam) -> Sam:
     dust = (sam.cells != 0) & (np.abs(sam.cells) < dust_level(sam.cells))
     if not dust.any():
         return sam
-    note = f"Dropped {counted(int(dust.sum()), 'cell')} below 1e-12 of the largest."
-    return _without_cells(noting(sam, note), dust, "held nothing else")
+    note = Message(
+        "sam_balance.dropped_negligible",
+        "Dropped {cells} below 1e-12 of the largest.",
+        cells=counted(int(dust.sum()), "cell"),
+    )
+    return _without_cells(noting(sam, note), dust, Message("sam_balance.nothing_else", "held nothing else"))
 
 
 def without_dead_ends(sam: Sam) -> Sam:
@@ -35,31 +38,58 @@ def without_dead_ends(sam: Sam) -> Sam:
         return sam
     rows, columns, values = rows[lost], columns[lost], values[lost]
     largest = np.abs(values).argmax()
-    where = f"{amount(values[largest])} in {cell_name(sam, rows[largest], columns[largest])}"
+    where = amount_in(sam, rows[largest], columns[largest])
     dropped = np.zeros(sam.cells.shape, bool)
     dropped[rows, columns] = True
     if (gross_flows(sam.cells * dropped) > rounding_level(sam.cells)).any():
         raise InputError(
-            f"{sam.source} cannot be balanced: {_one_sided(sam, rows[largest], columns[largest])}, so "
-            f"nothing can offset the {where}. Balancing keeps zeros and signs. Enter the missing cell, even "
-            "roughly."
+            Message(
+                "sam_balance.nothing_offsets",
+                "{source} cannot be balanced: {cause}, so nothing can offset the {cell}. Balancing "
+                "keeps zeros and signs. Enter the missing cell, even roughly.",
+                source=sam.source,
+                cause=_one_sided(sam, rows[largest], columns[largest]),
+                cell=where,
+            )
         )
-    note = f"Dropped {counted(len(values), 'tiny cell')} that nothing offsets (the largest: {where})."
-    return _without_cells(noting(sam, note), dropped, "had receipts but no payments, or the reverse")
+    note = Message(
+        "sam_balance.dropped_unmatched",
+        "Dropped {cells} that nothing offsets (the largest: {largest}).",
+        cells=counted(len(values), "tiny cell"),
+        largest=where,
+    )
+    return _without_cells(
+        noting(sam, note),
+        dropped,
+        Message("sam_balance.one_sided", "had receipts but no payments, or the reverse"),
+    )
 
 
-def _one_sided(sam: Sam, row: np.intp, column: np.intp) -> str:
+def _one_sided(sam: Sam, row: np.intp, column: np.intp) -> Message:
     for i in (row, column):
         receipts, payments = np.delete(sam.cells[i], i), np.delete(sam.cells[:, i], i)
         if not payments.any():
-            return f'account "{sam.accounts[i].name}" has receipts but no payments'
+            return Message(
+                "sam_balance.no_payments",
+                'account "{name}" has receipts but no payments',
+                name=sam.accounts[i].name,
+            )
         if not receipts.any():
-            return f'account "{sam.accounts[i].name}" has payments but no receipts'
+            return Message(
+                "sam_balance.no_receipts",
+                'account "{name}" has payments but no receipts',
+                name=sam.accounts[i].name,
+            )
     payee, payer = (row, column) if sam.cells[row, column] > 0 else (column, row)
-    return f'no chain of payments leads from "{sam.accounts[payee].name}" to "{sam.accounts[payer].name}"'
+    return Message(
+        "sam_balance.no_chain",
+        'no chain of payments leads from "{payee}" to "{payer}"',
+        payee=sam.accounts[payee].name,
+        payer=sam.accounts[payer].name,
+    )
 
 
-def _without_cells(sam: Sam, dropped: Mask, reason: str) -> Sam:
+def _without_cells(sam: Sam, dropped: Array, reason: Message) -> Sam:
     """An account that this empties goes too, unless a stock or another account refers to it."""
     cells = np.where(dropped, 0.0, sam.cells)
     emptied = (dropped.any(axis=0) | dropped.any(axis=1)) & (gross_flows(cells) == 0)
@@ -68,6 +98,15 @@ def _without_cells(sam: Sam, dropped: Mask, reason: str) -> Sam:
     needed |= {account.owner for account, empty in zip(sam.accounts, emptied, strict=True) if not empty}
     kept = [i for i, account in enumerate(sam.accounts) if not emptied[i] or account.name in needed]
     result = replace(sam, accounts=tuple(sam.accounts[i] for i in kept), cells=cells[np.ix_(kept, kept)])
-    if gone := [f'"{name}"' for name in sam.names() if name not in result.position]:
-        return noting(result, f"Dropped {counted(len(gone), 'account')} that {reason}: {listing(gone)}.")
+    if gone := [quoted(name) for name in sam.names() if name not in result.position]:
+        return noting(
+            result,
+            Message(
+                "sam_balance.dropped_accounts",
+                "Dropped {accounts} that {reason}: {names}.",
+                accounts=counted(len(gone), "account"),
+                reason=reason,
+                names=listing(gone),
+            ),
+        )
     return result

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.common.messages import listing
-from cge.sam.gaps import amount, gross_flows
+from cge.common.messages import Message, listing
+from cge.sam.gaps import gross_flows
 from cge.sam.table import Sam
 from cge.sam.tools.aggregation import aggregate
 from cge.sam.tools.pruning import noting
+from cge.sam.wording import Amount
 
 
 def recast(sam: Sam) -> Sam:
@@ -24,7 +25,12 @@ def _one_world(sam: Sam) -> Sam:
     if len(worlds) < 2:
         return sam
     main = max(worlds, key=lambda name: (gross_flows(sam.cells)[sam.position[name]], name))
-    note = f'The model has one rest of the world, so these were merged as "{main}": {listing(worlds)}.'
+    note = Message(
+        "sam_recast.one_world",
+        'The model has one rest of the world, so these were merged as "{name}": {names}.',
+        name=main,
+        names=listing(worlds),
+    )
     return _merged(sam, dict.fromkeys(worlds, main), note)
 
 
@@ -38,7 +44,11 @@ def _one_balance_sheet_each(sam: Sam) -> Sam:
         deals = sam.cells[i, instruments].any() or sam.cells[instruments, i].any()
         if deals and len(others) == 1 and not sam.cells[i, owner] and others[0] not in groups:
             groups[account.name] = others[0]
-    note = f"Each of these financial accounts was merged into its owner's capital account: {listing(groups)}."
+    note = Message(
+        "sam_recast.financial_accounts",
+        "Each of these financial accounts was merged into its owner's capital account: {names}.",
+        names=listing(groups),
+    )
     return _merged(sam, groups, note) if groups else sam
 
 
@@ -57,7 +67,13 @@ def _margins_unchained(sam: Sam) -> Sam:
         return sam
     kept = [i for i in range(len(cells)) if i not in margins or cells[i].any()]
     sam = replace(sam, accounts=tuple(sam.accounts[i] for i in kept), cells=cells[np.ix_(kept, kept)])
-    return noting(sam, "Where one margin account pays another, it buys that one's services directly.")
+    return noting(
+        sam,
+        Message(
+            "sam_recast.margins",
+            "Where one margin account pays another, it buys that one's services directly.",
+        ),
+    )
 
 
 def _depreciation_through_capital(sam: Sam) -> Sam:
@@ -70,9 +86,12 @@ def _depreciation_through_capital(sam: Sam) -> Sam:
     cells[capital, firms] += paid.sum(axis=0)
     cells[funds, capital] += paid.sum(axis=1)
     cells[block] = 0
-    note = (
-        f"Producers pay {amount(paid.sum())} straight to saving. It was taken for depreciation, and passes "
-        f'through "{sam.accounts[capital].name}".'
+    note = Message(
+        "sam_recast.depreciation",
+        "Producers pay {amount} straight to saving. It was taken for depreciation, and passes "
+        'through "{name}".',
+        amount=Amount(paid.sum()),
+        name=sam.accounts[capital].name,
     )
     return noting(replace(sam, cells=cells), note)
 
@@ -81,7 +100,7 @@ def _places(sam: Sam, *kinds: str) -> list[int]:
     return [sam.position[name] for name in sam.names(*kinds)]
 
 
-def _merged(sam: Sam, groups: dict[str, str], note: str) -> Sam:
+def _merged(sam: Sam, groups: dict[str, str], note: Message) -> Sam:
     merged = aggregate(sam, groups)
     for name in groups.values():
         merged.cells[merged.position[name], merged.position[name]] = 0

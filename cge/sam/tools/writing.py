@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.common.writing import staged
+from cge.files.formats import guarded
 from cge.files.xlsx import Row, Tables, write_xlsx
 from cge.sam.table import Sam
 
@@ -60,13 +62,21 @@ def write_tables(tables: Tables, path: Path, *, inputs: Iterable[Path] = ()) -> 
     """In CSV, the first table goes to `path` and each other to a file beside it."""
     suffix = path.suffix.lower()
     if suffix not in (".xlsx", ".csv"):
-        raise InputError(f"{path}: cannot write this kind of file. End the name with .xlsx or .csv.")
+        raise InputError(
+            Message(
+                "sam_write.unknown_format", "cannot write this kind of file. End the name with .xlsx or .csv."
+            ).at(path)
+        )
     others = list(tables)[1:] if suffix == ".csv" else []
     files = [path, *(path.with_name(f"{path.stem}-{name}{path.suffix}") for name in others)]
     for source in inputs:
         if any(file.exists() and source.exists() and file.samefile(source) for file in files):
             raise InputError(
-                f"{source} is an input, and inputs are never changed. Choose another output name."
+                Message(
+                    "sam_write.is_input",
+                    "{file} is an input, and inputs are never changed. Choose another output name.",
+                    file=str(source),
+                )
             )
     with staged(path.parent) as folder:
         if suffix == ".xlsx":
@@ -91,6 +101,5 @@ def _write_csv(rows: Iterable[Row], path: Path) -> None:
 
 def _csv_field(value: str | float | None) -> str:
     if isinstance(value, str):
-        # A spreadsheet would run such a name as a formula.
-        return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+        return guarded(value)
     return repr(float(value)).removesuffix(".0") if value is not None and isfinite(value) else ""

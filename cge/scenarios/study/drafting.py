@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cge.common.errors import InputError
+from cge.common.messages import verbatim
 from cge.common.writing import staged
 from cge.model.calibration.benchmark import Benchmark, calibrate
 from cge.model.settings import Elasticities
@@ -100,7 +101,7 @@ def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance
     balancing, why = _BALANCE.get(size, (None, ""))
     settled = recast(settle(sam, balancing or False))
     notes = [note for note in (*sam.notes, why, *settled.notes[len(sam.notes) :]) if note]
-    notes = [note for note in notes if not note.startswith(INFERRED)]
+    notes = [note for note in notes if verbatim(note).key not in INFERRED]
     if sam.names("instrument") and not (sam.stocks and any(account.rate for account in sam.accounts)):
         notes.append(f"To tax interest, give each instrument's `rate` in {ACCOUNTS}, and a `stocks` table.")
     if _government_pays_activities(sam):
@@ -162,7 +163,7 @@ def _as_seen_from(folder: Path, file: str | Path) -> str:
 
 
 def _accounts_rows(reading: Reading) -> list[Row]:
-    doubts = [reading.doubts.get(name) for name in reading.sam.names()]
+    doubts = [reading.unsure.get(name) for name in reading.sam.names()]
     checks = ["check", *(f"unsure: {doubt}" if doubt else "" for doubt in doubts)]
     table: list[Any] = list(sam_tables(reading.sam)["accounts"])
     return [[*row, check] for row, check in zip(table, checks, strict=True)]

@@ -86,13 +86,13 @@ def test_conventions_and_languages(language, transposed):
     assert [account.owner for account in reading.sam.accounts[4:7]] == ["home", "imports", "exports"]
     assert (reading.sam.cells == ECONOMY.to_numpy()).all()
     assert ("was transposed" in notes(reading.sam)) == transposed
-    assert not reading.doubts
+    assert not reading.unsure
 
 
 def test_without_names_the_payments_give_the_roles_and_all_is_marked_unsure():
     reading = examine(named(f"n{i}" for i in range(len(KINDS))))
     assert list(map(role_of, kinds(reading))) == list(map(role_of, KINDS))
-    assert len(reading.doubts) == len(KINDS)
+    assert len(reading.unsure) == len(KINDS)
     assert "inferred, and these are unsure: n0, n1" in notes(reading.sam)
 
 
@@ -112,7 +112,7 @@ def test_no_kind_is_wrong_without_a_doubt_whatever_the_order_scale_and_missing_n
     names = [f"n{i}" if i in unnamed else name for i, name in enumerate(LANGUAGES["IFPRI"].split("|"))]
     reading = examine(scale * named(names).iloc[order, order])
     wrong = {name for name, kind in zip(names, KINDS, strict=True) if reading.sam.account(name).kind != kind}
-    assert wrong <= set(reading.doubts) & {f"n{i}" for i in unnamed}
+    assert wrong <= set(reading.unsure) & {f"n{i}" for i in unnamed}
 
 
 @pytest.mark.parametrize("economy", [hosoe, three_sector, iran])
@@ -127,7 +127,7 @@ def test_known_economies_get_their_kinds_and_owners(economy):
 def test_a_tax_whose_payers_belie_its_name_is_unsure():
     reading = examine(ECONOMY.rename(index={"production_tax": "VAT"}, columns={"production_tax": "VAT"}))
     assert reading.sam.account("VAT").kind == "production_tax"
-    assert "its name says sales_tax" in reading.doubts["VAT"]
+    assert "its name says sales_tax" in reading.unsure["VAT"]
 
 
 def test_a_tax_on_one_factor_gets_it_as_owner():
