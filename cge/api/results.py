@@ -8,14 +8,17 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cge.common.messages import Message, verbatim
 from cge.model.names import resolve
 from cge.reports.cge.output import USUAL_FORMATS, chosen_formats, write_run
 from cge.reports.cge.record import notes
-from cge.reports.cge.view import View
+from cge.reports.cge.view import A_SCENARIO, IN_RESULTS, View
 from cge.scenarios.running.outcome import COLUMNS, Outcome, Run
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from cge.common.languages import Language
 
 
 class Results:
@@ -31,7 +34,7 @@ class Results:
     @property
     def notes(self) -> list[str]:
         """The data's caveat, what reading and calibration did, and each scenario's warnings."""
-        warnings = [f"{o.scenario.name}: {warning}" for o in self._run.outcomes for warning in o.warnings]
+        warnings = [verbatim(text).at(o.scenario.name) for o in self._run.outcomes for text in o.warnings]
         return [*filter(None, [self._run.base.sam.caveat]), *notes(self._run), *warnings]
 
     @property
@@ -86,7 +89,7 @@ class Results:
         return report(view).html(view.say)
 
     def exhibits(
-        self, form: str = "html", *, scenario: str | None = None, lang: str = "en"
+        self, form: str = "html", *, scenario: str | None = None, lang: str | Language = "en"
     ) -> dict[str, Any]:
         """The report's charts and tables by name, each with the data's caveat and the run's warnings.
 
@@ -96,7 +99,10 @@ class Results:
         from cge.reports.cge.exports import FORMS, rendered
         from cge.reports.cge.page import exhibits, report
 
-        chosen, view = resolve(form, FORMS, "Results", "a form of exhibit"), View(self._run, lang, scenario)
+        chosen, view = (
+            resolve(form, FORMS, IN_RESULTS, Message("results.a_form", "a form of exhibit")),
+            View(self._run, lang, scenario),
+        )
         return rendered(exhibits(view, report(view)), chosen, view.say)
 
     def write(
@@ -120,7 +126,10 @@ class Results:
 
     def _wide(self, variable: str, column: str) -> pd.DataFrame:
         known = dict.fromkeys(self._table["variable"])
-        rows = self._table[self._table["variable"] == resolve(variable, known, "Results", "a variable")]
+        rows = self._table[
+            self._table["variable"]
+            == resolve(variable, known, IN_RESULTS, Message("results.a_variable", "a variable"))
+        ]
         index = [name for name in ("account", "by") if (rows[name] != "").any()] or ["variable"]
         wide = rows.pivot(index=index, columns="scenario", values=column)
         return wide.reindex(index=rows.set_index(index).index.unique(), columns=self.scenarios)
@@ -128,7 +137,7 @@ class Results:
     def _outcome(self, name: str | None) -> Outcome:
         if name is None and len(self.scenarios) == 1:
             return self._run.outcomes[0]
-        found = resolve(name or "", self.scenarios, "Results", "a scenario")
+        found = resolve(name or "", self.scenarios, IN_RESULTS, A_SCENARIO)
         return self._run.outcomes[self.scenarios.index(found)]
 
 

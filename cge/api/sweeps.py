@@ -15,9 +15,11 @@ import numpy as np
 
 from cge.api.results import Results
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.model.names import resolve
 from cge.reports.cge.output import USUAL_FORMATS, chosen_formats, set_aside_last_run
-from cge.reports.terminal.sweep import Meter
+from cge.reports.cge.view import IN_RESULTS
+from cge.reports.terminal.sweep import ProgressMeter
 from cge.scenarios.study.load import StudySource, load_study
 from cge.scenarios.sweep.draws import Draws
 from cge.scenarios.sweep.runner import DEFAULT_SWEEP, Swept, run_sweep, with_options
@@ -37,8 +39,8 @@ class SweepResults(Results):
     def settings(self, scenario: str | None = None) -> pd.DataFrame:
         """A row for each draw, failed ones included, and a column for each setting drawn in the scenario."""
         draws = self._draws(scenario)
-        values = np.vstack([rows[:, list(draws.dials)] for rows in draws.store.settings("draws")])
-        return _by_draw(values, [dial.name for dial in draws.dials.values()])
+        values = np.vstack([rows[:, list(draws.dimensions)] for rows in draws.store.settings("draws")])
+        return _by_draw(values, [dimension.name for dimension in draws.dimensions.values()])
 
     def draws(self, *variables: str, scenario: str | None = None, levels: bool = False) -> pd.DataFrame:
         """A row for each draw, and a column for each account of these variables, or of all.
@@ -47,7 +49,12 @@ class SweepResults(Results):
         """
         draws = self._draws(scenario)
         known = dict.fromkeys(key[0] for key in draws.keys)
-        names = [resolve(name, known, "Results", "a variable that the sweep kept") for name in variables]
+        names = [
+            resolve(
+                name, known, IN_RESULTS, Message("results.a_kept_variable", "a variable that the sweep kept")
+            )
+            for name in variables
+        ]
         places = [
             i for name in dict.fromkeys(names or known) for i, k in enumerate(draws.keys) if k[0] == name
         ]
@@ -63,10 +70,25 @@ class SweepResults(Results):
     def _draws(self, name: str | None) -> Draws:
         drawn = self._swept.draws
         if not drawn:
-            raise InputError('This sweep has no random draws. Its grid is in tables["grid"].')
+            raise InputError(
+                Message("results.no_draws", 'This sweep has no random draws. Its grid is in tables["grid"].')
+            )
         if name is None and len(drawn) > 1:
-            raise InputError(f'Results: say which scenario, as in scenario="{next(iter(drawn))}".')
-        return drawn[resolve(name or next(iter(drawn)), drawn, "Results", "a scenario with draws")]
+            raise InputError(
+                Message(
+                    "results.which_scenario",
+                    'say which scenario, as in scenario="{name}".',
+                    name=next(iter(drawn)),
+                ).at(IN_RESULTS)
+            )
+        return drawn[
+            resolve(
+                name or next(iter(drawn)),
+                drawn,
+                IN_RESULTS,
+                Message("results.a_drawn_scenario", "a scenario with draws"),
+            )
+        ]
 
 
 def sweep(
@@ -98,7 +120,7 @@ def sweep(
         folder = Path(tempfile.mkdtemp(prefix="fcge-") if out is None else out).absolute()
         if out is None:
             stack.callback(shutil.rmtree, folder, ignore_errors=True)
-        with Meter() if progress else nullcontext() as meter:
+        with ProgressMeter() if progress else nullcontext() as meter:
             anew = set_aside_last_run if restart else None
             swept = run_sweep(loaded, folder, solver, Where(workers, cluster), restart=anew, watcher=meter)
         results = SweepResults(swept)

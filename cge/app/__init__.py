@@ -1,1 +1,5 @@
-"""The local web page. Private: start it with `cge app`."""
+"""The local web page. Start it with `cge app`.
+
+`page` takes the browser's requests, `work` does what they ask, and `panels` draws the tabs.
+`form` is the study as typed, which `study` turns into the keys of a study file.
+"""

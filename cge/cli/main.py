@@ -4,11 +4,14 @@ import atexit
 import gc
 import io
 import sys
+from contextlib import suppress
+from itertools import pairwise
 
 import typer
 
 from cge.cli import dsge, init, replicate, run, sam, serve, sweep
 from cge.common.errors import InputError, NoSolution
+from cge.common.messages import Message
 
 app = typer.Typer(
     help="Tax policy analysis with financial CGE models and Dynare files.",
@@ -37,4 +40,24 @@ def main() -> None:
         app(prog_name="cge")
     except (InputError, NoSolution) as error:
         print(error, file=sys.stderr)
+        _print_translation(error.message, _language_asked(sys.argv))
         sys.exit(2 if isinstance(error, InputError) else 3)
+
+
+def _language_asked(arguments: list[str]) -> str:
+    """The value of --lang, which every command that has it spells alike."""
+    words = [word for argument in arguments for word in argument.split("=", 1)]
+    return next((value for option, value in reversed(list(pairwise(words))) if option == "--lang"), "en")
+
+
+def _print_translation(message: Message, code: str) -> None:
+    """Follows an error with its translation, if it has one that the terminal can carry."""
+    from cge.common.languages import language, language_codes
+
+    if code not in language_codes():
+        return
+    text = language(code).worded(message).replace("\u200e", "")
+    if text != message:
+        with suppress(UnicodeEncodeError):
+            text.encode(sys.stderr.encoding or "utf-8")
+            print(f"\n{text}", file=sys.stderr)

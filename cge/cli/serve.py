@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from cge.common.errors import InputError, install_command
+from cge.common.messages import Message
 
 
 def app(
@@ -24,7 +25,13 @@ def app(
 ) -> None:
     """Open a page on this computer that goes from a workbook to charts."""
     if not all(map(find_spec, ("shiny", "tomli_w"))):
-        raise InputError(f"The page needs the `app` extra. Install it with: {install_command('app')}")
+        raise InputError(
+            Message(
+                "cli.no_app_extra",
+                "The page needs the `app` extra. Install it with: {command}",
+                command=install_command("app"),
+            )
+        )
     from cge.app.server import serve
 
     serve(lang=lang, port=port, browser=browser)

@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option
 from cge.cli.options import Accounts, Cells, Decimal, Encoding, Sheet, Stocks, Transpose
 from cge.cli.run import Balance, Formats, Lang, Out, OwnSam, Solver
 from cge.common.errors import NoSolution
+from cge.common.messages import Message
 
 _STUDY = "A study file, or a bundled study's name. Default: the sweep of the deposit tax."
 _WORKERS = "Processes to solve with. Default: one for each core, if the sweep is long and Dask is installed."
@@ -47,7 +48,7 @@ def sweep(
 
     from cge.reports.cge.output import chosen_formats, new_folder, set_aside_last_run, write_run
     from cge.reports.terminal.run import show
-    from cge.reports.terminal.sweep import Meter, show_sweep
+    from cge.reports.terminal.sweep import ProgressMeter, show_sweep
     from cge.scenarios.study.load import load_study
     from cge.scenarios.sweep.runner import DEFAULT_SWEEP, run_sweep, with_options
     from cge.scenarios.sweep.workers import Where
@@ -60,7 +61,7 @@ def sweep(
     # Ended outright, as by `kill` or a batch queue, the sweep could not stop workers that are still starting.
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with Meter("" if out else f'To go on after an interruption, add --out "{folder}"') as meter:
+        with ProgressMeter("" if out else f'To go on after an interruption, add --out "{folder}"') as meter:
             anew = set_aside_last_run if restart else None
             swept = run_sweep(loaded, folder, solver, where, restart=anew, watcher=meter)
         files = write_run(swept.run, folder, chosen, lang)
@@ -76,5 +77,8 @@ def sweep(
     print(f"\nWritten to {folder}: {', '.join(names)}, and every solve in sweep/")
     if swept.failed == swept.total:
         raise NoSolution(
-            "Only the central case has a solution. Check the sweep's ranges against the failures."
+            Message(
+                "cli.only_central",
+                "Only the central case has a solution. Check the sweep's ranges against the failures.",
+            )
         )

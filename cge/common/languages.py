@@ -13,7 +13,7 @@ from string import Formatter
 from typing import Any
 
 from cge.common.errors import InputError
-from cge.common.messages import Message, listing
+from cge.common.messages import Message, edited, listing
 
 _CATALOGUES = Path(__file__).parent / "texts"
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -23,13 +23,14 @@ MISSING = "–"
 
 @dataclass(frozen=True)
 class Language:
-    """Call it for a text: `say("kit.largest", shown=15, total=100)`."""
+    """One language's texts. Call it for one of them: `say("kit.largest", shown=15, total=100)`."""
 
     code: str
     texts: Mapping[str, str] = field(repr=False)
+    substitutes: Mapping[str, Message] = field(default_factory=dict)  # by the key of the message replaced
 
     def __call__(self, key: str, /, **values: str | float) -> str:
-        """Placeholders take text as it is, and numbers through `number`."""
+        """A text from the catalogue. Numbers go through `number`, and messages through `worded`."""
         shown = {
             name: self._value(v, "") if isinstance(v, str) else self.number(v) for name, v in values.items()
         }
@@ -47,6 +48,8 @@ class Language:
 
     def worded(self, text: str) -> str:
         """A message in this language, or in English if it has no translation. Other text stays as it is."""
+        if self.substitutes and isinstance(text, Message):
+            text = text.swapping(self.substitutes)
         if self.code == "en" or not isinstance(text, Message):
             return text
         template = text.translations.get(self.code) or self.texts.get(f"message.{text.key}", text.template)
@@ -54,7 +57,7 @@ class Language:
             literal + (self._value(text.values[name], form or "") if name else "")
             for literal, name, form, _ in Formatter().parse(template)
         )
-        return f"{self._value(text.place, '')}: {body}" if text.place else body
+        return edited(f"{self._value(text.place, '')}: {body}" if text.place else body, text.edits)
 
     def _value(self, value: Any, form: str) -> str:
         if isinstance(value, list | tuple):
@@ -86,7 +89,7 @@ class Language:
         return ""
 
     def number(self, value: float | None, decimals: int | None = None, *, signed: bool = False) -> str:
-        """With `decimals` places, or else with four significant figures. Never a negative zero."""
+        """A number with `decimals` places, or else with four significant figures. Never a negative zero."""
         if value is None or math.isnan(value):
             return MISSING
         size = "∞" if math.isinf(value) else _magnitude(abs(value), decimals)
@@ -118,7 +121,7 @@ def has_rtl_letters(text: str) -> bool:
 
 
 def printable(text: str) -> str:
-    """Without the control characters that XML forbids, which names pasted from elsewhere can carry."""
+    """A text without the control characters that XML forbids, which pasted names can carry."""
     return _UNPRINTABLE.sub(" ", text)
 
 
@@ -129,7 +132,14 @@ def language_codes() -> list[str]:
 @cache
 def language(code: str = "en") -> Language:
     if code not in language_codes():
-        raise InputError(f'There is no language "{code}". Choose from: {listing(language_codes())}.')
+        raise InputError(
+            Message(
+                "common.no_language",
+                'There is no language "{code}". Choose from: {choices}.',
+                code=code,
+                choices=listing(language_codes()),
+            ).offering(language_codes())
+        )
     texts: dict[str, str] = {}
     for path in sorted((_CATALOGUES / code).rglob("*.toml")):
         prefix = "message." if path.parent.name == "messages" else ""

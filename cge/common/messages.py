@@ -1,7 +1,9 @@
 """Notes and errors as data, so that the terminal, the page and each language can word them."""
 
+import re
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from numbers import Integral, Real
 from typing import Any, Self
 
 
@@ -22,6 +24,7 @@ class Message(str):
     place: tuple[str, ...]
     choices: tuple[str, ...]
     translations: Mapping[str, str]  # templates that come with the message, by language
+    edits: tuple[tuple[str, str], ...] = ()  # patterns and their replacements, for the text in any language
 
     def __new__(cls, key: str, template: str, /, **values: Any) -> Self:
         inner = (value.choices for value in values.values() if isinstance(value, Message))
@@ -32,7 +35,8 @@ class Message(str):
     def _of(cls, parts: dict[str, Any]) -> Self:
         shown = {n: ", ".join(v) if isinstance(v, list | tuple) else v for n, v in parts["values"].items()}
         text = parts["template"].format_map(shown)
-        message = str.__new__(cls, f"{', '.join(parts['place'])}: {text}" if parts["place"] else text)
+        text = f"{', '.join(parts['place'])}: {text}" if parts["place"] else text
+        message = str.__new__(cls, edited(text, parts.get("edits", ())))
         vars(message).update(parts)
         return message
 
@@ -47,6 +51,48 @@ class Message(str):
     def offering(self, choices: Iterable[str]) -> Self:
         """The same message, with the names that would settle it."""
         return self._of(vars(self) | {"choices": tuple(choices)})
+
+    def editing(self, pattern: str, replacement: str) -> Self:
+        """The same message, with a change of layout in every language, such as spaces for line breaks."""
+        return self._of(vars(self) | {"edits": (*self.edits, (pattern, replacement))})
+
+    def swapping(self, others: Mapping[str, "Message"]) -> "Message":
+        """The same message, with these others in place of the parts that have their keys."""
+        if self.key in others:
+            return others[self.key].at(*self.place)
+        values = {n: v.swapping(others) if isinstance(v, Message) else v for n, v in self.values.items()}
+        return self._of(vars(self) | {"values": values})
+
+
+def edited(text: str, edits: Iterable[tuple[str, str]]) -> str:
+    """A message's text, in any language, after its edits."""
+    for pattern, replacement in edits:
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
+def to_json(value: Any) -> Any:
+    """A message as lists and dictionaries, to be stored and then read by `from_json`."""
+    if isinstance(value, Message):
+        return {"message": to_json(vars(value))}
+    if isinstance(value, Mapping):
+        return {"table": {name: to_json(item) for name, item in value.items()}}
+    if isinstance(value, list | tuple):
+        return [to_json(item) for item in value]
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return int(value) if isinstance(value, Integral) else float(value)
+    return str(value)
+
+
+def from_json(stored: Any) -> Any:
+    """The message that `to_json` stored."""
+    if isinstance(stored, list):
+        return tuple(map(from_json, stored))
+    if not isinstance(stored, dict):
+        return stored
+    if "message" in stored:
+        return Message._of(from_json(stored["message"]))
+    return {name: from_json(item) for name, item in stored["table"].items()}
 
 
 def words(english: str, **translations: str) -> Message:

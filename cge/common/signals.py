@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """A signal that Python handles, and that arrives in the block, takes effect after it."""
+    """Delays any signal that Python handles until the block ends."""
     is_main = threading.current_thread() is threading.main_thread()  # No other thread hears signals.
     handled = [
         each for each in (signal.SIGINT, signal.SIGTERM) if is_main and callable(signal.getsignal(each))

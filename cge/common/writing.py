@@ -1,4 +1,4 @@
-"""Where bundled files live, and how output appears whole or not at all."""
+"""Finds the bundled files, and writes output so that it appears whole or not at all."""
 
 import shutil
 import tempfile
@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 
 
 def bundled(*parts: str) -> Path:
@@ -23,22 +24,33 @@ def staged(folder: Path) -> Iterator[Path]:
         folder.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
     except OSError as error:
-        raise InputError(f"{folder}: cannot write here ({error.strerror}). Choose another folder.") from None
+        raise InputError(
+            Message(
+                "writing.folder",
+                "cannot write here ({reason}). Choose another folder.",
+                reason=error.strerror,
+            ).at(folder)
+        ) from None
     try:
         (scratch / "new").mkdir()
         yield scratch / "new"
         _swap_in(scratch / "new", folder, scratch / "old")
     except OSError as error:
         raise InputError(
-            f"{folder}: cannot write {Path(error.filename or '').name} ({error.strerror}). Earlier files are "
-            "unchanged. Close the file if another program has it open, or choose another folder."
+            Message(
+                "writing.file",
+                "cannot write {file} ({reason}). Earlier files are unchanged. Close the file if another "
+                "program has it open, or choose another folder.",
+                file=Path(error.filename or "").name,
+                reason=error.strerror,
+            ).at(folder)
         ) from None
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _swap_in(new: Path, folder: Path, old: Path) -> None:
-    """Windows refuses to replace a workbook that Excel has open, so every move can be undone."""
+    """Moves the new files in, and undoes every move if one fails, as when Excel has a workbook open."""
     moves: list[tuple[Path, Path]] = []
     try:
         for file in sorted(path for path in new.rglob("*") if path.is_file()):

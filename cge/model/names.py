@@ -4,14 +4,14 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import TypeVar
 
 from cge.common.errors import InputError
-from cge.common.messages import suggest
+from cge.common.messages import Message, suggest
 from cge.files.text import fold
 
 T = TypeVar("T")
 
 
 def match(name: str, known: Collection[str]) -> str | None:
-    """The known name that differs at most in case, spacing or the form of its letters."""
+    """Finds the known name that differs at most in case, spacing or the form of its letters."""
     if name in known:
         return name
     alike = [choice for choice in known if fold(choice) == fold(name)]
@@ -19,15 +19,20 @@ def match(name: str, known: Collection[str]) -> str | None:
 
 
 def resolve(name: str, known: Collection[str], where: str, what: str) -> str:
+    """Gives the known name that the user meant, or raises an error that says it is not `what`."""
     if (found := match(name, known)) is None:
-        raise InputError(f'{where}: "{name}" is not {what}. {suggest(name, known)}')
+        advice = suggest(name, known)
+        fault = Message(
+            "name.unknown", '"{name}" is not {what}. {advice}', name=name, what=what, advice=advice
+        )
+        raise InputError(fault.at(where))
     return found
 
 
 def by_account(
     setting: T | Mapping[str, T], default: T, accounts: Iterable[str], where: str, what: str
 ) -> dict[str, T]:
-    """Spread one value, or a table with an optional `default`, over accounts."""
+    """Spreads one value, or a table with an optional `default`, over accounts."""
     if not isinstance(setting, Mapping):
         return dict.fromkeys(accounts, setting)
     values = dict.fromkeys(accounts, setting.get("default", default))

@@ -1,12 +1,16 @@
-"""Compiles a square Pyomo model and solves it. Private: nothing here is part of the API."""
+"""Compiles a square Pyomo model and solves it. It knows no economics.
+
+`system` is the entrance. `compile` turns the equations into NumPy functions, and `methods` finds their root.
+"""
 
 import sys
 
 
 def _import_pyomo() -> None:
-    """As soon as it sees SciPy, Pyomo imports scipy.stats, which takes longer than a whole run.
+    """Imports Pyomo without letting it see SciPy, now or later.
 
-    So it must not see it, now or later. It still imports what it needs when it uses SciPy itself.
+    As soon as it sees SciPy, Pyomo imports scipy.stats, which takes longer than a whole run.
+    It still imports what it needs when it uses SciPy itself.
     """
     scipy = None if "pyomo" in sys.modules else sys.modules.pop("scipy", None)
     try:

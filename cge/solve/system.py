@@ -11,30 +11,30 @@ from scipy.sparse import csc_array
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.common.messages import suggest
+from cge.common.messages import Message, suggest
 from cge.solve.compile.equations import BARRIER_INPUTS, Equations, statement_of, with_barrier
 from cge.solve.compile.linear import Factors
 from cge.solve.methods import rank
-from cge.solve.methods.barrier import Loose
+from cge.solve.methods.barrier import Undetermined
 from cge.solve.methods.batch import batch_size, broyden_many
 from cge.solve.methods.newton import CLOSE
 from cge.solve.methods.rank import Singular
 from cge.solve.methods.search import Search
-from cge.solve.methods.solution import Accept, Judge, Solution, Unsolved
+from cge.solve.methods.solution import Accept, Checker, Solution, Unsolved
 
 __all__ = ["SOLVERS", "Singular", "Solution", "System", "Unsolved", "no_collection"]
 
 SOLVERS = ("auto", "ipopt", "cyipopt", "casadi")
 
 
-def _quiet() -> np.errstate:
-    """Trial points overflow and leave domains all the time. The checks on the answer deal with that."""
+def _ignoring_overflow() -> np.errstate:
+    """Silences NumPy, since trial points often overflow or leave a domain. The answer is checked anyway."""
     return np.errstate(all="ignore")
 
 
 @contextmanager
 def no_collection() -> Iterator[None]:
-    """Building a model makes many small objects and no garbage, so Python's search for it is wasted."""
+    """Pauses the garbage collector, since building a model makes many small objects and no garbage."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -45,7 +45,9 @@ def no_collection() -> Iterator[None]:
 
 
 class System:
-    """The unknowns are the free variables of the active equations, and their present values are the base.
+    """A square model that can be solved for any inputs.
+
+    The unknowns are the free variables of the active equations, and their present values are the base.
 
     The inputs are the mutable parameters and fixed variables. `checked` are deactivated equations that must
     hold at a solution, and `outputs` are expressions to evaluate there. Terms `barrier / x` count as 0,
@@ -60,16 +62,16 @@ class System:
         checked: Iterable[Any] = (),
         check_rank: bool = True,
         barrier: Any = None,
-        corners: Loose | None = None,
+        corners: Undetermined | None = None,
     ) -> None:
-        with _quiet(), no_collection():
+        with _ignoring_overflow(), no_collection():
             self._equations = equations = Equations(statement_of(model, outputs, checked, barrier))
         self._barrier, self._corners = barrier, corners
         self.unknowns: list[Any] = equations.unknowns
         self.inputs: list[Any] = equations.inputs
         self.base, self.base_inputs = equations.base, equations.base_inputs
         self._input_indexes = {id(item): i for i, item in enumerate(self.inputs)}
-        self._judge = Judge(equations)
+        self._checker = Checker(equations)
         self._last_start: tuple[Solution, Factors | None] | None = None
         if len(equations.solved) != len(self.unknowns):
             rank.check_structure(equations)
@@ -83,7 +85,7 @@ class System:
     def check_rank(self, solution: Solution | None = None) -> None:
         """Raises `Singular` unless the equations determine the unknowns at a solution, or at the base."""
         equations = self._equations
-        with _quiet():
+        with _ignoring_overflow():
             if solution is None:
                 self._check_defined()
                 rank.check_rank(equations, equations.base_entries, equations.base_factors)
@@ -104,12 +106,12 @@ class System:
         start: Solution | None = None,
         accept: Accept | None = None,
     ) -> Solution:
-        """A solution that passes every check, or else `Unsolved` is raised.
+        """Finds a solution that passes every check, or else raises `Unsolved`.
 
         `accept` takes outputs with a row for each root, and gives None or a reason to reject for each.
         """
         _check_solver(solver)
-        with _quiet():
+        with _ignoring_overflow():
             factors = self._equations.base_factors if solver == "auto" else None
             return self._search(self._as_inputs(inputs, 1), solver, start, accept, factors)
 
@@ -128,7 +130,7 @@ class System:
         _check_solver(solver)
         rows, size = self._as_inputs(inputs, 2), batch_size(self._equations)
         answers: list[Solution | Unsolved | None] = [None] * len(rows)
-        with _quiet():
+        with _ignoring_overflow():
             if solver == "auto" and not (start and start.barrier) and (factors := self._factors_at(start)):
                 for i in range(0, len(rows), size):
                     answers[i : i + size] = self._batch(rows[i : i + size], start, accept, factors)
@@ -157,7 +159,7 @@ class System:
         v = self._equations.tape.prepare(rows.T)
         z, errors, iterations = broyden_many(self._equations, v, self._origin(start)[0], factors)
         z = np.where(errors < CLOSE, z, np.nan).copy()
-        verdicts = self._judge.verdicts(v, z, accept, "Broyden", iterations.tolist())
+        verdicts = self._checker.verdicts(v, z, accept, "Broyden", iterations.tolist())
         return [verdict if isinstance(verdict, Solution) else None for verdict in verdicts]
 
     def _search(
@@ -168,7 +170,7 @@ class System:
         accept: Accept | None,
         factors: Factors | None,
     ) -> Solution:
-        search = Search(self._judge, inputs, accept, self._corners)
+        search = Search(self._checker, inputs, accept, self._corners)
         if start and start.barrier:
             if solver == "auto" and (found := search.near_corner(start)):
                 return found
@@ -188,13 +190,13 @@ class System:
         x, inputs = np.asarray(x, dtype=float), np.asarray(inputs, dtype=float)
         draws = np.broadcast_shapes(x.shape[:-1], inputs.shape[:-1])
         x, inputs = (np.broadcast_to(part, (*draws, part.shape[-1])).T for part in (x, inputs))
-        with _quiet():
+        with _ignoring_overflow():
             return self._equations.finish(_slots(self._equations, x, inputs))[0].T
 
     def sensitivity(self, solution: Solution, directions: ArrayLike) -> Array:
         """The outputs' derivatives along each row of changes in the inputs, with the equations holding."""
         moves = self._as_inputs(directions, 2).T
-        with _quiet():
+        with _ignoring_overflow():
             equations, v = self._at(solution)
             if solution.barrier:
                 moves = np.pad(moves, ((0, BARRIER_INPUTS), (0, 0)))
@@ -202,13 +204,18 @@ class System:
             factors = equations.factorise(equations.entries(v))
             if factors is None:
                 self.check_rank(solution)
-                raise Singular("The model is singular at this solution, so it has no derivatives there.")
+                raise Singular(
+                    Message(
+                        "solver.no_derivatives",
+                        "The model is singular at this solution, so it has no derivatives there.",
+                    )
+                )
             return equations.output_changes(v, moves, -factors.solve(equations.residual_changes(v, moves))).T
 
     def linearise(self, x: ArrayLike, inputs: ArrayLike) -> tuple[Array, csc_array]:
         """The scaled residuals at any point, and their Jacobian in the unknowns' natural units."""
         equations, x = self._equations, np.asarray(x, dtype=float)
-        with _quiet():
+        with _ignoring_overflow():
             v = equations.tape.prepare(self._as_inputs(inputs, 1))
             residual = equations.residual(v, equations.scaled(x))
             units = np.where(equations.logged, x, equations.sizes)[equations.jacobian.columns]
@@ -251,4 +258,11 @@ def _slots(equations: Equations, x: Array, inputs: Array) -> Array:
 
 def _check_solver(solver: str) -> None:
     if solver not in SOLVERS:
-        raise InputError(f'There is no solver "{solver}". {suggest(solver, SOLVERS)}')
+        raise InputError(
+            Message(
+                "solver.unknown",
+                'There is no solver "{solver}". {advice}',
+                solver=solver,
+                advice=suggest(solver, SOLVERS),
+            )
+        )

@@ -3,7 +3,7 @@
 import pytest
 
 import cge
-from cge.solve.methods.solution import Judge
+from cge.solve.methods.solution import Checker
 from tests.economies import hosoe, shock
 
 FREE_TRADE = {"name": "free", "shock": [shock("tariff", set=0)]}
@@ -20,14 +20,14 @@ WORK = {
 @pytest.mark.parametrize("chosen", [{}, {"solver": "ipopt"}])
 @pytest.mark.parametrize("work", WORK)
 def test_each_solve_uses_the_chosen_solver(work, chosen, monkeypatch, tmp_path):
-    verdicts, by_ipopt = Judge.verdicts, set()
+    verdicts, by_ipopt = Checker.verdicts, set()
 
     def spy(self, v, z, accept, method, iterations):
         if any(iterations):  # The base year is a solution as it stands.
             by_ipopt.add(method.startswith("IPOPT"))
         return verdicts(self, v, z, accept, method, iterations)
 
-    monkeypatch.setattr(Judge, "verdicts", spy)
+    monkeypatch.setattr(Checker, "verdicts", spy)
     if work == "sweep":
         cge.sweep(WORK[work], sam=hosoe(), out=tmp_path, workers=1, **chosen)
     else:

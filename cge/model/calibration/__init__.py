@@ -1,1 +1,5 @@
-"""Reads the base year's shares, rates and stocks from a SAM."""
+"""Reads the base year's shares, rates and stocks from a SAM.
+
+`benchmark.calibrate` is the entrance. `rules` says which cells the model can explain, `payments` looks cells
+up, and each other module reads one part of the economy.
+"""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from cge.common.messages import Message
 from cge.model.calibration.finance import Instrument, Investor, calibrate_finance
 from cge.model.calibration.institutions import (
     Factor,
@@ -145,7 +146,7 @@ class Benchmark:
 
 
 def calibrate(sam: Sam) -> Benchmark:
-    """The SAM must balance."""
+    """Reads the base year from a SAM. The SAM must balance."""
     check_rules(sam)
     pay = Payments(sam)
     taxes: Taxes = {parameter: {} for parameter in TAX_PARAMETERS}
@@ -153,8 +154,11 @@ def calibrate(sam: Sam) -> Benchmark:
     factors = calibrate_factors(pay, taxes, activities)
     if not any(factor.uses for factor in factors.values()) or not pay.names(*INSTITUTIONS):
         raise pay.refuse(
-            "the model needs an activity that pays a factor, and an institution that earns the income. "
-            "Check the kinds in the accounts table."
+            Message(
+                "calibration.no_income",
+                "the model needs an activity that pays a factor, and an institution that earns the income. "
+                "Check the kinds in the accounts table.",
+            )
         )
     investment_goods, fixed_purchases = calibrate_investment(pay, taxes)
     investors, instruments = calibrate_finance(pay, investment_goods)
@@ -186,8 +190,12 @@ def _margin_services(pay: Payments) -> dict[str, Amounts]:
         bought = pay.paid_by(name)
         if total(bought) <= 0:
             raise pay.refuse(
-                f'margin account "{name}" buys no commodities. Enter the trade and transport services in '
-                "its column, or correct its kind in the accounts table."
+                Message(
+                    "calibration.empty_margin",
+                    'margin account "{name}" buys no commodities. Enter the trade and transport services in '
+                    "its column, or correct its kind in the accounts table.",
+                    name=name,
+                )
             )
         services[name] = {c: value / total(bought) for c, value in bought.items()}
     return services

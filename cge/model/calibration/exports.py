@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from cge.common.messages import Message
 from cge.model.calibration.payments import Amounts, Payments, largest, total
 from cge.model.calibration.rules import COLLECTORS, COMMODITIES
 from cge.model.calibration.taxes import Levy, levies_paid
@@ -52,8 +53,12 @@ def _fold_export_account(pay: Payments, name: str, exports: Exports) -> None:
         sellers = {commodity: carriers.pop(commodity)}
     if not sellers or min(sellers.values()) < 0:
         raise pay.refuse(
-            f'export account "{name}" must pay positive amounts to the activities that make its goods, or '
-            "to its commodity. Correct its column, or its `kind` and `owner` in the accounts table."
+            Message(
+                "calibration.export_sellers",
+                'export account "{name}" must pay positive amounts to the activities that make its goods, '
+                "or to its commodity. Correct its column, or its `kind` and `owner` in the accounts table.",
+                name=name,
+            )
         )
     exports.value += pay.cell(pay.world, name)
     exports.routes += [Route(name, seller, value) for seller, value in sellers.items()]
@@ -69,8 +74,12 @@ def _commodity_of(pay: Payments, name: str) -> str:
     namesakes = [c for c in pay.names(*COMMODITIES) if _without_prefix(c) == _without_prefix(name)]
     if len(namesakes) != 1:
         raise pay.refuse(
-            f'it is not clear which commodity the export account "{name}" sells. '
-            "Name the commodity in the `owner` column of the accounts table."
+            Message(
+                "calibration.export_commodity",
+                'it is not clear which commodity the export account "{name}" sells. Name the commodity in '
+                "the `owner` column of the accounts table.",
+                name=name,
+            )
         )
     return namesakes[0]
 
@@ -80,13 +89,18 @@ def _without_prefix(name: str) -> str:
 
 
 def _spread_taxes_on_the_world(pay: Payments, exports: dict[str, Exports]) -> None:
-    """A tax that the world pays falls on all its purchases at one rate."""
+    """Spreads each tax that the world pays over all its purchases, at one rate."""
     sales: Amounts = {name: sold.value for name, sold in exports.items() if sold.value > 0}
     for levy in levies_paid(pay, pay.world, *TAXES):
         if not sales:
             raise pay.refuse(
-                f'"{pay.world}" pays the tax "{levy.collector}" but buys no exports for it to fall on. '
-                "Move the amount to a transfer."
+                Message(
+                    "calibration.tax_without_exports",
+                    '"{world}" pays the tax "{tax}" but buys no exports for it to fall on. Move the amount '
+                    "to a transfer.",
+                    world=pay.world,
+                    tax=levy.collector,
+                )
             )
         for name, value in sales.items():
             part = levy.amount * value / total(sales)

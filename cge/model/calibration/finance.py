@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cge.common.messages import listing
+from cge.common.messages import Message, listing
 from cge.model.calibration.investment import InvestmentGood
 from cge.model.calibration.payments import Amounts, Payments, unless_noise
 from cge.sam.table import INSTITUTIONS
@@ -56,15 +56,24 @@ def calibrate_finance(
         investor = Investor(account, investment, assets, pay.paid_by(account, "capital_account"))
         if name == pay.world and investment:
             raise pay.refuse(
-                f'the world\'s capital account "{account}" buys the investment good '
-                f'"{next(iter(investment))}", for which the model has no rule. Enter the amount as a '
-                "capital transfer to the domestic investor, or leave the account's `owner` empty."
+                Message(
+                    "calibration.world_invests",
+                    'the world\'s capital account "{account}" buys the investment good "{good}", for '
+                    "which the model has no rule. Enter the amount as a capital transfer to the domestic "
+                    "investor, or leave the account's `owner` empty.",
+                    account=account,
+                    good=next(iter(investment)),
+                )
             )
         if name != pay.world and not investor.chooses and not investor.capital_transfers:
             raise pay.refuse(
-                f'capital account "{account}" has no investment and no positive closing stock of any asset, '
-                "so a change in its funds has nowhere to go. Give its opening stocks, or merge its owner "
-                "with another institution (`cge sam aggregate`)."
+                Message(
+                    "calibration.no_assets",
+                    'capital account "{account}" has no investment and no positive closing stock of any '
+                    "asset, so a change in its funds has nowhere to go. Give its opening stocks, or merge "
+                    "its owner with another institution (`cge sam aggregate`).",
+                    account=account,
+                )
             )
         investors[name] = investor
     return investors, {name: paper for name, paper in instruments.items() if paper.holders or paper.issuers}
@@ -87,14 +96,23 @@ def _name_investors(pay: Payments) -> dict[str, str]:
         is_main = owner and [account] in (siblings, [k for k in siblings if k in dealers])
         if account in dealers and not is_main:
             raise pay.refuse(
-                f'capital account "{account}" deals in instruments, so one institution must own it, and own '
-                "no other that does. Name that institution in the `owner` column of the accounts table."
+                Message(
+                    "calibration.no_owner",
+                    'capital account "{account}" deals in instruments, so one institution must own it, and '
+                    "own no other that does. Name that institution in the `owner` column of the accounts "
+                    "table.",
+                    account=account,
+                )
             )
         names[account] = owner if is_main else account
     if lacking := sorted({stock.institution for stock in pay.sam.stocks} - set(names.values())):
         raise pay.refuse(
-            f"the stocks table names institutions that own no capital account: {listing(lacking)}. "
-            "Add one for each, with its `owner`, to the SAM and the accounts table."
+            Message(
+                "calibration.no_capital_account",
+                "the stocks table names institutions that own no capital account: {names}. Add one for "
+                "each, with its `owner`, to the SAM and the accounts table.",
+                names=listing(lacking),
+            )
         )
     return names
 
@@ -105,14 +123,28 @@ def _instrument(pay: Payments, name: str, investor_of: dict[str, str]) -> Instru
     issuers = _positions({s.institution: s.liabilities for s in stocks}, pay.paid_by(name), investor_of)
     if any(p.closing > 0 for p in holders.values()) and not any(p.closing > 0 for p in issuers.values()):
         raise pay.refuse(
-            f'instrument "{name}" has holders, but no issuer with a positive closing stock. Enter new '
-            "liabilities in its column, and opening stocks in the stocks table."
+            Message(
+                "calibration.no_issuer",
+                'instrument "{name}" has holders, but no issuer with a positive closing stock. Enter new '
+                "liabilities in its column, and opening stocks in the stocks table.",
+                name=name,
+            )
         )
-    for side, positions in (("assets", holders), ("liabilities", issuers)):
+    assets, liabilities = (
+        Message("calibration.assets", "assets"),
+        Message("calibration.liabilities", "liabilities"),
+    )
+    for side, positions in ((assets, holders), (liabilities, issuers)):
         if negative := [h for h, position in positions.items() if position.closing < 0]:
             pay.warnings.append(
-                f'The closing {side} of {listing(negative)} in "{name}" are negative, so they stay fixed '
-                "in real terms."
+                Message(
+                    "calibration.negative_stock",
+                    'The closing {side} of {names} in "{name}" are negative, so they stay fixed in real '
+                    "terms.",
+                    side=side,
+                    names=listing(negative),
+                    name=name,
+                )
             )
     account = pay.sam.account(name)
     return Instrument(account.rate, account.foreign, holders, issuers)

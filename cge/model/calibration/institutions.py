@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from cge.common.messages import Message
 from cge.model.calibration.payments import Amounts, Basket, Payments, by_sign, total, unless_noise
 from cge.model.calibration.production import Activity
 from cge.model.calibration.rules import GOODS
@@ -37,7 +38,7 @@ def calibrate_factors(pay: Payments, taxes: Taxes, activities: dict[str, Activit
         uses = {a: activity.factors[name] for a, activity in activities.items() if name in activity.factors}
         income = _taxed_income(pay, taxes, name, levies_paid(pay, name, *TAXES))
         owners = {owner: v for owner, v in pay.paid_by(name).items() if pay.kind[owner] not in TAXES}
-        factors[name] = Factor(pay.kind[name], uses, income, owners or _anyone(pay))
+        factors[name] = Factor(pay.kind[name], uses, income, owners or _default_receiver(pay))
     return factors
 
 
@@ -53,8 +54,13 @@ def calibrate_institutions(pay: Payments, taxes: Taxes) -> dict[str, Institution
             transfers.pop(levy.collector, None)
         if pay.kind[name] != "household" and (activities := pay.paid_by(name, "activity")):
             pay.warnings.append(
-                f'"{name}" pays the activity "{next(iter(activities))}". Such cells are treated as '
-                "purchases. If they are subsidies, enter them as negative production taxes."
+                Message(
+                    "calibration.pays_activity",
+                    '"{name}" pays the activity "{activity}". Such cells are treated as purchases. If they '
+                    "are subsidies, enter them as negative production taxes.",
+                    name=name,
+                    activity=next(iter(activities)),
+                )
             )
         disposable = unless_noise(income - total(transfers) - amount(levies), pay.size[name])
         consumption = Basket(by_sign(pay.paid_by(name, *GOODS))[0])
@@ -65,11 +71,14 @@ def calibrate_institutions(pay: Payments, taxes: Taxes) -> dict[str, Institution
 
 def calibrate_conduits(pay: Payments) -> dict[str, Amounts]:
     """Tax and transfer accounts, and whom each pays on to."""
-    return {name: pay.paid_by(name) or _anyone(pay) for name in pay.names(*TAXES, "transfer")}
+    return {name: pay.paid_by(name) or _default_receiver(pay) for name in pay.names(*TAXES, "transfer")}
 
 
 def savings_of(pay: Payments, saver: str) -> Amounts:
-    """One who saves nothing in the base year would save in its own capital account, or else in a pool."""
+    """An account's saving, by capital account.
+
+    One who saves nothing in the base year would save in its own capital account, or else in a pool.
+    """
     if paid := pay.paid_by(saver, "capital_account"):
         return paid
     for owner in (saver, ""):
@@ -84,12 +93,17 @@ def _taxed_income(pay: Payments, taxes: Taxes, name: str, levies: list[Levy]) ->
         taxes["direct_tax"][name] = Tax(name, income, levies)
     elif levies:
         raise pay.refuse(
-            f'"{name}" pays the tax "{levies[0].collector}" but has no income for it to fall on. '
-            "Move the amount to a transfer, or merge the account (`cge sam aggregate`)."
+            Message(
+                "calibration.tax_without_income",
+                '"{name}" pays the tax "{tax}" but has no income for it to fall on. Move the amount to a '
+                "transfer, or merge the account (`cge sam aggregate`).",
+                name=name,
+                tax=levies[0].collector,
+            )
         )
     return income
 
 
-def _anyone(pay: Payments) -> Amounts:
+def _default_receiver(pay: Payments) -> Amounts:
     """Where receipts go when they net to zero in the base year, so that the SAM names no receiver."""
     return {pay.government or pay.largest(*INSTITUTIONS): 0.0}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from cge.common.messages import Message
 from cge.model.calibration.payments import Amounts, Basket, Payments, by_sign, total
 from cge.model.calibration.rules import COLLECTORS, GOODS
 from cge.model.calibration.taxes import Tax, Taxes, amount, levies_paid
@@ -38,8 +39,12 @@ def calibrate_investment(
         buyers = {name: value + total(sold)} if is_own_good else pay.paid_to(name)
         if (bought or levies) and not (bought and value > 0 and max(buyers.values(), default=0) > 0):
             raise pay.refuse(
-                f'the investment of "{name}" is not positive. If it is a change in inventories, give it '
-                'the kind "stock_change" in the accounts table.'
+                Message(
+                    "calibration.no_investment",
+                    'the investment of "{name}" is not positive. If it is a change in inventories, give it '
+                    'the kind "stock_change" in the accounts table.',
+                    name=name,
+                )
             )
         if sold:
             # The buyers of the good share its negative cells, and choose only the rest.

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cge.common.arrays import Array
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.model.calibration.rules import backwards, kinds_of
 from cge.sam.table import Sam
 
@@ -28,7 +29,7 @@ class Basket:
 
 
 class Payments:
-    """The SAM, with every payment turned the way that the model expects."""
+    """The SAM's cells, with each payment in the direction that the model expects."""
 
     def __init__(self, sam: Sam) -> None:
         self.sam = sam
@@ -40,15 +41,18 @@ class Payments:
         self.size = dict(zip(sam.names(), (gross / 2).tolist(), strict=True))
         self.world = next(iter(self.names("world")), "")
         self.government = self.largest("government")
-        self.warnings: list[str] = []
+        self.warnings: list[Message] = []
         self._names = np.array(sam.names(), dtype=object)
-        self._positions: dict[tuple[str, ...], NDArray[np.intp]] = {}
+        self._positions: dict[tuple[str, ...], Array] = {}
 
     def names(self, *kinds: str) -> list[str]:
         return [name for name, kind in self.kind.items() if kind in kinds]
 
     def largest(self, *kinds: str) -> str:
-        """Ties go by name, so that the order of accounts never matters."""
+        """The largest account of these kinds.
+
+        Ties go by name, so that the order of accounts never matters.
+        """
         return max(self.names(*kinds), key=lambda name: (self.size[name], name), default="")
 
     def cell(self, payer: str, receiver: str) -> float:
@@ -63,10 +67,11 @@ class Payments:
     def paid_to(self, receiver: str, *kinds: str) -> Amounts:
         return self._amounts(self.cells[self.sam.position[receiver]], kinds)
 
-    def refuse(self, problem: str) -> InputError:
-        return InputError(f"{self.sam.source}: {problem}")
+    def refuse(self, problem: Message) -> InputError:
+        """The error to raise for a fault in this SAM."""
+        return InputError(problem.at(self.sam.source))
 
-    def _amounts(self, line: NDArray[np.float64], kinds: tuple[str, ...]) -> Amounts:
+    def _amounts(self, line: Array, kinds: tuple[str, ...]) -> Amounts:
         if kinds not in self._positions:
             self._positions[kinds] = np.flatnonzero([not kinds or k in kinds for k in self.kind.values()])
         positions = self._positions[kinds]

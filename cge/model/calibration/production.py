@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from cge.common.messages import Message
 from cge.model.calibration.payments import Amounts, Basket, Payments, by_sign, total
 from cge.model.calibration.rules import COLLECTORS, GOODS
 from cge.model.calibration.taxes import Tax, Taxes, amount, is_on_product, levies_paid, taxed_factor
@@ -39,8 +40,14 @@ def _activity(pay: Payments, taxes: Taxes, name: str) -> Activity | None:
 
     for factor, loss in losses.items():
         pay.warnings.append(
-            f'Row "{factor}", column "{name}" is negative ({loss:,.6g}). '
-            "It is treated as a rate on the activity's cost, charged to that factor's income."
+            Message(
+                "calibration.negative_factor",
+                'Row "{factor}", column "{name}" is negative ({loss:,.6g}). It is treated as a rate on the '
+                "activity's cost, charged to that factor's income.",
+                factor=factor,
+                name=name,
+                loss=loss,
+            )
         )
     value_added = {}
     for factor, payment in factors.items():
@@ -53,9 +60,15 @@ def _activity(pay: Payments, taxes: Taxes, name: str) -> Activity | None:
     output = cost + amount(on_cost)
     if min(inputs, cost, output, *value_added.values()) <= 0:
         raise pay.refuse(
-            f'activity "{name}" has inputs of {inputs:,.6g} and output of {output:,.6g}. Both must be above '
-            "zero, and so must each factor's cost after subsidies. Correct its column, or merge it "
-            "with another activity (`cge sam aggregate`)."
+            Message(
+                "calibration.no_output",
+                'activity "{name}" has inputs of {inputs:,.6g} and output of {output:,.6g}. Both must be '
+                "above zero, and so must each factor's cost after subsidies. Correct its column, or merge "
+                "it with another activity (`cge sam aggregate`).",
+                name=name,
+                inputs=inputs,
+                output=output,
+            )
         )
     taxes["production_tax"][name] = Tax(name, cost, on_cost)
     return Activity(output, factors, Basket(value_added), Basket(intermediates), by_products, charges)

@@ -1,10 +1,10 @@
 """Which payments the model has a rule for. No cell is ever dropped."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.common.messages import listing
+from cge.common.messages import Message, joined, listing
 from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, TAXES, Sam
 
 COMMODITIES = ("commodity", "sector")
@@ -40,11 +40,11 @@ def kinds_of(sam: Sam) -> list[str]:
     return list(kinds)
 
 
-def backwards(sam: Sam) -> NDArray[np.bool_]:
+def backwards(sam: Sam) -> Array:
     """Cells that stand for the opposite payment with the opposite sign, as a subsidy does for a tax."""
     kinds = np.array(kinds_of(sam))
 
-    def between(payers: tuple[str, ...], receivers: tuple[str, ...]) -> NDArray[np.bool_]:
+    def between(payers: tuple[str, ...], receivers: tuple[str, ...]) -> Array:
         return np.outer(np.isin(kinds, receivers), np.isin(kinds, payers))
 
     filled = sam.cells != 0
@@ -63,8 +63,12 @@ def check_rules(sam: Sam) -> None:
     """Refuse a SAM with a cell that the model cannot explain."""
     if len(worlds := sam.names("world")) > 1:
         raise InputError(
-            f"{sam.source}: the model has one rest of the world, but these accounts all have the kind "
-            f'"world": {listing(worlds)}. Merge them with `cge sam aggregate`.'
+            Message(
+                "calibration.several_worlds",
+                'the model has one rest of the world, but these accounts all have the kind "world": '
+                "{names}. Merge them with `cge sam aggregate`.",
+                names=listing(worlds),
+            ).at(sam.source)
         )
     kinds = kinds_of(sam)
     allowed = np.array([[receiver in RULES[payer] for payer in KINDS] for receiver in KINDS])
@@ -74,20 +78,31 @@ def check_rules(sam: Sam) -> None:
         return
     names = sam.names()
     lines = [
-        f'  row "{names[row]}" ({kinds[row]}), column "{names[column]}" ({kinds[column]}): '
-        f"{sam.cells[row, column]:,.6g}"
+        Message(
+            "calibration.cell",
+            '  row "{row}" ({row_kind}), column "{column}" ({column_kind}): {amount:,.6g}',
+            row=names[row],
+            row_kind=kinds[row],
+            column=names[column],
+            column_kind=kinds[column],
+            amount=sam.cells[row, column],
+        )
         for row, column in unexplained[:8]
     ]
-    more = [f"  and {len(unexplained) - 8} more"] if len(unexplained) > 8 else []
-    payer = kinds[unexplained[0][1]]
-    raise InputError(
-        "\n".join(
-            [
-                f"{sam.source}: the model has no rule for these payments (the column pays the row):",
-                *lines,
-                *more,
-                "Correct the kinds in the accounts table, or move the amounts to other cells. "
-                f'An account of kind "{payer}" can pay: {", ".join(RULES[payer])}.',
-            ]
-        )
+    more = (
+        [Message("calibration.more_cells", "  and {count} more", count=len(unexplained) - 8)]
+        if len(unexplained) > 8
+        else []
     )
+    payer = kinds[unexplained[0][1]]
+    problem = Message(
+        "calibration.no_rule", "the model has no rule for these payments (the column pays the row):"
+    )
+    advice = Message(
+        "calibration.can_pay",
+        "Correct the kinds in the accounts table, or move the amounts to other cells. An "
+        'account of kind "{payer}" can pay: {kinds}.',
+        payer=payer,
+        kinds=RULES[payer],
+    )
+    raise InputError(joined([problem, *lines, *more, advice], "\n").at(sam.source))

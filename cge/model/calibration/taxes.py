@@ -49,7 +49,7 @@ def levies_paid(pay: Payments, payer: str, *kinds: str) -> list[Levy]:
 
 
 def is_on_product(pay: Payments, levy: Levy) -> bool:
-    """A sector pays taxes both as an activity and as a commodity."""
+    """Whether a levy falls on a commodity. A sector pays taxes both as an activity and as a commodity."""
     if pay.kind[levy.payer] == "sector":
         return pay.kind[levy.collector] in PRODUCT_TAXES
     return pay.kind[levy.payer] != "activity"

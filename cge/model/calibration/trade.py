@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from cge.common.messages import Message
 from cge.model.calibration.exports import Exports, Route, find_exports
 from cge.model.calibration.payments import Amounts, Payments, total, unless_noise
 from cge.model.calibration.production import Activity
@@ -58,8 +59,12 @@ def calibrate_commodities(
             found[name] = _commodity(pay, taxes, cells)
         elif pay.size[name]:
             raise pay.refuse(
-                f'commodity "{name}" is neither made nor imported: its column pays no activity and not the '
-                "world. Correct its kind in the accounts table, or merge it (`cge sam aggregate`)."
+                Message(
+                    "calibration.no_supply",
+                    'commodity "{name}" is neither made nor imported: its column pays no activity and not '
+                    "the world. Correct its kind in the accounts table, or merge it (`cge sam aggregate`).",
+                    name=name,
+                )
             )
     return found
 
@@ -90,13 +95,21 @@ def _commodity(pay: Payments, taxes: Taxes, cells: _Cells) -> Commodity:
     made = _balance_of(pay, cells, exports_are_fixed=False)
     if made is None and (made := _balance_of(pay, cells, exports_are_fixed=True)):
         pay.warnings.append(
-            f'Exports of "{name}" leave nothing of its output and imports for home use. '
-            "They are fixed in volume and sold at the home price."
+            Message(
+                "calibration.fixed_exports",
+                'Exports of "{name}" leave nothing of its output and imports for home use. They are fixed '
+                "in volume and sold at the home price.",
+                name=name,
+            )
         )
     if made is None:
         raise pay.refuse(
-            f'commodity "{name}" has no positive price once its subsidies and margins are counted. '
-            "Correct its column, or merge it with another commodity (`cge sam aggregate`)."
+            Message(
+                "calibration.no_price",
+                'commodity "{name}" has no positive price once its subsidies and margins are counted. '
+                "Correct its column, or merge it with another commodity (`cge sam aggregate`).",
+                name=name,
+            )
         )
     commodity, its_taxes = made
     for parameter, tax in its_taxes.items():
@@ -104,8 +117,12 @@ def _commodity(pay: Payments, taxes: Taxes, cells: _Cells) -> Commodity:
     for levy in its_taxes["sales_tax"].levies if "sales_tax" in its_taxes else []:
         if pay.kind[levy.collector] in ("tariff", "export_tax"):
             pay.warnings.append(
-                f'Row "{levy.collector}", column "{levy.payer}" has no trade to fall on. '
-                "It is treated as a sales tax."
+                Message(
+                    "calibration.tax_without_trade",
+                    'Row "{row}", column "{column}" has no trade to fall on. It is treated as a sales tax.',
+                    row=levy.collector,
+                    column=levy.payer,
+                )
             )
     return commodity
 
@@ -113,7 +130,10 @@ def _commodity(pay: Payments, taxes: Taxes, cells: _Cells) -> Commodity:
 def _balance_of(
     pay: Payments, cells: _Cells, *, exports_are_fixed: bool
 ) -> tuple[Commodity, dict[str, Tax]] | None:
-    """Output goes abroad or home, and home sales join imports. None if that leaves no positive price."""
+    """Works out a commodity's markets and taxes.
+
+    Output goes abroad or home, and home sales join imports. None if that leaves no positive price.
+    """
     name, output, size = cells.name, total(cells.producers), pay.size[cells.name] + cells.exports.value
     border_value = cells.exports.value if output and not exports_are_fixed else 0.0
     reexports = 0.0 if exports_are_fixed else cells.exports.value - border_value
@@ -168,7 +188,10 @@ def _balance_of(
 
 
 def _export_margins(pay: Payments, cells: _Cells) -> list[Margin]:
-    """A margin account with no stated flow falls on exports by their share of the commodity's sales."""
+    """The margins on a commodity's exports.
+
+    A margin account with no stated flow falls on exports by their share of the commodity's sales.
+    """
     margins = [Margin(*who, "exports", value) for who, value in cells.exports.margins.items()]
     sales = total(cells.producers) + cells.imports + total(cells.margins) + amount(cells.levies)
     direct = cells.exports.value - sum(route.amount for route in cells.exports.routes)
@@ -183,7 +206,10 @@ def _export_margins(pay: Payments, cells: _Cells) -> list[Margin]:
 
 
 def _home_margins(pay: Payments, cells: _Cells, on_exports: list[Margin], flows: Amounts) -> list[Margin]:
-    """What exports do not bear falls on its stated flow, or on home sales and imports by their value."""
+    """The margins on home sales and imports.
+
+    What exports do not bear falls on its stated flow, or on home sales and imports by their value.
+    """
     flows = {flow: value for flow, value in flows.items() if value > 0}
     unplaced = {(cells.name, carrier): value for carrier, value in cells.margins.items()}
     unplaced |= cells.exports.margins

@@ -82,7 +82,7 @@ def _parts(rows: Iterable[tuple[str, str, Row]]) -> Parts:
 
 
 def _decomposed(view: View, case: Case, key: str, title: str, parts: Parts, note: str = "") -> list[Block]:
-    """A chart of the parts, and a table that adds them up."""
+    """Shows each result's parts as a chart, and as a table that adds them up."""
     places = decimals_for((part for own in parts.values() for part in own.values()), 4, least=2, most=6)
     if not any(round(part, places) for own in parts.values() for part in own.values()):
         return []
@@ -125,7 +125,7 @@ def _marginal_cost(view: View) -> list[Block]:
         for case, row in zip(cases, rows, strict=True)
     ]
     notes = [
-        view("pair", name=str(own[0]), value=view.say.translated(str(row["note"]), "run.message"))
+        view("pair", name=str(own[0]), value=view.say.worded(row["note"]))
         for own, row in zip(cells, rows, strict=True)
         if row["note"]
     ]
@@ -164,7 +164,7 @@ def _curve(view: View, case: Case, shock: str, rows: list[Row]) -> list[Block]:
     remarks: dict[str, list[str]] = {}
     for size, row in zip(x, rows, strict=True):
         peak = row["peak"] and view("further.peak", name=head(view, row["peak"])) + "."
-        for remark in filter(None, [peak, view.say.translated(str(row["note"] or ""), "run.message")]):
+        for remark in filter(None, [peak, view.say.worded(row["note"] or "")]):
             remarks.setdefault(remark, []).append(view.say.number(size))
     note = sentences(
         *(

@@ -35,7 +35,7 @@ def key_in(row: Row) -> Key:
 
 
 def grouped(rows: Iterable[Row], *columns: str) -> dict[Any, list[Row]]:
-    """By the value in one column, or by the tuple of those in several."""
+    """Groups rows by the value in one column, or by the tuple of those in several."""
     groups: dict[Any, list[Row]] = {}
     for row in rows:
         values = tuple(row[column] for column in columns)
@@ -70,7 +70,7 @@ def main_keys(keys: Iterable[Key]) -> list[Key]:
 
 
 def short_name(view: View, key: Key) -> str:
-    """An only household need not be named."""
+    """A result's name, which leaves out the household if there is only one."""
     is_alone = key[0] == "utility" and len(view.base.households) == 1
     return view.variable(key[0]) if is_alone else view.describe(key)
 

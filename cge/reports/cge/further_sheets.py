@@ -8,7 +8,7 @@ from cge.reports.cge.further import MAIN, Row, head, key_in, setting, years_of
 from cge.reports.cge.shapes import swept_note
 from cge.reports.cge.view import View, sentences
 from cge.reports.kit import Cell, Column, Table
-from cge.scenarios.analysis.labels import describe, distinct, shock_names
+from cge.scenarios.analysis.labels import describe, distinct, goal_names, shock_names
 
 # A larger sheet takes long to write and to open, and the CSV file has every row.
 MOST_CELLS = 300_000
@@ -23,7 +23,7 @@ def further_sheets(view: View) -> list[Table]:
 
 
 def as_table(view: View, name: str, most: int = 200, *, columns: int | None = None) -> Table:
-    """At most `most` rows, for which the main results are preferred, and the first few `columns`."""
+    """A further table with at most `most` rows, the main results first, and its first few `columns`."""
     table, note = view.run.tables[name], ""
     rows = table.rows
     if len(rows) > most and "variable" in table.columns:
@@ -55,6 +55,8 @@ def _cells(view: View, row: Row) -> Sequence[Cell]:
                 return view.variable(cell)
             case "account" | "by" if "variable" in row:
                 return view.index(key_in(row))[column == "by"]
+            case "note" | "reason":
+                return view.say.worded(cell)
             case "of":
                 return view.label(cell)
             case "shock":
@@ -71,19 +73,20 @@ def _cells(view: View, row: Row) -> Sequence[Cell]:
 
 
 def shock_label(view: View, case: Case, name: str) -> str:
-    """The analysis names a shock by its label, or else by its parameter and accounts."""
+    """The reader's label for a shock, a target or a goal, from its name in an analysis table."""
     shocks, targets = case.scenario.shock, case.scenario.target
     names = distinct([*shock_names(case.scenario), *map(describe, targets)])
     labels = distinct(
         [*(shock.label or view.selected(shock) for shock in shocks), *map(view.selected, targets)]
     )
-    if name.startswith("target: ") and name not in names:
-        return view("further.target", variable=view.variable(name.removeprefix("target: ")))
-    return dict(zip(names, labels, strict=True)).get(name, name)
+    subjects = (view.variable(" ".join([target.variable, *(target.of or ())])) for target in targets)
+    goals = distinct([*shock_names(case.scenario), *goal_names(case.scenario)])[len(shocks) :]
+    aims = distinct([view("further.target", variable=subject) for subject in subjects])
+    return (dict(zip(goals, aims, strict=True)) | dict(zip(names, labels, strict=True))).get(name, name)
 
 
 def _paths(view: View) -> Table:
-    """Years run across, since that is how a path is read and charted."""
+    """The table of paths, with years across, since that is how a path is read and charted."""
     is_large = len(view.run.tables["paths"].rows) > MOST_CELLS
     rows: list[Sequence[Cell]] = []
     paths = years_of(view, MAIN if is_large else None)

@@ -122,7 +122,7 @@ def _users(view: View, labels: list[str], *, is_commonest: bool) -> str:
 
 
 def _closure_of(view: View, case: Case) -> dict[str, str]:
-    """Only the settings that bear on this economy."""
+    """A scenario's closure in words, with only the settings that bear on this economy."""
     chosen, base = case.scenario.closure, view.base
     settings = chosen.model_dump() | {"external": case.outcome.external}
     applies = {
@@ -169,7 +169,7 @@ def _account_or(view: View, name: str, *groups: str) -> str:
 
 
 def _elasticities_of(view: View, case: Case) -> dict[str, str]:
-    """Each as one value or a range, starred if it is the default. Idle ones are left out."""
+    """The elasticities in use, each as one value or a range, and starred if it is the default."""
     chosen, base = case.scenario.closure, view.base
     applies = {
         "aggregation": any(len(good.producers) > 1 for good in base.commodities.values()),

@@ -79,7 +79,7 @@ def _scenario(outcome: Outcome) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    """JSON has neither infinity nor NaN."""
+    """A value as JSON can hold it, with neither infinity nor NaN."""
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -17,7 +17,7 @@ from cge.reports.kit import Badge, Cell, Chart, Column, Gallery, Page, Sankey, T
 
 
 def sheets(view: View, page: Page) -> list[Table | Gallery]:
-    """Every sheet carries the caveat, since one may be copied out alone."""
+    """The workbook's sheets. Each carries the caveat, since one may be copied out alone."""
     topics = [*dict.fromkeys(variable.topic for variable in VARIABLES.values()), "added"]
     charts = [item for item in page.exhibits() if isinstance(item, Chart) and not isinstance(item, Sankey)]
     rest: list[Table | Gallery] = [
@@ -48,7 +48,10 @@ def _summary(view: View) -> Table:
 
 
 def _topic(view: View, topic: str) -> Table:
-    """Changes come first, since they are what readers want. Levels follow, exactly as in results.csv."""
+    """The sheet of one topic's results.
+
+    Changes come first, since they are what readers want. Levels follow, exactly as in results.csv.
+    """
     keys = [key for name in variables_of(view, topic) for key in keys_of(view, name)]
     indexes = [name for at, name in ((1, "account"), (2, "by")) if any(key[at] for key in keys)]
     # A baseline path, or an equation of the user's own, can give each scenario a base of its own.
@@ -79,7 +82,7 @@ def _bases_differ(view: View, key: Key) -> bool:
 
 
 def _parameters(view: View) -> Table:
-    """A column for each set of elasticities, headed by the scenarios that use it."""
+    """The sheet of calibrated parameters, with a column for each set of elasticities."""
     groups: dict[str, list[Case]] = {}
     for case in view.cases:
         groups.setdefault(repr(case.outcome.elasticities), []).append(case)
@@ -130,7 +133,7 @@ def _sam(view: View, case: Case) -> Table:
 
 
 def _new_account(view: View, name: str) -> str:
-    """An account that the model adds to the SAM, such as that of a new tax."""
+    """The label of an account that the model adds to the SAM, such as that of a new tax."""
     key = name.removeprefix("new ").replace(" ", "_")
     text = view.word(key, "account", "variable")
     return name if text == key else view("aside", name=text, value=view("word.new"))

@@ -5,21 +5,26 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from cge.common.languages import language
+from cge.common.languages import Language, language
+from cge.common.messages import Message
 from cge.model.catalogue import AMOUNTS, Key
 from cge.model.names import match, resolve
 from cge.reports.cge.figures import Case, Measure, measure_of, unit_of
 from cge.scenarios.running.outcome import Run
 from cge.scenarios.study.schema import Selection
 
+IN_RESULTS = Message("results.place", "Results")
+A_SCENARIO = Message("results.a_scenario", "a scenario")
+
 _TAX_VARIABLES = ("tax_revenue", "static_tax_revenue")
 
 
 class View:
-    """`focus` is the scenario that findings and charts are for."""
+    """A run as one reader sees it. `focus` is the scenario that findings and charts are for."""
 
-    def __init__(self, run: Run, lang: str = "en", focus: str | None = None) -> None:
-        self.run, self.base, self.sam, self.say = run, run.base, run.base.sam, language(lang)
+    def __init__(self, run: Run, lang: str | Language = "en", focus: str | None = None) -> None:
+        self.run, self.base, self.sam = run, run.base, run.base.sam
+        self.say = lang if isinstance(lang, Language) else language(lang)
         scenarios = [outcome.scenario for outcome in run.outcomes]
         labels = _distinct([s.name for s in scenarios], [self.own(s, "label") or s.name for s in scenarios])
         self.cases = [Case(o, run.base, label) for o, label in zip(run.outcomes, labels, strict=True)]
@@ -29,7 +34,7 @@ class View:
                 self.cases, key=lambda c: (c.scenario.focus, bool(c.scenario.shock or c.scenario.target))
             )
         else:
-            self.focus = self.named[resolve(focus, self.named, "Results", "a scenario")]
+            self.focus = self.named[resolve(focus, self.named, IN_RESULTS, A_SCENARIO)]
 
     def __call__(self, key: str, /, **values: str | float) -> str:
         return self.say(f"run.{key}", **values)
@@ -65,7 +70,7 @@ class View:
 
     @cached_property
     def _labels(self) -> dict[str, str]:
-        """An activity and its product may share a label, but two accounts of one kind may not."""
+        """Each account's label. An activity and its product may share one, but two of one kind may not."""
         labels: dict[str, str] = {}
         for kind in {account.kind for account in self.sam.accounts}:
             names = self.sam.names(kind)
@@ -74,7 +79,7 @@ class View:
         return labels
 
     def labels(self, accounts: Iterable[str]) -> list[str]:
-        """For accounts that stand side by side, so no two are alike."""
+        """Labels for accounts that stand side by side, with no two alike."""
         names = list(accounts)
         return _distinct(names, [self.label(name) for name in names])
 
@@ -131,7 +136,7 @@ class View:
         return self("unit.in", unit=self.level_unit(variable))
 
     def change_unit(self, measure: Measure, variable: str = "gdp") -> str:
-        """In a word or two, for a cell or a column's head."""
+        """The unit of a change in a word or two, for a cell or a column's head."""
         if measure == "amount":
             return self.money if unit_of(variable) in AMOUNTS else self("head.change")
         return self(f"unit.in_{measure}")
@@ -164,7 +169,7 @@ class View:
 
     @cached_property
     def headlines(self) -> dict[str, Measure]:
-        """Those that this economy has, and how each is measured."""
+        """The headline results that this economy has, and how each is measured."""
         columns = {name: [case.headlines[name] for case in self.cases] for name in self.focus.headlines}
         return {
             name: "amount" if name == "interest_tax" else measure_of("", figures)
@@ -181,20 +186,20 @@ class View:
     @property
     def notes(self) -> list[str]:
         """What reading and balancing did."""
-        return [self.say.translated(note, "run.message") for note in self.sam.notes]
+        return [self.say.worded(note) for note in self.sam.notes]
 
     @cached_property
     def warnings(self) -> list[str]:
-        """The scenarios' own, each said once, and then those of calibration."""
+        """The scenarios' warnings, each said once, and then those of calibration."""
         shared: dict[str, list[str]] = {}
         for case in self.cases:
             for warning in case.outcome.warnings:
-                shared.setdefault(self.say.translated(warning, "run.message"), []).append(case.label)
+                shared.setdefault(self.say.worded(warning), []).append(case.label)
         found = [
             text if len(labels) == len(self.cases) else self("pair", name=self.some(labels), value=text)
             for text, labels in shared.items()
         ]
-        return [*found, *dict.fromkeys(self.base.payments.warnings)]
+        return [*found, *map(self.say.worded, dict.fromkeys(self.base.payments.warnings))]
 
     def cautions(self, most: int = 5) -> list[str]:
         """What must travel with any figure of this run."""

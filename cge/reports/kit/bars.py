@@ -63,7 +63,7 @@ def draw_stacks(canvas: Canvas, chart: Stacks, top: float) -> float:
 def _frame(
     canvas: Canvas, chart: Bars, values: Sequence[float], top: float, row_height: float, room: float
 ) -> tuple[Axis, float]:
-    """The labels, grid and axis, leaving `room` for a figure beyond each end."""
+    """Draws the labels, grid and axis, leaving `room` for a figure beyond each end."""
     left = min(max(map(text_width, chart.labels), default=0), _LABEL_ROOM) + 10
     low, high = min([0, *finite(values)]), max([0, *finite(values)])
     below, above = (min(room + 10, 195) if reaches else 12 for reaches in (low < 0, high > 0 or 0 in values))
@@ -81,7 +81,10 @@ def _frame(
 
 
 def _figures(canvas: Canvas, series: Series, decimals: int | None) -> list[str]:
-    """A figure beyond a whisker would be read as its end, so the interval is spelt out too."""
+    """The figure beside each bar.
+
+    A figure beyond a whisker would be read as its end, so the interval is spelt out too.
+    """
     figures = []
     for value, interval in zip(series.values, series.intervals, strict=True):
         shown, low, high = (canvas.say.number(number, decimals) for number in (value, *interval))

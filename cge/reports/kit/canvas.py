@@ -28,12 +28,12 @@ def colour(index: int) -> str:
 
 
 def stroke(index: int) -> str:
-    """Lines differ in dashes too, so they survive a black-and-white printer."""
+    """The style of a line. Lines differ in dashes too, so that they survive a black-and-white printer."""
     return f'stroke="{colour(index)}" stroke-width="2" stroke-dasharray="{_DASHES[index % len(_DASHES)]}"'
 
 
 def text_width(text: str, size: float = FONT) -> float:
-    """A generous estimate, since the reader's font is unknown."""
+    """Estimates a text's width generously, since the reader's font is unknown."""
     return size * sum(map(_letter_width, text))
 
 
@@ -48,7 +48,7 @@ def _letter_width(letter: str) -> float:
 
 
 def shortened(text: str, room: float, size: float = FONT) -> str:
-    """Cut in the middle, since long account names often differ only at the end."""
+    """Shortens a text by cutting its middle, since long account names often differ only at the end."""
     width = text_width(text, size)
     if width <= room:
         return text
@@ -159,14 +159,14 @@ class Canvas:
         self._add("text", f'{place} font-size="{size}" fill="{ink}"{weight}', shown, tip)
 
     def paragraph(self, top: float, text: str, size: float, ink: str, *, bold: bool = False) -> float:
-        """Wrapped text. Like all that take a `top`, it returns the next free height."""
+        """Draws wrapped text. Like all that take a `top`, it returns the next free height."""
         for line in textwrap.wrap(text, int(WIDTH / size / (0.66 if bold else 0.58))):
             self.text(0, top + 0.7 * size, line, size=size, ink=ink, bold=bold)
             top += 1.5 * size
         return top
 
     def legend(self, top: float, names: Sequence[str], *, lines: bool = False) -> float:
-        """Nothing for a single series, which the title names."""
+        """Draws the legend, unless there is a single series, which the title names."""
         if len(names) < 2:
             return top
         x, y, key = 0.0, top + 10, 26 if lines else 12

@@ -1,4 +1,4 @@
-"""Charts as plain data. `_images` draws them, and `_workbook` turns them into Excel's own.
+"""Charts as plain data. `images` draws them, and `workbook` turns them into Excel's own.
 
 Values are any sequence of floats, a numpy array included. NaN is a missing value, and is not drawn.
 """
@@ -35,7 +35,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """`unit` is shown under the title, and `note` under the chart. `key` names its file."""
+    """What every chart has. `unit` is shown under the title, `note` under the chart, and `key` names its file."""
 
     title: str
     _: KW_ONLY

@@ -7,6 +7,7 @@ from typing import Any
 
 from cge.common.errors import InputError, install_command
 from cge.common.languages import Language, printable
+from cge.common.messages import Message
 from cge.reports.kit.bars import draw_bars, draw_stacks
 from cge.reports.kit.canvas import INK, MUTED, WIDTH, Canvas
 from cge.reports.kit.charts import Bars, Chart, Lines, Sankey, Stacks
@@ -43,7 +44,7 @@ def svg(chart: Chart, say: Language, *, captions: bool = True) -> str:
 
 
 def png(chart: Chart, say: Language) -> bytes:
-    """At 300 dots an inch across a page, in the fonts that this computer has."""
+    """Draws a chart as PNG, at 300 dots an inch across a page, in the fonts that this computer has."""
     return bytes(rasteriser().svg_to_bytes(svg_string=svg(chart, say), zoom=2.5))
 
 
@@ -52,14 +53,22 @@ def rasteriser() -> Any:
         import resvg_py
     except ImportError:
         raise InputError(
-            f"PNG charts need an extra, which SVG charts do not. Install it with: {install_command('images')}"
+            Message(
+                "output.no_images_extra",
+                "PNG charts need an extra, which SVG charts do not. Install it with: {command}",
+                command=install_command("images"),
+            )
         ) from None
     return resvg_py
 
 
 def save_image(chart: Chart, path: Path, say: Language) -> None:
-    """As the path's ending says: .svg or .png."""
+    """Saves a chart as SVG or PNG, as the path's ending says."""
     ending = path.suffix.lower()
     if ending not in (".svg", ".png"):
-        raise InputError(f"{path}: a chart is saved as .svg or .png. Change the ending of the name.")
+        raise InputError(
+            Message(
+                "output.image_ending", "a chart is saved as .svg or .png. Change the ending of the name."
+            ).at(path)
+        )
     path.write_bytes(png(chart, say) if ending == ".png" else svg(chart, say).encode())

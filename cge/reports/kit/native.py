@@ -101,13 +101,16 @@ def native_chart(
 
 
 def _title(text: str) -> str:
-    """xlsxwriter reads a title that looks like "=Sheet!A1" as a formula; a zero-width space stops it."""
+    """A text that is safe as a chart's title.
+
+    xlsxwriter reads a title that looks like "=Sheet!A1" as a formula; a zero-width space stops it.
+    """
     text = re.sub(r"(?<=!)|^(?==)", "\u200b", printable(text))
     return f"\u200f{text}\u200f" if has_rtl_letters(text) else text  # or its last mark jumps to the start
 
 
 def _from_zero(table: Table, plot: Plot) -> dict[str, int]:
-    """Excel leaves zero off the axis where bars are alike, which makes them look far apart."""
+    """Keeps zero on the axis, which Excel leaves off where bars are alike, so that they look far apart."""
     cells = (row[at] for row in table.rows for at in plot.columns)
     signs = {value > 0 for value in finite(c for c in cells if not isinstance(c, str | None)) if value}
     return {"min" if signs.pop() else "max": 0} if len(signs) == 1 else {}

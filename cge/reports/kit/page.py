@@ -46,7 +46,7 @@ Block = str | Bullets | Notice | Table | Chart | Details | Section
 
 @dataclass(frozen=True)
 class Page:
-    """`findings` open the page, above the contents."""
+    """A whole report. `findings` open it, above the contents."""
 
     title: str
     sections: Sequence[Section]

@@ -71,7 +71,7 @@ def _column_positions(canvas: Canvas, chart: Sankey, columns: Sequence[dict[str,
 def _node_tops(
     columns: Sequence[dict[str, float]], scale: float, top: float
 ) -> tuple[list[dict[str, float]], float]:
-    """Each node has a slot tall enough for its label, and the columns are centred on each other."""
+    """Places the nodes, each in a slot tall enough for its label, with the columns centred on each other."""
     slots = [{name: max(size * scale, _LABEL_HEIGHT) + _GAP for name, size in c.items()} for c in columns]
     height = max(sum(column.values()) for column in slots)
     tops: list[dict[str, float]] = []

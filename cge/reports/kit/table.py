@@ -30,7 +30,7 @@ Cell = str | float | None
 
 @dataclass(frozen=True)
 class Column:
-    """Numbers show `decimals` places, or else four significant figures. CSV and Excel keep them whole."""
+    """A column's head and format. Numbers show `decimals` places, or else four significant figures."""
 
     label: str
     decimals: int | None = None
@@ -49,7 +49,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is a short one for its sheet, and `key` names its file. The last `totals` rows are bold.
+    """A titled table. `name` is for its sheet, `key` names its file, and the last `totals` rows are bold.
 
     A sheet keeps its first `frozen` columns in view.
     """
@@ -87,7 +87,7 @@ class Table:
         return [[_shown(cell, head, say) for cell, head in zip(row, heads, strict=True)] for row in self.rows]
 
     def csv(self) -> str:
-        """At full precision. Save it as "utf-8-sig", or Excel will not read Persian names."""
+        """The table as CSV, at full precision. Save it as "utf-8-sig", or Excel will not read Persian names."""
         out = io.StringIO()
         rows = [[head.label for head in self.heads], *self.rows]
         csv.writer(out, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
@@ -106,7 +106,7 @@ class Table:
         return "\n\n".join(filter(None, parts)) + "\n"
 
     def latex(self, say: Language) -> str:
-        """Needs the booktabs and longtable packages; Persian needs XeLaTeX with xepersian as well."""
+        """The table as LaTeX, which needs booktabs and longtable. Persian needs XeLaTeX with xepersian too."""
         # The braces stop a row that opens with [ or * from being read as an option of the line before.
         head, *body = (
             "{}" * row[0].startswith(("[", "*")) + " & ".join(map(_latex_text, row)) + r" \\"
@@ -165,7 +165,10 @@ _LATEX = str.maketrans(
 
 
 def _latex_text(text: str) -> str:
-    """A signed number in Persian text is set left to right, or its sign would follow it."""
+    """A text escaped for LaTeX.
+
+    A signed number in Persian text is set left to right, or its sign would follow it.
+    """
     escaped = _one_line(text).translate(_LATEX)
     return re.sub(r"\u200e((?:\+|\$-\$)[\d٫٬]+)", r"\\LRE{\1}", escaped).replace("\u200e", "")
 

@@ -13,6 +13,7 @@ from typing import Any
 
 from cge.common.errors import InputError
 from cge.common.languages import Language, has_rtl_letters, printable
+from cge.common.messages import Message
 from cge.reports.kit.canvas import GRID, INK, MUTED, colour
 from cge.reports.kit.charts import Chart
 from cge.reports.kit.native import native_chart, tabulate
@@ -36,7 +37,10 @@ class Gallery:
 
 
 def write_workbook(path: Path, items: Iterable[Table | Chart | Gallery], say: Language) -> None:
-    """A chart becomes a sheet of its figures. With more than three sheets, the first lists the rest."""
+    """Writes tables and charts as a workbook.
+
+    A chart becomes a sheet of its figures. With more than three sheets, the first lists the rest.
+    """
     import xlsxwriter
 
     sheets = [tabulate(item, say) if isinstance(item, Chart) else item for item in items]
@@ -64,7 +68,7 @@ class _Book:
         self.style = cache(lambda **properties: workbook.add_format(usual | properties))
 
     def add_sheet(self, title: str, short: str = "") -> Any:
-        """Under the nearest name that Excel allows: unique, 31 characters, and none of []:*?/\\."""
+        """Adds a sheet under the nearest name that Excel allows: unique, short, and with no forbidden signs."""
         stem = " ".join(re.sub(r"[\[\]:*?/\\']", " ", printable(short or title)).split()) or "_"
         name, count = stem[:31].rstrip(), 1
         while name.lower() in self.taken:
@@ -82,7 +86,10 @@ class _Book:
         return sheet
 
     def list_sheets(self, contents: Any, names: Sequence[str], titles: Sequence[str]) -> None:
-        """LibreOffice garbles a link with both Persian letters and digits, so there a number is the link."""
+        """Lists the sheets, with a link to each.
+
+        LibreOffice garbles a link with both Persian letters and digits, so there a number is the link.
+        """
         texts = [title or name for name, title in zip(names, titles, strict=True)]
         is_numbered = any(map(has_rtl_letters, texts))
         for at, width in enumerate([6, 100] if is_numbered else [100]):
@@ -97,8 +104,14 @@ class _Book:
     def add_table(self, table: Table) -> str:
         if len(table.rows) > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
             raise InputError(
-                f'The table "{table.title}" is too large for Excel, which holds {_MOST_ROWS:,} rows and '
-                f"{_MOST_COLUMNS:,} columns. Choose another format."
+                Message(
+                    "output.too_large",
+                    'The table "{title}" is too large for Excel, which holds {most_rows:,} rows and '
+                    "{most_columns:,} columns. Choose another format.",
+                    title=table.title,
+                    most_rows=_MOST_ROWS,
+                    most_columns=_MOST_COLUMNS,
+                )
             )
         sheet = self.add_sheet(table.title, table.name)
         widths = [_width(head, [row[at] for row in table.rows]) for at, head in enumerate(table.heads)]
@@ -124,7 +137,7 @@ class _Book:
         return sheet.name
 
     def add_gallery(self, gallery: Gallery) -> str:
-        """The first column holds the charts, and only it is printed."""
+        """Adds a sheet of charts. Its first column holds them, and only that column is printed."""
         sheet = self.add_sheet(gallery.title)
         tables = [tabulate(chart, self.say) for chart in gallery.charts]
         widths = [_NOTE_WIDTH + 6, 40, *[16] * max((len(table.columns) for table in tables), default=0)]
@@ -150,7 +163,7 @@ class _Book:
     def _add_plots(
         self, sheet: Any, table: Table, corner: tuple[int, int], column: int, caution: str = ""
     ) -> int:
-        """One under another in this column. Returns the number of rows that they cover."""
+        """Adds charts one under another in this column, and returns the number of rows that they cover."""
         down = 0
         for plot in table.plots if table.rows else ():
             if plot.columns:
@@ -165,7 +178,7 @@ class _Book:
         sheet.write_string(row, 0, _text(text), self.style(**look, reading_order=_order(text)))
 
     def _add_note(self, sheet: Any, row: int, text: str, widths: Sequence[float]) -> None:
-        """A long note is wrapped over the first columns, or it would run off the screen and the page."""
+        """Adds a note. A long one is wrapped over the first columns, or it would run off the page."""
         if is_long := len(text) > _NOTE_WIDTH:
             reach = list(accumulate([*widths, *[9] * 12]))
             if last := next(at for at, width in enumerate(reach) if width >= _NOTE_WIDTH):
@@ -219,7 +232,10 @@ class _Book:
 
 
 def _text(text: str) -> str:
-    """Without right-to-left marks around it, LibreOffice garbles text that has a Persian percent sign."""
+    """A text as a cell can hold it.
+
+    Without right-to-left marks around it, LibreOffice garbles text that has a Persian percent sign.
+    """
     return f"\u200f{printable(text)}\u200f" if "٪" in text else printable(text)
 
 
@@ -233,7 +249,7 @@ def _lines(text: str, width: float) -> int:
 
 
 def _make_room(sheet: Any, row: int, lines: int) -> None:
-    """LibreOffice does not make a row taller for wrapped text, nor Excel for merged cells."""
+    """Makes a row tall enough for wrapped text, which LibreOffice does not do, nor Excel for merged cells."""
     if lines > 1:
         sheet.set_row(row, min(15 * lines + 2, 409))
 
@@ -247,7 +263,10 @@ def _width(column: Column, cells: Sequence[Cell]) -> float:
 
 
 def _text_format(text: str) -> str:
-    """As text, a name stays one even when it is edited. But old Excel shows a long text cell as ####."""
+    """The number format of a text cell.
+
+    As text, a name stays one even when it is edited. But old Excel shows a long text cell as ####.
+    """
     return "@" if len(text) < 256 else "General"
 
 

@@ -1,1 +1,4 @@
-"""What the commands print."""
+"""What the commands print.
+
+They are short, and in English, since few terminals can set Persian.
+"""

@@ -46,7 +46,7 @@ def show(run: Run, console: Console) -> None:
 
 
 def _headlines(view: View, console: Console) -> None:
-    """A row for each scenario, so that any number fits in 80 columns."""
+    """Prints the headline results, with a row for each scenario so that any number fits in 80 columns."""
     grid = _grid()
     grid.add_column("Scenario", overflow="fold")
     columns = []
@@ -78,7 +78,7 @@ def _further(view: View) -> Iterator[Table]:
 
 
 def _print(view: View, table: Table, console: Console) -> None:
-    """As many columns as fit, and a few rows."""
+    """Prints as many of a table's columns as fit, and a few of its rows."""
     cells = [[_plain(text) for text in row] for row in table.shown(view.say)]
     if is_cut := len(cells) > MOST_ROWS:
         cells = [*cells[: MOST_ROWS - 2], ["..."] * len(table.columns), cells[-1]]
@@ -105,7 +105,7 @@ def _grid() -> Grid:
 
 
 def _plain(text: str) -> str:
-    """With the minus sign that every console and pipe can carry."""
+    """A text with the minus sign that every console and pipe can carry."""
     return text.translate(str.maketrans("−–", "--"))
 
 

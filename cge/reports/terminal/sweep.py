@@ -27,8 +27,8 @@ MOST_ACCOUNTS = 6
 QUIET_SECONDS = 5
 
 
-class Meter(Watcher):
-    """A bar on a terminal, and a line now and then in a log. `hint` is said as the solving starts."""
+class ProgressMeter(Watcher):
+    """Shows progress as a bar on a terminal, or as a line now and then in a log. `hint` is said first."""
 
     def __init__(self, hint: str = "") -> None:
         self._console, self._hint = Console(stderr=True), hint
@@ -64,7 +64,7 @@ class Meter(Watcher):
 
 
 def show_sweep(run: Run, console: Console) -> None:
-    """Follows the central case's table."""
+    """Prints the main intervals and the failures, after the central case's table."""
     drivers: dict[tuple[str, ...], str] = {}
     for row in _rows(run, "importance"):
         drivers.setdefault(_key(row), f"{row['parameter']} {row['first_order']:.0%}")
@@ -120,7 +120,7 @@ def _table(rows: list[dict[str, Any]], drivers: dict[tuple[str, ...], str]) -> T
 
 
 def _share(share: float | None) -> str:
-    """100% means every draw, and 0% none."""
+    """A share in per cent, where 100% means every draw and 0% none."""
     if share is None:
         return ""
     return ">99%" if 0.99 < share < 1 else "<1%" if 0 < share < 0.01 else f"{share:.0%}"

@@ -12,7 +12,7 @@ Parts = dict[Source, Term]
 
 
 def income_parts(m: Model, base: Benchmark) -> dict[Key, Parts]:
-    """`income` for factors and institutions, and `disposable_income` for institutions."""
+    """Splits `income` for factors and institutions, and `disposable_income` for institutions."""
     taxes = [tax for by_item in base.taxes.values() for tax in by_item.values()]
     levies = {(tax.payer, levy.collector) for tax in taxes for levy in tax.levies}
     subsidy = m.ledger.new_account("price subsidy")

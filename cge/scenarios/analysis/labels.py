@@ -18,6 +18,11 @@ def shock_names(scenario: Scenario) -> list[str]:
     return [shock.label or describe(shock) for shock in scenario.shock]
 
 
+def goal_names(scenario: Scenario) -> list[str]:
+    """Names for the targets' goals, which subtotals show beside the shocks."""
+    return ["target: " + " ".join([target.variable, *(target.of or ())]) for target in scenario.target]
+
+
 def distinct(names: list[str]) -> list[str]:
-    """Names that repeat get their number in the list."""
+    """Tells names that repeat apart, by their number in the list."""
     return [f"{name} ({i})" if names.count(name) > 1 else name for i, name in enumerate(names, start=1)]

@@ -13,6 +13,7 @@ from pyomo.core import Constraint
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError
+from cge.common.messages import Message, joined
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.catalogue import Key, key_of
@@ -46,7 +47,7 @@ Valued = list[tuple[Term, Term]]
 
 
 class _Step(Shock):
-    """What a target did. It moves a flow's whole rate, even where it names one tax account."""
+    """A target's effect, as a shock. It moves a flow's whole rate, even where it names one tax account."""
 
 
 class Margin(NamedTuple):
@@ -67,8 +68,11 @@ def marginal_costs(
         return
     if not experiment.economy.base.households:
         raise InputError(
-            "`marginal_cost` hands revenue back to households, and this SAM has none that consumes. "
-            "Check the kinds in the accounts table."
+            Message(
+                "marginal_cost.no_households",
+                "`marginal_cost` hands revenue back to households, and this SAM has none that consumes. "
+                "Check the kinds in the accounts table.",
+            )
         )
     economy, levers = _handing_back(experiment, list(taxes.values()))
     steps = [economy.inputs(experiment.elasticities)]
@@ -79,8 +83,11 @@ def marginal_costs(
     after = economy.solve(steps[-1], solver=solver, start=before)
     for name, lever, move in zip(taxes, levers, np.diff(steps, axis=0), strict=True):
         old, new = (_margin(economy, at, lever, move) for at in (before, after))
-        note = new.note or (old.note and f"In the base year only. {old.note}")
-        note = " ".join(filter(None, [note, *corner_warnings(economy, after)]))
+        note = new.note or (
+            old.note
+            and Message("marginal_cost.base_year_only", "In the base year only. {note}", note=old.note)
+        )
+        note = joined([note, *corner_warnings(economy, after)])
         yield scenario.name, name, old.cost, new.cost, *new.losses, new.revenue_yield, note
 
 
@@ -157,7 +164,10 @@ def _as_results(m: Model, valued: dict[str, Valued]) -> dict[Key, Term]:
 
 
 def _margin(economy: Economy, at: Solution, lever: Lever, move: Array) -> Margin:
-    """For a small further step of the shock, whether that raises the tax or cuts it."""
+    """The marginal cost of one tax at a solution.
+
+    It is for a small further step of the shock, whether that raises the tax or cuts it.
+    """
     levels, [slopes] = at.outputs, economy.system.sensitivity(at, [move])
 
     def change(name: str) -> float:
@@ -172,10 +182,22 @@ def _margin(economy: Economy, at: Solution, lever: Lever, move: Array) -> Margin
     blanks = (None,) * len(LOSSES)
     # What is left of a flow that has ceased is the solver's, and so is any ratio of its changes.
     if at.barrier and np.abs(bases[move[lever.slots] != 0]).sum() < LEAST_BASE * economy.base.size:
-        return Margin(None, blanks, None, "Nothing is left to tax.")
+        return Margin(None, blanks, None, Message("marginal_cost.nothing_left", "Nothing is left to tax."))
     if abs(static.sum()) <= LEAST_YIELD * np.abs(static).sum():
-        return Margin(None, blanks, None, "The shock leaves the tax's static revenue as it was.")
+        return Margin(
+            None,
+            blanks,
+            None,
+            Message(
+                "marginal_cost.no_static_revenue", "The shock leaves the tax's static revenue as it was."
+            ),
+        )
     if (revenue_yield := funds / float(static.sum())) < LEAST_YIELD:
-        return Margin(None, blanks, revenue_yield, "A higher rate raises no more funds, as beyond the peak.")
+        return Margin(
+            None,
+            blanks,
+            revenue_yield,
+            Message("marginal_cost.past_peak", "A higher rate raises no more funds, as beyond the peak."),
+        )
     losses = tuple(round(-change(name) / funds, 12) + 0.0 for name in LOSSES)
     return Margin(round(1 + sum(losses), 12), losses, revenue_yield, "")

@@ -8,6 +8,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import NoSolution
+from cge.common.messages import Message
 from cge.solve.methods.newton import CLOSE
 from cge.solve.system import Solution, System
 
@@ -64,7 +65,14 @@ def contributions(
                 found = track.at(share + PAST_THE_EDGE)
             return system.sensitivity(found, moves)[:, places] / sizes
         except NoSolution as error:
-            raise NoSolution(f"the path breaks at {share:.1%} of the way. {error}") from None
+            raise NoSolution(
+                Message(
+                    "path.breaks",
+                    "the path breaks at {share:.1%} of the way. {reason}",
+                    share=share,
+                    reason=error.message,
+                )
+            ) from None
 
     if not moves.any():
         return np.zeros((len(moves), len(places)))
@@ -75,7 +83,12 @@ def contributions(
     miss = np.abs(parts.sum(axis=0) - (after - before) / sizes).max(initial=error)
     if not miss <= tolerance:
         raise NoSolution(
-            f"the parts are uncertain by {miss:.2g} of a result, above the limit of {tolerance:g}. "
-            "The path may pass a point where the model is singular, or end on another equilibrium."
+            Message(
+                "path.uncertain",
+                "the parts are uncertain by {miss:.2g} of a result, above the limit of {tolerance:g}. The "
+                "path may pass a point where the model is singular, or end on another equilibrium.",
+                miss=miss,
+                tolerance=tolerance,
+            )
         )
     return parts * sizes

@@ -54,7 +54,7 @@ _SOURCE_OF = {
 
 
 class PriceSystem:
-    """Takes over `m`, which must stand at the base year."""
+    """The price equations alone. It changes `m`, which must stand at the base year."""
 
     def __init__(self, m: Model, base: Benchmark, results: Mapping[Key, Term]) -> None:
         self._keys = [key for name in EXPLAINED for key in results if key[0] == name]
@@ -69,7 +69,7 @@ class PriceSystem:
         self._system = System(m, outputs=[results[key] for key in self._keys], barrier=m.barrier)
 
     def inputs(self) -> list[float]:
-        """As the model's variables now stand."""
+        """The system's inputs, as the model's variables now stand."""
         for item, term in self._cut:
             item.set_value(value(term))
         return [item.value for item in self._system.inputs]
@@ -95,8 +95,11 @@ def _source(item: Any) -> Source:
 
 
 def _link_to_costs(m: Model, base: Benchmark) -> list[tuple[Any, Term]]:
-    """Costs set only the average price of an output that goes to several markets, so each market's price
-    relative to that average is a source of its own."""
+    """Ties the price in each market to the cost of the output.
+
+    Costs set only the average price of an output that goes to several markets, so each market's price
+    relative to that average is a source of its own.
+    """
     pairs = [(m.home_price[c], m.producer_price[c]) for c in base.sold_at_home] + [
         (m.product_price[a, c] if (a, c) in m.product_price else m.producer_price[c], m.activity_price[a])
         for a, products in base.products.items()
@@ -110,7 +113,7 @@ def _link_to_costs(m: Model, base: Benchmark) -> list[tuple[Any, Term]]:
 
 
 def _cut_margins(m: Model, base: Benchmark) -> list[tuple[Any, Term]]:
-    """Without this, margins would be traced on to the costs of trade and transport, and not be seen."""
+    """Makes the prices of margins inputs, so that they are not traced on to trade and transport costs."""
     carriers = dict.fromkeys(margin.carrier for good in base.commodities.values() for margin in good.margins)
     m.carrier_price = given(dict.fromkeys(carriers, 1.0))
     in_place = {id(m.price_of[carrier]): m.carrier_price[carrier] for carrier in carriers}

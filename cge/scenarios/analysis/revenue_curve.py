@@ -8,6 +8,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import NoSolution
+from cge.common.messages import Message, joined
 from cge.scenarios.analysis.labels import distinct, shock_names
 from cge.scenarios.analysis.path import Track
 from cge.scenarios.running.experiment import Experiment
@@ -20,7 +21,7 @@ COLUMNS = ("scenario", "shock", "amount", "static_revenue", *REVENUES, *WELFARE,
 
 
 class Curve:
-    """One shock of a solved scenario takes other sizes. Its other shocks and its targets stay."""
+    """A solved scenario at other sizes of one shock. Its other shocks and its targets stay."""
 
     def __init__(self, experiment: Experiment, solution: Solution, shock: int, solver: str) -> None:
         self._experiment, self._shock, self._solver = experiment, shock, solver
@@ -44,7 +45,7 @@ class Curve:
         inputs = self._inputs(amount)
         for lever in self._experiment.levers:
             if fault := lever.faults(inputs)[0]:
-                raise NoSolution(f"No solution: {fault}")
+                raise NoSolution(Message("revenue_curve.no_solution", "No solution: {fault}", fault=fault))
         return self._economy.solve(inputs, solver=self._solver, start=start)
 
     def _row(self, amount: float, peak: str = "") -> tuple[Any, ...]:
@@ -53,18 +54,21 @@ class Curve:
         try:
             solution = self._track.at(amount)
         except NoSolution as error:
-            blanks, reason = [None] * len(REVENUES + WELFARE), " ".join(str(error).splitlines())
+            blanks, reason = [None] * len(REVENUES + WELFARE), error.message.editing("\n", " ")
             return *start, self._static_unsolved(amount), *blanks, peak, reason
         changes = self._figures(solution.outputs) - self._figures(self._base)
         changes[np.abs(changes) < 1e-10 * economy.base.size] = 0.0
-        notes = " ".join(cautions(economy, solution))
+        notes = joined(cautions(economy, solution))
         return *start, self._static(solution.outputs), *changes.tolist(), peak, notes
 
     def _static(self, outputs: Array) -> float:
         return float((outputs - self._base)[self._economy.place["static_tax_revenue", self._tax, ""]])
 
     def _static_unsolved(self, amount: float) -> float | None:
-        """It needs no solution, unless a target or the closure sets some rate of this tax."""
+        """The static revenue at a size that has no solution.
+
+        It needs no solution, unless a target or the closure sets some rate of this tax.
+        """
         m, system = self._economy.model, self._economy.system
         if any(id(rate) in m.freed for rate in m.parameters[self._tax].values()):
             return None
@@ -82,7 +86,7 @@ class Curve:
         ]
 
     def _slopes(self, amount: float, move: Array) -> Array:
-        """Of the real revenues, as shares of a typical amount."""
+        """The slopes of the real revenues, as shares of a typical amount."""
         solution, cpi = self._track.at(amount), self._economy.place["cpi", "", ""]
         levels, [slopes] = solution.outputs, self._economy.system.sensitivity(solution, [move])
         places = self._revenue_places()

@@ -6,6 +6,7 @@ from typing import Any
 from pyomo.core import Param, Var, value
 
 from cge.common.errors import NoSolution
+from cge.common.messages import Message
 from cge.model.algebra import Model
 from cge.model.catalogue import VARIABLES, Key
 from cge.scenarios.analysis.incomes import Parts, income_parts
@@ -27,7 +28,12 @@ def sources(
     experiment: Experiment, solution: Solution, outcome: Outcome, solver: str
 ) -> Iterator[tuple[Any, ...]]:
     if solution.barrier:
-        raise NoSolution("at a corner solution, some prices are not set by costs, so they have no sources.")
+        raise NoSolution(
+            Message(
+                "sources.corner",
+                "at a corner solution, some prices are not set by costs, so they have no sources.",
+            )
+        )
     split = _split(experiment, solution, solver)
     for h in experiment.economy.base.institutions:
         split["real_disposable_income", h, ""] = _in_real_terms(split, outcome, h)
@@ -37,7 +43,12 @@ def sources(
         size = max(abs(before), abs(after), least_size)
         if not abs(sum(parts.values()) - (after - before)) <= TOLERANCE * size:
             raise NoSolution(
-                f"the sources of {key[0]} {key[1]} do not add up. Please report this as a fault."
+                Message(
+                    "sources.do_not_add_up",
+                    "the sources of {variable} {account} do not add up. Please report this as a fault.",
+                    variable=key[0],
+                    account=key[1],
+                )
             )
         for (source, of), part in sorted(parts.items(), key=lambda item: SOURCES.index(item[0][0])):
             if abs(part) > NOISE * size:
@@ -46,14 +57,14 @@ def sources(
 
 
 def _split(experiment: Experiment, solution: Solution, solver: str) -> Split:
-    """Works on a second copy of the model, since most of its equations are set aside."""
+    """Splits prices and incomes on a second copy of the model, since most of its equations are set aside."""
     economy = experiment.economy
     m, results = Plan(economy.base, experiment.scenario).build()
-    twins = _twins(economy.system, m)
+    counterparts = _counterparts(economy.system, m)
     incomes, prices = income_parts(m, economy.base), PriceSystem(m, economy.base, results)
 
     def read(at: Solution) -> tuple[list[float], Split]:
-        for item, number in zip(twins, [*at.x.tolist(), *at.inputs.tolist()], strict=True):
+        for item, number in zip(counterparts, [*at.x.tolist(), *at.inputs.tolist()], strict=True):
             item.set_value(number, **({"skip_validation": True} if item.is_variable_type() else {}))
         return prices.inputs(), _values(incomes)
 
@@ -62,8 +73,8 @@ def _split(experiment: Experiment, solution: Solution, solver: str) -> Split:
     return prices.split(inputs_before, inputs_after, solver) | changes
 
 
-def _twins(system: System, m: Model) -> list[Any]:
-    """In the copy, each unknown and input of the system."""
+def _counterparts(system: System, m: Model) -> list[Any]:
+    """Finds each unknown and input of the system in the copy of the model."""
     components = {component.name: component for component in m.component_objects((Var, Param))}
     return [
         components[item.parent_component().name][item.index()] for item in system.unknowns + system.inputs
@@ -75,7 +86,10 @@ def _values(incomes: dict[Key, Parts]) -> Split:
 
 
 def _in_real_terms(split: Split, outcome: Outcome, h: str) -> Parts:
-    """Income times purchasing power: the change in each counts at the mean of the other, which is exact."""
+    """Splits the change in an institution's real income.
+
+    Income times purchasing power: the change in each counts at the mean of the other, which is exact.
+    """
     index = ("consumer_price", h, "") if ("consumer_price", h, "") in outcome.place else ("cpi", "", "")
     power_before, power_after = (1 / price for price in _ends(outcome, index))
     income = sum(_ends(outcome, ("disposable_income", h, ""))) / 2

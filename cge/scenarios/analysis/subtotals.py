@@ -9,7 +9,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.model.catalogue import AMOUNTS, VARIABLES
-from cge.scenarios.analysis.labels import distinct, shock_names
+from cge.scenarios.analysis.labels import distinct, goal_names, shock_names
 from cge.scenarios.analysis.path import contributions
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome
@@ -23,8 +23,7 @@ def subtotals(
     experiment: Experiment, solution: Solution, outcome: Outcome, solver: str
 ) -> Iterator[tuple[Any, ...]]:
     economy, scenario = experiment.economy, experiment.scenario
-    goals = ["target: " + " ".join([target.variable, *(target.of or ())]) for target in scenario.target]
-    if not (names := distinct(shock_names(scenario) + goals)):
+    if not (names := distinct(shock_names(scenario) + goal_names(scenario))):
         return
     is_amount = [VARIABLES[key[0]].unit in AMOUNTS for key in outcome.keys]
     least_size = np.where(is_amount, economy.base.size / 100, 0.01)

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import listing
+from cge.common.errors import InputError, NoSolution, located
+from cge.common.messages import Message, listing
 from cge.model.names import resolve
 from cge.scenarios.analysis import marginal_cost, revenue_curve, sources, subtotals
 from cge.scenarios.analysis.labels import distinct, is_tax, shock_names
@@ -17,6 +17,7 @@ from cge.solve.system import Solution
 
 Rows = Callable[[Experiment, Solution, Outcome, str], Iterable[Sequence[Any]]]
 
+_A_SCENARIO = Message("analysis.a_scenario", "a scenario")
 _BY_SCENARIO: dict[str, Rows] = {
     "subtotals": subtotals.subtotals,
     "sources": sources.sources,
@@ -36,29 +37,46 @@ class _Curve(NamedTuple):
 
 
 class Analyst:
-    """Checks the request when made, so that a mistake shows before anything is solved."""
+    """Makes the analysis tables, scenario by scenario.
+
+    It checks the request when made, so that a mistake shows before anything is solved.
+    """
 
     def __init__(self, study: Study, wanted: Analysis, solver: str) -> None:
         self._rows: dict[str, list[Sequence[Any]]] = defaultdict(list)
-        self._solver, where = solver, f"{study.source()}, analysis"
+        self._solver = solver
         self._names = [name for name in _BY_SCENARIO if getattr(wanted, name)]
+        self._curves: dict[_Curve, list[float]] = {}
+        with located(study.source()):
+            self._check(study, wanted)
+
+    def _check(self, study: Study, wanted: Analysis) -> None:
         if study.dynamics and (self._names or wanted.revenue_curve):
             raise InputError(
-                f"{study.source()}: [analysis] explains a change within one year, so it cannot go with "
-                "[dynamics]. Remove one of them, or put the analysis in a study of its own."
+                Message(
+                    "analysis.with_dynamics",
+                    "[analysis] explains a change within one year, so it cannot go with [dynamics]. Remove "
+                    "one of them, or put the analysis in a study of its own.",
+                )
             )
         scenarios = {scenario.name: scenario for scenario in study.scenarios()}
         named = wanted.scenarios or scenarios
-        self._chosen = {resolve(name, scenarios, f"{where}.scenarios", "a scenario") for name in named}
+        self._chosen = {resolve(name, scenarios, "analysis.scenarios", _A_SCENARIO) for name in named}
         changes = [c for name in self._chosen for c in (*scenarios[name].shock, *scenarios[name].target)]
         if wanted.marginal_cost and not any(map(is_tax, changes)):
-            raise InputError(f"{where}: `marginal_cost` needs a scenario that moves a tax. Add a tax shock.")
-        self._curves: dict[_Curve, list[float]] = {}
+            raise InputError(
+                Message(
+                    "analysis.no_tax", "`marginal_cost` needs a scenario that moves a tax. Add a tax shock."
+                ).at("analysis")
+            )
         for i, curve in enumerate(wanted.revenue_curve, start=1):
-            found = _find_curve(curve, scenarios, f"{where}.revenue_curve {i}")
+            where = f"analysis.revenue_curve {i}"
+            found = _find_curve(curve, scenarios, where)
             if found in self._curves:
                 raise InputError(
-                    f"{where}.revenue_curve {i}: this shock has a curve above. Keep one of them."
+                    Message("analysis.second_curve", "this shock has a curve above. Keep one of them.").at(
+                        where
+                    )
                 )
             self._curves[found] = curve.sizes()
 
@@ -69,8 +87,13 @@ class Analyst:
                 self._rows[name] += _BY_SCENARIO[name](experiment, solution, outcome, self._solver)
             except NoSolution as error:
                 raise NoSolution(
-                    f"it solves, but analysis.{name} failed: {error}\n"
-                    "Try smaller shocks, or leave this scenario out of `scenarios` under [analysis]."
+                    Message(
+                        "analysis.failed",
+                        "it solves, but analysis.{name} failed: {reason}\nTry smaller shocks, or leave this "
+                        "scenario out of `scenarios` under [analysis].",
+                        name=name,
+                        reason=error.message,
+                    )
                 ) from None
         for curve, amounts in self._curves.items():
             if curve.scenario == scenario:
@@ -88,18 +111,45 @@ class Analyst:
 def _find_curve(curve: RevenueCurve, scenarios: dict[str, Scenario], where: str) -> _Curve:
     if curve.scenario is None and len(scenarios) > 1:
         raise InputError(
-            f"{where}: say which `scenario` the curve is for. Choose from: {listing(scenarios)}."
+            Message(
+                "analysis.which_scenario",
+                "say which `scenario` the curve is for. Choose from: {names}.",
+                names=listing(scenarios),
+            )
+            .offering(scenarios)
+            .at(where)
         )
-    name = resolve(curve.scenario or next(iter(scenarios)), scenarios, where, "a scenario")
+    name = resolve(curve.scenario or next(iter(scenarios)), scenarios, where, _A_SCENARIO)
     shocks, labels = scenarios[name].shock, distinct(shock_names(scenarios[name]))
     taxes = [i for i, shock in enumerate(shocks) if is_tax(shock)]
     if not taxes:
-        raise InputError(f'{where}: scenario "{name}" has no tax shock to vary. Add one, or choose another.')
+        raise InputError(
+            Message(
+                "analysis.no_tax_shock",
+                'scenario "{name}" has no tax shock to vary. Add one, or choose another.',
+                name=name,
+            ).at(where)
+        )
     if isinstance(curve.shock, str):
-        chosen = [labels.index(resolve(curve.shock, labels, where, f'a shock of "{name}"'))]
+        chosen = [
+            labels.index(
+                resolve(
+                    curve.shock, labels, where, Message("analysis.a_shock", 'a shock of "{name}"', name=name)
+                )
+            )
+        ]
     else:
         chosen = taxes if curve.shock is None else [curve.shock - 1]
     if len(chosen) > 1 or chosen[0] not in taxes:
         choices = listing(f"{i + 1} ({labels[i]})" for i in taxes)
-        raise InputError(f'{where}: set `shock` to the number of a tax shock of "{name}": {choices}.')
+        raise InputError(
+            Message(
+                "analysis.which_shock",
+                'set `shock` to the number of a tax shock of "{name}": {choices}.',
+                name=name,
+                choices=choices,
+            )
+            .offering(str(i + 1) for i in taxes)
+            .at(where)
+        )
     return _Curve(name, chosen[0])

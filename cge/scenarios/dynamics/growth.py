@@ -6,6 +6,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.model.algebra import average
 from cge.model.economy import Economy
 from cge.model.names import by_account
@@ -15,7 +16,7 @@ from cge.solve.system import Solution
 
 @dataclass(frozen=True)
 class Stocks:
-    """At the start of a year, in base prices or in foreign currency."""
+    """The stocks at the start of a year, in base prices or in foreign currency."""
 
     age: int  # years since the base year
     capital: Array  # by factor and activity
@@ -31,11 +32,17 @@ class Growth:
         self.capital_uses = [(f, a) for f, a in base.factor_uses if base.factors[f].kind == "capital"]
         if not (self.capital_uses and base.investment_goods):
             raise InputError(
-                'dynamics: capital cannot accumulate without investment and a factor of the kind "capital". '
-                "Check the kinds in the accounts table, or remove [dynamics]."
+                Message(
+                    "dynamics.no_capital",
+                    'capital cannot accumulate without investment and a factor of the kind "capital". Check '
+                    "the kinds in the accounts table, or remove [dynamics].",
+                ).at("dynamics")
             )
         others = [f for f in base.employed if base.factors[f].kind != "capital"]
-        where, what = "dynamics.labour_growth", "a factor other than capital"
+        where, what = (
+            "dynamics.labour_growth",
+            Message("dynamics.other_factor", "a factor other than capital"),
+        )
         growth = by_account(settings.labour_growth, 0.0, others, where, what)
         self._growth = {f: (1 + rate) * (1 + settings.productivity_growth) for f, rate in growth.items()}
         self._trend = (1 + self._workforce_growth(growth)) * (1 + settings.productivity_growth)
@@ -85,7 +92,10 @@ class Growth:
         )
 
     def _workforce_growth(self, growth: dict[str, float]) -> float:
-        """A table with no `default` gives it as the mean over kinds of labour, weighted by their pay."""
+        """The growth rate of the whole workforce.
+
+        A table with no `default` gives it as the mean over kinds of labour, weighted by their pay.
+        """
         chosen, factors = self._settings.labour_growth, self._economy.base.factors
         if not isinstance(chosen, dict):
             return chosen
@@ -94,19 +104,25 @@ class Growth:
         return chosen.get("default", float(average(pay, growth)))
 
     def _base_capital(self) -> Array:
-        """Unless it is given, the stock is that which base investment keeps on the trend."""
+        """The base year's capital, by factor and activity.
+
+        Unless it is given, the stock is that which base investment keeps on the trend.
+        """
         base, stock = self._economy.base, self._settings.capital_stock
         if stock is None and self._renewal <= 0:
             raise InputError(
-                "dynamics: growth and depreciation add up to 0 or less, so they imply no stock of capital. "
-                "Raise `depreciation`, or give `capital_stock`."
+                Message(
+                    "dynamics.no_stock",
+                    "growth and depreciation add up to 0 or less, so they imply no stock of capital. Raise "
+                    "`depreciation`, or give `capital_stock`.",
+                ).at("dynamics")
             )
         investment = sum(good.value for good in base.investment_goods.values())
         rents = np.array([base.factors[f].uses[a] for f, a in self.capital_uses])
         return (stock or investment / self._renewal) * rents / rents.sum()
 
     def _next_capital(self, capital: Array, solution: Solution) -> Array:
-        """New capital goes where the old is, and more so where it earns more."""
+        """Next year's capital. New capital goes where the old is, and more so where it earns more."""
         goods = self._economy.base.investment_goods
         investment = sum(good.value * self._volume(k, solution) for k, good in goods.items())
         rents = np.array([self._rent(solution, f, a) for f, a in self.capital_uses])
@@ -114,14 +130,17 @@ class Growth:
         return (1 - self._settings.depreciation) * capital + investment * weights / weights.sum()
 
     def _rent(self, solution: Solution, f: str, a: str) -> float:
-        """Nothing, if the activity has closed or has capital to spare."""
+        """What capital earns in an activity: nothing, if the activity has closed or has capital to spare."""
         economy, m = self._economy, self._economy.model
         if economy.is_zero(m.output[a], solution) or economy.is_zero(m.wage[f, a], solution):
             return 0.0
         return self._read(solution, "wage", f, a)
 
     def _carried(self, side: str, positions: list[tuple[str, str]], solution: Solution) -> Array:
-        """Inflation erodes what is fixed in local money, and so leaves the two sides equal."""
+        """Next year's opening assets or liabilities.
+
+        Inflation erodes what is fixed in local money, and so leaves the two sides equal.
+        """
         instruments, erosion = self._economy.base.instruments, 1 + self._settings.inflation
         local = self._read(solution, "cpi") * erosion
         foreign = self._read(solution, "exchange_rate") if self._economy.base.world else 1.0
@@ -129,7 +148,10 @@ class Growth:
         return np.array(closing) / [foreign if instruments[n].foreign else local for n, _ in positions]
 
     def _next_property(self, opening: Array, solution: Solution) -> Array:
-        """Construction adds to the stock, which its owners hold in their closing shares."""
+        """Next year's property.
+
+        Construction adds to the stock, which its owners hold in their closing shares.
+        """
         m = self._economy.model
         if not m.property_stock:
             return opening

@@ -7,6 +7,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
+from cge.common.messages import Message, joined
 from cge.model.catalogue import AMOUNTS, VARIABLES, Key
 from cge.model.economy import Economy
 from cge.scenarios.dynamics.growth import Growth
@@ -63,7 +64,11 @@ class Horizon:
 
         checks = [checks_of(economy, year.solution, base_error) for year in path]
         warnings = [warning for year in path for warning in cautions(economy, year.solution)]
-        warnings += [f"In the baseline: {warning}" for year in baseline for warning in year.corners]
+        warnings += [
+            Message("dynamics.in_baseline", "In the baseline: {warning}", warning=warning)
+            for year in baseline
+            for warning in year.corners
+        ]
         return Outcome(
             scenario=scenario,
             elasticities=experiment.elasticities,
@@ -96,8 +101,12 @@ class Horizon:
             try:
                 solution = economy.solve(growth.apply(stocks, inputs), solver=self._solver, start=solution)
             except NoSolution as error:
-                when = f"year {year}" if baseline else f"year {year} of the baseline"
-                raise NoSolution(f"{when}: {error}{_advice(economy)}") from None
+                when = (
+                    Message("dynamics.year", "year {year}", year=year)
+                    if baseline
+                    else Message("dynamics.baseline_year", "year {year} of the baseline", year=year)
+                )
+                raise NoSolution(joined([error.message, *_advice(economy)], "\n").at(when)) from None
             keys, values = figures(economy, range(len(economy.keys)), solution, self._detail or False)
             keys += [("capital_stock", *use) for use in growth.capital_uses]
             found = dict(zip(keys, [*values.tolist(), *stocks.capital.tolist()], strict=True))
@@ -133,37 +142,59 @@ class Horizon:
         scenario, first, last = experiment.scenario, self._years[0], self._years[-1]
         if scenario.start is not None and scenario.start not in self._years:
             raise InputError(
-                f"`start` is {scenario.start}, but the run is from {first} to {last}. Correct it."
+                Message(
+                    "dynamics.start",
+                    "`start` is {start}, but the run is from {first} to {last}. Correct it.",
+                    start=scenario.start,
+                    first=first,
+                    last=last,
+                )
             )
         first = first if scenario.start is None else scenario.start
         for lever in experiment.levers:
             if (start := lever.shock.start) is not None and not first <= start <= last:
                 raise InputError(
-                    f"{lever.where}: `start` is {start}, but the scenario runs from {first} to {last}. "
-                    "Correct it."
+                    Message(
+                        "dynamics.shock_start",
+                        "`start` is {start}, but the scenario runs from {first} to {last}. Correct it.",
+                        start=start,
+                        first=first,
+                        last=last,
+                    ).at(lever.where)
                 )
 
-    def _cautions(self, baseline: list[Year]) -> list[str]:
+    def _cautions(self, baseline: list[Year]) -> list[Message]:
         if self._settings.capital_stock is not None:
             return []
         stock = sum(value for key, value in baseline[0].figures.items() if key[0] == "capital_stock")
         ratio = stock / baseline[0].figures["gdp", "", ""]
         return [
-            f"The stock of capital is assumed: {ratio:.1f} times GDP, which base investment keeps on trend."
+            Message(
+                "dynamics.capital_assumed",
+                "The stock of capital is assumed: {ratio:.1f} times GDP, which base investment keeps on "
+                "trend.",
+                ratio=ratio,
+            )
         ]
 
 
 def _without_residue(found: dict[Key, float], base_year: dict[Key, float]) -> dict[Key, float]:
-    """What stays at 0 does so only to the solver's tolerance, which is no base for a percentage."""
+    """Sets back to 0 the results that were 0 in the base year and have not moved.
+
+    What stays at 0 does so only to the solver's tolerance, which is no base for a percentage.
+    """
     least = {"rate": 1e-10} | dict.fromkeys(AMOUNTS, 1e-10 * abs(found["real_gdp", "", ""]))
     zeros = [key for key, value in base_year.items() if not value]
     return found | {key: 0.0 for key in zeros if abs(found[key]) < least.get(VARIABLES[key[0]].unit, 0)}
 
 
-def _advice(economy: Economy) -> str:
+def _advice(economy: Economy) -> list[Message]:
     if economy.model.external != "foreign_saving" or economy.base.world not in economy.base.investors:
-        return ""
-    return (
-        "\nWith foreign saving fixed year after year, the world can run out of claims on the country. "
-        'Try external = "capital_flows" under [closure].'
-    )
+        return []
+    return [
+        Message(
+            "dynamics.foreign_saving",
+            "With foreign saving fixed year after year, the world can run out of claims on the country. Try "
+            'external = "capital_flows" under [closure].',
+        )
+    ]

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from cge.common.messages import Message
 from cge.model.settings import Number, Settings
 
 MOST_POINTS = 201
@@ -31,13 +32,25 @@ class RevenueCurve(Settings):
     def _has_one_range(self) -> Self:
         if self.amounts is not None:
             if self.model_fields_set & {"low", "high", "points"}:
-                raise ValueError("give either `amounts`, or `low` and `high` with `points`, but not both.")
+                raise ValueError(
+                    Message(
+                        "curve.two_ranges",
+                        "give either `amounts`, or `low` and `high` with `points`, but not both.",
+                    )
+                )
             if len(self.amounts) > MOST_POINTS:
-                raise ValueError(f"`amounts` has {len(self.amounts)} numbers. Give at most {MOST_POINTS}.")
+                raise ValueError(
+                    Message(
+                        "curve.too_many",
+                        "`amounts` has {count} numbers. Give at most {most_points}.",
+                        count=len(self.amounts),
+                        most_points=MOST_POINTS,
+                    )
+                )
         elif self.low is None or self.high is None:
-            raise ValueError("give `low` and `high`, or list the `amounts`.")
+            raise ValueError(Message("curve.no_range", "give `low` and `high`, or list the `amounts`."))
         elif self.low >= self.high:
-            raise ValueError("`low` must be below `high`. Correct them.")
+            raise ValueError(Message("curve.reversed", "`low` must be below `high`. Correct them."))
         return self
 
     def sizes(self) -> list[float]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cge.common.errors import InputError
-from cge.common.messages import verbatim
+from cge.common.messages import Message, verbatim
 from cge.common.writing import staged
 from cge.model.calibration.benchmark import Benchmark, calibrate
 from cge.model.settings import Elasticities
@@ -32,8 +32,11 @@ _ELASTICITIES = {
     "financial": "between financial instruments",
 }
 _BALANCE: dict[str, tuple[bool | str | None, str]] = {
-    "rounding": ("rounding", "Its gaps are no more than rounding explains, so each run balances them."),
-    "large": (True, "It has large gaps, which each run balances, as you asked."),
+    "rounding": (
+        "rounding",
+        Message("init.rounding", "Its gaps are no more than rounding explains, so each run balances them."),
+    ),
+    "large": (True, Message("init.large", "It has large gaps, which each run balances, as you asked.")),
 }
 
 
@@ -58,7 +61,13 @@ class Draft:
     def require_runnable(self) -> None:
         if self.obstacle:
             raise InputError(
-                f"{self.study} will not run until {self.accounts} is corrected.\n{self.obstacle}"
+                Message(
+                    "init.not_runnable",
+                    "{study} will not run until {accounts} is corrected.\n{obstacle}",
+                    study=self.study,
+                    accounts=self.accounts,
+                    obstacle=self.obstacle,
+                )
             )
 
 
@@ -90,29 +99,44 @@ def init(
 
 def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance: bool, force: bool) -> Draft:
     if not all(isinstance(x, str | os.PathLike) for x in (path, options["stocks"] or "")):
-        raise InputError("A study file names its tables, so save them first: see `cge.sam.write`.")
+        raise InputError(
+            Message("init.unsaved", "A study file names its tables, so save them first: see `cge.sam.write`.")
+        )
     reading = examine(path, **options)
     sam, size = reading.sam, gap_size(reading.sam)
     if size == "large" and not balance:
         raise InputError(
-            f"{sam.source}: {describe_gaps(sam)}\nThat is more than rounding explains. Look for a missing or "
-            "mistyped cell, or add --balance (`balance = true`) to have the study balance it all the same."
+            Message(
+                "init.unbalanced",
+                "{gaps}\nThat is more than rounding explains. Look for a missing or mistyped cell, or add "
+                "--balance (`balance = true`) to have the study balance it all the same.",
+                gaps=describe_gaps(sam),
+            ).at(sam.source)
         )
     balancing, why = _BALANCE.get(size, (None, ""))
     settled = recast(settle(sam, balancing or False))
     notes = [note for note in (*sam.notes, why, *settled.notes[len(sam.notes) :]) if note]
     notes = [note for note in notes if verbatim(note).key not in INFERRED]
     if sam.names("instrument") and not (sam.stocks and any(account.rate for account in sam.accounts)):
-        notes.append(f"To tax interest, give each instrument's `rate` in {ACCOUNTS}, and a `stocks` table.")
+        notes.append(
+            Message(
+                "init.no_rates",
+                "To tax interest, give each instrument's `rate` in {accounts}, and a `stocks` table.",
+                accounts=ACCOUNTS,
+            )
+        )
     if _government_pays_activities(sam):
         notes.append(
-            "The government pays some activities directly, which counts as buying their output. If these are "
-            "subsidies, enter them as negative taxes in the activities' columns."
+            Message(
+                "init.pays_activities",
+                "The government pays some activities directly, which counts as buying their output. If "
+                "these are subsidies, enter them as negative taxes in the activities' columns.",
+            )
         )
     try:
         sample, obstacle = _sample(calibrate(settled)), ""
     except InputError as error:
-        sample, obstacle = _PRODUCTIVITY, str(error)
+        sample, obstacle = _PRODUCTIVITY, error.message
     data = {
         "sam": _as_seen_from(out, path),
         **options,
@@ -146,17 +170,25 @@ def _is(file: Path, other: str | os.PathLike[str]) -> bool:
 def _check_replaceable(old: Path, new: Path, sam: Sam, force: bool) -> None:
     if any(_is(old, source) for source in sam.files):
         raise InputError(
-            f"{old} is an input, and inputs are never changed. Choose another folder with --out."
+            Message(
+                "init.is_input",
+                "{old} is an input, and inputs are never changed. Choose another folder with --out.",
+                old=old,
+            )
         )
     if old.is_file() and not force and old.read_bytes() != new.read_bytes():
         raise InputError(
-            f"{old} already exists, and may hold your edits. Choose another folder with --out, or replace "
-            "it with --force."
+            Message(
+                "init.exists",
+                "{old} already exists, and may hold your edits. Choose another folder with --out, or "
+                "replace it with --force.",
+                old=old,
+            )
         )
 
 
 def _as_seen_from(folder: Path, file: str | Path) -> str:
-    """Relative if the two are near, so that they can be moved or shared together."""
+    """A file's path from a folder: relative if the two are near, so that they can be moved together."""
     folder, file = folder.resolve(), Path(file).resolve()
     is_near = file.is_relative_to(folder) or (file.is_relative_to(folder.parent) and len(folder.parts) > 2)
     return (Path(os.path.relpath(file, folder)) if is_near else file).as_posix()
@@ -248,5 +280,5 @@ def _keys(table: dict[str, Any]) -> list[str]:
 
 
 def _toml(value: Any) -> str:
-    """TOML writes texts, numbers, truth values and lists as JSON does."""
+    """A value as TOML, which writes texts, numbers, truth values and lists as JSON does."""
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

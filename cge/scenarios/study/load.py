@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from cge.common.errors import InputError
-from cge.common.messages import listing
+from cge.common.messages import Message, listing
 from cge.common.writing import bundled
 from cge.files.toml import read_toml
 from cge.sam.table import Sam
@@ -24,12 +24,20 @@ _TABLES = ("sam", "accounts", "stocks")
 
 
 def load_study(source: StudySource = None, **data: Any) -> Study:
-    """From a file, a bundled study's name, or a dictionary. `data` overrides the keys under [data]."""
+    """Loads a study from a file, a bundled study's name or a dictionary. `data` overrides keys under [data]."""
     path = None if isinstance(source, Mapping) else _find(source)
     content = dict(read_toml(path) if path else source)  # type: ignore[arg-type]
-    name = str(path) if path else "The study"
+    name = str(path) if path else Message("place.study", "The study")
     if type(version := content.get("format")) is int and version > FORMAT:
-        raise InputError(f"{name} has format {version}, and this fcge reads up to {FORMAT}. Upgrade fcge.")
+        raise InputError(
+            Message(
+                "study.newer_format",
+                "{name} has format {version}, and this fcge reads up to {format}. Upgrade fcge.",
+                name=name,
+                version=version,
+                format=FORMAT,
+            )
+        )
     try:
         study = Study.model_validate(content)
     except ValidationError as error:
@@ -39,7 +47,11 @@ def load_study(source: StudySource = None, **data: Any) -> Study:
         if isinstance(table, str | PathLike):
             tables[key] = _beside(path, table)
         elif table is not None and not (isinstance(table, Sam) or hasattr(table, "columns")):
-            raise InputError(f'{name}, data.{key}: give a file\'s name in quotes, as in {key} = "{key}.csv".')
+            raise InputError(
+                Message(
+                    "study.file_name", 'give a file\'s name in quotes, as in {key} = "{key}.csv".', key=key
+                ).at(name, f"data.{key}")
+            )
     given = {key: value for key, value in data.items() if value is not None}
     study = study.model_copy(update={"data": study.data.model_copy(update=tables | given)})
     study._path = path
@@ -47,14 +59,20 @@ def load_study(source: StudySource = None, **data: Any) -> Study:
 
 
 def load_sam(study: Study) -> Sam:
-    """Read and balanced."""
+    """Reads the study's SAM and balances it."""
     from cge.sam.load import read
     from cge.sam.tools.balancing import settle
 
     options = dict(study.data)
     source, balance = options.pop("sam"), options.pop("balance")
     if source is None:
-        raise InputError(f'{study.source()} names no SAM. Add sam = "FILE" under [data], or give --sam FILE.')
+        raise InputError(
+            Message(
+                "study.no_sam",
+                '{study} names no SAM. Add sam = "FILE" under [data], or give --sam FILE.',
+                study=study.source(),
+            )
+        )
     return recast(settle(source if isinstance(source, Sam) else read(source, **options), balance))
 
 
@@ -73,11 +91,31 @@ def _find(source: str | PathLike[str] | None) -> Path:
     if not path.is_file() and str(source) in studies:
         return studies[str(source)]
     if not path.exists():
-        raise InputError(f"{path}: there is no such file. The bundled studies are: {listing(studies)}.")
+        raise InputError(
+            Message(
+                "study.no_file",
+                "there is no such file. The bundled studies are: {names}.",
+                names=listing(studies),
+            )
+            .offering(studies)
+            .at(path)
+        )
     if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods", ".csv"):
-        raise InputError(f'{path} is a table, not a study. `cge init "{path}"` writes a study for a SAM.')
+        raise InputError(
+            Message(
+                "study.is_table",
+                '{path} is a table, not a study. `cge init "{path}"` writes a study for a SAM.',
+                path=path,
+            )
+        )
     if path.suffix.lower() == ".mod":
-        raise InputError(f'{path} is a Dynare file, not a study. Run it with `cge dsge run "{path}"`.')
+        raise InputError(
+            Message(
+                "study.is_dynare",
+                '{path} is a Dynare file, not a study. Run it with `cge dsge run "{path}"`.',
+                path=path,
+            )
+        )
     return path
 
 

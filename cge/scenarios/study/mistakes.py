@@ -6,39 +6,31 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from cge.common.messages import suggest
+from cge.common.messages import Message, joined, suggest, verbatim
 
-_EXPECTED = {
-    "float_type": "must be a number, without quotes",
-    "finite_number": "must be a finite number",
-    "int_type": "must be a whole number, without quotes",
-    "string_type": "must be text, in quotes",
-    "bool_type": "must be true or false",
-    "bool_parsing": "must be true or false",
-    "dict_type": "must be a table, as in {{ name = 1 }}",
-    "list_type": 'must be a list, as in ["a", "b"]',
-    "greater_than": "must be above {gt:g}",
-    "greater_than_equal": "must be {ge:g} or more",
-    "less_than": "must be below {lt:g}",
-    "less_than_equal": "must be {le:g} or less",
-}
+MOST_LINES = 6
 
 
-def explain(error: ValidationError, schema: type[BaseModel], content: Mapping[str, Any], source: str) -> str:
-    problems: dict[str, str] = {}
+def explain(
+    error: ValidationError, schema: type[BaseModel], content: Mapping[str, Any], source: str
+) -> Message:
+    """The first few mistakes, one on each line. Missing keys come last, since a misspelt key causes one."""
+    problems: dict[tuple[tuple[str, ...], str], tuple[bool, Message]] = {}
     # A setting that may be a number or a table fails as both. The form that the user chose comes first.
     for fault in sorted(error.errors(), key=lambda fault: fault["type"].endswith("_type")):
         place, key, block = _locate(fault["loc"], schema, content)
-        where = ", ".join(filter(None, [source, *place]))
-        if not any(known.startswith(f"{where}, {key}.") for known in problems):
-            problems.setdefault(f"{where}, {key}", f"{where}: {_problem(fault, key, block)}")
-    lines = sorted(problems.values(), key=lambda line: " is missing" in line)
-    return "\n".join(lines[:6] + [f"and {len(lines) - 6} more"] * (len(lines) > 6))
+        if not any(where == place and known.startswith(f"{key}.") for where, known in problems):
+            problem = _problem(fault, key, block).at(source, *place)
+            problems.setdefault((place, key), (fault["type"] == "missing", problem))
+    lines = [problem for _, problem in sorted(problems.values(), key=lambda found: found[0])]
+    if (count := len(lines) - MOST_LINES) > 0:
+        lines[MOST_LINES:] = [Message("mistake.more", "and {count} more", count=count)]
+    return lines[0] if len(lines) == 1 else joined(lines, "\n")
 
 
 def _locate(
     steps: Sequence[str | int], block: type[BaseModel], content: Any
-) -> tuple[list[str], str, type[BaseModel]]:
+) -> tuple[tuple[str, ...], str, type[BaseModel]]:
     """The repeated blocks that lead to a fault, its key from there, and the schema that holds it."""
     place: list[str] = []
     keys: list[str] = []
@@ -48,7 +40,7 @@ def _locate(
             content = content[step]
             if inner:
                 name = content.get("name") if isinstance(content, Mapping) else None
-                place.append(".".join(keys) + (f' "{name}"' if name else f" {step + 1}"))
+                place.append(_step(".".join(keys), name, step + 1))
                 keys = []
         elif isinstance(step, str) and (inner or (isinstance(content, Mapping) and step in content)):
             keys.append(step)
@@ -56,7 +48,23 @@ def _locate(
             if inner:
                 block, field = inner, inner.model_fields.get(step)
                 inner = _schema_in(field.annotation) if field else None
-    return place, ".".join(keys), block
+    return tuple(place), ".".join(keys), block
+
+
+def _step(heading: str, name: object, number: int) -> str:
+    """One of several blocks under the same heading, as a step of a place."""
+    if name:
+        return (
+            Message("place.scenario", 'scenario "{name}"', name=name)
+            if heading == "scenario"
+            else f'{heading} "{name}"'
+        )
+    numbered = {
+        "scenario": Message("place.scenario_number", "scenario {number}", number=number),
+        "shock": Message("place.shock", "shock {number}", number=number),
+        "target": Message("place.target", "target {number}", number=number),
+    }
+    return numbered.get(heading, f"{heading} {number}")
 
 
 def _schema_in(annotation: Any) -> type[BaseModel] | None:
@@ -65,26 +73,105 @@ def _schema_in(annotation: Any) -> type[BaseModel] | None:
     return next(filter(None, map(_schema_in, get_args(annotation))), None)
 
 
-def _problem(fault: Any, key: str, block: type[BaseModel]) -> str:
+def _problem(fault: Any, key: str, block: type[BaseModel]) -> Message:
     kind, given, limits, name = fault["type"], fault["input"], fault.get("ctx", {}), key.rpartition(".")[2]
     field = block.model_fields.get(name)
     if kind == "extra_forbidden":
-        return f'unknown key "{key}". {suggest(name, block.model_fields)}'
+        return Message(
+            "mistake.unknown_key",
+            'unknown key "{key}". {advice}',
+            key=key,
+            advice=suggest(name, block.model_fields),
+        )
     if kind == "missing":
-        return f"`{key}` is missing. Add it."
+        return Message("mistake.missing", "`{key}` is missing. Add it.", key=key)
     if kind == "value_error":
-        return str(limits["error"])
+        return _own_message(limits["error"])
     if kind == "literal_error":
-        choices = [choice.lower() for choice in re.findall(r"\b(?!or\b)\w+", limits["expected"])]
-        return f"`{key}` cannot be {_shown(given)}. {suggest(str(given), choices)}"
+        choices = [choice.lower() for choice in _allowed(limits)]
+        return Message(
+            "mistake.not_a_choice",
+            "`{key}` cannot be {given}. {advice}",
+            key=key,
+            given=_shown(given),
+            advice=suggest(str(given), choices),
+        )
     if kind in ("too_short", "string_too_short"):
-        return f"`{key}` is empty. Fill it in, or remove it."
+        return Message("mistake.empty", "`{key}` is empty. Fill it in, or remove it.", key=key)
     if kind == "list_type" and field and _schema_in(field.annotation):
-        return f"`{key}` can be repeated, so its heading takes double brackets: [[...]]."
+        return Message(
+            "mistake.double_brackets",
+            "`{key}` can be repeated, so its heading takes double brackets: [[...]].",
+            key=key,
+        )
     if kind == "model_type":
-        return f"`{key}` must be one block of settings, under a heading in single brackets."
-    expected = _EXPECTED[kind].format(**limits) if kind in _EXPECTED else f"is wrong ({fault['msg']})"
-    return f"`{key}` {expected}, but is {_shown(given)}. Correct it."
+        return Message(
+            "mistake.single_brackets",
+            "`{key}` must be one block of settings, under a heading in single brackets.",
+            key=key,
+        )
+    expected = _expected(kind, limits) or Message("mistake.wrong", "is wrong ({reason})", reason=fault["msg"])
+    return Message(
+        "mistake.value",
+        "`{key}` {expected}, but is {given}. Correct it.",
+        key=key,
+        expected=expected,
+        given=_shown(given),
+    )
+
+
+def _own_message(error: Exception) -> Message:
+    """The message with which one of our validators refused a value."""
+    return verbatim(error.args[0] if len(error.args) == 1 else str(error))
+
+
+def _allowed(limits: Mapping[str, Any]) -> list[str]:
+    """The choices of a setting, which pydantic gives only as one text."""
+    return re.findall(r"\b(?!or\b)\w+", limits["expected"])
+
+
+def _expected(kind: str, limits: Mapping[str, Any]) -> Message | None:
+    """What a key must be, for the kinds of fault that have words of our own."""
+    limit = next(iter(limits.values()), None)
+    match kind:
+        case "float_type":
+            return Message("mistake.number", "must be a number, without quotes")
+        case "finite_number":
+            return Message("mistake.finite", "must be a finite number")
+        case "int_type":
+            return Message("mistake.whole", "must be a whole number, without quotes")
+        case "string_type":
+            return Message("mistake.text", "must be text, in quotes")
+        case "bool_type" | "bool_parsing":
+            return Message("mistake.truth", "must be true or false")
+        case "dict_type":
+            return Message("mistake.table", "must be a table, as in {{ name = 1 }}")
+        case "list_type":
+            return Message("mistake.list", 'must be a list, as in ["a", "b"]')
+        case "greater_than":
+            return Message("mistake.above", "must be above {limit:g}", limit=limit)
+        case "greater_than_equal":
+            return Message("mistake.at_least", "must be {limit:g} or more", limit=limit)
+        case "less_than":
+            return Message("mistake.below", "must be below {limit:g}", limit=limit)
+        case "less_than_equal":
+            return Message("mistake.at_most", "must be {limit:g} or less", limit=limit)
+    return None
+
+
+def requirement(fault: Any) -> Message:
+    """What a value that pydantic refused must be, as a sentence with no full stop.
+
+    The English is pydantic's own. Other languages word `expected`.
+    """
+    kind, limits = fault["type"], fault.get("ctx", {})
+    if kind == "value_error":
+        return _own_message(limits["error"]).editing(r"\.$", "")
+    expected = _expected(kind, limits)
+    if kind == "literal_error":
+        expected = Message("mistake.one_of", "must be one of: {names}", names=_allowed(limits))
+    english = fault["msg"].replace("Input should", "It must").replace("'", '"')
+    return Message("mistake.requirement", "{english}", english=english, expected=expected or english)
 
 
 def _shown(value: Any) -> str:

@@ -5,8 +5,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
-from cge.common.messages import suggest
+from cge.common.messages import Message, suggest
 from cge.model.settings import Closure, Elasticities, Fraction, Number, Settings
+from cge.scenarios.study.mistakes import requirement
 
 MOST_DRAWS = 2**20
 MOST_POINTS = 10_000
@@ -41,24 +42,61 @@ class Varied(Settings):
     @model_validator(mode="after")
     def _has_one_subject(self) -> Self:
         if sum(getattr(self, kind) is not None for kind in self.KINDS) != 1:
-            raise ValueError(f"say what varies, with exactly one of `{'`, `'.join(self.KINDS)}`.")
+            kinds = "`, `".join(self.KINDS)
+            raise ValueError(
+                Message("varied.no_subject", "say what varies, with exactly one of `{kinds}`.", kinds=kinds)
+            )
         if self.elasticity is not None and self.elasticity not in (known := Elasticities.model_fields):
-            raise ValueError(f'there is no elasticity "{self.elasticity}". {suggest(self.elasticity, known)}')
+            raise ValueError(
+                Message(
+                    "varied.no_elasticity",
+                    'there is no elasticity "{name}". {advice}',
+                    name=self.elasticity,
+                    advice=suggest(self.elasticity, known),
+                )
+            )
         if self.accounts and self.kind != "elasticity":
-            raise ValueError(f"`accounts` goes with `elasticity`, not with `{self.kind}`. Remove it.")
+            raise ValueError(
+                Message(
+                    "varied.accounts",
+                    "`accounts` goes with `elasticity`, not with `{kind}`. Remove it.",
+                    kind=self.kind,
+                )
+            )
         return self
 
     def check_number(self, value: Any) -> None:
         if isinstance(value, bool) or not isinstance(value, int | float):
-            raise ValueError(f"{value!r} is not a number. Write numbers without quotes.")
+            raise ValueError(
+                Message(
+                    "varied.not_a_number",
+                    "{value} is not a number. Write numbers without quotes.",
+                    value=repr(value),
+                )
+            )
         if self.elasticity and not self.relative:
             _check_setting(Elasticities, self.elasticity, value)
         elif not math.isfinite(value):
-            raise ValueError(f"{value} is not a finite number. Correct it.")
+            raise ValueError(
+                Message("varied.not_finite", "{value} is not a finite number. Correct it.", value=value)
+            )
         elif self.elasticity and (value < 0 or (value == 0 and self.elasticity in ("income", "frisch"))):
-            raise ValueError(f'"{self.elasticity}" cannot be multiplied by {value:g}. Keep it above 0.')
+            raise ValueError(
+                Message(
+                    "varied.multiple",
+                    '"{name}" cannot be multiplied by {value:g}. Keep it above 0.',
+                    name=self.elasticity,
+                    value=value,
+                )
+            )
         elif self.rate and not self.relative and not -1 < value < 1:
-            raise ValueError(f"a rate of {value:g} is {value:.0%}. Rates are fractions: 0.14 is 14%.")
+            raise ValueError(
+                Message(
+                    "varied.rate",
+                    "a rate of {value:g} is {value:.0%}. Rates are fractions: 0.14 is 14%.",
+                    value=value,
+                )
+            )
 
 
 class Draw(Varied):
@@ -73,15 +111,42 @@ class Draw(Varied):
         self.check_number(self.low)
         self.check_number(self.high)
         if not self.low < self.high:
-            raise ValueError(f"`low` ({self.low:g}) must be below `high` ({self.high:g}). Correct them.")
+            raise ValueError(
+                Message(
+                    "varied.reversed",
+                    "`low` ({low:g}) must be below `high` ({high:g}). Correct them.",
+                    low=self.low,
+                    high=self.high,
+                )
+            )
         if self.distribution == "log_uniform" and self.low * self.high <= 0:
-            raise ValueError('a "log_uniform" range cannot reach 0. Narrow it, or use "uniform".')
+            raise ValueError(
+                Message(
+                    "varied.log_zero", 'a "log_uniform" range cannot reach 0. Narrow it, or use "uniform".'
+                )
+            )
         if self.peak is not None and self.distribution != "triangular":
-            raise ValueError('`peak` needs distribution = "triangular". Add that, or remove `peak`.')
+            raise ValueError(
+                Message(
+                    "varied.peak", '`peak` needs distribution = "triangular". Add that, or remove `peak`.'
+                )
+            )
         if self.peak is not None and not self.low <= self.peak <= self.high:
-            raise ValueError(f"`peak` ({self.peak:g}) must lie between `low` and `high`. Correct it.")
+            raise ValueError(
+                Message(
+                    "varied.peak_outside",
+                    "`peak` ({peak:g}) must lie between `low` and `high`. Correct it.",
+                    peak=self.peak,
+                )
+            )
         if self.each and self.kind not in ("elasticity", "rate"):
-            raise ValueError(f"`each` goes with `elasticity` or `rate`, not with `{self.kind}`. Remove it.")
+            raise ValueError(
+                Message(
+                    "varied.each",
+                    "`each` goes with `elasticity` or `rate`, not with `{kind}`. Remove it.",
+                    kind=self.kind,
+                )
+            )
         return self
 
 
@@ -94,13 +159,24 @@ class Axis(Varied):
     @model_validator(mode="after")
     def _has_fit_values(self) -> Self:
         if self.closure is not None and self.closure not in (known := Closure.model_fields):
-            raise ValueError(f'there is no closure setting "{self.closure}". {suggest(self.closure, known)}')
+            raise ValueError(
+                Message(
+                    "varied.no_closure",
+                    'there is no closure setting "{name}". {advice}',
+                    name=self.closure,
+                    advice=suggest(self.closure, known),
+                )
+            )
         if self.closure and self.relative:
-            raise ValueError("`relative` does not go with `closure`. Remove it.")
+            raise ValueError(
+                Message("varied.relative_closure", "`relative` does not go with `closure`. Remove it.")
+            )
         for i, value in enumerate(self.values):
             _check_setting(Closure, self.closure, value) if self.closure else self.check_number(value)
             if value in self.values[:i]:
-                raise ValueError(f"`values` has {value} twice. Remove one.")
+                raise ValueError(
+                    Message("varied.twice", "`values` has {value} twice. Remove one.", value=str(value))
+                )
         return self
 
 
@@ -119,19 +195,39 @@ class Sweep(Settings):
     @model_validator(mode="after")
     def _is_within_limits(self) -> Self:
         if self.draws > MOST_DRAWS:
-            raise ValueError(f"a sweep takes up to {MOST_DRAWS:,} draws, not {self.draws:,}. Ask for fewer.")
+            raise ValueError(
+                Message(
+                    "varied.too_many_draws",
+                    "a sweep takes up to {most_draws:,} draws, not {draws:,}. Ask for fewer.",
+                    most_draws=MOST_DRAWS,
+                    draws=self.draws,
+                )
+            )
         if (points := math.prod(len(axis.values) for axis in self.grid)) > MOST_POINTS:
             raise ValueError(
-                f"the grid has {points:,} points, and the limit is {MOST_POINTS:,}. Use fewer values, or "
-                "random draws."
+                Message(
+                    "varied.too_many_points",
+                    "the grid has {points:,} points, and the limit is {most_points:,}. Use fewer values, or "
+                    "random draws.",
+                    points=points,
+                    most_points=MOST_POINTS,
+                )
             )
         return self
 
 
 def _check_setting(section: type[Settings], name: str, value: Any) -> None:
-    """A swept value must be one that the study itself could hold."""
+    """Refuses a swept value that the study itself could not hold."""
     try:
         section.model_validate({name: value})
     except ValidationError as error:
-        rule = error.errors()[0]["msg"].replace("Input should", "It must").replace("'", '"')
-        raise ValueError(f'"{name}" cannot be {value}. {rule}.') from None
+        rule = requirement(error.errors()[0])
+        raise ValueError(
+            Message(
+                "varied.not_allowed",
+                '"{name}" cannot be {value}. {rule}.',
+                name=name,
+                value=str(value),
+                rule=rule,
+            )
+        ) from None

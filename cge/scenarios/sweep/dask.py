@@ -16,6 +16,7 @@ from distributed import Client, LocalCluster
 from distributed.utils import silence_logging_cmgr
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.common.signals import uninterrupted
 
 LOOPBACK = "127.0.0.1"
@@ -35,30 +36,38 @@ _LOCAL_SETTINGS: dict[str, Any] = {
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 
-class Team(NamedTuple):
+class Pool(NamedTuple):
     client: Any
     process: subprocess.Popen[bytes] | None = None  # which starts local workers, and replaces any that die
     workers: int = 0  # how many it starts
-    dismiss: Callable[[], None] = lambda: None  # asks local workers to stop, and does not wait
+    stop: Callable[[], None] = lambda: None  # asks local workers to stop, and does not wait
 
 
 @contextmanager
-def connected(address: str) -> Iterator[Team]:
+def connected(address: str) -> Iterator[Pool]:
     try:
         client = Client(address, timeout=PATIENCE, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Check that it is running, and give its "
-            "address as it prints it, such as tcp://127.0.0.1:8786."
+            Message(
+                "sweep.no_scheduler",
+                "No Dask scheduler answers at {address} ({error}). Check that it is running, and give its "
+                "address as it prints it, such as tcp://127.0.0.1:8786.",
+                address=address,
+                error=str(error),
+            )
         ) from None
     # Dask would log a lost connection as tracebacks. The sweep says so in words.
     with silence_logging_cmgr(logging.CRITICAL), client:
-        yield Team(client)
+        yield Pool(client)
 
 
 @contextmanager
-def local(workers: int) -> Iterator[Team]:
-    """Workers start as a command, since Python's own child processes would run the user's script again."""
+def local(workers: int) -> Iterator[Pool]:
+    """Starts workers on this computer.
+
+    They start as a command, since Python's own child processes would run the user's script again.
+    """
     with (
         tempfile.TemporaryDirectory(prefix="fcge-", ignore_cleanup_errors=True) as scratch,
         dask.config.set(_LOCAL_SETTINGS | {"temporary-directory": scratch}),
@@ -74,12 +83,12 @@ def local(workers: int) -> Iterator[Team]:
         Client(cluster, set_as_default=False, direct_to_workers=True) as client,
     ):
         process = _start_workers(cluster.scheduler_address, workers, scratch)
-        dismiss = cache(process.terminate)  # A second signal would cut their closing short.
+        stop = cache(process.terminate)  # A second signal would cut their closing short.
         try:
-            yield Team(client, process, workers, dismiss)
+            yield Pool(client, process, workers, stop)
         finally:
             with uninterrupted():
-                dismiss()
+                stop()
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(PATIENCE)
                 process.kill()

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Generic, TypeVar
 
 from cge.common.errors import InputError
-from cge.common.messages import listing, suggest
+from cge.common.messages import Message, listing, suggest
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.elasticities import CALIBRATED, PERFECT, accounts_of, factor_markets
 from cge.model.names import match, resolve
@@ -14,14 +14,14 @@ from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.study.schema import Scenario
 from cge.scenarios.study.sweep import Axis, Draw, Varied
 
-MOST_DIALS = 1_000
+MOST_DIMENSIONS = 1_000
 
 B = TypeVar("B", bound=Varied)
 B_co = TypeVar("B_co", bound=Varied, covariant=True)
 
 
 @dataclass(frozen=True)
-class Dial(Generic[B_co]):
+class Dimension(Generic[B_co]):
     """A setting that takes one value in each draw, or at each point of a grid."""
 
     name: str
@@ -70,7 +70,7 @@ def in_use(experiment: Experiment, elasticity: str) -> list[str]:
 
 
 def usual_draws(experiments: Sequence[Experiment]) -> list[Draw]:
-    """For a study that gives no ranges: every elasticity that plays a part, from half to double."""
+    """The draws of a study that gives no ranges: every elasticity that plays a part, from half to double."""
     return [
         Draw(elasticity=name, low=0.5, high=2, relative=True, distribution="log_uniform")
         for name in experiments[0].economy.elasticity_slots
@@ -78,25 +78,33 @@ def usual_draws(experiments: Sequence[Experiment]) -> list[Draw]:
     ]
 
 
-def dials_of(blocks: Sequence[B], heading: str, experiments: Sequence[Experiment]) -> list[Dial[B]]:
-    dials = [
-        dial
+def dimensions_of(blocks: Sequence[B], heading: str, experiments: Sequence[Experiment]) -> list[Dimension[B]]:
+    dimensions = [
+        dimension
         for i, block in enumerate(blocks, start=1)
-        for dial in _dials_of_block(block, f"{heading} {i}", experiments)
+        for dimension in _dimensions_of_block(block, f"{heading} {i}", experiments)
     ]
-    if len(dials) > MOST_DIALS:
+    if len(dimensions) > MOST_DIMENSIONS:
         raise InputError(
-            f"{heading}: {len(dials):,} settings would vary, and the limit is {MOST_DIALS:,}. Remove `each` "
-            "from some blocks, or name fewer `accounts`."
+            Message(
+                "sweep.too_many_settings",
+                "{count:,} settings would vary, and the limit is {most_dimensions:,}. Remove `each` from "
+                "some blocks, or name fewer `accounts`.",
+                count=len(dimensions),
+                most_dimensions=MOST_DIMENSIONS,
+            ).at(heading)
         )
-    for first, second in combinations(dials, 2):
+    for first, second in combinations(dimensions, 2):
         _refuse_overlap(first, second)
-    return dials
+    return dimensions
 
 
-def _dials_of_block(block: B, where: str, experiments: Sequence[Experiment]) -> Iterator[Dial[B]]:
+def _dimensions_of_block(block: B, where: str, experiments: Sequence[Experiment]) -> Iterator[Dimension[B]]:
     known = {experiment.scenario.name: experiment for experiment in experiments}
-    names = [resolve(name, known, where, "a swept scenario") for name in block.scenarios or known]
+    names = [
+        resolve(name, known, where, Message("sweep.a_swept_scenario", "a swept scenario"))
+        for name in block.scenarios or known
+    ]
     chosen = [known[name] for name in dict.fromkeys(names)]
     scenarios = _places(block, where, [experiment.scenario for experiment in chosen])
     accounts = _accounts(block, where, chosen[0].economy.base)
@@ -105,15 +113,18 @@ def _dials_of_block(block: B, where: str, experiments: Sequence[Experiment]) -> 
         if block.elasticity and not block.accounts:
             used = {account for experiment in chosen for account in in_use(experiment, block.elasticity)}
             accounts = [account for account in accounts if account in used] or accounts
-        yield from (Dial(f"{stem}[{a}]", block, where, (a,), scenarios) for a in accounts)
+        yield from (Dimension(f"{stem}[{a}]", block, where, (a,), scenarios) for a in accounts)
         return
     if block.elasticity == "income" and not block.accounts:
         raise InputError(
-            f"{where}: income elasticities are rescaled to average 1, so moving all of them together means "
-            "nothing. Name `accounts`, or draw them with each = true."
+            Message(
+                "sweep.all_incomes",
+                "income elasticities are rescaled to average 1, so moving all of them together means "
+                "nothing. Name `accounts`, or draw them with each = true.",
+            ).at(where)
         )
     index = f"[{', '.join(accounts)}]" if (block.accounts or block.rate) and not block.name else ""
-    yield Dial(stem + index, block, where, tuple(accounts), scenarios)
+    yield Dimension(stem + index, block, where, tuple(accounts), scenarios)
 
 
 def _usual_name(block: Varied) -> str:
@@ -126,8 +137,12 @@ def _usual_name(block: Varied) -> str:
 
 
 def _accounts(block: Varied, where: str, base: Benchmark) -> list[str]:
+    what: str
     if block.rate:
-        what, known = "an instrument or an investment good", list(rates_of(base))
+        what, known = (
+            Message("sweep.a_rated_account", "an instrument or an investment good"),
+            list(rates_of(base)),
+        )
     elif block.elasticity:
         what, known = accounts_of(base)[block.elasticity]
     else:
@@ -136,7 +151,10 @@ def _accounts(block: Varied, where: str, base: Benchmark) -> list[str]:
 
 
 def _places(block: Varied, where: str, scenarios: Sequence[Scenario]) -> dict[str, tuple[int, ...]]:
-    """A scenario that lacks the shock or the target is left as it is, unless the block names it."""
+    """By scenario, the places of the shocks or targets that a block sizes.
+
+    A scenario that lacks the shock or the target is left as it is, unless the block names it.
+    """
     if (wanted := block.shock or block.target) is None:
         return {scenario.name: () for scenario in scenarios}
     found = {}
@@ -145,8 +163,17 @@ def _places(block: Varied, where: str, scenarios: Sequence[Scenario]) -> dict[st
         places = tuple(i for i, own in enumerate(names) if match(wanted, {*own, str(i + 1)}))
         if len(places) > 1 and not block.relative:
             raise InputError(
-                f'{where}: scenario "{scenario.name}" has {len(places)} {block.kind}s on "{wanted}". Pick '
-                f"one by its number, as in {block.kind} = {places[0] + 1}, or scale all with relative = true."
+                Message(
+                    "sweep.several",
+                    'scenario "{scenario}" has {count} {kind}s on "{wanted}". Pick one by its number, as in '
+                    "{key} = {number}, or scale all with relative = true.",
+                    scenario=scenario.name,
+                    count=len(places),
+                    kind=_kind(block),
+                    wanted=wanted,
+                    key=block.kind,
+                    number=str(places[0] + 1),
+                ).at(where)
             )
         if places:
             found[scenario.name] = places
@@ -154,10 +181,20 @@ def _places(block: Varied, where: str, scenarios: Sequence[Scenario]) -> dict[st
         lacking = [scenario for scenario in scenarios if scenario.name not in found]
         known = [name for scenario in lacking for own in _names_in(scenario, block.kind) for name in own]
         raise InputError(
-            f'{where}: there is no {block.kind} "{wanted}" in {listing(s.name for s in lacking)}. '
-            f"{suggest(wanted, known)}"
+            Message(
+                "sweep.absent",
+                'there is no {kind} "{wanted}" in {names}. {advice}',
+                kind=_kind(block),
+                wanted=wanted,
+                names=listing(s.name for s in lacking),
+                advice=suggest(wanted, known),
+            ).at(where)
         )
     return found
+
+
+def _kind(block: Varied) -> Message:
+    return Message("sweep.shock", "shock") if block.shock else Message("sweep.target", "target")
 
 
 def _names_in(scenario: Scenario, kind: str) -> list[list[str]]:
@@ -166,12 +203,12 @@ def _names_in(scenario: Scenario, kind: str) -> list[list[str]]:
     return [[name for name in (shock.parameter, shock.label) if name] for shock in scenario.shock]
 
 
-def is_general(dial: Dial[Varied]) -> bool:
-    """An elasticity for all accounts gives way to one for named accounts."""
-    return bool(dial.block.elasticity and not dial.block.accounts)
+def is_general(dimension: Dimension[Varied]) -> bool:
+    """Whether it is an elasticity for all accounts, which gives way to one for named accounts."""
+    return bool(dimension.block.elasticity and not dimension.block.accounts)
 
 
-def _refuse_overlap(first: Dial[Varied], second: Dial[Varied]) -> None:
+def _refuse_overlap(first: Dimension[Varied], second: Dimension[Varied]) -> None:
     a, b = first.block, second.block
     shared = [name for name in first.scenarios if name in second.scenarios]
     if a.kind != b.kind or a.elasticity != b.elasticity or is_general(first) != is_general(second):
@@ -183,8 +220,20 @@ def _refuse_overlap(first: Dial[Varied], second: Dial[Varied]) -> None:
         clash = clash or any(set(first.scenarios[name]) & set(second.scenarios[name]) for name in shared)
     if clash:
         raise InputError(
-            f'{second.where}: "{second.name}" is already varied by {first.where}. Remove one of the two, or '
-            "give them different `accounts` or `scenarios`."
+            Message(
+                "sweep.varied_twice",
+                '"{name}" is already varied by {other}. Remove one of the two, or give them different '
+                "`accounts` or `scenarios`.",
+                name=second.name,
+                other=first.where,
+            ).at(second.where)
         )
     if first.name == second.name:
-        raise InputError(f'{second.where}: {first.where} is also called "{first.name}". Give it a `name`.')
+        raise InputError(
+            Message(
+                "sweep.same_name",
+                '{other} is also called "{name}". Give it a `name`.',
+                other=first.where,
+                name=first.name,
+            ).at(second.where)
+        )

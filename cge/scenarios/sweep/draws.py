@@ -27,11 +27,14 @@ class Batch(NamedTuple):
 
 
 class Draws:
-    """A change is in per cent of the draw's own base, or in levels where the central case's base is 0."""
+    """One scenario's draws, as changes.
+
+    A change is in per cent of the draw's own base, or in levels where the central case's base is 0.
+    """
 
     def __init__(self, store: Store, scenario: int, central: Outcome, size: float) -> None:
         self.store, self.scenario, self.name = store, scenario, central.scenario.name
-        self.dials = store.job.turned("draws", scenario)
+        self.dimensions = store.job.varied("draws", scenario)
         self.keys = [key for key in central.keys if key[0] in store.job.variables]
         places = [central.place[key] for key in self.keys]
         self.in_levels = central.base[places] == 0
@@ -47,7 +50,7 @@ class Draws:
     def batch(self, part: Part) -> Batch:
         stored, width = self.store.load(part, "base", "value"), len(self.keys)
         numbers, base, value = (column.to_numpy().reshape(-1, width) for column in stored.rows.columns)
-        settings = part.values[numbers[:, 0] - part.first][:, list(self.dials)]
+        settings = part.values[numbers[:, 0] - part.first][:, list(self.dimensions)]
         return Batch(part, stored, numbers[:, 0], settings, value, self._change(base, value))
 
     def _change(self, base: Array, value: Array) -> Array:

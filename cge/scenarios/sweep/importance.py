@@ -54,7 +54,9 @@ def importance(
 
 
 def _first_order(names: Sequence[str], settings: Array, result: Array) -> Array:
-    """HDMR fits a curve in every setting at once, so it takes any sample.
+    """Each setting's share of the result's variance.
+
+    HDMR fits a curve in every setting at once, so it takes any sample.
 
     Methods that look at one setting at a time, such as RBD-FAST, mistake the patterns of a Sobol sequence for
     effects, and can give half the variance to a setting that has none.

@@ -15,7 +15,7 @@ COLUMNS = (
 IN_MEMORY = 2**19  # numbers
 
 
-class Spill:
+class ScratchTable:
     """Takes changes draw by draw, and gives them back result by result, through a scratch file."""
 
     def __init__(self, file: IO[bytes], width: int) -> None:
@@ -43,17 +43,17 @@ class Spill:
             yield block
 
 
-def intervals(draws: Draws, spill: Spill, width: float) -> Iterator[tuple[Any, ...]]:
+def intervals(draws: Draws, scratch: ScratchTable, width: float) -> Iterator[tuple[Any, ...]]:
     figures: list[list[Any]] = [[None] * 6] * len(draws.keys)
-    if spill.count:
-        figures = np.vstack([_figures(block, width) for block in spill.blocks()]).tolist()
+    if scratch.count:
+        figures = np.vstack([_figures(block, width) for block in scratch.blocks()]).tolist()
     for key, in_levels, central, row in zip(
         draws.keys, draws.in_levels, draws.central.tolist(), figures, strict=True
     ):
         *spread, positive, negative = row
         same_sign = None if central == 0 else positive if central > 0 else negative
         measure = "change" if in_levels else "change_pct"
-        yield draws.name, *key, measure, central, *spread, same_sign, spill.count, positive, negative
+        yield draws.name, *key, measure, central, *spread, same_sign, scratch.count, positive, negative
 
 
 def _figures(changes: Array, width: float) -> Array:

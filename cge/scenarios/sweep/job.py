@@ -13,7 +13,7 @@ from cge.sam.table import Sam
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.study.schema import Scenario
 from cge.scenarios.study.sweep import Sweep
-from cge.scenarios.sweep.dimensions import Dial
+from cge.scenarios.sweep.dimensions import Dimension
 
 Kind = Literal["draws", "grid"]
 
@@ -24,7 +24,7 @@ class Part(NamedTuple):
     kind: Kind
     scenario: int
     first: int  # draws and points count from 1
-    values: Array  # a row for each, and a column for each dial
+    values: Array  # a row for each, and a column for each dimension
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +32,16 @@ class Job:
     sam: Sam
     scenarios: list[Scenario]
     sweep: Sweep
-    dials: dict[Kind, list[Dial[Any]]]
+    dimensions: dict[Kind, list[Dimension[Any]]]
     variables: frozenset[str]  # the results to keep
     solver: str
 
-    def turned(self, kind: Kind, scenario: int) -> dict[int, Dial[Any]]:
-        """The dials that move in a scenario, by their column."""
+    def varied(self, kind: Kind, scenario: int) -> dict[int, Dimension[Any]]:
+        """The dimensions that move in a scenario, by their column."""
         name = self.scenarios[scenario].name
-        return {i: dial for i, dial in enumerate(self.dials[kind]) if name in dial.scenarios}
+        return {
+            i: dimension for i, dimension in enumerate(self.dimensions[kind]) if name in dimension.scenarios
+        }
 
     def kept(self, experiment: Experiment) -> list[Key]:
         keys = (experiment.economy.keys[i] for i in experiment.shown)
@@ -47,7 +49,10 @@ class Job:
 
     @cached_property
     def identity(self) -> dict[str, str]:
-        """Whatever changes a stored number. Titles, and the way that draws are summed up, do not."""
+        """What makes two sweeps the same.
+
+        That is whatever changes a stored number. Titles, and the way that draws are summed up, do not.
+        """
         scenarios = [scenario.model_dump(exclude={"label", "label_fa"}) for scenario in self.scenarios]
         sweep = self.sweep.model_dump(exclude={"interval", "explain", "assumed"})
         accounts = [(a.name, a.kind, a.owner, a.rate, a.foreign) for a in self.sam.accounts]

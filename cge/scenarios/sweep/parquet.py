@@ -1,7 +1,7 @@
 """A solved part as a Parquet file: the rows of results.csv for each draw, and one row for each failure."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,12 +10,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cge.common.arrays import Array
+from cge.common.messages import Message, from_json, to_json, verbatim
 from cge.model.catalogue import Key
 from cge.scenarios.sweep.job import Job, Part
 
 FORMAT = 1
 
-Failures = dict[int, str]  # by the draw's number, why it has no solution
+Failures = dict[int, Message]  # by the draw's number, why it has no solution
 
 
 class Answers(NamedTuple):
@@ -25,7 +26,7 @@ class Answers(NamedTuple):
     keys: list[Key]
     base: Array
     value: Array
-    warnings: list[str]
+    warnings: Sequence[str]
 
 
 class Solved(NamedTuple):
@@ -54,9 +55,10 @@ def encode(job: Job, part: Part, answers: Sequence[Answers], failures: Failures)
     columns["failure"] = pa.concat_arrays([pa.nulls(len(numbers) - len(failures), pa.string()), reasons])
     warnings = list(dict.fromkeys(warning for group in answers for warning in group.warnings))
     label = stamp(job, part=[part.kind, part.scenario, part.first, len(part.values)])
-    table = pa.table(
-        columns, metadata={"fcge": json.dumps(label | {"failed": len(failures), "warnings": warnings})}
-    )
+    label |= {"failed": len(failures), "warnings": warnings}
+    if texts := dict.fromkeys([*warnings, *failures.values()]):
+        label["messages"] = [to_json(verbatim(text)) for text in texts]
+    table = pa.table(columns, metadata={"fcge": json.dumps(label)})
     sink = pa.BufferOutputStream()
     repeated = [name for name in columns if name != "value"]
     pq.write_table(table, sink, use_dictionary=repeated, write_statistics=False, write_page_checksum=True)
@@ -65,6 +67,15 @@ def encode(job: Job, part: Part, answers: Sequence[Answers], failures: Failures)
 
 def _text(words: list[str], codes: Any) -> pa.Array:
     return pa.DictionaryArray.from_arrays(codes.astype(np.int32), pa.array(words, pa.string()))
+
+
+def messages(texts: Iterable[str], label: dict[str, Any]) -> list[Message]:
+    """A file's warnings or failures as messages. In a file that has only their English, they stay English."""
+    try:
+        known = {str(message): message for message in map(from_json, label.get("messages", ()))}
+    except (LookupError, TypeError, ValueError):
+        known = {}
+    return [verbatim(known.get(text, text)) for text in texts]
 
 
 def stamp(job: Job, **more: Any) -> dict[str, Any]:

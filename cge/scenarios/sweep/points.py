@@ -1,4 +1,4 @@
-"""The values that the dials take: random draws, or the points of a grid."""
+"""The values that the dimensions take: random draws, or the points of a grid."""
 
 import json
 import warnings
@@ -10,15 +10,17 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.scenarios.study.sweep import Axis, Draw, Sweep
-from cge.scenarios.sweep.dimensions import Dial
+from cge.scenarios.sweep.dimensions import Dimension
 
 _AT_ONCE = 2**13
 
 
-def drawn(dials: Sequence[Dial[Draw]], sweep: Sweep) -> Iterator[Array]:
-    """Rows of draws, with a column for each dial. Every scenario gets the same ones."""
-    for shares in _unit_cube(len(dials), sweep):
-        yield np.column_stack([_quantile(dial.block, u) for dial, u in zip(dials, shares.T, strict=True)])
+def drawn(dimensions: Sequence[Dimension[Draw]], sweep: Sweep) -> Iterator[Array]:
+    """Rows of draws, with a column for each dimension. Every scenario gets the same ones."""
+    for shares in _unit_cube(len(dimensions), sweep):
+        yield np.column_stack(
+            [_quantile(dimension.block, u) for dimension, u in zip(dimensions, shares.T, strict=True)]
+        )
 
 
 def _unit_cube(dimensions: int, sweep: Sweep) -> Iterator[Array]:
@@ -47,15 +49,15 @@ def _quantile(draw: Draw, share: Array) -> Array:
     return low + width * share
 
 
-def grid_points(dials: Sequence[Dial[Axis]]) -> Array:
-    """Every combination. A closure stands as its place in the list of values."""
-    axes: list[Any] = [range(len(d.block.values)) if d.block.closure else d.block.values for d in dials]
+def grid_points(dimensions: Sequence[Dimension[Axis]]) -> Array:
+    """Lists every combination of values. A closure stands as its place in the list of values."""
+    axes: list[Any] = [range(len(d.block.values)) if d.block.closure else d.block.values for d in dimensions]
     return np.array(list(product(*axes)), dtype=float)
 
 
-def shown(dial: Dial[Any], value: float) -> float | str:
-    """A dial's value, for a table."""
-    if dial.block.kind != "closure":
+def shown(dimension: Dimension[Any], value: float) -> float | str:
+    """A dimension's value, for a table."""
+    if dimension.block.kind != "closure":
         return value
-    choice = dial.block.values[int(value)]
+    choice = dimension.block.values[int(value)]
     return choice if isinstance(choice, str | float) else json.dumps(choice, ensure_ascii=False)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from pydantic import ValidationError
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.model.economy import Economy
 from cge.scenarios.runner import run_study
 from cge.scenarios.running.outcome import Outcome, Run
@@ -35,14 +36,22 @@ class Swept(NamedTuple):
 
 
 def with_options(study: Study, draws: int | None, seed: int | None) -> Study:
-    """A command's options replace the study's."""
+    """The study, with a command's options in place of its own."""
     given = {name: value for name, value in (("draws", draws), ("seed", seed)) if value is not None}
     if draws is not None and study.sweep and study.sweep.grid and not study.sweep.draw:
-        raise InputError(f"{study.source()} has a grid but nothing to draw. Add [[sweep.draw]] blocks.")
+        raise InputError(
+            Message(
+                "sweep.only_grid",
+                "{study} has a grid but nothing to draw. Add [[sweep.draw]] blocks.",
+                study=study.source(),
+            )
+        )
     try:
         chosen = Sweep.model_validate(given)
     except ValidationError as error:
-        raise InputError(explain(error, Sweep, given, "The sweep's options")) from None
+        raise InputError(
+            explain(error, Sweep, given, Message("sweep.options", "The sweep's options"))
+        ) from None
     return study.model_copy(update={"sweep": overlay(study.sweep or Sweep(), chosen)})
 
 
@@ -55,12 +64,18 @@ def run_sweep(
     restart: Callable[[Path], None] | None = None,
     watcher: Watcher | None = None,
 ) -> Swept:
-    """To start anew, give as `restart` what clears the folder of tables. The draws are then set aside."""
+    """Solves a study's sweep, going on from any draws that are stored in the folder.
+
+    To start anew, give as `restart` what clears the folder of tables. The draws are then set aside.
+    """
     started, watcher = time.perf_counter(), watcher or Watcher()
     if study.dynamics:
         raise InputError(
-            f"{study.source()}: a sweep solves one year, and this study has [dynamics]. Remove that section "
-            "to sweep its first year, or use `cge run`."
+            Message(
+                "sweep.with_dynamics",
+                "a sweep solves one year, and this study has [dynamics]. Remove that section to sweep its "
+                "first year, or use `cge run`.",
+            ).at(study.source())
         )
     compiled: dict[str, Economy] = {}
     central = run_study(study, solver=solver, compiled=compiled)
@@ -72,14 +87,22 @@ def run_sweep(
         watcher.say(line)
     tally = Tally(store, watcher.advance)
     if tally.done:
-        watcher.say(f"{tally.done:,} of {tally.total:,} solves are already stored in {store.folder}.")
+        watcher.say(
+            Message(
+                "sweep.already_stored",
+                "{done:,} of {total:,} solves are already stored in {folder}.",
+                done=tally.done,
+                total=tally.total,
+                folder=store.folder,
+            )
+        )
     watcher.advance(tally.done, tally.total, tally.failed)
     tables, draws = Tables(plan.job), {}
     outcomes = {outcome.scenario.name: outcome for outcome in central.outcomes}
     with closing(solve_parts(Solver(plan.job, plan.experiments), tally, watcher, where)) as solving:
         for i, experiment in enumerate(plan.experiments):
             name, warnings = experiment.scenario.name, plan.warnings(i)
-            if plan.job.turned("draws", i):
+            if plan.job.varied("draws", i):
                 draws[name] = Draws(store, i, outcomes[name], central.base.size)
                 parts = tally.once_stored(store.parts("draws", i), solving)
                 warnings += tables.add_draws(draws[name], parts, experiment, plan.explain)
@@ -98,7 +121,7 @@ def run_sweep(
     return Swept(run, draws, tally.total, tally.failed)
 
 
-def _warned(outcome: Outcome, warnings: Sequence[str]) -> Outcome:
-    """What holds of the central case already is not said again of the draws."""
-    new = [warning for warning in warnings if not warning.endswith(tuple(outcome.warnings))]
+def _warned(outcome: Outcome, warnings: Sequence[Message]) -> Outcome:
+    """Adds the sweep's warnings to an outcome, but not those that its central case already has."""
+    new = [warning for warning in warnings if warning.values.get("warning", warning) not in outcome.warnings]
     return replace(outcome, warnings=[*outcome.warnings, *new])

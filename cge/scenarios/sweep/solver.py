@@ -8,6 +8,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
+from cge.common.messages import Message, verbatim
 from cge.model.calibration.benchmark import Benchmark, calibrate
 from cge.model.catalogue import Key
 from cge.model.economy import Economy
@@ -18,33 +19,36 @@ from cge.scenarios.running.outcome import without_noise
 from cge.scenarios.running.swaps import goal
 from cge.scenarios.running.warnings import cautions, corner_warnings
 from cge.scenarios.study.schema import overlay
-from cge.scenarios.sweep.dimensions import Dial, in_use, is_general
+from cge.scenarios.sweep.dimensions import Dimension, in_use, is_general
 from cge.scenarios.sweep.job import Job, Kind, Part
 from cge.scenarios.sweep.parquet import Answers, Failures, Solved, encode
 from cge.solve.system import Solution
 
-Turns = list[tuple[Dial[Any], Any]]  # dials, each with its value or its value in each draw
+Choices = list[tuple[Dimension[Any], Any]]  # dimensions, each with its value or its value in each draw
 
 
-def needs_new_model(dial: Dial[Any], experiment: Experiment) -> bool:
-    """Most settings are inputs of the compiled model, so that their draws are solved in one batch."""
-    block = dial.block
+def needs_new_model(dimension: Dimension[Any], experiment: Experiment) -> bool:
+    """Whether each value of a dimension needs a model of its own.
+
+    Most settings are inputs of the compiled model, so that their draws are solved in one batch.
+    """
+    block = dimension.block
     if block.rate:
         # Only an instrument that pays interest can be taxed on it.
-        return not all(dial.central(experiment))
+        return not all(dimension.central(experiment))
     return block.kind == "closure" or block.elasticity in CALIBRATED
 
 
-def reshaped(central: Experiment, turns: Turns) -> Experiment:
+def reshaped(central: Experiment, choices: Choices) -> Experiment:
     """The scenario on a new model, with another closure, demand system or accounts table."""
     scenario, base, rates = central.scenario, central.economy.base, dict[str, float]()
     closure, elasticities = scenario.closure, scenario.elasticities
-    for dial, value in turns:
-        block = dial.block
+    for dimension, value in choices:
+        block = dimension.block
         if block.kind == "closure":
             closure = overlay(closure, Closure(**{block.closure: block.values[int(value)]}))
             continue
-        levels = dict(zip(dial.accounts, _levels(dial, central, value).tolist(), strict=True))
+        levels = dict(zip(dimension.accounts, _levels(dimension, central, value).tolist(), strict=True))
         if block.rate:
             rates |= levels
         else:
@@ -60,14 +64,14 @@ def _with_rates(base: Benchmark, rates: dict[str, float]) -> Benchmark:
     return calibrate(replace(base.sam, accounts=accounts))
 
 
-def _levels(dial: Dial[Any], experiment: Experiment, values: Any) -> Array:
-    """The last axis has each of the dial's accounts, shocks or targets."""
-    central = np.array(dial.central(experiment))
-    return np.multiply.outer(values, central if dial.block.relative else np.ones_like(central))
+def _levels(dimension: Dimension[Any], experiment: Experiment, values: Any) -> Array:
+    """The levels that a dimension's values give. The last axis has its accounts, shocks or targets."""
+    central = np.array(dimension.central(experiment))
+    return np.multiply.outer(values, central if dimension.block.relative else np.ones_like(central))
 
 
 class Solver:
-    """`ready` are the job's scenarios, if this process has already compiled them."""
+    """Solves parts of a job. `ready` are its scenarios, if this process has already compiled them."""
 
     def __init__(self, job: Job, ready: Sequence[Experiment] = ()) -> None:
         self.job, self._ready = job, ready
@@ -75,7 +79,10 @@ class Solver:
         self._last: tuple[int, Experiment] | None = None
 
     def _central(self, scenario: int) -> Experiment:
-        """A model that was built with another scenario's elasticities would round unlike a worker's."""
+        """A scenario's central case, on a model built for it.
+
+        A model that was built with another scenario's elasticities would round unlike a worker's.
+        """
         if self._ready and (ready := self._ready[scenario]).economy.model.elasticities == ready.elasticities:
             return ready
         # Parts come scenario by scenario, and a large model takes much memory.
@@ -89,25 +96,25 @@ class Solver:
         return encode(self.job, part, answers, failures)
 
     def _answers(self, part: Part, failures: Failures) -> Iterator[Answers]:
-        central, turned = self._central(part.scenario), self.job.turned(part.kind, part.scenario)
-        columns = sorted(turned, key=lambda i: not is_general(turned[i]))
-        shaping = [i for i in columns if needs_new_model(turned[i], central)]
+        central, varied = self._central(part.scenario), self.job.varied(part.kind, part.scenario)
+        columns = sorted(varied, key=lambda i: not is_general(varied[i]))
+        shaping = [i for i in columns if needs_new_model(varied[i], central)]
         groups: dict[tuple[float, ...], list[int]] = {}
         for row, shape in enumerate(part.values[:, shaping].tolist()):
             groups.setdefault(tuple(shape), []).append(row)
         for shape, rows in groups.items():
             numbers = part.first + np.array(rows)
             try:
-                shapes = [(turned[i], value) for i, value in zip(shaping, shape, strict=True)]
+                shapes = [(varied[i], value) for i, value in zip(shaping, shape, strict=True)]
                 experiment = reshaped(central, shapes) if shapes else central
             except (InputError, NoSolution) as error:
                 failures |= dict.fromkeys(numbers.tolist(), _reason(error))
                 continue
-            turns = [(turned[i], part.values[rows, i]) for i in columns if i not in shaping]
-            base, found = self._batch(experiment, turns, len(rows), part.kind)
+            choices = [(varied[i], part.values[rows, i]) for i in columns if i not in shaping]
+            base, found = self._batch(experiment, choices, len(rows), part.kind)
             solved = [i for i, answer in enumerate(found) if isinstance(answer, Solution)]
             failures |= {
-                n: why for n, why in zip(numbers.tolist(), found, strict=True) if isinstance(why, str)
+                n: why for n, why in zip(numbers.tolist(), found, strict=True) if isinstance(why, Message)
             }
             if solutions := [answer for answer in found if isinstance(answer, Solution)]:
                 # Every draw reports the central case's results. A closure on a grid has results of its own.
@@ -115,21 +122,21 @@ class Solver:
                 yield _kept(experiment.economy, keys, numbers[solved], base[solved], solutions)
 
     def _batch(
-        self, experiment: Experiment, turns: Turns, count: int, kind: Kind
-    ) -> tuple[Array, list[Solution | str | None]]:
+        self, experiment: Experiment, choices: Choices, count: int, kind: Kind
+    ) -> tuple[Array, list[Solution | Message | None]]:
         """Each draw's results in the base year, and its solution or why it has none."""
         economy = experiment.economy
-        before = _before(experiment, turns, count)
+        before = _before(experiment, choices, count)
         base = economy.system.evaluate(economy.system.base, before)
         before[:, experiment.goal_slots] = base[:, experiment.goal_places]
-        after = _after(experiment, turns, before)
-        found: list[Solution | str | None] = [None] * count
+        after = _after(experiment, choices, before)
+        found: list[Solution | Message | None] = [None] * count
         if kind == "grid":
             # A chosen value, such as 0, can leave the model singular. A random one cannot.
             found = [_singularity(economy, row) for row in before]
         for lever in experiment.levers:
             for i, fault in enumerate(lever.faults(after)):
-                found[i] = f"{lever.where}: {fault}" if fault else found[i]
+                found[i] = verbatim(fault).at(lever.where) if fault else found[i]
         sound = [i for i, fault in enumerate(found) if fault is None]
         for i, answer in zip(sound, economy.solve_many(after[sound], solver=self.job.solver), strict=True):
             found[i] = answer if isinstance(answer, Solution) else _reason(answer)
@@ -146,28 +153,32 @@ def _kept(economy: Economy, keys: list[Key], numbers: Any, base: Array, solution
     return Answers(numbers, keys, base, value, warnings)
 
 
-def _before(experiment: Experiment, turns: Turns, count: int) -> Array:
+def _before(experiment: Experiment, choices: Choices, count: int) -> Array:
     """The base year's inputs in each draw."""
     economy, inputs = experiment.economy, np.tile(experiment.before, (count, 1))
-    for dial, values in turns:
-        if name := dial.block.elasticity:
+    for dimension, values in choices:
+        if name := dimension.block.elasticity:
             slots = {account: economy.elasticity_slots[name][account] for account in in_use(experiment, name)}
-        elif dial.block.rate:
-            slots = {account: economy.slot(economy.model.base_rate[account]) for account in dial.accounts}
+        elif dimension.block.rate:
+            slots = {
+                account: economy.slot(economy.model.base_rate[account]) for account in dimension.accounts
+            }
         else:
             continue
-        for account, levels in zip(dial.accounts, _levels(dial, experiment, values).T, strict=True):
+        for account, levels in zip(dimension.accounts, _levels(dimension, experiment, values).T, strict=True):
             if account in slots:
                 inputs[:, slots[account]] = np.minimum(levels, PERFECT)
     return inputs
 
 
-def _after(experiment: Experiment, turns: Turns, before: Array) -> Array:
+def _after(experiment: Experiment, choices: Choices, before: Array) -> Array:
     sizes: dict[str, dict[int, Array]] = {"shock": {}, "target": {}}
-    for dial, values in turns:
-        if dial.block.kind in sizes:
-            places = dial.scenarios[experiment.scenario.name]
-            sizes[dial.block.kind] |= dict(zip(places, _levels(dial, experiment, values).T, strict=True))
+    for dimension, values in choices:
+        if dimension.block.kind in sizes:
+            places = dimension.scenarios[experiment.scenario.name]
+            sizes[dimension.block.kind] |= dict(
+                zip(places, _levels(dimension, experiment, values).T, strict=True)
+            )
     after = experiment.shocked(before, sizes["shock"])
     for i, size in sizes["target"].items():
         target, slot = experiment.scenario.target[i], experiment.goal_slots[i]
@@ -176,7 +187,7 @@ def _after(experiment: Experiment, turns: Turns, before: Array) -> Array:
     return after
 
 
-def _singularity(economy: Economy, before: Array) -> str | None:
+def _singularity(economy: Economy, before: Array) -> Message | None:
     try:
         economy.system.check_rank(economy.solve(before))
     except (InputError, NoSolution) as error:
@@ -184,5 +195,6 @@ def _singularity(economy: Economy, before: Array) -> str | None:
     return None
 
 
-def _reason(error: Exception) -> str:
-    return " ".join(str(error).split())
+def _reason(error: InputError | NoSolution) -> Message:
+    """Why a draw failed, on one line."""
+    return error.message.editing(r"\s+", " ")

@@ -1,10 +1,11 @@
-"""Turns a sweep's stored draws into its tables, and says what a reader must know about them."""
+"""Choices a sweep's stored draws into its tables, and says what a reader must know about them."""
 
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from cge.common.messages import Message
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Records, change_pct
 from cge.scenarios.sweep import importance, intervals
@@ -21,11 +22,11 @@ RESERVED = ("scenario", "draw", "point", "reason", *_RESULT)
 
 
 class Tables:
-    """Filled scenario by scenario. Each step returns its warnings."""
+    """A sweep's tables, filled scenario by scenario. Each step returns its warnings."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        drawn, swept = ([dial.name for dial in job.dials[kind]] for kind in ("draws", "grid"))
+        drawn, swept = ([dimension.name for dimension in job.dimensions[kind]] for kind in ("draws", "grid"))
         self._columns = {
             "ranges": _RANGES,
             "intervals": intervals.COLUMNS,
@@ -37,7 +38,7 @@ class Tables:
         self._rows: dict[str, list[Sequence[Any]]] = {name: [] for name in self._columns}
 
     def records(self) -> dict[str, Records]:
-        """With draws, an empty table of failures says that there were none."""
+        """The tables that have rows. With draws, an empty table of failures says that there were none."""
         kept = [
             name for name, rows in self._rows.items() if rows or (name == "failures" and self._rows["ranges"])
         ]
@@ -45,27 +46,27 @@ class Tables:
 
     def add_draws(
         self, draws: Draws, parts: Iterable[Part], experiment: Experiment, explain: Collection[str] | None
-    ) -> list[str]:
+    ) -> list[Message]:
         self._add_ranges(draws, experiment)
         places = importance.explained(draws.keys, explain)
-        sample, warnings, notes, failed = [], list[str](), list[str](), 0
+        sample, warnings, notes, failed = [], list[Message](), list[Message](), 0
         with draws.store.scratch() as file:
-            spill = intervals.Spill(file, len(draws.keys))
+            scratch = intervals.ScratchTable(file, len(draws.keys))
             for batch in map(draws.batch, parts):
-                room = importance.ENOUGH_DRAWS - spill.count
+                room = importance.ENOUGH_DRAWS - scratch.count
                 with draws.store.writing():
-                    spill.add(batch.change)
+                    scratch.add(batch.change)
                 failed += self._add_failures("failures", batch.part, batch.stored.failures)
                 warnings = list(dict.fromkeys([*warnings, *batch.stored.warnings]))
                 if room > 0:
                     sample.append(np.hstack([batch.settings, batch.change[:, places]])[:room].copy())
                     # As early as can be, while workers are still busy.
-                    if len(batch.change) >= room or spill.count + failed == self._job.sweep.draws:
+                    if len(batch.change) >= room or scratch.count + failed == self._job.sweep.draws:
                         notes = self._add_importance(draws, experiment, places, np.vstack(sample))
-            self._rows["intervals"] += intervals.intervals(draws, spill, self._job.sweep.interval)
-        return [*_count(failed, failed + spill.count, "draws"), *notes, *_marked("In some draws", warnings)]
+            self._rows["intervals"] += intervals.intervals(draws, scratch, self._job.sweep.interval)
+        return [*_count(failed, failed + scratch.count, "draws"), *notes, *_in_some_draws(warnings)]
 
-    def add_grid(self, store: Store, parts: Iterable[Part], experiment: Experiment) -> list[str]:
+    def add_grid(self, store: Store, parts: Iterable[Part], experiment: Experiment) -> list[Message]:
         warnings, failed, total = [], 0, 0
         for part in parts:
             stored = store.load(part, *_RESULT[:-1])
@@ -83,13 +84,13 @@ class Tables:
             failed += self._add_failures("grid_failures", part, stored.failures)
             total += len(part.values)
             warnings += stored.warnings
-        return [*_count(failed, total, "grid"), *_marked("At some points of the grid", warnings)]
+        return [*_count(failed, total, "grid"), *_at_some_points(warnings)]
 
     def _settings(self, part: Part, row: int) -> list[Any]:
-        """Blank where a dial does not move in the scenario."""
-        turned = self._job.turned(part.kind, part.scenario)
+        """The settings of one draw or point, blank where a dimension does not move in the scenario."""
+        varied = self._job.varied(part.kind, part.scenario)
         return [
-            shown(turned[i], value) if i in turned else None
+            shown(varied[i], value) if i in varied else None
             for i, value in enumerate(part.values[row].tolist())
         ]
 
@@ -102,42 +103,75 @@ class Tables:
 
     def _add_ranges(self, draws: Draws, experiment: Experiment) -> None:
         source = "assumed" if self._job.sweep.assumed else ""
-        for dial in draws.dials.values():
-            block = dial.block
-            values = {1.0} if block.relative else set(dial.central(experiment))
+        for dimension in draws.dimensions.values():
+            block = dimension.block
+            values = {1.0} if block.relative else set(dimension.central(experiment))
             central = values.pop() if len(values) == 1 else None
             self._rows["ranges"].append(
-                (draws.name, dial.name, block.distribution, block.low, block.high, central, source)
+                (draws.name, dimension.name, block.distribution, block.low, block.high, central, source)
             )
 
     def _add_importance(
         self, draws: Draws, experiment: Experiment, places: list[int], sample: Any
-    ) -> list[str]:
-        dials = list(draws.dials.values())
-        active = [i for i, dial in enumerate(dials) if dial.matters(experiment)]
+    ) -> list[Message]:
+        dimensions = list(draws.dimensions.values())
+        active = [i for i, dimension in enumerate(dimensions) if dimension.matters(experiment)]
         if len(active) > importance.MOST_SETTINGS:
             return [
-                f"Settings are ranked by importance only if there are {importance.MOST_SETTINGS} or fewer."
+                Message(
+                    "sweep.not_ranked",
+                    "Settings are ranked by importance only if there are {most} or fewer.",
+                    most=importance.MOST_SETTINGS,
+                )
             ]
         if len(sample) < (needed := importance.draws_needed(len(active))):
-            return [f"Ranking the settings by importance needs {needed:,} solved draws or more."]
+            return [
+                Message(
+                    "sweep.too_few_to_rank",
+                    "Ranking the settings by importance needs {needed:,} solved draws or more.",
+                    needed=needed,
+                )
+            ]
         if active:
-            names, keys = [dials[i].name for i in active], [draws.keys[i] for i in places]
-            found = importance.importance(names, sample[:, active], keys, sample[:, len(dials) :])
+            names, keys = [dimensions[i].name for i in active], [draws.keys[i] for i in places]
+            found = importance.importance(names, sample[:, active], keys, sample[:, len(dimensions) :])
             self._rows["importance"] += [(draws.name, *row) for row in found]
         return []
 
 
-def _count(failed: int, total: int, kind: Kind) -> list[str]:
+def _count(failed: int, total: int, kind: Kind) -> list[Message]:
     if not failed:
         return []
     if kind == "grid":
-        return [f"{failed:,} of the grid's {total:,} points failed. The grid_failures table says why."]
+        return [
+            Message(
+                "sweep.points_failed",
+                "{failed:,} of the grid's {total:,} points failed. The grid_failures table says why.",
+                failed=failed,
+                total=total,
+            )
+        ]
     return [
-        f"{failed:,} of {total:,} draws failed. Intervals and shares cover only the {total - failed:,} that "
-        "solved, and so may leave out the extremes. The failures table says why."
+        Message(
+            "sweep.draws_failed",
+            "{failed:,} of {total:,} draws failed. Intervals and shares cover only the {solved:,} that "
+            "solved, and so may leave out the extremes. The failures table says why.",
+            failed=failed,
+            total=total,
+            solved=total - failed,
+        )
     ]
 
 
-def _marked(mark: str, warnings: Iterable[str]) -> list[str]:
-    return [f"{mark}: {warning}" for warning in dict.fromkeys(warnings)]
+def _in_some_draws(warnings: Iterable[Message]) -> list[Message]:
+    return [
+        Message("sweep.in_some_draws", "In some draws: {warning}", warning=warning)
+        for warning in dict.fromkeys(warnings)
+    ]
+
+
+def _at_some_points(warnings: Iterable[Message]) -> list[Message]:
+    return [
+        Message("sweep.at_some_points", "At some points of the grid: {warning}", warning=warning)
+        for warning in dict.fromkeys(warnings)
+    ]

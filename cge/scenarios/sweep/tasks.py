@@ -1,23 +1,22 @@
 """Solves parts on Dask's workers. They send their files back, so they need no shared disk."""
 
 import pickle
-import threading
 import time
 import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from functools import lru_cache
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple
+from typing import Any
 
 from distributed import KilledWorker
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.common.version import __version__
-from cge.scenarios.sweep.dask import PATIENCE, Team
+from cge.scenarios.sweep.dask import PATIENCE, Pool
 from cge.scenarios.sweep.job import Job, Part
-from cge.scenarios.sweep.parquet import Solved
+from cge.scenarios.sweep.on_worker import Done
 from cge.scenarios.sweep.solver import Solver
 from cge.scenarios.sweep.tally import Tally
 
@@ -25,20 +24,18 @@ from cge.scenarios.sweep.tally import Tally
 TASK_SECONDS = 1.0
 MOST_PARTS = 8
 
-_GO_ON = "Run the sweep again with the same folder to go on from where it stopped"
-_LOST = f"The connection to the Dask scheduler was lost. {_GO_ON}."
-
-
-class Done(NamedTuple):
-    parts: list[Solved]
-    seconds: float
+_GO_ON = Message("workers.go_on", "Run the sweep again with the same folder to go on from where it stopped")
+_LOST = Message("workers.lost", "The connection to the Dask scheduler was lost. {go_on}.", go_on=_GO_ON)
 
 
 class Tasks:
-    """Only a few are out at a time, so memory does not grow with the sweep."""
+    """Hands parts out to workers and stores their answers.
 
-    def __init__(self, team: Team, job: Job, tally: Tally) -> None:
-        self._client, self._local_workers, self._tally = team.client, team.workers, tally
+    Only a few are out at a time, so memory does not grow with the sweep.
+    """
+
+    def __init__(self, pool: Pool, job: Job, tally: Tally) -> None:
+        self._client, self._local_workers, self._tally = pool.client, pool.workers, tally
         # As a task's result, the job goes to each worker once, and is made again if that worker dies.
         self._job = self._submit(zlib.decompress, zlib.compress(pickle.dumps(job), 1))
         self.out: dict[Any, list[Part]] = {}
@@ -47,8 +44,8 @@ class Tasks:
 
     def hand_out(self, threads: int) -> None:
         def solve(*task: Any) -> Any:
-            """Travels as code, so that a worker without fcge can say so. An unreadable task would kill it."""
-            from cge.scenarios.sweep.tasks import solve_on_worker
+            """Solves a task. It is sent as code, so that a worker without fcge can say so and not die."""
+            from cge.scenarios.sweep.on_worker import solve_on_worker
 
             return solve_on_worker(*task)
 
@@ -80,7 +77,10 @@ class Tasks:
         self._most_parts = max(1, min(int(fitting), MOST_PARTS))
 
     def _has_spare(self) -> bool:
-        """Beside local workers, this process keeps as many of the last parts as each of them has."""
+        """Whether any part is left to hand out.
+
+        Beside local workers, this process keeps as many of the last parts as each of them has.
+        """
         if not self._local_workers:
             return self._tally.parts_left > 0
         return sum(map(len, self.out.values())) < self._local_workers * (self._tally.parts_left - 1)
@@ -90,34 +90,42 @@ class Tasks:
             return self._client.submit(*task, pure=False)
 
 
-def share_out(team: Team, solver: Solver, tally: Tally, say: Callable[[str], None]) -> Iterator[None]:
-    """Beside local workers, this process solves parts too whenever it has none to store."""
-    tasks = Tasks(team, solver.job, tally)
-    threads, idle, counted = _threads(team), 0, time.monotonic()
+def share_out(pool: Pool, solver: Solver, tally: Tally, say: Callable[[str], None]) -> Iterator[None]:
+    """Solves the remaining parts on the workers, a step at a time.
+
+    Beside local workers, this process solves parts too whenever it has none to store.
+    """
+    tasks = Tasks(pool, solver.job, tally)
+    threads, idle, counted = _threads(pool), 0, time.monotonic()
     while tally.done < tally.total:
         if time.monotonic() - counted > 0.9:
-            threads, counted = _threads(team), time.monotonic()
+            threads, counted = _threads(pool), time.monotonic()
             idle = 0 if threads else idle + 1
-            if idle == PATIENCE and not team.process:
-                say("The scheduler has no workers. Waiting for some to join.")
+            if idle == PATIENCE and not pool.process:
+                say(Message("workers.waiting", "The scheduler has no workers. Waiting for some to join."))
         tasks.hand_out(threads)
         yield
-        if team.process and tasks.finished.empty() and (parts := tally.take()):
+        if pool.process and tasks.finished.empty() and (parts := tally.take()):
             tally.keep(parts[0], solver.solve(parts[0]))
         else:
             tasks.collect()
 
 
-def _threads(team: Team) -> int:
-    if team.process and team.process.poll() is not None:
-        raise InputError(f"The workers stopped. {_GO_ON}; --workers 1 needs none.")
-    with _asking(team.client):
-        return int(sum(team.client.nthreads().values()))
+def _threads(pool: Pool) -> int:
+    if pool.process and pool.process.poll() is not None:
+        raise InputError(
+            Message("workers.stopped", "The workers stopped. {go_on}; --workers 1 needs none.", go_on=_GO_ON)
+        )
+    with _asking(pool.client):
+        return int(sum(pool.client.nthreads().values()))
 
 
 @contextmanager
 def _asking(client: Any) -> Iterator[None]:
-    """A client that has lost its scheduler fails in many ways, by how far it has got with closing."""
+    """Turns the loss of the scheduler into a message.
+
+    A client that has lost its scheduler fails in many ways, by how far it has got with closing.
+    """
     try:
         yield
     except Exception as error:
@@ -127,7 +135,7 @@ def _asking(client: Any) -> Iterator[None]:
 
 
 def _result(future: Any, seconds: float) -> Done | None:
-    """None if it does not come in time."""
+    """A task's result, or None if it does not come in time."""
     with _asking(future.client):
         try:
             done: Done = future.result(seconds)
@@ -143,27 +151,21 @@ def _result(future: Any, seconds: float) -> Done | None:
         raise failure
     if isinstance(failure, KilledWorker):
         raise InputError(
-            f"Workers keep dying on the same draws, perhaps for lack of memory. {_GO_ON}, with fewer workers."
+            Message(
+                "workers.dying",
+                "Workers keep dying on the same draws, perhaps for lack of memory. {go_on}, with fewer "
+                "workers.",
+                go_on=_GO_ON,
+            )
         )
     raise InputError(
-        f"The cluster could not solve some draws ({type(failure).__name__}: {failure}). Check that "
-        f"every worker has fcge {__version__}. {_GO_ON}."
-    )
-
-
-_one_at_a_time = threading.Lock()  # Pyomo is not safe in threads, and a worker may have several.
-
-
-def solve_on_worker(version: str, job: bytes, parts: bytes) -> Done:
-    if version != __version__:
-        raise InputError(
-            f"A worker has fcge {__version__}, and this is {version}. Install the same version on all."
+        Message(
+            "workers.failed",
+            "The cluster could not solve some draws ({kind}: {reason}). Check that every worker has fcge "
+            "{version}. {go_on}.",
+            kind=type(failure).__name__,
+            reason=str(failure),
+            version=__version__,
+            go_on=_GO_ON,
         )
-    with _one_at_a_time:
-        solver, started = _solver(job), time.perf_counter()
-        return Done([solver.solve(part) for part in pickle.loads(parts)], time.perf_counter() - started)
-
-
-@lru_cache(1)
-def _solver(job: bytes) -> Solver:
-    return Solver(pickle.loads(job))
+    )

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from numbers import Integral
 
 from cge.common.errors import InputError, install_command
+from cge.common.messages import Message
 from cge.scenarios.sweep.solver import Solver
 from cge.scenarios.sweep.tally import Tally
 
@@ -29,7 +30,7 @@ class Watcher:
 
 @dataclass(frozen=True)
 class Where:
-    """With neither, the length of the sweep decides."""
+    """Where a sweep is solved. With neither workers nor a cluster, the length of the sweep decides."""
 
     workers: int | None = None
     cluster: str | None = None
@@ -37,17 +38,42 @@ class Where:
     def __post_init__(self) -> None:
         workers, cluster = self.workers, self.cluster
         if workers is not None and not (isinstance(workers, Integral) and 1 <= workers <= MOST_WORKERS):
-            raise InputError(f"The number of workers must be from 1 to {MOST_WORKERS}, but is {workers!r}.")
+            raise InputError(
+                Message(
+                    "workers.count",
+                    "The number of workers must be from 1 to {most_workers}, but is {workers}.",
+                    most_workers=MOST_WORKERS,
+                    workers=repr(workers),
+                )
+            )
         if cluster is not None and not (isinstance(cluster, str) and cluster.strip()):
-            raise InputError("Give the cluster as its scheduler's address, such as tcp://127.0.0.1:8786.")
+            raise InputError(
+                Message(
+                    "workers.address",
+                    "Give the cluster as its scheduler's address, such as tcp://127.0.0.1:8786.",
+                )
+            )
         if cluster and workers:
-            raise InputError("A cluster has workers of its own. Give --cluster or --workers, not both.")
+            raise InputError(
+                Message(
+                    "workers.both", "A cluster has workers of its own. Give --cluster or --workers, not both."
+                )
+            )
         if (cluster or (workers or 1) > 1) and not _has_dask():
-            raise InputError(f"Workers and clusters need Dask. Use one process, or install it: {_INSTALL}")
+            raise InputError(
+                Message(
+                    "workers.no_dask",
+                    "Workers and clusters need Dask. Use one process, or install it: {install}",
+                    install=_INSTALL,
+                )
+            )
 
 
 def solve_parts(solver: Solver, tally: Tally, watcher: Watcher, where: Where) -> Generator[None, None, None]:
-    """Goes a step at a time, so that the caller can sum up what is stored while workers solve the rest."""
+    """Solves every part that is not yet stored.
+
+    It goes a step at a time, so that the caller can sum up what is stored while workers solve the rest.
+    """
     workers, cluster = where.workers, where.cluster
     if not cluster and (workers or 1) == 1:
         workers = yield from _solve_here(solver, tally, watcher, may_share=workers is None and _cores() > 1)
@@ -56,17 +82,21 @@ def solve_parts(solver: Solver, tally: Tally, watcher: Watcher, where: Where) ->
     from cge.scenarios.sweep import dask, tasks
 
     # This process is one of the local workers: it is ready at once, and would else compete with them.
-    with dask.local(workers - 1) if workers else dask.connected(str(cluster)) as team:
-        watcher.say(f"Solving on {workers} workers." if workers else f"Solving on the cluster at {cluster}.")
-        yield from tasks.share_out(team, solver, tally, watcher.say)
-        team.dismiss()
+    with dask.local(workers - 1) if workers else dask.connected(str(cluster)) as pool:
+        watcher.say(
+            Message("workers.local", "Solving on {workers} workers.", workers=workers)
+            if workers
+            else Message("workers.cluster", "Solving on the cluster at {cluster}.", cluster=cluster)
+        )
+        yield from tasks.share_out(pool, solver, tally, watcher.say)
+        pool.stop()
         yield  # They close while the caller makes the last tables.
 
 
 def _solve_here(
     solver: Solver, tally: Tally, watcher: Watcher, *, may_share: bool
 ) -> Generator[None, None, int | None]:
-    """Stops early if workers would finish sooner, and then returns how many."""
+    """Solves parts in this process. If workers would finish sooner, it stops and returns how many."""
     seconds, before = 0.0, tally.done
     while parts := tally.take():
         started = time.perf_counter()
@@ -80,7 +110,14 @@ def _solve_here(
                 if CPU_COUNT > 1:
                     return int(min(CPU_COUNT, max(2, remaining // TRIAL)))
             else:
-                watcher.say(f"Solving in one process. To use all {_cores()} cores: {_INSTALL}")
+                watcher.say(
+                    Message(
+                        "workers.one_process",
+                        "Solving in one process. To use all {cores} cores: {install}",
+                        cores=_cores(),
+                        install=_INSTALL,
+                    )
+                )
             may_share = False
         yield
     return None

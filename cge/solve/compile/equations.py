@@ -53,7 +53,10 @@ def with_barrier(inputs: Array, width: float) -> Array:
 
 
 class Equations:
-    """Arrays have a row for each item, and a column for each draw if they are 2-D."""
+    """A model's compiled equations.
+
+    Arrays have a row for each item, and a column for each draw if they are 2-D.
+    """
 
     def __init__(self, statement: Statement, interior: "Equations | None" = None) -> None:
         """With `interior`, these are the same equations with their corners."""
@@ -79,7 +82,7 @@ class Equations:
 
     @cached_property
     def with_corners(self) -> "Equations":
-        """Compiled only when needed, so that corners cost an ordinary solve nothing."""
+        """The same equations with their corners, compiled only when needed so that other solves pay nothing."""
         return Equations(self._statement, self)
 
     def _note_leaves(self, reader: Reader, interior: "Equations | None") -> None:
@@ -138,7 +141,7 @@ class Equations:
         self._terms = PowerSum(terms, self.tape.slots) if terms else None
 
     def _scale(self, sizes: Array, automatic: Array, in_logs: Array) -> None:
-        """Terms can cancel inside a bracket, so an equation's size also counts how far unknowns move it."""
+        """Finds each equation's size. Terms can cancel inside a bracket, so it counts how far unknowns move it."""
         count, rows, columns = len(self.solved), self.jacobian.rows, self.jacobian.columns
         self._factors = np.ones(count)
         v = self.tape.prepare(self.base_inputs)
@@ -160,7 +163,10 @@ class Equations:
         self._rounding = rounding if rounding.nnz else None
 
     def _checked_reach(self, v: Array) -> Array:
-        """Checked equations have no Jacobian, so move all the unknowns at once, by uneven amounts."""
+        """Estimates how far the unknowns move each checked equation.
+
+        Checked equations have no Jacobian, so move all the unknowns at once, by uneven amounts.
+        """
         run(self.tape.finish, v)
         moves = np.sin(np.arange(len(self.start)) ** 2 + 1.0) * np.where(self.guessed, self.start, 1.0)
         dv = self.tape.changes(v, np.zeros((len(self.inputs), 1)), moves[:, None])
@@ -186,7 +192,7 @@ class Equations:
         return np.abs(residual) / np.maximum(self._rounding @ np.abs(z), 1.0)
 
     def final_errors(self, v: Array, z: Array) -> Array:
-        """As `errors`, whose allowance uses the slopes at the start. Here it must hold at this point too."""
+        """Sizes of the residuals, as in `errors`, with an allowance for rounding that holds at this point too."""
         residual = self.residual(v, z)
         errors = self.errors(residual, z)
         if not (errors < np.abs(residual)).any():

@@ -19,7 +19,7 @@ UNIT: Form = {CONSTANT: 1.0}  # Forms are never changed, so they can be shared.
 
 @dataclass(slots=True)
 class Value:
-    """factor * exp(log)"""
+    """An expression's value, as factor * exp(log)."""
 
     factor: Form
     log: Form
@@ -177,7 +177,7 @@ class Graph:
         return Value(single(factor), self._spread(exponent, base.log))
 
     def _spread(self, exponent: Form, log: Form) -> Form:
-        """exponent * log, term by term where that saves a step."""
+        """The form of exponent * log, term by term where that saves a step."""
         if as_number(exponent) is not None or any(a != ONE for a, _ in log):
             return self.product(exponent, log)
         e, by = self._multiple(exponent)

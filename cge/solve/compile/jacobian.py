@@ -29,7 +29,7 @@ def adder(targets: Array, size: int, used: Array | None = None) -> csc_array:
 
 
 class Jacobian:
-    """Entries are sorted by column, and then by row."""
+    """A tape's Jacobian, whose entries are sorted by column and then by row."""
 
     def __init__(self, tape: Tape, roots: Array) -> None:
         self._tape = tape

@@ -87,7 +87,10 @@ class Weights:
 
 
 class Kernel:
-    """`operands[i][j]` is a slot that node `owners[i][j]` reads: the heads first, and then the cells."""
+    """Computes the values and slopes of nodes of one kind.
+
+    `operands[i][j]` is a slot that node `owners[i][j]` reads: the heads first, and then the cells.
+    """
 
     def __init__(self, nodes: Sequence[Node], slots: Array) -> None:
         self.kind = nodes[0].kind
@@ -164,7 +167,7 @@ class LogMean(Kernel):
     _sharing: tuple[bytes, Weights, Array, Array] | None = None
 
     def _shared(self, k: Array) -> tuple[Weights, Array, Array]:
-        """Neighbours with one exponent need each value's power only once. It changes no digit of the result.
+        """Finds neighbours with one exponent, which need each value's power only once. It changes no digit.
 
         Returns the weights on the distinct powers, and a node and the value's slot for each of those.
         """
@@ -234,7 +237,7 @@ class PowerSum(Kernel):
         return self._matrix(columns), *np.divmod(pairs, width), np.flatnonzero(np.bincount(exponents))
 
     def value(self, v: Array) -> Array:
-        """In a draw with one exponent throughout, each top and each bottom needs only one power."""
+        """The sums. In a draw with one exponent throughout, each top and each bottom needs only one power."""
         weigh, levels, tops, exponents = self._buyers
         e = v.take(exponents, 0)
         alike = (e == e[:1]).all(0)

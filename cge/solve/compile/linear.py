@@ -65,7 +65,7 @@ class Ordering:
         self._places = csc_array(places[:, self._columns].tocsr()[self._rows])
 
     def factorise(self, entries: Array) -> Factors | None:
-        """None if the matrix is singular."""
+        """The factors of the matrix with these entries, or None if it is singular."""
         if not np.isfinite(entries).all():
             return None
         matrix = self._places.astype(float)
@@ -91,7 +91,10 @@ def _large_diagonal(matrix: csc_array) -> Array:
 
 
 def _least_fill(matrix: csc_array) -> Array:
-    """Minimum degree, with the crowded rows and columns left to the end, as they would slow it greatly."""
+    """An order that keeps the factors sparse.
+
+    It is by minimum degree, with the crowded rows and columns left to the end, as they would slow it greatly.
+    """
     size = matrix.shape[0]
     degree = np.diff(matrix.indptr) + np.bincount(matrix.indices, minlength=size)
     crowded = degree > max(30, np.sqrt(size))

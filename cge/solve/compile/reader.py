@@ -10,6 +10,7 @@ from pyomo.core import PositiveReals, Suffix
 from pyomo.core import expr as pyomo
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.solve.compile.graph import UNIT, Form, Graph, Node, Value, number, scaled, single, total
 from cge.solve.compile.kernels import ELEMENTWISE
 from cge.solve.compile.names import describe
@@ -42,11 +43,11 @@ class _TooDeep(Exception):
 
 
 class Unreadable(InputError):
-    """An expression that the caller can name better."""
+    """The solver cannot evaluate an expression. The caller adds the equation that holds it."""
 
 
 class Unknown(NamedTuple):
-    """A variable is `size * exp(z)` if `logged`, and else `size * z`."""
+    """A variable to solve for, which is `size * exp(z)` if `logged`, and else `size * z`."""
 
     variable: Any
     node: int
@@ -64,7 +65,10 @@ def _kind(cls: type) -> str | None:
 
 
 class Reader:
-    """The barrier is 0 in `barrier / x` and in `Expr_if(barrier, ...)`, unless `take_barrier` is called."""
+    """Reads the expressions of one model.
+
+    The barrier is 0 in `barrier / x` and in `Expr_if(barrier, ...)`, unless `take_barrier` is called.
+    """
 
     def __init__(self, model: Any, barrier: Any = None) -> None:
         self.graph = Graph()
@@ -82,7 +86,9 @@ class Reader:
         self._alive: list[Any] = []
 
     def take_barrier(self, unknowns: Sequence[Any], starts: Sequence[float], inputs: Sequence[Any]) -> None:
-        """The unknowns and inputs keep the order that they had without it.
+        """Makes the barrier an input, so that the equations keep their corners.
+
+        The unknowns and inputs keep the order that they had without it.
 
         Two inputs follow: a tilt, which gives each term `barrier / x` its own weight, and its logarithm.
         """
@@ -96,11 +102,18 @@ class Reader:
     def scaling_factor(self, item: Any) -> float | None:
         factor = self._factors.get(item) if self._factors else None
         if factor is not None and not 0 < abs(factor) < float("inf"):
-            raise InputError(f"The scaling factor of {describe(item)} is {factor}. Give a positive number.")
+            raise InputError(
+                Message(
+                    "solver.scaling_factor",
+                    "The scaling factor of {name} is {factor}. Give a positive number.",
+                    name=describe(item),
+                    factor=factor,
+                )
+            )
         return None if factor is None else abs(factor)
 
     def read(self, expression: Any) -> Value:
-        """A long product is deeper than Python's stack, so its depths are read first."""
+        """Reads an expression. A long product is deeper than Python's stack, so its depths are read first."""
         waiting = [expression]
         while id(expression) not in self._values:
             try:
@@ -161,7 +174,11 @@ class Reader:
         elif item.is_constant() or not item.is_parameter_type():
             return Value(number(float(pyomo.value(item))), {})
         if item(exception=False) is None:
-            raise InputError(f"{describe(item)} is fixed but has no value. Give it one.")
+            raise InputError(
+                Message(
+                    "solver.no_value", "{name} is fixed but has no value. Give it one.", name=describe(item)
+                )
+            )
         return self._input(item)
 
     def _input(self, item: Any) -> Value:
@@ -173,7 +190,11 @@ class Reader:
         domain = variable.domain
         if domain is not PositiveReals and not variable.is_continuous():
             raise InputError(
-                f"{describe(variable)} takes whole numbers only. Give it a real domain, or fix it."
+                Message(
+                    "solver.whole_numbers",
+                    "{name} takes whole numbers only. Give it a real domain, or fix it.",
+                    name=describe(variable),
+                )
             )
         node = self.graph.add(_UNKNOWN)
         if domain is PositiveReals:
@@ -219,7 +240,13 @@ class Reader:
             return reduce(lambda a, b: apply("min", a, b), tests)
         name = item.getname() if kind == "function" else kind
         if name not in ELEMENTWISE:
-            raise Unreadable(f"the solver cannot evaluate {item}. Write it with Pyomo's own functions.")
+            raise Unreadable(
+                Message(
+                    "solver.unreadable",
+                    "the solver cannot evaluate {item}. Write it with Pyomo's own functions.",
+                    item=str(item),
+                )
+            )
         return apply(name, *nodes)
 
     def _power_mean(self, mean: PowerMean) -> Value:

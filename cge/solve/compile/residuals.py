@@ -6,30 +6,39 @@ from typing import Any
 from pyomo.core import PositiveReals
 
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.solve.compile.graph import Form, Graph, Value, as_number, number, scaled, total
 from cge.solve.compile.names import describe
 from cge.solve.compile.reader import Reader, Unreadable
 
 
 def refuse_other_constraints(model: Any) -> None:
-    """Logical, complementarity and other such conditions would otherwise be ignored in silence."""
+    """Refuses logical, complementarity and other such conditions, which would else be ignored in silence."""
     for item in model.component_objects(active=True):
         if item.ctype.__name__ in ("LogicalConstraint", "SOSConstraint", "Disjunction", "Complementarity"):
             raise InputError(
-                f"{item.name} is not an equation, and the solver takes only those. Deactivate it."
+                Message(
+                    "solver.not_an_equation",
+                    "{name} is not an equation, and the solver takes only those. Deactivate it.",
+                    name=item.name,
+                )
             )
 
 
 def sides(reader: Reader, constraint: Any) -> tuple[Value, Value]:
     if not constraint.equality:
         raise InputError(
-            f"{describe(constraint)} is an inequality, but the solver takes only equations. "
-            "Write it with ==, or deactivate it."
+            Message(
+                "solver.inequality",
+                "{name} is an inequality, but the solver takes only equations. Write it with ==, or "
+                "deactivate it.",
+                name=describe(constraint),
+            )
         )
     try:
         left, right = map(reader.read, constraint.expr.args[:2])
     except Unreadable as fault:
-        raise InputError(f"{describe(constraint)}: {fault}") from None
+        raise InputError(fault.message.at(describe(constraint))) from None
     return left, right
 
 

@@ -19,7 +19,7 @@ class Stage(NamedTuple):
 
 
 class Tape:
-    """Slots hold 1, the inputs, the unknowns, and then each stage's results.
+    """A graph as stages of kernels. Its slots hold 1, the inputs, the unknowns, and each stage's results.
 
     Stages come in three runs: `setup` needs only the inputs, `main` gives the nodes wanted at each iteration,
     and `finish` gives those wanted only at the end.
@@ -105,7 +105,7 @@ def chain_rule(outer: Array, inner: Array) -> Array:
 
 
 def _operand_matrix(graph: Graph) -> csr_array:
-    """Row i marks the nodes that node i reads."""
+    """The matrix whose row i marks the nodes that node i reads."""
     operands, ends = np.array(graph.operands), np.array(graph.ends)
     return csr_array((np.ones(len(operands), dtype=bool), operands, ends), shape=(len(graph.nodes),) * 2)
 

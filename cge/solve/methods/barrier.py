@@ -11,6 +11,7 @@ from math import log
 import numpy as np
 
 from cge.common.arrays import Array
+from cge.common.messages import Message
 from cge.solve.compile.equations import BARRIER_INPUTS, Equations, with_barrier
 from cge.solve.compile.names import describe
 from cge.solve.compile.reader import NARROWEST
@@ -23,11 +24,14 @@ UNDERFLOW = -600.0  # The barrier stops short of its narrowest if a variable's l
 SETTLED = 1e-6  # The largest elasticity to the barrier that a variable may keep, unless it is vanishing.
 
 # Takes how far each output moves with the weights of the slacks, and names one that should not, if any does.
-Loose = Callable[[Array], str | None]
+Undetermined = Callable[[Array], str | None]
 
 
 class Barrier:
-    """`equations` have their corners. Arguments called inputs leave out the barrier."""
+    """Follows a solution round its corners.
+
+    `equations` have their corners. Arguments called inputs leave out the barrier.
+    """
 
     def __init__(self, equations: Equations, method: Method) -> None:
         self._equations, self._method = equations, method
@@ -56,20 +60,28 @@ class Barrier:
         return points
 
 
-def unsettled(equations: Equations, v: Array, z: Array, loose: Loose) -> str | None:
+def barrier_dependence(
+    equations: Equations, v: Array, z: Array, undetermined: Undetermined
+) -> Message | None:
     """Why a root still depends on the barrier, if it does. Only what falls to zero with it may."""
     equations.residual(v, z)
     equations.finish(v)
     if (factors := equations.factorise(equations.entries(v))) is None:
-        return "the corner is not unique"
+        return Message("solver.corner_not_unique", "the corner is not unique")
     moves = np.zeros((len(equations.inputs), BARRIER_INPUTS))
     moves[-BARRIER_INPUTS:] = np.diag([1.0, -1.0])  # more tilt, and a narrower barrier
     changes = -factors.solve(equations.residual_changes(v, moves))
     narrower = changes[:, 1]
     slopes = np.where(equations.logged, narrower, np.abs(narrower) / np.maximum(np.abs(z), 1.0))
     if not slopes.max() < SETTLED:
-        return f"at a corner, {describe(equations.unknowns[slopes.argmax()])} has no finite limit"
+        return Message(
+            "solver.no_finite_limit",
+            "at a corner, {name} has no finite limit",
+            name=describe(equations.unknowns[slopes.argmax()]),
+        )
     # Among a range of equilibria the barrier picks one, and other weights on the slacks would pick another.
-    if name := loose(equations.output_changes(v, moves, changes)[:, 0]):
-        return f"the corner is not unique, since {name} could take other values"
+    if name := undetermined(equations.output_changes(v, moves, changes)[:, 0]):
+        return Message(
+            "solver.other_values", "the corner is not unique, since {name} could take other values", name=name
+        )
     return None

@@ -12,6 +12,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.common.signals import uninterrupted
 from cge.solve.compile.equations import Equations
 from cge.solve.methods.newton import AIM, Attempt, largest_error
@@ -42,7 +43,10 @@ def binding(solver: str) -> str:
     """The binding that a choice of solver uses."""
     if solver == "cyipopt" and not _has_cyipopt():
         raise InputError(
-            'cyipopt is not installed. Install it, or use the solver "ipopt" for CasADi\'s IPOPT.'
+            Message(
+                "solver.no_cyipopt",
+                'cyipopt is not installed. Install it, or use the solver "ipopt" for CasADi\'s IPOPT.',
+            )
         )
     return "cyipopt" if solver != "casadi" and _has_cyipopt() else "casadi"
 

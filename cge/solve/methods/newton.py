@@ -31,7 +31,10 @@ def stalled(error: Any, least: Any, steps_since: Any) -> Any:
 
 
 def broyden(equations: Equations, v: Array, z: Array, factors: Factors, most: int = MOST_STEPS) -> Attempt:
-    """Full steps from one factorisation H, corrected to (I + left' right) H. It gives up if it stalls."""
+    """Finds a root by Broyden's method.
+
+    It takes full steps from one factorisation H, corrected to (I + left' right) H. It gives up if it stalls.
+    """
     residual = equations.residual(v, z)
     best = Attempt(z, largest_error(equations, residual, z), 0)
     if not AIM < best.error < np.inf:
@@ -55,12 +58,12 @@ def broyden(equations: Equations, v: Array, z: Array, factors: Factors, most: in
     return best
 
 
-def newton(equations: Equations, v: Array, z: Array, patient: bool = True) -> Attempt:
-    """Damped steps. Near the root, the last factorisation serves for Broyden's method.
+def newton(equations: Equations, v: Array, z: Array, persistent: bool = True) -> Attempt:
+    """Finds a root by damped Newton steps. Near the root, the last factorisation serves Broyden's method.
 
-    Continuation is not `patient`, since a shorter stride costs less than a struggle.
+    Continuation is not `persistent`, since moving the inputs less is quicker than many iterations.
     """
-    most, most_short = (MOST_STEPS, 5) if patient else (10, 1)
+    most, most_short = (MOST_STEPS, 5) if persistent else (10, 1)
     residual = equations.residual(v, z)
     error = largest_error(equations, residual, z)
     iterations = short_steps = 0
@@ -69,7 +72,7 @@ def newton(equations: Equations, v: Array, z: Array, patient: bool = True) -> At
         entries = equations.entries(v)
         factors = equations.factorise(entries)
         found = _search(equations, v, z, residual, -factors.solve(residual)) if factors else None
-        if found is None and error > TOLERANCE and (patient or not factors):
+        if found is None and error > TOLERANCE and (persistent or not factors):
             step = cautious_step(equations.jacobian.matrix(entries), residual)
             found = None if step is None else _search(equations, v, z, residual, step)
         if found is None:

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import splu
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.common.messages import listing
+from cge.common.messages import Message, joined, listing
 from cge.solve.compile.equations import Equations
 from cge.solve.compile.linear import Factors
 from cge.solve.compile.names import describe
@@ -35,13 +35,35 @@ def check_structure(equations: Equations) -> None:
     row_of[column_of[column_of >= 0]] = np.flatnonzero(column_of >= 0)
     rows, columns = _left_over(pattern, column_of, row_of), _left_over(pattern.T, row_of, column_of)
     if rows or columns:
-        counts = f"The model has {_count(height, 'equation')} for {_count(width, 'variable')}"
-        opening = f"{counts}, but they do not pair up." if height == width else f"{counts}."
-        raise _refusal(equations, opening, columns, rows)
+        left, right = _equations(height), _variables(width)
+        if height == width:
+            opening = Message(
+                "solver.unpaired",
+                "The model has {left} for {right}, but they do not pair up.",
+                left=left,
+                right=right,
+            )
+        else:
+            opening = Message(
+                "solver.not_square", "The model has {left} for {right}.", left=left, right=right
+            )
+        raise _diagnosis(equations, opening, columns, rows)
 
 
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+def _equations(count: int) -> Message:
+    return (
+        Message("solver.one_equation", "1 equation")
+        if count == 1
+        else Message("solver.equations", "{count:,} equations", count=count)
+    )
+
+
+def _variables(count: int) -> Message:
+    return (
+        Message("solver.one_variable", "1 variable")
+        if count == 1
+        else Message("solver.variables", "{count:,} variables", count=count)
+    )
 
 
 def _left_over(pattern: Any, column_of: Array, row_of: Array) -> list[int]:
@@ -79,7 +101,9 @@ def check_rank(equations: Equations, entries: Array, factors: Factors | None) ->
         right = columns * factors.solve(rows * left / np.linalg.norm(left))
     if exact or not np.linalg.norm(right) < 1 / SMALLEST:
         check_structure(equations)
-        raise _refusal(equations, "The model is singular.", _largest(right), _largest(left))
+        raise _diagnosis(
+            equations, Message("solver.singular", "The model is singular."), _largest(right), _largest(left)
+        )
 
 
 def _scales(equations: Equations, entries: Array) -> tuple[Array, Array]:
@@ -96,21 +120,37 @@ def _largest(vector: Array) -> list[int]:
     return [i for i in np.argsort(-sizes, kind="stable").tolist() if sizes[i] >= 0.01]
 
 
-def _refusal(equations: Equations, opening: str, columns: list[int], rows: list[int]) -> Singular:
+def _diagnosis(equations: Equations, opening: Message, columns: list[int], rows: list[int]) -> Singular:
     variables, constraints = [equations.unknowns[i] for i in columns], [equations.solved[i] for i in rows]
     lines = [opening]
     if variables:
         names = listing(map(describe, variables), 5)
-        lines.append(f"Not determined: {names}. Fix one of these, or add an equation for it.")
+        lines.append(
+            Message(
+                "solver.not_determined",
+                "Not determined: {names}. Fix one of these, or add an equation for it.",
+                names=names,
+            )
+        )
     if constraints:
         names = listing(map(describe, constraints), 5)
-        lines.append(f"Redundant or in conflict: {names}. Drop one of these, or free a variable in it.")
-    return Singular("\n".join(lines), variables, constraints)
+        lines.append(
+            Message(
+                "solver.redundant",
+                "Redundant or in conflict: {names}. Drop one of these, or free a variable in it.",
+                names=names,
+            )
+        )
+    return Singular(joined(lines, "\n"), variables, constraints)
 
 
 def undefined(equations: Equations, rows: Array) -> InputError:
     names = listing([describe(equations.solved[i]) for i in np.unique(rows)], 5)
     return InputError(
-        f"At the starting values, these equations or their slopes are undefined: {names}. "
-        "Start their variables where no logarithm, root or divisor meets zero or less."
+        Message(
+            "solver.undefined_at_start",
+            "At the starting values, these equations or their slopes are undefined: {names}. Start their "
+            "variables where no logarithm, root or divisor meets zero or less.",
+            names=names,
+        )
     )

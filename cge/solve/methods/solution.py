@@ -9,6 +9,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import NoSolution
+from cge.common.messages import Message, joined, verbatim
 from cge.solve.compile.equations import BARRIER_INPUTS, Equations
 from cge.solve.compile.names import describe
 from cge.solve.methods.newton import TOLERANCE
@@ -40,31 +41,45 @@ class Unsolved(NoSolution):
         self, worst: list[tuple[Any, float]], reached: float, reason: str | None, limit: str | None = None
     ) -> None:
         self.worst, self.reached, self.reason, self.limit = worst, reached, reason, limit
-        lines = ["No solution was found."]
+        lines = [Message("solver.no_solution", "No solution was found.")]
         if 0 < reached < 1:
-            lines.append(f"The model solves up to {np.floor(1000 * reached) / 10:g}% of the change.")
+            lines.append(
+                Message(
+                    "solver.reached",
+                    "The model solves up to {percent:g}% of the change.",
+                    percent=np.floor(1000 * reached) / 10,
+                )
+            )
         if limit:
-            lines.append(f"{limit}.")
+            lines.append(Message("", "{limit}.", limit=limit))
         if reason:
-            lines.append(f"A root was rejected: {reason.rstrip('.')}.")
+            why = verbatim(reason).editing(r"\.+$", "")
+            lines.append(Message("solver.rejected", "A root was rejected: {why}.", why=why))
         if worst:
-            gaps = [f"{describe(c)}, {f'off by {r:.2g}' if r < np.inf else 'undefined'}" for c, r in worst]
-            lines.append(f"Furthest from holding: {'; '.join(gaps)}.")
-        super().__init__("\n".join(lines))
+            gaps = joined((_gap(constraint, residual) for constraint, residual in worst), "; ")
+            lines.append(Message("solver.furthest", "Furthest from holding: {gaps}.", gaps=gaps))
+        super().__init__(joined(lines, "\n"))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The constraints would take the whole model with them to another process.
-        return _restore, (str(self), self.reached, self.reason, self.limit)
+        return _restore, (self.message, self.reached, self.reason, self.limit)
 
 
-def _restore(message: str, reached: float, reason: str | None, limit: str | None) -> Unsolved:
+def _gap(constraint: Any, residual: float) -> Message:
+    name = describe(constraint)
+    if residual < np.inf:
+        return Message("solver.off_by", "{name}, off by {residual:.2g}", name=name, residual=residual)
+    return Message("solver.undefined", "{name}, undefined", name=name)
+
+
+def _restore(message: Message, reached: float, reason: str | None, limit: str | None) -> Unsolved:
     failure = Unsolved([], reached, reason, limit)
     failure.args = (message,)
     return failure
 
 
-class Judge:
-    """Every method's answer comes through here."""
+class Checker:
+    """Checks whether a point is a solution. Every method's answer comes through here."""
 
     def __init__(self, equations: Equations) -> None:
         self.equations = equations
@@ -74,8 +89,8 @@ class Judge:
         self._upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1] + slack)
 
     @cached_property
-    def with_corners(self) -> "Judge":
-        return Judge(self.equations.with_corners)
+    def with_corners(self) -> "Checker":
+        return Checker(self.equations.with_corners)
 
     def verdicts(
         self, v: Array, z: Array, accept: Accept | None, method: str, iterations: Sequence[int]
@@ -103,15 +118,25 @@ class Judge:
             verdicts[i] = Solution(x[i], inputs[i], outputs[i], *how) if reason is None else reason
         return verdicts
 
-    def _fault(self, x: Array, inside: Array, checks: Array) -> str:
+    def _fault(self, x: Array, inside: Array, checks: Array) -> Message:
         if not inside.all():
             i = int(inside.argmin())
-            return f"{describe(self.equations.unknowns[i])} is {x[i]:.6g}, which is outside its bounds"
+            return Message(
+                "solver.out_of_bounds",
+                "{name} is {value:.6g}, which is outside its bounds",
+                name=describe(self.equations.unknowns[i]),
+                value=x[i],
+            )
         if not (checks < TOLERANCE).all():
             i = int(checks.argmax())
             name = describe(self.equations.checked[i])
-            return f"{name} should follow from the other equations, but is off by {checks[i]:.2g}"
-        return "a result is not a finite number"
+            return Message(
+                "solver.check_fails",
+                "{name} should follow from the other equations, but is off by {gap:.2g}",
+                name=name,
+                gap=checks[i],
+            )
+        return Message("solver.not_finite", "a result is not a finite number")
 
     def worst(self, v: Array, z: Array) -> list[tuple[Any, float]]:
         """The few equations furthest from holding."""

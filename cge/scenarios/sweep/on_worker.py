@@ -1,0 +1,41 @@
+"""Solves the parts that one Dask worker is sent."""
+
+import pickle
+import threading
+import time
+from functools import lru_cache
+from typing import NamedTuple
+
+from cge.common.errors import InputError
+from cge.common.messages import Message
+from cge.common.version import __version__
+from cge.scenarios.sweep.parquet import Solved
+from cge.scenarios.sweep.solver import Solver
+
+
+class Done(NamedTuple):
+    parts: list[Solved]
+    seconds: float
+
+
+_one_at_a_time = threading.Lock()  # Pyomo is not safe in threads, and a worker may have several.
+
+
+def solve_on_worker(version: str, job: bytes, parts: bytes) -> Done:
+    if version != __version__:
+        raise InputError(
+            Message(
+                "workers.other_version",
+                "A worker has fcge {theirs}, and this is {version}. Install the same version on all.",
+                theirs=__version__,
+                version=version,
+            )
+        )
+    with _one_at_a_time:
+        solver, started = _solver(job), time.perf_counter()
+        return Done([solver.solve(part) for part in pickle.loads(parts)], time.perf_counter() - started)
+
+
+@lru_cache(1)
+def _solver(job: bytes) -> Solver:
+    return Solver(pickle.loads(job))
