@@ -3,12 +3,11 @@
 import csv
 import io
 import os
-import tempfile
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -17,6 +16,8 @@ import cge
 import cge.sam
 from cge.app.files import File
 from cge.app.texts import Texts, as_typed
+from cge.common.messages import Message, verbatim
+from cge.sam.load import INFERRED, Reading, examine
 
 TABLES = ("sam", "accounts", "stocks")
 OPTIONS = ("sheet", "cells", "decimal", "encoding", "transpose")
@@ -47,31 +48,33 @@ class Source:
     def without(self, table: str) -> "Source":
         return replace(self, files={name: file for name, file in self.files.items() if name != table})
 
-    def read(self) -> cge.sam.Sam:
+    def read(self) -> Reading:
         with self.by_name():
-            return cge.sam.read(self.files["sam"].path, **self.keys())
+            return examine(self.files["sam"].path, **self.keys())
 
     @contextmanager
     def by_name(self) -> Iterator[None]:
-        """Messages name a file as the visitor knows it, without the folder that it is kept in."""
+        """Passes any error that is raised inside through `plain`."""
         try:
             yield
         except (cge.InputError, cge.NoSolution) as error:
-            raise type(error)(self.plain(str(error))) from None
+            raise type(error)(self.plain(error.message)) from None
 
-    def plain(self, message: str) -> str:
+    def plain(self, message: Message) -> Message:
+        """A message that names each file as the visitor knows it, without the folder that it is kept in."""
         for file in self.files.values():
-            message = message.replace(f"{file.path.parent}{os.sep}", "")
+            message = message.editing(re.escape(f"{file.path.parent}{os.sep}"), "")
         return message
 
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """`given` is what the visitor brought. In `source`, their corrections replace the accounts table."""
+    """The SAM in use. `given` is what the visitor brought, and `source` has their corrections too."""
 
     given: Source
     as_given: cge.sam.Sam
-    doubts: dict[str, str]
+    is_inferred: bool  # no table gave the accounts' kinds
+    unsure: dict[str, Message]  # by account, why its inferred kind is unsure
     corrections: Corrections
     source: Source
     sam: cge.sam.Sam
@@ -92,11 +95,6 @@ class Data:
             if self.check.gaps != "none":
                 return cge.sam.changes(self.sam, cge.sam.balance(self.sam))
         return None
-
-    @property
-    def is_inferred(self) -> bool:
-        """The reader then points to `cge init`, whose work the page does."""
-        return any("cge init" in note for note in self.as_given.notes)
 
     @property
     def balancing(self) -> dict[str, Any]:
@@ -126,7 +124,7 @@ class Data:
                 rows = zip(table.index, table.to_dict("records"), strict=True)
                 self._menus[key] = {".".join(index): row for index, row in rows}  # type: ignore[misc]
             except cge.InputError as error:
-                self._menus[key] = self.source.plain(str(error))
+                self._menus[key] = self.source.plain(error.message)
         return self._menus[key]
 
     def examined(self) -> "Data":
@@ -139,16 +137,20 @@ class Data:
         if corrections:
             table = File("accounts.csv", _accounts_table(self.as_given, corrections, t))
             source = replace(source, files=source.files | {"accounts": table})
-        sam = source.read() if corrections or "stocks" in source.files else self.as_given
+        sam = source.read().sam if corrections or "stocks" in source.files else self.as_given
         return replace(self, corrections=corrections, source=source, sam=sam)
 
 
 def open_data(given: Source, corrections: Corrections, t: Texts) -> Data:
-    """The stocks are read last, as they may name instruments that only the corrections make so."""
+    """Reads the visitor's files, and applies their corrections.
+
+    The stocks are read last, as they may name instruments that only the corrections make so.
+    """
     source = given.without("stocks")
-    sam = source.read()
+    reading = source.read()
+    sam = reading.sam
     kept = {name: typed for name, typed in corrections.items() if name in sam.position}
-    return Data(given, sam, _doubts(source, sam), {}, source, sam).corrected(kept, t)
+    return Data(given, sam, reading.inferred, reading.unsure, {}, source, sam).corrected(kept, t)
 
 
 def typed_form(account: cge.sam.Account) -> dict[str, str]:
@@ -156,18 +158,9 @@ def typed_form(account: cge.sam.Account) -> dict[str, str]:
     return {"kind": account.kind, "owner": account.owner, "rate": rate, "currency": currency}
 
 
-def _doubts(source: Source, sam: cge.sam.Sam) -> dict[str, str]:
-    """Why an inferred kind is unsure, as `cge init` writes it beside the account."""
-    if not any("unsure" in note for note in sam.notes):
-        return {}
-    with tempfile.TemporaryDirectory(prefix="fcge-") as folder:
-        with suppress(cge.InputError):  # wrong kinds stop the study, but the table is written first
-            cge.init(source.files["sam"].path, out=folder, balance=True, **source.keys())
-        table = Path(folder, "accounts.csv")
-        if not table.is_file():
-            return {}
-        checks = pd.read_csv(table, dtype=str, keep_default_na=False, encoding="utf-8-sig")["check"]
-    return {name: why.removeprefix("unsure: ") for name, why in zip(sam.names(), checks, strict=True) if why}
+def for_the_page(notes: Iterable[str]) -> list[str]:
+    """The notes without the one that points to `cge init`, whose work the page does."""
+    return [note for note in notes if verbatim(note).key not in INFERRED]
 
 
 def _accounts_table(sam: cge.sam.Sam, corrections: Corrections, t: Texts) -> bytes:

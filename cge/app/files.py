@@ -21,7 +21,7 @@ class File:
         self.path.write_bytes(content)
 
     def __deepcopy__(self, memo: object) -> "File":
-        """It never changes, and a copy would not keep the folder alive."""
+        """Gives the same file, since it never changes and a copy would not keep its folder alive."""
         return self
 
 

@@ -58,7 +58,7 @@ class Part:
 
     @property
     def is_as_opened(self) -> bool:
-        """Whether its lines are, so that the label that it came with is still true."""
+        """Whether its lines are unchanged, so that the label that it came with is still true."""
         return self.opened is not None and self.opened[1:] == self.content()[1:]
 
     def fill(self, typed: dict[str, Any]) -> None:
@@ -102,7 +102,7 @@ def new_scenario(menu: Menu) -> Part:
 
 
 def first_study(menu: Menu) -> Part:
-    """For a SAM that comes with no study: one scenario that runs as it stands."""
+    """The study for a SAM that comes with none: one scenario that runs as it stands."""
     shock = {"parameter": "productivity", "multiply": 1.01}
     if "shock.sales_tax" in menu and "target.total_tax_revenue" in menu:
         shock = {"parameter": "sales_tax", "add": 0.01}

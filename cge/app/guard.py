@@ -10,7 +10,10 @@ HOST = "127.0.0.1"
 
 
 class Guard:
-    """Any site that the user visits can make their browser call this computer, under a name of its choice."""
+    """Refuses requests from other web sites.
+
+    Any site that the user visits can make their browser call this computer, under a name of its choice.
+    """
 
     def __init__(self, app: ASGIApp, port: int) -> None:
         self._app = app

@@ -15,13 +15,16 @@ from starlette.requests import Request
 
 import cge
 from cge.app.data import TABLES
+from cge.app.faults import field_at_fault
 from cge.app.files import MOST_BYTES
 from cge.app.panels import TABS, draw, state
 from cge.app.texts import Texts, language_codes
 from cge.app.work import FIRST_STUDY, Answer, Work
+from cge.common.messages import Message, verbatim
 
 MOST_KEPT = 20  # visits that a reload can come back to
 
+_NO_PROBLEM = verbatim("")
 _UNUSED = ("shiny-busy-indicators", "bootstrap-datepicker", "ionrangeslider", "selectize", "strftime")
 
 
@@ -34,7 +37,8 @@ class Visit:
         self.work: Work = (
             deepcopy(kept[earlier].work) if earlier in kept else Work.bundled(FIRST_STUDY, self.t)
         )
-        self.problem = ""
+        self.problem = _NO_PROBLEM
+        self.at_fault = ""  # the field that the problem points to
         kept[self.key] = self
 
     def answer(self, action: str, words: list[Any], fields: dict[str, Any]) -> dict[str, str]:
@@ -43,14 +47,17 @@ class Visit:
         self.work.fill(fields)
         if action == "type":
             return {}
-        self.problem = ""
+        self.problem = _NO_PROBLEM
         try:
             self._act(action, words)
         except (cge.InputError, cge.NoSolution) as error:
-            self.problem = str(error)
+            self.problem = error.message
         except Exception as error:  # a fault of ours must not cost the visitor their work
             traceback.print_exc()
-            self.problem = self.t("mistake.fault", error=repr(error))
+            self.problem = Message(
+                "page.fault", "fcge has a fault, which is worth reporting: {error}", error=repr(error)
+            )
+        self.at_fault = field_at_fault(self.work.form, self.problem.place)
         changed = ["message", *_REDRAWN.get(action, ["scenarios", "assumptions"])]
         changed += ["data"] if self.problem else []
         changed += TABS[:-1] if self.work.data is not data else []
@@ -91,7 +98,7 @@ class Visit:
 
     def current(self) -> Answer:
         if self.work.answer is None or not self.work.is_current:
-            raise cge.InputError(self.t("results.stale"))
+            raise cge.InputError(verbatim(self.t("results.stale")))
         return self.work.answer
 
 
@@ -129,6 +136,7 @@ def page(lang: str) -> App:
             shown = state(visit.work, visit.t) | {"number": asked["number"], "key": visit.key}
             shown["tab"] = "results" if action == "run" and not visit.problem else ""
             shown["failed"] = bool(visit.problem) and action != "type"
+            shown["at_fault"] = visit.at_fault
 
             async def tell() -> None:
                 await session.send_custom_message("state", shown)
@@ -176,7 +184,7 @@ def _showing(panel: reactive.Value[str]) -> Any:
 
 
 def _as_lists(fields: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
-    """Shiny hands over JSON's lists as tuples."""
+    """The fields with lists in place of the tuples that Shiny makes of JSON's lists."""
     return {
         owner: {name: list(value) if isinstance(value, tuple) else value for name, value in typed.items()}
         for owner, typed in fields.items()

@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 
 import jinja2
 
-from cge.app.data import OWNERS, RATED, TABLES, Menu, typed_form
+from cge.app.data import OWNERS, RATED, TABLES, Menu, for_the_page, typed_form
 from cge.app.files import MOST_MEGABYTES
 from cge.app.form import GOALS, OPERATIONS, SECTIONS, Part, is_percent
 from cge.app.study import label_of, menu_of, title_of
 from cge.app.texts import Texts, as_typed
 from cge.app.work import Answer, Work, bundled_studies
+from cge.common.messages import Message
 
 TABS = ("data", "accounts", "scenarios", "assumptions", "results")
 
@@ -39,14 +40,14 @@ class Labels:
         return self._t.own(vars(self._sam.account(name)), "label") if name in self._sam.position else ""
 
     def account(self, name: str) -> str:
-        """Labels may repeat, so the name stands beside its label."""
+        """An account's label with its name beside it, since labels may repeat."""
         label = self.label(name)
         if label and label != name:
             return self._t.say("run.aside", name=label, value=name)
         return name if name in self._sam.position else self._t.word(name, "run.variable", "run.account")
 
     def accounts(self, names: Iterable[str]) -> Options:
-        """In a list, a label stands alone unless another account has it too."""
+        """Accounts to choose from. A label stands alone unless another account has it too."""
         labels = {name: self.label(name) for name in names}
         counts = Counter(labels.values())
         return [
@@ -113,12 +114,12 @@ def _is_chosen(index: Any, line: Part) -> bool:
     return all(not wanted or name in wanted for name, wanted in pairs)
 
 
-def draw(name: str, work: Work, t: Texts, problem: str) -> str:
+def draw(name: str, work: Work, t: Texts, problem: Message) -> str:
     context: dict[str, Any] = {"work": work, "data": work.data, "form": work.form, "problem": problem}
     if name == "results" and work.answer:
         context |= _exhibits(work.answer, t)
     template = _environment().get_template(f"{name}.html")
-    return t.in_percent(template.render(context, t=t, say=t.say, labels=Labels(work, t)))
+    return template.render(context, t=t, say=t.say, labels=Labels(work, t))
 
 
 def state(work: Work, t: Texts) -> dict[str, Any]:
@@ -139,22 +140,21 @@ def state(work: Work, t: Texts) -> dict[str, Any]:
     }
 
 
-def offered(message: str) -> list[dict[str, str]]:
-    """The places in a file that a message asks the visitor to choose from, one on each line."""
-    lines = (line for line in message.split("\n") if line.startswith("  --"))
-    found = (re.findall(r'--(sheet|cells) (?:"([^"]*)"|(\S+))', line) for line in lines)
+def offered(message: Message) -> list[dict[str, str]]:
+    """The sheets and ranges of a file that a message offers to choose from, as reading options."""
+    found = (re.findall(r'--(sheet|cells) (?:"([^"]*)"|(\S+))', choice) for choice in message.choices)
     return [{key: quoted or bare for key, quoted, bare in options} for options in found if options]
 
 
 def _exhibits(answer: Answer, t: Texts) -> dict[str, Any]:
-    """A chart is shown as the very image that is downloaded, with its title and its cautions."""
+    """The results' charts and tables. A chart is the very image that is downloaded, with its cautions."""
     charts = []
-    for name, svg in answer.results.exhibits("svg", lang=t.code).items():
+    for name, svg in answer.results.exhibits("svg", lang=t.say).items():
         title = re.search("<title>(.*?)</title>", svg, re.DOTALL)
         address = "data:image/svg+xml;base64," + base64.b64encode(svg.encode("utf-8")).decode("ascii")
         charts.append(Chart(name, html.unescape(title[1]) if title else name, address))
     year = str(answer.results.tables["paths"]["year"].max()) if "dynamics" in answer.study else ""
-    return {"charts": charts, "tables": answer.results.exhibits("html", lang=t.code), "year": year}
+    return {"charts": charts, "tables": answer.results.exhibits("html", lang=t.say), "year": year}
 
 
 @cache
@@ -166,7 +166,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    helpers = (as_typed, bundled_studies, menu_of, offered, typed_form)
+    helpers = (as_typed, bundled_studies, for_the_page, menu_of, offered, typed_form)
     environment.globals.update({helper.__name__: helper for helper in helpers}, MOST_MEGABYTES=MOST_MEGABYTES)
     environment.globals.update(GOALS=GOALS, OPERATIONS=OPERATIONS, OWNERS=OWNERS, RATED=RATED, TABLES=TABLES)
     return environment

@@ -14,6 +14,7 @@ from cge import InputError
 from cge.app.files import MOST_BYTES
 from cge.app.guard import HOST, Guard
 from cge.app.texts import Texts
+from cge.common.messages import Message
 
 USUAL_PORT = 8378
 
@@ -40,7 +41,7 @@ def serve(*, lang: str, port: int | None, browser: bool) -> None:
     print(greeting.format(address=address), flush=True)
     if browser:
         webbrowser.open(address)
-    # Leaving by the usual door deletes the uploads.
+    # A normal exit deletes the uploads.
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
@@ -55,4 +56,11 @@ def _listen(port: int | None) -> socket.socket:
         if port is None:
             return _listen(0)
         reason = os.strerror(error.errno or 0)
-        raise InputError(f"Cannot use port {port} ({reason}). Choose another, or leave out --port.") from None
+        raise InputError(
+            Message(
+                "page.port",
+                "Cannot use port {port} ({reason}). Choose another, or leave out --port.",
+                port=port,
+                reason=reason,
+            )
+        ) from None

@@ -1,11 +1,13 @@
 """The page's words, from the catalogue that the report uses too."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 
 from cge import InputError
 from cge.common.languages import Language, language, language_codes
+from cge.common.messages import Message
 
 __all__ = ["Texts", "as_typed", "language_codes"]
 
@@ -13,15 +15,19 @@ _PLAIN = {
     **{zero + digit: str(digit) for zero in (0x0660, 0x06F0) for digit in range(10)},
     **str.maketrans("−–،٪\xa0\u202f٬", "--,%   ", "\u200c\u200e\u200f"),
 }
+# Study files take rates as fractions. On the page, that advice would make a rate 100 times too small.
+_IN_PERCENT = Message(
+    "page.in_percent", "This message gives rates as fractions. On this page, type them in percent: 10 is 10%."
+)
 
 
 @dataclass(frozen=True)
 class Texts:
     code: str = "en"
 
-    @property
+    @cached_property
     def say(self) -> Language:
-        return language(self.code)
+        return replace(language(self.code), substitutes={"shock.fractions": _IN_PERCENT})
 
     def __call__(self, key: str, /, **values: str | float) -> str:
         return self.say(f"app.{key}", **values)
@@ -43,22 +49,21 @@ class Texts:
         """A user's text, in this language if they gave it so."""
         return texts.get(f"{field}_{self.code}") or texts.get(field, "")
 
-    def note(self, message: str) -> str:
-        return self.say.translated(self.say.translated(message, "run.message"), "app.message")
-
-    def in_percent(self, text: str) -> str:
-        """Study files take rates as fractions. Here that advice would make a rate 100 times too small."""
-        for code in (self.code, "en"):
-            text = text.replace(language(code)("run.message.fractions"), self("mistake.in_percent"))
-        return text
-
-    def number(self, typed: str, where: str, *, percent: bool = False) -> float:
-        """A number from any keyboard. In a field that is in percent, 10 and 10% are both 0.1."""
+    def number(self, typed: str, where: str = "", *, percent: bool = False) -> float:
+        """Reads a number from any keyboard. In a field that is in percent, 10 and 10% are both 0.1."""
         text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", typed.translate(_PLAIN)).strip(" %" if percent else " ")
         if not text:
-            raise InputError(self("mistake.blank", where=where))
+            raise InputError(
+                Message("page.blank", "a number is missing. Type it, or remove the line.").at(where)
+            )
         if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
-            raise InputError(self("mistake.comma", where=where, text=typed))
+            raise InputError(
+                Message(
+                    "page.comma",
+                    'the comma in "{typed}" may mark thousands or decimals. Leave it out, or use a point.',
+                    typed=typed,
+                ).at(where)
+            )
         if re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+([.٫]\d*)?", text):
             text = text.replace(",", "")
         # Persian writers use a slash for the decimal mark. Among Latin digits, 1/2 may be a half.
@@ -69,7 +74,11 @@ class Texts:
                 return float(number.scaleb(-2) if percent else number)
         except ArithmeticError:
             pass
-        raise InputError(self("mistake.number", where=where, text=typed))
+        raise InputError(
+            Message("page.not_a_number", '"{typed}" is not a number. Write it as 12.5.', typed=typed).at(
+                where
+            )
+        )
 
 
 def as_typed(number: float | None, *, percent: bool = False) -> str:

@@ -16,13 +16,14 @@ from cge.app.files import MOST_BYTES, MOST_MEGABYTES, File
 from cge.app.form import Part, first_study, form_of, new_line, new_scenario
 from cge.app.study import menu_of, study_of
 from cge.app.texts import Texts
+from cge.common.messages import Message
 
 FIRST_STUDY = "iran-deposit-tax"
 
 
 @cache
 def bundled_studies() -> dict[str, dict[str, Any]]:
-    """The page runs no sweeps."""
+    """The bundled studies that the page can run, which leaves out sweeps."""
     return {name: study for name, study in cge.bundled_studies().items() if "sweep" not in study}
 
 
@@ -60,7 +61,10 @@ class Answer:
 
 @dataclass
 class Work:
-    """`chosen` and `corrections` are what the page shows. They become `data` once they can be read."""
+    """One visitor's data, study and results.
+
+    `chosen` and `corrections` are what the page shows. They become `data` once they can be read.
+    """
 
     data: Data
     form: Part
@@ -118,9 +122,17 @@ class Work:
     # The data
 
     def upload(self, table: str, name: str, content: bytes | None, t: Texts) -> None:
-        """The browser sends no content for a file that is over the limit."""
+        """Takes in a file for one of the tables. The browser sends no content if it is over the limit."""
         if content is None or len(content) > MOST_BYTES:
-            raise cge.InputError(t("mistake.large", name=name, limit=MOST_MEGABYTES))
+            raise cge.InputError(
+                Message(
+                    "page.large",
+                    "{name} is over the page's limit of {most_megabytes} MB. Save the table alone, or use "
+                    "the command line.",
+                    name=name,
+                    most_megabytes=MOST_MEGABYTES,
+                )
+            )
         file, files = File(name, content), self.chosen.files
         if table == "sam" and file.name != files["sam"].name:
             # Another SAM does not inherit the tables and options of the one in use.
@@ -205,7 +217,10 @@ class Work:
 
 
 def _retyped(given: dict[str, str], before: dict[str, str], typed: dict[str, str]) -> dict[str, str]:
-    """An account that changes its kind loses the owner, rate and currency that went with the old one."""
+    """An account's fields after an edit.
+
+    An account that changes its kind loses the owner, rate and currency that went with the old one.
+    """
     if typed["kind"] == before["kind"]:
         return before | typed
     return given if typed["kind"] == given["kind"] else dict.fromkeys(given, "") | {"kind": typed["kind"]}

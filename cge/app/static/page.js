@@ -44,6 +44,7 @@ function receive(answer) {
   all("[data-hint]").forEach((hint) => (hint.textContent = state.hints[hint.dataset.hint] ?? ""));
   all(".picker").forEach(summarise);
   if (state.tab) showTab(state.tab);
+  markFault();
   if (place) {
     main.inert = false;
     place.open.forEach((id) => document.getElementById(id)?.setAttribute("open", ""));
@@ -53,6 +54,14 @@ function receive(answer) {
     place = null;
   }
   delete root.dataset.busy;
+}
+
+// Marks the line that the message is about, and shows its tab when the message is new.
+function markFault() {
+  all(".at-fault").forEach((line) => line.classList.remove("at-fault"));
+  const line = named(state.at_fault)?.closest(".line, .setting, .notice, .scenario");
+  line?.classList.add("at-fault");
+  if (line && state.failed) showTab(line.closest(".tab-pane").dataset.value);
 }
 
 function showTab(name) {

@@ -62,7 +62,7 @@ def _frame(table: Table) -> Any:
 
 
 def named(items: Sequence[Table | Chart]) -> dict[str, Table | Chart]:
-    """Under names that differ, and that any system allows a file."""
+    """The charts and tables under names that differ, and that any system allows a file."""
     found: dict[str, Table | Chart] = {}
     for item in items:
         name = stem = re.sub(r"[^a-z0-9]+", "_", item.key.lower())[:60]

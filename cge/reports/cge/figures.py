@@ -69,12 +69,12 @@ def total(figures: Iterable[Figure]) -> Figure:
 
 
 def unit_of(variable: str) -> str:
-    """Empty for a variable that the user added."""
+    """A variable's unit, which is empty for one that the user added."""
     return VARIABLES[variable].unit if variable in VARIABLES else ""
 
 
 def measure_of(variable: str, figures: Iterable[Figure] = ()) -> Measure:
-    """Rates change in points, and what starts from nothing by an amount."""
+    """How a change is measured: a rate in points, what starts from nothing by an amount, else in per cent."""
     if unit_of(variable) == "rate":
         return "points"
     return "amount" if variable in _BALANCES or any(f.base == 0 for f in figures) else "percent"
@@ -111,7 +111,7 @@ class Case:
         return {account: figure for (account, _), figure in self.of(variable).items()}
 
     def summed(self, variable: str, keep: int, among: Iterable[str] | None = None) -> dict[str, Figure]:
-        """By index `keep` (0 or 1), summed over the other index, or over those of it `among` some."""
+        """A variable by index `keep` (0 or 1), summed over the other index, or over those of it `among` some."""
         groups, chosen = dict[str, list[Figure]](), None if among is None else set(among)
         for index, figure in self.of(variable).items():
             if chosen is None or index[1 - keep] in chosen:
@@ -123,7 +123,7 @@ class Case:
 
     @cached_property
     def headlines(self) -> dict[str, Figure]:
-        """All are real, so the choice of numeraire changes none."""
+        """The headline results. All are real, so the choice of numeraire changes none."""
         return {
             "gdp": self("real_gdp"),
             "utility": total(self.of("utility").values()),

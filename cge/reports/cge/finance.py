@@ -73,7 +73,10 @@ def _portfolios(view: View) -> list[Block]:
 
 
 def _flow_of_funds(view: View) -> list[Block]:
-    """Each instrument takes in exactly what it gives out, since negative flows change sides."""
+    """Charts who supplies and who raises funds through each instrument.
+
+    Each instrument takes in exactly what it gives out, since negative flows change sides.
+    """
     supplied, raised = [], []
     for variable, sign in (("net_purchases", 1), ("net_borrowing", -1)):
         for (instrument, institution), figure in view.focus.of(variable).items():
@@ -87,7 +90,10 @@ def _flow_of_funds(view: View) -> list[Block]:
 
 
 def flow_of_saving(view: View) -> list[Block]:
-    """With no instruments, funds pass from savers through the capital accounts, taken as one."""
+    """Charts the flow of funds in an economy with no instruments.
+
+    Funds pass from savers through the capital accounts, taken as one.
+    """
     sam, pool = view.focus.outcome.rebuild_sam(), view("word.saving")
     inside = [sam.position[name] for name in sam.names("capital_account")]
     paid_in = (sam.cells[inside].sum(axis=0) - sam.cells[:, inside].sum(axis=1)).tolist()
@@ -133,7 +139,7 @@ def _sizes(amounts: Iterable[tuple[K, float]]) -> dict[K, float]:
 
 
 def _grouping(view: View, sizes: dict[str, float]) -> Callable[[str], str]:
-    """Leaves the largest their names, and gives the rest one name."""
+    """Groups accounts for a chart: the largest keep their names, and the rest share one."""
     ranked = sorted(sizes, key=lambda name: -sizes[name])
     kept = set(ranked if len(ranked) <= MOST_NODES else ranked[: MOST_NODES - 3])
     return lambda name: name if name in kept else view("others")

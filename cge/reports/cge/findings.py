@@ -16,7 +16,7 @@ def findings(view: View, case: Case) -> list[str]:
 
 
 def _move(view: View, figure: Figure, measure: Measure = "percent") -> str:
-    """An amount is followed by its percentage, where a positive base gives that a plain meaning."""
+    """A change in words. An amount is followed by its percentage, where the base is positive."""
     if not figure.moves:
         return view("finding.stays")
     measure = "amount" if measure == "percent" and figure.base <= 0 else measure
@@ -59,7 +59,7 @@ def _exchange_rate(view: View, case: Case) -> str:
 
 
 def _held_by_the_closure(view: View, case: Case) -> str:
-    """A currency that is calm by assumption must not pass for a result."""
+    """Says when the closure holds the currency steady, so that this does not pass for a result."""
     saving = case("foreign_saving")
     if case.scenario.closure.exchange_rate != "floating":
         size = view.size(abs(saving.change), "amount")
@@ -83,7 +83,7 @@ def _investment(view: View, case: Case) -> str:
 
 
 def _gains_and_losses(view: View, case: Case) -> str:
-    """Among households where there are several, and among institutions with all households as one."""
+    """Says who gains and loses: among households, and among institutions with all households as one."""
     found, incomes = [], case.by_account("real_disposable_income")
     households = case.by_account("utility")
     if len(households) > 1:

@@ -82,7 +82,7 @@ def _table(
 def _lines(
     view: View, case: Case, axes: Sequence[str], points: Points, measures: dict[Key, Measure]
 ) -> list[Block]:
-    """Charts the grid along the numeric setting with most values, with a line for each choice of the others."""
+    """Charts the grid along its longest numeric setting, with a line for each choice of the others."""
     values = [{point[at] for point in points} for at in range(len(axes))]
     numeric = [
         at for at, own in enumerate(values) if all(not isinstance(v, str) and math.isfinite(v) for v in own)

@@ -11,6 +11,7 @@ from typing import Any
 
 from cge.common.errors import InputError
 from cge.common.languages import language
+from cge.common.messages import Message
 from cge.common.writing import staged
 from cge.files.formats import csv_encoding, formats_among, guarded
 from cge.reports.cge.record import record
@@ -22,7 +23,7 @@ _OTHER_NAMES = {"excel": "xlsx", "markdown": "md", "latex": "tex"}
 
 
 def chosen_formats(formats: str | Iterable[str], lang: str = "en") -> list[str]:
-    """Checks all that could stop the files from being written, so call it before solving."""
+    """The formats to write. It checks all that could stop the writing, so call it before solving."""
     language(lang)
     chosen = formats_among(FORMATS, formats, _OTHER_NAMES)
     if "png" in chosen:
@@ -33,7 +34,7 @@ def chosen_formats(formats: str | Iterable[str], lang: str = "en") -> list[str]:
 
 
 def new_folder(study: Path | None) -> Path:
-    """Each run gets its own, so that none replaces another."""
+    """A folder for this run alone, so that no run replaces another."""
     stem = f"{datetime.now():%Y-%m-%d-%H%M%S}-{study.stem if study else 'study'}"
     folders = (Path("results", "runs", f"{stem}-{n}" if n > 1 else stem) for n in count(1))
     return next(folder for folder in folders if not folder.exists())
@@ -55,12 +56,12 @@ def write_run(run: Run, folder: Path, formats: Sequence[str], lang: str) -> list
         text = json.dumps(record(run, names), indent=2, ensure_ascii=False, allow_nan=False)
         (scratch / "run.json").write_text(text + "\n", encoding="utf-8", newline="\n")
         _refuse_to_replace_inputs(run, [folder / name for name in (*names, "run.json")])
-    _set_aside(folder, [name for name in earlier if name not in names], "the results are written, but ")
+    _set_aside(folder, [name for name in earlier if name not in names], is_written=True)
     return [folder / name for name in (*names, "run.json")]
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """At full precision."""
+    """Writes a table at full precision."""
     text = io.StringIO()
     safe = ([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     csv.writer(text, lineterminator="\n").writerows(chain([columns], safe))
@@ -72,7 +73,13 @@ def _refuse_to_replace_inputs(run: Run, files: list[Path]) -> None:
     inputs = [path for path in (run.study._path, *run.base.sam.files) if path and path.exists()]
     for file in files:
         if file.exists() and any(file.samefile(path) for path in inputs):
-            raise InputError(f"{file} is an input of this run, and would be replaced. Choose another folder.")
+            raise InputError(
+                Message(
+                    "output.is_input",
+                    "{file} is an input of this run, and would be replaced. Choose another folder.",
+                    file=file,
+                )
+            )
 
 
 def _files_of_last_run(folder: Path) -> list[str]:
@@ -88,17 +95,24 @@ def set_aside_last_run(folder: Path) -> None:
         _set_aside(folder, [*names, "run.json"])
 
 
-def _set_aside(folder: Path, names: list[str], done: str = "") -> None:
-    """Left where they are, an earlier run's files would pass for this one's."""
-    shelves = (folder / (f"earlier-{n}" if n > 1 else "earlier") for n in count(1))
-    shelf = next(shelf for shelf in shelves if not shelf.exists())
+def _set_aside(folder: Path, names: list[str], *, is_written: bool = False) -> None:
+    """Moves an earlier run's files to a folder of their own, so that they cannot pass for this run's."""
+    candidates = (folder / (f"earlier-{n}" if n > 1 else "earlier") for n in count(1))
+    aside = next(candidate for candidate in candidates if not candidate.exists())
     for name in names:
         if (folder / name).is_file():
             try:
-                (shelf / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder / name).replace(shelf / name)
+                (aside / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).replace(aside / name)
             except OSError:
-                raise InputError(
-                    f"{folder}: {done}{name} is from an earlier run and could not be moved aside. "
-                    "Close it, and move or delete it."
-                ) from None
+                problem = Message(
+                    "output.not_moved",
+                    "{name} is from an earlier run and could not be moved aside. Close it, and move or "
+                    "delete it.",
+                    name=name,
+                )
+                if is_written:
+                    problem = Message(
+                        "output.written", "the results are written, but {problem}", problem=problem
+                    )
+                raise InputError(problem.at(folder)) from None

@@ -41,7 +41,7 @@ def summary(view: View) -> str:
 
 
 def exhibits(view: View, page: Page) -> list[Table | Chart]:
-    """Each carries the cautions, since it may be all that its reader sees."""
+    """The report's charts and tables. Each carries the cautions, since it may be all that its reader sees."""
     texts = [*findings(view, view.focus), *filter(None, [view.own(view.run.study.output, "note")])]
     first = Table(view("exhibit.findings"), [view.focus.label], [[text] for text in texts], key="findings")
     cautions = sentences(*map(view.say.embed, view.cautions()))

@@ -53,7 +53,7 @@ def _headlines(view: View, years: dict[str, dict[int, Case]]) -> Lines:
 
 
 def _table(view: View, path: dict[int, Case]) -> Table:
-    """A long run is shown at even steps back from its last year."""
+    """The table of paths. A long run is shown at even steps back from its last year."""
     cases = list(path.values())[:: -((len(path) - 1) // MOST_YEARS + 1)][::-1]
     table = headline_table(view, cases, view("column.year"))
     unit = in_focus(view, view("further.from_baseline"), view.focus)

@@ -22,7 +22,7 @@ def scenarios(view: View) -> Section:
 
 
 def headlines(view: View) -> Table:
-    """A row for each scenario, so that it fits however many there are."""
+    """The table of headline results, with a row for each scenario so that any number of them fits."""
     table = headline_table(view, view.cases, view("head.scenario"))
     return replace(table, title=view("exhibit.scenarios"), unit=view.subtitle, name=view("topic.scenarios"))
 

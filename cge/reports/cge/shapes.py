@@ -49,7 +49,10 @@ def bars(
 
 
 def largest(view: View, chart: B, most: int = MOST_BARS) -> B:
-    """A few more than `most` are all shown, since they keep their own order, as deciles should."""
+    """A chart cut to its largest bars.
+
+    A few more than `most` are all shown, since they keep their own order, as deciles should.
+    """
     if len(chart.labels) <= most * 4 // 3:
         return chart
     note = view.say("kit.largest", shown=most, total=len(chart.labels))
@@ -72,7 +75,7 @@ def in_year(view: View, unit: str) -> str:
 
 
 def nominal_note(view: View, variables: Iterable[str], cases: Sequence[Case] = ()) -> str:
-    """Needed only where consumer prices move. One scenario, by default the focus, gets its deflator."""
+    """Says that values are nominal, where consumer prices move, with one scenario's deflator."""
     cpi, *others = (case("cpi") for case in cases or [view.focus])
     if not is_nominal(variables) or not any(figure.moves for figure in (cpi, *others)):
         return ""
@@ -83,7 +86,7 @@ def nominal_note(view: View, variables: Iterable[str], cases: Sequence[Case] = (
 
 
 def swept_note(view: View, variables: Iterable[str], cases: Sequence[Case]) -> str:
-    """Each draw and each point of a grid has consumer prices of its own, so no one deflator is given."""
+    """Says that a sweep's values are nominal. It gives no deflator, since each draw has its own."""
     return view("nominal") if is_nominal(variables) and any(case("cpi").moves for case in cases) else ""
 
 
@@ -129,7 +132,7 @@ def biggest(view: View, items: Sequence[T], size: Callable[[T], float], most: in
 
 
 def keys_of(view: View, variable: str) -> list[Key]:
-    """Those of any scenario, but for taxes and trade that are zero in all."""
+    """A variable's keys in any scenario, but for taxes and trade that are zero in all."""
     found = (
         (variable, *index)
         for case in view.cases

@@ -9,7 +9,7 @@ from cge.scenarios.study.schema import Selection
 
 
 def freed(view: View, case: Case) -> Iterator[str]:
-    """Where a parameter adjusts to meet a target, its value is the scenario's answer."""
+    """Says what value each parameter took, where it adjusts to meet a target."""
     for target in case.scenario.target:
         yield from _adjustment(view, case, target, view("finding.for_target"), view.selected(target))
     if (closure := case.scenario.closure).government == "fixed_saving":
@@ -34,7 +34,10 @@ def _adjustment(view: View, case: Case, chosen: Selection, aim: str, what: str) 
 
 
 def _chosen_figures(case: Case, chosen: Selection) -> list[Figure]:
-    """Names that are not among the indexes, such as a tax account's, narrow nothing."""
+    """A freed parameter's figures on the chosen accounts.
+
+    Names that are not among the indexes, such as a tax account's, narrow nothing.
+    """
     figures = case.of(chosen.parameter)
     for at, typed in enumerate((chosen.accounts, chosen.by)):
         named = {match(name, {index[at] for index in figures}) for name in typed or ()}

@@ -24,7 +24,7 @@ _TABLES = ("sam", "accounts", "stocks")
 
 
 def load_study(source: StudySource = None, **data: Any) -> Study:
-    """Loads a study from a file, a bundled study's name or a dictionary. `data` overrides keys under [data]."""
+    """Loads a study from a file, a bundled study's name or a dictionary. `data` overrides its [data]."""
     path = None if isinstance(source, Mapping) else _find(source)
     content = dict(read_toml(path) if path else source)  # type: ignore[arg-type]
     name = str(path) if path else Message("place.study", "The study")
