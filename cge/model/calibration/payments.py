@@ -7,7 +7,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common.messages import Message, verbatim
 from cge.model.calibration.rules import backwards, kinds_of
 from cge.sam.table import Sam
 
@@ -67,9 +67,9 @@ class Payments:
     def paid_to(self, receiver: str, *kinds: str) -> Amounts:
         return self._amounts(self.cells[self.sam.position[receiver]], kinds)
 
-    def refuse(self, problem: Message) -> InputError:
+    def refuse(self, problem: str) -> InputError:
         """The error to raise for a fault in this SAM."""
-        return InputError(problem.at(self.sam.source))
+        return InputError(verbatim(problem).at(self.sam.source))
 
     def _amounts(self, line: Array, kinds: tuple[str, ...]) -> Amounts:
         if kinds not in self._positions:

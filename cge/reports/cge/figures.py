@@ -111,7 +111,7 @@ class Case:
         return {account: figure for (account, _), figure in self.of(variable).items()}
 
     def summed(self, variable: str, keep: int, among: Iterable[str] | None = None) -> dict[str, Figure]:
-        """A variable by index `keep` (0 or 1), summed over the other index, or over those of it `among` some."""
+        """A variable by index `keep` (0 or 1), summed over the other, or over those of it `among` some."""
         groups, chosen = dict[str, list[Figure]](), None if among is None else set(among)
         for index, figure in self.of(variable).items():
             if chosen is None or index[1 - keep] in chosen:

@@ -29,16 +29,16 @@ def alone():
 
 
 @pytest.fixture(scope="module")
-def team():
+def pool():
     pytest.importorskip("distributed", reason="the dask extra is not installed")
     from cge.scenarios.sweep import dask
 
-    with dask.local(2) as team:
-        team.client.wait_for_workers(2, timeout=300)
-        yield team
+    with dask.local(2) as pool:
+        pool.client.wait_for_workers(2, timeout=300)
+        yield pool
 
 
-def test_local_workers_listen_on_loopback_only_and_serve_no_dashboard(team):
+def test_local_workers_listen_on_loopback_only_and_serve_no_dashboard(pool):
     from http.client import HTTPConnection
 
     import psutil
@@ -47,22 +47,22 @@ def test_local_workers_listen_on_loopback_only_and_serve_no_dashboard(team):
     listening = [c.laddr for p in processes for c in p.net_connections() if c.status == psutil.CONN_LISTEN]
     assert len(listening) >= 5
     assert {address.ip for address in listening} == {"127.0.0.1"}
-    connection = HTTPConnection("127.0.0.1", team.client.cluster.scheduler.http_server.port, timeout=60)
+    connection = HTTPConnection("127.0.0.1", pool.client.cluster.scheduler.http_server.port, timeout=60)
     connection.request("GET", "/status")
     assert connection.getresponse().status == 404
     connection.close()
 
 
-def test_killing_a_worker_changes_no_number(team, alone, monkeypatch, tmp_path):
+def test_killing_a_worker_changes_no_number(pool, alone, monkeypatch, tmp_path):
     import os
 
     import psutil
 
-    pids, killed, progress = team.client.run(os.getpid), [], []
+    pids, killed, progress = pool.client.run(os.getpid), [], []
 
     def kill_a_busy_worker(self, done, total, failed):
         progress.append(done)
-        busy = [worker for worker, tasks in team.client.processing().items() if tasks]
+        busy = [worker for worker, tasks in pool.client.processing().items() if tasks]
         if done > 100 and busy and not killed:
             psutil.Process(pids[busy[0]]).kill()
             killed.append(done)
@@ -70,7 +70,7 @@ def test_killing_a_worker_changes_no_number(team, alone, monkeypatch, tmp_path):
     monkeypatch.setattr("cge.scenarios.sweep.plan.IN_A_PART", 1)
     monkeypatch.setattr(workers.Watcher, "advance", kill_a_busy_worker)
     monkeypatch.setattr(workers.Solver, "solve", None)
-    shared = cge.sweep(STUDY, cluster=team.client.scheduler.address, out=tmp_path, formats="csv")
+    shared = cge.sweep(STUDY, cluster=pool.client.scheduler.address, out=tmp_path, formats="csv")
     assert killed[0] < 900
     assert progress == sorted(set(progress)) and progress[-1] == 1002
     stored = pd.read_parquet(tmp_path / "sweep" / "draws").query("variable == 'cpi'")
@@ -129,7 +129,7 @@ def test_the_workers_stop_while_they_hold_a_result(alone, monkeypatch, tmp_path)
     assert resumed.draws(levels=True).equals(alone.draws(levels=True))
 
 
-def test_a_result_that_is_slow_to_come_is_asked_for_again(team, alone, monkeypatch):
+def test_a_result_that_is_slow_to_come_is_asked_for_again(pool, alone, monkeypatch):
     from distributed import Future
 
     result, waits = Future.result, []
@@ -141,7 +141,7 @@ def test_a_result_that_is_slow_to_come_is_asked_for_again(team, alone, monkeypat
         return result(future, timeout)
 
     monkeypatch.setattr(Future, "result", slowly)
-    shared = cge.sweep(STUDY, cluster=team.client.scheduler.address)
+    shared = cge.sweep(STUDY, cluster=pool.client.scheduler.address)
     assert waits[0] < waits[1] < waits[2]
     assert shared.draws(levels=True).equals(alone.draws(levels=True))
 
@@ -176,10 +176,10 @@ def test_a_scheduler_that_is_lost_before_any_step(step, monkeypatch):
         cge.sweep(STUDY, cluster=cluster.scheduler_address)
 
 
-def test_a_worker_with_another_version_is_refused(team, monkeypatch):
+def test_a_worker_with_another_version_is_refused(pool, monkeypatch):
     monkeypatch.setattr("cge.scenarios.sweep.tasks.__version__", "0.0.0")
     with pytest.raises(cge.InputError, match="Install the same version on all"):
-        cge.sweep(STUDY, cluster=team.client.scheduler.address)
+        cge.sweep(STUDY, cluster=pool.client.scheduler.address)
 
 
 def test_a_long_sweep_moves_to_workers_even_from_a_script_with_no_main_guard(alone, tmp_path):
