@@ -68,26 +68,6 @@ class Language:
             return _LEFT_TO_RIGHT_MARK * bool(self.rtl and value < 0) + self.digits(format(value, form))
         return self.embed(format(value, form))
 
-    def translated(self, message: str, table: str) -> str:
-        """An English message, with those of its sentences translated that fit one of a table's texts."""
-        if self.code == "en":
-            return message
-        sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
-        found = [self._translation(sentence, table) for sentence in sentences]
-        mixed = (own or self.embed(sentence) for own, sentence in zip(found, sentences, strict=True))
-        return " ".join(mixed) if any(found) else message
-
-    def _translation(self, sentence: str, table: str) -> str:
-        for key, text in language("en").texts.items():
-            if key.startswith(f"{table}."):
-                pattern = re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+?)", re.escape(text))
-                if found := re.fullmatch(pattern, sentence):
-                    parts = found.groupdict().items()
-                    return self(
-                        key, **{n: self.digits(p) if not p.strip("0123456789.,") else p for n, p in parts}
-                    )
-        return ""
-
     def number(self, value: float | None, decimals: int | None = None, *, signed: bool = False) -> str:
         """A number with `decimals` places, or else with four significant figures. Never a negative zero."""
         if value is None or math.isnan(value):

@@ -238,3 +238,16 @@ def test_in_persian_it_offers_the_sheets_and_leaves_no_upload_behind(open_tab, s
     assert process.wait(timeout=60) == 0
     tab.page.wait_for_selector("#gone")
     assert list(scratch.rglob("*.*")) == []
+
+
+def test_the_line_at_fault_is_shown_and_outlined(open_tab):
+    tab = open_tab()
+    tab.show("scenarios")
+    tab.set(".scenario:nth-of-type(2)", "amount", "ten")
+    tab.show("data")
+    tab.press("#run")
+    tab.page.wait_for_selector('.tab-pane.active[data-value="scenarios"]')
+    assert tab.page.locator(".at-fault .number").input_value() == "ten"
+    tab.set(".at-fault", "amount", "10")
+    tab.run()
+    assert tab.page.locator(".at-fault").count() == 0

@@ -285,3 +285,40 @@ def test_a_new_target_does_not_undo_the_shock_beside_it(visitor):
     visitor.type(scenario.parts[-1], parameter="interest_tax", accounts=["time_deposits"])
     visitor.run()
     assert "اثر شوک را خنثی کند" in visitor.work.answer.results.report(lang="fa")
+
+
+@pytest.mark.parametrize("amount", ["ten", "9000"], ids=["refused by the page", "refused by the model"])
+def test_an_error_is_in_the_visitors_language_and_points_to_its_line(amount):
+    visitor = Visitor("fa")
+    scenario = visitor.scenarios[1]
+    visitor.add("shock", scenario, parameter="direct_tax", amount=amount)
+    visitor.do("run")
+    assert "شوک ۲:" in visitor.panels["message"] and "shock 2" not in visitor.panels["message"]
+    assert visitor.visit.at_fault == f"{scenario.parts[-1].id}:parameter"
+    visitor.type(scenario.parts[-1], amount="1")
+    visitor.run()
+    assert visitor.visit.at_fault == ""
+
+
+def test_an_error_in_an_assumption_points_to_where_it_was_typed(three):
+    form, [scenario] = three.work.form, three.scenarios
+    three.type(form, **{"elasticities.export": "two"})
+    three.do("run")
+    assert three.visit.at_fault == f"{form.id}:elasticities.export"
+    three.type(form, **{"elasticities.export": "2"})
+    three.add("assumption", scenario, setting="elasticities.export", value="two")
+    three.do("run")
+    assert three.visit.at_fault == f"{scenario.parts[-1].id}:setting"
+
+
+def test_a_file_with_two_sams_offers_each_in_persian_too(tmp_path):
+    sam, visitor = pd.read_csv(THREE_SECTOR / "sam.csv", index_col=0), Visitor("fa")
+    with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
+        sam.to_excel(book, sheet_name="year 2019")
+        (2 * sam).to_excel(book, sheet_name="2020")
+    visitor.upload("sam", tmp_path / "two.xlsx")
+    assert re.findall("data-options='(.*?)'", visitor.panels["message"]) == [
+        '{"sheet": "year 2019"}',
+        '{"sheet": "2020"}',
+    ]
+    assert "fcge-" not in visitor.panels["message"]

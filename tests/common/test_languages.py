@@ -8,7 +8,7 @@ from cge.common.languages import language, language_codes
 
 
 def placeholders(code):
-    texts = language(code).texts
+    texts = {key: text for key, text in language(code).texts.items() if not key.startswith("message.")}
     return {key: {name for _, name, _, _ in Formatter().parse(text) if name} for key, text in texts.items()}
 
 

@@ -46,9 +46,9 @@ def said(case):
         with warnings.catch_warnings(action="ignore"):
             return {"notes": list(_CALLS[case.get("call", "run")](**case.get("options", {})))}
     except cge.InputError as error:
-        return {"InputError": str(error)}
+        return {"InputError": getattr(error, "message", str(error))}
     except cge.NoSolution as error:
-        return {"NoSolution": str(error)}
+        return {"NoSolution": getattr(error, "message", str(error))}
 
 
 def without_incidentals(text):

@@ -35,7 +35,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """What every chart has. `unit` is shown under the title, `note` under the chart, and `key` names its file."""
+    """What every chart has: `unit` stands under the title, `note` under the chart; `key` names its file."""
 
     title: str
     _: KW_ONLY

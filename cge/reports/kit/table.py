@@ -87,7 +87,7 @@ class Table:
         return [[_shown(cell, head, say) for cell, head in zip(row, heads, strict=True)] for row in self.rows]
 
     def csv(self) -> str:
-        """The table as CSV, at full precision. Save it as "utf-8-sig", or Excel will not read Persian names."""
+        """The table as CSV, at full precision. Save it as "utf-8-sig", or Excel will misread Persian."""
         out = io.StringIO()
         rows = [[head.label for head in self.heads], *self.rows]
         csv.writer(out, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
@@ -106,7 +106,7 @@ class Table:
         return "\n\n".join(filter(None, parts)) + "\n"
 
     def latex(self, say: Language) -> str:
-        """The table as LaTeX, which needs booktabs and longtable. Persian needs XeLaTeX with xepersian too."""
+        """The table as LaTeX, for booktabs and longtable. Persian also needs XeLaTeX with xepersian."""
         # The braces stop a row that opens with [ or * from being read as an option of the line before.
         head, *body = (
             "{}" * row[0].startswith(("[", "*")) + " & ".join(map(_latex_text, row)) + r" \\"

@@ -68,7 +68,7 @@ class _Book:
         self.style = cache(lambda **properties: workbook.add_format(usual | properties))
 
     def add_sheet(self, title: str, short: str = "") -> Any:
-        """Adds a sheet under the nearest name that Excel allows: unique, short, and with no forbidden signs."""
+        """Adds a sheet under the nearest name that Excel allows: unique, short, and with no banned signs."""
         stem = " ".join(re.sub(r"[\[\]:*?/\\']", " ", printable(short or title)).split()) or "_"
         name, count = stem[:31].rstrip(), 1
         while name.lower() in self.taken:

@@ -82,7 +82,7 @@ class Equations:
 
     @cached_property
     def with_corners(self) -> "Equations":
-        """The same equations with their corners, compiled only when needed so that other solves pay nothing."""
+        """The same equations with their corners, compiled only when a solve needs them."""
         return Equations(self._statement, self)
 
     def _note_leaves(self, reader: Reader, interior: "Equations | None") -> None:
@@ -141,7 +141,7 @@ class Equations:
         self._terms = PowerSum(terms, self.tape.slots) if terms else None
 
     def _scale(self, sizes: Array, automatic: Array, in_logs: Array) -> None:
-        """Finds each equation's size. Terms can cancel inside a bracket, so it counts how far unknowns move it."""
+        """Finds each equation's size. Terms can cancel, so it also counts how far unknowns move it."""
         count, rows, columns = len(self.solved), self.jacobian.rows, self.jacobian.columns
         self._factors = np.ones(count)
         v = self.tape.prepare(self.base_inputs)
@@ -192,7 +192,7 @@ class Equations:
         return np.abs(residual) / np.maximum(self._rounding @ np.abs(z), 1.0)
 
     def final_errors(self, v: Array, z: Array) -> Array:
-        """Sizes of the residuals, as in `errors`, with an allowance for rounding that holds at this point too."""
+        """As `errors`, but the allowance for rounding must hold at this point as well as at the start."""
         residual = self.residual(v, z)
         errors = self.errors(residual, z)
         if not (errors < np.abs(residual)).any():

@@ -51,7 +51,7 @@ def binding(solver: str) -> str:
     return "cyipopt" if solver != "casadi" and _has_cyipopt() else "casadi"
 
 
-class _Problem:
+class Problem:
     """The functions that IPOPT calls. They remember the best point, which IPOPT may leave when it fails."""
 
     def __init__(self, equations: Equations, v: Array, z: Array) -> None:
@@ -71,7 +71,7 @@ class _Problem:
 
 
 def ipopt(through: str, equations: Equations, v: Array, z: Array, most: int = 60) -> Attempt:
-    problem = _Problem(equations, v, z)
+    problem = Problem(equations, v, z)
     problem.residual(z)
     iterations = 0
     if len(z) and problem.error < np.inf:
@@ -80,7 +80,7 @@ def ipopt(through: str, equations: Equations, v: Array, z: Array, most: int = 60
     return Attempt(problem.best, problem.error, iterations)
 
 
-def _cyipopt(problem: _Problem, z: Array, options: dict[str, Any]) -> int:
+def _cyipopt(problem: Problem, z: Array, options: dict[str, Any]) -> int:
     import cyipopt
 
     pattern, zeros, counts = problem.equations.jacobian, np.zeros(len(z)), [0]
@@ -102,7 +102,7 @@ def _cyipopt(problem: _Problem, z: Array, options: dict[str, Any]) -> int:
 
 
 @uninterrupted()  # CasADi takes Ctrl-C as a wish to end this one solve, and tells no one.
-def _casadi(problem: _Problem, z: Array, options: dict[str, Any]) -> int:
+def _casadi(problem: Problem, z: Array, options: dict[str, Any]) -> int:
     import casadi
 
     size, pattern = len(z), problem.equations.jacobian

@@ -32,7 +32,7 @@ class Search:
         self._reason: str | None = None
         self._nearest: Attempt | None = None
         self._reached = 0.0
-        # Continuation's last success and last failure, on the path that got furthest, and that path's checker.
+        # Continuation's last success and last failure, on the path that got furthest, and its checker.
         self._solved: Point | None = None
         self._failed: Point | None = None
         self._path_checker = checker

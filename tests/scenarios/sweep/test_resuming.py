@@ -168,3 +168,14 @@ def test_without_a_folder_nothing_is_left_behind(tmp_path, monkeypatch):
     assert len(results.draws()) == 100
     del results
     assert not list(tmp_path.iterdir())
+
+
+def test_stored_failures_and_warnings_keep_their_persian(tmp_path, solved):
+    content = study(grid=[{"shock": 1, "values": [1.5, 90]}])
+    first = sweep(tmp_path, content)
+    again = sweep(tmp_path, content)
+    assert solved == [("grid", 1)]
+    assert again.notes == first.notes and any("At some points" in note for note in again.notes)
+    report = again.report(lang="fa")
+    assert "در برخی نقاط شبکه" in report and "شوک ۱" in report
+    assert "takes more than" not in report

@@ -5,9 +5,7 @@ import pytest
 from scipy.stats import qmc
 
 import cge
-from cge.scenarios.sweep import importance as importance_module
-from cge.scenarios.sweep import intervals
-from cge.scenarios.sweep.importance import importance
+from cge.scenarios.sweep import importance, intervals
 from tests.scenarios.sweep.studies import DEPOSIT_RATE, FINANCIAL, TAX, interval, study
 
 TAX_RATE = {"shock": "interest_tax", "low": -0.1, "high": 0.3}
@@ -72,7 +70,7 @@ def test_importance_in_ishigamis_function():
     y = np.sin(x[:, 0]) * (1 + 0.1 * x[:, 2] ** 4) + 7 * np.sin(x[:, 1]) ** 2
     parts = [(1 + 0.1 * np.pi**4 / 5) ** 2 / 2, 49 / 8, 0]
     total = sum(parts) + 0.01 * np.pi**8 * (1 / 18 - 1 / 50)
-    found = {row[3]: row[4] for row in importance("abc", x, [("y", "", "")], y[:, None])}
+    found = {row[3]: row[4] for row in importance.importance("abc", x, [("y", "", "")], y[:, None])}
     np.testing.assert_allclose([found[name] for name in "abc"], np.divide(parts, total), atol=0.01)
 
 
@@ -80,7 +78,7 @@ def test_importance_in_ishigamis_function():
 def test_the_patterns_of_a_sobol_sequence_are_not_taken_for_effects(draws):
     x = qmc.Sobol(18, seed=3).random(1024)[:draws]
     names, keys = [str(i) for i in range(18)], [(str(i), "", "") for i in range(18)]
-    for result, _, _, setting, share, _ in importance(names, x, keys, np.exp(x)):
+    for result, _, _, setting, share, _ in importance.importance(names, x, keys, np.exp(x)):
         assert share == pytest.approx(float(result == setting), abs=0.03)
 
 
@@ -143,10 +141,8 @@ def test_settings_are_ranked_once_on_the_first_solved_draws(draws, low, monkeypa
     samples = []
     monkeypatch.setattr("cge.scenarios.sweep.plan.IN_A_PART", 1)
     for name, value in {"ENOUGH_DRAWS": 32, "FEWEST_DRAWS": 20}.items():
-        monkeypatch.setattr(importance_module, name, value)
-    monkeypatch.setattr(
-        importance_module, "importance", lambda _, sample, *rest: samples.append(sample) or []
-    )
+        monkeypatch.setattr(importance, name, value)
+    monkeypatch.setattr(importance, "importance", lambda _, sample, *rest: samples.append(sample) or [])
     shock = {"parameter": "productivity", "accounts": ["a_farm"], "set": 1.1}
     content = study({"shock": 1, "low": low, "high": 2}, scenario={"shock": [shock]}, draws=draws)
     results = cge.sweep(content, workers=1)

@@ -104,26 +104,25 @@ def test_the_workers_stop_while_they_hold_a_result(alone, monkeypatch, tmp_path)
     pytest.importorskip("distributed", reason="the dask extra is not installed")
     import psutil
 
-    from cge.scenarios.sweep import dask
-    from cge.scenarios.sweep import tasks as tasks_module
+    from cge.scenarios.sweep import dask, tasks
 
-    start, collect, launchers = dask._start_workers, tasks_module.Tasks.collect, []
+    start, collect, launchers = dask._start_workers, tasks.Tasks.collect, []
 
-    def kill_and_collect(tasks):
+    def kill_and_collect(self):
         if launchers[0].poll() is None:
-            tasks.finished.put(tasks.finished.get(timeout=300))
+            self.finished.put(self.finished.get(timeout=300))
             launcher = psutil.Process(launchers[0].pid)
             for process in (launcher, *launcher.children()):
                 with suppress(psutil.NoSuchProcess):
                     process.kill()
             launchers[0].wait()
-        collect(tasks)
+        collect(self)
 
     with monkeypatch.context() as patch, pytest.raises(cge.InputError, match="The workers stopped"):
         patch.setattr("cge.scenarios.sweep.plan.IN_A_PART", 1)
         patch.setattr(dask, "_start_workers", lambda *how: launchers.append(start(*how)) or launchers[0])
-        patch.setattr(tasks_module.Tasks, "collect", kill_and_collect)
-        patch.setattr(tasks_module, "PATIENCE", 1)
+        patch.setattr(tasks.Tasks, "collect", kill_and_collect)
+        patch.setattr(tasks, "PATIENCE", 1)
         cge.sweep(STUDY, workers=2, out=tmp_path, formats="csv")
     resumed = cge.sweep(STUDY, workers=1, out=tmp_path, formats="csv")
     assert resumed.draws(levels=True).equals(alone.draws(levels=True))
@@ -149,10 +148,9 @@ def test_a_result_that_is_slow_to_come_is_asked_for_again(pool, alone, monkeypat
 @pytest.mark.parametrize("step", ["__init__", "hand_out", "collect", "_threads"])
 def test_a_scheduler_that_is_lost_before_any_step(step, monkeypatch):
     distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
-    from cge.scenarios.sweep import dask
-    from cge.scenarios.sweep import tasks as tasks_module
+    from cge.scenarios.sweep import dask, tasks
 
-    owner, clients = tasks_module if step == "_threads" else tasks_module.Tasks, []
+    owner, clients = tasks if step == "_threads" else tasks.Tasks, []
     go_on = getattr(owner, step)
 
     def connect(*address, **options):
@@ -189,9 +187,9 @@ import json, os, sys
 sys.path.insert(0, {str(ROOT)!r})
 print("started")
 import cge, dask.system
-from cge.scenarios.sweep import _workers
-_workers.TRIAL, _workers.WORTH_SHARING = 1e-6, 0
-_workers._cores, dask.system.CPU_COUNT = lambda: 2, 2
+from cge.scenarios.sweep import workers
+workers.TRIAL, workers.WORTH_SHARING = 1e-6, 0
+workers._cores, dask.system.CPU_COUNT = lambda: 2, 2
 results = cge.sweep(json.loads({json.dumps(STUDY)!r}), progress=True)
 results.draws(levels=True).to_parquet("draws.parquet")
 """

@@ -8,8 +8,8 @@ import pytest
 from pyomo import core as pyo
 
 from cge.common.errors import InputError
-from cge.solve.methods import ipopt as ipopt_module
 from cge.solve.methods.continuation import nearer_origin
+from cge.solve.methods.ipopt import NAMES, Problem
 from cge.solve.system import System, Unsolved
 from tests.solve.economy import changed, compiled, economy
 
@@ -49,7 +49,7 @@ def test_the_fast_path_agrees_with_ipopt(ipopt):
     m = economy(12)
     system = compiled(m)
     fast, slow = (system.solve(taxed(m, system), solver=name) for name in ("auto", ipopt))
-    assert (fast.method, slow.method) == ("Broyden", ipopt_module.NAMES[ipopt])
+    assert (fast.method, slow.method) == ("Broyden", NAMES[ipopt])
     assert fast.x == pytest.approx(slow.x, rel=1e-10)
 
 
@@ -60,19 +60,19 @@ def test_ipopt_is_silent(ipopt, capfd):
 
 
 def test_ctrl_c_inside_ipopt_is_not_lost(ipopt, monkeypatch):
-    entries = ipopt_module._Problem.entries
+    entries = Problem.entries
 
     def interrupted(*args):
         signal.raise_signal(signal.SIGINT)
         return entries(*args)
 
-    monkeypatch.setattr(ipopt_module._Problem, "entries", interrupted)
+    monkeypatch.setattr(Problem, "entries", interrupted)
     with pytest.raises(KeyboardInterrupt):
         one_equation(lambda x, p: x**3 == p).solve([8], solver=ipopt)
 
 
 def test_without_cyipopt_casadi_serves(monkeypatch):
-    monkeypatch.setattr(ipopt_module, "_has_cyipopt", lambda: False)
+    monkeypatch.setattr("cge.solve.methods.ipopt._has_cyipopt", lambda: False)
     system = one_equation(lambda x, p: x**3 == p)
     assert system.solve([8], solver="ipopt").method == "IPOPT (CasADi)"
     with pytest.raises(InputError, match="cyipopt is not installed"):
