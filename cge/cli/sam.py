@@ -1,4 +1,4 @@
-"""`cge sam`: tools for social accounting matrices."""
+"""Defines `cge sam`, the commands for social accounting matrices."""
 
 import inspect
 import re
@@ -167,7 +167,7 @@ def multipliers(
 
 
 def _words(sam: "Sam", text: str) -> list[str]:
-    """An account's own name may hold a comma."""
+    """Splits a list of accounts at its commas, unless it is the name of one account."""
     return [text] if text in sam.position else [w.strip() for w in re.split("[,،]", text) if w.strip()]
 
 

@@ -1,4 +1,4 @@
-"""What the SAM tools print and save."""
+"""Prints and saves the results of the SAM tools."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -26,7 +26,7 @@ def say(*lines: str) -> None:
 
 
 def show(title: str, frame: pd.DataFrame, *, by: str = "", most: int = _MOST_ROWS) -> None:
-    """A long table is cut to its first rows, or to those that are largest in the column `by`."""
+    """Prints a table. A long one is cut to its first rows, or to those largest in the column `by`."""
     if frame.empty:
         return
     if len(frame) > most:
@@ -51,7 +51,7 @@ def show(title: str, frame: pd.DataFrame, *, by: str = "", most: int = _MOST_ROW
 
 
 def _figures(values: "pd.Series[float]", name: str) -> list[str]:
-    """The column's decimals show four digits of its largest figure, or three of a percentage."""
+    """Formats a column, with decimals for four digits of its largest figure, or three of a percentage."""
     largest = np.nan_to_num(values.abs().max())
     digits = 3 if name.endswith("_pct") else 4
     decimals = int(np.clip(digits - 1 - np.floor(np.log10(largest or 1)), int(digits == 3), 10))

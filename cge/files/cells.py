@@ -5,7 +5,7 @@ UNCALCULATED = "a formula with no saved result"  # the text that a grid holds in
 
 
 def address(row: int, column: int) -> str:
-    """(0, 0) is A1."""
+    """Returns the address of a position: (0, 0) is A1."""
     letters, rest = "", column + 1
     while rest:
         rest, letter = divmod(rest - 1, 26)
@@ -14,7 +14,7 @@ def address(row: int, column: int) -> str:
 
 
 def position(cell: str) -> tuple[int, int]:
-    """A1 is (0, 0)."""
+    """Returns the row and column of an address: A1 is (0, 0)."""
     letters = cell.rstrip("0123456789")
     column = 0
     for letter in letters.upper():

@@ -34,7 +34,9 @@ def delimited_rows(text: str, source: str) -> tuple[list[list[Cell]], str]:
 
 
 def _find_delimiter(text: str) -> str:
-    """The mark that cuts most lines into as many fields. A comma may be a decimal mark, so it loses ties."""
+    """Finds the mark that cuts most lines into as many fields. A comma may be a decimal mark, so it loses
+    ties.
+    """
     lines = [line for line in re.sub(r'"[^"]*"', "x", text[:1_000_000]).split("\n")[:200] if line.strip()]
 
     # Commas abound in names and numbers, but the other marks seldom come twice in a line of text.

@@ -1,4 +1,4 @@
-"""The tables of a GAMS file, in which a number belongs to the heading above it and a blank is zero."""
+"""Reads the tables of a GAMS file, in which a number belongs to the heading above it and a blank is zero."""
 
 import re
 
@@ -15,7 +15,7 @@ _WORD = re.compile(r"""'[^']*'|"[^"]*"|\S+""")
 
 
 def gams_tables(text: str) -> dict[str, Lines]:
-    """The lines of each two-way table, by its name."""
+    """Returns the lines of each two-way table, by its name."""
     if not _TABLE.search(text[:1_000_000]):
         return {}
     text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
@@ -28,7 +28,7 @@ def gams_tables(text: str) -> dict[str, Lines]:
 
 
 def gams_rows(lines: Lines, source: str, most_cells: int) -> list[list[Cell]]:
-    """The table as one block, however many parts `+` continues it in."""
+    """Returns a table's cells as one block, joining the parts that `+` continues it in."""
 
     def check_size(height: int, width: int) -> None:
         if height * width > most_cells:

@@ -1,4 +1,4 @@
-"""Any table file as plain grids of cells, one for each sheet."""
+"""Opens any table file as plain grids of cells, one for each sheet."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Cells from A1 on, in rows of one length. Each is a float or a text, and a blank is ""."""
+    """Holds the cells from A1 on, in rows of one length. Each is a float or a text, and a blank is ""."""
 
     rows: list[list[Cell]]
     source: str  # how messages name it: "sam.xlsx, sheet SAM"
@@ -41,7 +41,7 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Book:
-    """A file's sheets, each read when it is first asked for. A text file has one, named ""."""
+    """Holds a file's sheets, and reads each when it is first asked for. A text file has one, named ""."""
 
     source: str
     sheets: list[str]
@@ -49,13 +49,13 @@ class Book:
     _loaded: dict[str, Grid] = field(default_factory=dict)
 
     def find(self, sheet: str) -> str | None:
-        """The sheet of this name, however it is spelt."""
+        """Returns the sheet of this name, however it is spelt."""
         if sheet in self.sheets:
             return sheet
         return next((name for name in self.sheets if fold(name) == fold(sheet)), None)
 
     def grid(self, sheet: str | None = None) -> Grid:
-        """The named sheet, or else the first."""
+        """Returns the named sheet, or else the first."""
         name = self.sheets[0] if sheet is None or self.sheets == [""] else self.find(sheet)
         if name is None:
             raise InputError(
@@ -109,7 +109,7 @@ def open_book(path: str | Path, *, encoding: str | None = None, unless_unicode: 
 
 
 def frame_grid(frame: pd.DataFrame, source: str) -> Grid:
-    """A DataFrame as it would be saved, with its index unless that only counts the rows."""
+    """Lays out a DataFrame as it would be saved, with its index unless that only counts the rows."""
     import pandas as pd
 
     def levels(labels: pd.Index) -> list[list[Any]]:
@@ -129,12 +129,12 @@ def frame_grid(frame: pd.DataFrame, source: str) -> Grid:
 
 
 def as_cell(value: object) -> Cell:
-    """Dates and truth values become text, so that they are never taken for amounts."""
+    """Converts a value to a cell. Dates and truth values become text, so they are never taken for amounts."""
     if isinstance(value, str):
         return value
     return float(value) if hasattr(value, "__float__") and not isinstance(value, bool) else str(value)
 
 
 def cell_text(cell: Cell) -> str:
-    """A cell as a name: the id 71 is "71", not "71.0"."""
+    """Returns a cell's text for use as a name: the id 71 is "71", not "71.0"."""
     return tidy(cell) if isinstance(cell, str) else f"{cell:.15g}"

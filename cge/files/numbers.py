@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1,234.5 and 1.234,5 and (12) and ۱۲٫۵."""
+"""Parses numbers as people write them: 1,234.5 and 1.234,5 and (12) and ۱۲٫۵."""
 
 import math
 import re
@@ -30,7 +30,7 @@ _UNSIGNED = {
 
 
 def parse_number(cell: Cell, decimal: str = ".") -> float | None:
-    """The cell's number, or None for a blank or a dash. Anything else raises ValueError."""
+    """Returns the cell's number, or None for a blank or a dash. Anything else raises ValueError."""
     if not isinstance(cell, str):
         value = float(cell)
     else:
@@ -55,7 +55,7 @@ def _parse_text(text: str, decimal: str) -> float:
 
 
 def fits(cell: Cell, decimal: str) -> bool:
-    """Whether the cell is a number or a blank, given this decimal mark."""
+    """Tells whether the cell is a number or a blank, given this decimal mark."""
     try:
         parse_number(cell, decimal)
     except ValueError:
@@ -64,12 +64,12 @@ def fits(cell: Cell, decimal: str) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
-    """Whether the cell is a number or a blank under any decimal mark."""
+    """Tells whether the cell is a number or a blank under any decimal mark."""
     return cell == "" or any(fits(cell, mark) for mark in DECIMAL_MARKS)
 
 
 def decimal_marks(cells: Iterable[Cell], *, persian: bool = False) -> tuple[str, ...]:
-    """The decimal marks that suit a table: both "." and "," where it has only numbers like 1,234.
+    """Returns the decimal marks that suit a table: both "." and "," where it has only numbers like 1,234.
 
     A slash is a decimal mark only among Persian digits or text; elsewhere 1/2 may be a half, or a date.
     """
@@ -96,7 +96,7 @@ def decimal_marks(cells: Iterable[Cell], *, persian: bool = False) -> tuple[str,
 
 
 def checked_mark(decimal: str | None) -> str | None:
-    """The user's `decimal` option as one of the three marks."""
+    """Converts the user's `decimal` option to one of the three marks."""
     spelt = {"point": ".", "dot": ".", "٫": ".", "comma": ",", "slash": "/"}
     if decimal is None or decimal in DECIMAL_MARKS:
         return decimal
@@ -110,7 +110,7 @@ def checked_mark(decimal: str | None) -> str | None:
 
 
 def two_readings(cells: Iterable[Cell]) -> Message:
-    """Words for a message about the first cell whose value depends on the decimal mark."""
+    """Describes the first cell whose value depends on the decimal mark."""
     for cell in cells:
         if fits(cell, ".") and fits(cell, ","):
             point, comma = parse_number(cell, "."), parse_number(cell, ",")

@@ -1,4 +1,4 @@
-"""Small tables with a header, such as the accounts, the stocks or a mapping."""
+"""Reads small tables that have a header, as one record for each row."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ Aliases = Mapping[str, Sequence[str]]  # the other headings under which each col
 
 @dataclass(frozen=True)
 class Record:
-    """One row. `record["kind"]` is a column's text: "" where the cell is blank or the column absent."""
+    """Holds one row of a table. `record["kind"]` is a column's text, or "" if it is blank or absent."""
 
     place: str  # "accounts.csv, row 7"
     cells: Mapping[str, Cell]
@@ -34,7 +34,7 @@ class Record:
         return cell_text(self.cells.get(column, ""))
 
     def number(self, column: str) -> float | None:
-        """The column's number, or None for a blank or a dash. "14%" is 0.14."""
+        """Returns the column's number, or None for a blank or a dash. "14%" is 0.14."""
         cell, scale = self.cells.get(column, ""), 1
         if isinstance(cell, str) and (bare := self[column].strip("%٪")) != self[column]:
             cell, scale = bare, 100
@@ -70,7 +70,7 @@ def read_records(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> list[Record]:
-    """The rows under the first header that has all of `columns`, on the named sheet or else on any."""
+    """Returns the rows under the first header with all of `columns`, on the named sheet or else on any."""
     if isinstance(path, str | PathLike | Book):
         book = path if isinstance(path, Book) else open_book(path, encoding=encoding)
         grids = map(book.grid, book.sheets if sheet is None else [sheet])
@@ -98,7 +98,7 @@ def read_records(
 def find_header(
     grid: Grid, columns: Sequence[str], optional: Sequence[str] = (), aliases: Aliases | None = None
 ) -> tuple[int, dict[str, int]] | None:
-    """The header's row, and the place of each column in it."""
+    """Returns the header's row and the position of each column in it, or None if no row has `columns`."""
     for r, row in enumerate(grid.rows[:50]):
         keys = [_key(cell_text(cell)) for cell in row]
         places = {
@@ -123,12 +123,12 @@ def find_header(
 
 
 def _key(heading: str) -> str:
-    """ "Label FA", "label_fa" and "Labels (optional) fa" are one heading."""
+    """Reduces a heading to a key, so that "Label FA", "label_fa" and "Label (optional) fa" are the same."""
     return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", fold(heading)).removesuffix("s")
 
 
 def is_comment(row: list[Cell]) -> bool:
-    """A line that begins with "# ", or a sentence alone on its row."""
+    """Tells whether a row is a comment: it begins with "# ", or holds only a sentence."""
     first, *rest = (text for text in map(cell_text, row) if text)
     return first.startswith("# ") or (
         not rest and (first.startswith("#") or ": " in first or first.count(" ") > 4)
@@ -136,6 +136,7 @@ def is_comment(row: list[Cell]) -> bool:
 
 
 def table_decimal_marks(grid: Grid, cells: list[Cell]) -> tuple[str, ...]:
+    """Returns the decimal marks that these cells may use, given the delimiter of their file."""
     persian = any(re.search("[\u0600-\u06ff]", cell) for cell in cells if isinstance(cell, str))
     marks = decimal_marks(cells, persian=persian)
     # Those who write 1.234 for a thousand do not part their fields with commas.

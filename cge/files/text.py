@@ -1,4 +1,4 @@
-"""Text as people save and type it: encodings, and names that look the same but are not."""
+"""Decodes text files, and compares names that look the same but are typed differently."""
 
 import codecs
 import re
@@ -34,20 +34,20 @@ _EDGES = " \t\r\n\xa0\u2007\u202f" + "".join(map(chr, INVISIBLE))
 
 @lru_cache(maxsize=65536)
 def fold(name: str) -> str:
-    """The key under which two spellings of one name compare equal."""
+    """Returns the key under which two spellings of one name compare equal."""
     if not name.isascii():
         name = unicodedata.normalize("NFKC", name).translate(_SAME_LETTER)
     return "".join(name.casefold().split())
 
 
 def name_key(name: str) -> str:
-    """Like `fold`, for accounts: a spreadsheet saves the id 01 as 1, and pandas saves it as 1.0."""
+    """Folds a name that may be a number, since a spreadsheet saves the id 01 as 1, and pandas as 1.0."""
     key = fold(name)
     return re.sub(r"^0*(\d+)(\.0+)?$", r"\1", key) if key[:1].isdigit() else key
 
 
 def words(text: str) -> str:
-    """Plain lower-case words, for looking up what a name means: "Impôts_Directs2" is "impots directs 2"."""
+    """Splits a name into plain lower-case words: "Impôts_Directs2" is "impots directs 2"."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=\D)(?=\d)|\u200c", " ", text)
     text = unicodedata.normalize("NFKC", text).translate(_SAME_LETTER).casefold()
     letters = (letter for letter in unicodedata.normalize("NFD", text) if not unicodedata.combining(letter))
@@ -55,13 +55,14 @@ def words(text: str) -> str:
 
 
 def tidy(text: str) -> str:
-    """Text on one line, without padding or the apostrophe that guards it from a spreadsheet."""
+    """Puts text on one line, without padding or the apostrophe that `guarded` adds."""
     text = " ".join(text.strip(_EDGES).split())
     bare = text[1:].lstrip()
     return bare if text[:1] == "'" and guarded(bare) != bare else text
 
 
 def read_bytes(path: Path) -> bytes:
+    """Reads a file, and explains why if it is missing, locked or too large."""
     if path.is_dir():
         raise InputError(Message("files.folder", "this is a folder. Name a file inside it.").at(path))
     try:
@@ -90,12 +91,12 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: str | Path, encoding: str | None = None) -> str:
-    """A text file in any usual encoding, with plain newlines."""
+    """Reads a text file in any usual encoding, with plain newlines."""
     return decode(read_bytes(Path(path)), str(path), encoding)[0]
 
 
 def decode(raw: bytes, source: str, encoding: str | None = None) -> tuple[str, str]:
-    """The text, and the name of its encoding."""
+    """Returns the text with plain newlines, and the name of its encoding, which is guessed if not given."""
     encoding = encoding or guess_encoding(raw)
     try:
         text = raw.decode(encoding)
@@ -127,6 +128,7 @@ def decode(raw: bytes, source: str, encoding: str | None = None) -> tuple[str, s
 
 
 def guess_encoding(raw: bytes) -> str:
+    """Guesses the encoding from a byte-order mark, from zero bytes, or else from the words."""
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding
@@ -141,7 +143,9 @@ def guess_encoding(raw: bytes) -> str:
 
 
 def _guess_code_page(raw: bytes) -> str:
-    """Western accents stand among plain letters, but Persian and Russian words have no plain letters."""
+    """Guesses a Windows code page. Western accents stand among plain letters, but Persian and Russian words
+    have no plain letters.
+    """
     words = re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*", raw[:2_000_000])
     foreign = [word for word in words if len(word) > 2 and min(word) > 127]
     if len(foreign) <= len([word for word in words if min(word) < 128]):

@@ -49,6 +49,7 @@ _HINTS = (
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Reads a TOML file. A syntax error names its line, with a hint for the usual slips."""
     text = read_text(path)
     if len(text) > MOST_CHARACTERS:
         raise InputError(

@@ -1,46 +1,48 @@
-"""Spreadsheet files: their limits, and the cells that the library would pass off as blank."""
+"""Reads xlsx, xlsb, xls and ods workbooks through calamine, and refuses those that are too large."""
 
 import io
-import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
-from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from cge.common.errors import InputError
 from cge.common.messages import Message
-from cge.files.cells import MOST_CELLS, UNCALCULATED, address, position
+from cge.files.cells import MOST_CELLS, address, position
+from cge.files.lost_cells import (
+    Lost,
+    lost_in_xls,
+    lost_in_xlsb,
+    lost_in_xlsx,
+    sheet_parts,
+    with_ods_errors_shown,
+)
 from cge.files.numbers import Cell
 from cge.files.places import in_sheet
 
 MOST_UNPACKED = 1_000_000_000
 
-_CELL = rb'<(?:\w+:)?c (?=[^>]*\br="([A-Z]{1,3}\d+)")'
-_FILLED = re.compile(_CELL + rb"[^>]*(?<!/)>(?!</)")
-_ERROR = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*(?<!/)>.*?<(?:\w+:)?v>([^<]*)', re.DOTALL)
-_FORMULA = re.compile(
-    _CELL + rb"([^>]*)>\s*<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*</[^>]*>)\s*(?:<(?:\w+:)?v>([^<]*))?"
-)
-_ODS_ERROR = re.compile(rb' office:value-type="\w+"(?: office:[\w-]+="[^"]*")* calcext:value-type="error"')
-
-Unseen = dict[tuple[int, int], str]
+# This search must come before any library reads the sheet, and openpyxl would take several times as long
+# over a long one as reading it does.
+_FILLED = re.compile(rb'<(?:\w+:)?c (?=[^>]*\br="([A-Z]{1,3}\d+)")[^>]*(?<!/)>(?!</)')
 
 
 class Workbook:
+    """Gives the sheets of a workbook as rows of cells. Visible sheets are listed first."""
+
     def __init__(self, raw: bytes, source: str) -> None:
         self.source = source
         with self._reading():
             self.archive = zipfile.ZipFile(io.BytesIO(raw)) if raw.startswith(b"PK") else None
             if self.archive:
                 self._check_size(self.archive)
-                raw = _with_ods_errors_shown(self.archive) or raw
+                raw = with_ods_errors_shown(self.archive) or raw
             self.book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-            self.parts = _xlsx_parts(self.archive) if self.archive else {}
-            self.errors = {} if self.archive else _xls_errors(raw)
+            self.parts = sheet_parts(self.archive) if self.archive else {}
+            self.xls_errors = {} if self.archive else lost_in_xls(raw)
         tables = [sheet for sheet in self.book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         tables.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
         self.sheets = [sheet.name for sheet in tables]
@@ -52,26 +54,29 @@ class Workbook:
             )
 
     def rows(self, sheet: str) -> list[list[Cell]]:
+        """Returns a sheet's cells from A1 on. An error or an uncomputed formula is given as text."""
         with self._reading():
-            xml = self.archive.read(self.parts[sheet]) if self.archive and sheet in self.parts else b""
-            self._check_extent(sheet, *_extent(xml))
-            unseen = self.errors.get(sheet) or _cells_without_a_value(xml, self._awaits_calculation())
-            del xml
+            lost = self._lost_cells(sheet)
             table = self.book.get_sheet_by_name(sheet)
             if table.end:
                 self._check_extent(sheet, *table.end, table.height * table.width)
             rows: list[list[Any]] = table.to_python(skip_empty_area=False)
         for row in rows:
             row[:] = [c if type(c) in (float, str) else float(c) if type(c) is int else str(c) for c in row]
-        for (r, c), text in unseen.items():
+        for (r, c), text in lost.items():
             if r < len(rows) and c < len(rows[r]):
                 rows[r][c] = text
         return rows
 
-    def _awaits_calculation(self) -> bool:
-        return bool(
-            self.archive and self.parts and b'fullCalcOnLoad="1"' in self.archive.read("xl/workbook.xml")
-        )
+    def _lost_cells(self, sheet: str) -> Lost:
+        """Finds the cells that calamine would lose, after refusing a sheet that is too large to read."""
+        if not self.archive or sheet not in self.parts:
+            return self.xls_errors.get(sheet, {})
+        content = self.archive.read(self.parts[sheet])
+        if self.parts[sheet].endswith(".bin"):
+            return lost_in_xlsb(content)
+        self._check_extent(sheet, *_extent(content))
+        return lost_in_xlsx(self.archive, sheet, content)
 
     def _check_size(self, archive: zipfile.ZipFile) -> None:
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED:
@@ -85,7 +90,7 @@ class Workbook:
             )
 
     def _check_extent(self, sheet: str, row: int, column: int, filled: int) -> None:
-        """The library sets memory aside for the whole rectangle, even if one stray cell makes it vast."""
+        """Refuses a vast sheet, because calamine sets memory aside for every cell up to the last value."""
         area = (row + 1) * (column + 1)
         if area > MOST_CELLS or (row > 100_000 and area > 20 * filled):
             raise InputError(
@@ -100,6 +105,7 @@ class Workbook:
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
+        """Turns a library's failure into an error that says what to do."""
         try:
             yield
         except (InputError, KeyboardInterrupt, SystemExit):
@@ -119,22 +125,8 @@ class Workbook:
             ) from None
 
 
-def _xlsx_parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    """Where in the archive each sheet is."""
-    if "xl/workbook.xml" not in archive.namelist():
-        return {}
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", ""))[1:] for link in links}
-    return {
-        sheet.get("name", ""): targets[link]
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-        for attribute, link in sheet.items()
-        if attribute.endswith("}id") and targets.get(link) in archive.namelist()
-    }
-
-
 def _extent(xml: bytes) -> tuple[int, int, int]:
-    """The last row and column with a value, and the number of values. A short sheet is not searched."""
+    """Returns the last row and column with a value, and the number of values; zeros for a short sheet."""
     if not re.search(rb' r="(?:[A-Z]+\d{5}|[A-Z]{3}[6-9]\d{3}|[I-Z][A-Z]{2}\d{4})', xml):
         return 0, 0, 0
     last_row = last_column = filled = 0
@@ -142,45 +134,3 @@ def _extent(xml: bytes) -> tuple[int, int, int]:
         row, column = position(cell[1].decode())
         last_row, last_column, filled = max(last_row, row), max(last_column, column), filled + 1
     return last_row, last_column, filled
-
-
-def _cells_without_a_value(xml: bytes, awaits_calculation: bool) -> Unseen:
-    """Errors such as #REF!, and formulas that a program wrote but no spreadsheet has worked out."""
-    found = {cell: text.decode() for cell, text in _ERROR.findall(xml)} if b't="e"' in xml else {}
-    formulas = _FORMULA.findall(xml) if b"<f" in xml or b":f>" in xml else []
-    # Some programs save a zero for every formula.
-    all_zero = awaits_calculation and all(value == b"0" for _, _, value in formulas)
-    for cell, attributes, value in formulas:
-        if all_zero or (not value and b't="str"' not in attributes):
-            found[cell] = UNCALCULATED
-    return {position(cell.decode()): text for cell, text in found.items()}
-
-
-def _with_ods_errors_shown(archive: zipfile.ZipFile) -> bytes | None:
-    """A copy of an ods file in which each error is a plain text cell, if it has any."""
-    if "content.xml" not in archive.namelist():
-        return None
-    content = archive.read("content.xml")
-    if b'value-type="error"' not in content:
-        return None
-    content = _ODS_ERROR.sub(b' office:value-type="string"', content)
-    with zipfile.ZipFile(packed := io.BytesIO(), "w") as copy:
-        for name in archive.namelist():
-            copy.writestr(name, content if name == "content.xml" else archive.read(name))
-    return packed.getvalue()
-
-
-def _xls_errors(raw: bytes) -> dict[str, Unseen]:
-    """Each sheet's errors. Of the libraries for xls, only the older one reports them."""
-    import xlrd
-
-    book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO(), ignore_workbook_corruption=True)
-    return {
-        sheet.name: {
-            (r, c): xlrd.error_text_from_code.get(sheet.cell_value(r, c), "#N/A")
-            for r in range(sheet.nrows)
-            for c, kind in enumerate(sheet.row_types(r))
-            if kind == xlrd.XL_CELL_ERROR
-        }
-        for sheet in book.sheets()
-    }

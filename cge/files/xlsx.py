@@ -1,4 +1,4 @@
-"""Plain tables as a workbook, with a bold, frozen header.
+"""Writes plain tables as a workbook, with a bold, frozen header.
 
 XlsxWriter rounds to 16 digits, where a float can need 17, and takes too long over millions of cells.
 """
@@ -34,7 +34,7 @@ _STYLES = (
 
 
 def write_xlsx(tables: Tables, path: Path) -> None:
-    """The first row of each table is its widest."""
+    """Writes each table on a sheet of its name. The first row of a table must be its widest."""
     sheets = {f"worksheets/sheet{n}.xml": title for n, title in enumerate(tables, 1)}
     linked = {**dict.fromkeys(sheets, "worksheet"), "styles.xml": "styles"}
     tabs = "".join(
@@ -98,7 +98,10 @@ def _sheet(rows: Iterator[Row]) -> Iterator[str]:
 
 
 def _text(cell: str, text: str, *, bold: bool) -> str:
-    """An inline string is never a formula. XML cannot hold control characters, so they go as _xHHHH_."""
+    """Writes a text cell as an inline string, which is never run as a formula.
+
+    XML cannot hold control characters, so they go as _xHHHH_.
+    """
     unsafe = r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]"
     text = re.sub(unsafe, lambda found: f"_x{ord(found[0]):04X}_", escape(text[:32767], quote=False))
     return f'<c r="{cell}" s="{int(bold)}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'

@@ -1,4 +1,8 @@
-"""Social accounting matrices: read, classify, check, balance, aggregate."""
+"""Reads, checks, balances and reshapes social accounting matrices.
+
+`table` defines a SAM, and `load` reads one: `reading` finds it in a file, and `classifying` infers the kinds
+of its accounts if no table gives them. `tools` works on a SAM once it is read.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""How far a SAM is from balance, and the words for it."""
+"""Measures and describes how far a SAM is from balance."""
 
 from typing import Literal
 
@@ -9,46 +9,48 @@ from cge.common.messages import Message, joined, listing
 from cge.sam.table import Sam
 from cge.sam.wording import Amount, cell_name, told_apart
 
-DUST = 1e-12  # of the largest cell
+NOISE = 1e-12  # of the largest cell
 NEGLIGIBLE = 1e-6  # of the account's gross flows
 ROUNDING = 1e-4  # of the sum of all cells
 
 
 def gaps(cells: Array) -> Array:
-    """Each account's receipts less its spending."""
+    """Returns each account's receipts less its spending."""
     return cells.sum(axis=1) - cells.sum(axis=0)
 
 
 def gross_flows(cells: Array) -> Array:
-    """Each account's size. Signs are ignored, because a total can net to zero."""
+    """Returns each account's size. Signs are ignored, because a total can net to zero."""
     size = np.abs(cells)
     return np.maximum(size.sum(axis=1), size.sum(axis=0))
 
 
-def dust_level(cells: Array) -> float:
-    return DUST * float(np.abs(cells).max(initial=0))
+def noise_level(cells: Array) -> float:
+    """Returns the size below which a cell is only floating-point noise."""
+    return NOISE * float(np.abs(cells).max(initial=0))
 
 
 def rounding_level(cells: Array) -> float:
+    """Returns the widest gap that rounding can explain."""
     return ROUNDING * float(np.abs(cells).sum())
 
 
 def unbalanced(cells: Array) -> Array:
-    """The accounts whose gap is more than negligible, widest first."""
+    """Returns the positions of the accounts whose gap is more than negligible, widest first."""
     width = np.abs(gaps(cells))
-    found = np.flatnonzero(width > NEGLIGIBLE * gross_flows(cells) + 10 * dust_level(cells))
+    found = np.flatnonzero(width > NEGLIGIBLE * gross_flows(cells) + 10 * noise_level(cells))
     return found[np.argsort(-width[found], kind="stable")]
 
 
 def gap_size(sam: Sam) -> Literal["none", "rounding", "large"]:
-    """Whether the SAM balances, is off by no more than rounding explains, or is further off."""
+    """Tells whether the SAM balances, is off by no more than rounding explains, or is further off."""
     if not len(unbalanced(sam.cells)):
         return "none"
     return "rounding" if np.abs(gaps(sam.cells)).max() <= rounding_level(sam.cells) else "large"
 
 
 def describe_gaps(sam: Sam) -> Message:
-    """A sentence on the widest gap, and one on the other accounts that have a gap."""
+    """Describes the widest gap, and names the other accounts that have one."""
     first, *others = unbalanced(sam.cells)
     receipts, spending = sam.cells[first].sum(), sam.cells[:, first].sum()
     apart = 100 * abs(receipts - spending) / gross_flows(sam.cells)[first]
@@ -73,6 +75,7 @@ def describe_gaps(sam: Sam) -> Message:
 
 
 def balance_command(sam: Sam) -> str:
+    """Returns the command that would balance this SAM's file."""
     file = str(sam.files[0]) if sam.files else "FILE"
     return f'cge sam balance "{file}"' if " " in file else f"cge sam balance {file}"
 

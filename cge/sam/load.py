@@ -39,7 +39,7 @@ _TABLE_NAMES = {
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """A SAM, and what had to be worked out to read it."""
+    """Holds a SAM together with what had to be worked out to read it."""
 
     sam: Sam
     sheet: str
@@ -88,6 +88,7 @@ def examine(
     encoding: str | None = None,
     transpose: bool | None = None,
 ) -> Reading:
+    """Reads a SAM as `read` does, and also tells its sheet, its direction and which kinds are unsure."""
     book = _book(path, encoding)
     found = find_sam(book, None if sheet is None else str(sheet), cells, checked_mark(decimal))
     listed = _own_accounts(book) if accounts is None else _table(accounts, "accounts", encoding)
@@ -131,7 +132,7 @@ def _own_sheet(book: Book, name: str) -> Grid | None:
 
 
 def _table(table: Table | Grid | None, what: str, encoding: str | None) -> tuple[list[Record], str] | None:
-    """The rows of the accounts or the stocks table, and its name for messages."""
+    """Returns the rows of the accounts or the stocks table, and its name for messages."""
     if table is None:
         return None
     columns, optional = (
@@ -148,7 +149,7 @@ def _table(table: Table | Grid | None, what: str, encoding: str | None) -> tuple
 
 
 def _own_accounts(book: Book) -> tuple[list[Record], str] | None:
-    """The workbook's accounts sheet, unless it is its authors' own list, with other headings and kinds."""
+    """Reads the workbook's accounts sheet, unless that is a list with other headings and kinds than ours."""
     grid = _own_sheet(book, "accounts")
     if grid is None:
         return None
@@ -163,7 +164,7 @@ def _own_accounts(book: Book) -> tuple[list[Record], str] | None:
 
 
 def _own_stocks(book: Book, inference: Inference) -> Grid | None:
-    """Where there are no instruments, a sheet called "stocks" may well be about inventories or capital."""
+    """Returns the workbook's stocks sheet, unless it seems to be about inventories or capital."""
     grid = _own_sheet(book, "stocks")
     is_financial = any(account.kind == "instrument" for account in inference.accounts)
     return (
@@ -195,7 +196,7 @@ def _as_listed(
 
 
 def _names_as_listed(titles: list[Title], listed: set[str]) -> list[str]:
-    """Where the SAM gives both codes and names, the accounts table may go by either."""
+    """Names each account as the accounts table does, where the SAM gives both codes and names."""
     names = [
         next((text for text in (title.name, *title.aliases) if name_key(text) in listed), title.name)
         for title in titles
@@ -212,7 +213,7 @@ def _as_inferred(found: Found, book: Book, transpose: bool | None) -> tuple[Infe
 
 
 def _with_lenders(inference: Inference, cells: Array) -> Inference:
-    """A SAM may give the banks a balance sheet but no income. They become an enterprise with none."""
+    """Adds an enterprise to own each balance sheet that has no income, as a SAM may give the banks."""
     accounts, unsure = list(inference.accounts), dict(inference.unsure)
     kinds, linked = np.array([account.kind for account in accounts]), (cells != 0) | (cells.T != 0)
     for i, account in enumerate(inference.accounts):

@@ -1,4 +1,4 @@
-"""GDP as a SAM records it, from the income side and from the spending side."""
+"""Computes GDP as a SAM records it, from the income side and from the spending side."""
 
 from dataclasses import dataclass
 
@@ -16,6 +16,8 @@ _PRODUCT_TAXES = ("production_tax", "sales_tax", "tariff", "export_tax")
 
 @dataclass(frozen=True)
 class Gdp:
+    """Holds the items of GDP on each side."""
+
     by_income: dict[str, float]
     by_spending: dict[str, float]
 
@@ -29,11 +31,12 @@ class Gdp:
 
 
 def of_kind(sam: Sam, *kinds: str) -> Array:
+    """Marks the accounts of these kinds."""
     return np.array([account.kind in kinds for account in sam.accounts], dtype=bool)
 
 
 def savings_accounts(sam: Sam) -> list[str]:
-    """The capital accounts, and any investment account that savers pay directly."""
+    """Returns the capital accounts, and any investment account that savers pay directly."""
     savers, funds = of_kind(sam, *HOLDERS), of_kind(sam, "capital_account")
     return [
         account.name
@@ -44,7 +47,7 @@ def savings_accounts(sam: Sam) -> list[str]:
 
 
 def gdp(sam: Sam) -> Gdp:
-    """The two sides differ by just the gaps in the accounts of producers and their products."""
+    """Computes GDP at market prices. Its sides differ by the gaps of producers and their products."""
     member = np.array([of_kind(sam, kind) for kind in KINDS], dtype=float)
     by_kind = member @ sam.cells @ member.T
 

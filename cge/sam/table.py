@@ -1,4 +1,4 @@
-"""A social accounting matrix, with its accounts and opening stocks."""
+"""Defines a social accounting matrix, with its accounts and opening stocks."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ KINDS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Account:
-    """One line of the accounts table."""
+    """Describes one account, as a line of the accounts table does."""
 
     name: str
     kind: str
@@ -41,7 +41,7 @@ class Account:
 
 @dataclass(frozen=True, kw_only=True)
 class Stock:
-    """What an institution holds and owes of an instrument at the start of the year."""
+    """States what an institution holds and owes of an instrument at the start of the year."""
 
     instrument: str
     institution: str
@@ -51,7 +51,7 @@ class Stock:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Sam:
-    """In `cells`, the column pays the row. Both follow the order of `accounts`."""
+    """Holds a social accounting matrix. In `cells` the column pays the row, in the order of `accounts`."""
 
     accounts: tuple[Account, ...]
     cells: Array
@@ -65,17 +65,19 @@ class Sam:
 
     @cached_property
     def position(self) -> dict[str, int]:
-        """Each account's row and column."""
+        """Maps each account's name to its row and column."""
         return {account.name: i for i, account in enumerate(self.accounts)}
 
     def names(self, *kinds: str) -> list[str]:
-        """The accounts of these kinds, or all of them."""
+        """Returns the names of the accounts of these kinds, or of all accounts."""
         return [account.name for account in self.accounts if not kinds or account.kind in kinds]
 
     def account(self, name: str) -> Account:
+        """Returns the account of this name."""
         return self.accounts[self.position[name]]
 
     def to_frame(self) -> pd.DataFrame:
+        """Returns a copy of the cells as a DataFrame, with the accounts' names on both sides."""
         import pandas as pd
 
         return pd.DataFrame(self.cells, index=self.names(), columns=self.names(), copy=True)

@@ -1,10 +1,10 @@
-"""A first guess at each account's role, made by following the money round from one household."""
+"""Makes a first guess at each account's role, by following the circular flow from one household."""
 
 from cge.common.arrays import Array
 
 
 def trace(spending: Array, receipts: Array, household: int) -> dict[str, Array]:
-    """The accounts that look like each role. Both tables have a row of shares for each account."""
+    """Marks the accounts that look like each role. Both tables have a row of shares for each account."""
     payers, payees = receipts[household] > 0, spending[household] > 0
     factors = payers & ~payees & (receipts @ payers < 0.2)
     # A government pays households too, but it also shops, and gets much from accounts that pay no one else.

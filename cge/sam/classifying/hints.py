@@ -1,4 +1,4 @@
-"""What all of an account's names, taken together, say of its role."""
+"""Combines what all of an account's names say of its role."""
 
 from cge.sam.classifying.roles import ROLES, role_of
 from cge.sam.classifying.vocabulary import Kinds, kinds_named, kinds_of_code, kinds_of_group, special_roles
@@ -9,7 +9,7 @@ _NAME, _GROUP = 2.5, 1.5  # what a name adds to the score of the role that it su
 
 
 class Hints:
-    """The kinds that an account's names suggest, and those that its group's name does."""
+    """Holds the kinds that an account's names suggest, and those that its group's name does."""
 
     def __init__(self, title: Title, codes: set[str]) -> None:
         self.texts = list(dict.fromkeys([*(title.aliases or [title.name]), title.label]))
@@ -24,11 +24,12 @@ class Hints:
             self.group = next(kinds for kinds in groups if set(kinds) <= set(TAXES))
 
     def scores(self) -> list[float]:
+        """Returns what the names add to the account's score in each role."""
         own, group = {role_of(kind) for kinds in self.own for kind in kinds}, set(map(role_of, self.group))
         own = (own - {"household"} if "regional_household" in self.special else own) | self.special
         return [_NAME * (role in own) + _GROUP * (role in group) for role in ROLES]
 
     def among(self, choices: Kinds) -> Kinds:
-        """The choices that the most exact of the names leaves."""
+        """Returns the choices that the most exact of the names leaves."""
         left = [tuple(kind for kind in kinds if kind in choices) for kinds in (*self.own, self.group)]
         return min(filter(None, left), key=len, default=())

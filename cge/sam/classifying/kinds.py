@@ -10,7 +10,7 @@ from cge.common.errors import InputError
 from cge.common.messages import Message
 from cge.files.text import words
 from cge.sam.classifying.hints import Hints
-from cge.sam.classifying.roles import POOR_FIT, ROLES, SPECIAL, Casting, Flows, role_of
+from cge.sam.classifying.roles import POOR_FIT, ROLES, SPECIAL, Assignment, Flows, role_of
 from cge.sam.classifying.vocabulary import (
     is_foreign,
     margin_flow,
@@ -45,7 +45,10 @@ class Inference:
 
 
 def infer(titles: Sequence[Title], cells: Array, transpose: bool | None, source: str) -> Inference:
-    """With `transpose` left open, the matrix is turned only if it makes clearly more sense that way."""
+    """Infers the accounts' kinds and owners from their names and payments.
+
+    With `transpose` left open, the matrix is turned only if it makes clearly more sense that way.
+    """
     codes = {title.name.casefold() for title in titles}
     hints = [Hints(title, codes) for title in titles]
     named = np.array([hint.scores() for hint in hints])
@@ -53,11 +56,11 @@ def infer(titles: Sequence[Title], cells: Array, transpose: bool | None, source:
     if named[:, activity].any() and named[:, commodity].any():
         named[:, sector] /= 4  # where both are named, "Activities" does not stand for both at once
     flows = Flows(cells.T if transpose else cells)
-    casting = flows.cast(named)
-    if transpose is None and not flows.is_convincing(casting, named):
-        turned = Flows(cells.T).cast(named)
-        if transpose := turned.merit > casting.merit + 3:
-            casting = turned
+    assignment = flows.assign(named)
+    if transpose is None and not flows.is_convincing(assignment, named):
+        turned = Flows(cells.T).assign(named)
+        if transpose := turned.merit > assignment.merit + 3:
+            assignment = turned
             if len(turned.confirmed(named)) < 2:
                 raise InputError(
                     Message(
@@ -67,19 +70,19 @@ def infer(titles: Sequence[Title], cells: Array, transpose: bool | None, source:
                         "column does).",
                     ).at(source)
                 )
-    kinds = _Kinds(titles, hints, cells.T if transpose else cells, casting)
+    kinds = _Kinds(titles, hints, cells.T if transpose else cells, assignment)
     accounts = kinds.accounts()
     unsure = (
-        {title.name: reason for title in titles} if (reason := _why_all_are_unsure(casting, named)) else {}
+        {title.name: reason for title in titles} if (reason := _why_all_are_unsure(assignment, named)) else {}
     )
     return Inference(accounts, unsure | kinds.unsure, bool(transpose))
 
 
-def _why_all_are_unsure(casting: Casting, named: Array) -> Message | None:
-    """Each role rests on the others, so weak ground leaves them all unsure."""
-    if len(casting.confirmed(named)) < 2:
+def _why_all_are_unsure(assignment: Assignment, named: Array) -> Message | None:
+    """Gives a reason to distrust every kind, if there is one. Each role rests on the others."""
+    if len(assignment.confirmed(named)) < 2:
         return Message("sam_kinds.no_names", "no name confirms the kinds, or that the column pays the row")
-    if np.count_nonzero(casting.fit(named) < POOR_FIT) > max(1, len(named) / 20):
+    if np.count_nonzero(assignment.fit(named) < POOR_FIT) > max(1, len(named) / 20):
         return Message(
             "sam_kinds.several_fit_badly",
             "several accounts' payments fit no kind well, and each kind rests on the others",
@@ -94,7 +97,7 @@ def _could_also_be(*kinds: str) -> Message:
 
 
 def looks_transposed(accounts: Sequence[Account], cells: Array) -> bool:
-    """Whether the payments suit these kinds far better if the row pays the column."""
+    """Tells whether the payments suit these kinds far better if the row pays the column."""
     roles = np.array([ROLES.index(role_of(account.kind)) for account in accounts])
     as_given = Flows(cells).unheard_of(roles)
     return as_given > 2 and Flows(cells.T).unheard_of(roles) < as_given / 4
@@ -103,9 +106,11 @@ def looks_transposed(accounts: Sequence[Account], cells: Array) -> bool:
 class _Kinds:
     """Turns roles into kinds and owners."""
 
-    def __init__(self, titles: Sequence[Title], hints: list[Hints], cells: Array, casting: Casting) -> None:
-        self.titles, self.hints, self.cells, self.casting = titles, hints, cells, casting
-        self.roles = np.array([SPECIAL.get(role, role) for role in ROLES], dtype=object)[casting.roles]
+    def __init__(
+        self, titles: Sequence[Title], hints: list[Hints], cells: Array, assignment: Assignment
+    ) -> None:
+        self.titles, self.hints, self.cells, self.assignment = titles, hints, cells, assignment
+        self.roles = np.array([SPECIAL.get(role, role) for role in ROLES], dtype=object)[assignment.roles]
         self.unsure: dict[str, Message] = {}
         self.bare = [words((title.aliases or [title.name])[0]) for title in titles]
         self.taxed_factor = self._namesakes_of_factors()
@@ -138,7 +143,7 @@ class _Kinds:
         return [j for j in np.flatnonzero(self.cells[:, i]).tolist() if not roles or self.roles[j] in roles]
 
     def _namesakes_of_factors(self) -> dict[int, int]:
-        """PEP names the tax on a factor after the factor."""
+        """Maps each tax that is named after a factor, as in PEP's SAMs, to that factor."""
         earners = {
             self.bare[i]: i for i in self._of("factor") if self._payees(i) != self._payees(i, "government")
         }
@@ -153,19 +158,20 @@ class _Kinds:
             return "factor_tax"
         if role in ("investment", "stock_change") and not self.hints[i].among((role,)):
             return self._purchase_kind(i)
-        self._review_role(i, ROLES[self.casting.roles[i]])
+        self._review_role(i, ROLES[self.assignment.roles[i]])
         if role == "export" and self._is_all_exports(i):
             return "world"
         return self._factor_kind(i) if role == "factor" else self._tax_kind(i) if role == "tax" else role
 
     def _is_all_exports(self, i: int) -> bool:
-        """An export account has one commodity. One that buys many is the world's."""
+        """Tells whether an export account buys many commodities, and so is the world's."""
         goods = self._payees(i, "commodity", "sector")
         is_whole = len(goods) > 1 and len(self._of("export")) == 1
         return is_whole and not self._payees(i, "activity") and self._namesake(i, goods) is None
 
     def _review_role(self, i: int, role: str) -> None:
-        scores, named = self.casting.scores[i], self.hints[i].scores()
+        """Marks the account unsure if its role fits badly, has a close rival, or no name confirms it."""
+        scores, named = self.assignment.scores[i], self.hints[i].scores()
         rival = max((k for k, other in enumerate(ROLES) if other != role), key=lambda k: scores[k])
         own = ROLES.index(role)
         is_named_after_owner = self.roles[i] == "capital_account" and self.hints[i].among(_SAVERS)
@@ -195,7 +201,7 @@ class _Kinds:
             self._mark_unsure(i, Message("sam_kinds.payments_alone", "inferred from its payments alone"))
 
     def _purchase_kind(self, i: int) -> str:
-        """Both buy goods with savings. An account beside the main investment is usually inventories."""
+        """Tells investment from inventories, which usually stand beside the main investment."""
         beside_investment = any(self._payees(k, "commodity", "sector") for k in self._payers(i))
         kind = "stock_change" if beside_investment or self.cells[:, i].sum() <= 0 else "investment"
         self._mark_unsure(i, _could_also_be("investment" if kind == "stock_change" else "stock_change"))
@@ -237,8 +243,8 @@ class _Kinds:
         return "labour"
 
     def _tax_kind(self, i: int) -> str:
-        """A tax falls on what its payer does, so the payers limit what the name can mean."""
-        line = self.cells[:, i] if ROLES[self.casting.roles[i]] == "subsidy" else self.cells[i]
+        """Chooses a tax's kind by its name, among the kinds that its payers can pay."""
+        line = self.cells[:, i] if ROLES[self.assignment.roles[i]] == "subsidy" else self.cells[i]
         amounts = {role: np.abs(line[self._of(role)]).sum() for role in _TAXES_PAID}
         payers = sorted((role for role in amounts if amounts[role]), key=lambda role: -amounts[role])
         named = self.hints[i].among(TAXES)
@@ -277,7 +283,7 @@ class _Kinds:
         return possible[0]
 
     def _review_production_taxes(self) -> None:
-        """A sector pays its tariff from the same column as its production tax, so only names part them."""
+        """Marks several production taxes on sectors unsure, as one may be a tariff."""
         twins = [
             i for i in self._of("tax") if self.kinds[i] == "production_tax" and self._payers(i, "sector")
         ]
@@ -305,7 +311,7 @@ class _Kinds:
         return None if self.roles[savers[0]] == "world" and invests else savers[0]
 
     def _holder(self, i: int) -> int | None:
-        """With no saving, an account is its namesake's, or the one's whose net lending it takes."""
+        """Finds the owner of a capital account with no saving, by its name or by its net lending."""
         partners = {*self._payers(i, "capital_account"), *self._payees(i, "capital_account")} - {i}
         savers = {saver for k in partners for saver in self._payers(k, *_SAVERS)}
         namesake = self._namesake(i, self._of(*_SAVERS))
@@ -346,7 +352,7 @@ class _Kinds:
         return owner
 
     def _namesake(self, i: int, others: list[int]) -> int | None:
-        """The one of the others with this account's name, give or take a prefix: k_banks and banks."""
+        """Finds the one of the others with this account's name but for a prefix: k_banks and banks."""
         own = self.bare[i].split()
         for skipped in (0, 1):
             for exact in (True, False):

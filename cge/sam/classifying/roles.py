@@ -1,4 +1,4 @@
-"""Each account's role in the circular flow, from whom it pays and who pays it.
+"""Finds each account's role in the circular flow, from whom it pays and who pays it.
 
 A role is a kind, except that all factors are one role and all taxes another, and that some kinds have a
 second role for a special use. An account scores for a role when its name suggests it, and loses for each
@@ -12,7 +12,7 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.sam.classifying.circuit import trace
-from cge.sam.gaps import dust_level
+from cge.sam.gaps import noise_level
 from cge.sam.table import FACTORS, KINDS, TAXES
 
 _LARGE = 400  # accounts
@@ -131,7 +131,7 @@ _USUALLY_ONE = ("world", "government")
 
 
 def _oddness() -> Array:
-    """By payer, then receiver."""
+    """Tabulates how odd a payment is, by the role of its payer and then of its receiver."""
     table = np.full((len(ROLES), len(ROLES)), _UNHEARD_OF)
     for payer, levels in _PAYS.items():
         for receivers, oddness in zip(levels, _ODDNESS, strict=True):
@@ -149,8 +149,8 @@ _ODD, _NEEDS = _oddness(), (_needs(_MUST_PAY), _needs(_MUST_RECEIVE))
 
 
 @dataclass(frozen=True, eq=False)
-class Casting:
-    """A role for every account."""
+class Assignment:
+    """Assigns a role to every account."""
 
     roles: Array
     scores: Array  # of each account in each role, given the roles of the others
@@ -160,28 +160,31 @@ class Casting:
         return float(self.scores[np.arange(len(self.roles)), self.roles].sum())
 
     def fit(self, named: Array) -> Array:
-        """How well each account's payments suit its role: 0 at best."""
+        """Returns how well each account's payments suit its role: 0 at best."""
         return (self.scores - named)[np.arange(len(self.roles)), self.roles]
 
     def confirmed(self, named: Array) -> set[str]:
-        """The roles of the accounts whose names agree."""
+        """Returns the roles of the accounts whose names agree with them."""
         return {ROLES[role] for role in self.roles[named[np.arange(len(named)), self.roles] > 0]}
 
 
 class Flows:
-    """Who pays whom, as shares of each account's spending and receipts."""
+    """Holds who pays whom, as shares of each account's spending and receipts."""
 
     def __init__(self, cells: Array) -> None:
         size = np.abs(cells).astype(np.float32 if len(cells) > _LARGE else float)
-        size[size <= dust_level(cells)] = 0
+        size[size <= noise_level(cells)] = 0
         self.size = size.sum(axis=0) + size.sum(axis=1)
         self.spending, self.receipts = (
             side / np.maximum(side.sum(axis=1, keepdims=True), 1e-30) for side in (size.T, size)
         )
 
     def scores(self, beliefs: Array, named: Array, *, firmness: float = 1.0) -> Array:
-        """A partner whose role is still open gets the benefit of the doubt. At full `firmness` none is open,
-        and an unheard-of payment counts against a role however small it is."""
+        """Scores each account in each role, given how likely each role is for its partners.
+
+        A partner whose role is still open is judged leniently. At full `firmness` none is open, and an
+        unheard-of payment counts against a role however small it is.
+        """
         scores = named - [_RARITY.get(role, 0.0) for role in ROLES]
         for side, odd, (partners, cost) in zip(
             (self.spending, self.receipts), (_ODD.T, _ODD), _NEEDS, strict=True
@@ -202,15 +205,15 @@ class Flows:
         scores[:, split] -= 2 * others[:, whole] / producers
         return scores
 
-    def judge(self, roles: Array, named: Array) -> Casting:
-        return Casting(roles, self.scores(np.eye(len(ROLES))[roles], named))
+    def judge(self, roles: Array, named: Array) -> Assignment:
+        return Assignment(roles, self.scores(np.eye(len(ROLES))[roles], named))
 
     def unheard_of(self, roles: Array) -> int:
-        """How many payments these roles cannot explain."""
+        """Counts the payments that these roles cannot explain."""
         return int(np.count_nonzero(self.spending[(_ODD == _UNHEARD_OF)[roles][:, roles]]))
 
-    def cast(self, named: Array) -> Casting:
-        """The best roles. Where names do not lead to them, each likely account is tried as a household."""
+    def assign(self, named: Array) -> Assignment:
+        """Finds the best roles. If names do not lead to them, likely accounts are tried as households."""
         best = self._settle(4 * named, named)
         likely = np.lexsort((-self.size, -named[:, ROLES.index("household")]))
         tried: list[Array] = []
@@ -228,30 +231,30 @@ class Flows:
                 best = max(best, settled, key=lambda x: round(x.merit, 6))
         return best
 
-    def is_convincing(self, casting: Casting, named: Array) -> bool:
-        """Whether names confirm a household and a factor, and every account's payments suit its role."""
-        return {"household", "factor"} <= casting.confirmed(named) and bool(
-            casting.fit(named).min() > POOR_FIT
+    def is_convincing(self, assignment: Assignment, named: Array) -> bool:
+        """Tells whether names confirm a household and a factor, and all payments suit the roles."""
+        return {"household", "factor"} <= assignment.confirmed(named) and bool(
+            assignment.fit(named).min() > POOR_FIT
         )
 
-    def _settle(self, nudged: Array, named: Array) -> Casting:
+    def _settle(self, nudged: Array, named: Array) -> Assignment:
         beliefs = _softmax(2 * nudged)
         for step in np.linspace(0, 0.99, 30):
             scores = self.scores(beliefs, named + (1 - step) * (nudged - named), firmness=step)
             beliefs = (beliefs + _softmax((2 + 4 * step) * scores)) / 2
-        casting = self.judge(beliefs.argmax(axis=1), named)
+        assignment = self.judge(beliefs.argmax(axis=1), named)
         for _ in range(30):
-            gains = casting.scores.max(axis=1) - casting.scores[np.arange(len(named)), casting.roles]
+            gains = assignment.scores.max(axis=1) - assignment.scores[np.arange(len(named)), assignment.roles]
             if gains.max() < 1e-6:
                 break
-            roles = casting.roles.copy()
-            roles[gains.argmax()] = casting.scores[gains.argmax()].argmax()
-            casting = self.judge(roles, named)
-        return casting
+            roles = assignment.roles.copy()
+            roles[gains.argmax()] = assignment.scores[gains.argmax()].argmax()
+            assignment = self.judge(roles, named)
+        return assignment
 
 
 def _product(shares: Array, table: Array) -> Array:
-    """On a busy machine, the threads behind `@` cost a middling SAM far more than they save."""
+    """Multiplies two matrices, without threads for a small SAM, to which they cost more than they save."""
     return (
         shares @ table.astype(shares.dtype) if len(shares) > _LARGE else np.einsum("ij,jk->ik", shares, table)
     )

@@ -1,7 +1,7 @@
-"""What an account's name says of its kind.
+"""Looks up what an account's name says of its kind.
 
 The words are English, Persian, Spanish, Portuguese and French, with the codes of IFPRI, PEP, Hosoe, GTAP and
-the national accounts. They are matched against `_text.words`, so they are in lower case, without accents, and
+the national accounts. They are matched against `text.words`, so they are in lower case, without accents, and
 with ی for ئ and ا for آ.
 """
 
@@ -186,7 +186,7 @@ _MARGIN_FLOWS: list[tuple[Kinds, str]] = [
 
 
 def kinds_named(text: str) -> Kinds:
-    """The kinds that a name suggests, if any."""
+    """Returns the kinds that a name suggests, if any."""
     plain = words(text)
     if coded := next((kinds for kinds, pattern in _CODES if re.fullmatch(pattern, plain)), ()):
         return coded
@@ -212,7 +212,9 @@ def kinds_of_group(text: str) -> Kinds:
 
 
 def kinds_of_code(code: str, codes: set[str]) -> Kinds:
-    """IFPRI's amaiz and cmaiz are an activity and its commodity, and so are GTAP's a_agr and d_agr."""
+    """Recognises an activity and its commodity by their paired codes: IFPRI's amaiz and cmaiz, or GTAP's
+    a_agr and d_agr.
+    """
     if code[1:2] == "_" and code[0] in "adm" and {f"a{code[1:]}", f"d{code[1:]}"} <= codes:
         return ("activity",) if code[0] == "a" else ("commodity",)
     if len(code) > 2 and code[0] in "ac" and {f"a{code[1:]}", f"c{code[1:]}"} <= codes:

@@ -1,4 +1,4 @@
-"""The accounts table and the opening stocks, checked against the matrix."""
+"""Reads the accounts table and the opening stocks, and checks them against the matrix."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -66,7 +66,7 @@ class Names:
 
 
 def read_accounts(records: list[Record], source: str, names: Sequence[str], empty: set[str]) -> list[Account]:
-    """An account for each name in the matrix, in the matrix's order. Empty ones need not be listed."""
+    """Returns an account for each name in the matrix, in its order. Empty ones need not be listed."""
     in_matrix = Names(names)
     listed: dict[str, tuple[Account, str]] = {}
     unknown, owning = [], {name_key(record["owner"]) for record in records}
@@ -123,7 +123,7 @@ def read_accounts(records: list[Record], source: str, names: Sequence[str], empt
 
 
 def kind_of(text: str) -> str | None:
-    """The kind, however it is spelt: "Capital accounts" is capital_account."""
+    """Returns the kind, however it is spelt: "Capital accounts" is capital_account."""
     return _KIND_SPELLINGS.get(re.sub(r"[\W_]", "", fold(text)).removesuffix("s"))
 
 
@@ -180,7 +180,7 @@ def _account(name: str, record: Record) -> Account:
 
 
 def _optional(record: Record, column: str) -> str:
-    """R writes NA for a blank, and people write a dash."""
+    """Returns a column's text, taking R's NA and a dash for a blank."""
     return "" if record[column] in ("NA", "N/A", "n/a", "NULL", "-", "–", "—") else record[column]
 
 
@@ -235,7 +235,7 @@ def _with_owner(account: Account, place: str, owners: dict[str, Names]) -> Accou
 
 
 def read_stocks(records: list[Record], source: str, accounts: Sequence[Account]) -> tuple[Stock, ...]:
-    """Opening stocks, in which every instrument's assets equal its liabilities."""
+    """Returns the opening stocks, and checks that every instrument's assets equal its liabilities."""
     records = [record for record in records if not _is_total(record)]
     for i in range(1, len(records)):
         if not records[i]["instrument"]:  # named once, in a cell merged over its rows

@@ -17,6 +17,8 @@ from cge.sam.reading.values import Matrix, balances
 
 @dataclass(frozen=True, eq=False)
 class Found:
+    """Holds a table that may be the SAM, with the sheet that it is on."""
+
     sheet: str
     grid: Grid
     matrix: Matrix
@@ -24,13 +26,13 @@ class Found:
 
     @property
     def option(self) -> str:
-        """What to type to choose this table."""
+        """Returns what to type to choose this table."""
         sheet = [f'--sheet "{self.sheet}"'] if self.sheet else []
         return " ".join(sheet + ([f"--cells {self.matrix.range}"] if self.shares_sheet else []))
 
 
 def find_sam(book: Book, sheet: str | None, cells: str | None, decimal: str | None) -> Found:
-    """The only SAM, or the most detailed of several. Versions of one size are for the user to choose from."""
+    """Returns the only SAM, or the most detailed. The user must choose among versions of similar size."""
     if sheet is None and book.find("SAM") and (cells or book.find("accounts")):
         sheet = "SAM"
     sheets = book.sheets if sheet is None or book.sheets == [""] else [book.find(sheet) or sheet]
@@ -95,7 +97,7 @@ def _tables(sheet: str, grid: Grid, cells: str | None, decimal: str | None) -> l
 
 
 def _with_corner(grid: Grid) -> Grid:
-    """R and GAMS leave out the cell in the corner, so that each name stands one column too far left."""
+    """Restores the corner cell that R and GAMS leave out, so that each name stands over its column."""
     if grid.delimiter and len(grid.rows) > 3 and grid.width > 3 and grid.rows[0][-1] == "":
         header, *rest = grid.rows
         if header[0] != "" and header[:3] == [row[0] for row in rest[:3]]:
@@ -104,7 +106,7 @@ def _with_corner(grid: Grid) -> Grid:
 
 
 def _is_like_a_sam(matrix: Matrix) -> bool:
-    """Most accounts of even a faulty SAM nearly balance. Those of a table of inputs or shares do not."""
+    """Tells whether most accounts nearly balance, as in even a faulty SAM but not in a table of shares."""
     size = gross_flows(matrix.cells)
     return matrix.size > 2 and bool(np.median(np.abs(gaps(matrix.cells))[size > 0] / size[size > 0]) < 0.15)
 

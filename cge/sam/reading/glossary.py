@@ -1,4 +1,4 @@
-"""Descriptions of the accounts that a workbook keeps on another sheet."""
+"""Finds the descriptions of the accounts that a workbook keeps on another sheet."""
 
 from collections import Counter
 from dataclasses import replace
@@ -10,7 +10,7 @@ from cge.sam.reading.lines import Title
 
 
 def with_descriptions(titles: list[Title], book: Book, sam_sheet: str) -> list[Title]:
-    """Titles with the words that stand beside their names on a sheet that lists them all."""
+    """Adds to the titles the words that stand beside their names on a sheet that lists them all."""
     if all(title.label for title in titles):
         return titles
     names = {name_key(title.name) for title in titles}
@@ -21,7 +21,7 @@ def with_descriptions(titles: list[Title], book: Book, sam_sheet: str) -> list[T
 
 
 def _entries(grid: Grid | None, names: set[str]) -> dict[str, list[str]]:
-    """Each name's texts in the columns next to it, those that differ most often first."""
+    """Returns each name's texts in the columns next to it, the most varied column first."""
     if grid is None or len(grid.rows) > 5 * len(names) + 50:
         return {}
     for c in range(min(grid.width, 12)):

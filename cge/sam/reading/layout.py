@@ -1,4 +1,4 @@
-"""Where on a sheet a matrix lies. Its mark is a row and a column that name the same accounts."""
+"""Finds where a matrix lies on a sheet, by a row and a column that name the same accounts."""
 
 import re
 from collections import Counter, defaultdict
@@ -22,6 +22,8 @@ _DIGITS = "0123456789"
 
 @dataclass(frozen=True)
 class Layout:
+    """Gives the position of a matrix and its names on a sheet."""
+
     header: int  # the row that names the columns
     stub: int  # the column that names the rows
     rows: Sequence[int]  # from the header to the totals
@@ -41,7 +43,7 @@ def is_text(cell: Cell) -> bool:
 
 
 def find_layouts(grid: Grid) -> list[Layout]:
-    """Every matrix on the sheet. Persian tables may be typed with their names on the right."""
+    """Finds every matrix on the sheet. Persian tables may be typed with their names on the right."""
     if found := _layouts(grid.rows):
         return found
     last = grid.width - 1
@@ -53,7 +55,7 @@ def find_layouts(grid: Grid) -> list[Layout]:
 
 
 def layout_of_range(grid: Grid, cells: str) -> Layout:
-    """The matrix in the user's range, which may include its names or leave them out."""
+    """Finds the matrix in the user's range, which may include its names or leave them out."""
     corners = re.fullmatch(
         r"([A-Z]{1,3}[1-9]\d{0,6}):([A-Z]{1,3}[1-9]\d{0,6})", re.sub(r"[$\s]", "", cells.upper())
     )
@@ -89,7 +91,7 @@ def layout_of_range(grid: Grid, cells: str) -> Layout:
 
 
 def _named_at_the_edge(rows: Rows, area: Layout) -> Layout | None:
-    """The names are the range's first row and column, or else lie just outside it."""
+    """Looks for the names in the range's first row and column, and then just outside it."""
     for step in (0, 1) if area.rows and area.columns else ():
         header, stub = area.header - step, area.stub - step
         if min(header, stub) >= 0 and _are_names([rows[r][stub] for r in area.rows]):
@@ -104,7 +106,7 @@ def _layouts(rows: Rows) -> list[Layout]:
         corners = dict.fromkeys([*_corners_by_name(rows), *_corners_by_number(rows)])
 
     def merit(layout: Layout) -> tuple[int, bool, int]:
-        """Codes make better names than descriptions or serial numbers do."""
+        """Ranks layouts by their shared names, and prefers codes to descriptions or serial numbers."""
         names = [cell for c in layout.columns if isinstance(cell := rows[layout.header][c], str)]
         return layout.matches, any(map(is_text, names[:3])), -sum(map(len, names))
 
@@ -134,7 +136,7 @@ def _corners_by_name(rows: Rows) -> list[tuple[int, int]]:
 
 
 def _corners_by_number(rows: Rows) -> Iterator[tuple[int, int]]:
-    """Accounts known by number: the same rising numbers run along a row and down a column."""
+    """Finds corners from which the same rising numbers run along a row and down a column."""
     top, left = _first_value(rows)
     for r in range(top, min(top + _TOP, len(rows))):
         for c in range(left, min(left + _LEFT, len(rows[r]))):
@@ -163,7 +165,7 @@ def _rising(*runs: list[float]) -> bool:
 
 
 def _corner_by_shape(rows: Rows) -> list[tuple[int, int]]:
-    """Where rows and columns share no names: the column of most words, and the first well-filled row."""
+    """Guesses the corner where no names are shared: the column of most words and the first full row."""
     top, left = _first_value(rows)
     words = {
         c: sum(is_text(row[c]) for row in rows[:500])
@@ -179,7 +181,7 @@ def _corner_by_shape(rows: Rows) -> list[tuple[int, int]]:
 
 
 def _are_names(cells: list[Cell]) -> bool:
-    """Mostly words, or rising numbers."""
+    """Tells whether the cells are mostly words, or rising numbers."""
     ids = _leading_ids(cells)
     return max(sum(map(is_text, cells)), len(ids) * _rising(ids)) > max(len(cells) / 2, 2)
 
@@ -210,7 +212,7 @@ def _layout(rows: Rows, header: int, stub: int) -> Layout:
 
 
 def _extent(own: list[str], other: list[str]) -> int:
-    """How many of these lines belong to the matrix, and not to totals, notes or another table beyond it."""
+    """Counts the lines that belong to the matrix, and not to totals, notes or another table beyond it."""
     unused = Counter(filter(_may_be_account, other))
     possible = sum((unused & Counter(own)).values())
     used = end = 0

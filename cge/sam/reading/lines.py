@@ -1,4 +1,4 @@
-"""The rows and columns of a matrix: what each is called, and which row goes with which column."""
+"""Names the rows and columns of a matrix, and pairs each row with its column."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
@@ -13,7 +13,7 @@ from cge.sam.reading.layout import Layout, is_text, key
 
 @dataclass(frozen=True)
 class Line:
-    """A row or a column."""
+    """Holds the names of a row or a column."""
 
     at: int  # on the sheet
     name: str
@@ -25,7 +25,7 @@ Pair = tuple[Line, Line]
 
 
 def lines_of(grid: Grid, layout: Layout) -> tuple[list[Line], list[Line]]:
-    """The rows and the columns, without those that only hold more labels."""
+    """Returns the rows and the columns, without those that only hold more labels."""
     cells = grid.rows
     across = {key(cells[layout.header][c]) for c in layout.columns} - {""}
     down = {key(cells[r][layout.stub]) for r in layout.rows} - {""}
@@ -53,7 +53,7 @@ def lines_of(grid: Grid, layout: Layout) -> tuple[list[Line], list[Line]]:
 def _label_lines(
     lines: Sequence[int], content: Callable[[int], list[Cell]], is_account: Callable[[int], bool]
 ) -> list[int]:
-    """Lines of words or serial numbers between the names and the first account."""
+    """Finds the lines of words or serial numbers between the names and the first account."""
     found = []
     for line in lines[:4]:
         if is_account(line):
@@ -78,7 +78,7 @@ def _lines(places: list[int], levels: list[list[Cell]]) -> list[Line]:
 
 
 def _carried_on(level: list[str]) -> list[str]:
-    """A group's name may be written only where the group begins."""
+    """Fills in a group's name where it is written only at the start of the group."""
     carried: list[str] = []
     for text in level:
         carried.append(text or (carried[-1] if carried else ""))
@@ -91,7 +91,7 @@ def _is_grouping(level: list[str]) -> bool:
 
 
 def pair_by_name(rows: list[Line], columns: list[Line]) -> list[Pair]:
-    """Pairs whose name leaves no doubt. Repeated names go by their group, or else by their place."""
+    """Pairs the rows and columns that share a name. Repeated names go by their group, or their place."""
     row_order, column_order = (_places_among(own, other) for own, other in ((rows, columns), (columns, rows)))
     tests: list[Callable[[Line, dict[int, int]], Hashable]] = [
         lambda line, _: name_key(line.name),
@@ -114,7 +114,7 @@ def unpaired(rows: list[Line], columns: list[Line], pairs: list[Pair]) -> tuple[
 
 
 def _places_among(own: list[Line], other: list[Line]) -> dict[int, int]:
-    """Each line's place among those whose name both sides have, if both have them in one order."""
+    """Numbers the lines whose names both sides have, if both have them in one order."""
     shared = {name_key(line.name) for line in own} & {name_key(line.name) for line in other} - {""}
     mine, theirs = ([line for line in side if name_key(line.name) in shared] for side in (own, other))
     if [name_key(line.name) for line in mine] != [name_key(line.name) for line in theirs]:
@@ -129,7 +129,7 @@ def _unique(marks: dict[Line, Hashable]) -> dict[Hashable, Line]:
 
 @dataclass(frozen=True)
 class Title:
-    """All that the file calls one account."""
+    """Holds all that the file calls one account."""
 
     name: str
     label: str = ""
@@ -138,7 +138,7 @@ class Title:
 
 
 def titles_of(pairs: list[Pair]) -> list[Title]:
-    """A different name for each account. If names repeat, all take their group's name in front."""
+    """Gives each account a different name. If names repeat, all take their group's name in front."""
     bare = [row.name or column.name or f"row {row.at + 1}" for row, column in pairs]
     groups = [tuple(filter(None, row.groups or column.groups)) for row, column in pairs]
     levels = [

@@ -1,4 +1,4 @@
-"""The long form of a SAM: a line for each cell, with its row, its column and its value."""
+"""Reads the long form of a SAM: a line for each cell, with its row, its column and its value."""
 
 import re
 from dataclasses import replace
@@ -29,7 +29,7 @@ _WIDEST = 12
 
 
 def read_long(grid: Grid, decimal: str | None) -> Matrix | None:
-    """The SAM, if the sheet is in long form."""
+    """Returns the SAM if the sheet is in long form, and otherwise None."""
     found = _by_heading(grid) or _by_shape(grid)
     if found is None:
         return None
@@ -144,7 +144,7 @@ def _by_heading(grid: Grid) -> tuple[int, list[int]] | None:
 
 
 def _naming_pair(sample: list[list[Cell]], rows: list[int], columns: list[int]) -> tuple[int, int]:
-    """Of groups, descriptions and codes, the shortest that tell the cells apart and suit both sides."""
+    """Chooses the two columns of names: the shortest that tell the cells apart and suit both sides."""
 
     def merit(pair: tuple[int, int]) -> tuple[int, int, bool, int]:
         left, right = ([key(cells[c]) for cells in sample] for c in pair)
@@ -155,13 +155,13 @@ def _naming_pair(sample: list[list[Cell]], rows: list[int], columns: list[int]) 
 
 
 def _says_nothing(cells: list[Cell]) -> bool:
-    """A year, a unit or a count of the lines."""
+    """Tells whether a column is constant, as a year or a unit is, or only counts the lines."""
     keys = list(map(key, cells))
     return len(set(keys)) < 2 or any(keys == [str(i + first) for i in range(len(keys))] for first in (0, 1))
 
 
 def _by_shape(grid: Grid) -> tuple[int, list[int]] | None:
-    """Three columns with other headings, or none: the first is taken for the row."""
+    """Finds three columns with other headings, or none. The first is taken for the row."""
     sample = grid.rows[:200]
     used = [c for c in range(min(grid.width, _WIDEST)) if any(cells[c] != "" for cells in sample)]
     if len(used) > 3:

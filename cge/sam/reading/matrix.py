@@ -27,7 +27,10 @@ from cge.sam.wording import Amount, cell_name, column_name, row_name
 
 
 def read_matrix(grid: Grid, layout: Layout, decimal: str | None, *, trusted: bool = False) -> Matrix:
-    """In a `trusted` range, rows and columns of different names pair up even if their totals differ."""
+    """Reads the matrix in a layout.
+
+    In a `trusted` range, rows and columns of different names pair up even if their totals differ.
+    """
     # A few of the lines may be totals or labels.
     check_size(max(layout.matches, min(len(layout.rows), len(layout.columns)) - 10), grid.source)
     rows, columns = lines_of(grid, layout)
@@ -46,7 +49,7 @@ def read_matrix(grid: Grid, layout: Layout, decimal: str | None, *, trusted: boo
 
 
 class _Block:
-    """The numbers under the header and beside the stub, with any totals and memo lines still among them."""
+    """Holds the numbers inside a layout, and separates the accounts from totals and memo lines."""
 
     def __init__(
         self, grid: Grid, layout: Layout, rows: list[Line], columns: list[Line], values: Array
@@ -114,7 +117,7 @@ class _Block:
         return replace(matrix, fault=next(filter(None, faults), None))
 
     def _pair(self) -> tuple[list[Pair], list[Pair], list[Line], list[Line]]:
-        """All pairs, those of them that only their place joins, and the rows and columns left over."""
+        """Returns all pairs, those that only their place joins, and the rows and columns left over."""
         pairs = pair_by_name(self.rows, self.columns)
         rows, columns = unpaired(self.rows, self.columns, pairs)
         # Headings and notes have no numbers.
@@ -134,7 +137,7 @@ class _Block:
         return pairs, by_place, rows, columns
 
     def _take_totals(self, rows: list[Line], columns: list[Line], pairs: list[Pair]) -> None:
-        """A line left over that sums all the others is their total, whatever it is called."""
+        """Takes a spare line that sums all the others for their total, whatever it is called."""
         cells = self._cells(pairs)
         if rows and is_sum(self._part(rows[-1:], [column for _, column in pairs])[0], cells.sum(axis=0)):
             self.total_row = rows.pop()
@@ -142,7 +145,10 @@ class _Block:
             self.total_column = columns.pop()
 
     def _remove_totals(self, pairs: list[Pair]) -> list[str]:
-        """A total taken for an account leaves the SAM balanced, so only its numbers can give it away."""
+        """Removes the pairs whose numbers show them to be totals, and returns the subtotals' names.
+
+        A total that is taken for an account leaves the SAM balanced, so no later check would find it.
+        """
         cells = self._cells(pairs)
         found = [i for i in unnamed_subtotals(cells) if i != unnamed_total(cells)]
         subtotals = [pairs.pop(i)[0].name for i in reversed(found)]
@@ -187,7 +193,7 @@ class _Block:
         ).at(self.grid.source)
 
     def _pairing_fault(self, by_place: list[Pair], pairs: list[Pair]) -> Message | None:
-        """A row and a column of different names are one account only if their totals agree."""
+        """Reports a row and a column that were paired by place although their totals differ."""
         rows, columns = [row for row, _ in pairs], [column for _, column in pairs]
         for row, column in by_place:
             receipts, spending = self._part([row], columns), self._part(rows, [column])
@@ -216,7 +222,7 @@ class _Block:
         return None
 
     def _overflow_fault(self, rows: list[Line], cells: Array) -> Message | None:
-        """A delimiter inside a number pushes the rest of its line into the wrong columns."""
+        """Reports a row that is too long, as when a delimiter inside a number shifts its other cells."""
         if not self.grid.delimiter or self.layout.columns[0] < self.layout.stub:
             return None
         end = max(c for c, cell in enumerate(self.grid.rows[self.layout.header]) if cell or not c) + 1
@@ -234,7 +240,7 @@ class _Block:
 
 
 def _without_totals(lines: list[Line], values: Array) -> tuple[list[Line], Line | None]:
-    """The lines that may be accounts, and the one that holds the totals of them all."""
+    """Returns the lines that may be accounts, and the one that holds the totals of them all."""
     labels = [line.name or next(filter(is_total, line.others), "") for line in lines]
     plain = np.array([not (is_total(label) or is_check(label)) for label in labels])
     if not plain.any():

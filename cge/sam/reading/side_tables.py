@@ -1,4 +1,4 @@
-"""The small tables that users bring to the SAM tools."""
+"""Reads the small tables that users bring to the SAM tools."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ def side_records(table: SideTable, columns: Sequence[str], optional: Sequence[st
 
 
 def having_read(sam: Sam, *tables: object) -> Sam:
-    """Files that were read are listed, so that no output replaces them."""
+    """Adds these tables' files to those of the SAM, so that no output replaces them."""
     return replace(sam, files=(*sam.files, *(Path(t) for t in tables if isinstance(t, str | PathLike))))
 
 
@@ -59,7 +59,7 @@ def account_in(names: Names, record: Record, column: str) -> str:
 
 
 def read_fixed_cells(sam: Sam, table: SideTable) -> Mapping[tuple[str, str], float | None]:
-    """Each cell's known value, or None to keep the SAM's."""
+    """Returns each listed cell's known value, or None to keep the SAM's."""
     names = Names(sam.names())
     fixed: dict[tuple[str, str], float | None] = {}
     for record in side_records(table, ("row", "column"), ("value",)):
@@ -75,7 +75,7 @@ def read_fixed_cells(sam: Sam, table: SideTable) -> Mapping[tuple[str, str], flo
 
 
 def read_totals(sam: Sam, table: SideTable) -> Mapping[str, float]:
-    """A blank leaves the account's total free."""
+    """Returns the accounts' known totals. A blank leaves the total free."""
     names = Names(sam.names())
     totals: dict[str, float] = {}
     for record in side_records(table, ("account", "total")):
@@ -92,7 +92,7 @@ def read_totals(sam: Sam, table: SideTable) -> Mapping[str, float]:
 
 
 def _number_or_blank(record: Record, column: str) -> float | None:
-    """Here a blank is not zero, so a dash could mean either."""
+    """Returns a number, or None for a blank. A dash is refused, as it could mean zero or a blank."""
     if (value := record.number(column)) is None and record[column]:
         raise InputError(
             Message(

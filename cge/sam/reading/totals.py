@@ -1,4 +1,4 @@
-"""A file's own totals: telling them from accounts, and checking the cells against them."""
+"""Tells a file's own totals from its accounts, and checks the cells against them."""
 
 import re
 
@@ -22,12 +22,12 @@ _CHECK = re.compile(r"checks?|check(?:sum|row|col)\w*|diff?|differences?|diferen
 
 
 def is_grand_total(name: str) -> bool:
-    """A name that no account would have, such as "Total" or "Total receipts"."""
+    """Tells whether a name can only be a total's, such as "Total" or "Total receipts"."""
     return bool(_GRAND_TOTAL.fullmatch(re.sub(r"\(.+\)$|[\W_]", "", fold(name))))
 
 
 def is_total(name: str) -> bool:
-    """Also names such as "Total activities", which only their numbers can tell from an account."""
+    """Tells whether a name may be a total's. Only its numbers can tell "Total activities" from an account."""
     return is_grand_total(name) or bool(_SOME_TOTAL.match(name.casefold().replace("_", " ")))
 
 
@@ -36,18 +36,18 @@ def is_check(name: str) -> bool:
 
 
 def adds_up(line: Array, before: Array, after: Array) -> bool:
-    """Whether the line is the sum of the lines just before it, or just after."""
+    """Tells whether the line is the sum of the lines just before it, or just after."""
     sums = np.vstack([before[::-1].cumsum(axis=0), after.cumsum(axis=0)])
     return is_sum(line, sums)
 
 
 def is_sum(line: Array, sums: Array) -> bool:
-    """Whether the line is, to rounding, these sums or any one row of them."""
+    """Tells whether the line is, to rounding, these sums or any one row of them."""
     return bool((np.abs(sums - line).sum(axis=-1) < 0.02 * np.abs(line).sum()).any())
 
 
 def unnamed_total(cells: Array) -> int | None:
-    """The first or last account, if both its row and its column are the sums of all the others."""
+    """Returns the first or last account, if its row and its column are the sums of all the others."""
     for end, rest in ((len(cells) - 1, slice(None, -1)), (0, slice(1, None))):
         sides = [
             (side[end, rest], side[rest, rest].sum(axis=0)) for side in (cells, cells.T) if len(cells) > 3
@@ -58,7 +58,7 @@ def unnamed_total(cells: Array) -> int | None:
 
 
 def unnamed_subtotals(cells: Array) -> list[int]:
-    """Accounts such as "Households" whose row and column are the sums of the accounts next to them."""
+    """Finds accounts such as "Households" whose row and column are the sums of those next to them."""
     totals = cells.sum(axis=1)
     reached = np.concatenate([[0.0], totals.cumsum()])
     found = []
@@ -77,14 +77,17 @@ def unnamed_subtotals(cells: Array) -> list[int]:
 
 
 def _sums_unlike_parts(parts: Array, whole: Array) -> bool:
-    """Where the parts are scaled copies of the whole, it may be just one more account of the same pattern."""
+    """Tells whether the parts add up to the whole without being scaled copies of it.
+
+    With scaled copies, the whole may be just one more account of the same pattern.
+    """
     size = np.abs(whole).sum()
     copies = np.outer(np.abs(parts).sum(axis=1) / size, whole)
     return bool(np.abs(parts.sum(axis=0) - whole).sum() < 0.005 * size < np.abs(parts - copies).sum() / 4)
 
 
 def compare_totals(cells: Array, names: list[str], stated: dict[str, Array]) -> Message | None:
-    """A sentence on whether each "row" and "column" adds up to the total that the file states for it."""
+    """Says whether each "row" and "column" adds up to the total that the file states for it."""
     stated = {side: totals for side, totals in stated.items() if totals.any()}
     if not stated:
         return None

@@ -1,4 +1,4 @@
-"""A matrix as it was found, and its cells as numbers."""
+"""Converts the cells of a matrix to numbers, and reports those that are not."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ _MISSING = ("na", "n/a", "n.a.", "nan", "null", "none", "eps")
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """A table that may be the SAM. Its fault matters only if it is the one chosen."""
+    """Holds a table that may be the SAM. Its fault is raised only if it is the one chosen."""
 
     titles: list[Title]
     cells: Array
@@ -57,7 +57,7 @@ def check_size(accounts: int, source: str) -> None:
 
 
 def as_numbers(block: Sequence[Sequence[Cell]], decimal: str) -> Array:
-    """Blanks and dashes are zero, and what is not a number is NaN."""
+    """Converts cells to numbers. Blanks and dashes are zero, and what is not a number is NaN."""
     values = np.zeros((len(block), len(block[0]) if block else 0))
     known: dict[Cell, float] = {}
 
@@ -76,7 +76,7 @@ def as_numbers(block: Sequence[Sequence[Cell]], decimal: str) -> Array:
 
 
 def _plain(row: Sequence[Cell], decimal: str) -> list[float] | None:
-    """Most rows hold only what Python reads by itself, which is many times faster."""
+    """Converts a row that holds only what Python reads by itself, which is many times faster."""
     try:
         return [float(cell) if cell else 0.0 for cell in row] if decimal == "." else None
     except ValueError:
@@ -84,7 +84,7 @@ def _plain(row: Sequence[Cell], decimal: str) -> list[float] | None:
 
 
 def text_fault(grid: Grid, places: Iterable[tuple[int, int, Message]], cells: Array) -> Message | None:
-    """The first of these cells that is not a number. NA may stand for a blank if the SAM then balances."""
+    """Reports the first of these cells that is not a number. NA may mean a blank if the SAM then balances."""
     excused = _MISSING if balances(cells) else ()
     for row, column, whose in places:
         cell = grid.rows[row][column]
@@ -115,7 +115,10 @@ def text_fault(grid: Grid, places: Iterable[tuple[int, int, Message]], cells: Ar
 def best_reading(
     grid: Grid, block: Sequence[Sequence[Cell]], decimal: str | None, read: Callable[[str], Matrix]
 ) -> Matrix:
-    """Where 1,234 may be a thousand or about one, the reading that balances is the right one."""
+    """Reads the matrix with the decimal mark that suits it.
+
+    Where 1,234 may be a thousand or about one, the reading that balances is the right one.
+    """
     if decimal:
         return read(decimal)
     persian = any(

@@ -1,4 +1,4 @@
-"""Merge accounts into groups. Every total is kept, so flows within a group stay on the diagonal."""
+"""Merges accounts into groups. Every total is kept, so flows within a group stay on the diagonal."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ Groups = dict[str, str]  # each account's group
 
 
 def aggregate(sam: Sam, mapping: SideTable | Mapping[str, str]) -> Sam:
-    """The SAM with each account added into its group, stocks included.
+    """Returns the SAM with each account added into its group, stocks included.
 
     `mapping` is a table with the columns `account` and `group`, or a dict. An account that it leaves out
     stays as it is. The optional columns `kind`, `label` and `label_fa` describe the group.
@@ -62,7 +62,7 @@ def _key(group: str) -> str:
 
 
 def _plain(group: str) -> str:
-    """The name without full-width letters or a comma typed after it."""
+    """Returns the name without full-width letters or a comma typed after it."""
     return unicodedata.normalize("NFKC", group).rstrip(",;")
 
 
@@ -144,7 +144,7 @@ def _merged(sam: Sam, name: str, group: list[Account], group_of: Groups, rows: l
 
 
 def _stated(rows: list[Record], column: str, name: str) -> str:
-    """Labels that differ from row to row describe the members, not the group."""
+    """Returns what the mapping states for a group. Labels that differ by row describe only its members."""
     values = {
         kind_of(record[column]) or fold(record[column]): record[column] for record in rows if record[column]
     }
@@ -237,7 +237,9 @@ def _owner(sam: Sam, name: str, group: list[Account], group_of: Groups, place: s
 
 
 def _rate(sam: Sam, group: list[Account]) -> float | None:
-    """Instruments are weighted by the year's mean stock, which keeps total interest; others by their flow."""
+    """Averages a group's rates: by the year's mean stock for instruments, which keeps total interest, and
+    otherwise by the flow.
+    """
     rates = {account.rate for account in group}
     if len(rates) == 1:
         return rates.pop()

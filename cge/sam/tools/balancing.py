@@ -1,4 +1,4 @@
-"""Make every account's receipts equal its spending, keeping each cell's sign and every zero."""
+"""Makes every account's receipts equal its spending, keeping each cell's sign and every zero."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from cge.sam.gaps import balance_command, cell_at, describe_gaps, gap_size, gaps
 from cge.sam.reading.side_tables import SideTable, having_read, is_table, read_fixed_cells, read_totals
 from cge.sam.table import Sam
 from cge.sam.tools.network import Blocked, Network, scale
-from cge.sam.tools.pruning import noting, without_dead_ends, without_dust
+from cge.sam.tools.pruning import noting, without_noise, without_one_way_payments
 from cge.sam.wording import Amount, column_name, counted, row_name, told_apart
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def balance(
     fixed: Fixed | SideTable | None = None,
     totals: Totals | SideTable | None = None,
 ) -> Sam:
-    """The nearest balanced SAM. Its `notes` say what moved most.
+    """Returns the nearest balanced SAM. Its `notes` say what moved most.
 
     `method` is "gras", which keeps the flows closest, or "entropy", which keeps each column's shares closest.
     `fixed` lists the (row, column) cells to keep, or maps them to their known values.
@@ -67,7 +67,7 @@ def balance(
                 totals=given,
             ),
         )
-    pruned = without_dead_ends(start)
+    pruned = without_one_way_payments(start)
     kept = [start.position[name] for name in pruned.names()]
     # A figure that the user holds is never dropped: scaling then explains why it cannot hold.
     if not (held & (_laid_over(start, pruned) != start.cells)).any() and not np.nansum(
@@ -87,7 +87,7 @@ def balance(
 
 
 def settle(sam: Sam, balance: bool | str = False) -> Sam:
-    """The SAM as the model needs it: without dust, and balanced to machine precision.
+    """Returns the SAM as the model needs it: without negligible cells, and balanced to machine precision.
 
     `balance` says which gaps may be closed: negligible ones (False), those of rounding size ("rounding"),
     or any (True, "gras" or "entropy").
@@ -120,11 +120,11 @@ def settle(sam: Sam, balance: bool | str = False) -> Sam:
                 gaps=describe_gaps(sam),
             ).at(sam.source)
         )
-    sam = without_dust(sam)
+    sam = without_noise(sam)
     if (np.abs(gaps(sam.cells)) <= _EXACT * gross_flows(sam.cells)).all():
         return sam
     method = "entropy" if balance == "entropy" and size != "none" else "gras"
-    sam = without_dead_ends(sam)
+    sam = without_one_way_payments(sam)
     cells = _scaled(sam, method, np.zeros(sam.cells.shape, bool), np.full(len(sam.cells), np.nan))
     widest = Amount(np.abs(gaps(sam.cells)).max(), 2)
     if size == "none":
@@ -153,6 +153,7 @@ def settle(sam: Sam, balance: bool | str = False) -> Sam:
 
 
 def require_balance(sam: Sam) -> None:
+    """Refuses a SAM whose gaps are more than rounding explains."""
     if gap_size(sam) == "large":
         raise InputError(
             Message(
@@ -167,13 +168,13 @@ def require_balance(sam: Sam) -> None:
 
 
 def nearly_balanced(sam: Sam) -> Sam:
-    """For tools that need a balanced SAM, and may close gaps of rounding size by themselves."""
+    """Closes gaps of rounding size and refuses larger ones, for the tools that need a balanced SAM."""
     require_balance(sam)
     return settle(sam, "rounding")
 
 
 def changes(before: Sam, after: Sam) -> pd.DataFrame:
-    """Every cell that differs, largest change first. An account that `after` lacks counts as zero."""
+    """Lists every cell that differs, largest change first. An account that `after` lacks counts as zero."""
     import pandas as pd
 
     names = np.array(before.names(), dtype=object)
@@ -246,7 +247,9 @@ def _known_totals(sam: Sam, given: Totals | SideTable | None) -> Array:
 
 
 def _scaled(sam: Sam, method: str, held: Array, known: Array) -> Array:
-    """An account is a node, and a cell an arc from payer to payee; a negative cell points the other way.
+    """Balances the cells as the flows of a network.
+
+    An account is a node, and a cell an arc from payer to payee; a negative cell points the other way.
 
     A known total splits its account in two: one node must receive the total, and the other must spend it.
     """
@@ -293,7 +296,7 @@ def _scaled(sam: Sam, method: str, held: Array, known: Array) -> Array:
 
 
 def _column_sizes(cells: Array, known: Array) -> Array:
-    """Dividing each column's entropy by its total turns the entropy of flows into that of shares."""
+    """Returns the columns' weights, which turn the entropy of flows into that of shares."""
     gross = np.abs(cells).sum(axis=0)
     size = np.where((known > 0) & (cells >= 0).all(axis=0), known, gross)
     return size / size.max()

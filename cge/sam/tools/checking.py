@@ -1,4 +1,4 @@
-"""What a SAM says about its economy, and what looks wrong in it."""
+"""Summarises what a SAM says about its economy, and warns of what looks wrong in it."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from cge.common.arrays import Array
 from cge.common.messages import Message, joined, listing
-from cge.sam.gaps import amount_in, dust_level, gap_size, gaps, gross_flows
+from cge.sam.gaps import amount_in, gap_size, gaps, gross_flows, noise_level
 from cge.sam.national_accounts import PRODUCERS, SUPPLY, Gdp, gdp, of_kind, savings_accounts
 from cge.sam.table import FACTORS, INSTITUTIONS, TAXES, Sam
 from cge.sam.wording import Amount, counted
@@ -20,7 +20,10 @@ _OFTEN_NEGATIVE = (*TAXES, "capital_account", "stock_change", "instrument")
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Check:
-    """`gaps` is "none", "rounding" or "large". Columns that end in `_pct` are percentages."""
+    """Holds the findings of `check`.
+
+    `gaps` is "none", "rounding" or "large". Columns that end in `_pct` are percentages.
+    """
 
     gaps: str
     warnings: tuple[Message, ...]
@@ -33,7 +36,7 @@ class Check:
 
 
 def check(sam: Sam) -> Check:
-    """Each account's gap, GDP from both sides, the economy's structure, and warnings."""
+    """Reports each account's gap, GDP from both sides, the economy's structure, and warnings."""
     totals, trade = gdp(sam), _trade(sam)
     return Check(
         gaps=gap_size(sam),
@@ -48,7 +51,7 @@ def check(sam: Sam) -> Check:
 
 
 def _spent(sam: Sam, *kinds: str) -> Array:
-    """What each account pays to accounts of these kinds."""
+    """Returns what each account pays to accounts of these kinds."""
     return sam.cells[of_kind(sam, *kinds)].sum(axis=0)
 
 
@@ -88,7 +91,7 @@ def _gdp(totals: Gdp) -> pd.DataFrame:
 
 
 def _output(sam: Sam) -> Array:
-    """A sector's column holds its imports too, with their margins and taxes."""
+    """Returns each account's domestic output, leaving out a sector's imports, margins and product taxes."""
     on_purchases = _spent(sam, "world", "margin", "tariff", "sales_tax", "export_tax")
     made = sam.cells.sum(axis=0) - on_purchases * of_kind(sam, "sector")
     return np.where(of_kind(sam, "commodity"), _spent(sam, *PRODUCERS), made)
@@ -107,7 +110,7 @@ def _production(sam: Sam) -> pd.DataFrame:
 
 
 def _trade(sam: Sam) -> pd.DataFrame:
-    """Whichever accounts sell to the world or buy from it."""
+    """Tabulates the accounts that sell to the world or buy from it."""
     output, exports, imports = _output(sam), _received(sam, "world"), _spent(sam, "world")
     home_sales = np.maximum(output - exports, 0)
     table = _table(
@@ -145,7 +148,7 @@ def _instruments(sam: Sam) -> pd.DataFrame:
 
 
 def _one_sided(sam: Sam) -> list[Message]:
-    """An account whose cells cancel out, as stock changes can, is not one-sided."""
+    """Warns of accounts with only receipts or only payments, unless their cells cancel out."""
     off = np.abs(gaps(sam.cells)) > 1e-9 * gross_flows(sam.cells)
     names = np.array(sam.names())
     warnings = []
@@ -186,7 +189,7 @@ def _re_exports(sam: Sam, trade: pd.DataFrame) -> list[Message]:
 
 
 def _negative_cells(sam: Sam) -> list[Message]:
-    negative, ordinary = sam.cells < -dust_level(sam.cells), of_kind(sam, *_OFTEN_NEGATIVE)
+    negative, ordinary = sam.cells < -noise_level(sam.cells), of_kind(sam, *_OFTEN_NEGATIVE)
     # A capital account's purchases are investment, which is seldom negative.
     usual = np.logical_or.outer(ordinary, ordinary & ~of_kind(sam, "capital_account"))
     usual |= np.outer(of_kind(sam, "government"), of_kind(sam, *SUPPLY))

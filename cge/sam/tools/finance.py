@@ -1,4 +1,4 @@
-"""Join an ordinary SAM with a flow of funds. Each institution gets a capital account, in which
+"""Joins an ordinary SAM with a flow of funds. Each institution gets a capital account, in which
 
     saving + new liabilities + net capital transfers = investment + new assets.
 
@@ -17,7 +17,7 @@ import numpy as np
 from cge.common.arrays import Array
 from cge.common.errors import InputError
 from cge.common.messages import Message, listing
-from cge.sam.gaps import dust_level, gaps, gross_flows
+from cge.sam.gaps import gaps, gross_flows, noise_level
 from cge.sam.national_accounts import HOLDERS, gdp, of_kind, savings_accounts
 from cge.sam.reading.accounts import Names
 from cge.sam.reading.side_tables import SideTable, having_read
@@ -33,7 +33,7 @@ _PLAUSIBLE_DEPTH = (0.01, 100)  # financial assets over GDP
 def add_finance(
     sam: Sam, flows: SideTable, *, new: Sequence[str] | str = (), scale: float = 1.0, balance: bool = False
 ) -> Sam:
-    """A balanced financial SAM, with the same production, trade, incomes and saving.
+    """Returns a balanced financial SAM, with the same production, trade, incomes and saving.
 
     `flows` has the columns `instrument`, `institution`, the opening `assets` and `liabilities`, the year's
     `asset_flow` and `liability_flow`, and optionally `rate`, `currency`, `label` and `label_fa`.
@@ -64,7 +64,7 @@ def add_finance(
 
 
 class _FinancialSam:
-    """The financial SAM while it is being written."""
+    """Builds the financial SAM, one kind of entry at a time."""
 
     def __init__(self, sam: Sam, funds: FlowOfFunds) -> None:
         self.funds = funds
@@ -87,7 +87,7 @@ class _FinancialSam:
         return [self.sam.position[name] for name in names]
 
     def _income_shares(self, sectors: list[list[str]]) -> Array:
-        """Each institution's (column's) share of each sector (row)."""
+        """Returns each institution's (column's) share of each sector (row)."""
         income = gross_flows(self.cells)[self.at(self.institutions)]
         member = np.array([[h in members for h in self.institutions] for members in sectors])
         weights = np.where((member @ income)[:, None] > 0, member * income, member)
@@ -97,15 +97,15 @@ class _FinancialSam:
         return by_sector @ self.shares[: len(self.funds.sectors)]
 
     def surplus(self) -> Array:
-        """What each sector's capital accounts have yet to spend."""
+        """Returns what each sector's capital accounts have yet to spend."""
         return (self.shares > 0) @ gaps(self.cells)[self.accounts]
 
     def investment(self) -> Array:
-        """What each institution's capital account buys so far."""
+        """Returns what each institution's capital account buys so far."""
         return self.cells[:, self.accounts][~of_kind(self.sam, "instrument")].sum(axis=0)
 
     def enter_saving(self) -> None:
-        """Saving goes to the saver's own account. The SAM's lending among capital accounts makes way."""
+        """Moves saving to the saver's own account, and removes the SAM's lending among capital accounts."""
         old = [*self.accounts, *self.at(self.pools)]
         for saver, account in zip(self.at(self.institutions), self.accounts, strict=True):
             saving = self.cells[old, saver].sum() - self.cells[saver, old].sum()
@@ -119,7 +119,7 @@ class _FinancialSam:
         self.cells[np.ix_(self.accounts, instruments)] = self.spread(self.funds.liability_flow).T
 
     def enter_investment(self) -> None:
-        """Investors share each pool's purchases, and its receipts from others, such as depreciation."""
+        """Shares among investors each pool's purchases, and its other receipts, such as depreciation."""
         pools = self.at(self.pools)
         self.total_investment = self.cells[:, pools].sum() + self.investment().sum()
         if not pools:
@@ -133,7 +133,7 @@ class _FinancialSam:
             self.cells[pool, self.accounts] = share * self.cells[:, pool].sum()
 
     def _investment_shares(self, pooled: float) -> Array:
-        """As the table states. Sectors for which it does not share the rest by the funds they have left."""
+        """Returns each sector's share of investment: as the table states, or else by its spare funds."""
         stated = np.array([self.funds.investment.get(sector, 0.0) for sector in self.sectors])
         so_far = np.maximum((self.shares > 0) @ self.investment(), 0)
         stated = np.maximum(stated - so_far, 0)
@@ -157,6 +157,7 @@ class _FinancialSam:
         return [*world, *(sector for sector, members in self.funds.sectors.items() if members == world)]
 
     def discrepancy(self, accepted: bool) -> list[Message]:
+        """Reports how far the two sources disagree on net lending, and refuses an unaccepted large gap."""
         surplus = self.surplus()
         size = np.abs(surplus).sum() / 2
         if size <= 1e-9 * abs(self.total_investment):
@@ -189,13 +190,13 @@ class _FinancialSam:
     def enter_transfers(self) -> None:
         self._pool_idle_savers()
         surplus = gaps(self.cells)[self.accounts]
-        surplus[np.abs(surplus) < dust_level(self.cells)] = 0
+        surplus[np.abs(surplus) < noise_level(self.cells)] = 0
         paid, received = np.maximum(surplus, 0), np.maximum(-surplus, 0)
         if paid.any():
             self.cells[np.ix_(self.accounts, self.accounts)] += np.outer(received, paid / paid.sum())
 
     def _pool_idle_savers(self) -> None:
-        """One who neither invests nor holds assets saves through the largest investor."""
+        """Passes to the largest investor the saving of anyone who neither invests nor holds assets."""
         holds = self.spread(self.funds.assets + self.funds.asset_flow).max(axis=0) > 0
         deals = self.spread(np.abs([getattr(self.funds, side) for side in SIDES]).sum(axis=(0, 1)))
         invests = self.investment()
@@ -217,7 +218,7 @@ class _FinancialSam:
                 )
 
     def closed(self) -> Sam:
-        """Pools that buy goods are investment goods now, and unused capital accounts go."""
+        """Returns the finished SAM, with pools as investment goods and without unused capital accounts."""
         assets, liabilities = self.spread(self.funds.assets), self.spread(self.funds.liabilities)
         stocks = tuple(
             Stock(instrument=instrument.name, institution=h, assets=held, liabilities=owed)
@@ -235,7 +236,7 @@ class _FinancialSam:
         return replace(self.sam, accounts=accounts, cells=self.cells[np.ix_(kept, kept)], stocks=stocks)
 
     def _recast(self, account: Account) -> Account:
-        """A lone pool's name, such as "savings", would mislead."""
+        """Turns a pool of savings into an investment good, and renames it if it is the only one."""
         if account.name not in self.pools or account.kind == "investment":
             return account
         if len(self.pools) > 1 or Names(self.sam.names()).find("investment"):
@@ -296,7 +297,7 @@ def _capital_account(sam: Sam, funds: FlowOfFunds, owner: str) -> Account:
 
 
 def _depth(sam: Sam, funds: FlowOfFunds, accepted: bool) -> Message:
-    """Financial assets beside GDP show at once whether the two tables share a unit."""
+    """Compares financial assets with GDP, which shows whether the two tables share a unit."""
     if not funds.assets.any():
         return Message("sam_finance.no_stocks", "There are no opening stocks, so interest cannot be taxed.")
     depth = np.abs(funds.assets).sum() / max(gdp(sam).income, np.finfo(float).tiny)

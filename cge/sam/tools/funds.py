@@ -1,4 +1,4 @@
-"""A flow-of-funds table: what each sector holds and owes of each instrument, and how that changed."""
+"""Reads a flow of funds: what each sector holds and owes of each instrument, and how that changed."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ _SMALL_GAP = 0.01  # of an instrument's gross amounts
 
 @dataclass(frozen=True, kw_only=True)
 class FlowOfFunds:
-    """Each array has a row for every instrument and a column for every sector."""
+    """Holds a flow of funds. Each array has a row for every instrument and a column for every sector."""
 
     instruments: tuple[Account, ...]
     sectors: dict[str, list[str]]  # the institutions that make up each
@@ -41,6 +41,7 @@ class FlowOfFunds:
 
 
 def read_funds(sam: Sam, table: SideTable, *, new: Sequence[str], scale: float, balance: bool) -> FlowOfFunds:
+    """Reads the table in the SAM's unit, and makes each instrument's assets equal its liabilities."""
     records = side_records(table, ("instrument", "institution", *SIDES), _DESCRIPTIONS)
     institutions = Names([*sam.names(*INSTITUTIONS, "world"), *new])
     figures: dict[tuple[str, str], list[float]] = {}
@@ -92,7 +93,7 @@ def read_funds(sam: Sam, table: SideTable, *, new: Sequence[str], scale: float, 
 
 
 def _sector(sam: Sam, institutions: Names, record: Record) -> str:
-    """An institution's name, or else a kind, which stands for all of that kind that have no rows."""
+    """Returns the row's institution, or else its kind, which stands for all of that kind without rows."""
     for column in ("instrument", "institution"):
         if not record[column]:
             raise InputError(
@@ -159,7 +160,7 @@ def _investment(sam: Sam, record: Record, sector: str, values: list[float]) -> f
 
 
 def _instrument(sam: Sam, rows: list[Record]) -> Account:
-    """Its rate, currency and labels may stand on any of its rows."""
+    """Builds an instrument's account. Its rate, currency and labels may stand on any of its rows."""
     name = rows[0]["instrument"]
     if taken := Names(sam.names()).find(name):
         raise InputError(

@@ -1,4 +1,4 @@
-"""Accounting multipliers: fixed prices, and every account spends in its base-year shares.
+"""Computes accounting multipliers: prices are fixed, and every account spends in its base-year shares.
 
     y = A y + x = M x,    M = (I - A)^-1
 
@@ -32,7 +32,10 @@ _SUMS = {"output": PRODUCERS, "factor_income": FACTORS, "household_income": ("ho
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Multipliers:
-    """In each matrix, a cell is what the row's account gains when the column's receives one more unit."""
+    """Holds a SAM's accounting multipliers.
+
+    In each matrix, a cell is what the row's account gains when the column's receives one more unit.
+    """
 
     matrix: pd.DataFrame
     coefficients: pd.DataFrame
@@ -42,7 +45,7 @@ class Multipliers:
     _blocks: tuple[int, ...]
 
     def decomposition(self) -> dict[str, pd.DataFrame]:
-        """Stone's parts of the matrix: M = I + transfer + open_loop + closed_loop.
+        """Splits the matrix into Stone's parts: M = I + transfer + open_loop + closed_loop.
 
         transfer = M1 - I,  open_loop = (M2 - I) M1,  closed_loop = M - M2 M1,  where M1 = (I - B)^-1,
         B is A within blocks, M2 = I + C + ... + C^(k-1) for k blocks, and C = M1 (A - B).
@@ -62,7 +65,7 @@ class Multipliers:
         }
 
     def paths(self, origin: str, destination: str, *, most: int = 20) -> pd.DataFrame:
-        """The paths that carry an injection from one account to another (Defourny and Thorbecke).
+        """Finds the paths that carry an injection from one account to another (Defourny and Thorbecke).
 
         These are the `most` paths of largest direct influence, which is the product of their shares.
         Loops along a path amplify it by `path_multiplier`. Over all paths, `total` adds up to the multiplier.
@@ -105,7 +108,9 @@ class Multipliers:
 
 
 def multipliers(sam: Sam, *, exogenous: Iterable[str] | str | None = None) -> Multipliers:
-    """`exogenous` lists accounts, kinds or "taxes". An exogenous institution's capital account is so too.
+    """Computes the accounting multipliers of a SAM.
+
+    `exogenous` lists accounts, kinds or "taxes". An exogenous institution's capital account is so too.
 
     The default is the government, taxes, the world, and all saving, investment and finance.
     """
@@ -177,7 +182,7 @@ def _exogenous(sam: Sam, chosen: Iterable[str] | None) -> set[str]:
 
 
 def _inverse(shares: Array, names: pd.Index) -> Array:
-    """(I - A)^-1 is the sum of the rounds of spending only if those die away."""
+    """Returns (I - A)^-1, after checking that the rounds of spending, of which it is the sum, die away."""
     later = shares
     with np.errstate(all="ignore"):
         for _ in range(24):

@@ -1,4 +1,4 @@
-"""Scale the flows of a network, as little as possible, until every node balances.
+"""Scales the flows of a network, as little as possible, until every node balances.
 
 The problem is  min sum_e (f ln(f/f0) - f + f0) / give_e  subject to  inflow - outflow = need  at each node.
 Its solution is  f = f0 exp(give (p_head - p_tail))  for some potentials p, which Newton's method finds.
@@ -21,7 +21,7 @@ _LONGEST_STEP = 10.0  # in the logarithm of a flow
 
 @dataclass(frozen=True, kw_only=True)
 class Network:
-    """Each arc carries a positive flow from its tail to its head."""
+    """Describes a network in which each arc carries a positive flow from its tail to its head."""
 
     tail: Array
     head: Array
@@ -39,7 +39,7 @@ class Network:
 
 @dataclass
 class Blocked(Exception):
-    """No positive flows balance these nodes. `short`: they lack inflow, rather than outflow."""
+    """Says that no positive flows balance these nodes. If `short`, they lack inflow, and else outflow."""
 
     nodes: Array
     short: bool
@@ -47,7 +47,7 @@ class Blocked(Exception):
 
 
 def scale(network: Network) -> Array:
-    """The balanced flows."""
+    """Returns the balanced flows, or raises `Blocked`."""
     flow, potential, previous = network.flow, np.zeros(len(network.need)), np.inf
     for count in range(_MOST_STEPS):
         inflow, outflow = network.into(flow), network.out_of(flow)
@@ -71,7 +71,7 @@ def scale(network: Network) -> Array:
 
 
 def stranded(tail: Array, head: Array, nodes: int) -> Array:
-    """The arcs whose flow can never return to where it came from. Only zero balances them."""
+    """Marks the arcs whose flow can never return to where it came from. Only zero balances them."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
@@ -82,7 +82,10 @@ def stranded(tail: Array, head: Array, nodes: int) -> Array:
 
 
 def _newton_step(network: Network, flow: Array, excess: Array) -> Array:
-    """The Hessian is the network's Laplacian. A small ridge settles the level of the potentials."""
+    """Returns Newton's step in the potentials.
+
+    The Hessian is the network's Laplacian. A small ridge settles the level of the potentials.
+    """
     size = len(excess)
     conductance = flow * network.give
     degree = network.into(conductance) + network.out_of(conductance)
@@ -100,7 +103,7 @@ def _newton_step(network: Network, flow: Array, excess: Array) -> Array:
 
 
 def _iterate(network: Network, conductance: Array, right: Array) -> Array | None:
-    """Conjugate gradients, whose cost follows the number of arcs. None if they do not converge."""
+    """Solves by conjugate gradients, whose cost follows the number of arcs. Returns None if they fail."""
     from scipy.sparse import csr_array
     from scipy.sparse.linalg import LinearOperator, cg
 
@@ -127,7 +130,9 @@ def _step_length(network: Network, flow: Array, growth: Array) -> float:
 
 
 def _look_for_block(network: Network, potential: Array) -> None:
-    """Potentials run away on a set of nodes that needs inflow and has no arc to bring it, or the reverse.
+    """Raises `Blocked` if the potentials point to a set of nodes that no flows can balance.
+
+    Potentials run away on a set of nodes that needs inflow and has no arc to bring it, or the reverse.
 
     So try the sets of highest and of lowest potential. One that passes is a proof that no solution exists.
     """
@@ -137,7 +142,7 @@ def _look_for_block(network: Network, potential: Array) -> None:
     head, tail = rank[network.head], rank[network.tail]
 
     def spanning(first: Array, last: Array) -> Array:
-        """How many arcs cross the cut that follows each rank."""
+        """Counts the arcs that cross the cut that follows each rank."""
         chosen = first < last
         starts, ends = np.bincount(first[chosen], minlength=size), np.bincount(last[chosen], minlength=size)
         return np.cumsum(starts - ends)[:-1]
@@ -146,7 +151,7 @@ def _look_for_block(network: Network, potential: Array) -> None:
     need, held = network.need[order], network.held[order]
     need_above, held_above = np.cumsum(need)[:-1], np.cumsum(held)[:-1]
     need_below, held_below = np.cumsum(need[::-1])[-2::-1], np.cumsum(held[::-1])[-2::-1]
-    # Both sides tell the same story, and the smaller tells it with less rounding.
+    # Both sides give the same shortfall, and the smaller gives it with less rounding.
     shortfall = np.where(held_above <= held_below, need_above, -need_below)
     noise = 1e-12 * np.minimum(held_above, held_below)
     cuts = 1 + np.flatnonzero((rising == 0) & np.where(falling > 0, shortfall >= -noise, shortfall > noise))

@@ -1,4 +1,4 @@
-"""The strongest paths between two accounts that pass through no account twice."""
+"""Finds the strongest paths between two accounts that pass through no account twice."""
 
 from collections.abc import Iterator
 from heapq import heappop, heappush
@@ -14,7 +14,7 @@ _MOST_STEPS = 200_000
 def strongest_paths(
     shares: Array, start: int, end: int, most: int, least: float
 ) -> Iterator[tuple[list[int], float]]:
-    """Each path with its product of shares, largest in size first, down to `least`.
+    """Yields each path with its product of shares, largest in size first, down to `least`.
 
     The search is best-first: a partial path is worth its product times the best that any walk could add.
     """

@@ -1,4 +1,4 @@
-"""Cells that no balanced SAM can keep, and the accounts that they leave empty."""
+"""Drops the cells that no balanced SAM can keep, and the accounts that they leave empty."""
 
 from dataclasses import replace
 
@@ -7,30 +7,35 @@ import numpy as np
 from cge.common.arrays import Array
 from cge.common.errors import InputError
 from cge.common.messages import Message, listing
-from cge.sam.gaps import amount_in, dust_level, gross_flows, rounding_level
+from cge.sam.gaps import amount_in, gross_flows, noise_level, rounding_level
 from cge.sam.table import Sam
 from cge.sam.tools.network import stranded
 from cge.sam.wording import counted, quoted
 
 
 def noting(sam: Sam, note: Message) -> Sam:
+    """Returns the SAM with one more note."""
     return replace(sam, notes=(*sam.notes, note))
 
 
-def without_dust(sam: Sam) -> Sam:
-    dust = (sam.cells != 0) & (np.abs(sam.cells) < dust_level(sam.cells))
-    if not dust.any():
+def without_noise(sam: Sam) -> Sam:
+    """Drops the cells that are only floating-point noise."""
+    noise = (sam.cells != 0) & (np.abs(sam.cells) < noise_level(sam.cells))
+    if not noise.any():
         return sam
     note = Message(
         "sam_balance.dropped_negligible",
         "Dropped {cells} below 1e-12 of the largest.",
-        cells=counted(int(dust.sum()), "cell"),
+        cells=counted(int(noise.sum()), "cell"),
     )
-    return _without_cells(noting(sam, note), dust, Message("sam_balance.nothing_else", "held nothing else"))
+    return _without_cells(noting(sam, note), noise, Message("sam_balance.nothing_else", "held nothing else"))
 
 
-def without_dead_ends(sam: Sam) -> Sam:
-    """Money that never comes back can only balance at zero. Rounding leaves such cells in tiny accounts."""
+def without_one_way_payments(sam: Sam) -> Sam:
+    """Drops tiny payments that never come back to their payer, and refuses large ones.
+
+    Such a payment can only balance at zero. Rounding leaves them in tiny accounts.
+    """
     rows, columns = np.nonzero(sam.cells)
     values = sam.cells[rows, columns]
     lost = stranded(np.where(values > 0, columns, rows), np.where(values > 0, rows, columns), len(sam.cells))
@@ -90,7 +95,7 @@ def _one_sided(sam: Sam, row: np.intp, column: np.intp) -> Message:
 
 
 def _without_cells(sam: Sam, dropped: Array, reason: Message) -> Sam:
-    """An account that this empties goes too, unless a stock or another account refers to it."""
+    """Drops these cells, and any account that they leave empty and that nothing else refers to."""
     cells = np.where(dropped, 0.0, sam.cells)
     emptied = (dropped.any(axis=0) | dropped.any(axis=1)) & (gross_flows(cells) == 0)
     needed = {name for stock in sam.stocks for name in (stock.instrument, stock.institution)}

@@ -1,4 +1,4 @@
-"""Layouts that the model has no place for, restated in its own terms. No account's balance changes."""
+"""Restates, in the model's terms, the layouts that it has no place for. No account's balance changes."""
 
 from dataclasses import replace
 
@@ -13,14 +13,19 @@ from cge.sam.wording import Amount
 
 
 def recast(sam: Sam) -> Sam:
-    """The balanced SAM as the model takes it. Its notes say what was restated."""
-    for step in (_one_world, _one_balance_sheet_each, _margins_unchained, _depreciation_through_capital):
+    """Returns the balanced SAM as the model takes it. Its notes say what was restated."""
+    for step in (
+        _one_world,
+        _one_balance_sheet_each,
+        _margins_bought_directly,
+        _depreciation_through_capital,
+    ):
         sam = step(sam)
     return sam
 
 
 def _one_world(sam: Sam) -> Sam:
-    """Trading partners, and accounts for imports, exports or international transport."""
+    """Merges trading partners, and accounts for imports, exports or international transport."""
     worlds = sam.names("world")
     if len(worlds) < 2:
         return sam
@@ -35,7 +40,7 @@ def _one_world(sam: Sam) -> Sam:
 
 
 def _one_balance_sheet_each(sam: Sam) -> Sam:
-    """In the national accounts' layout, a capital account hands its net lending to a financial account."""
+    """Merges each financial account into the capital account that hands it its net lending."""
     instruments, groups = _places(sam, "instrument"), {}
     owned = [sam.account(name) for name in sam.names("capital_account") if sam.account(name).owner]
     for account in owned:
@@ -52,8 +57,8 @@ def _one_balance_sheet_each(sam: Sam) -> Sam:
     return _merged(sam, groups, note) if groups else sam
 
 
-def _margins_unchained(sam: Sam) -> Sam:
-    """Margins are fixed quantities, so to buy another margin is to buy the services that make it up."""
+def _margins_bought_directly(sam: Sam) -> Sam:
+    """Has a margin that buys another buy its services instead. Margins are fixed, so nothing changes."""
     margins, cells = _places(sam, "margin"), sam.cells
     for carrier in margins:
         buyers = [i for i in margins if i != carrier and cells[carrier, i]]
@@ -77,7 +82,7 @@ def _margins_unchained(sam: Sam) -> Sam:
 
 
 def _depreciation_through_capital(sam: Sam) -> Sam:
-    """Consumption of fixed capital is part of capital's gross income, and is all saved."""
+    """Passes depreciation through capital, as the part of its gross income that is all saved."""
     block = np.ix_(funds := _places(sam, "capital_account"), firms := _places(sam, "activity", "sector"))
     capitals, paid = _places(sam, "capital"), sam.cells[block]
     if not capitals or not paid.any():

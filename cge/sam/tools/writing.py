@@ -1,4 +1,4 @@
-"""Save a SAM, or tables about one, as a workbook or as CSV files."""
+"""Saves a SAM, or tables about one, as a workbook or as CSV files."""
 
 from __future__ import annotations
 
@@ -29,6 +29,7 @@ def write(sam: Sam, path: str | PathLike[str]) -> list[Path]:
 
 
 def sam_tables(sam: Sam) -> dict[str, Iterable[Row]]:
+    """Returns the tables that hold a SAM, by the name of their sheet."""
     names = sam.names()
     tables: dict[str, Iterable[Row]] = {
         "SAM": _matrix(sam, names),
@@ -52,14 +53,14 @@ def sam_tables(sam: Sam) -> dict[str, Iterable[Row]]:
 
 
 def frame_rows(frame: pd.DataFrame) -> Iterable[Row]:
-    """A table's header and rows. A named index becomes the first column."""
+    """Yields a table's header and rows. A named index becomes the first column."""
     flat = frame.reset_index() if any(frame.index.names) else frame
     yield [str(name) for name in flat.columns]
     yield from flat.itertuples(index=False, name=None)
 
 
 def write_tables(tables: Tables, path: Path, *, inputs: Iterable[Path] = ()) -> list[Path]:
-    """In CSV, the first table goes to `path` and each other to a file beside it."""
+    """Writes the tables, and returns their files. In CSV, all but the first go to files beside `path`."""
     suffix = path.suffix.lower()
     if suffix not in (".xlsx", ".csv"):
         raise InputError(
