@@ -11,8 +11,9 @@ from typer import Argument, Option
 
 from cge.cli.dsge_data import data
 from cge.common.errors import InputError, NoSolution
-from cge.common.messages import suggest
+from cge.common.messages import Message
 from cge.common.writing import staged
+from cge.files.formats import formats_among
 
 if TYPE_CHECKING:
     from cge.dsge import Model, Results, Run
@@ -89,10 +90,12 @@ def run(
 
 
 def _set_search(model: "Model", state: "State", starts: int | None, frontier: str) -> None:
-    """Dynare's osr has no such options, so they stay out of the file."""
-    given = {"osr_starts": starts, "osr_frontier": frontier.replace(",", " ").split()}
-    state.extras |= {key: value for key, value in given.items() if value}
-    if any(given.values()) and not any(statement.name == "osr" for statement in model._statements):
+    """Hands --starts and --frontier to osr. Dynare has no such options, so they stay out of the file."""
+    from cge.dsge.policy.problem import RuleProblem
+
+    problem = state.memory(RuleProblem)
+    problem.starts, problem.frontier = starts or problem.starts, frontier.replace(",", " ").split()
+    if (starts or problem.frontier) and not any(statement.name == "osr" for statement in model._statements):
         raise InputError(f"{model.path.name} has no osr command, which --starts and --frontier are for.")
 
 
@@ -121,7 +124,10 @@ def _write(results: "Results", folder: Path, formats: list[str], lang: str) -> N
 
 def _keep_partial(results: "Results", folder: Path, reason: str) -> None:
     """A failure must neither replace the last good results nor lose those that came before it."""
-    if any(run.command not in ("resid", "steady", "check") for run in results.runs):
+    from cge.dsge.language.keywords import Role
+    from cge.dsge.registry import COMMANDS
+
+    if any(COMMANDS[run.command].role is not Role.CHECKS for run in results.runs):
         results.stopped = reason
         with staged(folder) as scratch:
             results.write_json(scratch / "partial.json")
@@ -139,11 +145,16 @@ def _say(message: str) -> None:
 
 
 def _formats(text: str) -> list[str]:
-    names = text.lower().replace(",", " ").split()
-    for name in names or [""]:
-        if name not in FORMATS:
-            raise InputError(f'--format: "{name}" is not a format. {suggest(name, FORMATS)}')
-    return names
+    try:
+        return formats_among(FORMATS, text)
+    except InputError as error:
+        problem = Message(
+            "dsge.not_a_format",
+            '"{name}" is not a format. {hint}',
+            name=error.message.values["name"],
+            hint=error.message.values["hint"],
+        )
+        raise InputError(problem.at("--format")) from None
 
 
 def _pairs(given: list[str] | None, option: str, default: str = "") -> dict[str, str]:

@@ -30,10 +30,10 @@ def data(
     encoding: Annotated[str | None, Option(help="A text file's encoding, such as cp1256.")] = None,
 ) -> None:
     """Read and transform time series, and compare their moments with a model's."""
-    from cge.dsge.estimation.api import compared, prepared
-    from cge.dsge.estimation.data_moments import data_moments, moments_grid
+    from cge.dsge.api.estimation import compared, prepared
+    from cge.dsge.estimation.data.moments import data_moments, moments_grid
     from cge.dsge.model import load
-    from cge.reports.terminal.dsge import _lines
+    from cge.reports.terminal.dsge import grid_lines
 
     if hp_filter and not model:
         raise InputError(
@@ -51,7 +51,7 @@ def data(
         if model
         else moments_grid(series.names, data_moments(series.values))
     )
-    print(series.description, "", *_lines(grid, 110), sep="\n")
+    print(series.description, "", *grid_lines(grid, 110), sep="\n")
     if model:
         print(f"\nThe model's moments are {f'HP-filtered ({hp_filter:g})' if hp_filter else 'not filtered'}.")
     if out:

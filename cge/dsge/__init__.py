@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from cge.common.lazy import offered_by
 
 if TYPE_CHECKING:
-    from cge.dsge.estimation.api import compare_moments, estimate, read_series
+    from cge.dsge.api.estimation import compare_moments, estimate, read_series
+    from cge.dsge.api.policy import optimal_rule
     from cge.dsge.model import Model, load
-    from cge.dsge.policy.api import optimal_rule
     from cge.dsge.results import Results, Run
     from cge.dsge.solution import Solution
 

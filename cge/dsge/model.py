@@ -14,17 +14,19 @@ from typing import Any
 from cge.common.errors import InputError, NoSolution
 from cge.common.messages import Message, suggest
 from cge.common.writing import bundled
-from cge.dsge.commands.options import read_options
-from cge.dsge.commands.registry import COMPUTERS
 from cge.dsge.commands.stoch_simul import OPTIONS
-from cge.dsge.language import keywords
+from cge.dsge.language.errors import Unsupported, located, placed
+from cge.dsge.language.keywords import Role
 from cge.dsge.language.macro import expand
+from cge.dsge.language.options import read_options
 from cge.dsge.language.parser import parse
+from cge.dsge.matlab.on_demand import MATLAB
 from cge.dsge.numerics.system import System
+from cge.dsge.registry import COMMANDS
 from cge.dsge.results import Results, Run
-from cge.dsge.runner import check_doubts, execute, statements_to_run, warn_of_skipped
+from cge.dsge.runner import check_reliable, execute, role_of, statements_to_run, warn_of_skipped
 from cge.dsge.solution import Solution, solve
-from cge.dsge.state import State, Unsupported, located
+from cge.dsge.state import State
 
 
 def load(file: str | PathLike[str], *, defines: Mapping[str, Any] | None = None) -> "Model":
@@ -49,8 +51,10 @@ def _bounded(file: str) -> Iterator[None]:
         yield
     except RecursionError:
         raise InputError(
-            f"{file}: an expression is nested past the limit of about 200 levels. Split it with more "
-            f"variables."
+            placed(
+                file,
+                "an expression is nested past the limit of about 200 levels. Split it with more variables.",
+            )
         ) from None
 
 
@@ -61,15 +65,18 @@ class Model:
         self.path, self._defines = path, defines
         with _bounded(path.name):
             expansion = expand(path, defines)
-            self._statements = parse(expansion.source, path.parent)
+            self._statements = parse(expansion.source, path.parent, COMMANDS)
             for statement in self._statements:
-                if statement.name in keywords.CHANGE_THE_MODEL:
+                if statement.name in COMMANDS and COMMANDS[statement.name].rewrites_model:
                     raise Unsupported(
-                        f"{statement.place}: {statement.name} is not supported. It changes the model "
-                        f"itself, so "
-                        "no command in this file can run."
+                        placed(
+                            statement.place,
+                            f"{statement.name} is not supported. It changes the model "
+                            f"itself, so "
+                            "no command in this file can run.",
+                        )
                     )
-            self._system = System(path, self._statements)
+            self._system = System(path, self._statements, MATLAB)
         self._warnings = [*expansion.messages, *expansion.warnings]
 
     def __repr__(self) -> str:
@@ -116,13 +123,13 @@ class Model:
         """
         state = self._calibrated
         values = None
-        if parameters and (state.doubts or not self._entangled.isdisjoint(parameters)):
+        if parameters and (state.unreliable or not self._used_by_other_values.isdisjoint(parameters)):
             state = self._calibrate(parameters)
         elif parameters:
             values = state.parameters.copy()
             for name, value in parameters.items():
                 values[self._position(name, value)] = value
-        check_doubts(state, f"{self.path.name}: cannot solve")
+        check_reliable(state, self.path.name, "cannot solve")
         if shock_std:
             state = self._with_shocks(state.copy(), shock_std)
         with located(self.path.name, self.path.name):
@@ -139,7 +146,9 @@ class Model:
         for name, size in sizes.items():
             shock = self._system.names.position(name, "shock", self.path.name)
             if not (isinstance(size, Real) and 0 <= float(size) < math.inf):
-                raise InputError(f"{self.path.name}: the standard deviation of {name} cannot be {size!r}.")
+                raise InputError(
+                    placed(self.path.name, f"the standard deviation of {name} cannot be {size!r}.")
+                )
             ratio = size / (math.sqrt(state.covariance[shock, shock]) or 1)
             state.covariance[shock] *= ratio
             state.covariance[:, shock] *= ratio
@@ -149,14 +158,14 @@ class Model:
     def _position(self, name: str, value: Any) -> int:
         position = self._system.names.position(name, "parameter", self.path.name)
         if not (isinstance(value, float | Real) and math.isfinite(value)):
-            raise InputError(f"{self.path.name}: {name} must be a finite number, not {value!r}.")
+            raise InputError(placed(self.path.name, f"{name} must be a finite number, not {value!r}."))
         return position
 
     def _blank(self, parameters: Mapping[str, float] | None = None, seed: int = 0) -> State:
         state = State.blank(self._system)
         state.seed, state.warnings = seed, list(self._warnings)
         for name, value in (parameters or {}).items():
-            state.parameters[self._position(name, value)] = state.pinned[name] = float(value)
+            state.parameters[self._position(name, value)] = state.overrides[name] = float(value)
         return state
 
     def _results(self) -> Results:
@@ -190,11 +199,11 @@ class Model:
         for run in results.of("check"):
             if failure := run.data["failure"]:
                 if run is results.runs[-1]:
-                    raise NoSolution(f"{run.place}: {failure}")
+                    raise NoSolution(placed(run.place, f"{failure}"))
                 state.warn(failure.at(run.place.message))
 
     @cached_property
-    def _entangled(self) -> set[str]:
+    def _used_by_other_values(self) -> set[str]:
         """The parameters that other values are computed from, or that the steady state may set."""
         form = self._system.closed_form
         return self._calibrated.read | (form.assigned if form else set())
@@ -215,9 +224,9 @@ class Model:
                         | {"order": 2}
                         | read_options(replace(statement, options=wanted), OPTIONS)
                     )
-                if statement.name in COMPUTERS.keys() - {"resid", "steady", "check"} | keywords.UNSUPPORTED:
+                if role_of(statement) not in (Role.SETS, Role.CHECKS):
                     break
-                if statement.name not in ("resid", "check"):
+                if role_of(statement) is Role.SETS or statement.name == "steady":  # which sets the levels
                     with suppress(NoSolution):  # other parameters may yet have a steady state
                         execute(state, statement)
         return state

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cge.common.messages import suggest
 from cge.common.version import __version__
+from cge.dsge.grid import Grid
 from cge.dsge.language.source import Place
 
 if TYPE_CHECKING:
@@ -20,26 +21,6 @@ if TYPE_CHECKING:
     from cge.dsge.solution import Solution
 
 FORMAT = 1
-
-
-class Grid(NamedTuple):
-    """A table of numbers. Labels that are tuples become the levels of a MultiIndex."""
-
-    title: str
-    rows: Sequence[Any]
-    columns: Sequence[Any]
-    values: Any
-    row_name: str = "variable"
-    printed: bool = True
-
-    def frame(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        values = np.reshape(self.values, (len(self.rows), len(self.columns)))
-        frame = pd.DataFrame(values, pd.Index(list(self.rows)), pd.Index(list(self.columns)), copy=True)
-        return frame.rename_axis(
-            index=self.row_name.split(", ") if frame.index.nlevels > 1 else self.row_name
-        )
 
 
 @dataclass(repr=False)

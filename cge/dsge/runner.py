@@ -1,55 +1,66 @@
 """Runs a file's statements in order."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from cge.common.messages import Message, joined, listing
-from cge.dsge.commands.registry import COMPUTERS, handler
-from cge.dsge.commands.values import Doubtful
-from cge.dsge.language import keywords
+from cge.dsge.commands.values import DependsOnSkipped
+from cge.dsge.language.errors import Unsupported, located, placed
+from cge.dsge.language.keywords import Role
+from cge.dsge.language.options import read_options
 from cge.dsge.language.source import Place
 from cge.dsge.language.syntax import Statement
+from cge.dsge.registry import COMMANDS
 from cge.dsge.results import Run
-from cge.dsge.state import State, Unsupported, located
+from cge.dsge.state import State
 
-_COMPILED = {*keywords.DECLARATIONS, "model", "steady_state_model", "external_function"}
+
+def role_of(statement: Statement) -> Role | None:
+    """What the statement does, or None for a line of MATLAB."""
+    return None if statement.name == "matlab" else COMMANDS[statement.name].role
 
 
 def statements_to_run(state: State, statements: list[Statement]) -> Iterator[Statement]:
     """Dynare's statements in the order that they run; MATLAB's are dealt with on the way."""
-    pending = iter([statement for statement in statements if statement.name not in _COMPILED])
+    pending = iter([statement for statement in statements if role_of(statement) is not Role.DEFINES])
     if any(statement.name == "matlab" for statement in statements):
         from cge.dsge.matlab.session import dynare_statements
 
-        pending = dynare_statements(state, list(pending))
+        pending = dynare_statements(state, list(pending), COMMANDS)
     for statement in pending:
-        if statement.name in keywords.PRESENTATION:
+        if role_of(statement) is Role.PRESENTS:
             state.skipped[statement.place] = statement.name
         else:
             yield statement
 
 
 def execute(state: State, statement: Statement) -> Run | None:
-    if not (act := handler(statement.name)):
+    """Checks a statement's options against its record, and runs its handler."""
+    command = COMMANDS[statement.name]
+    if command.handler is None:
         raise Unsupported(
-            f"{statement.place}: {statement.name} is not supported. Remove it to run what follows."
+            placed(statement.place, f"{statement.name} is not supported. Remove it to run what follows.")
         )
-    if statement.name in COMPUTERS:
-        check_doubts(state, f"{statement.place}: stopped before {statement.name}")
+    if command.role.calculates:
+        check_reliable(state, statement.place, f"stopped before {statement.name}")
     try:
         with located(statement.place, state.system.file):
-            return act(state, statement)
-    except Doubtful as doubt:
-        if statement.name in COMPUTERS:
+            if command.options is not None:
+                statement = replace(statement, options=read_options(statement, command.options))
+            return command.handler(state, statement)
+    except DependsOnSkipped as reason:
+        if command.role.calculates:
             raise Unsupported(
-                f"{statement.place}: stopped before {statement.name}, because {doubt}."
+                placed(statement.place, f"stopped before {statement.name}, because {reason}.")
             ) from None
-        state.doubt(str(doubt))
+        state.mark_unreliable(str(reason))
         return None
 
 
-def check_doubts(state: State, stopped: str) -> None:
+def check_reliable(state: State, place: Place | str, stopped: str) -> None:
+    """Stops the file if a skipped line may have changed anything that the model depends on."""
     system = state.system
-    for name, reason in state.doubts.items():
+    for name, reason in state.unreliable.items():
         if not name or system.depends_on(name):
             what = (
                 f"the parameter {name} is not known: "
@@ -57,15 +68,17 @@ def check_doubts(state: State, stopped: str) -> None:
                 else "its result may depend on a skipped line: "
             )
             raise Unsupported(
-                f"{stopped}, because {what}{reason}. Write the values that it gives into the file."
+                placed(
+                    place, f"{stopped}, because {what}{reason}. Write the values that it gives into the file."
+                )
             )
 
 
 def progress(statements: list[Statement], runs: list[Run]) -> str:
     """Which of the file's commands gave results, and which did not."""
     ran = {(run.command, run.place): None for run in runs}
-    commands = COMPUTERS.keys() - {"perfect_foresight_setup"} | keywords.UNSUPPORTED
-    left = {(one.name, one.place): None for one in statements if one.name in commands}
+    giving_results = (Role.CHECKS, Role.COMPUTES, Role.UNSUPPORTED)
+    left = {(one.name, one.place): None for one in statements if role_of(one) in giving_results}
 
     def named(some: Iterable[tuple[str, Place]]) -> str:
         return listing((f"{name} (line {place.line})" for name, place in some), 12)

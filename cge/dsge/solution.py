@@ -7,13 +7,14 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError
-from cge.dsge.numerics import moments as moments_module
+from cge.dsge.grid import Grid
+from cge.dsge.language.errors import Unsupported
 from cge.dsge.numerics import simulation
+from cge.dsge.numerics.moments import Moments, cholesky, hp_gain, moments
 from cge.dsge.numerics.rule import Rule
 from cge.dsge.numerics.second_order import solve_second_order
 from cge.dsge.numerics.system import System
-from cge.dsge.results import Grid
-from cge.dsge.state import State, Unsupported
+from cge.dsge.state import State
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +35,7 @@ def solve(
 
 
 def check_covariance(covariance: Array) -> None:
-    factor, sizes = moments_module.cholesky(covariance), np.sqrt(covariance.diagonal())
+    factor, sizes = cholesky(covariance), np.sqrt(covariance.diagonal())
     if np.any(np.abs(factor @ factor.T - covariance) > 1e-7 * np.outer(sizes, sizes)):
         raise InputError(
             "the shocks' covariances are too large for their variances (the matrix is not positive "
@@ -138,20 +139,20 @@ class Solution:
     def _responses(self, periods: int) -> dict[str, Array]:
         check_covariance(self._covariance)
         simulation.check_size(periods, len(self._rule.steady) * len(self._covariance))
-        impulses = moments_module.cholesky(self._covariance).T
+        impulses = cholesky(self._covariance).T
         return {
             shock: simulation.responses(self._rule, impulses[position], periods)
             for shock, position in self._names.shocks.items()
             if self._covariance[position, position] > 0
         }
 
-    def _moments(self, hp_filter: float, lags: int = 0, pruning: bool = True) -> moments_module.Moments:
+    def _moments(self, hp_filter: float, lags: int = 0, pruning: bool = True) -> Moments:
         check_covariance(self._covariance)
         if not hp_filter >= 0:
             raise InputError(f"hp_filter is a positive number such as 1600, not {hp_filter}.")
-        gain = moments_module.hp_gain(hp_filter) if hp_filter else None
+        gain = hp_gain(hp_filter) if hp_filter else None
         pruning = pruning and self._pruning and not gain
-        return moments_module.moments(self._rule, self._covariance, lags=lags, gain=gain, pruning=pruning)
+        return moments(self._rule, self._covariance, lags=lags, gain=gain, pruning=pruning)
 
     def _table(self, columns: Sequence[Any], values: Any) -> "pd.DataFrame":
         return Grid("", list(self._names.variables), columns, values[: self._rule.declared]).frame()

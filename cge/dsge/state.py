@@ -1,28 +1,22 @@
 """What a file has set so far, as its statements run one after another."""
 
-import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
+from cge.common.errors import InputError
 from cge.dsge.language.source import Place
 from cge.dsge.numerics.first_order import solve_first_order
 from cge.dsge.numerics.rule import STABLE_BELOW, Rule
 from cge.dsge.numerics.steady import TOLERANCE, find_steady_state
 from cge.dsge.numerics.system import System
 
-_PLACE = re.compile(r"[^\n]*?\.\w+, line \d+(, column \d+)?: ")
-
-
-class Unsupported(InputError):
-    """The file asks for something that is not supported. What ran before it still holds."""
+Memory = TypeVar("Memory")
 
 
 class KnownShock(NamedTuple):
@@ -37,7 +31,7 @@ class KnownShock(NamedTuple):
 
 @dataclass
 class State:
-    """Arrays are ordered as in `system.names`."""
+    """The values, options and warnings at one point in a file. Arrays are ordered as in `system.names`."""
 
     system: System
     parameters: Array  # NaN until set
@@ -46,19 +40,23 @@ class State:
     covariance: Array
     # The variances and covariances of measurement errors, by pair of variables.
     measurement: dict[tuple[str, str], float] = field(default_factory=dict)
+    # Those given with `corr`, which estimation keeps as correlations while the variances move.
+    correlations: dict[frozenset[str], float] = field(default_factory=dict)
     initial: tuple[Array, Array] | None = None  # the levels and exogenous values that endval replaced
     history: dict[tuple[str, int], float] | None = None  # histval, by name and period
     known_shocks: list[KnownShock] = field(default_factory=list)
     options: dict[str, Any] = field(default_factory=dict)  # as in Dynare, an option holds for later commands
     workspace: dict[str, Any] = field(default_factory=dict)  # MATLAB's variables
-    extras: dict[str, Any] = field(default_factory=dict)  # what one statement leaves for a later one
-    pinned: dict[str, float] = field(default_factory=dict)  # the caller's parameters, which beat the file's
+    memories: dict[type, Any] = field(default_factory=dict)  # read them through `memory`
+    overrides: dict[str, float] = field(default_factory=dict)  # the caller's parameters, over the file's
     read: set[str] = field(default_factory=set)  # the parameters that other values were computed from
-    doubts: dict[str, str] = field(default_factory=dict)  # what a skipped statement may have changed, and why
+    # Each parameter that a skipped statement may have changed, and why. The name "" stands for anything.
+    unreliable: dict[str, str] = field(default_factory=dict)
     skipped: dict[Place, str] = field(default_factory=dict)  # lines not run, with any name worth telling
     solved_for_levels: bool = False
     warnings: list[str] = field(default_factory=list)
     seed: int = 0
+    random: "np.random.Generator | None" = None  # made from the seed by the first simulation
     folder: Path | None = None  # for checkpoints
     progress: Callable[[str], None] | None = None
 
@@ -71,31 +69,41 @@ class State:
         )
 
     def copy(self) -> "State":
-        twin = copy(self)
-        for one in fields(self):
-            if isinstance(value := getattr(self, one.name), np.ndarray | dict | list | set):
-                setattr(twin, one.name, value.copy())
+        """A state that can be changed without changing this one."""
+        twin = _detached(self)
+        twin.memories = {kind: _detached(kept) for kind, kept in self.memories.items()}
         return twin
+
+    def memory(self, kind: type[Memory]) -> Memory:
+        """What a family of commands keeps between statements, in a dataclass that is declared beside them.
+
+        The state has one of each kind, which starts with its defaults: `state.memory(Homotopy).ends`.
+        """
+        if kind not in self.memories:
+            self.memories[kind] = kind()
+        return self.memories[kind]
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
 
-    def doubt(self, reason: str, parameter: str = "") -> None:
-        """A skipped statement may have changed this parameter or, with none given, anything."""
-        if parameter not in self.pinned:
-            self.doubts.setdefault(parameter, reason)
+    def mark_unreliable(self, reason: str, parameter: str = "") -> None:
+        """Notes that a skipped statement may have changed this parameter or, with none given, anything."""
+        if parameter not in self.overrides:
+            self.unreliable.setdefault(parameter, reason)
 
     def set_parameter(self, name: str, value: float, place: Place | str) -> None:
-        self.parameters[self.system.names.position(name, "parameter", place)] = self.pinned.get(name, value)
-        self.doubts.pop(name, None)
+        self.parameters[self.system.names.position(name, "parameter", place)] = self.overrides.get(
+            name, value
+        )
+        self.unreliable.pop(name, None)
 
     def steady_state(self, parameters: Array | None = None) -> tuple[Array, Array]:
         """The steady state, and the parameters after it has set its own. The state is left as it is."""
         tolerance = np.inf if self.options.get("nocheck") else max(self.options.get("tolf", 0), TOLERANCE)
         given = self.parameters if parameters is None else parameters
         levels, parameters = find_steady_state(self.system, self.levels, self.exogenous, given, tolerance)
-        for name, value in self.pinned.items():
+        for name, value in self.overrides.items():
             position = self.system.names.parameters[name]
             if given[position] == value != parameters[position] and self.system.closed_form:
                 raise InputError(
@@ -111,13 +119,10 @@ class State:
         return solve_first_order(self.system, steady, self.exogenous, parameters, stable_below)
 
 
-@contextmanager
-def located(where: Place | str, file: str) -> Iterator[None]:
-    """Says where a failure arose, if its message does not."""
-    try:
-        yield
-    except (InputError, NoSolution) as error:
-        if (message := str(error)).startswith(file) or _PLACE.match(message):
-            raise
-        kind = next(one for one in (Unsupported, InputError, NoSolution) if isinstance(error, one))
-        raise kind(f"{where}: {message}") from None
+def _detached(original: Any) -> Any:
+    """A copy of a dataclass, with copies of its arrays and containers."""
+    twin = copy(original)
+    for one in fields(original):
+        if isinstance(value := getattr(original, one.name), np.ndarray | dict | list | set):
+            setattr(twin, one.name, value.copy())
+    return twin

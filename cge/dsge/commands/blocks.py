@@ -6,24 +6,28 @@ import numpy as np
 
 from cge.common.errors import InputError
 from cge.common.messages import Message, listing
-from cge.dsge.commands.options import FLAG, read_options
-from cge.dsge.commands.values import Doubtful, number, value_of
+from cge.dsge.commands.record import command
+from cge.dsge.commands.values import DependsOnSkipped, number, value_of
+from cge.dsge.language.errors import placed
+from cge.dsge.language.keywords import Role
+from cge.dsge.language.options import FLAG
 from cge.dsge.language.syntax import Expression, Number, Row, Statement, symbols_in
 from cge.dsge.numerics.simulation import check_size
 from cge.dsge.state import KnownShock, State
 
 
+@command("=", Role.SETS, None)
 def assign(state: State, statement: Statement) -> None:
     (row,) = statement.rows
     name = row.names[0]
     try:
         state.set_parameter(
-            name, state.pinned[name] if name in state.pinned else number(state, row.cells[0]), row.place
+            name, state.overrides[name] if name in state.overrides else number(state, row.cells[0]), row.place
         )
-    except Doubtful as doubt:
-        from cge.dsge.matlab.signals import Unknown
+    except DependsOnSkipped as reason:
+        from cge.dsge.matlab.signals import Unknown  # most files have no MATLAB
 
-        state.doubts[name], state.workspace[name] = str(doubt), Unknown(str(doubt))
+        state.unreliable[name], state.workspace[name] = str(reason), Unknown(str(reason))
         return
     value = state.workspace[name] = state.parameters[state.system.names.parameters[name]]
     if not np.isfinite(value) and not isinstance(row.cells[0], Number):
@@ -52,19 +56,17 @@ def _why_not(state: State, expression: Expression) -> str:
 
 def _finite(state: State, expression: Expression, row: Row) -> float:
     if not np.isfinite(value := number(state, expression)):
-        raise InputError(f"{row.place}: this has no value, as {_why_not(state, expression)}.")
+        raise InputError(placed(row.place, f"this has no value, as {_why_not(state, expression)}."))
     return value
 
 
+@command("initval", Role.SETS, {"all_values_required": FLAG}, rows="assignment")
 def initval(state: State, block: Statement) -> None:
-    """Also `endval`, which first keeps what it replaces as the initial conditions."""
+    """Sets the values of variables and shocks from which a steady state or a path is sought."""
     names = state.system.names
-    options = read_options(block, {"all_values_required": FLAG})
-    if block.name == "endval":
-        state.initial = (state.levels.copy(), state.exogenous.copy())
     for row in block.rows:
         if len(row.names) > 1 or len(row.cells) > 1:
-            raise InputError(f"{row.place}: expected NAME = VALUE. Dated values go in `histval`.")
+            raise InputError(placed(row.place, "expected NAME = VALUE. Dated values go in `histval`."))
         name = row.names[0]
         if name in names.shocks:
             state.exogenous[names.shocks[name]] = _finite(state, row.cells[0], row)
@@ -75,13 +77,24 @@ def initval(state: State, block: Statement) -> None:
             )
             state.levels[names.position(name, "variable", row.place)] = value
     given = {row.names[0] for row in block.rows}
-    if options and (missing := [name for name in (*names.variables, *names.shocks) if name not in given]):
-        raise InputError(f"{block.place}: all values are required, but there is none for {listing(missing)}.")
+    if block.options and (
+        missing := [name for name in (*names.variables, *names.shocks) if name not in given]
+    ):
+        raise InputError(
+            placed(block.place, f"all values are required, but there is none for {listing(missing)}.")
+        )
 
 
+@command("endval", Role.SETS, {"all_values_required": FLAG}, rows="assignment")
+def endval(state: State, block: Statement) -> None:
+    """Sets the terminal values, and keeps those that they replace as the initial conditions."""
+    state.initial = (state.levels.copy(), state.exogenous.copy())
+    initval(state, block)
+
+
+@command("histval", Role.SETS, {"all_values_required": FLAG}, rows="assignment")
 def histval(state: State, block: Statement) -> None:
     names = state.system.names
-    read_options(block, {"all_values_required": FLAG})
     state.history = {}
     for row in block.rows:
         name = row.names[0]
@@ -89,17 +102,19 @@ def histval(state: State, block: Statement) -> None:
             names.position(name, "variable", row.place)
         period = number(state, row.cells[1]) if len(row.cells) > 1 else np.nan
         if not (period <= 0 and period.is_integer()):
-            raise InputError(f"{row.place}: expected a period of 0 or less, as in {name}(0) = ...")
+            raise InputError(placed(row.place, f"expected a period of 0 or less, as in {name}(0) = ..."))
         state.history[name, int(period)] = _finite(state, row.cells[0], row)
 
 
+@command("shocks", Role.SETS, {"overwrite": FLAG}, rows="shock")
+@command("mshocks", Role.SETS, {"overwrite": FLAG}, rows="shock")
 def shocks(state: State, block: Statement) -> None:
-    """Also `mshocks`, whose values multiply the exogenous variable."""
-    if read_options(block, {"overwrite": FLAG}):
+    """Sets the shocks' sizes and foreseen values. Those of `mshocks` multiply the exogenous variable."""
+    if block.options:
         state.known_shocks = []
         if block.name == "shocks":
             state.covariance[:], state.measurement = 0, {}
-            state.extras.pop("correlations", None)
+            state.correlations = {}
     sizes: list[tuple[Row, float]] = []
     rows = iter(block.rows)
     for row in rows:
@@ -113,8 +128,11 @@ def shocks(state: State, block: Statement) -> None:
             state.known_shocks += _path(state, row, detail, values, block.name == "mshocks")
         else:
             raise InputError(
-                f"{row.place}: expected `var e; stderr S;`, `var e = VARIANCE;`, `var e, u = COVARIANCE;`, "
-                "`corr e, u = R;` or `var e; periods ...; values ...;`."
+                placed(
+                    row.place,
+                    "expected `var e; stderr S;`, `var e = VARIANCE;`, `var e, u = COVARIANCE;`, "
+                    "`corr e, u = R;` or `var e; periods ...; values ...;`.",
+                )
             )
     _set_sizes(state, sizes)
 
@@ -125,7 +143,7 @@ def _set_sizes(state: State, sizes: list[tuple[Row, float]]) -> None:
     for row, value in sorted(sizes, key=lambda size: len(size[0].names)):
         first, second = row.names[0], row.names[-1]
         if frozenset(row.names) in seen:
-            raise InputError(f"{row.place}: this block sets {', '.join(row.names)} twice. Remove one.")
+            raise InputError(placed(row.place, f"this block sets {', '.join(row.names)} twice. Remove one."))
         seen.add(frozenset(row.names))
         if (first == second and value < 0) or (row.keyword == "corr" and abs(value) > 1):
             limits = (
@@ -133,10 +151,9 @@ def _set_sizes(state: State, sizes: list[tuple[Row, float]]) -> None:
                 if row.keyword == "corr"
                 else "a variance is not negative"
             )
-            raise InputError(f"{row.place}: {limits}, but this one is {value:g}.")
-        if row.keyword == "corr":  # estimation keeps it as a correlation while the variances move
-            given = state.extras.get("correlations", {})
-            state.extras["correlations"] = given | {frozenset(row.names): value}
+            raise InputError(placed(row.place, f"{limits}, but this one is {value:g}."))
+        if row.keyword == "corr":
+            state.correlations[frozenset(row.names)] = value
         if first in names.variables and second in names.variables:
             if row.keyword == "corr":
                 value *= np.sqrt(np.prod([state.measurement.get((name, name), 0) for name in row.names]))
@@ -144,7 +161,7 @@ def _set_sizes(state: State, sizes: list[tuple[Row, float]]) -> None:
             continue
         i, j = (names.position(name, "shock", row.place) for name in (first, second))
         if names.deterministic & {first, second}:
-            raise InputError(f"{row.place}: a varexo_det has no variance. Declare it with varexo.")
+            raise InputError(placed(row.place, "a varexo_det has no variance. Declare it with varexo."))
         if row.keyword == "corr":
             value *= np.sqrt(state.covariance[i, i] * state.covariance[j, j])
         state.covariance[i, j] = state.covariance[j, i] = value
@@ -154,18 +171,21 @@ def _path(state: State, row: Row, periods: Row, values: Row, multiplies: bool) -
     shock = state.system.names.position(row.names[0], "shock", row.place)
     if len(periods.cells) != len(values.cells):
         raise InputError(
-            f"{values.place}: there are {len(values.cells)} values for {len(periods.cells)} periods or "
-            f"ranges. "
-            "Give one for each, and put expressions in brackets."
+            placed(
+                values.place,
+                f"there are {len(values.cells)} values for {len(periods.cells)} periods or "
+                f"ranges. "
+                "Give one for each, and put expressions in brackets.",
+            )
         )
     for (first, last), expression in zip(periods.cells, values.cells, strict=True):
         if not (1 <= first <= last and first.is_integer() and last.is_integer()):
-            raise InputError(f"{periods.place}: expected whole periods from 1 on, such as 1 or 2:5.")
+            raise InputError(placed(periods.place, "expected whole periods from 1 on, such as 1 or 2:5."))
         check_size(int(last), 1)
         dates, amounts = range(int(first), int(last) + 1), np.ravel(value_of(state, expression))
         if len(amounts) not in (1, len(dates)) or not np.isfinite(amounts).all():
             raise InputError(
-                f"{values.place}: expected one finite value, or one for each of {len(dates)} periods."
+                placed(values.place, f"expected one finite value, or one for each of {len(dates)} periods.")
             )
         for period, amount in zip(dates, np.broadcast_to(amounts, len(dates)), strict=True):
             yield KnownShock(shock, period, float(amount), multiplies, periods.place)

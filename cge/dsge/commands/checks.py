@@ -1,16 +1,22 @@
 """The commands `resid`, `steady` and `check`."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from cge.common.errors import InputError
 from cge.common.messages import Message
-from cge.dsge.commands.options import COUNT, FLAG, NEUTRAL, NUMBER, read_options
+from cge.dsge.commands.record import command
 from cge.dsge.commands.values import number
+from cge.dsge.grid import Grid
+from cge.dsge.language.errors import Unsupported, placed
+from cge.dsge.language.keywords import Role
+from cge.dsge.language.options import COUNT, FLAG, NEUTRAL, NUMBER
 from cge.dsge.language.syntax import Statement
 from cge.dsge.numerics.first_order import BlanchardKahn
 from cge.dsge.numerics.steady import closed_form
-from cge.dsge.results import Grid, Run, by_name
-from cge.dsge.state import State, Unsupported
+from cge.dsge.results import Run, by_name
+from cge.dsge.state import State
 
 _STEADY = {"nocheck": FLAG, "tolf": NUMBER, "homotopy_mode": COUNT, "homotopy_steps": COUNT} | dict.fromkeys(
     ("solve_algo", "maxit", "tolx", "markowitz", "noprint"), NEUTRAL
@@ -18,23 +24,31 @@ _STEADY = {"nocheck": FLAG, "tolf": NUMBER, "homotopy_mode": COUNT, "homotopy_st
 _CHECK = {"qz_criterium": NUMBER, "qz_zero_threshold": NEUTRAL, "solve_algo": NEUTRAL}
 
 
-def resid(state: State, command: Statement) -> Run:
+@dataclass
+class Homotopy:
+    """What `homotopy_setup` leaves for `steady`: by name, a last value with perhaps a first before it."""
+
+    ends: dict[str, list[float]] | None = None
+
+
+@command("resid", Role.CHECKS, dict.fromkeys(("non_zero", "0", "1"), NEUTRAL))
+def resid(state: State, statement: Statement) -> Run:
     """The residuals at the current values, or at the closed form if there is one."""
-    read_options(command, dict.fromkeys(("non_zero", "0", "1"), NEUTRAL))
     system = state.system
     levels, state.parameters = closed_form(system, state.levels, state.exogenous, state.parameters)
     residuals = system.static_residuals.entries(levels, state.exogenous, state.parameters)
     titles = [equation.title for equation in system.equations.static]
     grid = Grid("Residuals of the static equations", titles, ["residual"], residuals, "equation")
     return Run(
-        command.name, command.place, {"residuals": residuals, "equations": titles}, {"residuals": grid}
+        statement.name, statement.place, {"residuals": residuals, "equations": titles}, {"residuals": grid}
     )
 
 
-def steady(state: State, command: Statement) -> Run:
-    state.options |= read_options(command, _STEADY)
-    if "homotopy" in state.extras:
-        _walk(state, state.extras["homotopy"])
+@command("steady", Role.CHECKS, _STEADY, matlab_function=True)
+def steady(state: State, statement: Statement) -> Run:
+    state.options |= statement.options
+    if (ends := state.memory(Homotopy).ends) is not None:
+        _walk(state, ends)
     state.levels, state.parameters = (array.copy() for array in state.steady_state())
     names, state.solved_for_levels = state.system.names, True
     data = {
@@ -42,19 +56,19 @@ def steady(state: State, command: Statement) -> Run:
         "parameters": by_name(names.parameters, state.parameters),
     }
     grid = Grid("Steady state", list(names.variables), ["steady_state"], state.levels.copy())
-    return Run(command.name, command.place, data, {"steady_state": grid})
+    return Run(statement.name, statement.place, data, {"steady_state": grid})
 
 
+@command("homotopy_setup", Role.SETS, {}, rows="prior")
 def homotopy_setup(state: State, block: Statement) -> None:
     """Each row is a parameter or a shock, perhaps a first value, and its last."""
-    read_options(block, {})
-    state.extras["homotopy"] = {}
+    ends = state.memory(Homotopy).ends = {}
     for row in block.rows:
         if row.keyword or len(row.cells) not in (1, 2) or None in row.cells:
-            raise InputError(f"{row.place}: expected NAME, FIRST, LAST; or NAME, LAST;")
+            raise InputError(placed(row.place, "expected NAME, FIRST, LAST; or NAME, LAST;"))
         if row.names[0] not in state.system.names.shocks:
             state.system.names.position(row.names[0], "parameter", row.place)
-        state.extras["homotopy"][row.names[0]] = [number(state, cell) for cell in row.cells]
+        ends[row.names[0]] = [number(state, cell) for cell in row.cells]
 
 
 def _walk(state: State, ends: dict[str, list[float]]) -> None:
@@ -76,9 +90,10 @@ def _walk(state: State, ends: dict[str, list[float]]) -> None:
         state.levels = state.steady_state()[0].copy()
 
 
-def check(state: State, command: Statement) -> Run:
+@command("check", Role.CHECKS, _CHECK)
+def check(state: State, statement: Statement) -> Run:
     """As in Dynare, a failure does not stop the file: a perfect-foresight path may still be wanted."""
-    state.options |= read_options(command, _CHECK)
+    state.options |= statement.options
     forward, failure = len(state.system.dynamics.forward), None
     try:
         roots = np.sort(state.solve().roots)
@@ -96,4 +111,4 @@ def check(state: State, command: Statement) -> Run:
         )
     grid = Grid("Roots", range(1, len(roots) + 1), ["modulus"], roots, "root")
     data = {"moduli": roots, "forward_looking": forward, "failure": failure}
-    return Run(command.name, command.place, data, {"roots": grid}, [note])
+    return Run(statement.name, statement.place, data, {"roots": grid}, [note])

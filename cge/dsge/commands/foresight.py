@@ -7,12 +7,17 @@ import numpy as np
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
 from cge.common.messages import Message, listing
-from cge.dsge.commands.options import COUNT, FLAG, NEUTRAL, read_options
+from cge.dsge.commands.record import command
+from cge.dsge.grid import Grid
+from cge.dsge.language.errors import placed
+from cge.dsge.language.keywords import Form, Role
+from cge.dsge.language.options import COUNT, FLAG, NEUTRAL
 from cge.dsge.language.syntax import Statement
 from cge.dsge.numerics.simulation import check_size
 from cge.dsge.numerics.stacked import Stacked
 from cge.dsge.numerics.steady import TOLERANCE, check_parameters, closed_form
-from cge.dsge.results import Grid, Run, by_name
+from cge.dsge.paths import Foresight, stacked
+from cge.dsge.results import Run, by_name
 from cge.dsge.state import State
 
 _NEUTRAL = """maxit tolf tolx noprint print stack_solve_algo solve_algo robust_lin_solve no_homotopy markowitz
@@ -20,16 +25,20 @@ _NEUTRAL = """maxit tolf tolx noprint print stack_solve_algo solve_algo robust_l
 _SOLVER = {"periods": COUNT, "lmmcp": FLAG, **dict.fromkeys(_NEUTRAL.split(), NEUTRAL)}
 
 
+@command("periods", Role.SETS, None, form=Form.TEXT)
 def periods(state: State, statement: Statement) -> None:
     if not (count := re.fullmatch(r"periods[\s=]*(\d+)\s*;", statement.text, re.IGNORECASE)):
-        raise InputError(f"{statement.place}: syntax error: expected a whole number, as in `periods 100;`.")
+        raise InputError(
+            placed(statement.place, "syntax error: expected a whole number, as in `periods 100;`.")
+        )
     state.options["periods"] = int(count[1])
 
 
-def setup(state: State, command: Statement) -> None:
-    state.options |= read_options(command, _SOLVER if command.name == "simul" else {"periods": COUNT})
+@command("perfect_foresight_setup", Role.PREPARES, {"periods": COUNT}, matlab_function=True)
+def setup(state: State, statement: Statement) -> None:
+    state.options |= statement.options
     if not (count := state.options.get("periods")):
-        raise InputError(f"the number of periods is missing. Write {command.name}(periods=200);")
+        raise InputError(f"the number of periods is missing. Write {statement.name}(periods=200);")
     check_size(count, 10 * len(state.levels))
     if state.history is not None and state.initial is not None:
         raise InputError("histval and endval cannot be used together. Give the terminal values in initval.")
@@ -37,70 +46,30 @@ def setup(state: State, command: Statement) -> None:
     state.levels, state.parameters = closed_form(
         state.system, state.levels, state.exogenous, state.parameters
     )
-    state.extras.pop("path", None)
-    state.extras["foresight"] = state.copy()
+    kept = state.memory(Foresight)
+    kept.setup = kept.path = None  # so that the copy holds no earlier set-up
+    kept.setup = state.copy()
 
 
-def simul(state: State, command: Statement) -> Run:
-    setup(state, command)
-    return solver(state, command)
+@command("simul", Role.COMPUTES, _SOLVER)
+def simul(state: State, statement: Statement) -> Run:
+    setup(state, statement)
+    return solver(state, statement)
 
 
-def solver(state: State, command: Statement) -> Run:
-    state.options |= read_options(command, _SOLVER)
-    if "foresight" not in state.extras:
+@command("perfect_foresight_solver", Role.COMPUTES, _SOLVER, matlab_function=True)
+def solver(state: State, statement: Statement) -> Run:
+    state.options |= statement.options
+    kept = state.memory(Foresight)
+    if kept.setup is None:
         raise InputError("write perfect_foresight_setup(periods=200); before this command.")
-    given: State = state.extras["foresight"]
-    if state.options["periods"] != given.options["periods"]:
+    if state.options["periods"] != kept.setup.options["periods"]:
         raise InputError("the number of periods has changed. Run perfect_foresight_setup again.")
     check_parameters(state.system, state.parameters, set())
-    model = Stacked(state, state.options["periods"])
+    model = stacked(state, state.options["periods"])
     with np.errstate(all="ignore"):
-        path = state.extras["path"] = _solve(state, model, current_path(state, model))
-    return _report(state, command, model, path)
-
-
-def current_path(state: State, model: Stacked) -> Array:
-    """The last one solved or edited since the set-up, or else the first guess."""
-    return state.extras["path"] if "path" in state.extras else _first_guess(state.extras["foresight"], model)
-
-
-def _first_guess(state: State, model: Stacked) -> Array:
-    terminal = model.row.entries(state.levels, state.exogenous, state.parameters)
-    path = np.tile(terminal, (model.lags + model.periods + model.leads, 1))
-    if state.initial is not None:
-        path[: model.lags] = model.row.entries(*state.initial, state.parameters)
-    elif state.history is not None:
-        _lay_out_history(state, state.history, model, path)
-    for known in state.known_shocks:
-        if known.period > model.periods:
-            raise InputError(
-                f"{known.place}: period {known.period} is after the last, which is {model.periods}."
-            )
-        cell = (model.lags + known.period - 1, model.count + known.shock)
-        path[cell] = known.value * (path[cell] if known.multiplies else 1)
-    return path
-
-
-def _lay_out_history(
-    state: State, history: dict[tuple[str, int], float], model: Stacked, path: Array
-) -> None:
-    path[: model.lags] = [
-        [history.get((name, 1 + row), 0.0) for name in model.names] for row in range(-model.lags, 0)
-    ]
-    needed = {
-        (model.names[column], period)
-        for shift, column in zip(model.shifts, model.columns, strict=True)
-        for period in range(shift + 1, 1)
-    }
-    if missing := [f"{name}({period})" for name, period in sorted(needed - history.keys())]:
-        state.warn(
-            Message(
-                "dsge.histval_missing",
-                "histval leaves out {names}. As in Dynare, 0 is used.",
-                names=listing(missing),
-            ).at(state.system.file)
-        )
+        path = kept.path = _solve(state, model, kept.current_path(model))
+    return _report(state, statement, model, path)
 
 
 def _solve(state: State, model: Stacked, target: Array) -> Array:
@@ -138,7 +107,7 @@ def _worst(state: State, residuals: Array) -> str:
     return " The worst equations are:" + "".join(lines) if lines else " The equations do not determine it."
 
 
-def _report(state: State, command: Statement, model: Stacked, path: Array) -> Run:
+def _report(state: State, statement: Statement, model: Stacked, path: Array) -> Run:
     """Paths run from period 0, the initial state, to the last."""
     variables, shocks = list(state.system.names.variables), list(state.system.names.shocks)
     rows, dates = path[model.lags - 1 : -model.leads], range(model.periods + 1)
@@ -169,7 +138,7 @@ def _report(state: State, command: Statement, model: Stacked, path: Array) -> Ru
                 names=listing(free),
             )
         )
-    return Run(command.name, command.place, data, grids, notes)
+    return Run(statement.name, statement.place, data, grids, notes)
 
 
 def _terminal_notes(state: State, model: Stacked, path: Array) -> list[str]:

@@ -1,7 +1,7 @@
 """The command `stoch_simul`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,26 @@ import numpy as np
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
 from cge.common.messages import Message, listing
-from cge.dsge.commands.options import COUNT, FLAG, NAMES, NEUTRAL, NUMBER, PERIODS, read_options
+from cge.dsge.commands.record import command
+from cge.dsge.grid import Grid
+from cge.dsge.language.errors import Unsupported
+from cge.dsge.language.keywords import Form, Role
+from cge.dsge.language.options import COUNT, FLAG, NAMES, NEUTRAL, NUMBER, PERIODS
 from cge.dsge.language.syntax import Statement
-from cge.dsge.numerics import moments as moments_module
-from cge.dsge.numerics import simulation as simulation_module
 from cge.dsge.numerics.first_order import BlanchardKahn
+from cge.dsge.numerics.moments import Moments, band_gain, cancels, cholesky, hp_gain, moments
 from cge.dsge.numerics.rule import Rule
-from cge.dsge.results import Grid, Run, by_name
+from cge.dsge.numerics.simulation import (
+    check_size,
+    conditional_decomposition,
+    draw_shocks,
+    responses,
+    sample_moments,
+    simulate,
+)
+from cge.dsge.results import Run, by_name
 from cge.dsge.solution import Solution, check_covariance, response_grid, solve
-from cge.dsge.state import State, Unsupported
+from cge.dsge.state import State
 
 _SILENCERS = ("noprint", "nomoments", "nocorr", "nodecomposition", "nofunctions")
 _NEUTRAL = """graph nograph nodisplay graph_format tex irf_plot_threshold dr_display_tol solve_algo dr dr_algo
@@ -39,29 +50,37 @@ MOST_STORED = 200  # past this many variables, results.json has responses only f
 DEFAULTS = {"order": 2, "irf": 40, "periods": 0, "drop": 100, "ar": 5, "hp_filter": 0}
 
 
-def stoch_simul(state: State, command: Statement) -> Run | None:
-    if command.text:
-        return _again(state, command)
-    state.options |= {"order": 2} | read_options(command, OPTIONS)  # order alone does not stay set
-    state.extras["listed"] = command.symbols
+@dataclass
+class Listed:
+    """The variables that the last command named, which MATLAB's call shows again."""
+
+    variables: tuple[str, ...] = ()
+
+
+@command("stoch_simul", Role.COMPUTES, OPTIONS, form=Form.NAMES)
+def stoch_simul(state: State, statement: Statement) -> Run | None:
+    if statement.text:
+        return _again(state, statement)
+    state.options |= {"order": 2} | statement.options  # order alone does not stay set
+    state.memory(Listed).variables = statement.symbols
     state.workspace.pop("var_list_", None)
-    if command.options.get("print"):
+    if statement.options.get("print"):
         state.options["noprint"] = False
-    return simulate_and_report(state, command)
+    return simulate_and_report(state, statement)
 
 
 def _again(state: State, call: Statement) -> Run | None:
     """MATLAB's way to repeat the command. With `noprint` a failure is a code for the loop to read."""
-    own = state.workspace.get("var_list_")
-    listed = tuple(own) if isinstance(own, list) else state.extras.get("listed", ())
+    (status,), own = call.symbols, state.workspace.get("var_list_")
+    listed = tuple(own) if isinstance(own, list) else state.memory(Listed).variables
     try:
-        state.workspace[call.options["status"]] = 0.0
+        state.workspace[status] = 0.0
         return simulate_and_report(state, replace(call, symbols=listed))
     except NoSolution as error:
         if not state.options.get("noprint"):
             raise
         excess = np.sign(error.unstable - error.forward) if isinstance(error, BlanchardKahn) else None
-        state.workspace[call.options["status"]] = {1: 3.0, -1: 4.0, 0: 5.0, None: 20.0}[excess]
+        state.workspace[status] = {1: 3.0, -1: 4.0, 0: 5.0, None: 20.0}[excess]
         state.warn(
             Message(
                 "dsge.loop_without_solution",
@@ -71,18 +90,19 @@ def _again(state: State, call: Statement) -> Run | None:
         return None
 
 
-def simulate_and_report(state: State, command: Statement) -> Run:
+def simulate_and_report(state: State, statement: Statement) -> Run:
     """Solves with `state.options`. The tables show the command's variables, and results.json has them all."""
     names, options = state.system.names, DEFAULTS | state.options
     shown = {
-        name: names.position(name, "variable", command.place) for name in command.symbols or names.variables
+        name: names.position(name, "variable", statement.place)
+        for name in statement.symbols or names.variables
     }
     if options["ar"] > MOST_LAGS:
         raise InputError(f"ar={options['ar']} is over the limit of {MOST_LAGS:,}.")
     check_covariance(state.covariance)
     solution = solve(state, options["order"], bool(options.get("loglinear")), bool(options.get("pruning")))
     state.parameters = solution._rule.parameters.copy()
-    run = Run(command.name, command.place, solution=solution)
+    run = Run(statement.name, statement.place, solution=solution)
     run.data = {
         "order": solution.order,
         "loglinear": solution.loglinear,
@@ -97,7 +117,6 @@ def simulate_and_report(state: State, command: Statement) -> Run:
     report.moments(report.simulation() if options["periods"] else report.theory())
     report.conditional_decomposition()
     report.responses()
-    state.extras["last_run"] = run
     return run
 
 
@@ -168,7 +187,7 @@ class _Report:
             self._table("second_order_terms", title, ["risk", *products], values, "nofunctions")
             self.run.data["risk"] = by_name(self.names.variables, values[: self.solved.declared, 0])
 
-    def theory(self) -> moments_module.Moments:
+    def theory(self) -> Moments:
         options, smoothing, band = (
             self.options,
             self.options["hp_filter"],
@@ -176,18 +195,12 @@ class _Report:
         )
         if band and (smoothing or len(band) != 2):
             raise InputError("give either hp_filter or bandpass_filter=[SHORTEST LONGEST], and not both.")
-        gain = (
-            moments_module.hp_gain(smoothing)
-            if smoothing
-            else moments_module.band_gain(*band)
-            if band
-            else None
-        )
+        gain = hp_gain(smoothing) if smoothing else band_gain(*band) if band else None
         grid = options.get("filtered_theoretical_moments_grid", options.get("hp_ngrid", 512))
         if gain and not 2 * options["ar"] < grid <= 2**20:
             raise InputError("the grid of frequencies must be over twice `ar`, and at most 2^20.")
         pruned = self.solution.order == 2 and self.solution._pruning and not gain
-        found = moments_module.moments(
+        found = moments(
             self.solved, self.state.covariance, lags=options["ar"], gain=gain, grid=grid, pruning=pruned
         )
         self.run.data |= {"moments": "theoretical", "hp_filter": smoothing, "bandpass_filter": band}
@@ -208,9 +221,7 @@ class _Report:
                     names=listing(unbounded),
                 )
             )
-        if doubtful := [
-            name for name, row in self.shown.items() if moments_module.cancels(self.solved, found, row)
-        ]:
+        if doubtful := [name for name, row in self.shown.items() if cancels(self.solved, found, row)]:
             self.state.warn(
                 Message(
                     "dsge.terms_cancel",
@@ -221,7 +232,7 @@ class _Report:
             )
         return found
 
-    def simulation(self) -> moments_module.Moments:
+    def simulation(self) -> Moments:
         periods, drop, lags = (self.options[name] for name in ("periods", "drop", "ar"))
         if self.options.get("bandpass_filter"):
             raise Unsupported("bandpass_filter is not supported with periods. Remove one of the two.")
@@ -229,10 +240,10 @@ class _Report:
             raise InputError(
                 f"periods={periods} leaves too few once the first {drop} are dropped. Lower `drop`."
             )
-        simulation_module.check_size(periods, len(self.solved.steady))
-        random = self.state.extras.setdefault("random", np.random.default_rng(self.state.seed))
-        shocks = simulation_module.draw_shocks(self.state.covariance, periods, random)
-        path = simulation_module.simulate(
+        check_size(periods, len(self.solved.steady))
+        random = self.state.random = self.state.random or np.random.default_rng(self.state.seed)
+        shocks = draw_shocks(self.state.covariance, periods, random)
+        path = simulate(
             self.solved, shocks, start=initial_states(self.state, self.solved), pruning=self.solution._pruning
         )
         path = path + self.solved.steady[: self.solved.declared]
@@ -255,9 +266,9 @@ class _Report:
                 seed=self.state.seed,
             )
         )
-        return simulation_module.sample_moments(path[drop:], lags, self.options["hp_filter"])
+        return sample_moments(path[drop:], lags, self.options["hp_filter"])
 
-    def moments(self, found: moments_module.Moments) -> None:
+    def moments(self, found: Moments) -> None:
         variables, data = self.names.variables, self.run.data
         data |= {
             "mean": by_name(variables, found.mean),
@@ -286,7 +297,7 @@ class _Report:
 
     def conditional_decomposition(self) -> None:
         if (horizons := self.options.get("conditional_variance_decomposition")) and self.random:
-            shares = simulation_module.conditional_decomposition(self.solved, self.state.covariance, horizons)
+            shares = conditional_decomposition(self.solved, self.state.covariance, horizons)
             shares = shares[:, :, list(self.random.values())]
             self.run.data["conditional_variance_decomposition"] = {
                 horizon: self._nested(self.random, part)
@@ -331,8 +342,8 @@ class _Report:
 
     def _relative(self, shock: int, periods: int) -> Array:
         """100 times the response to a shock of 1 at first order, and to one of 0.01 at second."""
-        impulse = moments_module.cholesky(self.state.covariance)[:, shock]
+        impulse = cholesky(self.state.covariance)[:, shock]
         if not impulse[shock]:
             raise InputError("relative_irf needs shocks that are not perfectly correlated.")
         size = 1.0 if self.solution.order == 1 else 0.01
-        return 100 * simulation_module.responses(self.solved, size * impulse / impulse[shock], periods)
+        return 100 * responses(self.solved, size * impulse / impulse[shock], periods)

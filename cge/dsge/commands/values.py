@@ -6,13 +6,14 @@ import numpy as np
 
 from cge.common.errors import InputError
 from cge.common.messages import suggest
+from cge.dsge.language.errors import placed
 from cge.dsge.language.evaluate import numeric
 from cge.dsge.language.source import Place
 from cge.dsge.language.syntax import Call, Expression, Symbol
 from cge.dsge.state import State
 
 
-class Doubtful(Exception):
+class DependsOnSkipped(Exception):
     """The value depends on a MATLAB statement that was skipped. The message says which."""
 
 
@@ -23,8 +24,8 @@ def value_of(state: State, expression: Expression) -> Any:
     def symbol(one: Symbol) -> Any:
         kind = names.kinds.get(one.name)
         if kind == "parameter":
-            if one.name in state.doubts:
-                raise Doubtful(state.doubts[one.name])
+            if one.name in state.unreliable:
+                raise DependsOnSkipped(state.unreliable[one.name])
             state.read.add(one.name)
             return state.parameters[names.parameters[one.name]]
         if kind == "variable":
@@ -36,7 +37,9 @@ def value_of(state: State, expression: Expression) -> Any:
 
     def function(call: Call, arguments: list) -> Any:
         if call.function in names.kinds:
-            raise InputError(f'{call.place}: "{call.function}" takes no lead or lag here. Is a "*" missing?')
+            raise InputError(
+                placed(call.place, f'"{call.function}" takes no lead or lag here. Is a "*" missing?')
+            )
         return _from_matlab(state, call.function, arguments, call.place)
 
     return numeric(expression, symbol, function)
@@ -48,29 +51,31 @@ def _from_matlab(state: State, name: str, arguments: list | None, place: Place |
     from cge.dsge.matlab.arrays import matrix, tidy
     from cge.dsge.matlab.library import FUNCTIONS
     from cge.dsge.matlab.session import session_for
-    from cge.dsge.matlab.signals import Doubt
+    from cge.dsge.matlab.signals import UnknownRead
 
     session, node = session_for(state), parse.statement(name)[1]
     root = name.partition(".")[0]
     if "" in state.workspace and not session.has(root) and root not in FUNCTIONS:
-        raise Doubtful(state.workspace[""].reason)
+        raise DependsOnSkipped(state.workspace[""].reason)
     if arguments is not None:
         node = ("apply", node, tuple(("constant", argument) for argument in arguments))
     elif not (
         session.has(root)
         or root in ("pi", "eps", "true", "false")
-        or state.system.files.get(root)
-        or "" in state.doubts
+        or session.files.get(root)
+        or "" in state.unreliable
     ):
         known = [*state.system.names.kinds, *state.workspace]
-        raise InputError(f'{place}: "{name}" is not declared, and has no value. {suggest(name, known)}')
+        raise InputError(placed(place, f'"{name}" is not declared, and has no value. {suggest(name, known)}'))
     try:
         return tidy(matrix(session.guarded(lambda: session.value(node))).astype(float))
     except parse.CannotRun as error:
         reason = (
-            str(error) if isinstance(error, Doubt) else f"{name} ({place}) cannot be computed, as {error}"
+            str(error)
+            if isinstance(error, UnknownRead)
+            else f"{name} ({place}) cannot be computed, as {error}"
         )
-        raise Doubtful(state.doubts.get("", reason)) from None
+        raise DependsOnSkipped(state.unreliable.get("", reason)) from None
 
 
 def number(state: State, expression: Expression) -> float:

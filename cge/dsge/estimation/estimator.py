@@ -13,13 +13,13 @@ import numpy as np
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
 from cge.common.messages import Message
-from cge.dsge.estimation import mode_file
-from cge.dsge.estimation.chain import Chain, Proposal, start_chain
-from cge.dsge.estimation.checkpoint import Checkpoint, saved_in
-from cge.dsge.estimation.likelihood import Posterior
-from cge.dsge.estimation.mode import Box, Mode, climb, describe
-from cge.dsge.estimation.sampler import Draws, Sampler
-from cge.dsge.estimation.unknowns import Unknown
+from cge.dsge.estimation.posterior import mode_file
+from cge.dsge.estimation.posterior.likelihood import Posterior
+from cge.dsge.estimation.posterior.mode import Box, Mode, climb, describe
+from cge.dsge.estimation.posterior.unknowns import Unknown
+from cge.dsge.estimation.sampling.chain import Chain, Proposal, start_chain
+from cge.dsge.estimation.sampling.checkpoint import Checkpoint, saved_in
+from cge.dsge.estimation.sampling.sampler import Draws, Sampler
 from cge.dsge.state import State
 
 MOST_KEPT = 200_000_000  # values, of 8 bytes each

@@ -1,13 +1,13 @@
 """The options of `estimation` and its kin. Any that is not listed here is refused by name."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from cge.common.errors import InputError
 from cge.common.messages import Message
-from cge.dsge.commands.options import COUNT, FLAG, NAMES, NEUTRAL, NUMBER, PERIODS, TEXT, Kind, read_options
+from cge.dsge.language.errors import Unsupported
+from cge.dsge.language.options import COUNT, FLAG, NAMES, NEUTRAL, NUMBER, PERIODS, TEXT, Kind
 from cge.dsge.language.syntax import Statement
-from cge.dsge.state import State, Unsupported
+from cge.dsge.state import State
 
 
 def _each(kind: Kind, names: str) -> dict[str, Kind]:
@@ -31,60 +31,17 @@ _HORIZON = _between(0, 10_000, "a whole number up to 10,000", COUNT)
 _NAME = Kind("a name", lambda value: f"{value:.15g}" if isinstance(value, float) else str(value))
 
 
-def _one_number(value: Any) -> int:
-    return _SOME.read(value[0] if isinstance(value, list) and len(value) == 1 else value)
+def _one_number(name: str) -> Kind:
+    """The kind of `first_obs` and `nobs`, which Dynare also lets be a range."""
+
+    def read(value: Any) -> int:
+        if isinstance(value, list) and (len(value) > 1 or ":" in str(value)):
+            raise Unsupported(f"a range for {name} (recursive estimation) is not supported. Give one number.")
+        return _SOME.read(value[0] if isinstance(value, list) and value else value)
+
+    return _SOME._replace(read=read)
 
 
-PICTURES = _each(NEUTRAL, "graph nograph nodisplay graph_format tex")
-# These choose among Dynare's algorithms for one and the same result.
-_METHODS = _each(
-    NEUTRAL,
-    """solve_algo aim_solver sylvester sylvester_fixed_point_tol lyapunov lyapunov_fixed_point_tol
-    lyapunov_doubling_tol lyapunov_complex_threshold qz_zero_threshold dr dr_cycle_reduction_tol
-    dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter k_order_solver lik_algo kalman_tol
-    diffuse_kalman_tol fast_kalman_filter smoother_redux rescale_prediction_error_covariance
-    use_univariate_filters_if_singularity_is_detected keep_kalman_algo_if_singularity_is_detected""",
-)
-_FILTERING = {
-    **PICTURES,
-    **_METHODS,
-    **_each(_NAME, "datafile xls_sheet xls_range"),
-    **_each(_SOME._replace(read=_one_number), "first_obs nobs"),
-    **_each(FLAG, "loglinear logdata diffuse_filter filtered_vars noprint"),
-    "prefilter": _SWITCH,
-    "kalman_algo": _between(0, 4, "0, 1, 2, 3 or 4", COUNT),
-    "filter_step_ahead": PERIODS,
-}
-CALIB_SMOOTHER = _FILTERING | {"parameter_set": TEXT}
-SHOCK_DECOMPOSITION = CALIB_SMOOTHER | {"init_state": _SWITCH, "colormap": NEUTRAL}
-FORECAST = PICTURES | {
-    "periods": _between(1, 10_000, "a whole number from 1 to 10,000", COUNT),
-    "conf_sig": _SHARE,
-}
-ESTIMATION = {
-    **_FILTERING,
-    **_each(COUNT, "presample lik_init order mh_replic"),
-    **_each(_HORIZON, "forecast irf ar"),
-    **_each(_SOME, "sub_draws posterior_max_subsample_draws"),
-    **_each(_SHARE, "conf_sig mh_conf_sig"),
-    **_each(_POSITIVE, "mh_jscale mh_init_scale mh_init_scale_factor mh_tune_guess qz_criterium"),
-    **_each(_NAME, "mode_file mcmc_jumping_covariance posterior_sampling_method"),
-    **_each(FLAG, "smoother bayesian_irf moments_varendo mode_check load_mh_file mh_recover"),
-    **_each(FLAG, "consider_all_endogenous consider_only_observed"),
-    "mode_compute": Kind("a number", lambda value: value if isinstance(value, str) else COUNT.read(value)),
-    "mh_nblocks": _between(1, 1000, "a whole number from 1 to 1,000", COUNT),
-    "mh_drop": _between(0, 1 - 1e-9, "a share, from 0 to below 1"),
-    "mh_tune_jscale": Kind(_SHARE.expected, lambda value: 0.33 if value is True else _SHARE.read(value)),
-    "prior_trunc": _between(0, 0.4, "a small probability"),
-    "irf_shocks": NAMES,
-    "conditional_variance_decomposition": PERIODS,
-    **_each(
-        NEUTRAL,
-        """plot_priors posterior_graph posterior_nograph silent_optimizer nodiagnostic irf_plot_threshold
-        no_posterior_kernel_density huge_number analytic_derivation load_results_after_load_mh
-        selected_variables_only cova_compute nodecomposition""",
-    ),
-}
 # Accepted, since results are sound without them, but each is named in a warning.
 _REPLACED = {
     **dict.fromkeys(
@@ -113,6 +70,60 @@ _REPLACED = {
     ),
     "dirname": Message("dsge.own_folder", "results go to the output folder"),
 }
+_ACCEPTED = dict.fromkeys(_REPLACED, NEUTRAL)
+PICTURES = _each(NEUTRAL, "graph nograph nodisplay graph_format tex")
+# These choose among Dynare's algorithms for one and the same result.
+_METHODS = _each(
+    NEUTRAL,
+    """solve_algo aim_solver sylvester sylvester_fixed_point_tol lyapunov lyapunov_fixed_point_tol
+    lyapunov_doubling_tol lyapunov_complex_threshold qz_zero_threshold dr dr_cycle_reduction_tol
+    dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter k_order_solver lik_algo kalman_tol
+    diffuse_kalman_tol fast_kalman_filter smoother_redux rescale_prediction_error_covariance
+    use_univariate_filters_if_singularity_is_detected keep_kalman_algo_if_singularity_is_detected""",
+)
+_FILTERING = {
+    **PICTURES,
+    **_METHODS,
+    **_each(_NAME, "datafile xls_sheet xls_range"),
+    **_ACCEPTED,
+    **{name: _one_number(name) for name in ("first_obs", "nobs")},
+    **_each(FLAG, "loglinear logdata diffuse_filter filtered_vars noprint"),
+    "prefilter": _SWITCH,
+    "kalman_algo": _between(0, 4, "0, 1, 2, 3 or 4", COUNT),
+    "filter_step_ahead": PERIODS,
+}
+CALIB_SMOOTHER = _FILTERING | {"parameter_set": TEXT}
+SHOCK_DECOMPOSITION = CALIB_SMOOTHER | {"init_state": _SWITCH, "colormap": NEUTRAL}
+FORECAST = {
+    **PICTURES,
+    **_ACCEPTED,
+    "periods": _between(1, 10_000, "a whole number from 1 to 10,000", COUNT),
+    "conf_sig": _SHARE,
+}
+ESTIMATION = {
+    **_FILTERING,
+    **_each(COUNT, "presample lik_init order mh_replic"),
+    **_each(_HORIZON, "forecast irf ar"),
+    **_each(_SOME, "sub_draws posterior_max_subsample_draws"),
+    **_each(_SHARE, "conf_sig mh_conf_sig"),
+    **_each(_POSITIVE, "mh_jscale mh_init_scale mh_init_scale_factor mh_tune_guess qz_criterium"),
+    **_each(_NAME, "mode_file mcmc_jumping_covariance posterior_sampling_method"),
+    **_each(FLAG, "smoother bayesian_irf moments_varendo mode_check load_mh_file mh_recover"),
+    **_each(FLAG, "consider_all_endogenous consider_only_observed"),
+    "mode_compute": Kind("a number", lambda value: value if isinstance(value, str) else COUNT.read(value)),
+    "mh_nblocks": _between(1, 1000, "a whole number from 1 to 1,000", COUNT),
+    "mh_drop": _between(0, 1 - 1e-9, "a share, from 0 to below 1"),
+    "mh_tune_jscale": Kind(_SHARE.expected, lambda value: 0.33 if value is True else _SHARE.read(value)),
+    "prior_trunc": _between(0, 0.4, "a small probability"),
+    "irf_shocks": NAMES,
+    "conditional_variance_decomposition": PERIODS,
+    **_each(
+        NEUTRAL,
+        """plot_priors posterior_graph posterior_nograph silent_optimizer nodiagnostic irf_plot_threshold
+        no_posterior_kernel_density huge_number analytic_derivation load_results_after_load_mh
+        selected_variables_only cova_compute nodecomposition""",
+    ),
+}
 DEFAULTS = {
     "first_obs": 1, "presample": 0, "lik_init": 1, "prior_trunc": 1e-10, "mode_compute": 4,
     "mh_replic": 20_000, "mh_nblocks": 2, "mh_drop": 0.5, "mh_conf_sig": 0.9, "conf_sig": 0.9,
@@ -122,11 +133,9 @@ DEFAULTS = {
 _ONCE = ("order", "periods", "mode_file", "parameter_set")
 
 
-def read_settings(state: State, command: Statement, known: Mapping[str, Kind]) -> dict[str, Any]:
-    for name in ("nobs", "first_obs"):
-        if isinstance(value := command.options.get(name), list) and (len(value) > 1 or ":" in str(value)):
-            raise Unsupported(f"a range for {name} (recursive estimation) is not supported. Give one number.")
-    given = read_options(command, {**known, **dict.fromkeys(_REPLACED, NEUTRAL)})
+def read_settings(state: State, command: Statement) -> dict[str, Any]:
+    """The command's options, over those that earlier commands left, over the defaults."""
+    given = command.options
     for name in given.keys() & _REPLACED:
         state.warn(
             Message(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from cge.common.errors import InputError
 from cge.common.messages import suggest
+from cge.dsge.language.errors import placed
 from cge.dsge.language.evaluate import NUMERIC
 from cge.dsge.language.keywords import DECLARATIONS
 from cge.dsge.language.source import Place
@@ -40,7 +41,7 @@ class Declarations:
                 if name in self.kinds
                 else f"is not a declared {kind}"
             )
-            raise InputError(f'{place}: "{name}" {what}. {suggest(name, known)}')
+            raise InputError(placed(place, f'"{name}" {what}. {suggest(name, known)}'))
         return known[name]
 
 
@@ -56,7 +57,7 @@ def declare(statements: list[Statement]) -> Declarations:
         for option, value in statement.options.items() if statement.name in DECLARATIONS else ():
             if option not in _OPTIONS.get(statement.name, ()) or value is None:
                 raise InputError(
-                    f"{statement.place}: the option {option} of {statement.name} is not supported."
+                    placed(statement.place, f"the option {option} of {statement.name} is not supported.")
                 )
             names.growth |= dict.fromkeys(statement.symbols, (value, option.startswith("log")))
     return names
@@ -65,14 +66,16 @@ def declare(statements: list[Statement]) -> Declarations:
 def _add(names: Declarations, statement: Statement) -> None:
     kind = _KINDS[statement.name]
     if kind == "trend" and not statement.options:
-        raise InputError(f"{statement.place}: {statement.name} needs ({_OPTIONS[statement.name][0]}=...).")
+        raise InputError(
+            placed(statement.place, f"{statement.name} needs ({_OPTIONS[statement.name][0]}=...).")
+        )
     for row in statement.rows:
         name = row.names[0]
         if name in NUMERIC or name.lower() in ("inf", "nan", "end", "steady_state") or "." in name:
-            raise InputError(f'{row.place}: "{name}" is reserved, and cannot name a {kind}. Rename it.')
+            raise InputError(placed(row.place, f'"{name}" is reserved, and cannot name a {kind}. Rename it.'))
         if names.kinds.setdefault(name, kind) != kind:
             first = f"a {names.kinds[name]} (line {names.places[name].line})"
-            raise InputError(f'{row.place}: "{name}" is already {first}, and cannot also be a {kind}.')
+            raise InputError(placed(row.place, f'"{name}" is already {first}, and cannot also be a {kind}.'))
         names.places.setdefault(name, row.place)
         if kind != "trend":
             positions = getattr(names, f"{kind}s")

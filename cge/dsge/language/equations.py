@@ -7,6 +7,7 @@ from functools import cache
 from cge.common.errors import InputError
 from cge.common.messages import listing, suggest
 from cge.dsge.language.declarations import Declarations
+from cge.dsge.language.errors import placed
 from cge.dsge.language.evaluate import NUMERIC, built_in
 from cge.dsge.language.source import Place
 from cge.dsge.language.syntax import Call, Expression, Number, Statement, Symbol, difference, symbols_in
@@ -65,11 +66,13 @@ def shifted(expression: Expression, periods: int) -> Expression:
 def read_equations(statements: list[Statement], names: Declarations, file: str) -> Equations:
     blocks = [statement for statement in statements if statement.name == "model"]
     if not blocks:
-        raise InputError(f"{file}: there is no model block. Put the equations between `model;` and `end;`.")
+        raise InputError(
+            placed(file, "there is no model block. Put the equations between `model;` and `end;`.")
+        )
     reader, written = _Reader(names), []
     for block in blocks:
         for option in block.options.keys() - {"linear", *_NEUTRAL_OPTIONS}:
-            raise InputError(f"{block.place}: the option {option} of model is not supported.")
+            raise InputError(placed(block.place, f"the option {option} of model is not supported."))
         for row in block.rows:
             if row.keyword == "#":
                 reader.define(row.names[0], row.cells[0], row.place)
@@ -86,14 +89,14 @@ def read_equations(statements: list[Statement], names: Declarations, file: str) 
 
 def _static(dynamic: list[Equation], stand_ins: list[Equation], place: Place) -> list[Equation]:
     if len(stand_ins) != sum("dynamic" in equation.tags for equation in dynamic):
-        raise InputError(f"{place}: the model needs as many [static] equations as [dynamic] ones.")
+        raise InputError(placed(place, "the model needs as many [static] equations as [dynamic] ones."))
     waiting = iter(stand_ins)
     return [replace(next(waiting), number=one.number) if "dynamic" in one.tags else one for one in dynamic]
 
 
 def _check_count(equations: list[Equation], names: Declarations, place: Place) -> None:
     if len(names.variables) > MOST_VARIABLES:
-        raise InputError(f"{place}: the model is over the limit of {MOST_VARIABLES:,} variables.")
+        raise InputError(placed(place, f"the model is over the limit of {MOST_VARIABLES:,} variables."))
     used = {symbol.name for symbol in symbols_in(*(equation.residual for equation in equations))}
     unused = [name for name in names.variables if name not in used]
     hint = f" No equation uses {listing(unused)}." if unused else ""
@@ -101,12 +104,17 @@ def _check_count(equations: list[Equation], names: Declarations, place: Place) -
         few = len(equations) <= len(names.variables)
         fix = "Add an equation or remove a variable" if few else "Remove an equation or declare a variable"
         raise InputError(
-            f"{place}: the model has {len(equations)} equation(s) for {len(names.variables)} "
-            f"variable(s).{hint} "
-            f"{fix}, until there is one equation for each."
+            placed(
+                place,
+                f"the model has {len(equations)} equation(s) for {len(names.variables)} "
+                f"variable(s).{hint} "
+                f"{fix}, until there is one equation for each.",
+            )
         )
     if unused and not any(name.startswith("E[") for name in used):
-        raise InputError(f"{place}:{hint} Each variable declared with `var` must appear in the model.")
+        raise InputError(
+            placed(place, f"{hint} Each variable declared with `var` must appear in the model.".lstrip())
+        )
 
 
 class _Reader:
@@ -117,7 +125,9 @@ class _Reader:
 
     def define(self, name: str, value: Expression, place: Place) -> None:
         if name in self.names.kinds or name in self.locals:
-            raise InputError(f'{place}: "{name}" is already in use, so it cannot name a # local. Rename it.')
+            raise InputError(
+                placed(place, f'"{name}" is already in use, so it cannot name a # local. Rename it.')
+            )
         self.locals[name] = self._resolve(value)
 
     def read(self, expression: Expression) -> Expression:
@@ -142,20 +152,28 @@ class _Reader:
         if not (function := built_in(node)):
             known = [*self.names.kinds, *filter(str.isalnum, NUMERIC)]
             raise InputError(
-                f'{place}: "{name}" is neither declared nor a function that the model block supports. '
-                f"{suggest(name, known)}"
+                placed(
+                    place,
+                    f'"{name}" is neither declared nor a function that the model block supports. '
+                    f"{suggest(name, known)}",
+                )
             )
         return Call(function, arguments)
 
     def _symbol(self, symbol: Symbol) -> Expression:
         if symbol.name in self.locals:
             if symbol.shift:
-                raise InputError(f'{symbol.place}: the # local "{symbol.name}" cannot take a lead or a lag.')
+                raise InputError(
+                    placed(symbol.place, f'the # local "{symbol.name}" cannot take a lead or a lag.')
+                )
             return self.locals[symbol.name]
         if symbol.name not in self.names.kinds:
             raise InputError(
-                f'{symbol.place}: "{symbol.name}" is not declared. Add it to var, varexo or parameters. '
-                f"{suggest(symbol.name, [*self.names.kinds, *self.locals])}"
+                placed(
+                    symbol.place,
+                    f'"{symbol.name}" is not declared. Add it to var, varexo or parameters. '
+                    f"{suggest(symbol.name, [*self.names.kinds, *self.locals])}",
+                )
             )
         return replace(symbol, shift=symbol.shift - 1) if symbol.name in self.names.predetermined else symbol
 
@@ -196,8 +214,10 @@ def _periods(call: Call, arguments: tuple[Expression, ...]) -> int:
     first = arguments[0]
     if len(arguments) != 1 or not isinstance(first, Number) or not first.value.is_integer():
         raise InputError(
-            f'{call.place}: expected a whole lead or lag such as {call.function}(-1). Is a "*" missing?'
+            placed(call.place, f'expected a whole lead or lag such as {call.function}(-1). Is a "*" missing?')
         )
     if abs(first.value) > LONGEST_SHIFT:
-        raise InputError(f"{call.place}: this lead or lag is over the limit of {LONGEST_SHIFT} periods.")
+        raise InputError(
+            placed(call.place, f"this lead or lag is over the limit of {LONGEST_SHIFT} periods.")
+        )
     return int(first.value)

@@ -10,6 +10,7 @@ import casadi
 import numpy as np
 
 from cge.common.errors import InputError
+from cge.dsge.language.errors import placed
 from cge.dsge.language.syntax import Call, Expression, Number, Symbol
 
 Functions = Mapping[str, Callable[..., Any]]
@@ -62,7 +63,7 @@ def built_in(call: Call) -> str | None:
         return None
     if len(call.arguments) not in (counts := _ARGUMENTS.get(name, (1,))):
         wanted = " or ".join(map(str, counts))
-        raise InputError(f"{call.place}: {name} takes {wanted} argument(s), not {len(call.arguments)}.")
+        raise InputError(placed(call.place, f"{name} takes {wanted} argument(s), not {len(call.arguments)}."))
     return name
 
 

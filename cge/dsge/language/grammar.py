@@ -7,6 +7,7 @@ from lark import Lark, Token, Transformer_NonRecursive, UnexpectedInput, v_args
 from lark.exceptions import VisitError
 
 from cge.common.errors import InputError
+from cge.dsge.language.errors import placed
 from cge.dsge.language.lalr import lalr
 from cge.dsge.language.source import Place, Source
 from cge.dsge.language.syntax import Call, Expression, Number, Row, Statement, Symbol
@@ -114,7 +115,7 @@ def _syntax_error(error: Any, kind: str, text: str, source: Source, offset: int)
         hint = " Write (a^b)^c or a^(b^c)."
     elif not found.isascii():
         hint = " Outside comments and labels, type Latin letters, digits and plain quotes."
-    return InputError(f"{place}: syntax error: expected {expected}, but found {found}.{hint}")
+    return InputError(placed(place, f"syntax error: expected {expected}, but found {found}.{hint}"))
 
 
 def _number(text: str) -> float:

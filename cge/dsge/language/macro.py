@@ -9,6 +9,7 @@ from typing import Any
 
 from cge.common.errors import InputError
 from cge.common.messages import Message, suggest, verbatim
+from cge.dsge.language.errors import placed
 from cge.dsge.language.macro_values import MacroError, Macros, parse, show, truth
 from cge.dsge.language.source import MOST_BYTES, Place, Source, read_lines
 
@@ -86,10 +87,10 @@ def _nest(lines: list[_Line]) -> list[_Line]:
                 branch.directive == "else" and line.directive != closer
             ):
                 raise InputError(
-                    f"{line.place}: this @#{line.directive} has no open @#{closer[3:]} to match."
+                    placed(line.place, f"this @#{line.directive} has no open @#{closer[3:]} to match.")
                 )
             if line.directive == "else" and line.text:
-                raise InputError(f"{line.place}: nothing may follow @#else. Did you mean @#elseif?")
+                raise InputError(placed(line.place, "nothing may follow @#else. Did you mean @#elseif?"))
             opened.pop()
             if line.directive != closer:
                 branch.otherwise = line
@@ -100,9 +101,11 @@ def _nest(lines: list[_Line]) -> list[_Line]:
                 opened.append((line, line))
         else:
             known = [*_CLOSERS, *_CLOSERS.values(), *_SIMPLE, "else", "elseif"]
-            raise InputError(f"{line.place}: @#{line.directive} is unknown. {suggest(line.directive, known)}")
+            raise InputError(
+                placed(line.place, f"@#{line.directive} is unknown. {suggest(line.directive, known)}")
+            )
     if (head := opened[-1][0]) is not top:
-        raise InputError(f"{head.place}: this @#{head.directive} has no @#{_CLOSERS[head.directive]}.")
+        raise InputError(placed(head.place, f"this @#{head.directive} has no @#{_CLOSERS[head.directive]}."))
     return top.body
 
 
@@ -155,9 +158,11 @@ class _Processor:
                 self.macros.spend()
                 getattr(self, f"_{line.directive or 'text'}")(line)
             except MacroError as error:
-                raise InputError(f"{line.place}: {error}") from None
+                raise InputError(placed(line.place, f"{error}")) from None
             except RecursionError:
-                raise InputError(f"{line.place}: the macros nest too deeply. Does one call itself?") from None
+                raise InputError(
+                    placed(line.place, "the macros nest too deeply. Does one call itself?")
+                ) from None
 
     def _value(self, text: str) -> Any:
         return self.macros.value(parse(self._substitute(text)))
@@ -193,7 +198,7 @@ class _Processor:
         try:
             return branch.directive == "else" or truth(self._value(branch.text))
         except MacroError as error:
-            raise InputError(f"{branch.place}: {error}") from None
+            raise InputError(placed(branch.place, f"{error}")) from None
 
     def _for(self, line: _Line) -> None:
         for _ in self.macros.loop(parse(self._substitute(line.text))):

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from cge.common.errors import InputError
 from cge.common.messages import suggest
-from cge.dsge.language import keywords
+from cge.dsge.language.errors import placed
 from cge.dsge.language.grammar import parse_piece
+from cge.dsge.language.keywords import DECLARATIONS, Form, Keyword, Keywords, Role
+from cge.dsge.language.matlab_lines import assigned, logical_line, split_statements
 from cge.dsge.language.source import Source
 from cge.dsge.language.syntax import Statement
-from cge.dsge.matlab.lines import assigned, logical_line, split_statements
 
 _COMMENT = r"(?://|%)[^\n]*|/\*.*?\*/"
 _GAP = re.compile(rf"(?:[\s;]+|{_COMMENT})*", re.DOTALL)
@@ -24,16 +25,20 @@ _END_OF_VERBATIM = re.compile(r"(?<!\w)end\s*;", re.IGNORECASE)
 _ASSIGNS = re.compile(r"\s*=(?!=)")
 _BARE_RESID = re.compile(r"resid[ \t]*(\([ \t\d]*\))?(?=[ \t]*(\n|%|//|,))")
 _PERIODS = re.compile(r"periods\s*=\s*\d+\s*;")
-_WITHOUT_NAMES = keywords.words("resid steady check simul perfect_foresight_setup perfect_foresight_solver")
-_OFTEN_TYPED = (*keywords.DECLARATIONS, *keywords.BLOCKS, *keywords.COMMANDS)
 
 
-def parse(source: Source, folder: Path) -> list[Statement]:
-    return _Parser(source, folder).statements()
+def parse(source: Source, folder: Path, keywords: Keywords) -> list[Statement]:
+    """The statements of a file in `folder`, where `keywords` are the words that start one of Dynare's."""
+    return _Parser(source, folder, keywords).statements()
 
 
 class _Parser:
-    def __init__(self, source: Source, folder: Path) -> None:
+    def __init__(self, source: Source, folder: Path, keywords: Keywords) -> None:
+        self.keywords, self.reserved = keywords, {*keywords, "verbatim"}
+        self.blocks = {name for name, one in keywords.items() if one.rows}
+        self.often_typed = [
+            name for name, one in keywords.items() if one.role not in (Role.PRESENTS, Role.UNSUPPORTED)
+        ]
         self.folder, self.seen = folder, {"end"}
         self.source, self.text, self.at = source, source.text, 0
         self.declared: dict[str, str] = {}
@@ -43,14 +48,14 @@ class _Parser:
         while self._more():
             name = match[0] if (match := _NAME.match(self.text, self.at)) else ""
             assigns = _ASSIGNS.match(self.text, self.at + len(name))
-            if name in self.declared and (assigns or name.lower() not in keywords.KEYWORDS):
+            if name in self.declared and (assigns or name.lower() not in self.reserved):
                 found.append(self._parameter_value(name))
             elif name.lower() == "verbatim":
                 found += self._verbatim()
-            elif name.lower() in keywords.KEYWORDS and (
+            elif name.lower() in self.reserved and (
                 not assigns or name == "Sigma_e" or _PERIODS.match(self.text, self.at)
             ):
-                found.append(self._statement(name.lower()))
+                found.append(self._statement(self.keywords[name.lower()]))
             else:
                 self._check_spelling(name)
                 found.append(self._matlab(len(self.text)))
@@ -59,13 +64,15 @@ class _Parser:
     def _check_spelling(self, name: str) -> None:
         """A mistyped command would otherwise pass for MATLAB."""
         nearest = (
-            get_close_matches(name.lower(), _OFTEN_TYPED, n=1, cutoff=0.84) if name not in self.seen else []
+            get_close_matches(name.lower(), self.often_typed, n=1, cutoff=0.84)
+            if name not in self.seen
+            else []
         )
         self.seen.add(name)
         if nearest and not (self.folder / f"{name}.m").is_file() and not self._is_assigned(name):
             place = self.source.place(self.at)
             raise InputError(
-                f'{place}: syntax error: "{name}" is not a command. Did you mean "{nearest[0]}"?'
+                placed(place, f'syntax error: "{name}" is not a command. Did you mean "{nearest[0]}"?')
             )
 
     def _is_assigned(self, name: str) -> bool:
@@ -76,7 +83,7 @@ class _Parser:
         gap = _GAP.match(self.text, self.at)
         self.at = gap.end() if gap else self.at
         if self.text.startswith("/*", self.at):
-            raise InputError(f"{self.source.place(self.at)}: this comment is never closed: expected */.")
+            raise InputError(placed(self.source.place(self.at), "this comment is never closed: expected */."))
         return self.at < len(self.text)
 
     def _piece(self) -> tuple[str, Source, int]:
@@ -85,7 +92,7 @@ class _Parser:
         for match in _PIECE.finditer(self.text, start):
             if match["last"] == "/*":
                 raise InputError(
-                    f"{self.source.place(match.start())}: this comment is never closed: expected */."
+                    placed(self.source.place(match.start()), "this comment is never closed: expected */.")
                 )
             parts += [
                 self.text[self.at : match.start()],
@@ -96,34 +103,58 @@ class _Parser:
                 break
         return "".join(parts), self.source, start
 
-    def _statement(self, name: str) -> Statement:
-        if name in keywords.DECLARATIONS:
-            return self._declaration()
-        if name in keywords.UNSUPPORTED or name in keywords.PRESENTATION or name == "periods":
-            statement = Statement(name, self.source.place(self.at).whole_line)
-            if name.startswith(("write_latex", "collect", "generate_trace")):
-                return replace(statement, text=self._line_or_piece())
-            start, statement = self.at, replace(statement, text=self._piece()[0])
-            if name in keywords.PRESENTATION:
-                self._check_ended(statement, start)
-            while name in keywords.UNSUPPORTED_BLOCKS and not self._block_ends(statement):
-                self._piece()
-            return statement
+    def _statement(self, keyword: Keyword) -> Statement:
+        """Reads the statement that starts here, in the way that its keyword says."""
+        read = {
+            Form.DECLARATION: self._declaration,
+            Form.OPTIONS: self._command,
+            Form.NAMES: self._command,
+            Form.TEXT: self._text,
+            Form.TEXT_BLOCK: self._text_block,
+            Form.LINE: self._line,
+        }
+        return read[keyword.form](keyword)
+
+    def _text(self, keyword: Keyword) -> Statement:
+        text, _, start = self._piece()
+        statement = Statement(keyword.name, self.source.place(start).whole_line, text=text)
+        if keyword.role is Role.PRESENTS:
+            self._check_ended(statement, start)
+        return statement
+
+    def _text_block(self, keyword: Keyword) -> Statement:
+        statement = self._text(keyword)
+        while not self._block_ends(statement):
+            self._piece()
+        return statement
+
+    def _line(self, keyword: Keyword) -> Statement:
+        """Reads a statement that is also a MATLAB function, and so needs no semicolon."""
+        place, (line, end) = self.source.place(self.at).whole_line, logical_line(self.text, self.at)
+        if ";" in line or line.count("(") != line.count(")"):
+            return Statement(keyword.name, place, text=self._piece()[0])
+        self.at = end
+        return Statement(keyword.name, place, text=line)
+
+    def _command(self, keyword: Keyword) -> Statement:
+        name = keyword.name
         if name == "resid" and (bare := _BARE_RESID.match(self.text, self.at)):  # once a MATLAB function
             place, self.at = self.source.place(self.at).whole_line, bare.end()
             return Statement(name, place)
         text, _, start = self._piece()
         self._check_ended(Statement(name, self.source.place(start), text=text), start)
         statement = parse_piece("command", text, self.source, start)
-        if statement.symbols and (name in keywords.BLOCKS or name in _WITHOUT_NAMES):
+        if statement.symbols and keyword.form is not Form.NAMES:
             raise InputError(
-                f'{statement.place}: syntax error: expected ";" after {name}, not "{statement.symbols[0]}".'
+                placed(
+                    statement.place, f'syntax error: expected ";" after {name}, not "{statement.symbols[0]}".'
+                )
             )
-        if name not in keywords.BLOCKS:
+        if not keyword.rows:
             return statement
         rows = []
         while not self._block_ends(statement):
-            rows.append(parse_piece(keywords.BLOCKS[name], *self._piece()))
+            rows.append(parse_piece(keyword.rows, *self._piece()))
         return replace(statement, rows=tuple(rows))
 
     def _check_ended(self, statement: Statement, start: int) -> None:
@@ -131,45 +162,44 @@ class _Parser:
         for word in re.finditer(r"\n\s*(\w+)", statement.text):
             before = statement.text[: word.start()]
             if (
-                word[1] in keywords.KEYWORDS
+                word[1] in self.reserved
                 and word[1] not in self.declared
                 and before.count("(") == before.count(")")
             ):
                 raise InputError(
-                    f'{self.source.place(start + word.start(1))}: syntax error: expected ";" before '
-                    f'"{word[1]}", '
-                    f"to end the {statement.name} of line {statement.line}."
+                    placed(
+                        self.source.place(start + word.start(1)),
+                        f'syntax error: expected ";" before '
+                        f'"{word[1]}", '
+                        f"to end the {statement.name} of line {statement.line}.",
+                    )
                 )
-
-    def _line_or_piece(self) -> str:
-        """Some of these are MATLAB functions, which need no semicolon."""
-        line, end = logical_line(self.text, self.at)
-        if ";" in line or line.count("(") != line.count(")"):
-            return self._piece()[0]
-        self.at = end
-        return line
 
     def _block_ends(self, block: Statement) -> bool:
         more = self._more()
         end = _END.match(self.text, self.at)
         if end and not end[1]:
-            raise InputError(f'{self.source.place(self.at + 3)}: syntax error: expected ";" after "end".')
+            raise InputError(
+                placed(self.source.place(self.at + 3), 'syntax error: expected ";" after "end".')
+            )
         name = _NAME.match(self.text, self.at)
-        starts_another = name and name[0] in (*keywords.BLOCKS, "stoch_simul", "steady", "check")
+        starts_another = name and name[0] in (*self.blocks, "stoch_simul", "steady", "check")
         if not more or (starts_another and name and name[0] not in self.declared):
             place = self.source.place(min(self.at, len(self.text) - 1))
             raise InputError(
-                f'{place}: syntax error: expected "end;" to close the {block.name} of line {block.line}.'
+                placed(
+                    place, f'syntax error: expected "end;" to close the {block.name} of line {block.line}.'
+                )
             )
         self.at = end.end() if end else self.at
         return bool(end)
 
-    def _declaration(self) -> Statement:
+    def _declaration(self, keyword: Keyword) -> Statement:
         statement = parse_piece("declaration", *self._piece())
         for row in statement.rows:
-            if row.names[0] in (*keywords.DECLARATIONS, *keywords.BLOCKS):
-                raise InputError(f'{row.place}: syntax error: expected ";" before "{row.names[0]}".')
-            if statement.name not in ("predetermined_variables", "model_local_variable"):
+            if row.names[0] in DECLARATIONS | self.blocks:
+                raise InputError(placed(row.place, f'syntax error: expected ";" before "{row.names[0]}".'))
+            if keyword.name not in ("predetermined_variables", "model_local_variable"):
                 self.declared[row.names[0]] = statement.name
         return statement
 
@@ -178,14 +208,17 @@ class _Parser:
         if self.declared[name] != "parameters":
             parameters = [known for known, kind in self.declared.items() if kind == "parameters"]
             raise InputError(
-                f'{place}: "{name}" is a variable, and only a parameter is given a value outside a block. '
-                f"Put equations in `model` and starting values in `initval`. {suggest(name, parameters)}"
+                placed(
+                    place,
+                    f'"{name}" is a variable, and only a parameter is given a value outside a block. '
+                    f"Put equations in `model` and starting values in `initval`. {suggest(name, parameters)}",
+                )
             )
         text, source, start = self._piece()
         # A line may end in "...", as in MATLAB.
         row = parse_piece("assignment", text.replace("...", "   "), source, start)
         if len(row.cells) > 1:
-            raise InputError(f'{place}: syntax error: expected "=" after the parameter {name}.')
+            raise InputError(placed(place, f'syntax error: expected "=" after the parameter {name}.'))
         return Statement("=", place, rows=(row,))
 
     def _matlab(self, limit: int) -> Statement:
@@ -197,7 +230,7 @@ class _Parser:
         place = self.source.place(self.at)
         self._piece()
         if not (end := _END_OF_VERBATIM.search(self.text, self.at)):
-            raise InputError(f'{place}: syntax error: expected "end;" to close this verbatim block.')
+            raise InputError(placed(place, 'syntax error: expected "end;" to close this verbatim block.'))
         lines = []
         while self.at < end.start():
             lines.append(self._matlab(end.start()))

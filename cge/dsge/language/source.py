@@ -1,7 +1,6 @@
 """The text of a model file, and where each piece of it came from."""
 
 import codecs
-import re
 from bisect import bisect_right
 from itertools import accumulate
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import NamedTuple
 
 from cge.common.errors import InputError
 from cge.common.messages import Message
+from cge.files.text import decode
 
 MOST_BYTES = 20_000_000
 
@@ -65,21 +65,14 @@ def read_lines(path: Path) -> list[str]:
             raise InputError(f"{path}: {what}. Check the path.")
         if path.stat().st_size > MOST_BYTES:
             raise InputError(f"{path}: the file is over the limit of {MOST_BYTES // 10**6} MB.")
-        text = _decode(path.read_bytes())
+        raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot read the file ({error.strerror}).") from None
-    if "\0" in text or text.startswith("{\\rtf"):
-        raise InputError(f"{path}: this is not plain text. Save the model as a text file that ends in .mod.")
-    return re.split(r"\r*\n|\r", text.translate(_INVISIBLE))
-
-
-def _decode(data: bytes) -> str:
-    """Only comments and labels are ever outside ASCII, so a wrong guess cannot change a number."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
     try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        # Western text has an accent here and there; Persian has whole words of high bytes.
-        persian = re.search(rb"[\x80-\xff]{4}", data)
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1256" if persian else "cp1252", "replace")
+        # Editors leave UTF-8's mark on files that are then saved in another encoding.
+        text, _ = decode(raw.removeprefix(codecs.BOM_UTF8), str(path))
+    except InputError:
+        text = None
+    if text is None or text.startswith("{\\rtf"):
+        raise InputError(f"{path}: this is not plain text. Save the model as a text file that ends in .mod.")
+    return text.translate(_INVISIBLE).split("\n")

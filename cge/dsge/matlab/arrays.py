@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from cge.common.arrays import Array
 from cge.dsge.matlab.parse import CannotRun
 
 MOST_NUMBERS = 10_000_000
 ALL = slice(None)
 
 
-def matrix(value: Any) -> np.ndarray:
+def matrix(value: Any) -> Array:
     if isinstance(value, str | list | dict) or callable(value):
         raise CannotRun("it does arithmetic on something that is not a number")
     return np.atleast_2d(value)
@@ -83,7 +84,7 @@ def join(rows: list[list[Any]]) -> Any:
     return tidy(np.block([row for row in filled if row])) if any(filled) else np.zeros((0, 0))
 
 
-def _positions(index: Any, length: int) -> np.ndarray:
+def _positions(index: Any, length: int) -> Array:
     if index is ALL or isinstance(index, slice):
         return np.arange(length)
     numbers = matrix(index).ravel(order="F")

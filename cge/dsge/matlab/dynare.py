@@ -2,21 +2,27 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from cge.dsge.commands.options import COUNT, FLAG, NUMBER
+from cge.common.errors import InputError
 from cge.dsge.language.keywords import words
+from cge.dsge.language.options import COUNT, FLAG, NUMBER
 from cge.dsge.matlab.arrays import column, matrix, tidy
 from cge.dsge.matlab.interpreter import Interpreter
 from cge.dsge.matlab.parse import CannotRun
 from cge.dsge.matlab.paths import Paths
 from cge.dsge.matlab.program import Files
-from cge.dsge.matlab.signals import Doubt, Unknown
+from cge.dsge.matlab.signals import Unknown, UnknownRead
+from cge.dsge.numerics.system import System
 from cge.dsge.state import State
+from cge.files.mat import read_mat
 
 GLOBALS = ("M_", "options_", "oo_", "estim_params_", "bayestopt_", "ys0_", "ex0_", "dataset_", "var_list_")
+_FILES: WeakKeyDictionary[System, Files] = WeakKeyDictionary()
 _PATHS = ("endo_simul", "exo_simul")
 _OPTIONS = {
     **dict.fromkeys(("order", "irf", "periods", "drop", "ar"), COUNT),
@@ -50,8 +56,8 @@ class _Struct:
     def __getitem__(self, field: str) -> Any:
         if field not in (fields := self.fields()):
             raise CannotRun(f"{self.name}.{field} is not available")
-        if "" in self.state.doubts:
-            raise Doubt(self.state.doubts[""])
+        if "" in self.state.unreliable:
+            raise UnknownRead(self.state.unreliable[""])
         return fields[field]()
 
     def with_field(self, field: str, value: Any) -> Any:
@@ -80,8 +86,8 @@ class _Model(_Struct):
         return found | dict.fromkeys(("endo_nbr", "orig_endo_nbr"), lambda: float(len(names.variables)))
 
     def _parameters(self) -> Any:
-        if self.state.doubts:
-            raise Doubt(next(iter(self.state.doubts.values())))
+        if self.state.unreliable:
+            raise UnknownRead(next(iter(self.state.unreliable.values())))
         self.state.read.update(self.state.system.names.parameters)
         return column(self.state.parameters)
 
@@ -117,7 +123,7 @@ class _Output(_Struct):
     name = "oo_"
 
     def fields(self) -> dict[str, Callable[[], Any]]:
-        if self.state.options.get("loglinear") or self.state.doubts:
+        if self.state.options.get("loglinear") or self.state.unreliable:
             return {}
         return {"steady_state": self._steady_state} | {name: partial(self._path, name) for name in _PATHS}
 
@@ -137,13 +143,20 @@ class _Output(_Struct):
 
 
 def _parameter(state: State, name: str) -> float:
-    if name in state.doubts:
-        raise Doubt(state.doubts[name])
+    if name in state.unreliable:
+        raise UnknownRead(state.unreliable[name])
     state.read.add(name)
     return state.parameters[state.system.names.position(name, "parameter", "get_param_by_name")]
 
 
-def interpreter_for(state: State, files: Files, kind: type[Interpreter] = Interpreter) -> Any:
+def files_beside(system: System) -> Files:
+    """The .m files beside a model, which are read once for as long as it is loaded."""
+    if system not in _FILES:
+        _FILES[system] = Files(system.folder)
+    return _FILES[system]
+
+
+def interpreter_for(state: State, kind: type[Interpreter] = Interpreter) -> Any:
     """An interpreter of the state's workspace, in which Dynare's globals are at hand."""
 
     def set_param_value(name: str, value: Any) -> None:
@@ -152,10 +165,10 @@ def interpreter_for(state: State, files: Files, kind: type[Interpreter] = Interp
 
     def set_dynare_seed(*given: Any) -> None:
         state.seed = next((int(seed) for seed in given if isinstance(seed, float)), state.seed)
-        state.extras.pop("random", None)
+        state.random = None
 
     def load(name: str, *wanted: str) -> dict[str, Any]:
-        return _read_mat(files, name, wanted)
+        return load_mat(state.system.folder, name, wanted)
 
     shared = {struct.name: struct(state) for struct in (_Model, _Options, _Output)}
     functions: dict[str, Callable] = {
@@ -165,26 +178,23 @@ def interpreter_for(state: State, files: Files, kind: type[Interpreter] = Interp
         "rng": set_dynare_seed,
         "load": load,
     }
-    interpreter = kind(state.workspace, files, shared, functions)
+    interpreter = kind(state.workspace, files_beside(state.system), shared, functions)
     interpreter.globals.update(shared)
     return interpreter
 
 
-def _read_mat(files: Files, name: str, wanted: tuple[str, ...]) -> dict[str, Any]:
-    path = files.folder / (name if name.lower().endswith(".mat") else f"{name}.mat")
+def load_mat(folder: Path, name: str, wanted: tuple[str, ...]) -> dict[str, Any]:
+    """Does MATLAB's `load`: gives the wanted variables of a .mat file, or else all of them."""
+    path = folder / (name if name.lower().endswith(".mat") else f"{name}.mat")
     if not path.is_file():
         raise CannotRun(f"there is no {path.name} beside the model")
-    from scipy.io import loadmat
-
     try:
-        contents = loadmat(path, variable_names=wanted or None)
-    except Exception:  # SciPy fails in many ways on a damaged or newer file
+        contents = read_mat(path, wanted, squeeze=False, strict=False)
+    except InputError:
         raise CannotRun(f"{path.name} cannot be read; save it with -v7") from None
     other = Unknown(f"{path.name} holds it as something other than a matrix of numbers")
     return {
-        key: tidy(value.astype(float)) if _is_numeric(value) else other
-        for key, value in contents.items()
-        if not key.startswith("__")
+        key: tidy(value.astype(float)) if _is_numeric(value) else other for key, value in contents.items()
     }
 
 

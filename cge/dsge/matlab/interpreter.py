@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from cge.common.errors import InputError
+from cge.dsge.language.matlab_lines import assigned, first_word
 from cge.dsge.language.source import Place
 from cge.dsge.language.syntax import Statement
 from cge.dsge.matlab import arrays, parse
 from cge.dsge.matlab.library import FUNCTIONS, PRESENTATION, search
-from cge.dsge.matlab.lines import assigned, first_word
 from cge.dsge.matlab.parse import CannotRun, Node
 from cge.dsge.matlab.program import Block, Files, Function, Program, nest
-from cge.dsge.matlab.signals import Doubt, Jump, Raised, Unknown
+from cge.dsge.matlab.signals import Jump, Raised, Unknown, UnknownRead
 
 MOST_STEPS = 200_000
 _FAULTS = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
@@ -246,7 +246,7 @@ class Interpreter:
             return self.call(name)[0]
         value = (self.shared if name in self.globals else self.variables)[name]
         if isinstance(value, Unknown):
-            raise Doubt(value.reason)
+            raise UnknownRead(value.reason)
         return value
 
     def _indexes(self, whole: Any, nodes: tuple[Node, ...]) -> list[Any]:
@@ -272,7 +272,7 @@ class Interpreter:
 
     def _field(self, owner: Node, name: Node) -> Any:
         if isinstance(value := self.value(owner)[self.value(name)], Unknown):
-            raise Doubt(value.reason)
+            raise UnknownRead(value.reason)
         return value
 
     def _unary(self, sign: str, operand: Node) -> Any:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cge.common.arrays import Array
 from cge.dsge.language.evaluate import NUMERIC
 from cge.dsge.language.keywords import words
 from cge.dsge.matlab.arrays import column, matrix, shape, tidy, within_limit
@@ -180,10 +181,10 @@ def search(name: str, function: Callable[[Any], Any], start: Any) -> tuple:
     bracket = guess.ravel() if name == "fzero" and guess.size == 2 else None
     form = (1, 1) if bracket is not None else guess.shape
 
-    def residuals(point: np.ndarray) -> np.ndarray:
+    def residuals(point: Array) -> Array:
         return matrix(function(tidy(point.reshape(form, order="F")))).astype(float).ravel(order="F")
 
-    def jacobian(point: np.ndarray) -> np.ndarray:
+    def jacobian(point: Array) -> Array:
         steps = np.diag(1e-6 * (np.abs(point) + 1e-3))
         return np.column_stack([(residuals(point + h) - residuals(point - h)) / (2 * h.sum()) for h in steps])
 

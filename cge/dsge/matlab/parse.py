@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from cge.dsge.matlab.lines import STRING
+from cge.dsge.language.matlab_lines import STRING
 
 Node = tuple
 

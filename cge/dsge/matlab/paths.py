@@ -3,9 +3,8 @@
 import numpy as np
 
 from cge.common.arrays import Array
-from cge.dsge.commands.foresight import current_path
 from cge.dsge.matlab.parse import CannotRun
-from cge.dsge.numerics.stacked import Stacked
+from cge.dsge.paths import Foresight, stacked
 from cge.dsge.state import State
 
 
@@ -13,13 +12,14 @@ class Paths:
     """The perfect-foresight path as Dynare lays it out."""
 
     def __init__(self, state: State) -> None:
-        if "foresight" not in state.extras or state.system.names.deterministic:
+        kept = state.memory(Foresight)
+        if kept.setup is None or state.system.names.deterministic:
             raise CannotRun("it needs perfect_foresight_setup, and a model without varexo_det")
-        model = Stacked(state, state.extras["foresight"].options["periods"])
+        model = stacked(state, kept.setup.options["periods"])
         longest = np.where(model.columns < model.count, 1, 0)
         if np.any(np.abs(model.shifts) > longest) or model.count > len(state.levels):
             raise CannotRun("Dynare adds variables of its own to a model with these leads or lags")
-        self._state, self._count, self._whole = state, model.count, current_path(state, model).copy()
+        self._kept, self._count, self._whole = kept, model.count, kept.current_path(model).copy()
         self.lags, self.leads = int(model.shifts.min() < 0), int(model.shifts.max() > 0)
 
     def view(self, field: str) -> Array:
@@ -31,4 +31,4 @@ class Paths:
         if values.shape != self.view(field).shape:
             raise CannotRun(f"it changes the size of oo_.{field}")
         self.view(field)[:] = values
-        self._state.extras["path"] = self._whole
+        self._kept.path = self._whole

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from cge.dsge.language.matlab_lines import logical_line, split_statements
 from cge.dsge.language.source import Place, read_lines
 from cge.dsge.language.syntax import Statement
-from cge.dsge.matlab.lines import logical_line, split_statements
 from cge.dsge.matlab.parse import split_head
 
 _WORD = re.compile(r"(if|for|parfor|while|switch|try|elseif|else|case|otherwise|catch)\b\s*(.*)", re.DOTALL)

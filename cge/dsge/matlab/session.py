@@ -7,17 +7,17 @@ from dataclasses import replace
 
 from cge.common.errors import InputError
 from cge.common.messages import Message
-from cge.dsge.commands.registry import COMPUTERS
-from cge.dsge.language import keywords
+from cge.dsge.language.errors import Unsupported, placed
+from cge.dsge.language.keywords import Keywords, Role
+from cge.dsge.language.matlab_lines import STRING, assigned, first_word
 from cge.dsge.language.syntax import Statement
 from cge.dsge.matlab.dynare import GLOBALS, NEUTRAL_OPTIONS, interpreter_for
 from cge.dsge.matlab.interpreter import Interpreter
 from cge.dsge.matlab.library import FUNCTIONS, PRESENTATION
-from cge.dsge.matlab.lines import STRING, assigned, first_word
 from cge.dsge.matlab.parse import CannotRun
 from cge.dsge.matlab.program import Block, Function, flatten, nest
-from cge.dsge.matlab.signals import Doubt, Jump, Raised, Unknown
-from cge.dsge.state import State, Unsupported
+from cge.dsge.matlab.signals import Jump, Raised, Unknown, UnknownRead
+from cge.dsge.state import State
 
 MOST_COMMANDS = 2_000
 
@@ -31,12 +31,15 @@ _CHANGES_GLOBAL = re.compile(r"\b(M_|options_|oo_)\b[^=]*=")
 _SOLVES_AGAIN = re.compile(
     r"(?:\[?\s*(\w+)[\w\s,~]*\]?\s*=\s*)stoch_simul\(\s*(M_\s*,\s*options_\s*,\s*oo_\s*,\s*)?var_list_\s*\)\s*;?"
 )
-_PLAIN_CALL = re.compile(r"(steady|perfect_foresight_setup|perfect_foresight_solver)\s*(\(\s*\))?\s*;?")
+_PLAIN_CALL = re.compile(r"(\w+)\s*(\(\s*\))?\s*;?")
 _SETS_PARAMETER = re.compile(r"set_param_value\s*\(\s*['\"](\w+)['\"]\s*,")
 
 
 class Session(Interpreter):
+    """Runs a model file's MATLAB lines against its state."""
+
     state: State
+    keywords: Keywords
     _whole: Statement | None = None
     _inside = 0  # how many blocks or scripts of MATLAB alone are being run
 
@@ -100,14 +103,14 @@ class Session(Interpreter):
         try:
             yield
         except Raised as error:
-            raise InputError(f"{self.trail[0]}: the file stops with its own error: {error}") from None
+            raise InputError(placed(self.trail[0], f"the file stops with its own error: {error}")) from None
         except CannotRun as error:
             self.skip(item, self._reason(item, error))
         finally:
             self._inside -= 1
 
     def _reason(self, item: Statement | Block, error: CannotRun) -> str:
-        if isinstance(error, Doubt):
+        if isinstance(error, UnknownRead):
             return str(error)
         first = next(flatten([item]))
         text = first.text if len(first.text) < 60 else f"{first.text[:57]}..."
@@ -126,17 +129,20 @@ class Session(Interpreter):
             self.note(statement)
             if statement.name == "stoch_simul" and statement.text:
                 statement = replace(statement, name="matlab")
-            if statement.name in COMPUTERS or statement.name in keywords.UNSUPPORTED:
-                raise Unsupported(f"{statement.place}: stopped before {statement.name}, because {reason}.")
+            role = keyword.role if (keyword := self.keywords.get(statement.name)) else None
+            if role and (role.calculates or role is Role.UNSUPPORTED):
+                raise Unsupported(
+                    placed(statement.place, f"stopped before {statement.name}, because {reason}.")
+                )
             if statement.name == "=":
-                state.doubt(reason, statement.rows[0].names[0])
+                state.mark_unreliable(reason, statement.rows[0].names[0])
                 state.workspace[statement.rows[0].names[0]] = Unknown(reason)
             elif (
-                statement.name not in ("matlab", "head", *keywords.PRESENTATION)
+                (role and role is not Role.PRESENTS)
                 or statement.text == "return"
                 or (statement.text in ("break", "continue") and not in_own_loop)
             ):
-                state.doubt(reason)
+                state.mark_unreliable(reason)
             elif statement.name in ("matlab", "head"):
                 self._skip_line(statement, reason)
 
@@ -148,7 +154,7 @@ class Session(Interpreter):
             if root not in GLOBALS:
                 state.workspace[root] = Unknown(reason)
             elif not _is_harmless(root, field.partition(".")[0]):
-                state.doubt(reason)
+                state.mark_unreliable(reason)
         if (word in PRESENTATION and not targets) or text in ("break", "continue"):
             return
         if called := re.search(r"\b(stoch_simul|resol|dynare_estimation)\(", text):
@@ -161,16 +167,16 @@ class Session(Interpreter):
                 or _REACHING.search(text)
                 or _CHANGES_GLOBAL.search(text[evaluates.end() :])
             ):
-                state.doubt(reason)
+                state.mark_unreliable(reason)
         if one := _SETS_PARAMETER.match(text):
-            state.doubt(reason, one[1])
+            state.mark_unreliable(reason, one[1])
             state.workspace[one[1]] = Unknown(reason)
             text = text[one.end() :]
         elif not targets and statement.name == "matlab" and not self._only_shows(word):
-            state.doubt(reason)
+            state.mark_unreliable(reason)
             state.skipped[statement.place] = word
         if self._reaches(text, set()):
-            state.doubt(reason)
+            state.mark_unreliable(reason)
 
     def _only_shows(self, word: str) -> bool:
         """A line that assigns nothing shows a value, unless it is a script or an unknown function."""
@@ -204,39 +210,44 @@ def _is_harmless(root: str, field: str) -> bool:
     return root == "var_list_" or (root == "options_" and field in NEUTRAL_OPTIONS)
 
 
-def session_for(state: State) -> Session:
-    session = interpreter_for(state, state.system.files, Session)
-    session.state = state
+def session_for(state: State, keywords: Keywords | None = None) -> Session:
+    """A session on this state. It needs `keywords` only if Dynare's statements stand among its lines."""
+    session = interpreter_for(state, Session)
+    session.state, session.keywords = state, keywords or {}
     return session
 
 
-def _as_command(statement: Statement) -> Statement:
-    """`[info, oo_] = stoch_simul(M_, options_, oo_, var_list_)` repeats the last command.
+def _as_command(statement: Statement, keywords: Keywords) -> Statement:
+    """The command that a MATLAB line calls as a function, or else the line as it is.
 
-    Some commands are also MATLAB functions, which `verbatim` blocks call.
+    `[info, oo_] = stoch_simul(M_, options_, oo_, var_list_)` repeats the last `stoch_simul`. It keeps its
+    text, and its one symbol is the variable that takes the status.
     """
-    if statement.name == "matlab" and (plain := _PLAIN_CALL.fullmatch(statement.text)):
+    plain = _PLAIN_CALL.fullmatch(statement.text) if statement.name == "matlab" else None
+    if plain and plain[1] in keywords and keywords[plain[1]].matlab_function:
         return Statement(plain[1], statement.place)
     call = _SOLVES_AGAIN.fullmatch(statement.text)
-    return replace(statement, name="stoch_simul", options={"status": call[1]}) if call else statement
+    return replace(statement, name="stoch_simul", symbols=(call[1],)) if call else statement
 
 
-def dynare_statements(state: State, statements: list[Statement]) -> Iterator[Statement]:
+def dynare_statements(state: State, statements: list[Statement], keywords: Keywords) -> Iterator[Statement]:
     """Dynare's statements in the order that they run; MATLAB's are run on the way."""
-    session, program = session_for(state), nest(map(_as_command, statements))
+    session = session_for(state, keywords)
+    program = nest(_as_command(statement, keywords) for statement in statements)
     # What follows the last of Dynare's statements can change no result, and is often slow.
     needed = [any(one.name not in ("matlab", "head") for one in flatten([item])) for item in program]
     end = len(program) - needed[::-1].index(True) if any(needed) else 0
     commands = 0
     try:
         for statement in session.run(program[:end]):
-            in_doubt = any(map(state.system.depends_on, state.doubts))
-            if statement.name == "stoch_simul" and statement.text and in_doubt:
-                session.skip(statement, next(iter(state.doubts.values())))
+            unreliable = any(map(state.system.depends_on, state.unreliable))
+            if statement.name == "stoch_simul" and statement.text and unreliable:
+                session.skip(statement, next(iter(state.unreliable.values())))
                 continue
-            if (commands := commands + (statement.name in COMPUTERS)) > MOST_COMMANDS:
+            commands += keywords[statement.name].role.calculates
+            if commands > MOST_COMMANDS:
                 raise Unsupported(
-                    f"{statement.place}: the file passes the limit of {MOST_COMMANDS:,} commands."
+                    placed(statement.place, f"the file passes the limit of {MOST_COMMANDS:,} commands.")
                 )
             yield statement
     except Jump as jump:

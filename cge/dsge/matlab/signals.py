@@ -20,5 +20,5 @@ class Unknown:
     reason: str
 
 
-class Doubt(CannotRun):
+class UnknownRead(CannotRun):
     """An Unknown was read. The message is its reason."""

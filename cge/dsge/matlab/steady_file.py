@@ -8,34 +8,39 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
+from cge.dsge.language.errors import Unsupported, placed
+from cge.dsge.language.source import Place
 from cge.dsge.language.syntax import Call
 from cge.dsge.matlab.arrays import column, matrix
-from cge.dsge.matlab.dynare import interpreter_for
+from cge.dsge.matlab.dynare import files_beside, interpreter_for
 from cge.dsge.matlab.interpreter import Interpreter
 from cge.dsge.matlab.parse import CannotRun
 from cge.dsge.matlab.program import Function
 from cge.dsge.matlab.signals import Raised
 from cge.dsge.numerics.system import System
-from cge.dsge.state import State, Unsupported
+from cge.dsge.state import State
 
 
-def _strictly(interpreter: Interpreter, action: Callable[[], Any], where: object) -> Any:
+def _strictly(interpreter: Interpreter, action: Callable[[], Any], where: Place | str | None) -> Any:
     """Nothing can be skipped here, since the steady state depends on all of it."""
     try:
         return interpreter.guarded(action)
     except Raised as error:
         raise NoSolution(
-            f"{interpreter.trail[0]}: the steady state stops with its own error: {error}"
+            placed(interpreter.trail[0], f"the steady state stops with its own error: {error}")
         ) from None
     except CannotRun as error:
         raise Unsupported(
-            f"{interpreter.trail[0] or where}: this MATLAB statement is not supported, as {error}. Write the "
-            "steady state as plain formulas in `steady_state_model`, or give starting values in `initval`."
+            placed(
+                interpreter.trail[0] or where,
+                f"this MATLAB statement is not supported, as {error}. Write the steady state as plain "
+                "formulas in `steady_state_model`, or give starting values in `initval`.",
+            )
         ) from None
 
 
 def call_function(system: System, call: Call, arguments: list, count: int) -> list[float]:
-    interpreter = interpreter_for(State.blank(system), system.files)
+    interpreter = interpreter_for(State.blank(system))
 
     def results() -> list[float]:
         found = interpreter.call(call.function, *arguments)
@@ -49,7 +54,7 @@ class SteadyStateFile:
 
     def __init__(self, system: System, path: Path) -> None:
         self._system, self.title = system, path.name
-        function = system.files.get(path.stem)
+        function = files_beside(system).get(path.stem)
         if not isinstance(function, Function) or not function.outputs:
             raise InputError(
                 f"{path.name}: expected `function [ys, params, check] = {path.stem}(ys, exo, M_, options_)`."
@@ -62,7 +67,7 @@ class SteadyStateFile:
     def __call__(self, guess: Array, exogenous: Array, parameters: Array) -> tuple[Array, Array]:
         state = State.blank(self._system)
         state.parameters, state.levels = parameters.copy(), guess
-        interpreter = interpreter_for(state, self._system.files)
+        interpreter = interpreter_for(state)
         arguments = (
             column(guess),
             column(exogenous),

@@ -1,1 +1,5 @@
-"""Steady states, decision rules, moments and paths of a compiled model."""
+"""Compiles a model's equations and solves them.
+
+It finds steady states, first- and second-order rules, moments, simulations and perfect-foresight paths. It
+works on arrays, and knows nothing of commands or of what a file has set so far.
+"""

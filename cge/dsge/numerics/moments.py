@@ -68,7 +68,7 @@ def lyapunov(transition: Array, noise: Array) -> Array:
     return total
 
 
-def stationary_part(rule: Rule, stable_below: float = STABLE_BELOW) -> tuple[Array, np.ndarray]:
+def stationary_part(rule: Rule, stable_below: float = STABLE_BELOW) -> tuple[Array, Array]:
     """A basis for the mixes of states that have no unit root, and the variables that need no others.
 
     It is Schur's, in which states that nearly cancel lose no digits when their motion is squared.

@@ -21,7 +21,7 @@ class Rule:
 
     variables: list[str]
     declared: int
-    states: np.ndarray
+    states: Array
     steady: Array
     transition: Array
     impact: Array

@@ -9,10 +9,11 @@ import numpy as np
 from cge.common.arrays import Array
 from cge.common.errors import InputError
 from cge.dsge.language.equations import Equation
+from cge.dsge.language.errors import placed
 from cge.dsge.language.syntax import Symbol, difference
 from cge.dsge.numerics.compiled import Compiled, vector
 from cge.dsge.numerics.lapack import lapack
-from cge.dsge.state import State
+from cge.dsge.numerics.system import System
 
 _WIDEST_BAND = 20_000_000  # numbers; past this a general sparse solver is the faster
 _BOUND = re.compile(r"\s*(\w+)\s*([<>])\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*")
@@ -24,8 +25,9 @@ class Stacked:
     Its columns are the `count` unknowns (the variables, then any EXPECTATION terms) and then the shocks.
     """
 
-    def __init__(self, state: State, periods: int) -> None:
-        system, self.periods = state.system, periods
+    def __init__(self, system: System, constants: tuple[Array, ...], periods: int, *, bounded: bool) -> None:
+        """`constants` are the system's inputs. With `bounded`, equations obey their `mcp` tags."""
+        self.periods, self._constants, self._bounded = periods, constants, bounded
         terms = system.equations.expectations
         self.names = [*system.names.variables, *terms, *system.names.shocks]
         self.count = len(self.names) - len(system.names.shocks)
@@ -36,7 +38,7 @@ class Stacked:
         )
         residuals = [
             _complementary(read, equation, system.names.variables)
-            if state.options.get("lmmcp") and "mcp" in equation.tags
+            if bounded and "mcp" in equation.tags
             else read(equation.residual)
             for equation in system.equations.dynamic
         ]
@@ -51,9 +53,7 @@ class Stacked:
         self.row = Compiled(
             system.inputs, casadi.densify(vector([at_rest(Symbol(n, place)) for n in self.names]))
         )
-        self._constants = (state.levels, state.exogenous, state.parameters)
         self._dates = np.arange(periods)[:, None] + self.shifts
-        self._bounded = bool(state.options.get("lmmcp"))
 
     def _dated(self, path: Array) -> Array:
         return path[self._dates + self.lags, self.columns]
@@ -144,7 +144,9 @@ def _complementary(read: Any, equation: Equation, variables: dict[str, int]) -> 
     """Zero where the equation holds, or the variable is at its bound (Fischer and Burmeister's function)."""
     bound = _BOUND.fullmatch(equation.tags["mcp"])
     if not bound or bound[1] not in variables:
-        raise InputError(f"{equation.place}: expected a variable and a number in the tag, as in mcp='r>0'.")
+        raise InputError(
+            placed(equation.place, "expected a variable and a number in the tag, as in mcp='r>0'.")
+        )
     sign = 1 if bound[2] == ">" else -1
     slack, residual = (
         sign * (read(Symbol(bound[1], equation.place)) - float(bound[3])),

@@ -4,7 +4,8 @@ import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
-from cge.common.messages import listing
+from cge.common.messages import joined, listing
+from cge.dsge.language.errors import placed
 from cge.dsge.numerics.roots import Problem, find_root
 from cge.dsge.numerics.system import System
 
@@ -57,11 +58,11 @@ def closed_form(system: System, guess: Array, exogenous: Array, parameters: Arra
         return guess, parameters
     levels, parameters = form(guess, exogenous, parameters)
     if not np.isfinite(levels.sum() + parameters[system.used_parameters].sum()):
-        raise NoSolution(
-            f"{form.first_fault(levels, parameters)} has no finite real value in the steady state. Look for "
-            f"an "
-            "unset parameter, a division by zero, or the log or power of a negative number."
+        advice = (
+            "has no finite real value in the steady state. Look for an unset parameter, a division by zero, "
+            "or the log or power of a negative number."
         )
+        raise NoSolution(joined([form.first_fault(levels, parameters), advice]))
     return levels, parameters
 
 
@@ -77,8 +78,10 @@ def check_parameters(system: System, parameters: Array, set_later: set[str]) -> 
             f'the parameter "{unset[0]}" has' if len(unset) == 1 else f"the parameters {listing(unset)} have"
         )
         raise InputError(
-            f"{system.names.places[unset[0]]}: {what} no value. Write `{unset[0]} = ...;` before the first "
-            f"command."
+            placed(
+                system.names.places[unset[0]],
+                f"{what} no value. Write `{unset[0]} = ...;` before the first command.",
+            )
         )
 
 

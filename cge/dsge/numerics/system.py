@@ -2,10 +2,10 @@
 
 import operator
 from collections.abc import Callable
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property, partial, reduce
 from itertools import compress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple, Protocol
 
 import casadi
 import numpy as np
@@ -15,49 +15,56 @@ from cge.common.errors import InputError
 from cge.dsge.language.auxiliary import OnePeriodForm
 from cge.dsge.language.declarations import declare
 from cge.dsge.language.equations import MOST_VARIABLES, read_equations
+from cge.dsge.language.errors import placed
 from cge.dsge.language.evaluate import Symbolic
-from cge.dsge.language.steady_block import SteadyStateBlock
 from cge.dsge.language.syntax import Call, Expression, Statement, Symbol, symbols_in
 from cge.dsge.numerics.compiled import Compiled, unknowns, vector
+from cge.dsge.numerics.steady_block import SteadyStateBlock
 
-if TYPE_CHECKING:
-    from cge.dsge.matlab.program import Files
-    from cge.dsge.matlab.steady_file import SteadyStateFile
+
+class ClosedForm(Protocol):
+    """A steady state that the user gives by formulas: `steady_state_model`, or a MATLAB file."""
+
+    title: str
+    assigned: set[str]  # the names that it may set
+    needed: set[str]  # the parameters whose earlier values it needs
+
+    def __call__(self, guess: Array, exogenous: Array, parameters: Array) -> tuple[Array, Array]:
+        """The steady state, and the parameters after it has set its own."""
+
+    def first_fault(self, levels: Array, parameters: Array) -> str:
+        """Names the first value that is not finite, with its place."""
+
+
+class Matlab(NamedTuple):
+    """The two things that a steady state may need from the user's .m files."""
+
+    steady_state_file: Callable[["System", Path], ClosedForm]
+    call_function: Callable[["System", Call, list, int], list]
 
 
 class System:
-    def __init__(self, path: Path, statements: list[Statement]) -> None:
-        self.path, self.file = path, path.name
+    """The names, equations and compiled functions of one model file."""
+
+    def __init__(self, path: Path, statements: list[Statement], matlab: Matlab) -> None:
+        self.path, self.file, self.folder = path, path.name, path.absolute().parent
         self.names = declare(statements)
         self.equations = read_equations(statements, self.names, self.file)
         blocks = [statement for statement in statements if statement.name == "steady_state_model"]
-        self._statements = statements
-        self.closed_form: SteadyStateBlock | SteadyStateFile | None = None
+        self._statements, self._matlab = statements, matlab
+        self.closed_form: ClosedForm | None = None
         if (beside := path.with_name(f"{path.stem}_steadystate.m")).is_file():
-            from cge.dsge.matlab import steady_file
-
-            self.closed_form = steady_file.SteadyStateFile(self, beside)
+            self.closed_form = matlab.steady_state_file(self, beside)
         elif blocks:
             used = set(compress(self.names.parameters, self.used_parameters))
-            self.closed_form = SteadyStateBlock(blocks, self.names, used, self._call_matlab)
+            self.closed_form = SteadyStateBlock(blocks, self.names, used, partial(matlab.call_function, self))
         self._y, self._levels = unknowns(len(self.names.variables))
         self._x, self._exogenous = unknowns(len(self.names.shocks))
         self._p, self._parameters = unknowns(len(self.names.parameters))
 
     def __reduce__(self) -> tuple:
         """CasADi's buffers cannot be pickled, so another process compiles its own."""
-        return System, (self.path, self._statements)
-
-    @cached_property
-    def files(self) -> "Files":
-        from cge.dsge.matlab.program import Files
-
-        return Files(self.path.absolute().parent)
-
-    def _call_matlab(self, call: Call, arguments: list, count: int) -> list:
-        from cge.dsge.matlab.steady_file import call_function
-
-        return call_function(self, call, arguments, count)
+        return System, (self.path, self._statements, self._matlab)
 
     def depends_on(self, parameter: str) -> bool:
         """Whether its value can reach the model, directly or through the steady state."""
@@ -67,7 +74,7 @@ class System:
         return bool(self.used_parameters[position] or (form and parameter in form.needed))
 
     @cached_property
-    def used_parameters(self) -> np.ndarray:
+    def used_parameters(self) -> Array:
         residuals = [equation.residual for equation in (*self.equations.dynamic, *self.equations.static)]
         used = {symbol.name for symbol in symbols_in(*residuals, *self.equations.expectations.values())}
         return np.array([name in used for name in self.names.parameters], dtype=bool)
@@ -157,7 +164,7 @@ class Dynamics:
         self.holds = form.holds
         if len(self.variables) > MOST_VARIABLES:
             raise InputError(
-                f"{system.file}: leads and lags take the model over {MOST_VARIABLES:,} variables."
+                placed(system.file, f"leads and lags take the model over {MOST_VARIABLES:,} variables.")
             )
         position = {name: index for index, name in enumerate(self.variables)}
         lagged, current, led = (unknowns(len(position))[1] for _ in range(3))
@@ -197,8 +204,11 @@ class Dynamics:
         for equation, is_curved in zip(system.equations.dynamic, curved, strict=False):
             if is_curved:
                 raise InputError(
-                    f"{equation.place}: the model is declared linear, but {equation.title} is not. "
-                    "Correct the equation, or write `model;` for `model(linear);`."
+                    placed(
+                        equation.place,
+                        f"the model is declared linear, but {equation.title} is not. "
+                        "Correct the equation, or write `model;` for `model(linear);`.",
+                    )
                 )
 
     @cached_property
@@ -212,7 +222,7 @@ class Dynamics:
         return jacobian[:, :first], jacobian[:, first:second], jacobian[:, second:third], jacobian[:, third:]
 
     def _lay_out_pencil(self) -> None:
-        """Where the Jacobian's columns go in [-today, tomorrow]; see `_first_order`."""
+        """Where the Jacobian's columns go in [-today, tomorrow]; see `first_order`."""
         states, forward, count = self.states.tolist(), self.forward.tolist(), len(self.variables)
         size = len(states) + len(forward)
         self.dated = np.array([*states, *range(count), *forward])

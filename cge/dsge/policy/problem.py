@@ -1,62 +1,55 @@
-"""What `osr` minimises, and the statements that say so."""
+"""What `osr` minimises, and the coefficients that it chooses."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
 from cge.common.messages import listing
-from cge.dsge.commands.values import number
+from cge.dsge.language.errors import placed
 from cge.dsge.language.source import Place
-from cge.dsge.language.syntax import Statement
 from cge.dsge.numerics.moments import moments
 from cge.dsge.state import State
 
+STARTS = 8
 Pair = tuple[str, str]
 
 
-def osr_params(state: State, command: Statement) -> None:
-    set_coefficients(state, command.symbols, command.place)
+@dataclass
+class RuleProblem:
+    """What the statements before `osr`, and its caller, have said of the rule that it should find."""
 
-
-def optim_weights(state: State, block: Statement) -> None:
-    """As in Dynare, `y, pie 0.5;` weights their covariance once, and a later block replaces this one."""
-    state.extras["osr_weights"] = {}
-    for row in block.rows:
-        add_weight(state, (row.names[0], row.names[-1]), number(state, row.cells[0]), row.place)
-
-
-def osr_params_bounds(state: State, block: Statement) -> None:
-    state.extras["osr_bounds"] = {}
-    for row in block.rows:
-        if row.keyword or len(row.cells) != 2 or None in row.cells:
-            raise InputError(f"{row.place}: expected NAME, LOWER, UPPER; write -Inf or Inf for no bound.")
-        low, high = (number(state, cell) for cell in row.cells)
-        add_bounds(state, row.names[0], low, high, row.place)
+    coefficients: dict[str, int] = field(default_factory=dict)  # each with its position among the parameters
+    weights: dict[Pair, float] = field(default_factory=dict)
+    bounds: dict[str, tuple[float, float]] = field(default_factory=dict)
+    starts: int = STARTS  # how many searches to make
+    frontier: Sequence[str] = ()  # the two variables whose variance frontier is wanted, if any
 
 
 def set_coefficients(state: State, names: Iterable[str], place: Place | str) -> None:
     positions = {name: state.system.names.position(name, "parameter", place) for name in names}
-    state.extras["osr_params"] = positions
+    state.memory(RuleProblem).coefficients = positions
 
 
 def add_weight(state: State, pair: Pair, weight: float, place: Place | str) -> None:
     for name in pair:
         state.system.names.position(name, "variable", place)
-    if pair in state.extras["osr_weights"]:
-        raise InputError(f"{place}: {term(pair)} has a weight already. Remove one of the two.")
+    if pair in state.memory(RuleProblem).weights:
+        raise InputError(placed(place, f"{term(pair)} has a weight already. Remove one of the two."))
     if not np.isfinite(weight):
-        raise InputError(f"{place}: the weight of {term(pair)} is {weight}. Give it a finite value.")
-    state.extras["osr_weights"][pair] = float(weight)
+        raise InputError(placed(place, f"the weight of {term(pair)} is {weight}. Give it a finite value."))
+    state.memory(RuleProblem).weights[pair] = float(weight)
 
 
 def add_bounds(state: State, name: str, low: float, high: float, place: Place | str) -> None:
     state.system.names.position(name, "parameter", place)
     if not (low <= high and low < np.inf and high > -np.inf):
-        raise InputError(f"{place}: no value of {name} lies from {low:g} to {high:g}. Put the lower first.")
-    state.extras["osr_bounds"] = state.extras.get("osr_bounds", {}) | {name: (float(low), float(high))}
+        raise InputError(
+            placed(place, f"no value of {name} lies from {low:g} to {high:g}. Put the lower first.")
+        )
+    state.memory(RuleProblem).bounds[name] = (float(low), float(high))
 
 
 def term(pair: Pair) -> str:
@@ -97,7 +90,7 @@ class Loss:
         try:
             terms = self.terms(values)
         except NoSolution as error:
-            return str(error)
+            return error.message
         names = [term(pair) for pair, size in zip(self.weights, terms, strict=True) if not np.isfinite(size)]
         return f"{listing(names)} is not finite, because of a unit root. Put the weight on a growth rate."
 

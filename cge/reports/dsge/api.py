@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from cge.common.errors import InputError
 from cge.common.languages import Language
-from cge.common.messages import suggest
 from cge.common.writing import staged
 from cge.dsge.language.source import Place
 from cge.dsge.results import Results, Run, by_name
 from cge.dsge.solution import Solution
-from cge.reports.dsge import page as page_module
+from cge.files.formats import formats_among
+from cge.reports.dsge.page import page, write
 from cge.reports.dsge.responses import response_panels, unit_of
 from cge.reports.dsge.view import MOST_PANELS, View
 from cge.reports.kit import Lines, Section, fragment, save_image, svg
@@ -34,19 +34,16 @@ class DsgeReport:
         return f"<DsgeReport of {self._view.results.file}>"
 
     def _repr_html_(self) -> str:
-        page = page_module.page(self._view)
-        return fragment([Section(page.title, [*page.findings, *page.sections])], self._view.say)
+        whole = page(self._view)
+        return fragment([Section(whole.title, [*whole.findings, *whole.sections])], self._view.say)
 
     def save(self, folder: str | PathLike[str], *, formats: str | Iterable[str] = FORMATS) -> list[Path]:
         """Writes what `cge dsge run` does, and returns the files."""
-        chosen = formats.lower().replace(",", " ").split() if isinstance(formats, str) else list(formats)
-        for name in chosen or [""]:
-            if name not in FORMATS:
-                raise InputError(f'There is no format "{name}". {suggest(name, FORMATS)}')
+        chosen = formats_among(FORMATS, formats)
         with staged(Path(folder)) as scratch:
             if "json" in chosen:
                 self._view.results.write_json(scratch / "results.json")
-            page_module.write(self._view, scratch, chosen)
+            write(self._view, scratch, chosen)
             return sorted(Path(folder, file.name) for file in scratch.iterdir())
 
 
@@ -54,8 +51,8 @@ def dsge_report(results: Results | Run, *, lang: str = "en") -> DsgeReport:
     """The report of a file's results, or of one run, such as an optimal rule or an estimation."""
     if isinstance(results, Run):
         labels = results.solution.labels if results.solution else {}
-        doubts = [*results.data.get("doubts", ()), *results.data.get("cautions", ())]
-        results = Results(results.place.file, [results], doubts, labels=labels)
+        cautions = [*results.data.get("doubts", ()), *results.data.get("cautions", ())]
+        results = Results(results.place.file, [results], cautions, labels=labels)
     if not isinstance(results, Results):
         raise InputError(f"dsge_report takes what `model.run()` returns, not a {type(results).__name__}.")
     return DsgeReport(View(results, lang))

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from cge.common.languages import Language
-from cge.dsge.results import Grid, Run
+from cge.dsge.grid import Grid
+from cge.dsge.results import Run
 from cge.files.dates import Calendar
 from cge.reports.kit import Block, Bullets, Column, Details, Lines, Notice, Panel, Series, Table
 

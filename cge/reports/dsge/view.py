@@ -7,7 +7,8 @@ import numpy as np
 
 from cge.common.languages import language
 from cge.common.messages import Message, verbatim
-from cge.dsge.results import Grid, Results, Run
+from cge.dsge.grid import Grid
+from cge.dsge.results import Results, Run
 from cge.reports.kit import Block, Details, Lines, Panel
 
 MOST_LINES, MOST_PANELS = 8, 12

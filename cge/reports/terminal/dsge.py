@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cge.dsge.results import Grid, Run
+from cge.dsge.grid import Grid
+from cge.dsge.results import Run
 
 MOST_ROWS = 120
 MOST_COLUMNS = 30
@@ -14,7 +15,7 @@ MOST_COLUMNS = 30
 def run_text(run: Run, width: int = 100) -> str:
     heading = f"{run.command} ({run.place})"
     tables = [
-        "\n".join(_lines(grid, width)) for grid in run.grids.values() if grid.printed and len(grid.rows)
+        "\n".join(grid_lines(grid, width)) for grid in run.grids.values() if grid.printed and len(grid.rows)
     ]
     return (
         "\n\n".join([f"{heading}\n{'=' * len(heading)}", *tables, *filter(None, ["\n".join(run.notes)])])
@@ -36,7 +37,7 @@ def _figure(value: Any, decimals: int) -> str:
     return f"{value:.{decimals}f}" if 10 ** (2 - decimals) <= abs(value) < 1e7 else f"{value:.2e}"
 
 
-def _lines(grid: Grid, width: int) -> Iterator[str]:
+def grid_lines(grid: Grid, width: int) -> Iterator[str]:
     """Columns that do not fit go on below."""
     yield grid.title
     if len(grid.rows) > MOST_ROWS or len(grid.columns) > MOST_COLUMNS:

@@ -1,0 +1,1 @@
+"""The public functions that act on a loaded model or on data: estimation, time series and optimal rules."""

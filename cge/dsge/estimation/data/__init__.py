@@ -1,0 +1,1 @@
+"""Reads and transforms time series, and cuts from them the sample that a command uses."""

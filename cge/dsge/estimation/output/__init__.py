@@ -1,0 +1,1 @@
+"""Turns estimates and draws into the tables, paths and cautions of a run."""

@@ -1,0 +1,1 @@
+"""What is estimated, its priors and its likelihood, and the search for the mode."""
