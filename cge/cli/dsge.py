@@ -1,6 +1,5 @@
 """`cge dsge`: Dynare model files."""
 
-import os
 import shutil
 import sys
 from pathlib import Path
@@ -10,6 +9,7 @@ import typer
 from typer import Argument, Option
 
 from cge.cli.dsge_data import data
+from cge.cli.dsge_startup import start_lightly
 from cge.common.errors import InputError, NoSolution
 from cge.common.messages import Message
 from cge.common.writing import staged
@@ -56,8 +56,7 @@ def run(
 ) -> None:
     """Run a Dynare model file, or a bundled one by name."""
     wanted = _formats(formats)
-    # The matrices are small, so threads cost more to start and to wake than they save.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    start_lightly()
     from cge.dsge.model import load
     from cge.dsge.runner import progress
 

@@ -3,8 +3,7 @@
 from functools import cache
 from typing import Any
 
-from lark import Lark, Token, Transformer_NonRecursive, UnexpectedInput, v_args
-from lark.exceptions import VisitError
+from lark import Lark, Token, Tree, UnexpectedInput
 
 from cge.common.errors import InputError
 from cge.dsge.language.errors import placed
@@ -85,11 +84,9 @@ def _parser() -> Lark:
 def parse_piece(kind: str, text: str, source: Source, offset: int) -> Any:
     """`text` starts at `offset` in the source, and has its comments blanked."""
     try:
-        return _Builder(source, offset).transform(_parser().parse(text, start=kind))
+        return _Builder(source, offset).build(_parser().parse(text, start=kind))
     except UnexpectedInput as error:
         raise _syntax_error(error, kind, text, source, offset) from None
-    except VisitError as error:
-        raise error.orig_exc from None
 
 
 def _syntax_error(error: Any, kind: str, text: str, source: Source, offset: int) -> InputError:
@@ -133,12 +130,20 @@ def _option_value(value: Any) -> Any:
         return str(value)
 
 
-@v_args(inline=True)
-class _Builder(Transformer_NonRecursive):
+class _Builder:
+    """Turns a parse tree into syntax, with a method for each rule of the grammar."""
+
     def __init__(self, source: Source, offset: int) -> None:
-        super().__init__(visit_tokens=False)
         self._source, self._offset = source, offset
         self._start = source.place(offset).whole_line
+
+    def build(self, tree: Tree) -> Any:
+        """Works from the leaves up. Lark's own transformer does the same at several times the cost."""
+        built: dict[int, Any] = {}
+        for node in tree.iter_subtrees():
+            parts = [built[id(part)] if isinstance(part, Tree) else part for part in node.children]
+            built[id(node)] = getattr(self, node.data)(*parts)
+        return built[id(tree)]
 
     def _place(self, token: Token) -> Place:
         return self._source.place(self._offset + (token.start_pos or 0))

@@ -87,7 +87,7 @@ def solve_first_order(
     lagged, current, led, shocks = model.split(jacobian)
     expected, roots = _stable_manifold(system, dated, stable_below)
     current[:, model.states] += led @ expected
-    _, _, slopes, singular = lapack.dgesv(current, np.concatenate((lagged, shocks, led[:, :1]), axis=1))
+    _, _, slopes, singular = lapack().dgesv(current, np.concatenate((lagged, shocks, led[:, :1]), axis=1))
     if singular:
         raise _singular(system, model.jacobian.matrix(steady, exogenous, parameters))
     slopes *= -units[:, None]
@@ -106,7 +106,7 @@ def _stable_manifold(system: System, jacobian: Array, stable_below: float) -> tu
     if not len(today):
         return np.zeros((0, 0)), np.zeros(0)
     # Given in this order, the stable roots tend to come out first, and few need moving.
-    tomorrow, today, _, real, imaginary, size, _, basis, _, failed = lapack.dgges(
+    tomorrow, today, _, real, imaginary, size, _, basis, _, failed = lapack().dgges(
         _unsorted, tomorrow, today, jobvsl=0, overwrite_a=1, overwrite_b=1
     )
     scale = np.hypot(real, imaginary)
@@ -118,10 +118,10 @@ def _stable_manifold(system: System, jacobian: Array, stable_below: float) -> tu
         raise BlanchardKahn(roots, forward, stable_below)
     if not (states and forward):
         return np.zeros((forward, states)), roots
-    ordered = lapack.dtgsen(stable, tomorrow, today, basis, basis, ijob=0, wantq=0)
+    ordered = lapack().dtgsen(stable, tomorrow, today, basis, basis, ijob=0, wantq=0)
     basis, failed = ordered[6], ordered[-1]
-    factors, _, expected, singular = lapack.dgesv(basis[:states, :states].T, basis[states:, :states].T)
-    if failed or singular or lapack.dgecon(factors, 1.0)[0] < 1e-12:
+    factors, _, expected, singular = lapack().dgesv(basis[:states, :states].T, basis[states:, :states].T)
+    if failed or singular or lapack().dgecon(factors, 1.0)[0] < 1e-12:
         raise BlanchardKahn(roots, forward, stable_below)
     return expected.T, roots
 
@@ -135,11 +135,11 @@ def _pencil(system: System, model: Dynamics, jacobian: Array) -> tuple[Array, Ar
     states, count = len(model.states), len(model.static)
     moving = jacobian[:, model.moving_columns]
     if count:
-        factors, reflections, _, _ = lapack.dgeqrf(jacobian[:, states + model.static])
+        factors, reflections, _, _ = lapack().dgeqrf(jacobian[:, states + model.static])
         if np.abs(factors.diagonal()).min() < 1e-13:
             raise _singular(system, jacobian)
         if moving.size:
-            moving = lapack.dormqr("L", "T", factors, reflections, moving, 64 * moving.shape[1])[0]
+            moving = lapack().dormqr("L", "T", factors, reflections, moving, 64 * moving.shape[1])[0]
     pencil = model.identities.copy(order="F")
     pencil[: len(moving) - count, model.pencil_columns] = moving[count:]
     return -pencil[:, : len(pencil)], pencil[:, len(pencil) :]

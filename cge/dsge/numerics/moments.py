@@ -77,7 +77,7 @@ def stationary_part(rule: Rule, stable_below: float = STABLE_BELOW) -> tuple[Arr
     count, basis = 0, motion
     if len(motion):
         limit = min(2 - stable_below, stable_below)
-        _, count, _, _, basis, _, _ = lapack.dgees(
+        _, count, _, _, basis, _, _ = lapack().dgees(
             lambda re, im: re * re + im * im > limit**2, motion, sort_t=1
         )
     if not count:

@@ -75,8 +75,8 @@ def _newton(problem: Problem, start: Array, steps: int = 60) -> tuple[Array, boo
 
 def _step(matrix: Array, target: Array) -> Array:
     """A unit root leaves a level free; the shortest step then leaves it where the user put it."""
-    factors, _, step, singular = lapack.dgesv(matrix, target)
-    if singular or lapack.dgecon(factors, np.abs(matrix).sum(axis=0).max())[0] < 1e-13:
+    factors, _, step, singular = lapack().dgesv(matrix, target)
+    if singular or lapack().dgecon(factors, np.abs(matrix).sum(axis=0).max())[0] < 1e-13:
         return np.linalg.lstsq(matrix, target, rcond=1e-12)[0]
     return step
 

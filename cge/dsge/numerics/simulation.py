@@ -72,7 +72,7 @@ def hp_cycle(series: Array, smoothing: float) -> Array:
         return np.zeros_like(series)
     bands = hp_bands(np.ones(count), smoothing)
     centred = series - series.mean(axis=0)
-    return centred - lapack.dpbsv(bands, centred, lower=1)[1]
+    return centred - lapack().dpbsv(bands, centred, lower=1)[1]
 
 
 def sample_moments(series: Array, lags: int, smoothing: float = 0) -> Moments:

@@ -129,7 +129,7 @@ def _solve_sparse(rows: Array, columns: Array, values: Array, target: Array) -> 
     if (2 * below + above + 1) * len(target) <= _WIDEST_BAND:
         band = np.zeros((2 * below + above + 1, len(target)), order="F")
         band[below + above + rows - columns, columns] = values
-        _, _, step, singular = lapack.dgbsv(below, above, band, target, overwrite_ab=1)
+        _, _, step, singular = lapack().dgbsv(below, above, band, target, overwrite_ab=1)
         return target * np.nan if singular else step
     from scipy.sparse import csc_matrix
     from scipy.sparse.linalg import splu
