@@ -28,7 +28,7 @@ _OSR = "Optimal rules"
 
 @app.callback()
 def _group() -> None:
-    """Keeps `run` a subcommand while it is the only one."""
+    """Makes `dsge` a group of subcommands, with no options of its own."""
 
 
 @app.command()
@@ -99,7 +99,7 @@ def _set_search(model: "Model", state: "State", starts: int | None, frontier: st
 
 
 def _check_documents(model: "Model", folder: Path, formats: list[str], lang: str) -> None:
-    """Before the run, which may be long."""
+    """Refuses an unknown language, or a workbook that would replace the data, before a long run."""
     if lang != "en":
         from cge.common.languages import language
 
@@ -122,7 +122,7 @@ def _write(results: "Results", folder: Path, formats: list[str], lang: str) -> N
 
 
 def _keep_partial(results: "Results", folder: Path, reason: str) -> None:
-    """A failure must neither replace the last good results nor lose those that came before it."""
+    """Writes the results before a failure to partial.json, and leaves the last good results in place."""
     from cge.dsge.language.keywords import Role
     from cge.dsge.registry import COMMANDS
 

@@ -24,7 +24,7 @@ def start_lightly() -> None:
 
 
 def _stand_in(name: str) -> ModuleType:
-    """A module that imports the real one when anything in it is used. That import also replaces it."""
+    """Gives a module that imports the real one when anything in it is used. That import also replaces it."""
     module = ModuleType(name)
     vars(module)["__getattr__"] = partial(_from_module, name)
     return module

@@ -59,7 +59,7 @@ def _bounded(file: str) -> Iterator[None]:
 
 
 class Model:
-    """Made by `load`. Running or solving it never changes it."""
+    """A compiled model file, made by `load`. Running or solving it never changes it."""
 
     def __init__(self, path: Path, defines: dict[str, Any]) -> None:
         self.path, self._defines = path, defines
@@ -92,7 +92,9 @@ class Model:
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Their values where `solve` takes them: at the first command after `resid`, `steady` and `check`."""
+        """The parameters' values where `solve` takes them: at the first command after `resid`, `steady` and
+        `check`.
+        """
         return dict(zip(self._system.names.parameters, self._calibrated.parameters.tolist(), strict=True))
 
     def run(self, parameters: Mapping[str, float] | None = None, *, seed: int = 0) -> Results:
@@ -142,7 +144,7 @@ class Model:
             )
 
     def _with_shocks(self, state: State, sizes: Mapping[str, float]) -> State:
-        """Correlations stay as they are."""
+        """Gives the shocks these standard deviations, and keeps their correlations."""
         for name, size in sizes.items():
             shock = self._system.names.position(name, "shock", self.path.name)
             if not (isinstance(size, Real) and 0 <= float(size) < math.inf):
@@ -174,7 +176,9 @@ class Model:
         return Results(self.path.name, labels=labels, defines=defines, bundled=ours)
 
     def _run(self, state: State, results: Results, each: Callable[[Run], None] | None = None) -> None:
-        """Fills `results` as it goes, so that whoever catches a failure still has the earlier runs."""
+        """Runs the file and fills `results` as it goes, so that whoever catches a failure still has the
+        earlier runs.
+        """
         results.warnings = state.warnings
         try:
             with _bounded(self.path.name):
@@ -213,7 +217,7 @@ class Model:
         return self._calibrate({})
 
     def _calibrate(self, parameters: Mapping[str, float]) -> State:
-        """The state just before the first command that does more than check the model."""
+        """Gives the state just before the first command that does more than check the model."""
         state = self._blank(parameters)
         with _bounded(self.path.name):
             for statement in statements_to_run(state, self._statements):

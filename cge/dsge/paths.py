@@ -20,13 +20,13 @@ class Foresight:
     path: Array | None = None  # the last one solved or edited since
 
     def current_path(self, model: Stacked) -> Array:
-        """The last path solved or edited since the set-up, or else the first guess."""
+        """Gives the last path solved or edited since the set-up, or else the first guess."""
         assert self.setup is not None
         return _first_guess(self.setup, model) if self.path is None else self.path
 
 
 def stacked(state: State, periods: int) -> Stacked:
-    """The model's equations over so many periods, with the state's values."""
+    """Gives the model's equations over so many periods, with the state's values."""
     constants = (state.levels, state.exogenous, state.parameters)
     return Stacked(state.system, constants, periods, bounded=bool(state.options.get("lmmcp")))
 

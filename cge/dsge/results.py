@@ -47,7 +47,7 @@ class Run:
         return f"<{self.command} at {self.place}: {', '.join(self.grids)}>"
 
     def _repr_html_(self) -> str:
-        """What the terminal prints. `cge.dsge_report` adds the charts."""
+        """Shows in a notebook what the terminal prints. `cge.dsge_report` adds the charts."""
         parts = [f"<h4>{escape(self.command)} ({escape(str(self.place))})</h4>"]
         for grid in (grid for grid in self.grids.values() if grid.printed and len(grid.rows)):
             table = grid.frame().to_html(max_rows=60, max_cols=20, na_rep="-")
@@ -71,7 +71,7 @@ class Results:
         return [run for run in self.runs if run.command == command]
 
     def _repr_html_(self) -> str:
-        """The last run is open, and the rest are folded away."""
+        """Shows the runs in a notebook, with the last open and the rest folded away."""
         parts = [f"<p><b>{escape(text)}</b></p>" for text in (self.stopped, *self.warnings) if text]
         for run in self.runs[:-1][:20]:
             title = escape(f"{run.command} ({run.place})")
@@ -98,7 +98,7 @@ class Results:
 
 
 def _plain(value: Any) -> Any:
-    """Lists and floats, with null for what is not finite."""
+    """Turns a value into lists and floats for JSON, with null for what is not finite."""
     if isinstance(value, np.ndarray | np.generic):
         return (
             value.tolist() if value.dtype.kind != "f" or np.isfinite(value).all() else _plain(value.tolist())

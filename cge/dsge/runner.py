@@ -16,12 +16,12 @@ from cge.dsge.state import State
 
 
 def role_of(statement: Statement) -> Role | None:
-    """What the statement does, or None for a line of MATLAB."""
+    """Gives what the statement does, or None for a line of MATLAB."""
     return None if statement.name == "matlab" else COMMANDS[statement.name].role
 
 
 def statements_to_run(state: State, statements: list[Statement]) -> Iterator[Statement]:
-    """Dynare's statements in the order that they run; MATLAB's are dealt with on the way."""
+    """Yields Dynare's statements in the order that they run, and deals with MATLAB's on the way."""
     pending = iter([statement for statement in statements if role_of(statement) is not Role.DEFINES])
     if any(statement.name == "matlab" for statement in statements):
         from cge.dsge.matlab.session import dynare_statements
@@ -75,7 +75,7 @@ def check_reliable(state: State, place: Place | str, stopped: str) -> None:
 
 
 def progress(statements: list[Statement], runs: list[Run]) -> str:
-    """Which of the file's commands gave results, and which did not."""
+    """Says which of the file's commands gave results, and which did not."""
     ran = {(run.command, run.place): None for run in runs}
     giving_results = (Role.CHECKS, Role.COMPUTES, Role.UNSUPPORTED)
     left = {(one.name, one.place): None for one in statements if role_of(one) in giving_results}
@@ -88,7 +88,7 @@ def progress(statements: list[Statement], runs: list[Run]) -> str:
 
 
 def warn_of_skipped(state: State) -> None:
-    """One warning for them all. It names any that is not plainly drawing or printing."""
+    """Gives one warning for all the skipped lines. It names any that is not plainly drawing or printing."""
     if not state.skipped:
         return
     spans: list[list] = []

@@ -81,12 +81,14 @@ class Solution:
         return self._table(self._arguments, np.hstack((self._rule.transition, self._rule.impact)))
 
     def irf(self, periods: int = 40) -> "pd.DataFrame":
-        """Responses to one standard deviation of each shock, from impact: `irf()["shock"]["variable"]`."""
+        """Gives the responses to one standard deviation of each shock, from impact:
+        `irf()["shock"]["variable"]`.
+        """
         frame = response_grid(self._responses(periods), self._names.variables, periods).frame()
         return frame.rename_axis(columns=["shock", "variable"]) if frame.columns.nlevels > 1 else frame
 
     def moments(self, *, hp_filter: float = 0) -> "pd.DataFrame":
-        """Theoretical means, standard deviations and variances; NaN for a variable with a unit root."""
+        """Gives theoretical means, standard deviations and variances, or NaN where there is a unit root."""
         found = self._moments(hp_filter)
         return self._table(
             ["mean", "std", "variance"], np.column_stack((found.mean, found.std, found.std**2))
@@ -99,13 +101,13 @@ class Solution:
         return self._table(range(1, lags + 1), self._moments(hp_filter, lags).autocorrelation.T)
 
     def variance_decomposition(self, *, hp_filter: float = 0) -> "pd.DataFrame":
-        """Per cent of each variable's first-order variance that is due to each shock."""
+        """Gives the per cent of each variable's first-order variance that is due to each shock."""
         return self._table(list(self._names.shocks), self._moments(hp_filter, pruning=False).decomposition)
 
     def simulate(
         self, periods: int = 0, *, seed: int = 0, shocks: "pd.DataFrame | None" = None
     ) -> "pd.DataFrame":
-        """A path from the steady state, under random shocks or those in the columns of `shocks`."""
+        """Simulates a path from the steady state, under random shocks or those in the columns of `shocks`."""
         simulation.check_size(periods, len(self._rule.steady))
         if shocks is None:
             check_covariance(self._covariance)

@@ -69,13 +69,14 @@ class State:
         )
 
     def copy(self) -> "State":
-        """A state that can be changed without changing this one."""
+        """Gives a state that can be changed without changing this one."""
         twin = _detached(self)
         twin.memories = {kind: _detached(kept) for kind, kept in self.memories.items()}
         return twin
 
     def memory(self, kind: type[Memory]) -> Memory:
-        """What a family of commands keeps between statements, in a dataclass that is declared beside them.
+        """Gives what a family of commands keeps between statements, in a dataclass that is declared beside
+        them.
 
         The state has one of each kind, which starts with its defaults: `state.memory(Homotopy).ends`.
         """
@@ -99,7 +100,7 @@ class State:
         self.unreliable.pop(name, None)
 
     def steady_state(self, parameters: Array | None = None) -> tuple[Array, Array]:
-        """The steady state, and the parameters after it has set its own. The state is left as it is."""
+        """Gives the steady state, and the parameters after it has set its own. The state is left as it is."""
         tolerance = np.inf if self.options.get("nocheck") else max(self.options.get("tolf", 0), TOLERANCE)
         given = self.parameters if parameters is None else parameters
         levels, parameters = find_steady_state(self.system, self.levels, self.exogenous, given, tolerance)
@@ -113,14 +114,14 @@ class State:
         return levels, parameters
 
     def solve(self, parameters: Array | None = None) -> Rule:
-        """The first-order rule, in levels. The state is left as it is."""
+        """Gives the first-order rule, in levels. The state is left as it is."""
         steady, parameters = self.steady_state(parameters)
         stable_below = self.options.get("qz_criterium", STABLE_BELOW)
         return solve_first_order(self.system, steady, self.exogenous, parameters, stable_below)
 
 
 def _detached(original: Any) -> Any:
-    """A copy of a dataclass, with copies of its arrays and containers."""
+    """Gives a copy of a dataclass, with copies of its arrays and containers."""
     twin = copy(original)
     for one in fields(original):
         if isinstance(value := getattr(original, one.name), np.ndarray | dict | list | set):

@@ -55,18 +55,18 @@ class Calendar:
         return [self.label(offset) for offset in range(count)]
 
     def dates(self, count: int) -> list[int | str]:
-        """Labels that read back as the same periods."""
+        """Gives labels that read back as the same periods."""
         return [
             f"{label}Y" if self.per_year == 1 and self.first < 1000 else label for label in self.labels(count)
         ]
 
     def times(self, count: int) -> list[float]:
-        """In years, for a chart's axis."""
+        """Gives the periods in years, for a chart's axis."""
         return [(self.first + offset) / max(self.per_year, 1) for offset in range(count)]
 
 
 def quarter_of(text: str) -> int | None:
-    """The quarter that a cell names on its own, beside a column of years."""
+    """Gives the quarter that a cell names on its own, beside a column of years."""
     match = re.fullmatch(rf"{_QUARTER_WORD}?({_QUARTER})q?", fold(text))
     return _part(match[1]) if match else None
 
@@ -76,7 +76,7 @@ def is_date(text: str) -> bool:
 
 
 def read_dates(texts: Sequence[str]) -> Reading | None:
-    """A whole column is read in one way. Where several fit, the one with the fewest gaps is right."""
+    """Reads a whole column of dates in one way. Where several fit, the one with the fewest gaps is right."""
     readings = []
     for reader in (_years, _quarters, _months, _fractions, _days, _days_month_first):
         with suppress(ValueError, OverflowError):
@@ -85,7 +85,7 @@ def read_dates(texts: Sequence[str]) -> Reading | None:
 
 
 def passes_a_century(counts: list[int], per_year: int) -> bool:
-    """Whether years of two digits run from 99 to 00, so that sorting would put the latest first."""
+    """Tells whether years of two digits run from 99 to 00, so that sorting would put the latest first."""
     century = 100 * max(per_year, 1)
     jumps = any(abs(later - earlier) > 0.9 * century for earlier, later in pairwise(counts))
     return max(counts) < century and jumps
@@ -128,7 +128,7 @@ def _months(texts: Sequence[str]) -> Reading:
 
 
 def _fractions(texts: Sequence[str]) -> Reading:
-    """1990.25 is the second quarter."""
+    """Reads fractions of years as quarters: 1990.25 is the second."""
     counts = [4 * float(fold(text).replace(",", ".").replace("٫", ".")) for text in texts]
     if not all(count.is_integer() and 4000 <= count < 12000 for count in counts):
         raise ValueError
@@ -144,7 +144,10 @@ def _days_month_first(texts: Sequence[str]) -> Reading:
 
 
 def _month_of(text: str, month_first: bool) -> int:
-    """Days are not checked against a calendar, as 1369/02/31 is a real Solar Hijri date."""
+    """Gives the month of a date, counted from year 0.
+
+    Days are not checked against a calendar, as 1369/02/31 is a real Solar Hijri date.
+    """
     plain = fold(text)
     if match := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.]\d\d?|(\d{4})(\d\d)\d\d", plain):
         year, month = (int(part) for part in match.groups() if part)

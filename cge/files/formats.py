@@ -9,7 +9,10 @@ from cge.common.messages import Message, suggest
 def formats_among(
     known: Collection[str], formats: str | Iterable[str], other_names: Mapping[str, str] | None = None
 ) -> list[str]:
-    """The formats that a text such as "xlsx, html", or a list, names. Any that is not known is refused."""
+    """Gives the formats that a text such as "xlsx, html", or a list, names.
+
+    Any that is not known is refused.
+    """
     names = formats.replace(",", " ").split() if isinstance(formats, str) else formats
     chosen = [(other_names or {}).get(name := given.lower().lstrip("."), name) for given in names]
     for name in chosen or [""]:
@@ -26,10 +29,13 @@ def formats_among(
 
 
 def guarded(text: str) -> str:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    """Puts an apostrophe before text that a spreadsheet would run as a formula."""
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def csv_encoding(text: str) -> str:
-    """Excel misreads Persian without a byte-order mark, and some scripts trip over one."""
+    """Chooses the encoding of a CSV file.
+
+    Excel misreads Persian without a byte-order mark, and some scripts trip over one.
+    """
     return "utf-8" if text.isascii() else "utf-8-sig"

@@ -1,4 +1,4 @@
-"""A model of two equations, solved by hand, and ways to vary it."""
+"""Small models that are solved by hand, and ways to vary them."""
 
 import warnings
 
@@ -17,6 +17,18 @@ model;
 end;
 shocks; var e; stderr 0.01; end;
 {COMMAND}"""
+
+# Log utility and full depreciation: k = alpha beta y exactly. `units` is the size of the economy.
+BROCK_MIRMAN = """var c k z; varexo e; parameters alpha beta units;
+alpha = 0.3; beta = 0.95; units = 1;
+model;
+  1/c = beta*alpha*exp(z(+1))*(k/units)^(alpha - 1)/c(+1);
+  c + k = units*exp(z)*(k(-1)/units)^alpha;
+  z = e;
+end;
+initval; k = 0.2*units; c = 0.4*units; end;
+shocks; var e; stderr 0.1; end;
+"""
 
 
 def changed(old, new):

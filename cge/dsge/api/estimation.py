@@ -40,7 +40,7 @@ def read_series(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Every series in a file, indexed by period; or those that `formulas` make, as {"y": "hp(log(gdp))"}."""
+    """Reads a file's series, indexed by period, or makes them by `formulas`, as {"y": "hp(log(gdp))"}."""
     series = prepared(data, formulas, sheet=sheet, cells=cells, decimal=decimal, encoding=encoding)
     for note in series.notes:
         warnings.warn(note, stacklevel=2)
@@ -80,7 +80,7 @@ def _is_dates(heading: Any) -> bool:
 
 
 def compare_moments(solution: Solution, data: Data, *, hp_filter: float = 0) -> pd.DataFrame:
-    """The data's moments beside the model's, for each series that is named as a variable.
+    """Gives the data's moments beside the model's, for each series that is named as a variable.
 
     The data are taken as they are. If they are HP cycles, give the same `hp_filter` for the model.
     """

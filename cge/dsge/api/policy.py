@@ -53,7 +53,7 @@ def optimal_rule(
 
 
 def _before_osr(model: Model, parameters: Mapping[str, float]) -> tuple[State, Statement]:
-    """The state at the file's first osr. If it has none, its first stoch_simul stands in for one."""
+    """Gives the state at the file's first osr. If it has none, its first stoch_simul stands in for one."""
     if any(statement.name == "osr" for statement in model._statements):
         state = model._blank(parameters)
         for statement in statements_to_run(state, model._statements):

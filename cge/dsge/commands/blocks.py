@@ -138,7 +138,7 @@ def shocks(state: State, block: Statement) -> None:
 
 
 def _set_sizes(state: State, sizes: list[tuple[Row, float]]) -> None:
-    """Variances come first, wherever they stand, since correlations need them."""
+    """Sets variances, covariances and correlations. Variances come first, since correlations need them."""
     names, seen = state.system.names, set()
     for row, value in sorted(sizes, key=lambda size: len(size[0].names)):
         first, second = row.names[0], row.names[-1]

@@ -33,7 +33,7 @@ class Homotopy:
 
 @command("resid", Role.CHECKS, dict.fromkeys(("non_zero", "0", "1"), NEUTRAL))
 def resid(state: State, statement: Statement) -> Run:
-    """The residuals at the current values, or at the closed form if there is one."""
+    """Gives the residuals at the current values, or at the closed form if there is one."""
     system = state.system
     levels, state.parameters = closed_form(system, state.levels, state.exogenous, state.parameters)
     residuals = system.static_residuals.entries(levels, state.exogenous, state.parameters)
@@ -48,7 +48,7 @@ def resid(state: State, statement: Statement) -> Run:
 def steady(state: State, statement: Statement) -> Run:
     state.options |= statement.options
     if (ends := state.memory(Homotopy).ends) is not None:
-        _walk(state, ends)
+        _step_to_ends(state, ends)
     state.levels, state.parameters = (array.copy() for array in state.steady_state())
     names, state.solved_for_levels = state.system.names, True
     data = {
@@ -61,7 +61,10 @@ def steady(state: State, statement: Statement) -> Run:
 
 @command("homotopy_setup", Role.SETS, {}, rows="prior")
 def homotopy_setup(state: State, block: Statement) -> None:
-    """Each row is a parameter or a shock, perhaps a first value, and its last."""
+    """Sets the steps to a steady state.
+
+    Each row is a parameter or a shock, perhaps a first value, and its last.
+    """
     ends = state.memory(Homotopy).ends = {}
     for row in block.rows:
         if row.keyword or len(row.cells) not in (1, 2) or None in row.cells:
@@ -71,8 +74,10 @@ def homotopy_setup(state: State, block: Statement) -> None:
         ends[row.names[0]] = [number(state, cell) for cell in row.cells]
 
 
-def _walk(state: State, ends: dict[str, list[float]]) -> None:
-    """Moves them to their last values in steps, so that each steady state is a good start for the next."""
+def _step_to_ends(state: State, ends: dict[str, list[float]]) -> None:
+    """Moves the named values to their last ones in steps, so that each steady state is a good start for the
+    next.
+    """
     if "homotopy_mode" not in state.options:
         raise Unsupported("versions of Dynare differ on homotopy_setup here. Write steady(homotopy_mode=1);")
     if not state.options["homotopy_mode"]:
@@ -92,7 +97,10 @@ def _walk(state: State, ends: dict[str, list[float]]) -> None:
 
 @command("check", Role.CHECKS, _CHECK)
 def check(state: State, statement: Statement) -> Run:
-    """As in Dynare, a failure does not stop the file: a perfect-foresight path may still be wanted."""
+    """Reports the roots, and whether the Blanchard-Kahn conditions hold.
+
+    As in Dynare, a failure does not stop the file: a perfect-foresight path may still be wanted.
+    """
     state.options |= statement.options
     forward, failure = len(state.system.dynamics.forward), None
     try:

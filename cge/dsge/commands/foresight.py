@@ -73,15 +73,18 @@ def solver(state: State, statement: Statement) -> Run:
 
 
 def _solve(state: State, model: Stacked, target: Array) -> Array:
-    """If the whole shock is too large for Newton's method, it is applied a share at a time."""
+    """Finds the path by Newton's method.
+
+    If the whole shock is too large for Newton's method, it is applied a share at a time.
+    """
     miss, solved = model.solve(target)
     if solved:
         return miss
-    calm = np.tile(target[-1], (len(target), 1))
-    path, share, step = calm, 0.0, 0.5
+    unshocked = np.tile(target[-1], (len(target), 1))
+    path, share, step = unshocked, 0.0, 0.5
     while share < 1 and step > 1e-3:
         wanted = min(share + step, 1)
-        start = target if wanted == 1 else calm + wanted * (target - calm)
+        start = target if wanted == 1 else unshocked + wanted * (target - unshocked)
         start = start.copy()
         start[model.lags : -model.leads, : model.count] = path[model.lags : -model.leads, : model.count]
         trial, solved = model.solve(start, steps=20)
@@ -108,7 +111,7 @@ def _worst(state: State, residuals: Array) -> str:
 
 
 def _report(state: State, statement: Statement, model: Stacked, path: Array) -> Run:
-    """Paths run from period 0, the initial state, to the last."""
+    """Makes the run's tables and notes. Paths run from period 0, the initial state, to the last."""
     variables, shocks = list(state.system.names.variables), list(state.system.names.shocks)
     rows, dates = path[model.lags - 1 : -model.leads], range(model.periods + 1)
     levels, exogenous, terminal = (
@@ -142,7 +145,10 @@ def _report(state: State, statement: Statement, model: Stacked, path: Array) -> 
 
 
 def _terminal_notes(state: State, model: Stacked, path: Array) -> list[str]:
-    """The terminal values matter only for the variables with a lead."""
+    """Says which variables have not reached their terminal values, and what to do.
+
+    The terminal values matter only for the variables with a lead.
+    """
     ahead = sorted({column for column in model.columns[model.shifts > 0] if column < len(state.levels)})
     moved = np.abs(path[:, ahead] - path[-1, ahead])
     far = moved[-model.leads - 1] > 0.01 * moved.max(axis=0) + 1e-9 * (1 + np.abs(path[-1, ahead]))

@@ -70,7 +70,7 @@ def stoch_simul(state: State, statement: Statement) -> Run | None:
 
 
 def _again(state: State, call: Statement) -> Run | None:
-    """MATLAB's way to repeat the command. With `noprint` a failure is a code for the loop to read."""
+    """Repeats the command for MATLAB's call. With `noprint`, a failure is a code for the loop to read."""
     (status,), own = call.symbols, state.workspace.get("var_list_")
     listed = tuple(own) if isinstance(own, list) else state.memory(Listed).variables
     try:
@@ -121,7 +121,7 @@ def simulate_and_report(state: State, statement: Statement) -> Run:
 
 
 def initial_states(state: State, rule: Rule) -> Array | None:
-    """The states' deviations under histval, in which what is left out is 0."""
+    """Gives the states' deviations under histval, in which what is left out is 0."""
     if state.history is None:
         return None
     holds = state.system.dynamics.holds
@@ -221,13 +221,13 @@ class _Report:
                     names=listing(unbounded),
                 )
             )
-        if doubtful := [name for name, row in self.shown.items() if cancels(self.solved, found, row)]:
+        if cancelling := [name for name, row in self.shown.items() if cancels(self.solved, found, row)]:
             self.state.warn(
                 Message(
                     "dsge.terms_cancel",
                     "very large second-order terms cancel in {names}, so rounding may spoil the means. "
                     "Replace states that move together, such as assets and debt, by their difference.",
-                    names=listing(doubtful),
+                    names=listing(cancelling),
                 ).at(self.run.place.message)
             )
         return found
@@ -341,7 +341,7 @@ class _Report:
             )
 
     def _relative(self, shock: int, periods: int) -> Array:
-        """100 times the response to a shock of 1 at first order, and to one of 0.01 at second."""
+        """Gives 100 times the response to a shock of 1 at first order, and to one of 0.01 at second."""
         impulse = cholesky(self.state.covariance)[:, shock]
         if not impulse[shock]:
             raise InputError("relative_irf needs shocks that are not perfectly correlated.")

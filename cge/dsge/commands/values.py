@@ -18,7 +18,7 @@ class DependsOnSkipped(Exception):
 
 
 def value_of(state: State, expression: Expression) -> Any:
-    """A number, or an array where the expression names one of MATLAB's."""
+    """Gives a number, or an array where the expression names one of MATLAB's."""
     names = state.system.names
 
     def symbol(one: Symbol) -> Any:
@@ -46,7 +46,7 @@ def value_of(state: State, expression: Expression) -> Any:
 
 
 def _from_matlab(state: State, name: str, arguments: list | None, place: Place | None) -> Any:
-    """Dynare hands any name that it does not know to MATLAB."""
+    """Evaluates a name or a call in MATLAB, to which Dynare hands any name that it does not know."""
     from cge.dsge.matlab import parse
     from cge.dsge.matlab.arrays import matrix, tidy
     from cge.dsge.matlab.library import FUNCTIONS
@@ -79,7 +79,7 @@ def _from_matlab(state: State, name: str, arguments: list | None, place: Place |
 
 
 def number(state: State, expression: Expression) -> float:
-    """One number, which may be infinite or NaN."""
+    """Evaluates an expression to one number, which may be infinite or NaN."""
     value = np.asarray(value_of(state, expression))
     if value.size != 1:
         raise InputError(f"expected one number, but the expression gives {value.size}.")

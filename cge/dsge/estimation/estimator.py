@@ -96,7 +96,10 @@ class Estimator:
             yield from (point for _, point in zip(range(_MORE_STARTS), solvable, strict=False))
 
     def _problem(self) -> str:
-        """Stands for the data and the priors. The model itself is known by the probes."""
+        """Gives a hash of the data and the priors, to match a checkpoint.
+
+        The model itself is matched by `_probes`.
+        """
         priors = [(one.name, one.prior, one.support(self.settings["prior_trunc"])) for one in self.unknowns]
         return hashlib.sha256(
             self.posterior.likelihood.sample.series.values.tobytes() + repr(priors).encode()
@@ -111,7 +114,9 @@ class Estimator:
         ).hexdigest()
 
     def _probes(self, mode: Array) -> list[tuple[Array, float]]:
-        """The log posterior at a few points, which any edit to the model or its calibration would change."""
+        """Gives the log posterior at a few points, which any edit to the model or its calibration would
+        change.
+        """
         nearby = mode + 0.01 * self.box.spread * np.random.default_rng(0).standard_normal((3, len(mode)))
         return [(point, self.posterior(point)) for point in (self.start, mode, *nearby)]
 
@@ -206,7 +211,7 @@ class Estimator:
         return dropped
 
     def _proposal(self, mode: Mode) -> Proposal:
-        """The scale is tuned unless the file gives one."""
+        """Makes the sampler's proposal. The scale is tuned unless the file gives one."""
         settings, own = self.settings, np.array([one.jump for one in self.unknowns])
         fixed = "mh_jscale" in settings or not np.isnan(own).all()
         target = settings.get("mh_tune_jscale", None if fixed and settings["mode_compute"] != 6 else 0.3)

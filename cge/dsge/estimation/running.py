@@ -220,7 +220,7 @@ def _parameter_set(state: State, name: str) -> tuple[list[Unknown], Array]:
 
 
 def forecast(state: State, command: Statement) -> Run:
-    """From histval, or else from the steady state, as Dynare does (its manual says initval)."""
+    """Forecasts from histval, or else from the steady state, as Dynare does (its manual says initval)."""
     settings = read_settings(state, command)
     if state.known_shocks and state.system.names.deterministic:
         raise Unsupported("forecast with paths of varexo_det is not supported. Use perfect_foresight_solver.")

@@ -32,7 +32,7 @@ _NAME = Kind("a name", lambda value: f"{value:.15g}" if isinstance(value, float)
 
 
 def _one_number(name: str) -> Kind:
-    """The kind of `first_obs` and `nobs`, which Dynare also lets be a range."""
+    """Gives the kind of `first_obs` and `nobs`, which Dynare also lets be a range."""
 
     def read(value: Any) -> int:
         if isinstance(value, list) and (len(value) > 1 or ":" in str(value)):
@@ -134,7 +134,7 @@ _ONCE = ("order", "periods", "mode_file", "parameter_set")
 
 
 def read_settings(state: State, command: Statement) -> dict[str, Any]:
-    """The command's options, over those that earlier commands left, over the defaults."""
+    """Gives the command's options, over those that earlier commands left, over the defaults."""
     given = command.options
     for name in given.keys() & _REPLACED:
         state.warn(

@@ -144,7 +144,7 @@ def _read_row(state: State, row: Row) -> Unknown:
     if jump is not None and not 0 < jump < inf:
         raise InputError(placed(row.place, "the last field scales the sampler's jumps, and must be above 0."))
     prior = make_prior(words[at], mean, std, low, high, placed(row.place, unknown.name))
-    if remark := _surprise(prior, by_moments=mean is not None):
+    if remark := _prior_warning(prior, by_moments=mean is not None):
         state.warn(
             Message("dsge.about_prior", "{name}: {remark}", name=unknown.name, remark=remark).at(
                 row.place.message
@@ -153,8 +153,8 @@ def _read_row(state: State, row: Row) -> Unknown:
     return replace(unknown, prior=prior, jump=jump or nan)
 
 
-def _surprise(prior: "Prior", *, by_moments: bool) -> str:
-    """Where a prior may not be what its author meant, or not what Dynare 5.3 makes of it."""
+def _prior_warning(prior: "Prior", *, by_moments: bool) -> str:
+    """Says where a prior may not be what its author meant, or not what Dynare 5.3 makes of it."""
     if prior.shape == "uniform" and by_moments and prior.mean < prior.std:
         return Message(
             "dsge.uniform_by_moments",

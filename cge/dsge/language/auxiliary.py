@@ -11,7 +11,9 @@ _NOWHERE = Place("", 0)
 
 
 class OnePeriodForm:
-    """`residuals` are the model's and then one for each of the `auxiliary` variables.
+    """The model with no lead or lag beyond one period.
+
+    `residuals` are the model's and then one for each of the `auxiliary` variables.
 
     Each auxiliary equals its definition, which in the steady state needs only the variables before it.
     """
@@ -44,7 +46,10 @@ class OnePeriodForm:
         return self._leads[node]
 
     def _short_leads(self, node: Expression) -> Expression:
-        """E f(x(+2)) is not f(E x(+2)), so an auxiliary takes the whole of a nonlinear term."""
+        """Replaces leads beyond one period by auxiliary variables.
+
+        E f(x(+2)) is not f(E x(+2)), so an auxiliary takes the whole of a nonlinear term.
+        """
         if self._lead(node) < 2:
             return node
         if node not in self._shortened:
@@ -58,7 +63,10 @@ class OnePeriodForm:
         return self._shortened[node]
 
     def _passes_expectation(self, call: Call) -> bool:
-        """Sums do, and so do products and ratios whose other part is known next period."""
+        """Tells whether an expectation can be taken inside a call.
+
+        Sums do, and so do products and ratios whose other part is known next period.
+        """
         if call.function == "*":
             return min(map(self._lead, call.arguments)) < 2
         return call.function in ("+", "-") or (call.function == "/" and self._lead(call.arguments[1]) < 2)

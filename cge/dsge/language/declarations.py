@@ -18,7 +18,10 @@ _OPTIONS = {"var": ("deflator", "log_deflator"), "trend_var": ("growth_factor",)
 
 @dataclass
 class Declarations:
-    """`variables`, `shocks` and `parameters` give each name's position, in the order declared."""
+    """The names that a file declares.
+
+    `variables`, `shocks` and `parameters` give each name's position, in the order declared.
+    """
 
     variables: dict[str, int] = field(default_factory=dict)
     shocks: dict[str, int] = field(default_factory=dict)
@@ -33,7 +36,7 @@ class Declarations:
     growth: dict[str, tuple[Expression, bool]] = field(default_factory=dict)
 
     def position(self, name: str, kind: str, place: Place | str) -> int:
-        """Where a "variable", "shock" or "parameter" stands, or else a message that it is not one."""
+        """Gives the position of a "variable", "shock" or "parameter", or refuses a name that is not one."""
         known: dict[str, int] = getattr(self, f"{kind}s")
         if name not in known:
             what = (

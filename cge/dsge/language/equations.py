@@ -57,7 +57,7 @@ def rewrite(expression: Expression, change: Callable[[Symbol], Expression]) -> E
 
 
 def shifted(expression: Expression, periods: int) -> Expression:
-    """Parameters are dated too, to no effect: whoever reads them ignores it."""
+    """Moves an expression's dates. Parameters are dated too, to no effect: whoever reads them ignores it."""
     if not periods:
         return expression
     return rewrite(expression, lambda symbol: replace(symbol, shift=symbol.shift + periods))
@@ -178,7 +178,10 @@ class _Reader:
         return replace(symbol, shift=symbol.shift - 1) if symbol.name in self.names.predetermined else symbol
 
     def _expectation(self, call: Call, place: Place) -> Expression:
-        """What was expected k periods ago is the k-th lag of a variable that looks k periods ahead."""
+        """Rewrites an EXPECTATION term.
+
+        What was expected k periods ago is the k-th lag of a variable that looks k periods ahead.
+        """
         known_at = _periods(call, call.arguments[:1])
         name = f"E[{len(self.expectations) + 1}]"
         self.expectations[name] = Number(0.0)  # holds its place while inner expectations are read
@@ -191,7 +194,10 @@ class _Reader:
         return Number(0.0 if self.names.growth[symbol.name][1] else 1.0)
 
     def _stationary(self, symbol: Symbol) -> Expression:
-        """A growing variable is its detrended self times its deflator, and today's trend is 1."""
+        """Takes the trends out of the equations.
+
+        A growing variable is its detrended self times its deflator, and today's trend is 1.
+        """
         if symbol.name not in self.names.growth:
             return symbol
         factor, in_logs = self.names.growth[symbol.name]

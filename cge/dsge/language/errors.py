@@ -15,7 +15,7 @@ class Unsupported(InputError):
 
 
 def placed(place: Place | str | None, text: str) -> Message:
-    """The message "PLACE: TEXT", which keeps its place as data."""
+    """Gives the message "PLACE: TEXT", which keeps its place as data."""
     return joined([text]).at(place.message if isinstance(place, Place) else place)
 
 

@@ -55,7 +55,7 @@ _ARGUMENTS = {"max": (2,), "min": (2,), "normcdf": (1, 3), "normpdf": (1, 3)}
 
 
 def built_in(call: Call) -> str | None:
-    """The name of the operator or function, if Dynare has it."""
+    """Gives the name of the operator or function, if Dynare has it."""
     if call.place is None:
         return call.function
     name = call.function.lower()
@@ -70,7 +70,10 @@ def built_in(call: Call) -> str | None:
 def numeric(
     expression: Expression, symbol: Callable[[Symbol], Any], other: Callable[[Call, list], Any]
 ) -> Any:
-    """`symbol` gives the value of a name, and `other` that of a function which Dynare lacks."""
+    """Evaluates an expression with numbers.
+
+    `symbol` gives the value of a name, and `other` that of a function which Dynare lacks.
+    """
 
     def value(node: Expression) -> Any:
         if isinstance(node, Number):

@@ -82,7 +82,10 @@ def _parser() -> Lark:
 
 
 def parse_piece(kind: str, text: str, source: Source, offset: int) -> Any:
-    """`text` starts at `offset` in the source, and has its comments blanked."""
+    """Parses one statement, or one row of a block.
+
+    `text` starts at `offset` in the source, and has its comments blanked.
+    """
     try:
         return _Builder(source, offset).build(_parser().parse(text, start=kind))
     except UnexpectedInput as error:
@@ -138,7 +141,10 @@ class _Builder:
         self._start = source.place(offset).whole_line
 
     def build(self, tree: Tree) -> Any:
-        """Works from the leaves up. Lark's own transformer does the same at several times the cost."""
+        """Builds the syntax from the leaves up.
+
+        Lark's own transformer does the same at several times the cost.
+        """
         built: dict[int, Any] = {}
         for node in tree.iter_subtrees():
             parts = [built[id(part)] if isinstance(part, Tree) else part for part in node.children]

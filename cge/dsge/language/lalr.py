@@ -8,7 +8,10 @@ from lark import Lark
 
 
 def lalr(name: str, grammar: str, starts: list[str]) -> Lark:
-    """Lark builds the tables again if the grammar has changed, or if it cannot read or write the file."""
+    """Makes a parser whose tables are kept on disk.
+
+    Lark builds the tables again if the grammar has changed, or if it cannot read or write the file.
+    """
     tables = Path(cache_from_source(__file__)).with_name(f"{name}.lark-tables")
     with suppress(OSError):
         tables.parent.mkdir(exist_ok=True)

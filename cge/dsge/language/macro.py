@@ -52,7 +52,10 @@ def expand(path: Path, defines: Mapping[str, Any]) -> Expansion:
 
 
 def _first_line_defines(path: Path) -> dict[str, str]:
-    """A file may open with `// --+ options: -Dsize=3 +--`. Its other options only choose how Dynare works."""
+    """Reads the macro variables that a file's first line sets.
+
+    A file may open with `// --+ options: -Dsize=3 +--`. Its other options only choose how Dynare works.
+    """
     first = next((line for line in read_lines(path) if line.strip()), "")
     options = re.fullmatch(r"\s*//\s*--\+\s*options:(.*)\+--\s*", first)
     found = re.findall(r"(?<![^\s,])-D(\w+)(?:=([^\s,]+))?", options[1] if options else "")
@@ -249,4 +252,4 @@ class _Processor:
         self.messages.append(verbatim(values).at(line.place.message))
 
     def _line(self, line: _Line) -> None:
-        """Dynare leaves these marks in the expanded files that it saves."""
+        """Handles `@#line`, a mark that Dynare leaves in the expanded files that it saves."""

@@ -49,7 +49,7 @@ NAME: /[A-Za-z_][A-Za-z0-9_]*/
 
 
 class MacroError(Exception):
-    """What went wrong; the processor adds where."""
+    """An error in a macro. The processor adds its place."""
 
 
 @cache
@@ -59,7 +59,10 @@ def _parser() -> Lark:
 
 @cache
 def parse(text: str) -> Tree:
-    """Most directives hold one name or number, and are spared the building of the grammar."""
+    """Parses a macro expression.
+
+    Most directives hold one name or number, and are spared the building of the grammar.
+    """
     word = text.strip()
     if word.isascii() and word.isidentifier():
         return Tree("name", [word])

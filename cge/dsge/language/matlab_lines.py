@@ -14,7 +14,7 @@ _SEPARATOR = re.compile(rf"{STRING}|[()\[\]{{}},;]")
 
 
 def logical_line(text: str, start: int, limit: int | None = None) -> tuple[str, int]:
-    """A line with its continuations and without comments, and where the next one starts."""
+    """Gives a line with its continuations and without comments, and where the next one starts."""
     parts, depth, at = [], 0, start
     for mark in _MARK.finditer(text, start, len(text) if limit is None else limit):
         parts.append(text[at : mark.start()])
@@ -41,7 +41,7 @@ def first_word(text: str) -> str:
 
 
 def assigned(text: str) -> list[str]:
-    """What a statement assigns to, with fields but without indexes, even if it cannot be parsed."""
+    """Gives what a statement assigns to, with fields but without indexes, even if it cannot be parsed."""
     depth = 0
     for mark in _ASSIGNMENT.finditer(text):
         depth += (mark[0] in ("(", "[", "{")) - (mark[0] in (")", "]", "}"))

@@ -59,7 +59,7 @@ NEUTRAL = Kind("anything", lambda value: value)
 
 
 def read_options(statement: Statement, known: Mapping[str, Kind]) -> dict[str, Any]:
-    """The options given, each of its own kind. Any other is refused by name."""
+    """Reads each option given as its own kind, and refuses any other by name."""
     options = {}
     for name, value in statement.options.items():
         if name not in known:

@@ -28,7 +28,7 @@ _PERIODS = re.compile(r"periods\s*=\s*\d+\s*;")
 
 
 def parse(source: Source, folder: Path, keywords: Keywords) -> list[Statement]:
-    """The statements of a file in `folder`, where `keywords` are the words that start one of Dynare's."""
+    """Parses a file in `folder`. The `keywords` are the words that start a statement of Dynare."""
     return _Parser(source, folder, keywords).statements()
 
 
@@ -62,7 +62,7 @@ class _Parser:
         return found
 
     def _check_spelling(self, name: str) -> None:
-        """A mistyped command would otherwise pass for MATLAB."""
+        """Refuses a word that is nearly a command, which would otherwise pass for MATLAB."""
         nearest = (
             get_close_matches(name.lower(), self.often_typed, n=1, cutoff=0.84)
             if name not in self.seen
@@ -87,7 +87,7 @@ class _Parser:
         return self.at < len(self.text)
 
     def _piece(self) -> tuple[str, Source, int]:
-        """The text up to the next semicolon, with comments blanked so that positions still hold."""
+        """Gives the text up to the next semicolon, with comments blanked so that positions still hold."""
         start, parts = self.at, []
         for match in _PIECE.finditer(self.text, start):
             if match["last"] == "/*":
@@ -158,7 +158,7 @@ class _Parser:
         return replace(statement, rows=tuple(rows))
 
     def _check_ended(self, statement: Statement, start: int) -> None:
-        """Without its semicolon, a command would take the next for the name of a variable."""
+        """Refuses a command that lacks its semicolon, and so would take the next for a variable."""
         for word in re.finditer(r"\n\s*(\w+)", statement.text):
             before = statement.text[: word.start()]
             if (

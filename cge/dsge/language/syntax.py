@@ -73,7 +73,7 @@ class Statement:
 
 
 def nodes(expressions: Iterable[Expression]) -> Iterator[Expression]:
-    """Every node once, in reading order, however often it is shared."""
+    """Gives every node once, in reading order, however often it is shared."""
     seen: set[Expression] = set()
     pending = list(expressions)[::-1]
     while pending:

@@ -18,7 +18,7 @@ def matrix(value: Any) -> Array:
 
 
 def tidy(value: Any) -> Any:
-    """A matrix of one element becomes a number."""
+    """Turns a matrix of one element into a number."""
     if not isinstance(value, np.ndarray):
         return value
     return value.reshape(())[()] if value.size == 1 else np.atleast_2d(value)
@@ -73,7 +73,7 @@ def binary(sign: str, left: Any, right: Any) -> Any:
 
 
 def join(rows: list[list[Any]]) -> Any:
-    """[a b; c d]"""
+    """Joins rows of matrices into one, as [a b; c d] does."""
     # Before Dynare 4.6 the names were rows of text, and not cells.
     items = [item[0] if isinstance(item, list) and len(item) == 1 else item for row in rows for item in row]
     if items and len(rows) == 1 and all(isinstance(item, str) for item in items):
@@ -96,7 +96,7 @@ def _positions(index: Any, length: int) -> Array:
 
 
 def pick(value: Any, indexes: list[Any]) -> Any:
-    """value(i) or value(i, j)"""
+    """Indexes a value, as value(i) or value(i, j) does."""
     if isinstance(value, str | list):
         # Only a row or a column of cells is kept, so the other index must be 1 or a colon.
         longest = max((_positions(index, 1) for index in indexes), key=lambda positions: positions.sum())
@@ -119,7 +119,7 @@ def pick(value: Any, indexes: list[Any]) -> Any:
 
 
 def put(value: Any, indexes: list[Any], new: Any) -> Any:
-    """A copy of `value` after value(i) = new, grown with zeros if need be."""
+    """Gives a copy of `value` after value(i) = new, grown with zeros if need be."""
     whole, new = matrix(np.zeros((0, 0)) if value is None else value), matrix(new)
     if len(indexes) == 1:
         if min(whole.shape) > 1:

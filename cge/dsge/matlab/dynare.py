@@ -150,14 +150,14 @@ def _parameter(state: State, name: str) -> float:
 
 
 def files_beside(system: System) -> Files:
-    """The .m files beside a model, which are read once for as long as it is loaded."""
+    """Gives the .m files beside a model, which are read once for as long as it is loaded."""
     if system not in _FILES:
         _FILES[system] = Files(system.folder)
     return _FILES[system]
 
 
 def interpreter_for(state: State, kind: type[Interpreter] = Interpreter) -> Any:
-    """An interpreter of the state's workspace, in which Dynare's globals are at hand."""
+    """Gives an interpreter of the state's workspace, in which Dynare's globals are at hand."""
 
     def set_param_value(name: str, value: Any) -> None:
         state.set_parameter(name, float(value), interpreter.trail[0] or state.system.file)

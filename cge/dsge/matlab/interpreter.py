@@ -23,12 +23,18 @@ _FAULTS = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeErr
 
 
 def _by_value(value: Any) -> Any:
-    """Other values are never changed in place, but Dynare's structures are."""
+    """Gives a value that later statements cannot change.
+
+    Other values are never changed in place, but Dynare's structures are.
+    """
     return value.snapshot() if hasattr(value, "snapshot") else value
 
 
 class Interpreter:
-    """`variables` is one workspace. `shared` holds Dynare's globals, and `extra` its functions."""
+    """Runs MATLAB statements.
+
+    `variables` is one workspace. `shared` holds Dynare's globals, and `extra` its functions.
+    """
 
     def __init__(
         self, variables: dict[str, Any], files: Files, shared: dict[str, Any], extra: dict[str, Callable]
@@ -46,7 +52,7 @@ class Interpreter:
         return child
 
     def run(self, program: Program) -> Iterator[Statement]:
-        """Yields the Dynare statements that it meets."""
+        """Runs a program, and yields the Dynare statements that it meets."""
         for item in program:
             if isinstance(item, Block):
                 yield from self.block(item)
@@ -114,7 +120,10 @@ class Interpreter:
             raise CannotRun(f"it passes the limit of {MOST_STEPS:,} steps")
 
     def guarded(self, action: Callable[[], Any]) -> Any:
-        """A mismatch of shapes or kinds is either the user's, or a form of call that is not supported."""
+        """Runs an action, and turns Python's errors into CannotRun.
+
+        A mismatch of shapes or kinds is either the user's, or a form of call that is not supported.
+        """
         try:
             with np.errstate(all="ignore"):
                 return action()
@@ -170,7 +179,7 @@ class Interpreter:
             raise CannotRun("it assigns to a cell")
 
     def _current(self, node: Node) -> Any:
-        """What is there now, or None."""
+        """Gives what is there now, or None."""
         if node[0] == "name" and node[1] not in self.variables and node[1] not in self.globals:
             return None
         if node[0] == "field" and type(owner := self._current(node[1])) in (dict, type(None)):
@@ -190,7 +199,7 @@ class Interpreter:
         return name in self.variables or name in self.globals
 
     def call(self, function: Any, *arguments: Any) -> tuple:
-        """All the results of a function, which is given by its name or as a value."""
+        """Gives all the results of a function, which is given by its name or as a value."""
         if callable(function):
             return (function(*arguments),)
         own = self.siblings.get(function) or self.files.get(function)

@@ -33,7 +33,7 @@ def _each(function: Callable) -> Callable:
 
 
 def _along(function: Callable, **keep: bool) -> Callable:
-    """A function of each column, or of the one row."""
+    """Makes a MATLAB function that works on each column, or on the one row."""
 
     def apply(value: Any, dimension: float = 0) -> Any:
         whole = matrix(value)
@@ -75,7 +75,9 @@ def _whole_number_text(value: float) -> str:
 
 
 def _sprintf(form: str, *values: Any) -> str:
-    """Only where Python writes what MATLAB would: a value of the right kind for each place."""
+    """Formats text, but only where Python writes what MATLAB would: with a value of the right kind for each
+    place.
+    """
     kinds = [kind for kind in re.findall(r"%(?:%|[-+0 ]?\d{0,2}(?:\.\d\d?)?(.))", form) if kind]
     for kind, value in zip(kinds, values, strict=True):
         if kind not in ("s" if isinstance(value, str) else "efg" if value % 1 else "defgi") or "\\" in form:
@@ -176,7 +178,7 @@ FUNCTIONS: dict[str, Callable] = {
 
 
 def search(name: str, function: Callable[[Any], Any], start: Any) -> tuple:
-    """`fsolve`, `fzero` or `csolve`, with the results that each returns."""
+    """Does `fsolve`, `fzero` or `csolve`, with the results that each returns."""
     guess = matrix(start).astype(float)
     bracket = guess.ravel() if name == "fzero" and guess.size == 2 else None
     form = (1, 1) if bracket is not None else guess.shape

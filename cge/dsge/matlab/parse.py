@@ -33,7 +33,7 @@ _COMMAND = re.compile(r"([A-Za-z]\w*)\s+([\w'.-][^=(]*)")
 
 @lru_cache(maxsize=10_000)
 def statement(text: str) -> tuple[tuple[Node, ...], Node]:
-    """What is assigned to, if anything, and the expression."""
+    """Parses a statement into what is assigned to, if anything, and the expression."""
     if (command := _COMMAND.fullmatch(text)) and not command[2].startswith("- "):  # such as `load data`
         words = tuple(("constant", word.strip("'")) for word in command[2].split())
         return (), ("apply", ("name", command[1]), words)
@@ -47,7 +47,10 @@ def statement(text: str) -> tuple[tuple[Node, ...], Node]:
 
 
 def split_head(text: str) -> tuple[str, str]:
-    """`if x > 0 y = 1` has no comma after its condition, nor need `for i = 1:3` have one."""
+    """Splits a condition or a loop's range from what follows it.
+
+    `if x > 0 y = 1` has no comma after its condition, nor need `for i = 1:3` have one.
+    """
     try:
         reader = _Reader(text)
         reader.expression()

@@ -23,7 +23,10 @@ class Paths:
         self.lags, self.leads = int(model.shifts.min() < 0), int(model.shifts.max() > 0)
 
     def view(self, field: str) -> Array:
-        """Dynare has an initial period only if there is a lag, and a terminal one only if there is a lead."""
+        """Gives `endo_simul` or `exo_simul` as a view of the path.
+
+        Dynare has an initial period only if there is a lag, and a terminal one only if there is a lead.
+        """
         rows = self._whole[1 - self.lags : len(self._whole) - 1 + self.leads]
         return rows[:, : self._count].T if field == "endo_simul" else rows[:, self._count :]
 

@@ -68,7 +68,7 @@ def nest(statements: Iterable[Statement]) -> Program:
 
 
 def _pieces(statements: Iterable[Statement]) -> Iterator[tuple[str, Statement]]:
-    """Single statements, each with the word of control that it starts with, if any."""
+    """Splits lines into single statements, each with the word of control that it starts with, if any."""
     for statement in statements:
         if statement.name != "matlab":
             yield "", statement
@@ -85,7 +85,7 @@ def _pieces(statements: Iterable[Statement]) -> Iterator[tuple[str, Statement]]:
 
 
 def read_file(path: Path) -> Function | Program:
-    """The first function of a .m file, or the statements of a script."""
+    """Reads the first function of a .m file, or the statements of a script."""
     source = "\n".join(read_lines(path)) + "\n"
     text = re.sub(
         r"(?ms)^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$", lambda found: "\n" * found[0].count("\n"), source

@@ -55,7 +55,7 @@ class Session(Interpreter):
         if self._inside:
             return super().line(statement)
         if not self.has(statement.text) and isinstance(script := self.files.get(statement.text), list):
-            return self.script(script)  # line by line, so that one which only draws casts no doubt
+            return self.script(script)  # line by line, so that one which only draws changes nothing
         in_model_file = not statement.place.file.endswith(".m")
         for name in set(targets) & self.state.system.names.parameters.keys() if in_model_file else ():
             self.state.warn(
@@ -70,7 +70,7 @@ class Session(Interpreter):
             super().line(statement)
 
     def _call_eval(self, text: str) -> tuple:
-        """Once its text is known, only what that sets need be skipped."""
+        """Runs `eval`. Once its text is known, only what that sets need be skipped."""
         alone = self._inside == 1 and self._whole and first_word(self._whole.text) == "eval"
         try:
             return super()._call_eval(text)
@@ -97,7 +97,7 @@ class Session(Interpreter):
 
     @contextmanager
     def _or_skip(self, item: Statement | Block) -> Iterator[None]:
-        """If any part of the item cannot be run, all of it counts as skipped."""
+        """Runs an item, and counts all of it as skipped if any part cannot be run."""
         self._inside += 1
         self._whole = item if isinstance(item, Statement) else None
         try:
@@ -122,7 +122,10 @@ class Session(Interpreter):
         self.state.skipped.setdefault(statement.place, "")
 
     def skip(self, item: Statement | Block, reason: str) -> None:
-        """Whatever the item may have set becomes unknown. A command within it stops the file."""
+        """Skips an item.
+
+        Whatever the item may have set becomes unknown. A command within it stops the file.
+        """
         state = self.state
         in_own_loop = isinstance(item, Block) and item.branches[0].word in ("for", "parfor", "while")
         for statement in flatten([item]):
@@ -179,13 +182,16 @@ class Session(Interpreter):
             state.mark_unreliable(reason)
 
     def _only_shows(self, word: str) -> bool:
-        """A line that assigns nothing shows a value, unless it is a script or an unknown function."""
+        """Tells whether a line only shows a value.
+
+        A line that assigns nothing shows a value, unless it is a script or an unknown function.
+        """
         if not word or self.has(word) or word in FUNCTIONS or word in ("error", "eval"):
             return True
         return isinstance(self.files.get(word), Function)
 
     def _reaches(self, text: str, seen: set[str]) -> bool:
-        """Whether this text, or a function of the user's that it names, can change Dynare's state."""
+        """Tells whether this text, or a function of the user's that it names, can change Dynare's state."""
         if _REACHING.search(re.sub(STRING, "", text)):
             return True
         for name in set(re.findall(r"[A-Za-z]\w*", text)) - seen:
@@ -211,14 +217,17 @@ def _is_harmless(root: str, field: str) -> bool:
 
 
 def session_for(state: State, keywords: Keywords | None = None) -> Session:
-    """A session on this state. It needs `keywords` only if Dynare's statements stand among its lines."""
+    """Gives a session on this state.
+
+    It needs `keywords` only if Dynare's statements stand among its lines.
+    """
     session = interpreter_for(state, Session)
     session.state, session.keywords = state, keywords or {}
     return session
 
 
 def _as_command(statement: Statement, keywords: Keywords) -> Statement:
-    """The command that a MATLAB line calls as a function, or else the line as it is.
+    """Gives the command that a MATLAB line calls as a function, or else the line as it is.
 
     `[info, oo_] = stoch_simul(M_, options_, oo_, var_list_)` repeats the last `stoch_simul`. It keeps its
     text, and its one symbol is the variable that takes the status.
@@ -231,7 +240,7 @@ def _as_command(statement: Statement, keywords: Keywords) -> Statement:
 
 
 def dynare_statements(state: State, statements: list[Statement], keywords: Keywords) -> Iterator[Statement]:
-    """Dynare's statements in the order that they run; MATLAB's are run on the way."""
+    """Yields Dynare's statements in the order that they run, and runs MATLAB's on the way."""
     session = session_for(state, keywords)
     program = nest(_as_command(statement, keywords) for statement in statements)
     # What follows the last of Dynare's statements can change no result, and is often slow.

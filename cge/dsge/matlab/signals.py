@@ -6,7 +6,7 @@ from cge.dsge.matlab.parse import CannotRun
 
 
 class Jump(Exception):
-    """`break`, `continue` or `return`."""
+    """MATLAB's `break`, `continue` or `return`, on its way to the loop or function that it ends."""
 
 
 class Raised(CannotRun):

@@ -22,7 +22,7 @@ from cge.dsge.state import State
 
 
 def _strictly(interpreter: Interpreter, action: Callable[[], Any], where: Place | str | None) -> Any:
-    """Nothing can be skipped here, since the steady state depends on all of it."""
+    """Runs MATLAB code of which nothing may be skipped, since the steady state depends on all of it."""
     try:
         return interpreter.guarded(action)
     except Raised as error:
@@ -50,7 +50,9 @@ def call_function(system: System, call: Call, arguments: list, count: int) -> li
 
 
 class SteadyStateFile:
-    """Takes [ys, params, check] = f(ys, exo, M_, options_), or the older [ys, check] = f(ys, exo)."""
+    """A NAME_steadystate.m file: [ys, params, check] = f(ys, exo, M_, options_), or the older [ys, check] =
+    f(ys, exo).
+    """
 
     def __init__(self, system: System, path: Path) -> None:
         self._system, self.title = system, path.name

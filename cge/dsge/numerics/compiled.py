@@ -15,7 +15,7 @@ def vector(items: Sequence[Any]) -> Any:
 
 
 def unknowns(count: int) -> tuple[Any, list[Any]]:
-    """A vector of symbols, and its elements."""
+    """Gives a vector of symbols, and its elements."""
     elements = [casadi.SX.sym("x") for _ in range(count)]
     return vector(elements), elements
 
@@ -40,7 +40,7 @@ class Compiled:
         self._lock = threading.Lock()
 
     def entries(self, *arguments: Any) -> Array:
-        """The structural non-zeros, which stand at `rows` and `columns`."""
+        """Gives the structural non-zeros, which stand at `rows` and `columns`."""
         with self._lock:
             for array, argument in zip(self._inputs, arguments, strict=True):
                 array[...] = argument

@@ -99,7 +99,7 @@ def solve_first_order(
 
 
 def _stable_manifold(system: System, jacobian: Array, stable_below: float) -> tuple[Array, Array]:
-    """How the forward-looking variables depend on the states, and the moduli of the roots."""
+    """Works out how the forward-looking variables depend on the states, and the moduli of the roots."""
     model = system.dynamics
     states, forward = len(model.states), len(model.forward)
     today, tomorrow = _pencil(system, model, jacobian)
@@ -127,11 +127,14 @@ def _stable_manifold(system: System, jacobian: Array, stable_below: float) -> tu
 
 
 def _unsorted(*_: float) -> None:
-    """LAPACK asks for an order, but sorting afterwards saves a call into Python for each root."""
+    """Stands for the order that LAPACK asks for.
+
+    Sorting afterwards saves a call into Python for each root.
+    """
 
 
 def _pencil(system: System, model: Dynamics, jacobian: Array) -> tuple[Array, Array]:
-    """tomorrow w[+1] = today w, for w = (states[-1], forward), once the static variables are taken out."""
+    """Gives the pencil tomorrow w[+1] = today w, for w = (states[-1], forward), less static variables."""
     states, count = len(model.states), len(model.static)
     moving = jacobian[:, model.moving_columns]
     if count:
@@ -146,7 +149,10 @@ def _pencil(system: System, model: Dynamics, jacobian: Array) -> tuple[Array, Ar
 
 
 def _singular(system: System, jacobian: Array) -> NoSolution:
-    """A singular pencil is singular at every growth rate, so any one shows which equations are to blame."""
+    """Makes the error for a model that does not determine its variables.
+
+    A singular pencil is singular at every growth rate, so any one shows which equations are to blame.
+    """
     model = system.dynamics
     lagged, current, led, _ = model.split(jacobian.copy())
     current[:, model.states] += lagged / 0.737

@@ -6,7 +6,7 @@ from typing import Any
 
 @cache
 def lapack() -> Any:
-    """The module `scipy.linalg.lapack`."""
+    """Gives the module `scipy.linalg.lapack`."""
     import scipy.linalg.lapack
 
     return scipy.linalg.lapack

@@ -15,7 +15,7 @@ Gain = Callable[[Array], Array]  # a filter's squared gain at each frequency
 
 @dataclass
 class Moments:
-    """Of the declared variables. A variable with a unit root has NaN."""
+    """The moments of the declared variables. A variable with a unit root has NaN."""
 
     mean: Array
     covariance: Array
@@ -41,14 +41,14 @@ class Moments:
 
     @property
     def decomposition(self) -> Array | None:
-        """Per cent of each variable's variance."""
+        """Gives each shock's share of each variable's variance, in per cent."""
         if self.by_shock is None:
             return None
         return 100 * self.by_shock / np.where(self._varying > 0, self.by_shock.sum(axis=1), np.nan)[:, None]
 
 
 def cholesky(covariance: Array) -> Array:
-    """The lower factor, in the order that the shocks were declared. The matrix may be singular."""
+    """Gives the lower factor, in the order that the shocks were declared. The matrix may be singular."""
     left, factor = covariance.copy(), np.zeros_like(covariance)
     for shock in range(len(left)):
         if left[shock, shock] > 1e-14 * covariance[shock, shock]:
@@ -58,7 +58,7 @@ def cholesky(covariance: Array) -> Array:
 
 
 def lyapunov(transition: Array, noise: Array) -> Array:
-    """V = transition V transition' + noise, by doubling. `noise` may be a stack of matrices."""
+    """Solves V = transition V transition' + noise, by doubling. `noise` may be a stack of matrices."""
     total = noise
     for _ in range(60):
         total = total + transition @ total @ transition.T
@@ -69,7 +69,7 @@ def lyapunov(transition: Array, noise: Array) -> Array:
 
 
 def stationary_part(rule: Rule, stable_below: float = STABLE_BELOW) -> tuple[Array, Array]:
-    """A basis for the mixes of states that have no unit root, and the variables that need no others.
+    """Gives a basis for the mixes of states that have no unit root, and the variables that need no others.
 
     It is Schur's, in which states that nearly cancel lose no digits when their motion is squared.
     """
@@ -107,7 +107,10 @@ def moments(
     grid: int = 512,
     pruning: bool = False,
 ) -> Moments:
-    """At second order the mean is of second order; so are the rest with `pruning`, and else of first."""
+    """Gives a rule's theoretical moments.
+
+    At second order the mean is of second order; so are the rest with `pruning`, and else of first.
+    """
     basis, stationary = stationary_part(rule)
     factor = cholesky(covariance)
     loading, impact = rule.transition @ basis, rule.impact @ factor
@@ -145,7 +148,7 @@ def moments(
 
 
 def cancels(rule: Rule, found: Moments, row: int) -> bool:
-    """Whether a variable's second-order mean is a tiny remainder of its terms."""
+    """Tells whether a variable's second-order mean is a tiny remainder of its terms."""
     if rule.curvature is None:
         return False
     own = np.flatnonzero(np.asarray(rule.states) < rule.declared)
@@ -204,7 +207,7 @@ class _Quadratic:
 
     def covariances(self, lags: int) -> tuple[Array, Array]:
         def with_squares(stack: Array) -> Array:
-            """Covariances with z z' become covariances with z' G z/2, which has a row for each variable."""
+            """Turns covariances with z z' into covariances with z' G z/2, a row for each variable."""
             return np.tensordot(self.forms, stack, ((1, 2), (1, 2))) / 2
 
         direct = self.variance @ self.forms @ self.variance

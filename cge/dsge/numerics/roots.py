@@ -22,7 +22,10 @@ class Problem:
     blocks: Callable[[], list] | None = None
 
     def is_root(self, point: Array, tolerance: float = 1e-10) -> bool:
-        """Each residual is set beside its own slopes and terms, so that units do not matter."""
+        """Tells whether a point solves the equations.
+
+        Each residual is set beside its own slopes and terms, so that units do not matter.
+        """
         with np.errstate(all="ignore"):
             slopes = np.nan_to_num(np.abs(self.jacobian(point)), posinf=0) @ (np.abs(point) + 1e-4)
             allowed = tolerance * (slopes + 1e-4 * np.nan_to_num(self.terms(point), posinf=0))
@@ -30,7 +33,10 @@ class Problem:
 
 
 def find_root(problem: Problem, start: Array) -> tuple[Array, bool]:
-    """Newton's method, then slower and safer searches. On failure, gives the nearest miss."""
+    """Finds a root by Newton's method, then by slower and safer searches.
+
+    On failure, it gives the nearest miss.
+    """
     with np.errstate(all="ignore"):
         misses = [start]
         for candidate in _candidates(problem, start):
@@ -44,7 +50,7 @@ def find_root(problem: Problem, start: Array) -> tuple[Array, bool]:
 
 
 def _newton(problem: Problem, start: Array, steps: int = 60) -> tuple[Array, bool]:
-    """Damped Newton. Returns the last point, and whether it is a root."""
+    """Takes damped Newton steps. It returns the last point, and whether that is a root."""
     point, residuals = start, problem.residuals(start)
     for _ in range(steps):
         if not residuals.any():
@@ -74,7 +80,10 @@ def _newton(problem: Problem, start: Array, steps: int = 60) -> tuple[Array, boo
 
 
 def _step(matrix: Array, target: Array) -> Array:
-    """A unit root leaves a level free; the shortest step then leaves it where the user put it."""
+    """Gives Newton's step, or the shortest one if the matrix is singular.
+
+    A unit root leaves a level free; the shortest step then leaves it where the user put it.
+    """
     factors, _, step, singular = lapack().dgesv(matrix, target)
     if singular or lapack().dgecon(factors, np.abs(matrix).sum(axis=0).max())[0] < 1e-13:
         return np.linalg.lstsq(matrix, target, rcond=1e-12)[0]

@@ -13,7 +13,7 @@ STABLE_BELOW = 1 + 1e-6  # as in Dynare, a unit root counts as stable
 
 @dataclass(slots=True)
 class Rule:
-    """y = steady + transition x + impact u + (z' curvature z + risk)/2, where z = (x, u).
+    """A decision rule: y = steady + transition x + impact u + (z' curvature z + risk)/2, where z = (x, u).
 
     x is last period's y[states] less its steady state, and u the shocks. The first `declared` rows are the
     file's variables, and the rest hold longer leads and lags. At first order there is no curvature or risk.
@@ -33,7 +33,7 @@ class Rule:
     loglinear: bool = False
 
     def in_logs(self) -> "Rule":
-        """The first-order rule for the logs of the variables."""
+        """Gives the first-order rule for the logs of the variables."""
         positive = self.steady > 1e-12
         if not positive[: self.declared].all():
             names = [self.variables[row] for row in np.flatnonzero(~positive[: self.declared])]

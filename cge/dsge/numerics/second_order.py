@@ -25,8 +25,8 @@ def solve_second_order(system: System, rule: Rule, covariance: Array) -> Rule:
     if not np.isfinite(hessian).all():
         raise NoSolution("the model has no second derivatives at the steady state. Use order=1.")
 
-    def bend(moves: Array) -> Array:
-        """Each equation's second derivatives, when its arguments move by `moves`."""
+    def second_derivatives(moves: Array) -> Array:
+        """Gives each equation's second derivatives, when its arguments move by `moves`."""
         equations, first = model.jacobian.rows[model.hessian.rows], model.jacobian.columns[model.hessian.rows]
         result = np.zeros((len(slopes), moves.shape[1], moves.shape[1]))
         for equation in set(equations):
@@ -36,7 +36,7 @@ def solve_second_order(system: System, rule: Rule, covariance: Array) -> Rule:
 
     identity = np.eye(width)
     moves = np.vstack((identity[:count], slopes, rule.transition[forward] @ slopes[states], identity[count:]))
-    direct = -np.linalg.solve(current, bend(moves).reshape(len(slopes), -1)).reshape(
+    direct = -np.linalg.solve(current, second_derivatives(moves).reshape(len(slopes), -1)).reshape(
         len(slopes), width, width
     )
     feedback = -np.linalg.solve(current, led)
@@ -46,7 +46,7 @@ def solve_second_order(system: System, rule: Rule, covariance: Array) -> Rule:
     # Next period's shocks move only the variables with a lead.
     surprise = np.zeros((len(moves), len(covariance)))
     surprise[count + len(slopes) :][: len(forward)] = rule.impact[forward]
-    spread = np.tensordot(bend(surprise), covariance) + led @ np.tensordot(
+    spread = np.tensordot(second_derivatives(surprise), covariance) + led @ np.tensordot(
         curvature[forward, count:, count:], covariance
     )
     current[:, forward] += led
@@ -54,7 +54,7 @@ def solve_second_order(system: System, rule: Rule, covariance: Array) -> Rule:
 
 
 def quadratic_sum(outer: Array, forms: Array, inner: Array) -> Array:
-    """X such that X[i] = forms[i] + sum over j of outer[i, j] inner' X[j] inner, by doubling."""
+    """Solves X[i] = forms[i] + sum over j of outer[i, j] inner' X[j] inner for X, by doubling."""
     total = forms
     with np.errstate(all="ignore"):
         for _ in range(60):

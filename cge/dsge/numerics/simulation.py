@@ -20,7 +20,10 @@ def check_size(periods: int, series: int) -> None:
 
 
 def simulate(rule: Rule, shocks: Array, *, start: Array | None = None, pruning: bool = True) -> Array:
-    """Deviations from the steady state, a row for each row of `shocks`. `start` is that of the states."""
+    """Simulates deviations from the steady state, a row for each row of `shocks`.
+
+    `start` is that of the states.
+    """
     first = np.zeros(len(rule.states)) if start is None else start
     second, path = np.zeros_like(first), shocks @ rule.impact.T
     with np.errstate(all="ignore"):
@@ -42,7 +45,7 @@ def simulate(rule: Rule, shocks: Array, *, start: Array | None = None, pruning: 
 
 
 def responses(rule: Rule, impulse: Array, periods: int) -> Array:
-    """The response to one impulse, a row for each period from impact.
+    """Gives the response to one impulse, a row for each period from impact.
 
     At second order it is the mean response over all histories of the pruned model. Dynare estimates that by
     simulation; but terms that are linear in the history average to zero, so the impulse alone gives it.
@@ -57,7 +60,7 @@ def draw_shocks(covariance: Array, periods: int, random: "np.random.Generator") 
 
 
 def hp_bands(weights: Array, smoothing: float) -> Array:
-    """The lower bands of the Hodrick-Prescott trend's normal equations. A missing period weighs 0."""
+    """Gives the lower bands of the Hodrick-Prescott trend's normal equations. A missing period weighs 0."""
     ones, bands = np.ones(len(weights) - 2), np.zeros((3, len(weights)))
     bands[0] = weights + smoothing * np.convolve(ones, (1, 4, 1))
     bands[1, :-1] = smoothing * np.convolve(ones, (-2, -2))
@@ -66,7 +69,7 @@ def hp_bands(weights: Array, smoothing: float) -> Array:
 
 
 def hp_cycle(series: Array, smoothing: float) -> Array:
-    """Each column less its Hodrick-Prescott trend."""
+    """Gives each column less its Hodrick-Prescott trend."""
     count = len(series)
     if count < 3:
         return np.zeros_like(series)
@@ -76,7 +79,7 @@ def hp_cycle(series: Array, smoothing: float) -> Array:
 
 
 def sample_moments(series: Array, lags: int, smoothing: float = 0) -> Moments:
-    """As in Dynare, the mean is that of the unfiltered series."""
+    """Gives the moments of a simulated path. As in Dynare, the mean is that of the unfiltered series."""
     cycle = hp_cycle(series, smoothing) if smoothing else series - series.mean(axis=0)
     variance = cycle.T @ cycle / len(cycle)
     own = np.zeros((lags, series.shape[1]))
@@ -90,7 +93,9 @@ def sample_moments(series: Array, lags: int, smoothing: float = 0) -> Moments:
 
 
 def conditional_decomposition(rule: Rule, covariance: Array, horizons: list[int]) -> Array:
-    """Per cent of the first-order forecast error's variance, by horizon, variable and shock."""
+    """Gives each shock's share of the first-order forecast error's variance, in per cent, by horizon,
+    variable and shock.
+    """
     linear = replace(rule, curvature=None)
     paths = np.stack(
         [responses(linear, impulse, max(horizons)) for impulse in cholesky(covariance).T], axis=2

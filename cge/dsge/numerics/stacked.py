@@ -20,13 +20,18 @@ _BOUND = re.compile(r"\s*(\w+)\s*([<>])\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\
 
 
 class Stacked:
-    """A path has a row for each period, with `lags` rows before period 1 and `leads` after the last.
+    """The model's equations for every period of a path.
+
+    A path has a row for each period, with `lags` rows before period 1 and `leads` after the last.
 
     Its columns are the `count` unknowns (the variables, then any EXPECTATION terms) and then the shocks.
     """
 
     def __init__(self, system: System, constants: tuple[Array, ...], periods: int, *, bounded: bool) -> None:
-        """`constants` are the system's inputs. With `bounded`, equations obey their `mcp` tags."""
+        """Compiles the equations for `periods` periods.
+
+        `constants` are the system's inputs. With `bounded`, equations obey their `mcp` tags.
+        """
         self.periods, self._constants, self._bounded = periods, constants, bounded
         terms = system.equations.expectations
         self.names = [*system.names.variables, *terms, *system.names.shocks]
@@ -62,7 +67,7 @@ class Stacked:
         return self._residuals.entries(self._dated(path), *self._constants)
 
     def solve(self, start: Array, steps: int = 50) -> tuple[Array, bool]:
-        """The last path tried, and whether it solves the model."""
+        """Searches for a path. It returns the last one tried, and whether that solves the model."""
         path, residuals = start, self.residuals(start)
         for _ in range(steps):
             dated = self._dated(path)
@@ -89,7 +94,7 @@ class Stacked:
         return path, False
 
     def _step(self, slopes: Array, residuals: Array) -> Array:
-        """Newton's step; NaN if the equations do not determine the path."""
+        """Gives Newton's step, or NaN if the equations do not determine the path."""
         entries, target = self._entries(slopes), -residuals.ravel()
         step = _solve_sparse(*entries, target)
         if self._bounded and not np.abs(step).max() < 1e10 * np.abs(target).max():
@@ -97,7 +102,7 @@ class Stacked:
         return step.reshape(residuals.shape)
 
     def undetermined(self, path: Array) -> list[str]:
-        """The variables on which, in some period of this path, no equation depends."""
+        """Gives the variables on which, in some period of this path, no equation depends."""
         if not self._bounded:
             return []
         _, columns, slopes = self._entries(self._jacobian.entries(self._dated(path), *self._constants))
@@ -106,7 +111,7 @@ class Stacked:
         return [self.names[column] for column in np.flatnonzero(free)]
 
     def _entries(self, slopes: Array) -> tuple[Array, Array, Array]:
-        """The rows, columns and values of the whole Jacobian."""
+        """Gives the rows, columns and values of the whole Jacobian."""
         dates, variables = self._dates[:, self._jacobian.columns], self.columns[self._jacobian.columns]
         unknown = (dates >= 0) & (dates < self.periods) & (variables < self.count)
         rows = (np.arange(self.periods)[:, None] * self.count + self._jacobian.rows)[unknown]
@@ -115,7 +120,7 @@ class Stacked:
 
 
 def _shortest_step(rows: Array, columns: Array, values: Array, target: Array) -> Array:
-    """Levenberg and Marquardt's step, which leaves alone whatever the equations do not determine."""
+    """Gives Levenberg and Marquardt's step, which leaves alone whatever the equations do not determine."""
     from scipy.sparse import csc_matrix, identity
     from scipy.sparse.linalg import spsolve
 
@@ -141,7 +146,9 @@ def _solve_sparse(rows: Array, columns: Array, values: Array, target: Array) -> 
 
 
 def _complementary(read: Any, equation: Equation, variables: dict[str, int]) -> Any:
-    """Zero where the equation holds, or the variable is at its bound (Fischer and Burmeister's function)."""
+    """Gives Fischer and Burmeister's function, which is zero where the equation holds or the variable is at
+    its bound.
+    """
     bound = _BOUND.fullmatch(equation.tags["mcp"])
     if not bound or bound[1] not in variables:
         raise InputError(

@@ -15,7 +15,7 @@ TOLERANCE = 1e-5  # Dynare's, for a steady state that the user supplies
 def find_steady_state(
     system: System, guess: Array, exogenous: Array, parameters: Array, tolerance: float = TOLERANCE
 ) -> tuple[Array, Array]:
-    """The steady state, and the parameters, some of which a closed form may have set."""
+    """Gives the steady state, and the parameters, some of which a closed form may have set."""
     levels, parameters = closed_form(system, guess, exogenous, parameters)
     problem = Problem(
         lambda point: system.static_residuals.entries(point, exogenous, parameters),
@@ -50,7 +50,7 @@ def find_steady_state(
 
 
 def closed_form(system: System, guess: Array, exogenous: Array, parameters: Array) -> tuple[Array, Array]:
-    """What the file says that the steady state is, unchecked."""
+    """Gives what the file says that the steady state is, unchecked."""
     form = system.closed_form
     if np.isnan(parameters).any():
         check_parameters(system, parameters, form.assigned - form.needed if form else set())

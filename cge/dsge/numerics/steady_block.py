@@ -55,7 +55,7 @@ class SteadyStateBlock:
             self.assigned.update(row.names)
 
     def _inputs_of(self, wanted: set[str]) -> set[str]:
-        """The parameters whose values, as they are before the block, reach any of these names."""
+        """Gives the parameters whose values, as they are before the block, reach any of these names."""
         for row in reversed(self._rows):
             if not wanted.isdisjoint(row.names):
                 wanted = wanted - set(row.names) | {symbol.name for symbol in symbols_in(row.cells[0])}

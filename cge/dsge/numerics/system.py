@@ -30,7 +30,7 @@ class ClosedForm(Protocol):
     needed: set[str]  # the parameters whose earlier values it needs
 
     def __call__(self, guess: Array, exogenous: Array, parameters: Array) -> tuple[Array, Array]:
-        """The steady state, and the parameters after it has set its own."""
+        """Gives the steady state, and the parameters after it has set its own."""
 
     def first_fault(self, levels: Array, parameters: Array) -> str:
         """Names the first value that is not finite, with its place."""
@@ -63,11 +63,14 @@ class System:
         self._p, self._parameters = unknowns(len(self.names.parameters))
 
     def __reduce__(self) -> tuple:
-        """CasADi's buffers cannot be pickled, so another process compiles its own."""
+        """Pickles the statements alone.
+
+        CasADi's buffers cannot be pickled, so another process compiles its own.
+        """
         return System, (self.path, self._statements, self._matlab)
 
     def depends_on(self, parameter: str) -> bool:
-        """Whether its value can reach the model, directly or through the steady state."""
+        """Tells whether a parameter's value can reach the model, directly or through the steady state."""
         form, position = self.closed_form, self.names.parameters.get(parameter)
         if position is None or (form and not isinstance(form, SteadyStateBlock)):
             return True
@@ -137,7 +140,7 @@ class System:
         return Compiled(self.inputs, casadi.densify(sizes))
 
     def static_blocks(self) -> list[tuple[list[int], list[int]]]:
-        """Equations and variables of the steady state that can be solved one set after another."""
+        """Gives equations and variables of the steady state that can be solved one set after another."""
         count, rows, columns, row_ends, column_ends, _, _ = casadi.jacobian_sparsity(
             self._static, self._y
         ).btf()
@@ -213,16 +216,18 @@ class Dynamics:
 
     @cached_property
     def hessian(self) -> Compiled:
-        """A row for each non-zero of the Jacobian, and a column for each of its columns."""
+        """The second derivatives, with a row for each non-zero of the Jacobian, and a column for each of its
+        columns.
+        """
         return self._in_steady_state(casadi.jacobian(vector(self._jacobian.nonzeros()), self._arguments))
 
     def split(self, jacobian: Array) -> tuple[Array, Array, Array, Array]:
-        """The columns for lags, current values, leads and shocks."""
+        """Gives the columns for lags, current values, leads and shocks."""
         first, second, third = len(self.states), len(self.states) + len(self.variables), len(self.dated)
         return jacobian[:, :first], jacobian[:, first:second], jacobian[:, second:third], jacobian[:, third:]
 
     def _lay_out_pencil(self) -> None:
-        """Where the Jacobian's columns go in [-today, tomorrow]; see `first_order`."""
+        """Works out where the Jacobian's columns go in [-today, tomorrow]; see `first_order`."""
         states, forward, count = self.states.tolist(), self.forward.tolist(), len(self.variables)
         size = len(states) + len(forward)
         self.dated = np.array([*states, *range(count), *forward])

@@ -109,7 +109,7 @@ class RuleFinder:
         self.best = self.search.onto_bounds(best)
 
     def _cautions(self, search: Search, best: Descent) -> Iterator[Message]:
-        """What makes an optimum unfit to quote as it stands."""
+        """Gives what makes an optimum unfit to quote as it stands."""
         point, every = best.point, range(len(best.point))
         if not best.settled:
             yield Message(
@@ -232,7 +232,11 @@ class RuleFinder:
             )
 
     def frontier(self, run: Run, names: Sequence[str]) -> None:
-        """Outwards from the optimum, each search starting where the last ended, and from the optimum too."""
+        """Traces the variance frontier.
+
+        It works outwards from the optimum, each search starting where the last ended, and from the optimum
+        too.
+        """
         pairs, rows = list(dict.fromkeys([*((name, name) for name in names), *self.loss.weights])), {}
         for factors in (_FACTORS[_FACTORS >= 1], _FACTORS[_FACTORS < 1][::-1]):
             point = self.best.point

@@ -66,7 +66,10 @@ class Loss:
     weights: Mapping[Pair, float]
 
     def covariance(self, values: Array) -> Array:
-        """Raises NoSolution unless there is one stable solution, and only one."""
+        """Gives the variables' covariance under these coefficients.
+
+        It raises NoSolution unless there is exactly one stable solution.
+        """
         parameters = self.base.copy()
         parameters[list(self.free.values())] = values
         rule = self.state.solve(parameters)
@@ -86,7 +89,7 @@ class Loss:
         return loss if np.isfinite(loss) else np.inf
 
     def fault(self, values: Array) -> str:
-        """Why the loss is infinite here. A mistake in the file is raised as it is."""
+        """Says why the loss is infinite here. A mistake in the file is raised as it is."""
         try:
             terms = self.terms(values)
         except NoSolution as error:

@@ -27,7 +27,9 @@ class Search:
         self.box = np.maximum(low, -LARGEST), np.minimum(high, LARGEST)
 
     def starts(self, given: Array, count: int, seed: int) -> list[Array]:
-        """The given point if it is allowed, and then random ones: half the best drawn, half as they came."""
+        """Gives the given point if it is allowed, and then random ones: half the best drawn, half as they
+        came.
+        """
         own = [given] if np.isfinite(self.loss(given)) else []
         if (wanted := count - len(own)) < 1:
             return own
@@ -43,7 +45,10 @@ class Search:
         return own + [points[at] for at in list(dict.fromkeys([*best, *allowed]))[:wanted]]
 
     def run(self, starts: list[Array]) -> tuple[Descent, list[Descent]]:
-        """The best descent, refined, and them all. Among equals the earliest wins."""
+        """Searches from each start, and gives the best descent, refined, with them all.
+
+        Among equals the earliest wins.
+        """
         # A loss that can reach 0 has no relative precision, so it is judged against the one it began with.
         self.floor = 1e-8 * min(abs(self.loss(start)) for start in starts) or 1e-300
         found = [self._descend(start, start, 1e-7, rounds=2) for start in starts]
@@ -56,7 +61,10 @@ class Search:
         return abs(loss - other) <= SAME_LOSS * abs(other) + self.floor
 
     def _descend(self, start: Array, point: Array, tolerance: float, rounds: int) -> Descent:
-        """Gradients are quick, but stop at the edge of determinacy; a fresh simplex slides along it."""
+        """Searches downhill from one start.
+
+        Gradients are quick, but stop at the edge of determinacy; a fresh simplex slides along it.
+        """
         loss = self.loss(point)
         for _ in range(rounds):
             before = loss
@@ -90,12 +98,12 @@ class Search:
         return np.clip(found.x * units, *self.box)
 
     def nudged(self, point: Array, at: int, share: float) -> list[float]:
-        """The loss on either side of one coefficient, as far as its bounds allow."""
+        """Gives the loss on either side of one coefficient, as far as its bounds allow."""
         step = np.eye(len(point))[at] * share * max(abs(point[at]), 0.1)
         return [self.loss(np.clip(point + sign * step, self.low, self.high)) for sign in (-1, 1)]
 
     def onto_bounds(self, best: Descent) -> Descent:
-        """A simplex ends a hair inside a bound that binds."""
+        """Moves a coefficient onto a bound that binds, since a simplex ends just inside it."""
         point = best.point
         for bound in self.box:
             point = np.where(np.abs(point - bound) < 1e-7 * np.maximum(np.abs(bound), 1), bound, point)

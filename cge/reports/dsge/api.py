@@ -25,7 +25,7 @@ FORMATS = ("json", "xlsx", "html")
 
 
 class DsgeReport:
-    """Made by `dsge_report`. A notebook shows it whole."""
+    """The report of a model's results, made by `dsge_report`. A notebook shows it whole."""
 
     def __init__(self, view: View) -> None:
         self._view = view
@@ -48,7 +48,7 @@ class DsgeReport:
 
 
 def dsge_report(results: Results | Run, *, lang: str = "en") -> DsgeReport:
-    """The report of a file's results, or of one run, such as an optimal rule or an estimation."""
+    """Gives the report of a file's results, or of one run, such as an optimal rule or an estimation."""
     if isinstance(results, Run):
         labels = results.solution.labels if results.solution else {}
         cautions = [*results.data.get("doubts", ()), *results.data.get("cautions", ())]
@@ -59,7 +59,10 @@ def dsge_report(results: Results | Run, *, lang: str = "en") -> DsgeReport:
 
 
 class Comparison:
-    """Made by `compare_responses`. A notebook shows its chart, and `table` holds the chart's figures."""
+    """The responses of several variants, made by `compare_responses`.
+
+    A notebook shows its chart, and `table` holds the chart's figures.
+    """
 
     def __init__(self, chart: Lines, table: "pd.DataFrame", say: Language) -> None:
         self._chart, self.table, self._say = chart, table, say
@@ -71,7 +74,7 @@ class Comparison:
         return svg(self._chart, self._say)
 
     def save(self, file: str | PathLike[str]) -> Path:
-        """As .svg or .png."""
+        """Saves the chart as .svg or .png."""
         path = Path(file)
         with staged(path.parent) as scratch:
             save_image(self._chart, scratch / path.name, self._say)
@@ -86,7 +89,7 @@ def compare_responses(
     periods: int = 40,
     lang: str = "en",
 ) -> Comparison:
-    """One chart of the responses to a shock, with a line for each variant. They may be different models.
+    """Charts the responses to a shock, with a line for each variant. They may be different models.
 
     With no `variables`, it shows the first twelve that they share. Responses in logs are in per cent.
     """

@@ -11,14 +11,14 @@ from cge.dsge.results import Run
 from cge.files.dates import Calendar
 from cge.reports.kit import Block, Bullets, Column, Details, Lines, Notice, Panel, Series, Table
 
-COMMANDS = ("estimation", "calib_smoother", "shock_decomposition", "forecast")
+ESTIMATING = ("estimation", "calib_smoother", "shock_decomposition", "forecast")
 MOST_PANELS = 12  # of variables; every parameter is drawn
 _HISTORY_SHOWN = 20
 _DECIMALS = {"r_hat": 3, "ess": 0, "t": 2}
 
 
 def estimation_blocks(run: Run, say: Language, labels: Mapping[str, str]) -> list[Block]:
-    """What a report shows of the run. `labels` are the long names of variables and shocks."""
+    """Gives what a report shows of the run. `labels` are the long names of variables and shocks."""
     return list(_Exhibits(run, say, labels).blocks())
 
 
@@ -214,7 +214,7 @@ class _Exhibits:
             yield self._chart(title, self.run.grids["posterior_irf"].rows, panels, self._level("level"))
 
     def _plain(self, key: str, grid: Grid) -> Table:
-        """Under the names of results.json."""
+        """Makes a table of a grid's figures, under the names of results.json."""
         stubs = [row if isinstance(row, tuple) else (row,) for row in grid.rows]
         heads = [", ".join(column) if isinstance(column, tuple) else column for column in grid.columns]
         rows = [[*map(str, stub), *row] for stub, row in zip(stubs, _array(grid).tolist(), strict=True)]

@@ -68,7 +68,7 @@ def _values(run: Run, key: str, names: list[str]) -> list:
 
 
 def steady_states(view: View) -> Iterator[Section]:
-    """A `steady` that a later command only repeats is left out."""
+    """Tabulates the steady states. A `steady` that a later command only repeats is left out."""
     solved = [*view.stochastic, *view.results.of("steady")]
     if not solved:
         return

@@ -8,8 +8,7 @@ import numpy as np
 
 from cge.dsge.results import Run
 from cge.reports.dsge import moments, responses, rules
-from cge.reports.dsge.estimation import COMMANDS as ESTIMATING
-from cge.reports.dsge.estimation import estimation_blocks
+from cge.reports.dsge.estimation import ESTIMATING, estimation_blocks
 from cge.reports.dsge.tables import full_tables, parameters, within_limits
 from cge.reports.dsge.view import View
 from cge.reports.kit import (
@@ -87,7 +86,7 @@ def _findings(view: View) -> list[str]:
 
 
 def _volatility(view: View, name: str) -> Iterator[str]:
-    """Of the first variable listed, which is taken to be the one that matters most."""
+    """Gives findings on the volatility of the first variable listed, which is taken to matter most."""
     first = view.stochastic[0]
     kind = [first.data.get(key) for key in ("loglinear", "hp_filter", "bandpass_filter", "moments")]
     sizes = {
@@ -110,7 +109,7 @@ def _volatility(view: View, name: str) -> Iterator[str]:
 
 
 def _notes(view: View) -> list[str]:
-    """Each is said once, under the names of its runs unless all of that command's have it."""
+    """Gives each note once, under the names of its runs unless all of that command's have it."""
     holders: dict[str, list[Run]] = {}
     for run in _own_runs(view):
         for note in run.notes if "paths" not in run.grids else ():

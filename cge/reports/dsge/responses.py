@@ -50,7 +50,7 @@ def responses(view: View) -> Iterator[Section]:
 def response_panels(
     view: View, runs: Sequence[Run], shock: str, variables: Sequence[str]
 ) -> tuple[list[Panel], list[str]]:
-    """A panel for each variable, and the titles of those that show only rounding error."""
+    """Gives a panel for each variable, and the titles of those that show only rounding error."""
     scale = 100 if unit_of(runs[0]) == "percent" else 1
     paths = {view.name(run): run.data["irf"][shock] for run in runs if shock in run.data["irf"]}
     length = min(max(len(path) for one in paths.values() for path in one.values()), _MOST_PERIODS)

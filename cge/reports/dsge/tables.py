@@ -24,14 +24,14 @@ _MOST_CELLS = 200_000  # in a sheet; more would take far longer to write than th
 
 
 def tidy(values: Any) -> list:
-    """Without the rounding error that would print as 1.2e-17."""
+    """Clears the rounding error that would print as 1.2e-17."""
     values = np.asarray(values, dtype=float)
     largest = np.abs(values[np.isfinite(values)]).max(initial=0)
     return np.where(np.abs(values) < 1e-14 * min(largest, 1), 0.0, values).tolist()
 
 
 def basis(view: View, run: Run) -> str:
-    """How a run's moments were made."""
+    """Says how a run's moments were made."""
     data = run.data
     parts = [view(f"basis.{data['moments']}"), view(f"basis.order_{data['order']}")]
     parts += [view("basis.logs")] * bool(data["loglinear"])
@@ -103,7 +103,7 @@ def _parts(label: Any) -> tuple:
 
 
 def _note(view: View, key: str, runs: Sequence[Run]) -> str:
-    """Figures keep the engine's units, so a note says where those are logs or filtered."""
+    """Gives a table's note, which says where its figures are logs or filtered."""
     notes = [view.say.texts.get(f"dsge.note.{key}", "")]
     if key in ("moments", "variance_decomposition", "correlations", "autocorrelations"):
         kinds = list(dict.fromkeys(basis(view, run) for run in runs))

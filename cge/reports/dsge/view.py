@@ -20,7 +20,7 @@ def array(grid: Grid) -> Any:
 
 
 def settings(run: Run) -> dict[str, float]:
-    """All that can set one run apart from another."""
+    """Gives all that can set one run apart from another."""
     data = run.data
     sizes = {f"sd({shock})": size for shock, size in data.get("shock_std", {}).items()}
     options = {name: data[name] for name in ("order", "hp_filter", "loglinear", "periods") if name in data}
@@ -37,7 +37,7 @@ def differing(runs: Sequence[Run]) -> dict[str, list[float | None]]:
 
 class View:
     def __init__(self, results: Results, lang: str = "en", names: Sequence[str] = ()) -> None:
-        """`names` are the caller's for the runs, in their order."""
+        """Names the runs, and chooses the language. `names` are the caller's for the runs, in their order."""
         self.results, self.say = results, language(lang)
         english = language().texts
         own = self._bundled_texts = {
@@ -54,7 +54,7 @@ class View:
         return self.say(f"dsge.{key}", **values)
 
     def _named(self, runs: list[Run]) -> dict[int, str]:
-        """By the few settings that tell them apart. The number keeps every name unique."""
+        """Names runs by the few settings that tell them apart. The number keeps every name unique."""
         parts: list[tuple[str, ...]] = [() for _ in runs]
         for name, values in differing(runs).items():
             longer = [
@@ -77,12 +77,15 @@ class View:
         return self._names.get(id(run)) or self("at_line", command=run.command, line=str(run.place.line))
 
     def label(self, name: Any) -> str:
-        """The long name, with the file's own where another name shares it."""
+        """Gives the long name, with the file's own where another name shares it."""
         label = self.labels.get(name, str(name))
         return f"{label} ({name})" if list(self.labels.values()).count(label) > 1 else label
 
     def message(self, text: str) -> str:
-        """A note or a warning in the reader's language. So is a text that a bundled model file echoes."""
+        """Gives a note or a warning in the reader's language.
+
+        So is a text that a bundled model file echoes.
+        """
         if isinstance(text, Message) and not text.key and text.values.get("text") in self._bundled_texts:
             text = verbatim(self._bundled_texts[text.values["text"]]).at(*text.place)
         return self.say.worded(text)
@@ -99,7 +102,10 @@ class View:
         return self.say.join([*every[:most], *rest])
 
     def charts(self, title: str, x: Sequence[float], panels: list[Panel], **more: Any) -> list[Block]:
-        """The first panels are in view, the next folded away, and any others only in the tables."""
+        """Lays out charts.
+
+        The first panels are in view, the next folded away, and any others only in the tables.
+        """
         if not panels:
             return []
         blocks: list[Block] = [Lines(title, x, panels[:MOST_PANELS], **more)]

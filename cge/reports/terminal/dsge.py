@@ -38,7 +38,7 @@ def _figure(value: Any, decimals: int) -> str:
 
 
 def grid_lines(grid: Grid, width: int) -> Iterator[str]:
-    """Columns that do not fit go on below."""
+    """Lays out a grid as lines of text. Columns that do not fit go on below."""
     yield grid.title
     if len(grid.rows) > MOST_ROWS or len(grid.columns) > MOST_COLUMNS:
         yield f"  {len(grid.rows)} rows and {len(grid.columns)} columns: see the files written."

@@ -25,7 +25,7 @@ _LONGEST = 1000
 
 
 def hp_cycle(series: Array, smoothing: float) -> Array:
-    """The series less its Hodrick-Prescott trend, which runs on through missing values."""
+    """Gives the series less its Hodrick-Prescott trend, which runs on through missing values."""
     seen = ~np.isnan(series)
     if seen.sum() < 3:
         raise InputError("the HP filter needs at least 3 values.")
@@ -56,7 +56,10 @@ def _hp(per_year: int, series: Array, smoothing: float | None = None) -> Array:
 
 
 class Formulas:
-    """Each is arithmetic on columns, with a name in quotes if it has spaces. Nothing is run as code."""
+    """The formulas that make new series from a file's columns.
+
+    Each is arithmetic on columns, with a name in quotes if it has spaces. Nothing is run as code.
+    """
 
     def __init__(self, formulas: Mapping[str, str]) -> None:
         self._texts = dict(formulas)
@@ -71,7 +74,7 @@ class Formulas:
         )
 
     def apply(self, series: Series) -> Series:
-        """Periods at the ends that are left with no value at all are dropped."""
+        """Computes the new series. Periods at the ends that are left with no value at all are dropped."""
         columns = []
         for name, tree in self._trees.items():
             try:
@@ -113,9 +116,9 @@ def _column(node: ast.AST) -> str:
 
 
 def _value(node: ast.expr, series: Series) -> Array:
+    if name := _column(node):
+        return series.values[:, series.names.index(name)]
     match node:
-        case _ if name := _column(node):
-            return series.values[:, series.names.index(name)]
         case ast.Constant(value=int() | float() as number) if abs(number) < 1e300:
             return np.array(float(number))
         case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
@@ -147,7 +150,9 @@ def _call(name: str, arguments: list[Array], node: ast.expr, series: Series) -> 
 
 
 def _checked(function: Callable, arguments: list[Array], node: ast.expr, series: Series) -> Array:
-    """The log of a negative number must not pass for a missing value."""
+    """Refuses a result that is not defined, so that the log of a negative number does not pass for a missing
+    value.
+    """
     result = function(*arguments)
     if (faulty := ~np.isfinite(result) & ~np.isnan(sum(arguments))).any():
         raise InputError(

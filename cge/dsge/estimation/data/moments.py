@@ -9,7 +9,7 @@ from cge.dsge.numerics.rule import Rule
 
 
 def data_moments(values: Array) -> Array:
-    """For each column: its mean, standard deviation, autocorrelation, and correlation with the first."""
+    """Gives each column's mean, standard deviation, autocorrelation, and correlation with the first."""
     rows = []
     for series in values.T:
         seen = series[~np.isnan(series)]
@@ -19,7 +19,7 @@ def data_moments(values: Array) -> Array:
 
 
 def _correlation(first: Array, second: Array) -> float:
-    """Over the periods that have both."""
+    """Gives the correlation of two series over the periods that have both."""
     pair = np.array([first, second])[:, ~np.isnan(first + second)]
     return float(np.corrcoef(pair)[0, 1]) if pair.shape[1] > 2 and np.ptp(pair, axis=1).all() else np.nan
 
@@ -27,7 +27,10 @@ def _correlation(first: Array, second: Array) -> float:
 def model_moments(
     rule: Rule, shocks: Array, rows: Array, *, errors: Array | None = None, hp_filter: float = 0
 ) -> Array:
-    """The same of the model's variables at `rows`, with measurement errors of covariance `errors`."""
+    """Gives the moments of `data_moments` for the model's variables at `rows`.
+
+    `errors` is the covariance of the measurement errors.
+    """
     found = moments(rule, shocks, lags=1, gain=hp_gain(hp_filter) if hp_filter else None)
     covariance = found.covariance[np.ix_(rows, rows)] + (0 if errors is None else errors)
     std = np.sqrt(covariance.diagonal().clip(0))

@@ -19,7 +19,7 @@ def load_series(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Series:
-    """The named series, or else all."""
+    """Reads the named series from a file, or else all of them."""
     if path.suffix.lower() in (".m", ".mat"):
         from cge.dsge.estimation.data.matlab_data import matlab_series
 
@@ -31,7 +31,10 @@ def load_series(
 
 
 def find_data(name: str, folder: Path) -> Path:
-    """Beside the model file, or else in the current folder. As in Dynare, the ending may be left out."""
+    """Finds a data file beside the model file, or else in the current folder.
+
+    As in Dynare, the ending may be left out.
+    """
     given = Path(name.replace("\\", "/"))
     for path in (folder / given, given):
         if path.is_file():

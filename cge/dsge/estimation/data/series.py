@@ -17,7 +17,10 @@ MOST_PERIODS = 100_000
 
 @dataclass(frozen=True)
 class Series:
-    """A row for each period, with none skipped, and a column for each name. NaN is a missing value."""
+    """Time series with a row for each period, none skipped, and a column for each name.
+
+    NaN is a missing value.
+    """
 
     source: str
     names: list[str]
@@ -44,7 +47,7 @@ class Series:
         return Message("dsge.data", "Data: {source} ({span}).", source=self.source, span=span)
 
     def first_where(self, faulty: Array) -> str:
-        """Words for a message about the first value that is marked."""
+        """Describes, for a message, the first value that is marked."""
         period, column = np.argwhere(faulty)[0]
         value, label = self.values[period, column], self.calendar.label(int(period))
         return f"{self.source}: {self.names[column]} is {value:g} in period {label}"

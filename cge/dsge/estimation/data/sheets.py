@@ -48,7 +48,7 @@ class _View:
 def book_series(
     book: Book, names: Sequence[str] | None, sheet: str | None, cells: str | None, decimal: str | None
 ) -> Series:
-    """From the named sheet, or else from the first that has the series."""
+    """Reads the series from the named sheet, or else from the first that has them."""
     views, found = [], None
     for name in book.sheets if sheet is None else [sheet]:
         upright = within(book.grid(name), cells)
@@ -74,7 +74,7 @@ def within(grid: Grid, cells: str | None) -> _View:
 
 
 def _bare(heading: str) -> str:
-    """Without case, spaces or a unit in brackets."""
+    """Gives a heading without case, spaces or a unit in brackets."""
     return fold(re.sub(r"\(.*?\)|\[.*?\]|^[#%] *|[*:]+$", "", heading))
 
 
@@ -83,7 +83,10 @@ def heads_dates(heading: str) -> bool:
 
 
 def _columns(headings: list[str], name: str, names: Sequence[str]) -> list[int]:
-    """A model may have both y and Y, so a heading spelt exactly belongs to that name alone."""
+    """Finds the columns that are headed by a name.
+
+    A model may have both y and Y, so a heading spelt exactly belongs to that name alone.
+    """
     exact = [column for column, heading in enumerate(headings) if heading == name]
     keys = ["" if heading in names else _bare(heading) for heading in headings]
     return exact or [
@@ -96,7 +99,10 @@ def _is_figure(cell: Cell) -> bool:
 
 
 def _header(view: _View, names: Sequence[str] | None) -> int | None:
-    """The row of names. Those that have no numbers beneath them are in a title or a list of definitions."""
+    """Finds the row of names.
+
+    Names that have no numbers beneath them are in a title or a list of definitions.
+    """
     for top in range(min(len(view.rows), _HEADER_WITHIN)):
         headings = view.texts(top)
         if names:
@@ -146,7 +152,7 @@ class _Table:
             raise InputError(f"{self.source}: there are dates, but no series beside them.")
 
     def _is_aside(self, row: int) -> bool:
-        """A blank row, a note, a row of units, or the headings again."""
+        """Tells whether a row holds no data: a blank row, a note, a row of units, or the headings again."""
         texts = self.view.texts(row)
         units = all(re.fullmatch(r"(\(\D*\)|\[\D*\])?", text) for text in texts)  # or all blank
         if units or texts == self.headings:
@@ -165,7 +171,9 @@ class _Table:
         return first
 
     def _time_columns(self) -> dict[str, int]:
-        """Those headed as dates, or else the first that is full of them, or one that counts the rows."""
+        """Finds the columns of dates: those headed so, or else the first that is full of dates, or one that
+        counts the rows.
+        """
         free = {c: _bare(heading) for c, heading in enumerate(self.headings) if c not in self.chosen.values()}
         kinds = {"year": _YEARS, "quarter": _QUARTERS, "month": _MONTHS, "date": _DATES}
         headed = {
@@ -182,7 +190,10 @@ class _Table:
         return {} if dated is None else {"date": dated}
 
     def _beside_years(self, headed: dict[str, int], free: dict[int, str]) -> dict[str, int]:
-        """A column that only counts the rows adds nothing to years, and one headed q may hold quarters."""
+        """Decides which other columns of dates to use beside a column of years.
+
+        A column that only counts the rows adds nothing to years, and one headed q may hold quarters.
+        """
         counts = "date" in headed and self._periods_a_year(headed["date"]) == 0
         if counts and not all(map(quarter_of, self._texts(headed["date"]))):
             del headed["date"]
@@ -193,7 +204,9 @@ class _Table:
         return [text for row in self.rows if (text := cell_text(self.view.rows[row][column]))]
 
     def _periods_a_year(self, column: int) -> int | None:
-        """0 for a column that counts the rows, and None for one that is not of dates."""
+        """Gives the periods in a year: 0 for a column that counts the rows, and None for one that is not of
+        dates.
+        """
         texts = self._texts(column)
         if not any(map(is_date, texts[:: len(texts) // 10 + 1])):
             return None
@@ -217,7 +230,10 @@ class _Table:
         return Series(self.source, list(self.chosen), values, calendar, tuple(self.notes))
 
     def _check_widths(self) -> None:
-        """An unquoted 1,234 or 0,5 in a CSV file pushes the rest of its row under the wrong names."""
+        """Refuses a row that has more numbers than there are names.
+
+        An unquoted 1,234 or 0,5 in a CSV file pushes the rest of its row under the wrong names.
+        """
         width = max(column for column, heading in enumerate(self.headings) if heading) + 1
         if self.view.grid.delimiter and not self.view.turned:
             for row in self.rows:

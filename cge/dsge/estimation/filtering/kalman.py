@@ -31,7 +31,10 @@ class Singular(NoSolution):
 
 
 class Step(NamedTuple):
-    """One block. Column 0 of `mean` and `errors` is for the data, and the others for each unit root."""
+    """The filter's result for one block of periods.
+
+    Column 0 of `mean` and `errors` is for the data, and the others for each unit root.
+    """
 
     mean: Array  # of the block's first state, before the block is seen
     variance: Array
@@ -42,7 +45,7 @@ class Step(NamedTuple):
 
 
 class Innovations(NamedTuple):
-    """For each value seen, in order of time: its standardised forecast error, and that error's size."""
+    """The standardised forecast error of each value seen, in order of time, and that error's size."""
 
     errors: Array
     sizes: Array
@@ -51,7 +54,7 @@ class Innovations(NamedTuple):
         return Innovations(self.errors[:count], self.sizes[:count])
 
     def diffuse_fit(self) -> tuple[Array, Array]:
-        """The best guess of where the unit roots started, and how sharply each direction is seen."""
+        """Gives the best guess of where the unit roots started, and how sharply each direction is seen."""
         if self.errors.shape[1] == 1 or not len(self.errors):
             return np.zeros(self.errors.shape[1] - 1), np.empty(0)
         left, sharpness, right = np.linalg.svd(self.errors[:, 1:], full_matrices=False)
@@ -67,7 +70,7 @@ class Innovations(NamedTuple):
 
 
 class Filter:
-    """For one pattern of missing values: `seen` is period by observable."""
+    """The Kalman filter for one pattern of missing values. `seen` is period by observable."""
 
     def __init__(self, seen: Array, *, block: int | None = None) -> None:
         periods, self._width = seen.shape
@@ -124,7 +127,7 @@ class Filter:
         raise Singular(rows[failed - 1 if failed else weakest] % self._width)
 
     def _over_a_block(self, space: StateSpace) -> tuple[Array, Array]:
-        """How the block's observables and the next first state load on this one, and their noise."""
+        """Gives the loadings of the block's observables and the next first state, and their noise."""
         block, width, size = self._block, self._width, len(space.transition)
         powers = _powers(space.transition, block + 1)
         responses = powers @ (space.impact @ square_root(space.shock_covariance))

@@ -32,7 +32,7 @@ def smooth(space: StateSpace, first: FirstPeriod, data: Array) -> Smoothed:
 
 
 def _weights(space: StateSpace, first: FirstPeriod, data: Array) -> tuple[Array, Array]:
-    """The data times the inverse of their whole variance, and where the unit roots started."""
+    """Gives the data times the inverse of their whole variance, and where the unit roots started."""
     kalman = Filter(~np.isnan(data))
     steps = list(kalman.steps(space, first, data))
     diffuse_start = kalman.gather(steps).diffuse_fit()[0]
@@ -49,7 +49,7 @@ def _weights(space: StateSpace, first: FirstPeriod, data: Array) -> tuple[Array,
 
 
 def updated_states(space: StateSpace, first: FirstPeriod, data: Array) -> Array:
-    """Expected values given the data up to and including each period."""
+    """Gives expected values given the data up to and including each period."""
     kalman = Filter(~np.isnan(data), block=1)
     steps = list(kalman.steps(space, first, data))
     innovations, states = kalman.gather(steps), []
@@ -61,7 +61,7 @@ def updated_states(space: StateSpace, first: FirstPeriod, data: Array) -> Array:
 
 
 def propagate(transition: Array, pushes: Array) -> Array:
-    """The path of z[t] = transition z[t-1] + pushes[t], from rest. A push may be a matrix."""
+    """Gives the path of z[t] = transition z[t-1] + pushes[t], from rest. A push may be a matrix."""
     path = pushes.copy()
     for t in range(1, len(path)):
         path[t] += transition @ path[t - 1]
@@ -69,7 +69,9 @@ def propagate(transition: Array, pushes: Array) -> Array:
 
 
 def contributions(space: StateSpace, smoothed: Smoothed, *, from_first_period: bool = False) -> Array:
-    """By period, state and cause: each shock's part in the smoothed path, then that of the initial state."""
+    """Gives each shock's part in the smoothed path, then that of the initial state, by period, state and
+    cause.
+    """
     pushes = space.impact * smoothed.shocks[:, None, :]
     if from_first_period:
         pushes[0] = 0

@@ -21,7 +21,7 @@ UNIT_ROOT = 1 - 1e-6
 
 
 class Start(IntEnum):
-    """Numbered as Dynare's `lik_init`."""
+    """The ways to start the filter, numbered as Dynare's `lik_init`."""
 
     STATIONARY = 1
     WIDE = 2
@@ -29,7 +29,9 @@ class Start(IntEnum):
 
 
 class FirstPeriod(NamedTuple):
-    """z[1] has this `variance`, plus an infinite one along the columns of `diffuse`."""
+    """The distribution of the first state: z[1] has this `variance`, plus an infinite one along the columns
+    of `diffuse`.
+    """
 
     variance: Array
     diffuse: Array
@@ -47,7 +49,10 @@ class StateSpace:
     def of(
         cls, rule: Rule, rows: Array, shocks: Array, observed: Any = (), errors: Array | None = None
     ) -> "StateSpace":
-        """z holds the variables at `rows`, in order. They include the lagged and the `observed` ones."""
+        """Puts a decision rule in state-space form.
+
+        z holds the variables at `rows`, in order. They include the lagged and the `observed` ones.
+        """
         transition = np.zeros((len(rows), len(rows)))
         transition[:, rows.searchsorted(rule.states)] = rule.transition[rows]
         errors = np.zeros((len(observed), len(observed))) if errors is None else errors
@@ -66,7 +71,10 @@ class StateSpace:
         return self._diffuse()
 
     def _diffuse(self) -> FirstPeriod:
-        """As in Dynare, the unknown start is measured in the lagged variables of the period before."""
+        """Gives the first period's distribution when there are unit roots.
+
+        As in Dynare, the unknown start is measured in the lagged variables of the period before.
+        """
         lagged, noise = abs(self.transition).max(axis=0) >= 1e-10, self.noise
         if not lagged.any():
             return FirstPeriod(noise, np.empty((len(noise), 0)))
@@ -102,7 +110,7 @@ def has_unit_root() -> NoSolution:
 
 
 def square_root(covariance: Array) -> Array:
-    """A matrix S with S S' = covariance, which may be singular."""
+    """Gives a matrix S with S S' = covariance, which may be singular."""
     root, failed = scipy.linalg.lapack.dpotrf(covariance, lower=1) if covariance.size else (covariance, 0)
     if not failed:
         return root

@@ -16,7 +16,10 @@ _CHECKED = 41
 
 
 def densities(priors: dict[str, Prior], mode: Array, std: Array, draws: Array | None) -> Grid:
-    """Without draws, the posterior is the normal that fits at the mode."""
+    """Tabulates each prior and posterior density.
+
+    Without draws, the posterior is the normal that fits at the mode.
+    """
     curves = []
     for index, prior in enumerate(priors.values()):
         near, heights = (
@@ -58,7 +61,7 @@ def _normal(centre: float, std: float) -> tuple[Array, Array]:
 
 
 def _smoothed_histogram(draws: Array) -> tuple[Array, Array]:
-    """A kernel density, mirrored at the ends so that it does not sag at a bound."""
+    """Gives a kernel density, mirrored at the ends so that it does not sag at a bound."""
     from scipy.ndimage import gaussian_filter1d
 
     if not np.ptp(draws):

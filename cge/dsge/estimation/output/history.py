@@ -12,7 +12,10 @@ from cge.dsge.estimation.posterior.likelihood import Likelihood
 
 
 class History:
-    """Paths have a row for each period and a column for each variable, auxiliaries included."""
+    """The smoothed history of the model at one set of values.
+
+    Paths have a row for each period and a column for each variable, auxiliaries included.
+    """
 
     def __init__(self, likelihood: Likelihood, values: Array) -> None:
         self.likelihood, self.fit = likelihood, likelihood.fit(values, whole=True)
@@ -33,14 +36,14 @@ class History:
         return updated_states(self.space, self.fit.first, self.fit.deviations)
 
     def filtered(self, steps: int) -> Array:
-        """What is expected, in each period, of the one that is `steps` later."""
+        """Gives what is expected, in each period, of the one that is `steps` later."""
         return self.levels(self.updated @ np.linalg.matrix_power(self.space.transition, steps).T, steps)
 
     def contributions(self, from_first_period: bool) -> Array:
         return contributions(self.space, self.smoothed, from_first_period=from_first_period)
 
     def forecast(self, horizon: int, random: np.random.Generator | None = None) -> Array:
-        """The expected path, or with `random` one that meets random shocks."""
+        """Gives the expected path, or with `random` one that meets random shocks."""
         pushes = np.zeros((horizon, len(self.space.transition)))
         if random:
             shocks = random.standard_normal((horizon, len(self.space.shock_covariance)))
@@ -50,14 +53,16 @@ class History:
 
 
 def responses(space: StateSpace, horizon: int, root: Array) -> Array:
-    """By period, variable and column of `root`, which is a square root of the shocks' covariance."""
+    """Gives impulse responses by period, variable and column of `root`, a square root of the shocks'
+    covariance.
+    """
     pushes = np.zeros((horizon, *space.impact.shape))
     pushes[0] = space.impact @ root
     return propagate(space.transition, pushes)
 
 
 def with_bands(mean: Array, space: StateSpace, level: float) -> Sequence[Array]:
-    """A forecast with the band that future shocks alone give it."""
+    """Gives a forecast with the band that future shocks alone give it."""
     from scipy.special import ndtri
 
     variance = (

@@ -40,7 +40,9 @@ class Estimation(Run):
 
     @property
     def draws(self) -> "pd.DataFrame":
-        """Indexed by chain and draw, with a column for each parameter and one for the log posterior."""
+        """The draws kept, indexed by chain and draw, with a column for each parameter and one for the log
+        posterior.
+        """
         import pandas as pd
 
         draws, names = self._kept()
@@ -50,7 +52,7 @@ class Estimation(Run):
         return pd.DataFrame(draws.kept.reshape(-1, width), index, [*names, "log posterior"], copy=True)
 
     def to_arviz(self) -> Any:
-        """The draws for ArviZ's plots and diagnostics."""
+        """Gives the draws for ArviZ's plots and diagnostics."""
         draws, names = self._kept()
         try:
             import arviz
@@ -116,11 +118,11 @@ class Summary:
         self.run.grids["estimates"] = Grid(
             title, self.names, list(columns), np.transpose([*columns.values()]), "parameter"
         )
-        self._say_figures(figures)
+        self._note_figures(figures)
         self._judge_the_mode()
         self._judge_identification()
 
-    def _say_figures(self, figures: dict[str, float]) -> None:
+    def _note_figures(self, figures: dict[str, float]) -> None:
         titles = {"likelihood": Message("dsge.likelihood", "Log likelihood")}
         if self.priors:
             titles["posterior"] = Message("dsge.posterior", "Log posterior")

@@ -36,7 +36,10 @@ def add_bands(
     bands: Sequence[Array],
     row_name: str = "period",
 ) -> None:
-    """`bands` are the mean and its two ends. A name may be a tuple, which nests in results.json."""
+    """Adds a path with its bands to a run's tables and data.
+
+    `bands` are the mean and its two ends. A name may be a tuple, which nests in results.json.
+    """
     paths, stack = [name if isinstance(name, tuple) else (name,) for name in names], np.dstack(bands)
     columns = [(*path, part) for path in paths for part in BAND]
     run.grids[key] = Grid(title, rows, columns, stack.reshape(len(rows), -1), row_name, printed=False)
@@ -48,7 +51,10 @@ def add_bands(
 
 
 class Tables:
-    """`shown` gives the position of each variable that the command lists."""
+    """Adds the tables of a history to a run.
+
+    `shown` gives the position of each variable that the command lists.
+    """
 
     def __init__(self, run: Run, history: History, shown: dict[str, int], settings: dict[str, Any]) -> None:
         self.run, self.history, self.settings = run, history, settings
@@ -77,7 +83,10 @@ class Tables:
         add_path(self.run, "data", "Data", self.labels, series.names, series.values)
 
     def moments(self, warn: Callable[[str], None]) -> None:
-        """Under prefilter or observation_trends, they are those of the data without their means or trends."""
+        """Sets the data's moments beside the model's, and warns if they are far apart.
+
+        Under prefilter or observation_trends, the data are taken without their means or trends.
+        """
         fit, space = self.history.fit, self.history.space
         model = model_moments(fit.rule, space.shock_covariance, space.observed, errors=space.error_covariance)
         if self.likelihood.sample.means is not None:
@@ -185,7 +194,10 @@ class Tables:
         )
 
     def over_the_posterior(self, pick: Callable[[int], Array], seed: int) -> None:
-        """Means and bands of what the options ask for. `pick` gives at most so many draws."""
+        """Adds the posterior means and bands of what the options ask for.
+
+        `pick` gives at most so many draws.
+        """
         random = np.random.default_rng([seed, 0, 1])
         size = sum(value.size for value in self._asked(self.history, random).values())
         if not size:

@@ -19,7 +19,7 @@ _WEAK = 0.95  # the share of the prior's spread that is left once the data are s
 
 
 class Identification(NamedTuple):
-    """Names of the unknowns."""
+    """The names of the unknowns that the data identify poorly or not at all."""
 
     absent: list[str]  # change nothing
     confounded: list[str]  # can offset each other exactly
@@ -27,7 +27,10 @@ class Identification(NamedTuple):
 
 
 def identify(likelihood: Likelihood, point: Array, widths: Array, box: Box) -> Identification:
-    """`widths` are rough standard deviations, which set the steps."""
+    """Finds the unknowns that the data do not identify at a point.
+
+    `widths` are rough standard deviations, which set the steps.
+    """
     effects = (
         np.column_stack([_effect(likelihood, point, move, box) for move in np.diag(_STEP * widths)]) / _STEP
     )
@@ -46,7 +49,7 @@ def identify(likelihood: Likelihood, point: Array, widths: Array, box: Box) -> I
 
 
 def _effect(likelihood: Likelihood, point: Array, move: Array, box: Box) -> Array:
-    """The change in each forecast error, in its own standard deviations, and in the log of that size."""
+    """Gives the change in each forecast error, in its standard deviations, and in the log of that size."""
     centre = _forecast_errors(likelihood, point)
     sides = []
     for side in (point - move, point + move):

@@ -103,7 +103,10 @@ class Likelihood:
             raise Unsupported("paths of varexo_det are not supported together with data. Remove them.")
 
     def fit(self, values: Array, *, whole: bool = False) -> Fit:
-        """The state holds the lagged and the observed variables, or with `whole` every one."""
+        """Solves the model at these values, and sets it beside the data.
+
+        The state holds the lagged and the observed variables, or with `whole` every one.
+        """
         parameters = self.state.parameters.copy()
         parameters[self._parameters] = values[self._columns]
         rule = self.state.solve(parameters)
@@ -117,7 +120,7 @@ class Likelihood:
         )
 
     def centre(self, rule: Rule, slopes: Array, periods: int) -> Array:
-        """What the observables would be without shocks, from the first period of the sample on."""
+        """Gives what the observables would be without shocks, from the first period of the sample on."""
         sample = self.sample
         level = rule.steady[self.observed] if sample.means is None else sample.means
         if not self._trends:
@@ -139,7 +142,7 @@ class Likelihood:
         return self._filter.innovations(fit.space, fit.first, fit.deviations)
 
     def __call__(self, values: Array) -> float:
-        """The log likelihood, or -inf where the model has no unique stable solution."""
+        """Gives the log likelihood, or -inf where the model has no unique stable solution."""
         try:
             with np.errstate(all="ignore"):
                 total = self._after_presample(self.innovations(values))
@@ -152,7 +155,9 @@ class Likelihood:
         return innovations.log_likelihood() - skipped
 
     def as_dynare_prints(self, values: Array) -> float:
-        """The exact figure stands wherever Dynare's short cut would mislead."""
+        """Gives the log likelihood as Dynare prints it, or the exact one wherever Dynare's short cut would
+        mislead.
+        """
         fit, exact = self.fit(values), self(values)
         frozen = self._after_presample(frozen_innovations(fit.space, fit.first, fit.deviations))
         return frozen if math.isclose(frozen, exact, rel_tol=1e-5, abs_tol=0.01) else exact
@@ -195,7 +200,7 @@ class Likelihood:
             raise NoSolution("the likelihood is too small to compute. Check the units of the data.")
 
     def impose(self, state: State, values: Array) -> None:
-        """Later commands use these values, as in Dynare."""
+        """Writes these values into the state, so that later commands use them, as in Dynare."""
         fit = self.fit(values)
         state.parameters, state.covariance = fit.rule.parameters.copy(), fit.space.shock_covariance.copy()
         for (i, j), value in np.ndenumerate(fit.space.error_covariance):

@@ -17,7 +17,7 @@ _STEP = 0.01  # of a difference, in standard deviations
 
 @dataclass(frozen=True)
 class Box:
-    """Where to search. `spread` is a rough size for each parameter."""
+    """The bounds of the search for the mode. `spread` is a rough size for each parameter."""
 
     low: Array
     high: Array
@@ -26,7 +26,10 @@ class Box:
 
 @dataclass(frozen=True)
 class Mode:
-    """`curvature` is minus the Hessian. `slope` is 0 at a true peak."""
+    """The highest point found, with the shape of the density there.
+
+    `curvature` is minus the Hessian. `slope` is 0 at a true peak.
+    """
 
     point: Array
     height: float
@@ -35,7 +38,7 @@ class Mode:
     at_bound: Array
 
     def covariance(self) -> Array:
-        """The inverse curvature: NaN for parameters at their bounds, and for all if this is no peak."""
+        """Gives the inverse curvature: NaN for parameters at their bounds, and for all if this is no peak."""
         covariance, free = np.full(self.curvature.shape, np.nan), np.ix_(~self.at_bound, ~self.at_bound)
         bend = self.curvature[free]
         if bend.size and np.isfinite(bend).all() and bend.diagonal().min() > 0:
@@ -45,18 +48,18 @@ class Mode:
         return covariance
 
     def still_to_gain(self) -> float:
-        """What a Newton step would add to the height."""
+        """Gives what a Newton step would add to the height."""
         free = ~self.at_bound
         return float(self.slope[free] @ self.covariance()[np.ix_(free, free)] @ self.slope[free] / 2)
 
     def laplace(self) -> float:
-        """The log marginal density of the data, if the posterior were normal."""
+        """Gives the log marginal density of the data, if the posterior were normal."""
         if np.isnan(covariance := self.covariance()).any():
             return math.nan
         return self.height + float(np.linalg.slogdet(2 * math.pi * covariance)[1]) / 2
 
     def jumps(self, spread: Array) -> Array:
-        """A covariance for the sampler's proposals, even where the curvature gives none."""
+        """Gives a covariance for the sampler's proposals, even where the curvature gives none."""
         if not np.isnan(covariance := self.covariance()).any():
             return covariance
         bend = self.curvature + np.diag(np.where(self.at_bound, self.slope**2, 0))
@@ -66,7 +69,7 @@ class Mode:
 
 
 def climb(density: Density, starts: Iterable[Array], box: Box, report: Callable[[float], None]) -> Array:
-    """The highest point reached from any start."""
+    """Searches from each start, and gives the highest point reached."""
     searches = [_Search(density, start, box, report) for start in starts]
     for search in searches:
         search.run()
@@ -74,7 +77,7 @@ def climb(density: Density, starts: Iterable[Array], box: Box, report: Callable[
 
 
 class _Search:
-    """Quasi-Newton steps, rescaled and restarted until neither they nor a simplex can climb."""
+    """A search by quasi-Newton steps, rescaled and restarted until neither they nor a simplex can climb."""
 
     def __init__(self, density: Density, start: Array, box: Box, report: Callable[[float], None]) -> None:
         self.density, self.box, self.report = density, box, report
@@ -141,7 +144,7 @@ def describe(density: Density, point: Array, box: Box) -> Mode:
 
 
 def widths_at(density: Density, point: Array, box: Box) -> Array:
-    """Each parameter's standard deviation with the others held still, and at most its spread."""
+    """Gives each parameter's standard deviation with the others held still, and at most its spread."""
     widths = np.minimum(box.spread, (box.high - box.low) / 2)
     for index, axis in enumerate(np.eye(len(point))):
         most = widths[index]
@@ -157,7 +160,7 @@ def widths_at(density: Density, point: Array, box: Box) -> Array:
 
 
 def _slope(density: Density, point: Array, steps: Array, box: Box) -> Array:
-    """By central differences, or from one side at a bound or where the model fails."""
+    """Gives the gradient by central differences, or from one side at a bound or where the model fails."""
     slope, height = np.zeros(len(point)), density(point)
     for index, move in enumerate(np.diag(steps)):
         sides = [np.clip(point + sign * move, box.low, box.high) for sign in (-1, 1)]

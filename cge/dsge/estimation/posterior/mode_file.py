@@ -21,7 +21,10 @@ def _their_name(unknown: Unknown) -> str:
 
 
 def _their_order(state: State, unknowns: Sequence[Unknown]) -> Array:
-    """Sizes come first, then correlations, then parameters; shocks come before measurement errors."""
+    """Gives the order in which Dynare keeps the unknowns.
+
+    Sizes come first, then correlations, then parameters; shocks come before measurement errors.
+    """
     shocks = state.system.names.shocks
     ranks = [2 * ("stderr", "corr", "").index(one.kind) + (one.symbols[0] not in shocks) for one in unknowns]
     return np.argsort(ranks, kind="stable")
@@ -39,7 +42,7 @@ def _open(state: State, option: str, name: str) -> tuple[dict[str, Any], str]:
 
 
 def read_mode(state: State, name: str, unknowns: Sequence[Unknown]) -> tuple[Array, Array | None]:
-    """The mode in the file's order of unknowns, and the curvature if the file has it for just these."""
+    """Gives the mode in the file's order of unknowns, and the curvature if the file has it for just these."""
     saved, source = _open(state, "mode_file", name)
     if np.asarray(saved.get("xparam1", "")).dtype.kind not in "fiu":
         raise InputError(

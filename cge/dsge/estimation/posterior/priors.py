@@ -15,7 +15,7 @@ from cge.dsge.language.errors import placed
 
 @dataclass(frozen=True)
 class Prior(ABC):
-    """Lies between `low` and `high`. Each shape describes the distance `x` above `low`."""
+    """A prior that lies between `low` and `high`. Each shape describes the distance `x` above `low`."""
 
     shape: str
     mean: float
@@ -53,7 +53,7 @@ class Prior(ABC):
 
 
 class Normal(Prior):
-    """Its ends cut the tails off without rescaling what is left."""
+    """A normal prior, whose ends cut the tails off without rescaling what is left."""
 
     def log_density(self, value: float) -> float:
         return self._log_density(value - self.mean) if self.low <= value <= self.high else -inf
@@ -126,7 +126,7 @@ class Gamma(Prior):
 
 
 class InverseGamma(Prior):
-    """Type 2, for a variance: 1/x is gamma."""
+    """An inverse gamma prior of type 2, for a variance: 1/x is gamma."""
 
     @cached_property
     def _terms(self) -> tuple[float, float]:
@@ -147,7 +147,7 @@ class InverseGamma(Prior):
 
 
 class RootInverseGamma(InverseGamma):
-    """Type 1, for a standard deviation: 1/x^2 is gamma."""
+    """An inverse gamma prior of type 1, for a standard deviation: 1/x^2 is gamma."""
 
     @cached_property
     def _terms(self) -> tuple[float, float]:
@@ -206,7 +206,10 @@ SHAPES: dict[str, type[Prior]] = {
 def make_prior(
     shape: str, mean: float | None, std: float | None, low: float | None, high: float | None, where: str
 ) -> Prior:
-    """`low` and `high` are Dynare's third and fourth parameters. `where` opens any message."""
+    """Makes a prior from a row of `estimated_params`.
+
+    `low` and `high` are Dynare's third and fourth parameters. `where` opens any message.
+    """
     kind, name = SHAPES[shape], shape.removesuffix("_pdf")
     if kind is Uniform:
         return _uniform(mean, std, low, high, where)
@@ -266,7 +269,7 @@ def _uniform(
 
 
 def _root(falling: Callable[[float], float]) -> float:
-    """Where a falling function of a positive number crosses 0."""
+    """Finds where a falling function of a positive number crosses 0."""
     from scipy.optimize import brentq
 
     low, high = -35.0, 35.0

@@ -34,7 +34,10 @@ class Unknown:
         return f"{self.kind} {', '.join(self.symbols)}".strip()
 
     def support(self, tail: float) -> tuple[float, float]:
-        """As in Dynare, a prior loses the share `tail` at each end."""
+        """Gives the lowest and highest values allowed.
+
+        As in Dynare, a prior loses the share `tail` at each end.
+        """
         low, high = _LIMITS[self.kind]
         if not self.prior:
             return low, high
@@ -53,7 +56,7 @@ class Estimated:
 
 
 def with_starts(state: State, tail: float) -> list[Unknown]:
-    """Each with its starting value, and its bounds narrowed to its prior's."""
+    """Gives each unknown with its starting value, and its bounds narrowed to its prior's."""
     unknowns = []
     for unknown in state.memory(Estimated).unknowns.values():
         support = unknown.support(tail)
@@ -95,7 +98,7 @@ def _start(state: State, unknown: Unknown) -> float:
 
 
 def calibration(state: State, unknown: Unknown) -> float:
-    """The value that the file has set so far."""
+    """Gives the value that the file has set so far."""
     names = state.system.names
 
     def covariance(first: str, second: str) -> float:

@@ -16,7 +16,10 @@ TUNING_DRAWS = 1000
 
 @dataclass(frozen=True)
 class Proposal:
-    """A jump is the chain's scale times `root` times standard normals. Tuning aims to accept `target`."""
+    """How the sampler proposes its next draw.
+
+    A jump is the chain's scale times `root` times standard normals. Tuning aims to accept `target`.
+    """
 
     root: Array
     scale: float
@@ -34,7 +37,10 @@ class Chain:
 
 
 def start_chain(density: Density, mode: Array, proposal: Proposal, reach: float, seed: list[int]) -> Chain:
-    """Chains start apart, about `reach` standard deviations from the mode, so that R-hat means something."""
+    """Starts one chain.
+
+    Chains start apart, about `reach` standard deviations from the mode, so that R-hat means something.
+    """
     random = np.random.default_rng(seed)
     for attempt in range(1000):
         position = mode + reach * 0.98**attempt * proposal.root @ random.standard_normal(len(mode))
@@ -49,7 +55,10 @@ def start_chain(density: Density, mode: Array, proposal: Proposal, reach: float,
 def advance(
     density: Density, proposal: Proposal, chain: Chain, until: int, seconds: float
 ) -> tuple[Chain, Array]:
-    """Goes on for about `seconds`. Each new draw is a row: the parameters, then their log density."""
+    """Advances a chain for about `seconds`.
+
+    Each new draw is a row: the parameters, then their log density.
+    """
     random = np.random.default_rng()
     random.bit_generator.state = chain.random
     position, height, scale = np.array(chain.position), chain.height, chain.scale

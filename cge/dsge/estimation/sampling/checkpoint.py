@@ -111,7 +111,7 @@ class Checkpoint:
 
 
 def saved_in(parent: Path) -> list[Path]:
-    """The checkpoints' folders, the latest first."""
+    """Gives the checkpoints' folders, the latest first."""
     states = sorted(parent.glob("estimation-*/state.json"), key=lambda file: -file.stat().st_mtime_ns)
     return [file.parent for file in states]
 

@@ -16,7 +16,7 @@ FEWEST_EFFECTIVE_DRAWS = 100
 
 
 def r_hat(draws: Array) -> float:
-    """Near 1 when the halves of all chains agree in their centre and in their spread."""
+    """Gives R-hat, which is near 1 when the halves of all chains agree in their centre and spread."""
     if not _can_be_judged(draws):
         return math.nan
     halves = _halves(draws)
@@ -25,7 +25,7 @@ def r_hat(draws: Array) -> float:
 
 
 def effective_size(draws: Array) -> float:
-    """How many independent draws would locate the centre as well as these do."""
+    """Works out how many independent draws would locate the centre as well as these do."""
     if not _can_be_judged(draws):
         return math.nan
     scores = _normal_scores(_halves(draws))
@@ -42,7 +42,7 @@ def effective_size(draws: Array) -> float:
 
 
 def shortest_interval(draws: Array, level: float) -> tuple[Array, Array]:
-    """The highest-density interval, along the first axis."""
+    """Gives the highest-density interval, along the first axis."""
     ordered = np.sort(draws, axis=0)
     span = min(int(level * len(ordered)), len(ordered) - 1)
     best = np.argmin(ordered[span:] - ordered[: len(ordered) - span], axis=0, keepdims=True)
@@ -50,7 +50,10 @@ def shortest_interval(draws: Array, level: float) -> tuple[Array, Array]:
 
 
 def harmonic_mean_density(draws: Array, log_posterior: Array) -> float:
-    """Geweke's (1999) log marginal density, averaged over nine cuts. Here `draws` is draw by parameter."""
+    """Gives Geweke's (1999) log marginal density, averaged over nine cuts.
+
+    Here `draws` is draw by parameter.
+    """
     centred, size = draws - draws.mean(axis=0), draws.shape[1]
     try:
         root = np.linalg.cholesky(centred.T @ centred / len(draws))
@@ -83,7 +86,7 @@ def _normal_scores(draws: Array) -> Array:
 
 
 def _variances(chains: Array) -> tuple[float, float]:
-    """Within a chain, and over all of them."""
+    """Gives the variance within a chain, and that over all of them."""
     return chains.var(axis=1, ddof=1).mean(), chains.var(axis=1).mean() + chains.mean(axis=1).var(ddof=1)
 
 

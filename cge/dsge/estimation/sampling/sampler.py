@@ -22,7 +22,7 @@ Report = Callable[[list[Chain], float], None]  # the chains, and the seconds lef
 
 @dataclass(frozen=True)
 class Draws:
-    """`kept` is chain by draw by column: the parameters, then the log posterior."""
+    """The sampler's draws. `kept` is chain by draw by column: the parameters, then the log posterior."""
 
     kept: Array
     dropped: int
@@ -43,7 +43,7 @@ class Draws:
         return moves / max(self.kept.shape[1] - 1, 1)
 
     def spaced(self, count: int) -> Array:
-        """At most `count` draws, evenly spread over the chains."""
+        """Gives at most `count` draws, evenly spread over the chains."""
         pooled = self.pooled
         return pooled[np.linspace(0, len(pooled) - 1, min(count, len(pooled))).astype(int)]
 
@@ -78,22 +78,25 @@ class Sampler:
                 if hired:
                     report(self._chains, to_go)
                 elif processes or to_go > _WORTH_A_WORKER:
-                    self._hire(min(processes or processors(), len(self._chains)) - 1, stack)
+                    self._start_workers(min(processes or processors(), len(self._chains)) - 1, stack)
                 seconds, hired = _ROUND, True
         return Draws(kept, dropped, [chain.scale for chain in self._chains])
 
     def _left(self, length: int) -> int:
         return sum(max(length - chain.done, 0) for chain in self._chains)
 
-    def _hire(self, count: int, stack: ExitStack) -> None:
-        """Without workers the draws are the same, only slower."""
+    def _start_workers(self, count: int, stack: ExitStack) -> None:
+        """Starts the worker processes, if it can. Without workers the draws are the same, only slower."""
         with suppress(Lost):
             for worker in [stack.enter_context(closing(Worker())) for _ in range(count)]:
                 worker.send(self._advance)
                 self._workers.append(worker)
 
     def _round(self, length: int, seconds: float) -> dict[int, Array]:
-        """This process takes the chain that is furthest behind, and each worker one of the next."""
+        """Advances the chains for one round.
+
+        This process takes the chain that is furthest behind, and each worker one of the next.
+        """
         waiting = [number for number, chain in enumerate(self._chains) if chain.done < length]
         own, *others = sorted(waiting, key=lambda number: self._chains[number].done)
         jobs = dict(zip(others, self._workers, strict=False))

@@ -24,7 +24,10 @@ def processors() -> int:
 
 
 class Worker:
-    """The first thing sent is a function. Each later one is its arguments, and is answered by its result."""
+    """A process that calls a function for us.
+
+    The first thing sent is a function. Each later one is its arguments, and is answered by its result.
+    """
 
     def __init__(self) -> None:
         command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
