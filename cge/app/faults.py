@@ -18,7 +18,9 @@ def field_at_fault(form: Part, place: Iterable[str]) -> str:
         elif step.key == "place.scenario":
             scenario = next((each for each in scenarios if name_of(form, each) == step.values["name"]), None)
         elif step.key in _LINES and scenario:
-            return f"{scenario.of_kind(_LINES[step.key])[step.values['number'] - 1].id}:parameter"
+            lines = dict(enumerate(scenario.of_kind(_LINES[step.key]), start=1))
+            if line := lines.get(step.values["number"]):
+                return f"{line.id}:parameter"
         elif field := _field_of_setting(step.values.get("setting", step), form, scenario):
             return field
     return f"{scenario.id}:label" if scenario else ""

@@ -74,6 +74,6 @@ def test_an_unknown_language_is_refused(cli):
 
 
 def test_a_missing_extra_is_named(cli, monkeypatch):
-    monkeypatch.setattr("cge.cli.app.find_spec", lambda name: None)
+    monkeypatch.setattr("cge.cli.serve.find_spec", lambda name: None)
     refused = cli("app", "--port", "0", "--no-browser")
     assert (refused.status, 'pip install "fcge[app]"' in refused.err) == (2, True)

@@ -159,14 +159,14 @@ def test_nominal_figures_say_so_with_their_own_scenarios_deflator(tmp_path):
 
 def test_a_sweep_says_what_is_nominal_and_how_rates_change(tmp_path):
     pytest.importorskip("pyarrow")
-    dial = {"shock": "productivity"}
+    varied = {"shock": "productivity"}
     study = {
         "closure": {"numeraire": "exchange_rate"},
         "scenario": [{"name": "a", "shock": [DEPOSIT_TAX, shock("productivity", multiply=1.1)]}],
         "sweep": {
             "draws": 4,
-            "draw": [dial | {"low": 1, "high": 1.2}],
-            "grid": [dial | {"values": [1, 1.2]}],
+            "draw": [varied | {"low": 1, "high": 1.2}],
+            "grid": [varied | {"values": [1, 1.2]}],
         },
     }
     results = cge.sweep(study, sam=three_sector(), workers=1)

@@ -44,7 +44,7 @@ def test_exhibits_are_in_reading_order():
 
 def test_a_page_needs_no_heavy_library():
     script = (
-        "import sys; from tests.reports.kit.samples import PAGE; from cge.reports.kit import language;"
+        "import sys; from tests.reports.kit.samples import PAGE; from cge.common.languages import language;"
         "PAGE.html(language()); print({'pandas', 'numpy', 'xlsxwriter'} & set(sys.modules))"
     )
     done = subprocess.run(

@@ -170,12 +170,13 @@ def test_without_a_folder_nothing_is_left_behind(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
-def test_stored_failures_and_warnings_keep_their_persian(tmp_path, solved):
-    content = study(grid=[{"shock": 1, "values": [1.5, 90]}])
-    first = sweep(tmp_path, content)
+def test_a_stored_failure_keeps_its_persian(tmp_path, solved):
+    target = {"variable": "real_gdp", "change_pct": 0, "parameter": "tariff"}
+    content = study(scenario={"target": [target]}, grid=[{"target": 1, "values": [0, 900]}])
+    sweep(tmp_path, content)
     again = sweep(tmp_path, content)
     assert solved == [("grid", 1)]
-    assert again.notes == first.notes and any("At some points" in note for note in again.notes)
+    [reason] = again.tables["grid_failures"]["reason"]
+    assert reason.startswith("No solution was found. ") and "\n" not in reason
     report = again.report(lang="fa")
-    assert "در برخی نقاط شبکه" in report and "شوک ۱" in report
-    assert "takes more than" not in report
+    assert "جوابی پیدا نشد" in report and "No solution" not in report
