@@ -1,5 +1,6 @@
 """`cge dsge`: Dynare model files."""
 
+import os
 import shutil
 import sys
 from pathlib import Path
@@ -9,7 +10,6 @@ import typer
 from typer import Argument, Option
 
 from cge.cli.dsge_data import data
-from cge.cli.dsge_startup import start_lightly
 from cge.common.errors import InputError, NoSolution
 from cge.common.messages import Message
 from cge.common.writing import staged
@@ -56,7 +56,8 @@ def run(
 ) -> None:
     """Run a Dynare model file, or a bundled one by name."""
     wanted = _formats(formats)
-    start_lightly()
+    # The matrices are small, so threads cost more to start and to wake than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from cge.dsge.model import load
     from cge.dsge.runner import progress
 
