@@ -8,7 +8,7 @@ import posixpath
 import re
 import struct
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -23,6 +23,10 @@ _FORMULA_END = rb"<(?:/(?:\w+:)?f|(?:\w+:)?f\b[^>]*/)>"
 _VALUE = rb"\s*<(?:\w+:)?v\b[^>/]*>"
 _NO_RESULT = re.compile(_FORMULA_END + rb"(?!" + _VALUE + rb"[^<])")
 _RESULT_NOT_ZERO = re.compile(_FORMULA_END + rb"(?!" + _VALUE + rb"0<)")
+# A cell that plainly has its value, and on whose address the next does not depend. openpyxl need not see it.
+_SOUND_CELL = re.compile(
+    rb'<c r="(?![^>]*t=.e)[^>]*>(?:<f[^<]*(?:</f>)?<v>(?!0<)|<v>)[^<]+</v></c>(?=<c r="|</row>)'
+)
 
 _STRICT_NAMESPACES = {  # openpyxl knows only the usual namespaces, and not those of "Strict Open XML"
     b"purl.oclc.org/ooxml/spreadsheetml/": b"schemas.openxmlformats.org/spreadsheetml/2006/",
@@ -53,7 +57,7 @@ def sheet_parts(archive: ZipFile) -> dict[str, str]:
     return {sheet: targets[link] for sheet, link in links.items() if targets.get(link) in files}
 
 
-def lost_in_xlsx(archive: ZipFile, sheet: str, xml: bytes) -> Lost:
+def lost_in_xlsx(archive: ZipFile, sheet: str, part: str, xml: bytes) -> Lost:
     """Returns a sheet's errors, and the formulas that a program wrote but no spreadsheet has worked out."""
     has_formulas = b"<f" in xml or b":f>" in xml
     # Some programs save a zero for every formula, and ask the spreadsheet to calculate when it opens.
@@ -64,12 +68,16 @@ def lost_in_xlsx(archive: ZipFile, sheet: str, xml: bytes) -> Lost:
         and re.search(_FORMULA_END, xml)
     )
     lacks_results = has_formulas and _NO_RESULT.search(xml)
+    has_errors = b't="e"' in xml
+    if not (all_zero or lacks_results or has_errors):
+        return {}
+    book = _for_openpyxl(archive, part, xml)
     lost: Lost = {}
     if all_zero or lacks_results:
-        formulas = (cell for cell in _cells(archive, sheet, results=False) if cell.data_type == "f")
+        formulas = (cell for cell in _cells(book, sheet, results=False) if cell.data_type == "f")
         lost = {(cell.row - 1, cell.column - 1): UNCALCULATED for cell in formulas}
-    if lacks_results or b't="e"' in xml:
-        for cell in _cells(archive, sheet, results=True):
+    if lacks_results or has_errors:
+        for cell in _cells(book, sheet, results=True):
             if cell.data_type == "e" and cell.value:
                 lost[cell.row - 1, cell.column - 1] = cell.value
             elif not all_zero and (cell.value is not None or cell.data_type == "str"):  # "" is a result too
@@ -77,15 +85,21 @@ def lost_in_xlsx(archive: ZipFile, sheet: str, xml: bytes) -> Lost:
     return lost
 
 
-def _cells(archive: ZipFile, sheet: str, *, results: bool) -> Iterator[Any]:
+def _for_openpyxl(archive: ZipFile, part: str, xml: bytes) -> bytes:
+    """Copies the workbook with only this sheet, and without the cells that are plainly sound."""
+    shared = (name for name in archive.namelist() if name.count("/") < 2 or name.startswith("xl/_rels/"))
+    files = {name: archive.read(name) for name in shared} | {part: _SOUND_CELL.sub(b"", xml)}
+    for strict, usual in _STRICT_NAMESPACES.items():
+        files = {name: content.replace(strict, usual) for name, content in files.items()}
+    return _zipped(files)
+
+
+def _cells(book: bytes, sheet: str, *, results: bool) -> Iterator[Any]:
     """Yields a sheet's cells through openpyxl, which gives either the formulas or their saved results."""
     from openpyxl.reader.excel import ExcelReader
 
-    is_strict = any(name in archive.read("xl/workbook.xml") for name in _STRICT_NAMESPACES)
-    file = io.BytesIO(_rewritten(archive, _with_usual_namespaces)) if is_strict else archive.fp
-    assert file
     # `load_workbook` would also read the styles, and it refuses many that other programs write.
-    reader = ExcelReader(file, read_only=True, data_only=results, keep_links=False)
+    reader = ExcelReader(io.BytesIO(book), read_only=True, data_only=results, keep_links=False)
     with warnings.catch_warnings(action="ignore"):  # of features that it would drop on saving
         reader.read_manifest()
         reader.read_strings()
@@ -95,12 +109,6 @@ def _cells(archive: ZipFile, sheet: str, *, results: bool) -> Iterator[Any]:
         table.reset_dimensions()  # the stated size may be wrong, or count cells that have only a format
         for row in table.iter_rows():
             yield from row
-
-
-def _with_usual_namespaces(content: bytes) -> bytes:
-    for strict, usual in _STRICT_NAMESPACES.items():
-        content = content.replace(strict, usual)
-    return content
 
 
 def lost_in_xlsb(records: bytes) -> Lost:
@@ -164,11 +172,14 @@ def with_ods_errors_shown(archive: ZipFile) -> bytes | None:
     """
     if "content.xml" not in archive.namelist() or b'value-type="error"' not in archive.read("content.xml"):
         return None
-    return _rewritten(archive, lambda content: _ODS_ERROR.sub(b' office:value-type="string"', content))
+    files = {name: archive.read(name) for name in archive.namelist()}
+    return _zipped(
+        files | {"content.xml": _ODS_ERROR.sub(b' office:value-type="string"', files["content.xml"])}
+    )
 
 
-def _rewritten(archive: ZipFile, change: Callable[[bytes], bytes]) -> bytes:
-    with ZipFile(packed := io.BytesIO(), "w") as copy:
-        for name in archive.namelist():
-            copy.writestr(name, change(archive.read(name)))
+def _zipped(files: dict[str, bytes]) -> bytes:
+    with ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
     return packed.getvalue()

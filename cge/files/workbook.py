@@ -76,7 +76,7 @@ class Workbook:
         if self.parts[sheet].endswith(".bin"):
             return lost_in_xlsb(content)
         self._check_extent(sheet, *_extent(content))
-        return lost_in_xlsx(self.archive, sheet, content)
+        return lost_in_xlsx(self.archive, sheet, self.parts[sheet], content)
 
     def _check_size(self, archive: zipfile.ZipFile) -> None:
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED:
