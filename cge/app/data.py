@@ -17,6 +17,7 @@ import cge.sam
 from cge.app.files import File
 from cge.app.texts import Texts, as_typed
 from cge.common.messages import Message, verbatim
+from cge.files.formats import guarded
 from cge.sam.load import INFERRED, Reading, examine
 
 TABLES = ("sam", "accounts", "stocks")
@@ -174,7 +175,5 @@ def _accounts_table(sam: cge.sam.Sam, corrections: Corrections, t: Texts) -> byt
         if typed["rate"].strip():
             number = t.number(typed["rate"], account.name, percent=True)
             rate = as_typed(number) if number < 1 else as_typed(number, percent=True) + "%"
-        # A spreadsheet would run a name such as =1+1.
-        safe = (f"'{name}" if name.startswith(tuple("=+-@\t\r")) else name for name in names)
-        table.writerow([*safe, rate, typed["currency"]])
+        table.writerow([*map(guarded, names), rate, typed["currency"]])
     return text.getvalue().encode("utf-8-sig")

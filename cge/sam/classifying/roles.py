@@ -32,7 +32,7 @@ SPECIAL = {  # and the ordinary role as which the model treats each
 ROLES = (*dict.fromkeys(map(role_of, KINDS)), *SPECIAL)
 
 # Whom each role pays: usually, sometimes, and rarely. Any other payment is unheard of.
-_PAYS = {
+PAYS = {
     "activity": ("commodity factor tax", "government transfer", "activity sector world capital_account"),
     "commodity": ("activity world tax margin border", "government", "commodity"),
     "sector": (
@@ -133,7 +133,7 @@ _USUALLY_ONE = ("world", "government")
 def _oddness() -> Array:
     """Tabulates how odd a payment is, by the role of its payer and then of its receiver."""
     table = np.full((len(ROLES), len(ROLES)), _UNHEARD_OF)
-    for payer, levels in _PAYS.items():
+    for payer, levels in PAYS.items():
         for receivers, oddness in zip(levels, _ODDNESS, strict=True):
             table[ROLES.index(payer), [ROLES.index(role) for role in receivers.split()]] = oddness
     return table

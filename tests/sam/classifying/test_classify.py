@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from cge import InputError
 from cge.model.calibration.rules import RULES
-from cge.sam.classifying.roles import _PAYS, SPECIAL, role_of
+from cge.sam.classifying.roles import PAYS, SPECIAL, role_of
 from cge.sam.classifying.vocabulary import kinds_named
 from cge.sam.load import examine
 from tests.economies import hosoe, iran, three_sector
@@ -158,6 +158,6 @@ def test_words_inside_words_mean_nothing(name):
 
 def test_a_payment_that_counts_as_usual_has_a_rule_in_the_model():
     for payer, receivers in RULES.items():
-        usually, sometimes, _ = _PAYS[role_of(payer)]
+        usually, sometimes, _ = PAYS[role_of(payer)]
         paid = {SPECIAL.get(role, role) for role in f"{usually} {sometimes}".split()}
         assert paid - {"margin" if payer == "margin" else ""} <= set(map(role_of, receivers))  # see `recast`
