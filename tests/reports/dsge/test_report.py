@@ -17,7 +17,7 @@ from cge.reports.dsge.page import page
 from cge.reports.dsge.view import View
 from cge.reports.kit import Lines
 from tests.browser import chromium, visit  # noqa: F401
-from tests.dsge.test_osr import load  # noqa: F401
+from tests.dsge.policy.test_osr import load  # noqa: F401
 
 ROOT = Path(__file__).parents[3]
 MODELS = sorted((ROOT / "tests" / "dsge" / "models").glob("*.mod"))
