@@ -23,8 +23,9 @@ from pyomo.core.expr import numeric_expr as algebra
 from benchmarks.cge_parts import real
 from benchmarks.cge_parts.free_lunch import free_lunch
 from cge.model.calibration.benchmark import calibrate
-from cge.model.catalogue import AMOUNTS, VARIABLES
+from cge.model.catalogue import VARIABLES
 from cge.model.economy import Economy
+from cge.model.records.results import AMOUNTS
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.study.load import load_sam, load_study
 from cge.scenarios.study.schema import Scenario
@@ -43,7 +44,7 @@ def economy_of(name: str) -> Economy:
 def large_shock(economy: Economy, name: str, goods: str, number: int) -> np.ndarray:
     """Even-numbered shocks have one elasticity of each kind, and odd-numbered ones one for each account."""
     rng = np.random.default_rng([zlib.crc32(name.encode()), number])
-    inputs, parameters = economy.system.base_inputs.copy(), economy.model.parameters
+    inputs, parameters = economy.system.base_inputs.copy(), economy.context.parameters
     for slots in economy.elasticity_slots.values():
         inputs[list(slots.values())] = rng.uniform(0, 10, len(slots) if number % 2 else 1)
     chosen = sorted({*parameters["world_import_price"], *parameters["world_export_price"]})

@@ -46,7 +46,7 @@ class Bounds:
         return self._levels.get(id(item), item.value)
 
     def wedge(self, tax: str, i: str) -> float:
-        return (1 + self.level(self.m.parameters[tax][i])) / (1 + self.base.taxes[tax][i].rate)
+        return (1 + self.level(self.m.component(tax)[i])) / (1 + self.base.taxes[tax][i].rate)
 
     def margins(self, c: str, flow: str) -> float:
         """A negative margin is left out, which only raises the ceiling."""
@@ -106,7 +106,7 @@ class Bounds:
 def free_lunch(economy: Economy, inputs: np.ndarray) -> str | None:
     """An activity that shows that there is no equilibrium. None proves nothing."""
     base, bounds = economy.base, Bounds(economy, inputs)
-    if economy.model.price_gap or economy.model.swaps:
+    if economy.model.price_gap or economy.context.swaps:
         return None  # An administered price, or a tax that the closure sets, may pass its ceiling.
     with np.errstate(all="ignore"):
         for _ in range(ROUNDS):

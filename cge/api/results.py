@@ -69,10 +69,10 @@ class Results:
 
     def parameters(self, scenario: str | None = None) -> pd.DataFrame:
         """Elasticities, shares, scales and rates, as calibrated."""
-        from cge.model.textbook import Parameter, calibrated_parameters
+        from cge.model.textbook import Calibrated, calibrated_parameters
 
         rows = calibrated_parameters(self._run.base, self._outcome(scenario).elasticities)
-        return _frame(rows, Parameter._fields)
+        return _frame(rows, Calibrated._fields)
 
     def findings(self, scenario: str | None = None, *, lang: str = "en") -> list[str]:
         """The sentences that open the report. Without a name, they are for the study's `focus` scenario."""

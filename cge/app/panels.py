@@ -44,7 +44,7 @@ class Labels:
         label = self.label(name)
         if label and label != name:
             return self._t.say("run.aside", name=label, value=name)
-        return name if name in self._sam.position else self._t.word(name, "run.variable", "run.account")
+        return name if name in self._sam.position else self._t.word(name, "variable", "run.account")
 
     def accounts(self, names: Iterable[str]) -> Options:
         """Accounts to choose from. A label stands alone unless another account has it too."""
@@ -55,7 +55,7 @@ class Labels:
         ]
 
     def words(self, names: Iterable[str]) -> Options:
-        return [(name, self._t.word(name, "run.choice", otherwise=self.account(name))) for name in names]
+        return [(name, self._t.word(name, "choice", otherwise=self.account(name))) for name in names]
 
     def variables(self, menu: Menu, section: str) -> Options:
         names = (key.partition(".")[2] for key in menu if key.startswith(f"{section}."))
@@ -106,6 +106,17 @@ class Labels:
         return " ".join(self._t.word(word, "run.unit_word") for word in self._sam.unit.split()) or say(
             "run.unit.sam"
         )
+
+
+def is_in_play(key: str, menu: Menu, fields: dict[str, Any]) -> bool:
+    """Says whether a setting deserves a field of its own, given the choices that would make it matter."""
+    row = menu[key]
+    if isinstance(row["default"], dict):  # It can only be given by account, in the lines below.
+        return False
+    return not row["only_with"] or any(
+        fields.get(f"closure.{name}") == word or menu.get(f"closure.{name}", {}).get("accounts")
+        for name, word in row["only_with"]
+    )
 
 
 def _is_chosen(index: Any, line: Part) -> bool:
@@ -166,7 +177,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    helpers = (as_typed, bundled_studies, for_the_page, menu_of, offered, typed_form)
+    helpers = (as_typed, is_in_play, bundled_studies, for_the_page, menu_of, offered, typed_form)
     environment.globals.update({helper.__name__: helper for helper in helpers}, MOST_MEGABYTES=MOST_MEGABYTES)
     environment.globals.update(GOALS=GOALS, OPERATIONS=OPERATIONS, OWNERS=OWNERS, RATED=RATED, TABLES=TABLES)
     return environment

@@ -8,6 +8,7 @@ from functools import cached_property
 from cge import InputError
 from cge.common.languages import Language, language, language_codes
 from cge.common.messages import Message
+from cge.model.catalogue import LABELS
 
 __all__ = ["Texts", "as_typed", "language_codes"]
 
@@ -34,16 +35,16 @@ class Texts:
 
     def word(self, name: str, *groups: str, otherwise: str | None = None) -> str:
         """The first of these groups' texts for a name, or else the name."""
-        found = (self.say.texts.get(f"{group}.{name}") for group in groups)
-        return next(filter(None, found), name if otherwise is None else otherwise)
+        found = self.say.first([f"{group}.{name}" for group in groups], LABELS)
+        return found or (name if otherwise is None else otherwise)
 
     def variable(self, name: str) -> str:
-        return self.word(name, "run.variable")
+        return self.word(name, "variable")
 
     def setting(self, key: str) -> str:
         """The name of "closure.external" or "elasticities.armington"."""
         section, _, name = key.partition(".")
-        return self.word(name, "run.closure" if section == "closure" else "run.block")
+        return self.word(name, "closure" if section == "closure" else "elasticity")
 
     def own(self, texts: dict[str, str], field: str) -> str:
         """A user's text, in this language if they gave it so."""

@@ -59,6 +59,11 @@ class Language:
         )
         return edited(f"{self._value(text.place, '')}: {body}" if text.place else body, text.edits)
 
+    def first(self, keys: Iterable[str], labels: Mapping[str, Message], prefix: str = "") -> str:
+        """Gives the first of these texts that a record's `labels`, or else the catalogue, has."""
+        found = (self.worded(labels[key]) if key in labels else self.texts.get(prefix + key) for key in keys)
+        return str(next(filter(None, found), ""))
+
     def _value(self, value: Any, form: str) -> str:
         if isinstance(value, list | tuple):
             return self("kit.comma").join(self._value(item, form) for item in value)

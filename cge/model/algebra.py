@@ -10,7 +10,7 @@ Equation: TypeAlias = Any
 
 
 def average(values: Mapping[str, float], terms: Mapping[str, Term]) -> Term:
-    """A fixed-weight index."""
+    """Gives the index of the terms, weighted by their base `values`."""
     total = sum(values.values())
     if len(values) == 1:
         return terms[next(iter(values))]
@@ -18,7 +18,7 @@ def average(values: Mapping[str, float], terms: Mapping[str, Term]) -> Term:
 
 
 def share_out(amount: Term, base_parts: Mapping[str, float], indexation: Term) -> dict[str, Term]:
-    """Divide an amount in its base shares.
+    """Divides an amount in its base shares.
 
     Where the base parts nearly cancel, shares would be huge or undefined. Each part then keeps its base
     value, times `indexation`, and takes a share of the change by its size.

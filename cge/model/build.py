@@ -1,83 +1,62 @@
 """Puts the blocks together as one Pyomo model, standing at the base year."""
 
-from pyomo.core import ConcreteModel, Constraint
+from collections.abc import Mapping
+from typing import Any
 
-from cge.model.algebra import Model
-from cge.model.blocks.factors import define_factors
-from cge.model.blocks.finance import declare_instruments, define_instrument_markets, define_interest
-from cge.model.blocks.firm import define_firms
-from cge.model.blocks.household import define_consumption
-from cge.model.blocks.institutions import define_incomes, define_transfers
-from cge.model.blocks.investment import define_fixed_purchases, define_investment_goods
-from cge.model.blocks.markets import (
-    define_current_account,
-    define_goods_markets,
-    define_income_from_abroad,
-    define_intermediate_demand,
-)
-from cge.model.blocks.portfolio import define_capital_transfers, define_funds, define_portfolios
-from cge.model.blocks.production import define_production
-from cge.model.blocks.property import define_property
-from cge.model.blocks.taxes import define_taxes
-from cge.model.blocks.trade import define_trade
+from pyomo.core import Block, ConcreteModel, Constraint, Expression, Suffix
+
+from cge.model.algebra import Term
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.closures import closure
+from cge.model.catalogue import BLOCKS, ELASTICITIES, RESULTS, TAXES, VARIABLES
+from cge.model.context import Context, Design
 from cge.model.elasticities import tabulate
 from cge.model.ledger import Ledger
-from cge.model.settings import Design
-from cge.model.variables import declare_variables
+from cge.model.records.block import Stage
+from cge.model.records.results import Key, key_of
+from cge.model.variables import given, indexes
 
 
-def build(base: Benchmark, design: Design) -> Model:
-    """The model is square, except that the "fixed_saving" closure still needs a parameter freed."""
+def assemble(base: Benchmark, design: Design) -> Context:
+    """Builds the model. It is square, unless the closure leaves a parameter to be freed by a swap."""
     m = ConcreteModel(name="fcge")
-    m.design, m.ledger = design, Ledger(base)
-    m.elasticities = tabulate(base, design.elasticities, design.closure)
-    declare_variables(m, base, m.elasticities)
-    closure.fix_numeraire(m, base, design.closure)
-    closure.close_goods_markets(m, base, design.closure)
-
-    define_production(m, base)
-    define_trade(m, base)
-    define_factors(m, base)
-    define_fixed_purchases(m, base)
-    define_consumption(m, base, m.elasticities)
-    define_investment_goods(m, base)
-    define_intermediate_demand(m, base)
-    define_goods_markets(m, base)
-
-    declare_instruments(m, base)
-    define_instrument_markets(m, base, closure.close_instrument_markets(m, base, design.closure))
-    define_property(m, base, design.property)
-    define_interest(m, base)
-    define_portfolios(m, base)
-
-    define_taxes(m, base, design)
-    define_transfers(m, base, design)
-    define_firms(m, base)
-    define_income_from_abroad(m, base)
-    define_capital_transfers(m, base)
-
-    # These sum the ledger, so every payment comes before them.
-    define_incomes(m, base)
-    define_funds(m, base)
-    define_current_account(m, base)
-
-    closure.close_factor_markets(m, base, design.closure)
-    closure.close_saving(m, base, design.closure)
-    closure.close_government(m, base, design.closure)
-    m.external = closure.close_external_account(m, base, design.closure)
-    drop_one_market(m, base)
+    ctx = Context(m, base, design, tabulate(base, design.assumptions), Ledger(base))
+    _declare_what_all_share(ctx)
+    for stage in Stage:
+        for step in (step for block in BLOCKS.values() for at, step in block.steps if at == stage):
+            step(m, base, ctx)
     for equation in m.component_objects(Constraint):
         equation.doc = equation.local_name.replace("_", " ")
-    return m
+    return ctx
 
 
-def drop_one_market(m: Model, base: Benchmark) -> None:
-    """By Walras' law it clears when all others do. It is checked, not solved."""
-    if base.supplied:
-        dropped = m.goods_market[max(base.supplied, key=lambda c: (base.commodities[c].supply, c))]
-    else:
-        dropped = m.direct_sales[max(base.sell_directly, key=lambda a: (base.activities[a].output, a))]
-    dropped.deactivate()
-    m.walras = [dropped]
+def _declare_what_all_share(ctx: Context) -> None:
+    m = ctx.m
+    m.scaling_factor = Suffix(direction=Suffix.EXPORT)
+    m.barrier = given(0.0)
+    m.elasticity = Block()
+    for name, values in ctx.elasticities.items():
+        if not ELASTICITIES[name].is_calibrated:
+            m.elasticity.add_component(name, given(values))
+    for name, tax in TAXES.items():
+        if tax.is_wanted(ctx):
+            ctx.taxes[name], ctx.taxed[name] = tax, tax.items(ctx.base)
+            tax.declare(ctx, {i: flow.rate for i, flow in ctx.taxed[name].items()})
+
+    m.cpi, m.exchange_rate = indexes(), indexes()
+    # Every amount that is fixed in real terms, or in foreign currency, grows with the trend in a dynamic run.
+    m.trend = given(1.0)
+    m.real = Expression(expr=m.cpi * m.trend)
+    m.foreign = Expression(expr=m.exchange_rate * m.trend)
+
+
+def reported(ctx: Context) -> dict[Key, Term]:
+    """Gives each result that this economy has, as an expression in the model's variables."""
+    for name, result in RESULTS.items():
+        if result.is_modelled:
+            terms = result.terms(ctx.m, ctx.base, ctx) if result.terms else ctx.m.component(name)
+            ctx.results[name] = _by_index(terms)
+    return {key_of(name, i): term for name in VARIABLES for i, term in ctx.results.get(name, {}).items()}
+
+
+def _by_index(terms: Any) -> Mapping[Any, Term]:
+    return {} if terms is None else terms if hasattr(terms, "items") else {None: terms}

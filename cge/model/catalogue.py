@@ -1,120 +1,87 @@
-"""The variables that results report, by topic and in the order that tables show them."""
+"""Lists the blocks, and gathers what they declare."""
 
-from typing import Literal, NamedTuple
+from importlib import import_module
+from typing import Any, TypeVar, get_args
 
-# A price or an index is 1 in the base year, a quantity is valued at base prices, and money at current prices.
-Unit = Literal["price", "index", "quantity", "money", "rate"]
-AMOUNTS: tuple[Unit, ...] = ("quantity", "money")  # These are in the SAM's own unit.
+from cge.common.messages import Message
+from cge.model.records.block import Block, Record
+from cge.model.records.closures import Section, Setting
+from cge.model.records.nests import Elasticity
+from cge.model.records.parameters import Parameter
+from cge.model.records.results import Result, Topic
+from cge.model.records.taxes import Tax
 
-# A result's variable, its account, and its second index. Either index may be empty.
-Key = tuple[str, str, str]
+R = TypeVar("R", bound=Record)
+
+# A block may use the expressions of those above it. The order is also that of results within a topic,
+# and of a sweep's random draws, so a new block goes at the end.
+_FILES = (
+    "closures.numeraire",
+    "blocks.production",
+    "blocks.trade",
+    "blocks.investment",
+    "blocks.household",
+    "blocks.factors",
+    "closures.factor_markets",
+    "blocks.markets",
+    "closures.goods_markets",
+    "blocks.institutions",
+    "blocks.firm",
+    "blocks.finance",
+    "blocks.property",
+    "blocks.interest",
+    "blocks.portfolio",
+    "closures.interest_rates",
+    "blocks.taxes",
+    "closures.saving",
+    "closures.government",
+    "closures.external",
+    "blocks.welfare",
+    "blocks.national_accounts",
+)
+
+BLOCKS: dict[str, Block] = {file: import_module(f"cge.model.{file}").block for file in _FILES}
 
 
-class Variable(NamedTuple):
-    topic: str
-    unit: Unit
+def _declared(kind: type[R]) -> dict[str, R]:
+    found: dict[str, R] = {}
+    for file, block in BLOCKS.items():
+        for record in block.records:
+            if isinstance(record, kind) and found.setdefault(record.name, record) is not record:
+                raise ValueError(f'{file} declares a second {kind.__name__} named "{record.name}".')
+    return found
 
 
-_TOPICS: dict[str, dict[str, Unit]] = {
-    "economy": {
-        "real_gdp": "quantity",
-        "real_gdp_production": "quantity",
-        "gdp": "money",
-        "gdp_income": "money",
-        "cpi": "price",
-        "exchange_rate": "price",
-        "total_consumption": "quantity",
-        "total_investment": "quantity",
-        "total_exports": "quantity",
-        "total_imports": "quantity",
-        "foreign_saving": "quantity",
-    },
-    "taxes": {
-        "interest_tax_revenue": "money",
-        "total_tax_revenue": "money",
-        "real_tax_revenue": "quantity",
-        "tax_revenue": "money",
-        "static_tax_revenue": "quantity",
-        "price_subsidy": "money",
-    },
-    "welfare": {
-        "utility": "quantity",
-        "equivalent_variation": "quantity",
-        "compensating_variation": "money",
-        "real_disposable_income": "quantity",
-        "consumer_price": "price",
-    },
-    "institutions": {
-        "income": "money",
-        "factor_income": "money",
-        "disposable_income": "money",
-        "consumption_spending": "money",
-        "saving": "money",
-        "consumption": "quantity",
-    },
-    "production": {
-        "output": "quantity",
-        "activity_price": "price",
-        "value_added": "quantity",
-        "intermediate_use": "quantity",
-    },
-    "goods": {
-        "price": "price",
-        "producer_price": "price",
-        "supply": "quantity",
-        "intermediate_demand": "quantity",
-    },
-    "trade": {
-        "exports": "quantity",
-        "imports": "quantity",
-        "home_sales": "quantity",
-        "export_price": "price",
-        "import_price": "price",
-    },
-    "factors": {
-        "factor_price": "price",
-        "employment": "quantity",
-        "unemployment_rate": "rate",
-        "factor_use": "quantity",
-        "wage": "price",
-        "capital_stock": "quantity",
-    },
-    "investment": {
-        "investment": "quantity",
-        "investment_price": "price",
-        "investment_demand": "quantity",
-        "investment_spending": "money",
-        "property_price": "price",
-        "property_holdings": "money",
-    },
-    "finance": {
-        "instrument_stock": "money",
-        "interest_rate": "rate",
-        "holdings": "money",
-        "liabilities": "money",
-        "net_purchases": "money",
-        "net_borrowing": "money",
-    },
-    # A parameter is reported where a scenario shocks or frees it.
-    "parameters": {
-        **dict.fromkeys(("interest_tax", "production_tax", "sales_tax", "tariff", "export_tax"), "rate"),
-        **dict.fromkeys(("factor_tax", "direct_tax", "saving_rate", "policy_rate", "spread_change"), "rate"),
-        **dict.fromkeys(
-            ("productivity", "factor_supply", "world_import_price", "world_export_price"), "index"
-        ),
-        **dict.fromkeys(("fixed_wage", "administered_price", "exchange_rate_peg"), "index"),
-        **dict.fromkeys(("investment_volume", "government_consumption"), "index"),
-        **dict.fromkeys(("transfer", "world_funds", "government_saving"), "quantity"),
-        "price_level": "price",
-    },
+TAXES = _declared(Tax)
+PARAMETERS: dict[str, Parameter] = {**TAXES, **_declared(Parameter)}
+RESULTS = _declared(Result)
+ELASTICITIES = _declared(Elasticity)
+SETTINGS = _declared(Setting)
+SECTIONS: dict[str, Section[Any]] = _declared(Section)
+
+TOPICS: tuple[Topic, ...] = get_args(Topic)
+_AS_RESULTS = {
+    name: Result(name, p.label, p.unit, "parameters", is_balance=p.is_balance)
+    for name, p in PARAMETERS.items()
 }
+# All that results.csv can hold, in its order.
+VARIABLES = {name: RESULTS[name] for topic in TOPICS for name in RESULTS if RESULTS[name].topic == topic}
+VARIABLES |= {name: result for name, result in _AS_RESULTS.items() if name not in RESULTS}
 
-VARIABLES = {name: Variable(topic, unit) for topic, units in _TOPICS.items() for name, unit in units.items()}
 
-PARAMETERS = (*_TOPICS["parameters"], "interest_rate", "foreign_saving")
+def _labels() -> dict[str, Message]:
+    found = {f"variable.{name}": result.label for name, result in VARIABLES.items()}
+    found |= {f"elasticity.{name}": elasticity.label for name, elasticity in ELASTICITIES.items()}
+    texts: dict[str, Message | None] = {}
+    for name, setting in SETTINGS.items():
+        texts |= {f"closure.{name}": setting.label, f"hint.{name}": setting.hint}
+        for word, choice in setting.choices.items():
+            texts |= {f"choice.{word}": choice.label, f"assumes.{word}": choice.assumes}
+    for name, parameter in PARAMETERS.items():
+        for key, index in zip(("accounts", "by"), parameter.over, strict=False):
+            texts |= {f"heading.{name}_{key}": index.heading, f"usual.{name}_{key}": index.usual}
+    return found | {key: text for key, text in texts.items() if text}
 
 
-def key_of(variable: str, index: object) -> Key:
-    parts = () if index is None else index if isinstance(index, tuple) else (index,)
-    account, by = [*map(str, parts), "", ""][:2]
-    return variable, account, ", ".join(map(str, parts[1:])) if len(parts) > 2 else by
+# Every record's words, by group and name: "variable.tariff", "choice.mobile".
+LABELS = _labels()

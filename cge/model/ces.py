@@ -7,13 +7,13 @@ from cge.solve.compile.nodes import power_mean
 
 
 def mean(values: Mapping[str, float], terms: Mapping[str, Term], power: Term) -> Term:
-    """(sum_i share_i term_i^power)^(1/power), where the shares are those of the base `values`."""
+    """Gives (sum_i share_i term_i^power)^(1/power), where the shares are those of the base `values`."""
     total = sum(values.values())
     return power_mean([value / total for value in values.values()], [terms[i] for i in values], power)
 
 
 def unit_cost(values: Mapping[str, float], prices: Mapping[str, Term], elasticity: Term) -> Term:
-    """CES: the least cost of one unit."""
+    """Gives a CES nest's least cost of one unit."""
     return mean(values, prices, 1 - elasticity)
 
 
@@ -22,7 +22,7 @@ def demand(quantity: Term, cost: Term, input_price: Term, elasticity: Term) -> T
 
 
 def unit_revenue(values: Mapping[str, float], prices: Mapping[str, Term], elasticity: Term) -> Term:
-    """CET: the most that one unit can earn."""
+    """Gives the most that one unit of a CET nest can earn."""
     return mean(values, prices, 1 + elasticity)
 
 

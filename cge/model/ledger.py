@@ -34,7 +34,7 @@ class Ledger:
         self._payments: dict[str, list[Term]] = defaultdict(list)
 
     def pay(self, payer: str, receiver: str, amount: Term, *, through: str = "") -> None:
-        """Record a payment. `through` names an account, not in the base SAM, for it to pass through."""
+        """Records a payment. `through` names an account, not in the base SAM, for it to pass through."""
         self._payments[payer].append(amount)
         if through:
             between = self.new_account(through)
@@ -56,7 +56,7 @@ class Ledger:
     def reroute(
         self, commodity: str, via: str, receiver: str, amount: Term, *, is_goods: bool = False
     ) -> None:
-        """The SAM shows this part of export earnings going `via` another account than the commodity."""
+        """Shows a part of export earnings as going `via` another account, as the SAM has it."""
         cells = [(self._world, commodity, -1.0), (via, receiver, 1.0)]
         if via != self._world:
             cells.append((self._world, via, 1.0))

@@ -16,8 +16,11 @@ from cge.solve.compile.nodes import Terms
 TOLERANCE, ROUNDING = 1e-7, 1e-12
 
 
-class Books:
-    """Methods take the values of `outputs`: entries, then prices of intermediates, then their quantities."""
+class RebuiltSam:
+    """The SAM that a solution's payments make up.
+
+    Methods take the values of `outputs`: entries, then prices of intermediates, then their quantities.
+    """
 
     def __init__(self, ledger: Ledger, base: Benchmark) -> None:
         self._base, self._accounts = base, list(ledger.accounts)
@@ -42,7 +45,7 @@ class Books:
         self._sizes = np.array([base.payments.size.get(name) or 100 * base.size for name in self._accounts])
 
     def imbalance(self, values: Array) -> tuple[Array, list[str]]:
-        """For each row of values, the largest gap as a share of its account, and that account."""
+        """Gives, for each row of values, the largest gap as a share of its account, and that account."""
         payments = self._payments(values).T
         gaps = np.abs(self._net @ payments)
         sizes = self._sizes[:, None] + ROUNDING / TOLERANCE * self._sizes.max()
@@ -53,7 +56,7 @@ class Books:
         return gaps.max(axis=0), [self._accounts[i] for i in gaps.argmax(axis=0)]
 
     def sam(self, values: Array, price_level: float = 1.0) -> Sam:
-        """Laid out as the user's, with an account added for each new kind of payment. It has no stocks."""
+        """Lays the SAM out as the user's, without stocks, and adds an account for each new payment."""
         before, size = self._base.sam, len(self._accounts)
         amounts = self._payments(values[None])[0][self._amounts] * self._signs
         cells = np.zeros((size, size))
@@ -72,7 +75,7 @@ class Books:
         return np.hstack([values[:, : self._entries], prices * values[:, self.first_quantity :]])
 
     def _turn_back(self, cells: Array, price_level: float) -> None:
-        """Calibration netted some cells against the opposite payment. One that stood alone takes it all."""
+        """Restores the cells that calibration netted against the opposite payment."""
         before = self._base.sam.cells
         for row, column in np.argwhere(self._base.payments.turned):
             amount = before[row, column] * price_level if before[column, row] else -cells[column, row]

@@ -9,14 +9,18 @@ import numpy as np
 from pyomo.core import Expression, Param, Var
 
 from cge.common.arrays import Array
-from cge.common.errors import InputError
+from cge.common.errors import InputError, located
+from cge.common.messages import Message
 from cge.model.algebra import Model, Term
-from cge.model.calibration.benchmark import Benchmark, calibrate
-from cge.model.catalogue import VARIABLES, Key, key_of
+from cge.model.calibration.benchmark import calibrate
+from cge.model.catalogue import VARIABLES
+from cge.model.context import Context
 from cge.model.economy import Economy
 from cge.model.names import resolve
+from cge.model.needs import unmet_needs
+from cge.model.records.results import Key, key_of
 from cge.scenarios.runner import place_of
-from cge.scenarios.running.experiment import Experiment, naming
+from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome, Run, checks_of, figures
 from cge.scenarios.running.warnings import cautions
 from cge.scenarios.study.load import load_sam
@@ -29,7 +33,7 @@ class _Origin:
 
     study: Study
     scenario: Scenario
-    base: Benchmark
+    context: Context
     results: dict[Key, Term]
     base_values: Array
     components: set[str]
@@ -38,20 +42,28 @@ class _Origin:
 
 def build_model(study: Study, name: str | None) -> Model:
     if study.dynamics:
-        raise InputError(f"{study.source()}: a Pyomo model holds one year. Use a study without [dynamics].")
+        raise InputError(
+            Message("custom.one_year", "a Pyomo model holds one year. Use a study without [dynamics].").at(
+                study.source()
+            )
+        )
     scenarios = {scenario.name: scenario for scenario in study.scenarios()}
     if name is None:
         scenario = study.model_copy(update={"scenario": []}).scenarios()[0]
     else:
-        scenario = scenarios[resolve(name, scenarios, study.source(), "one of its scenarios")]
+        scenario = scenarios[
+            resolve(name, scenarios, study.source(), Message("custom.its_scenarios", "one of its scenarios"))
+        ]
     base = calibrate(load_sam(study))
-    with naming(place_of(study, scenario)):
+    with located(*place_of(study, scenario)):
         experiment = Experiment(base, scenario)
         economy, m = experiment.economy, experiment.economy.model
         economy.check_base(experiment.base_year)
     settings = [(item, item.value) for item in _settings(m)]
     base_values = economy.values(experiment.base_year)
-    m._origin = _Origin(study, scenario, base, economy.results, base_values, set(m.component_map()), settings)
+    m._origin = _Origin(
+        study, scenario, economy.context, economy.results, base_values, set(m.component_map()), settings
+    )
     for item, value in zip(economy.system.inputs, experiment.after.tolist(), strict=True):
         item.set_value(value)
     return m
@@ -61,7 +73,9 @@ def solve_model(m: Model, solver: str) -> Run:
     """Solves the base year, to find the base of what the user added, and then the model as it stands."""
     origin, started = getattr(m, "_origin", None), time.perf_counter()
     if not isinstance(origin, _Origin):
-        raise InputError("`cge.solve_model` takes a model from `cge.build_model`.")
+        raise InputError(
+            Message("custom.not_ours", "`cge.solve_model` takes a model from `cge.build_model`.")
+        )
     added = _added_results(m, origin)
     economy, after = _compile_at_base(m, origin, origin.results | added)
     base_year = economy.solve(economy.system.base_inputs, solver=solver)
@@ -77,43 +91,50 @@ def solve_model(m: Model, solver: str) -> Run:
     ]
     warnings, base_error = cautions(economy, solution), np.nan
     if np.allclose(
-        before[: len(origin.base_values)], origin.base_values, 1e-7, 1e-7 * min(origin.base.size, 1)
+        before[: len(origin.base_values)], origin.base_values, 1e-7, 1e-7 * min(economy.base.size, 1)
     ):
         base_error = economy.check_base(base_year)
     else:
         warnings.append(
-            "Your equations move the base year, so changes count from there and not from the SAM."
+            Message(
+                "custom.base_moved",
+                "Your equations move the base year, so changes count from there and not from the SAM.",
+            )
         )
     keys, base = figures(economy, shown, base_year, origin.study.output.intermediate_use)
     outcome = Outcome(
         scenario=origin.scenario,
-        elasticities=_elasticities(m),
-        external=m.external,
+        elasticities=_elasticities(origin.context),
+        external=origin.context.external,
+        idle=unmet_needs(economy, is_dynamic=False),
         keys=keys,
         base=base,
         value=figures(economy, shown, solution, origin.study.output.intermediate_use)[1],
         checks=checks_of(economy, solution, base_error),
         warnings=[
             *warnings,
-            "The model was changed in Python, so the study file alone does not reproduce it.",
+            Message(
+                "custom.changed",
+                "The model was changed in Python, so the study file alone does not reproduce it.",
+            ),
         ],
         rebuild_sam=partial(economy.sam, solution),
     )
-    return Run(origin.study, origin.base, [outcome], solver, time.perf_counter() - started)
+    return Run(origin.study, economy.base, [outcome], solver, time.perf_counter() - started)
 
 
 def _settings(m: Model) -> list[Any]:
-    """All but the elasticities, which apply to the base year as the user sets them."""
+    """Lists every variable and datum but the elasticities, which apply to the base year as the user sets them."""
     kept = [p for p in m.component_objects(Param) if p.mutable and p.parent_block() is not m.elasticity]
     return [*m.component_data_objects(Var), *(item for parameter in kept for item in parameter.values())]
 
 
 def _compile_at_base(m: Model, origin: _Origin, results: dict[Key, Term]) -> tuple[Economy, Array]:
-    """Also gives the inputs as the user set them. The model is left as it was found."""
+    """Compiles the model at the base year, and gives the inputs as the user set them."""
     as_set = [(item, item.value) for item, _ in origin.settings]
     try:
         _assign(origin.settings)
-        economy = Economy(m, origin.base, results, corners=False)
+        economy = Economy(origin.context, results, corners=False)
     finally:
         _assign(as_set)
     return economy, np.array([item.value for item in economy.system.inputs], dtype=float)
@@ -129,10 +150,16 @@ def _added_results(m: Model, origin: _Origin) -> dict[Key, Term]:
         c for c in m.component_objects((Var, Expression)) if c.name.split(".")[0] not in origin.components
     ]
     if clashes := [component.name for component in added if component.name in VARIABLES]:
-        raise InputError(f'The results already have a variable "{clashes[0]}". Give yours another name.')
+        raise InputError(
+            Message(
+                "custom.name_taken",
+                'The results already have a variable "{name}". Give yours another name.',
+                name=clashes[0],
+            )
+        )
     return {key_of(component.name, i): item for component in added for i, item in component.items()}
 
 
-def _elasticities(m: Model) -> dict[str, dict[str, float]]:
-    mutable = {p.local_name: p.extract_values() for p in m.elasticity.component_objects(Param)}
-    return dict(m.elasticities | mutable)
+def _elasticities(ctx: Context) -> dict[str, dict[str, float]]:
+    mutable = {p.local_name: p.extract_values() for p in ctx.m.elasticity.component_objects(Param)}
+    return dict(ctx.elasticities | mutable)

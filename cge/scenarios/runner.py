@@ -3,9 +3,12 @@
 import time
 from functools import partial
 
+from cge.common.errors import located
+from cge.common.messages import Message
 from cge.model.calibration.benchmark import Benchmark, calibrate
 from cge.model.economy import Economy
-from cge.scenarios.running.experiment import Experiment, naming
+from cge.model.needs import unmet_needs
+from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome, Run, checks_of, figures
 from cge.scenarios.running.warnings import cautions, doubtful_shocks, idle_settings
 from cge.scenarios.study.load import load_sam
@@ -14,7 +17,7 @@ from cge.solve.system import Solution
 
 
 def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy] | None = None) -> Run:
-    """An empty `compiled` receives the models, for a caller that will solve this study again."""
+    """Solves every scenario. An empty `compiled` receives the models, for a caller that will solve again."""
     started = time.perf_counter()
     analyst = None
     if study.analysis:
@@ -26,7 +29,7 @@ def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy
         return _run_over_time(study, study.dynamics, base, solver, started)
     experiments, outcomes = prepare(study, base, compiled), []
     for experiment, idle in zip(experiments, idle_settings(experiments, is_dynamic=False), strict=True):
-        with naming(place_of(study, experiment.scenario)):
+        with located(*place_of(study, experiment.scenario)):
             solution = experiment.solve(solver)
             outcomes.append(outcome_of(experiment, solution, study))
             outcomes[-1].warnings.extend(idle)
@@ -43,24 +46,24 @@ def _run_over_time(study: Study, settings: Dynamics, base: Benchmark, solver: st
     horizon, outcomes = Horizon(settings, solver, study.output.intermediate_use, compiled), []
     experiments = prepare(study, base, compiled)
     for experiment, idle in zip(experiments, idle_settings(experiments, is_dynamic=True), strict=True):
-        with naming(place_of(study, experiment.scenario)):
+        with located(*place_of(study, experiment.scenario)):
             outcomes.append(horizon.outcome(experiment))
             outcomes[-1].warnings.extend(idle)
     return Run(study, base, outcomes, solver, time.perf_counter() - started, {"paths": horizon.paths})
 
 
 def prepare(study: Study, base: Benchmark, compiled: dict[str, Economy] | None = None) -> list[Experiment]:
-    """Every scenario is checked before any is solved, so that a mistake in the last shows at once."""
+    """Checks every scenario before any is solved, so that a mistake in the last shows at once."""
     compiled = {} if compiled is None else compiled
     experiments = []
     for scenario in study.scenarios():
-        with naming(place_of(study, scenario)):
+        with located(*place_of(study, scenario)):
             experiments.append(Experiment(base, scenario, compiled))
     return experiments
 
 
-def place_of(study: Study, scenario: Scenario) -> str:
-    return f'{study.source()}, scenario "{scenario.name}"'
+def place_of(study: Study, scenario: Scenario) -> tuple[str, Message]:
+    return study.source(), Message("place.scenario", 'scenario "{name}"', name=scenario.name)
 
 
 def outcome_of(experiment: Experiment, solution: Solution, study: Study) -> Outcome:
@@ -69,7 +72,8 @@ def outcome_of(experiment: Experiment, solution: Solution, study: Study) -> Outc
     return Outcome(
         scenario=experiment.scenario,
         elasticities=experiment.elasticities,
-        external=economy.model.external,
+        external=economy.context.external,
+        idle=unmet_needs(economy, is_dynamic=False),
         keys=keys,
         base=base,
         value=figures(economy, experiment.shown, solution, detail)[1],

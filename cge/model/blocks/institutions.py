@@ -1,42 +1,183 @@
 """Income, transfers and disposable income, for households, firms and government alike."""
 
+from cge.common.errors import InputError
+from cge.common.messages import Message, words
 from cge.model.algebra import Equation, Model, Term, share_out
+from cge.model.blocks.investment import fixed_purchases
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.settings import Design
-from cge.model.variables import add_parameter
+from cge.model.closures.government import GOVERNMENT_TRANSFERS, share_of_income
+from cge.model.context import Context
+from cge.model.names import resolve
+from cge.model.records.accounts import PARTY
+from cge.model.records.block import Block, Stage
+from cge.model.records.parameters import TAKEN_FROM_INCOME, Over, Parameter, Selection
+from cge.model.records.results import Result
+from cge.model.records.taxes import Flow, Tax
+from cge.model.variables import add_amounts
+from cge.sam.table import INSTITUTIONS
+
+block = Block()
+
+INCOME = Flow(items=lambda base: base.taxes["direct_tax"], value=lambda m, base, h: m.income[h])
 
 
-def define_transfers(m: Model, base: Benchmark, design: Design) -> None:
+def _pays_income_tax(base: Benchmark, h: str) -> bool:
+    """An income tax for everyone would otherwise tax government, and factor income twice."""
+    return base.payments.kind[h] in ("household", "enterprise") or bool(INCOME.items(base)[h].levies)
+
+
+def _receivers_and_payers(base: Benchmark, chosen: Selection) -> list[tuple[str, str]]:
+    """Unless they are named, government pays households."""
+    receivers, payers = (
+        [resolve(name, PARTY.of(base), "", PARTY.what) for name in names]
+        for names in (
+            chosen.accounts or base.of_kind("household"),
+            chosen.by or filter(None, [base.government]),
+        )
+    )
+    pairs = [(receiver, payer) for receiver in receivers for payer in payers if receiver != payer]
+    if not pairs:
+        raise InputError(
+            Message(
+                "shock.no_payer", "name who gets the transfer in `accounts`, and another who pays it in `by`."
+            )
+        )
+    return list(dict.fromkeys(pairs))
+
+
+block.add(
+    Tax(
+        "direct_tax",
+        words("Direct tax", fa="مالیات مستقیم"),
+        [
+            Over(
+                words("an institution or factor with an income", fa="نهاد یا عاملی دارای درآمد"),
+                usual=words("Households, firms, present payers", fa="خانوارها، شرکت‌ها و مؤدیان فعلی"),
+            )
+        ],
+        on=INCOME,
+        allowed=TAKEN_FROM_INCOME,
+        is_usual=_pays_income_tax,
+        meaning="A share of income",
+    )
+)
+TRANSFER = block.add(
+    Parameter(
+        "transfer",
+        words("Transfer", fa="پرداخت انتقالی"),
+        "quantity",
+        [
+            Over(PARTY.what, words("Paid to", fa="دریافت‌کننده"), words("Each household", fa="هر خانوار")),
+            Over(PARTY.what, words("Paid by", fa="پرداخت‌کننده"), words("Government", fa="دولت")),
+        ],
+        creates=_receivers_and_payers,
+        is_balance=True,
+        can_balance_budget=True,
+        meaning="A real amount on top of the base rule, for each receiver and payer",
+    )
+)
+
+
+@block.variables
+def declare(m: Model, base: Benchmark, ctx: Context) -> None:
+    size = {account: gross or base.size for account, gross in base.payments.size.items()}
+    incomes = {f: factor.income for f, factor in base.factors.items()}
+    incomes |= {h: institution.income for h, institution in base.institutions.items()}
+    incomes |= {name: sum(paid.values()) for name, paid in base.conduits.items()}
+    savings = {h: institution.saving for h, institution in base.institutions.items() if institution.savings}
+    if base.foreign_savings:
+        savings[base.world] = sum(base.foreign_savings.values())
+    add_amounts(m, "income", incomes, size)
+    add_amounts(m, "disposable_income", {h: i.disposable_income for h, i in base.institutions.items()}, size)
+    add_amounts(m, "saving", savings, size)
+
+
+@block.equations
+def define_transfers(m: Model, base: Benchmark, ctx: Context) -> None:
     """Each transfer is a base share of the payer's income. A study may add real amounts on top."""
-    add_parameter(m, "transfer", dict.fromkeys(design.transfers, 0.0), base.size)
-    m.transfers_paid = {}
+    TRANSFER.declare(ctx, dict.fromkeys(ctx.design.demanded.get("transfer", ()), 0.0), base.size)
     for h, institution in base.institutions.items():
-        is_real = institution.kind == "government" and design.closure.government_transfers == "real"
-        index = m.real if is_real or not institution.income else m.income[h] / institution.income
-        m.transfers_paid[h] = [value * index for value in institution.transfers.values()]
-        m.ledger.pay_each(h, dict(zip(institution.transfers, m.transfers_paid[h], strict=True)))
+        is_government = institution.kind == "government"
+        index = (GOVERNMENT_TRANSFERS.chosen(ctx.closure).apply if is_government else share_of_income)(
+            m, base, h
+        )
+        ctx.transfers_paid[h] = [value * index for value in institution.transfers.values()]
+        ctx.ledger.pay_each(h, dict(zip(institution.transfers, ctx.transfers_paid[h], strict=True)))
 
     for (receiver, payer), amount in m.transfer.items():
         value = amount * (m.foreign if payer == base.world else m.real)
-        m.transfers_paid.setdefault(payer, []).append(value)
-        m.ledger.pay(payer, receiver, value)
+        ctx.transfers_paid[payer].append(value)
+        ctx.ledger.pay(payer, receiver, value)
 
     for account, receivers in base.conduits.items():
-        m.ledger.pay_each(account, share_out(m.income[account], receivers, m.real))
+        ctx.ledger.pay_each(account, share_out(m.income[account], receivers, m.real))
     for saver, saving in m.saving.items():
         accounts = base.foreign_savings if saver == base.world else base.institutions[saver].savings
-        m.ledger.pay_each(saver, share_out(saving, accounts, m.real))
+        ctx.ledger.pay_each(saver, share_out(saving, accounts, m.real))
 
 
-def define_incomes(m: Model, base: Benchmark) -> None:
-    """Comes after every block that pays anyone."""
-
+@block.at(Stage.BUDGETS)
+def define_incomes(m: Model, base: Benchmark, ctx: Context) -> None:
     @m.Constraint(m.income.index_set())
     def total_income(m: Model, h: str) -> Equation:
-        return m.income[h] == m.ledger.receipts(h)
+        r"""An income is the sum of all that the ledger pays to the account.
+
+        Y_h = \text{factor income}_h + \text{transfers received}_h + \text{taxes received}_h
+        """
+        return m.income[h] == ctx.ledger.receipts(h)
 
     @m.Constraint(m.disposable_income.index_set())
     def income_after_tax(m: Model, h: str) -> Equation:
-        direct_tax: Term = m.direct_tax[h] * m.income[h] if h in m.direct_tax else 0
-        kept = m.income[h] - sum(m.transfers_paid[h]) - direct_tax
-        return m.disposable_income[h] == kept + m.extra_interest[h] - m.interest_tax_paid[h]
+        r"""Disposable income is net of transfers and taxes, and counts the change in net interest.
+
+        YD_h = Y_h\, (1 - t^{direct}_h) - \text{transfers paid}_h + \Delta NI_h - T_h
+        """
+        kept = m.income[h] - sum(ctx.transfers_paid[h]) - INCOME.rate(ctx, h) * m.income[h]
+        return m.disposable_income[h] == kept + m.extra_interest[h] - m.financial_tax_paid[h]
+
+
+@block.result(words("Income", fa="درآمد"), "money", "institutions", "factor or institution")
+def income(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
+    return {i: m.income[i] for i in (*base.factors, *base.institutions)}
+
+
+@block.result(
+    words("Factor income", fa="درآمد عوامل تولید"),
+    "money",
+    "institutions",
+    "factor, institution",
+    is_detailed=True,
+)
+def factor_income(m: Model, base: Benchmark, ctx: Context) -> dict[tuple[str, str], Term]:
+    receipts = {h: ctx.ledger.receipts_by_payer(h) for h in PARTY.of(base)}
+    return {(f, h): receipts[h][f] for f in base.factors for h in receipts if f in receipts[h]}
+
+
+block.add(
+    Result(
+        "disposable_income",
+        words("Disposable income", fa="درآمد قابل تصرف"),
+        "money",
+        "institutions",
+        "institution",
+    ),
+    Result(
+        "consumption_spending",
+        words("Consumption spending", fa="مخارج مصرفی"),
+        "money",
+        "institutions",
+        "institution",
+    ),
+)
+
+
+@block.result(words("Saving", fa="پس‌انداز"), "money", "institutions", "institution")
+def saving(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
+    return {h: m.saving[h] for h in base.institutions if h in m.saving}
+
+
+@block.result(
+    words("Consumption", fa="مصرف"), "quantity", "institutions", "commodity, institution", is_detailed=True
+)
+def consumption(m: Model, base: Benchmark, ctx: Context) -> dict[tuple[str, str], Term]:
+    return dict(m.consumer_demand.items()) | fixed_purchases(m, base, *INSTITUTIONS)

@@ -2,16 +2,21 @@
 
 from collections import defaultdict
 
+from cge.common.messages import Message, words
 from cge.model.algebra import Equation, Model, Term, average
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts
-from cge.model.corners import slack
+from cge.model.context import Context
 from cge.model.ledger import Sales
+from cge.model.records.block import Block, Stage
+from cge.model.records.results import Result
 from cge.solve.compile.nodes import power_sum
 
+block = Block()
 
-def define_intermediate_demand(m: Model, base: Benchmark) -> None:
-    """The CES demand of every activity for one good, as a single sum, since a SAM has so many such cells."""
+
+@block.equations
+def define_intermediate_demand(m: Model, base: Benchmark, ctx: Context) -> None:
     users: dict[str, Amounts] = defaultdict(dict)
     by_products: dict[str, list[Term]] = defaultdict(list)
     for a, activity in base.activities.items():
@@ -19,26 +24,31 @@ def define_intermediate_demand(m: Model, base: Benchmark) -> None:
             users[c][a] = value
         for c, value in activity.by_products.items():
             by_products[c].append(quantity := value * m.output[a])
-            m.ledger.pay(a, c, quantity * m.price_of[c])
+            ctx.ledger.pay(a, c, quantity * ctx.price_of[c])
     quantities, costs = dict(m.intermediates.items()), dict(m.intermediate_price.items())
     elasticities = dict(m.elasticity.intermediate.items())
 
     @m.Expression(list(users | by_products))
     def intermediate_demand(m: Model, c: str) -> Term:
+        r"""All activities' demand for one good is a single sum, since a SAM has so many such cells.
+
+        V_c = \sum_a \bar V_{ca}\, N_a\, (PN_a / P_c)^{\sigma^{intermediate}_a}
+        """
         if not (buyers := list(users.get(c, ()))):
             return sum(by_products[c])
         demand = power_sum(
             list(users[c].values()),
             [quantities[a] for a in buyers],
             [costs[a] for a in buyers],
-            m.price_of[c],
+            ctx.price_of[c],
             [elasticities[a] for a in buyers],
         )
-        m.ledger.sell(Sales(c, buyers, demand, m.price_of[c]))
+        ctx.ledger.sell(Sales(c, buyers, demand, ctx.price_of[c]))
         return demand + sum(by_products.get(c, ()))
 
 
-def define_goods_markets(m: Model, base: Benchmark) -> None:
+@block.equations
+def define_goods_markets(m: Model, base: Benchmark, ctx: Context) -> None:
     final: dict[str, list[Term]] = defaultdict(list)
     for (c, _), quantity in (*m.consumer_demand.items(), *m.investment_demand.items()):
         final[c].append(quantity)
@@ -48,7 +58,7 @@ def define_goods_markets(m: Model, base: Benchmark) -> None:
     for c, good in base.commodities.items():
         if good.fixed_exports:
             final[c].append(quantity := good.fixed_exports * m.trend)
-            m.ledger.pay(base.world, c, quantity * m.price[c])
+            ctx.ledger.pay(base.world, c, quantity * m.price[c])
 
     @m.Expression(list(final))
     def final_demand(m: Model, c: str) -> Term:
@@ -57,29 +67,41 @@ def define_goods_markets(m: Model, base: Benchmark) -> None:
     def demand(c: str) -> Term:
         return sum(use[c] for use in (m.final_demand, m.intermediate_demand, m.margin_demand) if c in use)
 
-    m.discarded = {c: slack(m, "surplus", c, m.price[c]) for c in base.released}
+    ctx.discarded = {c: ctx.slack("surplus", c, m.price[c]) for c in base.released}
 
     @m.Constraint(base.supplied)
     def goods_market(m: Model, c: str) -> Equation:
-        return m.supply[c] == demand(c) / base.commodities[c].supply + m.discarded.get(c, 0)
+        r"""Supply meets demand. By Walras' law the largest of these markets is checked, and not solved.
+
+        \bar Q_c\, Q_c = V_c + \sum_h H_{ch} + \sum_k J_{ck} + \text{margins}_c + \text{fixed purchases}_c
+        """
+        return m.supply[c] == demand(c) / base.commodities[c].supply + ctx.discarded.get(c, 0)
 
     for c in base.released:  # its demand is a difference that may be 0, and so has no logarithm
         m.scaling_factor[m.goods_market[c]] = 1
 
     @m.Constraint(base.sell_directly)
     def direct_sales(m: Model, a: str) -> Equation:
-        marketed = sum(base.products[a].values()) * m.marketed[a] if a in m.marketed else 0
+        r"""An activity with buyers of its own, as with home consumption, markets what they leave.
+
+        \bar X_a\, X_a = \overline{XM}_a\, XM_a + \text{direct demand}_a
+        """
+        marketed = sum(base.products[a].values()) * ctx.marketed[a] if a in ctx.marketed else 0
         return m.output[a] == (marketed + demand(a)) / base.activities[a].output
 
     @m.Constraint()
     def consumer_price_index(m: Model) -> Equation:
-        return m.cpi == average(cpi_weights(base), m.price_of)
+        r"""Consumer prices are weighted by all households' base consumption.
 
-    m.direct_imports = demand(base.world) if base.imports_inputs_directly else 0
+        CPI = \sum_c \theta_c\, P_c
+        """
+        return m.cpi == average(cpi_weights(base), ctx.price_of)
+
+    ctx.direct_imports = demand(base.world) if base.imports_inputs_directly else 0
 
 
 def cpi_weights(base: Benchmark) -> Amounts:
-    """What households buy on the market. Failing that, what anyone consumes."""
+    """Gives what households buy on the market or, failing that, what anyone consumes."""
     for consumers, goods in (
         (base.households, base.supplied),
         (base.consumers, base.sell_directly + base.supplied),
@@ -91,22 +113,65 @@ def cpi_weights(base: Benchmark) -> Amounts:
                     weights[c] += value
         if any(weights.values()):
             return {c: weight for c, weight in weights.items() if weight}
-    raise base.payments.refuse("no institution consumes anything. Check the kinds in the accounts table.")
+    raise base.payments.refuse(
+        Message(
+            "model.no_consumer", "no institution consumes anything. Check the kinds in the accounts table."
+        )
+    )
 
 
-def define_income_from_abroad(m: Model, base: Benchmark) -> None:
-    """Fixed in foreign currency."""
-    m.ledger.pay_each(base.world, {h: value * m.foreign for h, value in base.from_abroad.items()})
+@block.equations
+def define_income_from_abroad(m: Model, base: Benchmark, ctx: Context) -> None:
+    """Income and transfers from abroad are fixed in foreign currency."""
+    ctx.ledger.pay_each(base.world, {h: value * m.foreign for h, value in base.from_abroad.items()})
 
 
-def define_current_account(m: Model, base: Benchmark) -> None:
-    """Imports, and income and transfers paid abroad, equal what the world spends and saves here."""
+@block.at(Stage.BUDGETS)
+def define_current_account(m: Model, base: Benchmark, ctx: Context) -> None:
     if not base.world:
         m.exchange_rate.fix()
         return
 
     @m.Constraint()
     def current_account(m: Model) -> Equation:
-        return m.ledger.receipts(base.world) == m.ledger.payments(base.world)
+        r"""Imports, and income and transfers paid abroad, equal what the world spends and saves here.
+
+        \text{imports} + \text{income paid abroad} + \Delta NI_{world} - T_{world}
+        = \text{exports} + \text{income from abroad} + S_{world}
+        """
+        return ctx.ledger.receipts(base.world) == ctx.ledger.payments(base.world)
 
     m.scaling_factor[m.current_account] = 1 / base.payments.size[base.world]
+
+
+@block.at(Stage.CLOSURES)
+def drop_one_market(m: Model, base: Benchmark, ctx: Context) -> None:
+    """By Walras' law one market clears when all others do."""
+    if base.supplied:
+        dropped = m.goods_market[max(base.supplied, key=lambda c: (base.commodities[c].supply, c))]
+    else:
+        dropped = m.direct_sales[max(base.sell_directly, key=lambda a: (base.activities[a].output, a))]
+    dropped.deactivate()
+    ctx.walras = [dropped]
+
+
+block.add(
+    Result("price", words("Price to buyers", fa="قیمت خریدار"), "price", "goods", "commodity"),
+    Result("producer_price", words("Producer price", fa="قیمت تولیدکننده"), "price", "goods", "commodity"),
+)
+
+
+@block.result(words("Supply at home", fa="عرضه در داخل"), "quantity", "goods", "commodity")
+def supply(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
+    return {c: base.commodities[c].supply * m.supply[c] for c in base.supplied}
+
+
+block.add(
+    Result(
+        "intermediate_demand",
+        words("Intermediate demand", fa="تقاضای واسطه"),
+        "quantity",
+        "goods",
+        "commodity",
+    )
+)

@@ -1,38 +1,30 @@
-"""GDP from both sides, and what taxes raise."""
+"""GDP from three sides, and the other totals of the economy."""
 
+from collections.abc import Iterator
+
+from cge.common.messages import Message, words
 from cge.model.algebra import Model, Term
+from cge.model.blocks.taxes import levied
+from cge.model.blocks.trade import SALES
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.calibration.taxes import Index
+from cge.model.context import Context
+from cge.model.records.block import Block, Values
+from cge.model.records.results import Result
 
-INDIRECT_TAXES = ("production_tax", "sales_tax", "tariff", "export_tax", "factor_tax")
-
-
-def spending(m: Model, base: Benchmark) -> Term:
-    """GDP as final demand and exports, less imports."""
-    final = sum(quantity * m.price_of[c] for c, quantity in m.final_demand.items())
-    taxes = sum(m.sales_tax[k] * m.tax_bases["sales_tax"][k] for k in m.investment if k in m.sales_tax)
-    direct = m.direct_imports * m.price_of[base.world] if base.imports_inputs_directly else 0
-    return final + taxes + sum(m.export_earnings.values()) - sum(m.import_bill.values()) - direct
+block = Block()
 
 
-def income(m: Model, base: Benchmark) -> Term:
-    """GDP as what factors earn, and indirect taxes less subsidies."""
-    charges = sum(
-        sum(activity.charges.values()) * m.unit_cost[a] * m.output[a]
-        for a, activity in base.activities.items()
-        if activity.charges
-    )
-    taxes = sum(m.tax_revenue[tax] for tax in INDIRECT_TAXES if tax in m.tax_revenue)
-    return sum(m.factor_bill.values()) + charges + taxes - sum(m.price_subsidy.values())
+@block.result(words("Real GDP", fa="تولید ناخالص داخلی حقیقی"), "quantity", "economy")
+def real_gdp(m: Model, base: Benchmark, ctx: Context) -> Term:
+    """Real GDP is final demand and exports, less imports, all at base prices."""
+    return sum(m.final_demand.values()) + _beyond_home_markets(m, base) - ctx.direct_imports
 
 
-def real_spending(m: Model, base: Benchmark) -> Term:
-    """Final demand and exports, less imports, all at base prices."""
-    return sum(m.final_demand.values()) + _beyond_home_markets(m, base) - m.direct_imports
-
-
-def real_production(m: Model, base: Benchmark) -> Term:
-    """Output less intermediate inputs, and net taxes on products, all at base prices (double deflation).
+@block.result(
+    words("Real GDP, from production", fa="تولید ناخالص داخلی حقیقی، روش تولید"), "quantity", "economy"
+)
+def real_gdp_production(m: Model, base: Benchmark, ctx: Context) -> Term:
+    """It is also output less inputs, and net taxes on products, all at base prices (double deflation).
 
     The volume of those taxes is what products are worth to buyers, less what they are worth to suppliers.
     """
@@ -40,29 +32,79 @@ def real_production(m: Model, base: Benchmark) -> Term:
     to_buyers = sum(base.commodities[c].supply * m.supply[c] for c in base.supplied) + _beyond_home_markets(
         m, base
     )
-    to_suppliers = sum(sum(base.products[a].values()) * volume for a, volume in m.marketed.items())
+    to_suppliers = sum(sum(base.products[a].values()) * volume for a, volume in ctx.marketed.items())
     to_suppliers += sum(m.margin_demand.values())
-    discarded = sum(base.commodities[c].supply * share for c, share in m.discarded.items())
+    discarded = sum(base.commodities[c].supply * share for c, share in ctx.discarded.items())
     return output - sum(m.intermediate_demand.values()) + to_buyers - to_suppliers - discarded
 
 
-def _beyond_home_markets(m: Model, base: Benchmark) -> Term:
-    """Net exports, and the tax on investment goods: the spending that no commodity's home market shows."""
-    goods, taxed = (
-        base.commodities,
-        {k: good for k, good in base.investment_goods.items() if k in m.sales_tax},
+@block.result(words("Nominal GDP", fa="تولید ناخالص داخلی اسمی"), "money", "economy")
+def gdp(m: Model, base: Benchmark, ctx: Context) -> Term:
+    """GDP is final demand and exports, less imports."""
+    final = sum(quantity * ctx.price_of[c] for c, quantity in m.final_demand.items())
+    taxes = sum(SALES.rate(ctx, k) * SALES.value(m, base, k) for k in m.investment if k in SALES.items(base))
+    direct = ctx.direct_imports * ctx.price_of[base.world] if base.imports_inputs_directly else 0
+    return final + taxes + sum(m.export_earnings.values()) - sum(m.import_bill.values()) - direct
+
+
+@block.result(words("Nominal GDP, from incomes", fa="تولید ناخالص داخلی اسمی، روش درآمد"), "money", "economy")
+def gdp_income(m: Model, base: Benchmark, ctx: Context) -> Term:
+    """GDP is also what factors earn, and indirect taxes less subsidies."""
+    charges = sum(
+        sum(activity.charges.values()) * m.unit_cost[a] * m.output[a]
+        for a, activity in base.activities.items()
+        if activity.charges
     )
+    taxes = sum(m.tax_revenue[tax.name] for tax in levied(ctx) if tax.on.is_in_gdp)
+    return sum(m.factor_bill.values()) + charges + taxes - sum(m.price_subsidy.values())
+
+
+def _beyond_home_markets(m: Model, base: Benchmark) -> Term:
+    """Gives net exports and the tax on investment goods, which no commodity's home market shows."""
+    goods = base.commodities
+    taxed = {k: good for k, good in base.investment_goods.items() if k in SALES.items(base)}
     taxes = sum((good.value - good.basket.total) * m.investment[k] for k, good in taxed.items())
     exports = sum(goods[c].exports * m.exports[c] for c in base.exported)
     return taxes + exports - sum(goods[c].imports * m.imports[c] for c in base.imported)
 
 
-def static_revenue(m: Model, base: Benchmark, name: str) -> Term:
-    """Each rate times its base-year base, as if nobody reacted."""
+block.add(Result("cpi", words("Consumer price index", fa="شاخص قیمت مصرف‌کننده"), "price", "economy"))
 
-    def unchanged_base(i: Index) -> Term:
-        if name == "interest_tax":
-            return m.base_rate[i[0]] * base.instruments[i[0]].holders[i[1]].mean
-        return base.taxes[name][i].base
 
-    return m.trend * sum(m.parameters[name][i] * unchanged_base(i) for i in base.taxes[name])
+@block.result(words("Exchange rate", fa="نرخ ارز"), "price", "economy")
+def exchange_rate(m: Model, base: Benchmark, ctx: Context) -> Term | None:
+    return m.exchange_rate if base.world else None
+
+
+@block.result(words("Real consumption", fa="مصرف حقیقی"), "quantity", "economy")
+def total_consumption(m: Model, base: Benchmark, ctx: Context) -> Term:
+    return sum(ctx.results["consumption"].values())
+
+
+@block.result(words("Real investment", fa="سرمایه‌گذاری حقیقی"), "quantity", "economy")
+def total_investment(m: Model, base: Benchmark, ctx: Context) -> Term | None:
+    return sum(ctx.results["investment"].values()) if base.investment_goods else None
+
+
+@block.result(words("Real exports", fa="صادرات حقیقی"), "quantity", "economy")
+def total_exports(m: Model, base: Benchmark, ctx: Context) -> Term | None:
+    return sum(ctx.results["exports"].values()) if base.world else None
+
+
+@block.result(words("Real imports", fa="واردات حقیقی"), "quantity", "economy")
+def total_imports(m: Model, base: Benchmark, ctx: Context) -> Term | None:
+    return sum(ctx.results["imports"].values()) if base.world else None
+
+
+@block.result(words("Foreign saving", fa="پس‌انداز خارجی"), "quantity", "economy", is_balance=True)
+def foreign_saving(m: Model, base: Benchmark, ctx: Context) -> Term | None:
+    return m.saving[base.world] / m.exchange_rate if base.world in m.saving else None
+
+
+@block.caution
+def negative_gdp(ctx: Context, values: Values) -> Iterator[Message]:
+    if values.by_key["real_gdp", "", ""] < 0:
+        yield Message(
+            "model.negative_gdp",
+            "Real GDP is negative: prices have moved too far for those of the base year to measure it.",
+        )

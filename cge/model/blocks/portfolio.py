@@ -1,49 +1,99 @@
 """Each investor divides its funds between physical investment and assets, by their returns."""
 
+from cge.common.messages import words
 from cge.model import ces
 from cge.model.algebra import Equation, Model, Term, share_out
+from cge.model.blocks.interest import HOLDINGS
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts, by_sign, total
+from cge.model.context import Context
+from cge.model.records.accounts import INVESTOR
+from cge.model.records.block import Block, Stage
+from cge.model.records.nests import Nest
 from cge.model.variables import add_amounts, add_stocks
+
+block = Block()
 
 # Stands for property among an investor's assets. No account has an empty name.
 PROPERTY = ""
 
 
-def define_portfolios(m: Model, base: Benchmark) -> None:
-    physical = {h: by_sign(investor.investment)[0] for h, investor in base.investors.items()}
-    financial = {
-        h: {n: value for n, value in investor.assets.items() if value > 0}
-        | ({PROPERTY: m.property_stock[h]} if h in m.property_stock else {})
-        for h, investor in base.investors.items()
-    }
-    add_stocks(
-        m, "free_funds", {h: total(physical[h]) + total(financial[h]) for h in base.investors}, base.size
-    )
-    define_returns(m, base)
-    define_choices(m, base, physical, financial)
-    define_saver_returns(m, base, physical, financial)
+def _physical(base: Benchmark, h: str) -> Amounts:
+    return by_sign(base.investors[h].investment)[0]
 
 
-def define_returns(m: Model, base: Benchmark) -> None:
-    """Gross returns, relative to the base year."""
+def _financial(base: Benchmark, h: str) -> Amounts:
+    return by_sign(base.investors[h].assets)[0]
 
+
+def _groups(base: Benchmark, h: str) -> Amounts:
+    groups = {"physical": _physical(base, h), "financial": _financial(base, h)}
+    return {group: total(items) for group, items in groups.items() if items}
+
+
+def _chosen_items(base: Benchmark, ctx: Context) -> tuple[dict[str, Amounts], dict[str, Amounts]]:
+    """Gives the base values of the investment goods, and of the assets, among which each investor chooses."""
+    owned = {h: {PROPERTY: stock} for h, stock in ctx.property_stock.items()}
+    physical = {h: _physical(base, h) for h in base.investors}
+    return physical, {h: _financial(base, h) | owned.get(h, {}) for h in base.investors}
+
+
+block.add(
+    Nest(
+        "portfolio",
+        words("Physical against financial assets", fa="میان دارایی‌های فیزیکی و مالی"),
+        INVESTOR,
+        default=0.0,
+        inputs=lambda base, _, h: _groups(base, h),
+        form="portfolio",
+    ),
+    Nest(
+        "physical",
+        words("Among investment goods", fa="میان کالاهای سرمایه‌ای"),
+        INVESTOR,
+        default=1.0,
+        inputs=lambda base, _, h: _physical(base, h),
+        form="portfolio",
+    ),
+    Nest(
+        "financial",
+        words("Among financial assets", fa="میان دارایی‌های مالی"),
+        INVESTOR,
+        default=4.0,
+        inputs=lambda base, _, h: _financial(base, h),
+        form="portfolio",
+    ),
+)
+
+
+@block.equations
+def define_returns(m: Model, base: Benchmark, ctx: Context) -> None:
     @m.Expression(base.holdings)
     def asset_return(m: Model, n: str, h: str) -> Term:
-        return (1 + m.interest_rate[n] * (1 - m.interest_tax[n, h])) / (1 + m.base_rate[n])
+        r"""An asset's gross return after tax is relative to the base year.
+
+        g_{nh} = \frac{1 + r_n - \tau_{nh}}{1 + \bar r_n}
+        """
+        return (1 + m.interest_rate[n] - HOLDINGS.rate(ctx, (n, h))) / (1 + m.base_rate[n])
 
     @m.Expression(list(base.investment_goods))
     def investment_return(m: Model, k: str) -> Term:
+        r"""So is that of an investment good, whose base return is $\rho_k$.
+
+        g_k = \frac{1 + \rho_k\, W_K / PK_k}{1 + \rho_k}
+        """
         rate = m.base_rate[k]
         # A new building is worth the price of property, whatever it cost (Tobin's q).
-        worth = m.property_price / m.investment_price[k] if k == m.builds_property else 1
+        worth = m.property_price / m.investment_price[k] if k == ctx.builds_property else 1
         return (worth + rate * m.capital_price / m.investment_price[k]) / (1 + rate)
 
 
-def define_choices(
-    m: Model, base: Benchmark, physical: dict[str, Amounts], financial: dict[str, Amounts]
-) -> None:
-    """First between the two groups, then within each."""
+@block.equations
+def define_choices(m: Model, base: Benchmark, ctx: Context) -> None:
+    """Investors choose first between the two groups, and then within each."""
+    physical, financial = _chosen_items(base, ctx)
+    free = {h: total(physical[h]) + total(financial[h]) for h in base.investors}
+    add_stocks(m, "free_funds", free, base.size)
     elasticity = m.elasticity
     invested: dict[str, dict[str, Term]] = {}
     held: dict[str, dict[str, Term]] = {}
@@ -67,26 +117,42 @@ def define_choices(
 
     @m.Constraint(list(base.investment_goods))
     def demand_for_investment(m: Model, k: str) -> Equation:
+        r"""Investors spend on each investment good the share $s$ of their free funds that they choose.
+
+        PK_k\, \bar I_k\, I_k = \sum_h s_{kh}\, FF_h, \quad
+        s_{kh} = \theta_{kh}\, (G^{physical}_h / G_h)^{\sigma^{portfolio}_h}
+        (g_k / G^{physical}_h)^{\sigma^{physical}_h}
+        """
         spending = sum(m.investment_spending[k, h] for h in base.investors if (k, h) in m.investment_spending)
         return m.investment[k] * m.investment_price[k] == spending / base.investment_goods[k].value
 
     @m.Constraint(base.holdings)
     def demand_for_asset(m: Model, n: str, h: str) -> Equation:
+        r"""They choose their closing assets likewise. A negative one stays fixed in real terms.
+
+        A_{nh} = FF_h\, \theta_{nh}\, (G^{financial}_h / G_h)^{\sigma^{portfolio}_h}
+        (g_{nh} / G^{financial}_h)^{\sigma^{financial}_h}
+        """
         if n in held[h]:
             return m.holdings[n, h] == held[h][n]
-        return m.holdings[n, h] == base.investors[h].assets[n] * m.valuation[n] * m.trend
+        return m.holdings[n, h] == base.investors[h].assets[n] * ctx.valuation[n] * m.trend
 
-    @m.Constraint(list(m.property_stock))
+    @m.Constraint(list(ctx.property_stock))
     def demand_for_property(m: Model, h: str) -> Equation:
+        r"""Existing property is one more of those assets.
+
+        A_{property,h} = FF_h\, \theta_{property,h}\, (G^{financial}_h / G_h)^{\sigma^{portfolio}_h}
+        (g_{property} / G^{financial}_h)^{\sigma^{financial}_h}
+        """
         return m.property_holdings[h] == held[h][PROPERTY]
 
     for (k, h), spending in m.investment_spending.items():
         if k != base.investors[h].account:
-            m.ledger.pay(base.investors[h].account, k, spending)
+            ctx.ledger.pay(base.investors[h].account, k, spending)
 
 
 def allocate(funds: Term, values: Amounts, returns: dict[str, Term], elasticity: Term) -> dict[str, Term]:
-    """Each item gets its base share of the funds, times (its return / the mean return)^elasticity."""
+    """Gives each item its base share of the funds, times (its return / the mean return)^elasticity."""
     if len(values) <= 1:
         return dict.fromkeys(values, funds)
     mean = ces.mean(values, returns, elasticity)
@@ -96,11 +162,10 @@ def allocate(funds: Term, values: Amounts, returns: dict[str, Term], elasticity:
     }
 
 
-def define_saver_returns(
-    m: Model, base: Benchmark, physical: dict[str, Amounts], financial: dict[str, Amounts]
-) -> None:
-    """The mean rate of return after tax on each base portfolio, relative to the base year."""
-    m.saver_return = {}
+@block.equations
+def define_saver_returns(m: Model, base: Benchmark, ctx: Context) -> None:
+    """Finds what each base portfolio earns after tax, and what it earned in the base year."""
+    physical, financial = _chosen_items(base, ctx)
     for h in base.investors:
         now: Term = 0
         before: Term = 0
@@ -110,41 +175,48 @@ def define_saver_returns(
             before += value * rate
         for n, value in financial[h].items():
             if n != PROPERTY:
-                now += value * m.interest_rate[n] * (1 - m.interest_tax[n, h])
+                now += value * (m.interest_rate[n] - HOLDINGS.rate(ctx, (n, h)))
                 before += value * m.base_rate[n]
-        m.saver_return[h] = (now, before)
+        ctx.saver_return[h] = (now, before)
 
 
-def define_capital_transfers(m: Model, base: Benchmark) -> None:
-    """They are fixed in real terms, except that an account with nothing to choose passes on all it has."""
+@block.equations
+def define_capital_transfers(m: Model, base: Benchmark, ctx: Context) -> None:
+    """Capital transfers are fixed in real terms, but an account with nothing to choose passes on all."""
     conduits = {h: i for h, i in base.investors.items() if not i.chooses and h != base.world}
     passed = {h: total(investor.capital_transfers) for h, investor in conduits.items()}
     add_amounts(m, "passed_on", passed, {h: base.payments.size[i.account] for h, i in conduits.items()})
-    m.capital_transfers_paid = {}
     for h, investor in base.investors.items():
         if h in conduits:
             paid = share_out(m.passed_on[h], investor.capital_transfers, m.real)
         else:
             paid = {account: value * m.real for account, value in investor.capital_transfers.items()}
-        m.capital_transfers_paid[h] = sum(paid.values())
-        m.ledger.pay_each(investor.account, paid)
+        ctx.capital_transfers_paid[h] = sum(paid.values())
+        ctx.ledger.pay_each(investor.account, paid)
 
 
-def define_funds(m: Model, base: Benchmark) -> None:
-    """Funds are saving, net capital transfers and new borrowing, with the assets already held."""
-
+@block.at(Stage.BUDGETS)
+def define_funds(m: Model, base: Benchmark, ctx: Context) -> None:
     @m.Expression(list(base.investors))
     def funds(m: Model, h: str) -> Term:
+        r"""Funds are saving, net capital transfers and new borrowing, with the assets already held.
+
+        \Phi_h = S_h + \text{net capital transfers}_h + \sum_n (L_{nh} - v_n L^0_{nh} + v_n A^0_{nh})
+        """
         investor = base.investors[h]
-        wealth = sum(m.valuation[n] * m.opening_holdings[n, h] for n in investor.assets)
-        if h in m.property_stock:
+        wealth = sum(ctx.valuation[n] * m.opening_holdings[n, h] for n in investor.assets)
+        if h in ctx.property_stock:
             wealth += m.property_price * m.opening_property[h]
-        return m.ledger.receipts(investor.account) - m.capital_transfers_paid[h] + wealth
+        return ctx.ledger.receipts(investor.account) - ctx.capital_transfers_paid[h] + wealth
 
     @m.Constraint(list(base.investors))
     def investor_budget(m: Model, h: str) -> Equation:
+        r"""An investor is free to place what its fixed purchases and holdings leave of its funds.
+
+        FF_h = \Phi_h - \text{what is not chosen}_h
+        """
         investor = base.investors[h]
-        fixed = m.committed[investor.account]
+        fixed = ctx.committed[investor.account]
         fixed += sum(m.investment_spending[k, h] for k, value in investor.investment.items() if value <= 0)
         fixed += sum(m.holdings[n, h] for n, value in investor.assets.items() if value <= 0)
         return m.free_funds[h] == m.funds[h] - fixed

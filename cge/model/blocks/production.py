@@ -1,125 +1,279 @@
 """Activities make their products from factors and intermediate inputs, at least cost."""
 
+from cge.common.messages import words
 from cge.model import ces
 from cge.model.algebra import Equation, Model, Term, average
-from cge.model.blocks.taxes import wedge
+from cge.model.blocks.factors import FACTOR_BILL
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.corners import slack
-from cge.model.variables import add_parameter, indexes
+from cge.model.calibration.payments import Amounts, by_sign
+from cge.model.context import Context
+from cge.model.records.accounts import ACTIVITY, COMMODITY
+from cge.model.records.block import Block
+from cge.model.records.nests import Nest
+from cge.model.records.parameters import ADDED_TO_A_PRICE, Over, Parameter
+from cge.model.records.results import Result
+from cge.model.records.taxes import Flow, Tax
+from cge.model.variables import indexes
+
+block = Block()
+
+COST = Flow(
+    items=lambda base: base.taxes["production_tax"],
+    value=lambda m, base, a: base.taxes["production_tax"][a].base * m.full_cost[a] * m.output[a],
+    is_in_gdp=True,
+)
+block.add(
+    Tax(
+        "production_tax",
+        words("Production tax", fa="مالیات بر تولید"),
+        [Over(ACTIVITY.what)],
+        on=COST,
+        allowed=ADDED_TO_A_PRICE,
+        meaning="A rate on an activity's cost",
+    )
+)
+PRODUCTIVITY = block.add(
+    Parameter(
+        "productivity",
+        words("Productivity", fa="بهره‌وری"),
+        "index",
+        [Over(words("an activity that employs factors", fa="فعالیتی که عامل تولید به کار می‌گیرد"))],
+        meaning="It multiplies what the activity's factors yield",
+    )
+)
 
 
-def define_production(m: Model, base: Benchmark) -> None:
-    add_parameter(m, "productivity", dict.fromkeys(m.value_added_price, 1.0))
-    define_output(m, base)
-    define_value_added(m, base)
-    define_intermediates(m, base)
-    define_products(m, base)
+def _costs(base: Benchmark, a: str) -> Amounts:
+    activity = base.activities[a]
+    return by_sign(
+        {"value added": activity.value_added.total, "intermediates": activity.intermediates.total}
+    )[0]
 
 
-def define_output(m: Model, base: Benchmark) -> None:
-    """Value added and intermediates combine into output, whose price covers its cost and tax."""
+def _makers(base: Benchmark, c: str) -> Amounts:
+    return makers if len(makers := base.commodities[c].producers) > 1 else {}
 
+
+block.add(
+    Nest(
+        "production",
+        words("Value added against inputs", fa="میان ارزش افزوده و نهاده‌های واسطه"),
+        ACTIVITY,
+        default=0.5,
+        inputs=lambda base, _, a: _costs(base, a),
+    ),
+    Nest(
+        "intermediate",
+        words("Among intermediate inputs", fa="میان نهاده‌های واسطه"),
+        ACTIVITY,
+        default=0.2,
+        inputs=lambda base, _, a: base.activities[a].intermediates.goods,
+    ),
+    Nest(
+        "value_added",
+        words("Among factors", fa="میان عوامل تولید"),
+        ACTIVITY,
+        default=0.8,
+        inputs=lambda base, _, a: base.activities[a].value_added.goods,
+    ),
+    Nest(
+        "aggregation",
+        words("Among a good's producers", fa="میان تولیدکنندگان یک کالا"),
+        COMMODITY,
+        default=4.0,
+        inputs=lambda base, _, c: _makers(base, c),
+    ),
+)
+
+
+@block.variables
+def declare(m: Model, base: Benchmark, ctx: Context) -> None:
+    activities = base.activities
+    m.output, m.unit_cost, m.activity_price = indexes(activities), indexes(activities), indexes(activities)
+    m.value_added_price = indexes(a for a in activities if activities[a].factors)
+    m.intermediate_price = indexes(a for a in activities if activities[a].intermediates.goods)
+    m.intermediates = indexes(m.intermediate_price)
+    ctx.price_of |= dict(m.activity_price.items())
+
+
+@block.equations
+def define_output(m: Model, base: Benchmark, ctx: Context) -> None:
     @m.Constraint(m.output.index_set())
     def least_cost(m: Model, a: str) -> Equation:
-        activity, values, prices = base.activities[a], {}, {}
-        if activity.factors:
-            values["value added"], prices["value added"] = activity.value_added.total, m.value_added_price[a]
-        if activity.intermediates.goods:
-            values["inputs"], prices["inputs"] = activity.intermediates.total, m.intermediate_price[a]
-        return m.unit_cost[a] == ces.unit_cost(values, prices, m.elasticity.production[a])
+        r"""Value added and intermediates combine into output at least cost.
+
+        C_a = \mathrm{CES}(PVA_a, PN_a;\ \sigma^{production}_a)
+        """
+        costs = _costs(base, a)
+        prices = {"value added": m.value_added_price, "intermediates": m.intermediate_price}
+        return m.unit_cost[a] == ces.unit_cost(
+            costs, {i: prices[i][a] for i in costs}, m.elasticity.production[a]
+        )
 
     @m.Expression(m.output.index_set())
     def full_cost(m: Model, a: str) -> Term:
-        """Per unit of output, with by-products and charges on cost."""
+        r"""The full cost of a unit counts charges on cost, and by-products, which are negative inputs.
+
+        FC_a = \theta_a\, C_a + \sum_c \theta_{ca}\, P_c
+        """
         activity = base.activities[a]
         if not (activity.by_products or activity.charges):
             return m.unit_cost[a]
         cost = (activity.inputs + sum(activity.charges.values())) * m.unit_cost[a]
-        cost += sum(value * m.price_of[c] for c, value in activity.by_products.items())
-        return cost / base.taxes["production_tax"][a].base
+        cost += sum(value * ctx.price_of[c] for c, value in activity.by_products.items())
+        return cost / COST.items(base)[a].base
 
     @m.Constraint(m.output.index_set())
     def zero_profit(m: Model, a: str) -> Equation:
-        loss = slack(m, "output", a, m.output[a])
-        return m.activity_price[a] + loss == m.full_cost[a] * wedge(m, base, "production_tax", a)
+        r"""The price of output covers its cost and the tax on it, or else the activity closes.
+
+        PA_a = FC_a\, \frac{1 + t^{production}_a}{1 + \bar t^{production}_a}
+        """
+        loss = ctx.slack("output", a, m.output[a])
+        return m.activity_price[a] + loss == m.full_cost[a] * COST.wedge(ctx, a)
 
     for a, activity in base.activities.items():
         for receiver, value in activity.charges.items():
-            m.ledger.pay(a, receiver, value * m.unit_cost[a] * m.output[a])
+            ctx.ledger.pay(a, receiver, value * m.unit_cost[a] * m.output[a])
 
 
-def define_value_added(m: Model, base: Benchmark) -> None:
-    """Each activity hires the cheapest mix of factors. Productivity multiplies what they yield."""
+@block.equations
+def define_value_added(m: Model, base: Benchmark, ctx: Context) -> None:
     activities = m.value_added_price.index_set()
+    PRODUCTIVITY.declare(ctx, dict.fromkeys(activities, 1.0))
 
     @m.Expression(m.wage.index_set())
     def factor_cost(m: Model, f: str, a: str) -> Term:
-        return m.wage[f, a] * wedge(m, base, "factor_tax", (f, a))
+        r"""A factor costs its employer its wage and the tax on it.
+
+        PF_{fa} = w_{fa}\, \frac{1 + t^{factor}_{fa}}{1 + \bar t^{factor}_{fa}}
+        """
+        return m.wage[f, a] * FACTOR_BILL.wedge(ctx, (f, a))
 
     @m.Constraint(activities)
     def cost_of_value_added(m: Model, a: str) -> Equation:
+        r"""Each activity hires the cheapest mix of factors. Productivity multiplies what they yield.
+
+        PVA_a = \mathrm{CES}_f(PF_{fa};\ \sigma^{value\ added}_a) \,/\, \lambda_a
+        """
         factors = base.activities[a].value_added.goods
         cost = ces.unit_cost(factors, {f: m.factor_cost[f, a] for f in factors}, m.elasticity.value_added[a])
         return m.value_added_price[a] == cost / m.productivity[a]
 
     @m.Expression(activities)
     def value_added(m: Model, a: str) -> Term:
+        r"""An activity uses more value added as that grows cheaper than its other inputs.
+
+        VA_a = X_a\, (C_a / PVA_a)^{\sigma^{production}_a}
+        """
         return ces.demand(m.output[a], m.unit_cost[a], m.value_added_price[a], m.elasticity.production[a])
 
     @m.Constraint(m.wage.index_set())
     def factor_demand(m: Model, f: str, a: str) -> Equation:
+        r"""An activity uses more of a factor as that grows cheaper than the others.
+
+        F_{fa} = \frac{VA_a}{\lambda_a} \Big(\frac{\lambda_a\, PVA_a}{PF_{fa}}\Big)^{\sigma^{value\ added}_a}
+        """
         factors, cost = m.value_added[a] / m.productivity[a], m.value_added_price[a] * m.productivity[a]
         return m.factor_use[f, a] == ces.demand(
             factors, cost, m.factor_cost[f, a], m.elasticity.value_added[a]
         )
 
 
-def define_intermediates(m: Model, base: Benchmark) -> None:
-    """Each activity buys the cheapest mix of goods. The demand for each good is in the markets block."""
+@block.equations
+def define_intermediates(m: Model, base: Benchmark, ctx: Context) -> None:
     activities = m.intermediate_price.index_set()
 
     @m.Constraint(activities)
     def cost_of_intermediates(m: Model, a: str) -> Equation:
+        r"""Each activity buys the cheapest mix of goods. The demand for each is in the markets block.
+
+        PN_a = \mathrm{CES}_c(P_c;\ \sigma^{intermediate}_a)
+        """
         goods = base.activities[a].intermediates.goods
-        return m.intermediate_price[a] == ces.unit_cost(goods, m.price_of, m.elasticity.intermediate[a])
+        return m.intermediate_price[a] == ces.unit_cost(goods, ctx.price_of, m.elasticity.intermediate[a])
 
     @m.Constraint(activities)
     def demand_for_intermediates(m: Model, a: str) -> Equation:
+        r"""An activity uses more intermediates as they grow cheaper than value added.
+
+        N_a = X_a\, (C_a / PN_a)^{\sigma^{production}_a}
+        """
         elasticity = m.elasticity.production[a]
         return m.intermediates[a] == ces.demand(
             m.output[a], m.unit_cost[a], m.intermediate_price[a], elasticity
         )
 
 
-def define_products(m: Model, base: Benchmark) -> None:
-    """An activity's products come in fixed yields. Buyers mix the makers of a product at least cost."""
+@block.equations
+def define_products(m: Model, base: Benchmark, ctx: Context) -> None:
     sellers = [a for a, products in base.products.items() if products]
-    shared = [c for c in base.produced if len(base.commodities[c].producers) > 1]
-    m.product_price = indexes((a, c) for c in shared for a in base.commodities[c].producers)
+    shared = [c for c in base.produced if _makers(base, c)]
+    m.product_price = indexes((a, c) for c in shared for a in _makers(base, c))
     m.marketed_output = indexes(a for a in sellers if a in base.sell_directly)
-    m.marketed = {a: m.marketed_output[a] if a in m.marketed_output else m.output[a] for a in sellers}
+    ctx.marketed = {a: m.marketed_output[a] if a in m.marketed_output else m.output[a] for a in sellers}
 
     def price(a: str, c: str) -> Term:
         return m.product_price[a, c] if (a, c) in m.product_price else m.producer_price[c]
 
     @m.Constraint(sellers)
     def revenue_from_products(m: Model, a: str) -> Equation:
+        r"""An activity's products come in fixed yields.
+
+        PA_a = \sum_c \theta_{ac}\, PP_{ac}
+        """
         return m.activity_price[a] == average(base.products[a], {c: price(a, c) for c in base.products[a]})
 
     @m.Constraint(shared)
     def price_over_producers(m: Model, c: str) -> Equation:
-        makers = base.commodities[c].producers
+        r"""Buyers mix the makers of a product at least cost.
+
+        PZ_c = \mathrm{CES}_a(PP_{ac};\ \sigma^{aggregation}_c)
+        """
+        makers = _makers(base, c)
         prices = {a: price(a, c) for a in makers}
         return m.producer_price[c] == ces.unit_cost(makers, prices, m.elasticity.aggregation[c])
 
     @m.Constraint([(a, c) for a in sellers for c in base.products[a]])
     def demand_for_product(m: Model, a: str, c: str) -> Equation:
+        r"""Each maker sells all that it brings to market, or else the rest is discarded at a price of zero.
+
+        XM_a = Z_c\, (PZ_c / PP_{ac})^{\sigma^{aggregation}_c}
+        """
         if (a, c) not in m.product_price:
-            return m.marketed[a] == m.production[c]
+            return ctx.marketed[a] == m.production[c]
         bought = ces.demand(m.production[c], m.producer_price[c], price(a, c), m.elasticity.aggregation[c])
-        return m.marketed[a] == bought + slack(m, "surplus", c, price(a, c))
+        return ctx.marketed[a] == bought + ctx.slack("surplus", c, price(a, c))
 
     for a in sellers:
         for c, value in base.products[a].items():
             if c != a:  # a sector's sale to itself is not in the SAM
-                m.ledger.pay(c, a, value * price(a, c) * m.marketed[a])
+                ctx.ledger.pay(c, a, value * price(a, c) * ctx.marketed[a])
+
+
+@block.result(words("Output", fa="تولید"), "quantity", "production", "activity")
+def output(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
+    return {a: activity.output * m.output[a] for a, activity in base.activities.items()}
+
+
+block.add(
+    Result("activity_price", words("Price of output", fa="قیمت ستانده"), "price", "production", "activity")
+)
+
+
+@block.result(words("Value added", fa="ارزش افزوده"), "quantity", "production", "activity")
+def value_added(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
+    return {a: base.activities[a].value_added.total * m.value_added[a] for a in m.value_added}
+
+
+block.add(
+    Result(
+        "intermediate_use",
+        words("Intermediate use", fa="مصرف واسطه"),
+        "quantity",
+        "production",
+        "commodity, activity",
+        is_detailed=True,
+        is_modelled=False,
+    )
+)

@@ -1,36 +1,68 @@
 """Existing property: a fixed stock, held beside financial assets, whose price clears its market."""
 
+from collections.abc import Iterator
+
+from pydantic import Field
+
 from cge.common.errors import InputError
+from cge.common.messages import Message, words
 from cge.model.algebra import Equation, Model, Term
 from cge.model.calibration.benchmark import Benchmark
+from cge.model.context import Context
 from cge.model.names import resolve
-from cge.model.settings import Property
+from cge.model.records.accounts import INVESTMENT_GOOD
+from cge.model.records.block import Block, Values
+from cge.model.records.closures import Section
+from cge.model.records.numbers import Positive, Settings
+from cge.model.records.results import Result
 from cge.model.variables import add_stocks, given, indexes
 
+block = Block()
 
-def define_property(m: Model, base: Benchmark, chosen: Property | None) -> None:
-    m.property_stock, m.extra_rent, m.builds_property = {}, {}, None
-    if chosen is None:
+
+class Property(Settings):
+    """A fixed stock of buildings, held beside financial assets."""
+
+    stock: dict[str, Positive] = Field(min_length=1)  # by institution, at base prices
+    rent: Positive = 0.05  # a year, per unit of value
+    investment: str | None = None  # the investment good that builds it
+    assumed: bool = False
+
+
+PROPERTY = block.add(Section("property", Property))
+
+
+@block.equations
+def define_property(m: Model, base: Benchmark, ctx: Context) -> None:
+    if (chosen := PROPERTY.of(ctx)) is None:
         return
     owners = [h for h, investor in base.investors.items() if h in base.institutions and investor.chooses]
-    what = "a domestic institution that invests through a capital account of its own"
+    what = Message(
+        "property.owner", "a domestic institution that invests through a capital account of its own"
+    )
     stock = {resolve(h, owners, "property.stock", what): value for h, value in chosen.stock.items()}
     if not any(value > 0 for h in stock for value in base.investors[h].assets.values()):
         raise InputError(
-            "property.stock: none of the owners holds a financial asset to weigh property against. "
-            "Name an owner that does, or add instruments to the SAM with `cge sam finance`."
+            Message(
+                "property.no_assets",
+                "none of the owners holds a financial asset to weigh property against. "
+                "Name an owner that does, or add instruments to the SAM with `cge sam finance`.",
+            ).at("property.stock")
         )
-    m.property_stock = stock
+    ctx.property_stock = stock
     if chosen.investment is not None:
         where = "property.investment"
-        m.builds_property = resolve(chosen.investment, base.investment_goods, where, "an investment good")
+        ctx.builds_property = resolve(chosen.investment, base.investment_goods, where, INVESTMENT_GOOD.what)
     m.property_price = indexes()
     m.opening_property = given(stock)
     add_stocks(m, "property_holdings", stock, base.size)
 
     @m.Expression()
     def property_return(m: Model) -> Term:
-        """Rent moves with the price of capital, so a dearer house yields less."""
+        r"""Rent moves with the price of capital, so a dearer house yields less.
+
+        g_{property} = \frac{1 + \text{rent} \cdot W_K / PH}{1 + \text{rent}}
+        """
         return (1 + chosen.rent * m.capital_price / m.property_price) / (1 + chosen.rent)
 
     @m.Expression(list(stock))
@@ -39,6 +71,10 @@ def define_property(m: Model, base: Benchmark, chosen: Property | None) -> None:
 
     @m.Constraint()
     def property_market(m: Model) -> Equation:
+        r"""The price of property makes its owners content to hold the stock $K^H$ that exists.
+
+        PH \sum_h K^H_h = \sum_h A_{property,h}
+        """
         value = m.property_price * sum(m.opening_property.values())
         return value == sum(m.property_holdings.values())
 
@@ -46,5 +82,19 @@ def define_property(m: Model, base: Benchmark, chosen: Property | None) -> None:
         # Base rent is in the SAM's capital income. Only what changes hands moves it, as with interest.
         mean_stock = (m.opening_property[h] + m.property_holdings[h] / m.property_price) / 2
         base_part = stock[h] / sum(stock.values()) * sum(m.opening_property.values())
-        m.extra_rent[h] = chosen.rent * m.capital_price * (mean_stock - base_part)
-        m.ledger.pay(base.investors[h].account, m.ledger.new_account("property"), m.property_purchases[h])
+        ctx.extra_rent[h] = chosen.rent * m.capital_price * (mean_stock - base_part)
+        ctx.ledger.pay(base.investors[h].account, ctx.ledger.new_account("property"), m.property_purchases[h])
+
+
+block.add(
+    Result("property_price", words("Price of property", fa="قیمت املاک"), "price", "investment"),
+    Result(
+        "property_holdings", words("Property held", fa="املاک در تملک"), "money", "investment", "institution"
+    ),
+)
+
+
+@block.caution
+def assumed_stock(ctx: Context, values: Values) -> Iterator[Message]:
+    if (chosen := PROPERTY.of(ctx)) and chosen.assumed:
+        yield Message("property.assumed", "The stock of property is assumed, not measured.")

@@ -1,93 +1,117 @@
-"""Taxes: the wedge that each drives, what it raises, and who gets it."""
+"""Collects every tax that the blocks declare, and pays it to whoever gets it."""
 
-from pyomo.core import Var
-
+from cge.common.messages import words
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.calibration.taxes import Index, Tax
-from cge.model.settings import Design
+from cge.model.calibration.taxes import Index
+from cge.model.context import Context
+from cge.model.records.block import Block, Stage
+from cge.model.records.results import Result
+from cge.model.records.taxes import Tax
+from cge.model.variables import add_amounts
+
+block = Block()
 
 
-def wedge(m: Model, base: Benchmark, tax: str, i: Index) -> Term:
-    """What a tax adds to a price, relative to the base year."""
-    return (1 + m.parameters[tax][i]) / (1 + base.taxes[tax][i].rate)
+def levied(ctx: Context) -> list[Tax]:
+    """Lists the taxes that have something to fall on in this model."""
+    return [tax for tax in ctx.taxes.values() if ctx.taxed[tax.name]]
 
 
-def tax_base(m: Model, base: Benchmark, tax: str, i: Index) -> Term:
-    """The value that the rate falls on."""
-    value = base.taxes[tax][i].base
-    match tax:
-        case "production_tax":
-            return value * m.full_cost[i] * m.output[i]
-        case "sales_tax" if i in m.investment:
-            return value * m.investment_cost[i] * m.investment[i]
-        case "sales_tax":
-            return value * m.composite_cost[i] * m.supply[i]
-        case "tariff":
-            return m.import_bill[i]
-        case "export_tax":
-            return m.export_earnings[i]
-        case "factor_tax":
-            return m.factor_bill[i]
-        case "direct_tax":
-            return m.income[i]
-        case _:
-            return m.interest_received[i]
-
-
-def define_taxes(m: Model, base: Benchmark, design: Design) -> None:
+@block.at(Stage.REVENUE)
+def define_taxes(m: Model, base: Benchmark, ctx: Context) -> None:
     """A flow's rate is the sum of its levies. The largest levy has whatever the others leave."""
     rates = {
-        _levy_key(name, i, k): levy.amount / tax.base
-        for name, taxes in base.taxes.items()
-        for i, tax in taxes.items()
-        for k, levy in enumerate(tax.levies)
+        _levy_key(name, i, k): levy.amount / flow.base
+        for name, flows in ctx.taxed.items()
+        for i, flow in flows.items()
+        for k, levy in enumerate(flow.levies)
         if k > 0
     }
-    m.levy_rate = Var(list(rates), initialize=rates)
-    m.levy_rate.fix()
-    m.tax_bases = {name: {i: tax_base(m, base, name, i) for i in taxes} for name, taxes in base.taxes.items()}
-    for name, taxes in base.taxes.items():
-        for i, tax in taxes.items():
-            collect(m, base, name, i, tax, design.recipients.get((name, i)))
+    add_amounts(m, "levy_rate", rates, None).fix()
+    for name, tax in ctx.taxes.items():
+        ctx.tax_bases[name] = {i: tax.taxable(ctx, i) * tax.on.value(m, base, i) for i in ctx.taxed[name]}
+        for i in ctx.taxed[name]:
+            collect(ctx, tax, i)
 
-    @m.Expression([name for name, taxes in base.taxes.items() if taxes])
+    @m.Expression([tax.name for tax in levied(ctx)])
     def tax_revenue(m: Model, name: str) -> Term:
-        return sum(m.parameters[name][i] * value for i, value in m.tax_bases[name].items())
+        r"""Each tax raises its rate times its base.
+
+        R = \sum_i t_i\, \text{base}_i
+        """
+        return sum(ctx.parameters[name][i] * value for i, value in ctx.tax_bases[name].items())
 
     @m.Expression(m.price_gap.index_set())
     def price_subsidy(m: Model, c: str) -> Term:
         return m.price_gap[c] * base.commodities[c].supply * m.supply[c]
 
     for c, subsidy in m.price_subsidy.items():
-        m.ledger.pay(c, base.government, -subsidy, through="price subsidy")
+        ctx.ledger.pay(c, base.government, -subsidy, through="price subsidy")
 
 
-def collect(
-    m: Model, base: Benchmark, name: str, i: Index, tax: Tax, recipients: dict[str, float] | None
-) -> None:
-    rate, value = m.parameters[name][i], m.tax_bases[name][i]
-    account = "interest tax" if name == "interest_tax" else "new " + name.replace("_", " ")
-    others = smaller_levies(m, base, name, i)
-    rates = [rate - sum(others), *others]
-    if recipients or not tax.levies:
+def collect(ctx: Context, tax: Tax, i: Index) -> None:
+    """Enters in the ledger what a tax raises from one flow."""
+    flow, value = ctx.taxed[tax.name][i], ctx.tax_bases[tax.name][i]
+    others = smaller_levies(ctx, tax.name, i)
+    rates = [ctx.parameters[tax.name][i] - sum(others), *others]
+    recipients = ctx.design.recipients.get((tax.name, i))
+    if recipients or not flow.levies:
         # The change goes to the recipients, and each collector keeps its base rate.
-        new_revenue = (sum(rates) - tax.rate) * value
-        for recipient, share in (recipients or ({base.government: 1} if base.government else {})).items():
-            m.ledger.pay(tax.payer, recipient, share * new_revenue, through=account)
-        rates = [levy.amount / tax.base for levy in tax.levies]
-    for levy, levy_rate in zip(tax.levies, rates, strict=True):
-        m.ledger.pay(tax.payer, levy.collector, revenue := levy_rate * value)
-        if levy.payer != tax.payer:
-            m.ledger.reroute(tax.payer, levy.payer, levy.collector, revenue)
+        new_revenue = (sum(rates) - flow.rate) * value
+        for recipient, share in (recipients or tax.paid_to(ctx.base)).items():
+            ctx.ledger.pay(flow.payer, recipient, share * new_revenue, through=tax.new_account)
+        rates = [levy.amount / flow.base for levy in flow.levies]
+    for levy, rate in zip(flow.levies, rates, strict=True):
+        ctx.ledger.pay(flow.payer, levy.collector, revenue := rate * value)
+        if levy.payer != flow.payer:
+            ctx.ledger.reroute(flow.payer, levy.payer, levy.collector, revenue)
 
 
-def smaller_levies(m: Model, base: Benchmark, name: str, i: Index) -> list[Term]:
-    """The rate of each levy on a flow but the largest. None if the parameter is not a tax."""
-    count = len(base.taxes[name][i].levies) if name in base.taxes else 0
-    return [m.levy_rate[_levy_key(name, i, k)] for k in range(1, count)]
+def smaller_levies(ctx: Context, name: str, i: Index) -> list[Term]:
+    """Gives the rate of each levy on a flow but the largest, or nothing if the parameter is not a tax."""
+    count = len(ctx.taxed[name][i].levies) if name in ctx.taxed else 0
+    return [ctx.m.levy_rate[_levy_key(name, i, k)] for k in range(1, count)]
 
 
 def _levy_key(name: str, i: Index, position: int) -> tuple[str, str, str, int]:
     account, by = (i, "") if isinstance(i, str) else i
     return name, account, by, position
+
+
+@block.result(words("Total tax revenue", fa="کل درآمد مالیاتی"), "money", "taxes")
+def total_tax_revenue(m: Model, base: Benchmark, ctx: Context) -> Term:
+    return sum(m.tax_revenue.values())
+
+
+@block.result(words("Real tax revenue", fa="درآمد مالیاتی حقیقی"), "quantity", "taxes")
+def real_tax_revenue(m: Model, base: Benchmark, ctx: Context) -> Term:
+    return sum(m.tax_revenue.values()) / m.cpi
+
+
+block.add(Result("tax_revenue", words("Tax revenue", fa="درآمد مالیاتی"), "money", "taxes", "tax"))
+
+
+@block.result(
+    words("Revenue with the tax base unchanged", fa="درآمد با پایه مالیاتی ثابت"), "quantity", "taxes", "tax"
+)
+def static_tax_revenue(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
+    """Each rate falls on its base-year base, as if nobody reacted."""
+
+    def unchanged(tax: Tax) -> Term:
+        rates, flows = ctx.parameters[tax.name], ctx.taxed[tax.name]
+        return sum(rates[i] * (tax.taxable_in_base(ctx, i) * flow.base) for i, flow in flows.items())
+
+    return {tax.name: m.trend * unchanged(tax) for tax in levied(ctx)}
+
+
+block.add(
+    Result(
+        "price_subsidy",
+        words("Price subsidy", fa="یارانه قیمت"),
+        "money",
+        "taxes",
+        "commodity",
+        is_balance=True,
+    )
+)

@@ -17,9 +17,9 @@ from cge.model.calibration.investment import FixedPurchase, InvestmentGood, cali
 from cge.model.calibration.payments import Amounts, Payments, total
 from cge.model.calibration.production import Activity, calibrate_activities
 from cge.model.calibration.rules import check_rules
-from cge.model.calibration.taxes import TAX_PARAMETERS, Tax, Taxes
+from cge.model.calibration.taxes import Index, TaxedFlow, Taxes
 from cge.model.calibration.trade import Commodity, calibrate_commodities
-from cge.sam.table import FACTORS, INSTITUTIONS, Sam
+from cge.sam.table import FACTORS, INSTITUTIONS, TAXES, Sam
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +132,11 @@ class Benchmark:
         return [(n, h) for n, instrument in self.instruments.items() for h in instrument.holders]
 
     @cached_property
+    def mean_holdings(self) -> dict[Index, TaxedFlow]:
+        """The year's mean of each holding, on which no SAM records a tax."""
+        return {(n, h): TaxedFlow(h, self.instruments[n].holders[h].mean) for n, h in self.holdings}
+
+    @cached_property
     def liabilities(self) -> list[tuple[str, str]]:
         return [(n, h) for n, instrument in self.instruments.items() for h in instrument.issuers]
 
@@ -149,7 +154,7 @@ def calibrate(sam: Sam) -> Benchmark:
     """Reads the base year from a SAM. The SAM must balance."""
     check_rules(sam)
     pay = Payments(sam)
-    taxes: Taxes = {parameter: {} for parameter in TAX_PARAMETERS}
+    taxes: Taxes = {parameter: {} for parameter in TAXES}
     activities = calibrate_activities(pay, taxes)
     factors = calibrate_factors(pay, taxes, activities)
     if not any(factor.uses for factor in factors.values()) or not pay.names(*INSTITUTIONS):
@@ -162,9 +167,6 @@ def calibrate(sam: Sam) -> Benchmark:
         )
     investment_goods, fixed_purchases = calibrate_investment(pay, taxes)
     investors, instruments = calibrate_finance(pay, investment_goods)
-    for n, instrument in instruments.items():
-        for h, position in instrument.holders.items():
-            taxes["interest_tax"][n, h] = Tax(h, (instrument.rate or 0.0) * position.mean)
     return Benchmark(
         payments=pay,
         activities=activities,

@@ -6,7 +6,7 @@ from cge.common.messages import Message
 from cge.model.calibration.payments import Amounts, Basket, Payments, by_sign, total, unless_noise
 from cge.model.calibration.production import Activity
 from cge.model.calibration.rules import GOODS
-from cge.model.calibration.taxes import Levy, Tax, Taxes, amount, levies_paid
+from cge.model.calibration.taxes import Levy, TaxedFlow, Taxes, amount, levies_paid
 from cge.sam.table import FACTORS, INSTITUTIONS, TAXES
 
 
@@ -90,7 +90,7 @@ def savings_of(pay: Payments, saver: str) -> Amounts:
 def _taxed_income(pay: Payments, taxes: Taxes, name: str, levies: list[Levy]) -> float:
     income = unless_noise(total(pay.paid_to(name)), pay.size[name])
     if income:
-        taxes["direct_tax"][name] = Tax(name, income, levies)
+        taxes["direct_tax"][name] = TaxedFlow(name, income, levies)
     elif levies:
         raise pay.refuse(
             Message(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from cge.common.messages import Message
 from cge.model.calibration.payments import Amounts, Basket, Payments, by_sign, total
 from cge.model.calibration.rules import COLLECTORS, GOODS
-from cge.model.calibration.taxes import Tax, Taxes, amount, levies_paid
+from cge.model.calibration.taxes import TaxedFlow, Taxes, amount, levies_paid
 from cge.sam.table import INSTITUTIONS
 
 DEFAULT_RETURN = 0.10
@@ -58,7 +58,7 @@ def calibrate_investment(
                 Basket(bought), value, DEFAULT_RETURN if rate is None else rate, buyers
             )
             if levies:
-                taxes["sales_tax"][name] = Tax(name, total(bought), levies)
+                taxes["sales_tax"][name] = TaxedFlow(name, total(bought), levies)
     return goods, fixed
 
 

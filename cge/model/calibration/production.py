@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from cge.common.messages import Message
 from cge.model.calibration.payments import Amounts, Basket, Payments, by_sign, total
 from cge.model.calibration.rules import COLLECTORS, GOODS
-from cge.model.calibration.taxes import Tax, Taxes, amount, is_on_product, levies_paid, taxed_factor
+from cge.model.calibration.taxes import TaxedFlow, Taxes, amount, is_on_product, levies_paid, taxed_factor
 from cge.sam.table import FACTORS
 
 
@@ -52,7 +52,7 @@ def _activity(pay: Payments, taxes: Taxes, name: str) -> Activity | None:
     value_added = {}
     for factor, payment in factors.items():
         on_factor = [levy for levy in levies if taxed_factor(pay, levy) == factor]
-        taxes["factor_tax"][factor, name] = Tax(name, payment, on_factor)
+        taxes["factor_tax"][factor, name] = TaxedFlow(name, payment, on_factor)
         value_added[factor] = payment + amount(on_factor)
     on_cost = [levy for levy in levies if taxed_factor(pay, levy) not in factors]
     inputs = total(value_added) + total(intermediates)
@@ -70,5 +70,5 @@ def _activity(pay: Payments, taxes: Taxes, name: str) -> Activity | None:
                 output=output,
             )
         )
-    taxes["production_tax"][name] = Tax(name, cost, on_cost)
+    taxes["production_tax"][name] = TaxedFlow(name, cost, on_cost)
     return Activity(output, factors, Basket(value_added), Basket(intermediates), by_products, charges)

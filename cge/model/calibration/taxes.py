@@ -3,12 +3,11 @@
 from dataclasses import dataclass, field
 
 from cge.model.calibration.payments import Payments
-from cge.sam.table import FACTORS, TAXES
+from cge.sam.table import FACTORS
 
 Index = str | tuple[str, str]
 
 PRODUCT_TAXES = ("sales_tax", "tariff", "export_tax")
-TAX_PARAMETERS = (*TAXES, "interest_tax")
 
 
 @dataclass(frozen=True)
@@ -21,8 +20,8 @@ class Levy:
 
 
 @dataclass(frozen=True)
-class Tax:
-    """Everything levied on one flow, which may be nothing in the base year."""
+class TaxedFlow:
+    """A flow that can be taxed, with all that is levied on it in the base year, which may be nothing."""
 
     payer: str
     base: float
@@ -37,7 +36,7 @@ class Tax:
         return amount(self.levies) / self.base if self.levies else 0.0
 
 
-Taxes = dict[str, dict[Index, Tax]]
+Taxes = dict[str, dict[Index, TaxedFlow]]
 
 
 def amount(levies: list[Levy]) -> float:

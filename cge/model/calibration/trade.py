@@ -7,7 +7,7 @@ from cge.model.calibration.exports import Exports, Route, find_exports
 from cge.model.calibration.payments import Amounts, Payments, total, unless_noise
 from cge.model.calibration.production import Activity
 from cge.model.calibration.rules import COLLECTORS, COMMODITIES
-from cge.model.calibration.taxes import Levy, Tax, Taxes, amount, is_on_product, levies_paid
+from cge.model.calibration.taxes import Levy, TaxedFlow, Taxes, amount, is_on_product, levies_paid
 
 FLOWS = ("home", "imports", "exports")
 
@@ -129,7 +129,7 @@ def _commodity(pay: Payments, taxes: Taxes, cells: _Cells) -> Commodity:
 
 def _balance_of(
     pay: Payments, cells: _Cells, *, exports_are_fixed: bool
-) -> tuple[Commodity, dict[str, Tax]] | None:
+) -> tuple[Commodity, dict[str, TaxedFlow]] | None:
     """Works out a commodity's markets and taxes.
 
     Output goes abroad or home, and home sales join imports. None if that leaves no positive price.
@@ -184,7 +184,7 @@ def _balance_of(
         sources=sources,
         supply=supply,
     )
-    return commodity, {tax: Tax(name, base, levies[tax]) for tax, base in bases.items() if base}
+    return commodity, {tax: TaxedFlow(name, base, levies[tax]) for tax, base in bases.items() if base}
 
 
 def _export_margins(pay: Payments, cells: _Cells) -> list[Margin]:

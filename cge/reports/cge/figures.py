@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import AMOUNTS, VARIABLES
+from cge.model.catalogue import VARIABLES
+from cge.model.records.results import AMOUNTS
 from cge.scenarios.running.outcome import Outcome
 
 # The solver's tolerance. A smaller relative change has no meaningful sign.
@@ -14,12 +15,6 @@ NOISE = 1e-8
 
 Measure = Literal["percent", "points", "amount"]
 Index = tuple[str, str]
-
-# Differences of larger amounts, whose base is often near zero or negative, so a percentage would mislead.
-_BALANCES = (
-    *("equivalent_variation", "compensating_variation", "foreign_saving", "price_subsidy"),
-    *("net_purchases", "net_borrowing", "government_saving", "transfer"),
-)
 
 
 class Figure(NamedTuple):
@@ -73,11 +68,15 @@ def unit_of(variable: str) -> str:
     return VARIABLES[variable].unit if variable in VARIABLES else ""
 
 
+def _is_balance(variable: str) -> bool:
+    return variable in VARIABLES and VARIABLES[variable].is_balance
+
+
 def measure_of(variable: str, figures: Iterable[Figure] = ()) -> Measure:
     """How a change is measured: a rate in points, what starts from nothing by an amount, else in per cent."""
     if unit_of(variable) == "rate":
         return "points"
-    return "amount" if variable in _BALANCES or any(f.base == 0 for f in figures) else "percent"
+    return "amount" if _is_balance(variable) or any(f.base == 0 for f in figures) else "percent"
 
 
 class Case:
@@ -97,7 +96,7 @@ class Case:
     def _size(self, variable: str, account: str, by: str, base: float) -> float:
         if variable.endswith("_variation") and (at := self.outcome.place.get(("utility", account, by))):
             return abs(float(self.outcome.base[at]))
-        if unit_of(variable) in AMOUNTS and (not base or variable in _BALANCES):
+        if unit_of(variable) in AMOUNTS and (not base or _is_balance(variable)):
             return max(abs(base), self.base.size)
         return max(abs(base), 0.01) if unit_of(variable) == "rate" else abs(base)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.model.catalogue import Key
+from cge.model.records.results import Key
 from cge.reports.cge.figures import Case
 from cge.reports.cge.view import View
 from cge.reports.kit import Block, Chart, Details, Section, Table
@@ -111,7 +111,7 @@ def setting(view: View, name: str) -> str:
         return name
     subject, kind, multiple, accounts = found.groups()
     if kind == "elasticity":
-        text = view("aside", name=view("head.elasticity"), value=view.word(subject, "block"))
+        text = view("aside", name=view("head.elasticity"), value=view.word(subject, "elasticity"))
     else:
         text = (
             view.word(subject, "closure" if kind == "closure" else "variable")

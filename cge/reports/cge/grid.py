@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from cge.model.catalogue import Key
+from cge.model.records.results import Key
 from cge.reports.cge.figures import ABSENT, Case, Figure, Measure, measure_of
 from cge.reports.cge.further import (
     MAIN,

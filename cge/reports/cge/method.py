@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from cge.model.elasticities import PERFECT
+from cge.model.catalogue import ELASTICITIES, SETTINGS
 from cge.model.names import match
-from cge.model.settings import Elasticities
+from cge.model.records.nests import PERFECT
 from cge.reports.cge.figures import Case
 from cge.reports.cge.view import View
 from cge.reports.kit import Block, Bullets, Section, Table
@@ -56,7 +56,7 @@ def closure(view: View) -> Table:
 
 
 def elasticities(view: View) -> Table:
-    settings = _settings(view, _elasticities_of, "block")
+    settings = _settings(view, _elasticities_of, "elasticity")
     return _table(view, "elasticities", "elasticity", settings, view("exhibit.elasticities_note"))
 
 
@@ -79,7 +79,7 @@ def checks(view: View) -> Table:
 
 def departures(view: View) -> dict[str, list[str]]:
     """By a scenario's label, the assumptions in which it differs from most others."""
-    elastic = _settings(view, _elasticities_of, "block")
+    elastic = _settings(view, _elasticities_of, "elasticity")
     settings = _settings(view, _closure_of, "closure")
     settings |= {view("aside", name=view("head.elasticity"), value=name): c for name, c in elastic.items()}
     found: dict[str, list[str]] = {case.label: [] for case in view.cases}
@@ -125,16 +125,14 @@ def _closure_of(view: View, case: Case) -> dict[str, str]:
     """A scenario's closure in words, with only the settings that bear on this economy."""
     chosen, base = case.scenario.closure, view.base
     settings = chosen.model_dump() | {"external": case.outcome.external}
-    applies = {
-        "unemployment": case.of("unemployment_rate"),
-        "saving": base.investment_goods,
-        "exchange_rate": base.world,
-        "crawl": chosen.exchange_rate == "crawling_peg",
-        **dict.fromkeys(("government", "government_transfers"), base.government),
-        **dict.fromkeys(("balanced_by", "balancing_accounts"), chosen.government == "fixed_saving"),
-    }
+    # A peg that stands still is idle as a crawl, but is a peg all the same.
+    idle = [
+        name for name in settings if f"closure.{name}" in case.outcome.idle and not SETTINGS[name].choices
+    ]
     shown = {
-        name: _in_words(view, value) for name, value in settings.items() if value and applies.get(name, True)
+        name: _in_words(view, value)
+        for name, value in settings.items()
+        if value and SETTINGS[name].is_offered(base) and name not in idle
     }
     shown["numeraire"] = _account_or(view, chosen.numeraire, "variable")
     if base.instruments:
@@ -170,22 +168,12 @@ def _account_or(view: View, name: str, *groups: str) -> str:
 
 def _elasticities_of(view: View, case: Case) -> dict[str, str]:
     """The elasticities in use, each as one value or a range, and starred if it is the default."""
-    chosen, base = case.scenario.closure, view.base
-    applies = {
-        "aggregation": any(len(good.producers) > 1 for good in base.commodities.values()),
-        **dict.fromkeys(("export", "armington"), base.world),
-        **dict.fromkeys(("portfolio", "financial"), base.instruments or case.scenario.property),
-        "physical": len(base.investment_goods) > 1,
-        "borrowing": chosen.market_rates,
-        "saving": chosen.saving == "interest_elastic",
-        "wage_curve": "wage_curve" in str(chosen.factors),
-    }
     shown = {}
     for name, values in case.outcome.elasticities.items():
-        if values and applies.get(name, True):
+        if values and f"elasticities.{name}" not in case.outcome.idle:
             low, high = (end(values.values()) for end in (min, max))
             ends = [view.say.number(math.inf if end >= PERFECT else end) for end in (low, high)]
-            is_default = low == high == Elasticities.model_fields[name].default
+            is_default = low == high == ELASTICITIES[name].default
             shown[name] = (
                 view("range", low=ends[0], high=ends[1]) if low < high else ends[0] + " *" * is_default
             )

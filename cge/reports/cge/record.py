@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from cge.common.version import __version__
-from cge.model.elasticities import PERFECT
+from cge.model.records.nests import PERFECT
 from cge.scenarios.running.outcome import Outcome, Run
 
 FORMAT = 1

@@ -1,6 +1,6 @@
 """The report's section on a sweep's random draws: intervals, what drives them, and what failed."""
 
-from cge.model.catalogue import Key
+from cge.model.records.results import Key
 from cge.reports.cge.figures import Case, Measure, unit_of
 from cge.reports.cge.further import (
     MAIN,

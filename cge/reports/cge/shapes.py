@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from cge.model.catalogue import AMOUNTS, Key
+from cge.model.records.results import AMOUNTS, Key
 from cge.reports.cge.figures import ABSENT, Case, Figure, Measure, measure_of, unit_of
 from cge.reports.cge.view import View, decimals_for, sentences
 from cge.reports.kit import Bars, Block, Cell, Column, Details, Series, Table

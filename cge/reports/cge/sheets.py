@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cge.model.catalogue import VARIABLES, Key
-from cge.model.textbook import Parameter, calibrated_parameters
+from cge.model.catalogue import TOPICS
+from cge.model.records.results import Key
+from cge.model.textbook import Calibrated, calibrated_parameters
 from cge.reports.cge import method
 from cge.reports.cge.figures import Case
 from cge.reports.cge.findings import findings
@@ -18,7 +19,7 @@ from cge.reports.kit import Badge, Cell, Chart, Column, Gallery, Page, Sankey, T
 
 def sheets(view: View, page: Page) -> list[Table | Gallery]:
     """The workbook's sheets. Each carries the caveat, since one may be copied out alone."""
-    topics = [*dict.fromkeys(variable.topic for variable in VARIABLES.values()), "added"]
+    topics = [*TOPICS, "added"]
     charts = [item for item in page.exhibits() if isinstance(item, Chart) and not isinstance(item, Sankey)]
     rest: list[Table | Gallery] = [
         headlines(view),
@@ -96,14 +97,18 @@ def _parameters(view: View) -> Table:
     ]
     labels = [view.some([case.label for case in cases]) for cases in groups.values()]
     heads = [
-        *(view(f"head.{name}") for name in Parameter._fields[:4]),
+        *(view(f"head.{name}") for name in Calibrated._fields[:4]),
         *(labels if len(labels) > 1 else [view("head.value")]),
     ]
     return Table(view("exhibit.calibration"), heads, rows)
 
 
 def _parameter_names(view: View, block: str, parameter: str, account: str, by: str) -> Iterator[str]:
-    yield from (view.word(block, "block"), view.word(parameter, "parameter", "variable"), view.label(account))
+    yield from (
+        view.word(block, "elasticity", "block"),
+        view.word(parameter, "parameter", "variable"),
+        view.label(account),
+    )
     is_part = block in ("production", "export", "armington", "portfolio")
     yield view.word(by.replace(" ", "_"), "account") if is_part else view.label(by)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from cge.model.names import match
 from cge.reports.cge.figures import Case, Figure
 from cge.reports.cge.view import View
+from cge.scenarios.running.plan import balancing_item
 from cge.scenarios.study.schema import Selection
 
 
@@ -12,12 +13,10 @@ def freed(view: View, case: Case) -> Iterator[str]:
     """Says what value each parameter took, where it adjusts to meet a target."""
     for target in case.scenario.target:
         yield from _adjustment(view, case, target, view("finding.for_target"), view.selected(target))
-    if (closure := case.scenario.closure).government == "fixed_saving":
-        chosen = Selection.model_construct(parameter=closure.balanced_by, accounts=closure.balancing_accounts)
+    if chosen := balancing_item(view.base, case.scenario):
         what = view.selected(chosen)
-        if closure.balanced_by == "direct_tax" and not closure.balancing_accounts:
-            chosen = chosen.model_copy(update={"accounts": view.base.of_kind("household")})
-            what = view("aside", name=what, value=view("word.all_households"))
+        if chosen.accounts and not case.scenario.closure.balancing_accounts:
+            what = view("aside", name=view.variable(chosen.parameter), value=view("word.all_households"))
         yield from _adjustment(view, case, chosen, view("finding.for_budget"), what)
 
 

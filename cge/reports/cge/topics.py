@@ -10,24 +10,18 @@ from cge.reports.cge.shapes import across, bars, by_account, folded, in_focus, k
 from cge.reports.cge.view import View, decimals_for, sentences
 from cge.reports.kit import Block, Cell, Column, Section, Table
 
-# A row for most cells of the SAM: the workbook and results.csv have them.
-_TOO_DETAILED = (
-    "intermediate_use",
-    "factor_use",
-    "wage",
-    "factor_income",
-    "consumption",
-    "investment_demand",
-)
-
 
 def topics(view: View) -> list[Section]:
     sections = []
     for topic, blocks in _TOPICS.items():
-        names = [name for name in variables_of(view, topic) if name not in _TOO_DETAILED]
+        names = [name for name in variables_of(view, topic) if not _is_detailed(name)]
         if content := [*blocks(view), *(folded(view, names) if topic not in ("economy", "taxes") else [])]:
             sections.append(Section(view(f"topic.{topic}"), content))
     return sections
+
+
+def _is_detailed(name: str) -> bool:
+    return name in VARIABLES and VARIABLES[name].is_detailed
 
 
 def variables_of(view: View, topic: str) -> list[str]:

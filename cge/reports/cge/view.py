@@ -7,8 +7,9 @@ from functools import cached_property
 
 from cge.common.languages import Language, language
 from cge.common.messages import Message
-from cge.model.catalogue import AMOUNTS, Key
+from cge.model.catalogue import LABELS
 from cge.model.names import match, resolve
+from cge.model.records.results import AMOUNTS, Key
 from cge.reports.cge.figures import Case, Measure, measure_of, unit_of
 from cge.scenarios.running.outcome import Run
 from cge.scenarios.study.schema import Selection
@@ -40,9 +41,8 @@ class View:
         return self.say(f"run.{key}", **values)
 
     def word(self, name: str, *groups: str) -> str:
-        """The first of these groups' texts for a name, or else the name."""
-        keys = (f"run.{group}.{name}" for group in groups)
-        return next((self.say.texts[key] for key in keys if key in self.say.texts), name)
+        """Gives the first of these groups' texts for a name, or else the name."""
+        return self.say.first([f"{group}.{name}" for group in groups], LABELS, prefix="run.") or name
 
     def own(self, holder: object, field: str) -> str:
         """A user's text, in this language if they gave it so."""

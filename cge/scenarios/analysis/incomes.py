@@ -2,20 +2,21 @@
 
 from collections import defaultdict
 
-from cge.model.algebra import Model, Term
-from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import Key
+from cge.model.algebra import Term
+from cge.model.context import Context
+from cge.model.records.results import Key
 from cge.sam.table import FACTORS, INSTITUTIONS
 from cge.scenarios.analysis.prices import Source
 
 Parts = dict[Source, Term]
 
 
-def income_parts(m: Model, base: Benchmark) -> dict[Key, Parts]:
+def income_parts(ctx: Context) -> dict[Key, Parts]:
     """Splits `income` for factors and institutions, and `disposable_income` for institutions."""
+    base = ctx.base
     taxes = [tax for by_item in base.taxes.values() for tax in by_item.values()]
     levies = {(tax.payer, levy.collector) for tax in taxes for levy in tax.levies}
-    subsidy = m.ledger.new_account("price subsidy")
+    subsidy = ctx.ledger.new_account("price subsidy")
 
     def source(payer: str, receiver: str) -> Source:
         kind = base.payments.kind.get(payer)
@@ -28,23 +29,26 @@ def income_parts(m: Model, base: Benchmark) -> dict[Key, Parts]:
 
     def receipts(account: str) -> Parts:
         parts: Parts = defaultdict(int)
-        for payer, amount in m.ledger.receipts_by_payer(account).items():
+        for payer, amount in ctx.ledger.receipts_by_payer(account).items():
             parts[source(payer, account)] = parts[source(payer, account)] + amount
         return dict(parts)
 
     received = {account: receipts(account) for account in (*base.factors, *base.institutions)}
-    disposable = {h: received[h] | _from_income_to_disposable(m, h) for h in base.institutions}
+    disposable = {h: received[h] | _from_income_to_disposable(ctx, h) for h in base.institutions}
     return {("income", account, ""): parts for account, parts in received.items()} | {
         ("disposable_income", h, ""): parts for h, parts in disposable.items()
     }
 
 
-def _from_income_to_disposable(m: Model, h: str) -> Parts:
-    rent = m.extra_rent.get(h, 0)
-    return {
-        ("transfers_paid", ""): -sum(m.transfers_paid[h]),
-        ("direct_tax", ""): -m.direct_tax[h] * m.tax_bases["direct_tax"][h] if h in m.direct_tax else 0,
-        ("interest", ""): m.extra_interest[h] - rent,
-        ("interest_tax", ""): -m.interest_tax_paid[h],
+def _from_income_to_disposable(ctx: Context, h: str) -> Parts:
+    rent = ctx.extra_rent.get(h, 0)
+    parts: Parts = {
+        ("transfers_paid", ""): -sum(ctx.transfers_paid[h]),
+        ("interest", ""): ctx.m.extra_interest[h] - rent,
         ("rent", ""): rent,
     }
+    for name, tax in ctx.taxes.items():
+        if not tax.on.is_in_gdp:
+            paid = (i for i, flow in ctx.taxed[name].items() if flow.payer == h)
+            parts[name, ""] = -sum(ctx.parameters[name][i] * ctx.tax_bases[name][i] for i in paid)
+    return parts

@@ -1,12 +1,12 @@
 """Names for a scenario's shocks and targets in tables."""
 
 from cge.common.messages import listing
-from cge.model.calibration.taxes import TAX_PARAMETERS
+from cge.model.catalogue import TAXES
 from cge.scenarios.study.schema import Scenario, Selection
 
 
 def is_tax(chosen: Selection) -> bool:
-    return chosen.parameter in TAX_PARAMETERS
+    return chosen.parameter in TAXES
 
 
 def describe(chosen: Selection) -> str:

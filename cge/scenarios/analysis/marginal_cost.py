@@ -14,15 +14,16 @@ from pyomo.core import Constraint
 from cge.common.arrays import Array
 from cge.common.errors import InputError
 from cge.common.messages import Message, joined
-from cge.model.algebra import Model, Term
-from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import Key, key_of
+from cge.model.algebra import Term
+from cge.model.blocks.interest import HOLDINGS
+from cge.model.context import Context
 from cge.model.economy import Economy
+from cge.model.records.results import Key, key_of
 from cge.scenarios.analysis.labels import describe, distinct, is_tax, shock_names
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome
 from cge.scenarios.running.plan import Plan
-from cge.scenarios.running.shocks import Lever
+from cge.scenarios.running.shocks import ModelShock
 from cge.scenarios.running.swaps import Swap, make_swap
 from cge.scenarios.running.warnings import corner_warnings
 from cge.scenarios.study.schema import Shock
@@ -74,15 +75,15 @@ def marginal_costs(
                 "Check the kinds in the accounts table.",
             )
         )
-    economy, levers = _handing_back(experiment, list(taxes.values()))
+    economy, shocks = _handing_back(experiment, list(taxes.values()))
     steps = [economy.inputs(experiment.elasticities)]
-    for lever in levers:
-        steps.append(lever.pull(steps[-1]))
+    for applied in shocks:
+        steps.append(applied.apply(steps[-1]))
     before = economy.solve(steps[0], solver=solver)
     economy.system.check_rank(before)
     after = economy.solve(steps[-1], solver=solver, start=before)
-    for name, lever, move in zip(taxes, levers, np.diff(steps, axis=0), strict=True):
-        old, new = (_margin(economy, at, lever, move) for at in (before, after))
+    for name, applied, move in zip(taxes, shocks, np.diff(steps, axis=0), strict=True):
+        old, new = (_margin(economy, at, applied, move) for at in (before, after))
         note = new.note or (
             old.note
             and Message("marginal_cost.base_year_only", "In the base year only. {note}", note=old.note)
@@ -93,7 +94,7 @@ def marginal_costs(
 
 def _targets_as_shocks(experiment: Experiment, solution: Solution) -> Iterator[Shock]:
     economy = experiment.economy
-    steps = [swap.step for swap in economy.model.targets]
+    steps = [swap.step for swap in economy.context.targets]
     solved = dict(zip(map(id, economy.system.unknowns), solution.x.tolist(), strict=True))
     for target, step in zip(experiment.scenario.target, steps, strict=True):
         size = {target.adjust: solved[id(step)] + (target.adjust == "multiply")}
@@ -101,7 +102,7 @@ def _targets_as_shocks(experiment: Experiment, solution: Solution) -> Iterator[S
         yield _Step(**chosen, **size)
 
 
-def _handing_back(experiment: Experiment, taxes: list[Shock]) -> tuple[Economy, list[Lever]]:
+def _handing_back(experiment: Experiment, taxes: list[Shock]) -> tuple[Economy, list[ModelShock]]:
     """The scenario's economy with only its taxes changed, and government's real outlays held."""
     base = experiment.economy.base
     governments = [base.institutions[g] for g in base.of_kind("government")]
@@ -113,49 +114,51 @@ def _handing_back(experiment: Experiment, taxes: list[Shock]) -> tuple[Economy, 
     closure = experiment.scenario.closure.model_copy(update=rules)
     scenario = experiment.scenario.model_copy(update={"closure": closure, "shock": taxes, "target": []})
     plan = Plan(base, scenario)
-    m, results = plan.build()
+    ctx, results = plan.build()
     if keeps_revenue:
-        funds = _lump_sum(m, base, is_closed=saves)
+        funds = _lump_sum(ctx, is_closed=saves)
     else:  # the SAM's own rules hand it back
-        earnings = sum(m.factor_bill.values())
+        earnings = sum(ctx.m.factor_bill.values())
         funds = [(earnings, results["total_tax_revenue", "", ""] / earnings)]
-    economy = Economy(m, base, results | _as_results(m, {"funds": funds, **_welfare(m, base)}))
-    levers = []
+    economy = Economy(ctx, results | _as_results(ctx, {"funds": funds, **_welfare(ctx)}))
+    shocks = []
     for where, tax in plan.shocks.items():
-        pulled = tax.model_copy(update={"accounts": None}) if isinstance(tax, _Step) else tax
-        levers.append(Lever(economy, pulled, plan.items(m, tax, where), where))
-    return economy, levers
+        moved = tax.model_copy(update={"accounts": None}) if isinstance(tax, _Step) else tax
+        shocks.append(ModelShock(economy, moved, plan.items(ctx, tax, where), where))
+    return economy, shocks
 
 
-def _lump_sum(m: Model, base: Benchmark, *, is_closed: bool) -> Valued:
+def _lump_sum(ctx: Context, *, is_closed: bool) -> Valued:
     """The cut in households' direct tax. The closure cannot make it for a government that does not save."""
+    m, base = ctx.m, ctx.base
     households = [h for h in base.of_kind("household") if h in m.direct_tax]
     if not is_closed:
         m.fixed_outlays = Constraint(expr=m.consumption[base.government] == m.trend)
-        make_swap(m, base, Swap("direct_tax", tuple((h, 1.0) for h in households), "add"), {}, "")
-    return [(sum(m.income[h] for h in households), -m.swaps[0].step)]
+        make_swap(ctx, Swap("direct_tax", tuple((h, 1.0) for h in households), "add"), {})
+    return [(sum(m.income[h] for h in households), -ctx.swaps[0].step)]
 
 
-def _welfare(m: Model, base: Benchmark) -> dict[str, Valued]:
+def _welfare(ctx: Context) -> dict[str, Valued]:
     """All that the nation gets for its income, at what buyers pay for the last unit."""
-    consumption = [(m.price_of[c], quantity) for (c, _), quantity in m.consumer_demand.items()]
+    m, base = ctx.m, ctx.base
+    consumption = [(ctx.price_of[c], quantity) for (c, _), quantity in m.consumer_demand.items()]
     saving = [
         (m.investment_price[k], good.value * m.investment[k]) for k, good in base.investment_goods.items()
     ]
     if base.world in m.saving:
         saving.append((m.exchange_rate, -m.saving[base.world] / m.exchange_rate))
     # A holder is indifferent about the last unit of an asset after tax, so the nation gains the tax on it.
-    portfolio = []
-    for n, h in base.holdings:
-        if base.taxes["interest_tax"][n, h].base and h != base.world:
-            interest = m.interest_rate[n] * m.valuation[n]
-            portfolio.append((m.interest_tax[n, h] * interest, m.interest_received[n, h] / interest))
+    portfolio = [
+        (HOLDINGS.rate(ctx, (n, h)) * ctx.valuation[n], m.mean_holdings[n, h] / ctx.valuation[n])
+        for n, h in base.holdings
+        if h != base.world
+    ]
     return dict(zip(LOSSES, (consumption, saving, portfolio), strict=True))
 
 
-def _as_results(m: Model, valued: dict[str, Valued]) -> dict[Key, Term]:
+def _as_results(ctx: Context, valued: dict[str, Valued]) -> dict[Key, Term]:
     results: dict[Key, Term] = {}
-    for name, bases in m.tax_bases.items():
+    for name, bases in ctx.tax_bases.items():
         results |= {key_of(f"base of {name}", i): term for i, term in bases.items()}
     for name, pairs in valued.items():
         results |= {(name, "price", str(i)): pair[0] for i, pair in enumerate(pairs)}
@@ -163,7 +166,7 @@ def _as_results(m: Model, valued: dict[str, Valued]) -> dict[Key, Term]:
     return results
 
 
-def _margin(economy: Economy, at: Solution, lever: Lever, move: Array) -> Margin:
+def _margin(economy: Economy, at: Solution, applied: ModelShock, move: Array) -> Margin:
     """The marginal cost of one tax at a solution.
 
     It is for a small further step of the shock, whether that raises the tax or cuts it.
@@ -177,11 +180,11 @@ def _margin(economy: Economy, at: Solution, lever: Lever, move: Array) -> Margin
         )
         return float(levels[prices] @ slopes[quantities])
 
-    bases = levels[[economy.place[key_of(f"base of {lever.shock.parameter}", i)] for i in lever.items]]
-    static, funds = bases * move[lever.slots], change("funds")
+    bases = levels[[economy.place[key_of(f"base of {applied.shock.parameter}", i)] for i in applied.items]]
+    static, funds = bases * move[applied.slots], change("funds")
     blanks = (None,) * len(LOSSES)
     # What is left of a flow that has ceased is the solver's, and so is any ratio of its changes.
-    if at.barrier and np.abs(bases[move[lever.slots] != 0]).sum() < LEAST_BASE * economy.base.size:
+    if at.barrier and np.abs(bases[move[applied.slots] != 0]).sum() < LEAST_BASE * economy.base.size:
         return Margin(None, blanks, None, Message("marginal_cost.nothing_left", "Nothing is left to tax."))
     if abs(static.sum()) <= LEAST_YIELD * np.abs(static).sum():
         return Margin(

@@ -14,7 +14,8 @@ from pyomo.core.expr import replace_expressions
 
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import Key
+from cge.model.context import Context
+from cge.model.records.results import Key
 from cge.model.variables import given
 from cge.scenarios.analysis.path import contributions
 from cge.solve.system import System
@@ -54,9 +55,10 @@ _SOURCE_OF = {
 
 
 class PriceSystem:
-    """The price equations alone. It changes `m`, which must stand at the base year."""
+    """The price equations alone. It changes the model, which must stand at the base year."""
 
-    def __init__(self, m: Model, base: Benchmark, results: Mapping[Key, Term]) -> None:
+    def __init__(self, ctx: Context, results: Mapping[Key, Term]) -> None:
+        m, base = ctx.m, ctx.base
         self._keys = [key for name in EXPLAINED for key in results if key[0] == name]
         for equation in m.component_objects(Constraint):
             if equation.local_name not in _SET_BY.values():
@@ -65,7 +67,7 @@ class PriceSystem:
             if variable.local_name not in (*_SET_BY, *_LINKED):
                 variable.fix()
         # The inputs that are added here, each with the expression that it takes the place of.
-        self._cut = _link_to_costs(m, base) + _cut_margins(m, base)
+        self._cut = _link_to_costs(m, base) + _cut_margins(m, base, ctx)
         self._system = System(m, outputs=[results[key] for key in self._keys], barrier=m.barrier)
 
     def inputs(self) -> list[float]:
@@ -112,12 +114,12 @@ def _link_to_costs(m: Model, base: Benchmark) -> list[tuple[Any, Term]]:
     return [(m.price_to_cost[i], price / average) for i, (price, average) in enumerate(pairs)]
 
 
-def _cut_margins(m: Model, base: Benchmark) -> list[tuple[Any, Term]]:
+def _cut_margins(m: Model, base: Benchmark, ctx: Context) -> list[tuple[Any, Term]]:
     """Makes the prices of margins inputs, so that they are not traced on to trade and transport costs."""
     carriers = dict.fromkeys(margin.carrier for good in base.commodities.values() for margin in good.margins)
     m.carrier_price = given(dict.fromkeys(carriers, 1.0))
-    in_place = {id(m.price_of[carrier]): m.carrier_price[carrier] for carrier in carriers}
+    in_place = {id(ctx.price_of[carrier]): m.carrier_price[carrier] for carrier in carriers}
     for terms in (m.price_of_exports, m.price_of_imports, m.delivered_price) if carriers else ():
         for term in terms.values():
             term.set_value(replace_expressions(term.expr, in_place))
-    return [(m.carrier_price[carrier], m.price_of[carrier]) for carrier in carriers]
+    return [(m.carrier_price[carrier], ctx.price_of[carrier]) for carrier in carriers]

@@ -25,13 +25,13 @@ class Curve:
 
     def __init__(self, experiment: Experiment, solution: Solution, shock: int, solver: str) -> None:
         self._experiment, self._shock, self._solver = experiment, shock, solver
-        self._economy, self._lever = experiment.economy, experiment.levers[shock]
-        self._track = Track(self._solve, {self._lever.shock.amount: solution})
-        self._tax = self._lever.shock.parameter
+        self._economy, self._applied = experiment.economy, experiment.shocks[shock]
+        self._track = Track(self._solve, {self._applied.shock.amount: solution})
+        self._tax = self._applied.shock.parameter
         self._base = experiment.base_year.outputs
 
     def rows(self, amounts: list[float]) -> list[tuple[Any, ...]]:
-        outwards = sorted(amounts, key=lambda amount: abs(amount - self._lever.shock.amount))
+        outwards = sorted(amounts, key=lambda amount: abs(amount - self._applied.shock.amount))
         rows = {amount: self._row(amount) for amount in outwards}
         solved = {amount for amount, row in rows.items() if row[COLUMNS.index("revenue")] is not None}
         steps = [step for step in pairwise(amounts) if solved.issuperset(step)]
@@ -43,8 +43,8 @@ class Curve:
 
     def _solve(self, amount: float, start: Solution) -> Solution:
         inputs = self._inputs(amount)
-        for lever in self._experiment.levers:
-            if fault := lever.faults(inputs)[0]:
+        for applied in self._experiment.shocks:
+            if fault := applied.faults(inputs)[0]:
                 raise NoSolution(Message("revenue_curve.no_solution", "No solution: {fault}", fault=fault))
         return self._economy.solve(inputs, solver=self._solver, start=start)
 
@@ -69,8 +69,8 @@ class Curve:
 
         It needs no solution, unless a target or the closure sets some rate of this tax.
         """
-        m, system = self._economy.model, self._economy.system
-        if any(id(rate) in m.freed for rate in m.parameters[self._tax].values()):
+        ctx, system = self._economy.context, self._economy.system
+        if any(id(rate) in ctx.freed for rate in ctx.parameters[self._tax].values()):
             return None
         return self._static(system.evaluate(self._experiment.base_year.x, self._inputs(amount)))
 

@@ -8,7 +8,8 @@ from pyomo.core import Param, Var, value
 from cge.common.errors import NoSolution
 from cge.common.messages import Message
 from cge.model.algebra import Model
-from cge.model.catalogue import VARIABLES, Key
+from cge.model.catalogue import VARIABLES
+from cge.model.records.results import Key
 from cge.scenarios.analysis.incomes import Parts, income_parts
 from cge.scenarios.analysis.path import TOLERANCE
 from cge.scenarios.analysis.prices import PriceSystem, Split
@@ -50,18 +51,23 @@ def sources(
                     account=key[1],
                 )
             )
-        for (source, of), part in sorted(parts.items(), key=lambda item: SOURCES.index(item[0][0])):
+        for (source, of), part in sorted(parts.items(), key=lambda item: _rank(item[0][0])):
             if abs(part) > NOISE * size:
                 points = 100 * part / abs(before) if before else None
                 yield experiment.scenario.name, key[0], key[1], source, of, part, points
 
 
+def _rank(source: str) -> int:
+    """Gives a source's place in the table. A tax or a parameter that has none of its own comes last."""
+    return SOURCES.index(source) if source in SOURCES else len(SOURCES)
+
+
 def _split(experiment: Experiment, solution: Solution, solver: str) -> Split:
     """Splits prices and incomes on a second copy of the model, since most of its equations are set aside."""
     economy = experiment.economy
-    m, results = Plan(economy.base, experiment.scenario).build()
-    counterparts = _counterparts(economy.system, m)
-    incomes, prices = income_parts(m, economy.base), PriceSystem(m, economy.base, results)
+    ctx, results = Plan(economy.base, experiment.scenario).build()
+    counterparts = _counterparts(economy.system, ctx.m)
+    incomes, prices = income_parts(ctx), PriceSystem(ctx, results)
 
     def read(at: Solution) -> tuple[list[float], Split]:
         for item, number in zip(counterparts, [*at.x.tolist(), *at.inputs.tolist()], strict=True):

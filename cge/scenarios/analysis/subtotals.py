@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from cge.common.arrays import Array
-from cge.model.catalogue import AMOUNTS, VARIABLES
+from cge.model.catalogue import VARIABLES
+from cge.model.records.results import AMOUNTS
 from cge.scenarios.analysis.labels import distinct, goal_names, shock_names
 from cge.scenarios.analysis.path import contributions
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome
-from cge.scenarios.running.shocks import Lever
+from cge.scenarios.running.shocks import ModelShock
 from cge.solve.system import Solution
 
 COLUMNS = ("scenario", "variable", "account", "by", "shock", "contribution", "contribution_pct")
@@ -49,19 +50,19 @@ def _moves(experiment: Experiment) -> Array:
     before, slots = experiment.before, experiment.goal_slots
     goals = np.zeros((len(slots), len(before)))
     goals[range(len(slots)), slots] = (experiment.after - before)[slots]
-    return np.vstack([shock_moves(experiment.levers, before), goals])
+    return np.vstack([shock_moves(experiment.shocks, before), goals])
 
 
-def shock_moves(levers: list[Lever], before: Array) -> Array:
+def shock_moves(shocks: list[ModelShock], before: Array) -> Array:
     """Each shock's change to the inputs, where several may move the same one.
 
     If their order does not alter that input, as with two multiples, they share its change by the size of
     what each does alone. If it does, as with a rate and then an exception, each adds to those before it.
     """
-    if not levers:
+    if not shocks:
         return np.zeros((0, len(before)))
-    forwards, backwards = _in_turn(levers, before), _in_turn(levers[::-1], before)
-    alone = np.array([lever.pull(before) - before for lever in levers])
+    forwards, backwards = _in_turn(shocks, before), _in_turn(shocks[::-1], before)
+    alone = np.array([applied.apply(before) - before for applied in shocks])
     sizes = np.abs(alone).sum(axis=0)
     interaction = forwards[-1] - before - alone.sum(axis=0)
     shared = alone + interaction * np.abs(alone) / np.where(sizes > 0, sizes, 1)
@@ -69,8 +70,8 @@ def shock_moves(levers: list[Lever], before: Array) -> Array:
     return np.where(commute, shared, np.diff(forwards, axis=0))
 
 
-def _in_turn(levers: list[Lever], before: Array) -> Array:
+def _in_turn(shocks: list[ModelShock], before: Array) -> Array:
     steps = [before]
-    for lever in levers:
-        steps.append(lever.pull(steps[-1]))
+    for applied in shocks:
+        steps.append(applied.apply(steps[-1]))
     return np.array(steps)

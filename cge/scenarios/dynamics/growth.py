@@ -28,7 +28,7 @@ class Stocks:
 class Growth:
     def __init__(self, economy: Economy, settings: Dynamics) -> None:
         self._economy, self._settings = economy, settings
-        m, base = economy.model, economy.base
+        ctx, m, base = economy.context, economy.model, economy.base
         self.capital_uses = [(f, a) for f, a in base.factor_uses if base.factors[f].kind == "capital"]
         if not (self.capital_uses and base.investment_goods):
             raise InputError(
@@ -53,15 +53,15 @@ class Growth:
             capital=self._base_capital(),
             holdings=np.array([item.value for item in m.opening_holdings.values()]),
             liabilities=np.array([item.value for item in m.opening_liabilities.values()]),
-            property=np.array(list(m.property_stock.values())),
+            property=np.array(list(ctx.property_stock.values())),
         )
 
     def apply(self, stocks: Stocks, inputs: Array) -> Array:
         """A year's inputs. Growth multiplies what the shocks have set, so a shock is relative to the path."""
-        economy, m, inputs = self._economy, self._economy.model, inputs.copy()
+        economy, ctx, m, inputs = self._economy, self._economy.context, self._economy.model, inputs.copy()
 
         def grow(item: object, factor: float) -> None:
-            if (slot := economy.system.input_index(m.freed.get(id(item), item))) is not None:
+            if (slot := economy.system.input_index(ctx.freed.get(id(item), item))) is not None:
                 inputs[slot] *= factor
 
         grow(m.trend, self._trend**stocks.age)
@@ -72,9 +72,9 @@ class Growth:
             grow(m.factor_supply[f], total := stocks.capital[own].sum() / self.first.capital[own].sum())
             for i in np.flatnonzero(own):
                 grow(m.installed[self.capital_uses[i]], stocks.capital[i] / self.first.capital[i] / total)
-        if m.design.closure.exchange_rate == "crawling_peg":
-            grow(m.exchange_rate_peg, (1 + m.design.closure.crawl) ** stocks.age)
-        for name in ("holdings", "liabilities", *["property"] * bool(m.property_stock)):
+        for parameter, rate in ctx.drifts:
+            grow(parameter, (1 + rate) ** stocks.age)
+        for name in ("holdings", "liabilities", *["property"] * bool(ctx.property_stock)):
             inputs[[economy.slot(item) for item in m.component(f"opening_{name}").values()]] = getattr(
                 stocks, name
             )
@@ -152,14 +152,14 @@ class Growth:
 
         Construction adds to the stock, which its owners hold in their closing shares.
         """
-        m = self._economy.model
-        if not m.property_stock:
+        ctx = self._economy.context
+        if not ctx.property_stock:
             return opening
         total = self._trend * opening.sum()
-        if m.builds_property:
-            built = self._renewal * self.first.property.sum() * self._volume(m.builds_property, solution)
+        if ctx.builds_property:
+            built = self._renewal * self.first.property.sum() * self._volume(ctx.builds_property, solution)
             total = (1 - self._settings.depreciation) * opening.sum() + built
-        closing = np.array([self._read(solution, "property_holdings", h) for h in m.property_stock])
+        closing = np.array([self._read(solution, "property_holdings", h) for h in ctx.property_stock])
         return total * closing / closing.sum()
 
     def _volume(self, good: str, solution: Solution) -> float:

@@ -8,8 +8,10 @@ import numpy as np
 from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
 from cge.common.messages import Message, joined
-from cge.model.catalogue import AMOUNTS, VARIABLES, Key
+from cge.model.catalogue import PARAMETERS, VARIABLES
 from cge.model.economy import Economy
+from cge.model.needs import unmet_needs
+from cge.model.records.results import AMOUNTS, Key
 from cge.scenarios.dynamics.growth import Growth
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import COLUMNS, Checks, Outcome, Records, checks_of, figures, result_rows
@@ -27,7 +29,7 @@ class Year(NamedTuple):
     solution: Solution
     figures: dict[Key, float]
     consumption: dict[str, float]  # each household's index, against which a scenario's welfare is measured
-    corners: list[str]  # in words
+    corners: list[Message]  # in words
 
 
 class Horizon:
@@ -72,7 +74,8 @@ class Horizon:
         return Outcome(
             scenario=scenario,
             elasticities=experiment.elasticities,
-            external=economy.model.external,
+            external=economy.context.external,
+            idle=unmet_needs(economy, is_dynamic=True),
             keys=keys,
             base=base,
             value=value,
@@ -85,7 +88,9 @@ class Horizon:
     def _baseline(self, experiment: Experiment) -> list[Year]:
         if experiment.scenario.target:
             without_swaps = experiment.scenario.model_copy(update={"target": []})
-            experiment = Experiment(experiment.economy.base, without_swaps, self._compiled)
+            ctx = experiment.economy.context
+            also = [name for name in ctx.design.demanded if PARAMETERS[name].on_demand]
+            experiment = Experiment(ctx.base, without_swaps, self._compiled, also)
         key = id(experiment.economy), experiment.before.tobytes()
         if key not in self._baselines:
             self._baselines[key] = self._solve(experiment, None)
@@ -121,8 +126,8 @@ class Horizon:
 
     def _shocked(self, experiment: Experiment, year: int, baseline: Year) -> Array:
         economy, scenario, inputs = experiment.economy, experiment.scenario, experiment.before.copy()
-        for lever in experiment.levers:
-            inputs += self._share(year, lever.shock, scenario) * (lever.pull(inputs) - inputs)
+        for applied in experiment.shocks:
+            inputs += self._share(year, applied.shock, scenario) * (applied.apply(inputs) - inputs)
         for slot, place, target in zip(
             experiment.goal_slots, experiment.goal_places, scenario.target, strict=True
         ):
@@ -151,8 +156,8 @@ class Horizon:
                 )
             )
         first = first if scenario.start is None else scenario.start
-        for lever in experiment.levers:
-            if (start := lever.shock.start) is not None and not first <= start <= last:
+        for applied in experiment.shocks:
+            if (start := applied.shock.start) is not None and not first <= start <= last:
                 raise InputError(
                     Message(
                         "dynamics.shock_start",
@@ -160,7 +165,7 @@ class Horizon:
                         start=start,
                         first=first,
                         last=last,
-                    ).at(lever.where)
+                    ).at(applied.where)
                 )
 
     def _cautions(self, baseline: list[Year]) -> list[Message]:
@@ -189,7 +194,7 @@ def _without_residue(found: dict[Key, float], base_year: dict[Key, float]) -> di
 
 
 def _advice(economy: Economy) -> list[Message]:
-    if economy.model.external != "foreign_saving" or economy.base.world not in economy.base.investors:
+    if economy.context.external != "foreign_saving" or economy.base.world not in economy.base.investors:
         return []
     return [
         Message(

@@ -1,6 +1,6 @@
 """What solving gives: one scenario's outcome, and a whole study's run."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cge.common.arrays import Array
+from cge.common.messages import Message
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import AMOUNTS, VARIABLES, Key
+from cge.model.catalogue import VARIABLES
+from cge.model.context import ElasticityTable
 from cge.model.economy import Economy
-from cge.model.elasticities import ElasticityTable
+from cge.model.records.results import AMOUNTS, Key
 from cge.sam.table import Sam
 from cge.scenarios.study.schema import Scenario, Study
 from cge.solve.system import Solution
@@ -45,11 +47,12 @@ class Outcome:
     scenario: Scenario  # with the study's assumptions filled in
     elasticities: ElasticityTable
     external: str | None  # the external closure that applied
+    idle: Collection[str]  # the settings that do nothing here, such as "closure.crawl"
     keys: list[Key]
     base: Array
     value: Array
     checks: Checks
-    warnings: list[str]
+    warnings: list[Message]
     rebuild_sam: Callable[[], Sam]
     year: int | None = None  # the last of a dynamic run, whose baseline is then the base
 
@@ -81,7 +84,7 @@ class Run:
 
 
 def change_pct(base: Array, value: Array) -> Array:
-    """NaN where the base is 0."""
+    """Gives the percentage change, which is NaN where the base is 0."""
     return np.divide(
         100 * (value - base), np.abs(base), out=np.full(np.shape(value), np.nan), where=base != 0
     )
@@ -90,7 +93,7 @@ def change_pct(base: Array, value: Array) -> Array:
 def result_rows(
     head: tuple[Any, ...], keys: Sequence[Key], base: Array, value: Array
 ) -> Iterator[tuple[Any, ...]]:
-    """Each starts with `head`. The change is blank where the base is 0."""
+    """Gives rows of results.csv, each starting with `head`. The change is blank where the base is 0."""
     for key, old, new, change in zip(
         keys, base.tolist(), value.tolist(), change_pct(base, value).tolist(), strict=True
     ):
@@ -98,7 +101,7 @@ def result_rows(
 
 
 def without_noise(economy: Economy, keys: Sequence[Key], values: Array) -> Array:
-    """Amounts that cancel, and prices at a corner, leave a trace from which a percentage would be absurd."""
+    """Clears the trace that amounts which cancel, and prices at a corner, leave in place of 0."""
     least = {"price": 1e-12} | dict.fromkeys(AMOUNTS, 1e-12 * economy.base.size)
     floors = [least.get(VARIABLES[key[0]].unit, 0.0) if key[0] in VARIABLES else 0.0 for key in keys]
     return np.where(np.abs(values) < floors, 0.0, values)
@@ -108,7 +111,7 @@ def figures(
     economy: Economy, shown: Sequence[int], solution: Solution, intermediate_use: bool | None
 ) -> tuple[list[Key], Array]:
     keys, values = [economy.keys[i] for i in shown], economy.values(solution)[shown]
-    cells = sum(len(sales.buyers) for sales in economy.model.ledger.sales)
+    cells = sum(len(sales.buyers) for sales in economy.context.ledger.sales)
     if intermediate_use or (intermediate_use is None and cells <= MOST_INTERMEDIATE_CELLS):
         more_keys, more_values = economy.intermediate_use(solution)
         keys, values = keys + more_keys, np.append(values, more_values)

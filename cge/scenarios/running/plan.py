@@ -1,94 +1,137 @@
 """From a scenario to the model that it needs."""
 
+from collections.abc import Iterable
 from typing import Any
 
-from cge.common.errors import InputError
-from cge.model.algebra import Model, Term
-from cge.model.build import build
+from cge.common.errors import InputError, located
+from cge.common.messages import Message, verbatim
+from cge.model.algebra import Term
+from cge.model.build import assemble, reported
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import Key, key_of
-from cge.model.reported import reported
-from cge.model.settings import Design
+from cge.model.calibration.payments import Amounts
+from cge.model.catalogue import ELASTICITIES, PARAMETERS, SECTIONS, TAXES
+from cge.model.closures.government import GOVERNMENT
+from cge.model.context import Context, Design
+from cge.model.records.results import AMOUNTS, Key, key_of
 from cge.scenarios.running import selection
 from cge.scenarios.running.swaps import Swap, make_swap
 from cge.scenarios.study.schema import Scenario, Selection
 
 
 class Plan:
-    def __init__(self, base: Benchmark, scenario: Scenario) -> None:
+    """What a scenario moves, and the model that this needs. Shocks and targets are kept by their places."""
+
+    def __init__(self, base: Benchmark, scenario: Scenario, also: Iterable[str] = ()) -> None:
+        """`also` names parameters that the model must have, though the scenario does not move them."""
         self.base, self.scenario = base, scenario
-        self.shocks = {f"shock {i}": shock for i, shock in enumerate(scenario.shock, start=1)}
-        self.targets = {f"target {i}": target for i, target in enumerate(scenario.target, start=1)}
-        self._balancing = self._balancing_item()
-        self._chosen: dict[str, Selection] = {**self._balancing, **self.shocks, **self.targets}
-        self.design = self._design()
+        self.shocks = {
+            Message("place.shock", "shock {number}", number=i): shock
+            for i, shock in enumerate(scenario.shock, start=1)
+        }
+        self.targets = {
+            Message("place.target", "target {number}", number=i): target
+            for i, target in enumerate(scenario.target, start=1)
+        }
+        self._balancing = balancing_item(base, scenario)
+        self._chosen: dict[Message, Selection] = {**self.shocks, **self.targets}
+        if self._balancing:
+            self._chosen = {_BALANCED_BY: self._balancing, **self._chosen}
+        recipients = self._recipients()
+        self.design = Design(scenario, dict.fromkeys(also, ()) | self._demanded(), recipients)
 
     def signature(self) -> str:
-        """Scenarios that share it can share a compiled model."""
-        design, elasticities = self.design, self.design.elasticities
-        swaps = [target.model_dump(exclude={"value", "change_pct"}) for target in self.targets.values()]
-        shape = (design.closure, design.property, design.transfers, design.recipients, swaps)
-        return repr((shape, elasticities.income, elasticities.frisch))
+        """Gives a text that scenarios share if they can share a compiled model."""
+        scenario, design = self.scenario, self.design
+        swaps = [target.model_dump(exclude={"value", "change_pct"}) for target in scenario.target]
+        sections = [getattr(scenario, name) for name in SECTIONS]
+        calibrated = [getattr(scenario.elasticities, n) for n, e in ELASTICITIES.items() if e.is_calibrated]
+        return repr((scenario.closure, sections, design.demanded, design.recipients, swaps, calibrated))
 
-    def build(self) -> tuple[Model, dict[Key, Term]]:
-        """The square model at the base year, and what it reports: its variables, then its parameters."""
-        m = build(self.base, self.design)
-        results = reported(m, self.base)
-        for where, chosen in self._balancing.items():
-            items = self.items(m, chosen, where)
-            # Transfers are shared out by income, as a change of tax rate would be.
-            incomes = [
-                self.base.payments.size[i[0]] if chosen.parameter == "transfer" else 1.0 for i in items
-            ]
+    def build(self) -> tuple[Context, dict[Key, Term]]:
+        """Builds the square model at the base year, and gives its results and parameters."""
+        ctx = assemble(self.base, self.design)
+        results = reported(ctx)
+        if chosen := self._balancing:
+            items = self.items(ctx, chosen, _BALANCED_BY)
+            # Amounts are shared out by income, as a change of tax rate would be.
+            is_amount = PARAMETERS[chosen.parameter].unit in AMOUNTS
+            incomes = [self.base.payments.size[i[0]] if is_amount else 1.0 for i in items]
             weights = tuple((i, income / max(incomes)) for i, income in zip(items, incomes, strict=True))
             collectors = tuple(selection.tax_accounts(chosen, self.base))
-            swap = Swap(chosen.parameter, weights, "add", collectors=collectors)
-            make_swap(m, self.base, swap, results, where)
+            with located(_BALANCED_BY):
+                make_swap(ctx, Swap(chosen.parameter, weights, "add", collectors=collectors), results)
         for where, target in self.targets.items():
-            weights = tuple((i, 1.0) for i in self.items(m, target, where))
+            weights = tuple((i, 1.0) for i in self.items(ctx, target, where))
             of, collectors = tuple(target.of or ()), tuple(selection.tax_accounts(target, self.base))
-            swap = Swap(target.parameter, weights, target.adjust, target.variable, of, collectors)
-            make_swap(m, self.base, swap, results, where)
-        parameters = {key_of(n, i): item for n, items in m.parameters.items() for i, item in items.items()}
-        return m, results | {key: item for key, item in parameters.items() if key not in results}
-
-    def items(self, m: Model, chosen: Selection, where: str) -> list[Any]:
-        return selection.select(chosen, list(m.parameters.get(chosen.parameter, ())), self.base, where)
-
-    def moved(self, m: Model) -> set[Key]:
-        """The parameters that the scenario shocks or frees."""
-        return {key_of(c.parameter, i) for where, c in self._chosen.items() for i in self.items(m, c, where)}
-
-    def _balancing_item(self) -> dict[str, Selection]:
-        closure = self.scenario.closure
-        if closure.government != "fixed_saving":
-            return {}
-        usual = self.base.of_kind("household") if closure.balanced_by == "direct_tax" else None
-        accounts = closure.balancing_accounts or usual or None
-        chosen = Selection.model_construct(parameter=closure.balanced_by, accounts=accounts)
-        return {"closure.balanced_by": chosen}
-
-    def _design(self) -> Design:
-        base, transfers, recipients = self.base, [], {}  # type: ignore[var-annotated]
-        taxed: dict[tuple[str, Any], str] = {}
-        for where, chosen in self._chosen.items():
-            shares = selection.recipients(chosen, base, where)
-            if chosen.parameter == "transfer":
-                transfers += selection.transfers(chosen, base, where)
-            if chosen.parameter in base.taxes:
-                for i in selection.select(chosen, base.taxes[chosen.parameter], base, where):
-                    first = taxed.setdefault((chosen.parameter, i), where)
-                    if recipients.setdefault((chosen.parameter, i), shares) != shares:
-                        raise InputError(
-                            f"{where}: {first} moves the same tax, with other `recipients`. Make them agree."
-                        )
-        recipients = {tax: shares for tax, shares in recipients.items() if shares}
-        for (name, i), where in taxed.items():
-            if not (base.government or base.taxes[name][i].levies or (name, i) in recipients):
-                raise InputError(
-                    f"{where}: the SAM has no government to collect a new tax. Say who gets it, as in "
-                    f'recipients = {{ "{next(iter(base.institutions))}" = 1 }}.'
+            with located(where):
+                make_swap(
+                    ctx,
+                    Swap(target.parameter, weights, target.adjust, target.variable, of, collectors),
+                    results,
                 )
-        scenario = self.scenario
-        pairs = tuple(dict.fromkeys(transfers))
-        return Design(scenario.elasticities, scenario.closure, scenario.property, pairs, recipients)
+        parameters = {key_of(n, i): item for n, items in ctx.parameters.items() for i, item in items.items()}
+        return ctx, results | {key: item for key, item in parameters.items() if key not in results}
+
+    def items(self, ctx: Context, chosen: Selection, where: Message) -> list[Any]:
+        """Lists the items of its parameter that a shock or a target means."""
+        with located(where):
+            return selection.select(chosen, list(ctx.parameters.get(chosen.parameter, ())), self.base)
+
+    def moved(self, ctx: Context) -> set[Key]:
+        """Gives the parameters that the scenario shocks or frees."""
+        return {
+            key_of(c.parameter, i) for where, c in self._chosen.items() for i in self.items(ctx, c, where)
+        }
+
+    def _demanded(self) -> dict[str, tuple[Any, ...]]:
+        found: dict[str, tuple[Any, ...]] = {}
+        for where, chosen in self._chosen.items():
+            parameter = PARAMETERS[chosen.parameter]
+            if parameter.on_demand or parameter.creates:
+                with located(where):
+                    made = parameter.creates(self.base, chosen) if parameter.creates else []
+                found[parameter.name] = tuple(dict.fromkeys([*found.get(parameter.name, ()), *made]))
+        return found
+
+    def _recipients(self) -> dict[tuple[str, Any], Amounts]:
+        found: dict[tuple[str, Any], Amounts] = {}
+        first: dict[tuple[str, Any], Message] = {}
+        for where, chosen in self._chosen.items():
+            with located(where):
+                shares, tax = selection.recipients(chosen, self.base), TAXES.get(chosen.parameter)
+                if not tax:
+                    continue
+                flows = tax.items(self.base)
+                for i in selection.select(chosen, flows, self.base):
+                    other = first.setdefault((tax.name, i), where)
+                    if found.setdefault((tax.name, i), shares) != shares:
+                        raise InputError(
+                            Message(
+                                "shock.two_recipients",
+                                "{other} moves the same tax, with other `recipients`. Make them agree.",
+                                other=other,
+                            )
+                        )
+                    if not (shares or flows[i].levies or tax.paid_to(self.base)):
+                        raise InputError(
+                            Message(
+                                "shock.no_collector",
+                                "the SAM has no government to collect a new tax. Say who gets it, as in "
+                                'recipients = {{ "{name}" = 1 }}.',
+                                name=next(iter(self.base.institutions)),
+                            )
+                        )
+        return {tax: shares for tax, shares in found.items() if shares}
+
+
+_BALANCED_BY = verbatim("closure.balanced_by")
+
+
+def balancing_item(base: Benchmark, scenario: Scenario) -> Selection | None:
+    """Gives the parameter that moves to balance the budget, if the closure has one."""
+    closure = scenario.closure
+    if "balanced_by" not in GOVERNMENT.chosen(closure).uses:
+        return None
+    usual = base.of_kind("household") if closure.balanced_by == "direct_tax" else None
+    accounts = closure.balancing_accounts or usual or None
+    return Selection.model_construct(parameter=closure.balanced_by, accounts=accounts)

@@ -4,22 +4,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pyomo.core import Block, Constraint, Param, Reals, Var, value
+from pyomo.core import Block, Param, Reals, Var, value
 
 from cge.common.errors import InputError
-from cge.common.messages import listing, suggest
-from cge.model.algebra import Model, Term
+from cge.common.messages import Message, listing, suggest
+from cge.model.algebra import Equation, Term
 from cge.model.blocks.taxes import smaller_levies
-from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import AMOUNTS, VARIABLES, Key
+from cge.model.catalogue import VARIABLES
+from cge.model.context import Context
 from cge.model.names import resolve
+from cge.model.records.results import AMOUNTS, Key
 from cge.model.variables import given
 from cge.scenarios.study.schema import Target
 
 
 @dataclass(frozen=True)
 class Swap:
-    """What shapes the equations. The goal is an input, so one model serves every goal."""
+    """A swap as it shapes the equations. The goal is an input, so one model serves every goal."""
 
     parameter: str
     weights: tuple[tuple[Any, float], ...]  # each item, and how far it moves with one step
@@ -29,91 +30,133 @@ class Swap:
     collectors: tuple[str, ...] = ()  # the tax accounts whose levies alone move
 
 
-def make_swap(m: Model, base: Benchmark, swap: Swap, results: Mapping[Key, Term], where: str) -> None:
-    block = Block()
-    m.add_component(f"swap_{len(m.swaps) + 1}", block)
-    m.swaps.append(block)
-    _free(m, base, block, swap, where)
+def make_swap(ctx: Context, swap: Swap, results: Mapping[Key, Term]) -> None:
+    """Frees the parameter, and adds the equation that it must meet."""
+    m, base, block = ctx.m, ctx.base, Block()
+    m.add_component(f"swap_{len(ctx.swaps) + 1}", block)
+    ctx.swaps.append(block)
+    _free(ctx, block, swap)
     if swap.variable:
-        m.targets.append(block)
-        block.key = _find(swap, results, where)
+        ctx.targets.append(block)
+        block.key = _find(swap, results)
         if isinstance(result := results[block.key], int):
-            raise InputError(f'{where}: "{swap.variable}" is always 0 on this SAM. Fix another variable.')
+            raise InputError(
+                Message(
+                    "target.always_zero",
+                    '"{name}" is always 0 on this SAM. Fix another variable.',
+                    name=swap.variable,
+                )
+            )
         start = value(result)
         block.goal = Param(initialize=start, mutable=True, domain=Reals)
-        block.target = Constraint(expr=result == block.goal, doc=f"target for {swap.variable}")
+
+        @block.Constraint(doc=f"target for {swap.variable}")
+        def target(block: Block) -> Equation:
+            r"""A target fixes one result at its goal.
+
+            y = \text{goal}
+            """
+            return result == block.goal
+
         is_amount = VARIABLES[swap.variable].unit in AMOUNTS
         m.scaling_factor[block.target] = 1 / max(abs(start), base.size / 100 if is_amount else 1.0)
 
 
 def goal(target: Target, start: Any) -> Any:
-    """The value that a target asks for, given the variable's base."""
+    """Gives the value that a target asks for, given the variable's base."""
     if target.change_pct is None:
         return target.value + 0 * start
     return start + abs(start) * target.change_pct / 100
 
 
-def _free(m: Model, base: Benchmark, block: Block, swap: Swap, where: str) -> None:
-    """Every item moves from where the shocks leave it, by one step: of points, or in proportion."""
-    items = [m.parameters[swap.parameter][i] for i, _ in swap.weights]
-    if any(id(item) in m.freed for item in items):
+def _free(ctx: Context, block: Block, swap: Swap) -> None:
+    m, name = ctx.m, swap.parameter
+    items = [ctx.parameters[swap.parameter][i] for i, _ in swap.weights]
+    if any(id(item) in ctx.freed for item in items):
         raise InputError(
-            f'{where}: "{swap.parameter}" is already freed there, by another target or by the closure. '
-            "Each target needs a parameter, or accounts, of its own."
+            Message(
+                "target.already_freed",
+                '"{name}" is already freed there, by another target or by the closure. '
+                "Each target needs a parameter, or accounts, of its own.",
+                name=name,
+            )
         )
-    offsets = [m.base_rate[i] if swap.parameter == "interest_rate" else 0 for i, _ in swap.weights]
+    offsets = [ctx.offsets[name][i] if name in ctx.offsets else 0 for i, _ in swap.weights]
     if swap.adjust == "multiply" and not any(value(i + o) for i, o in zip(items, offsets, strict=True)):
-        raise InputError(f'{where}: "{swap.parameter}" is 0 in the base year. Use adjust = "add".')
-    items += [rate for i, _ in swap.weights for rate in smaller_levies(m, base, swap.parameter, i)]
+        raise InputError(
+            Message("target.no_proportion", '"{name}" is 0 in the base year. Use adjust = "add".', name=name)
+        )
+    items += [rate for i, _ in swap.weights for rate in smaller_levies(ctx, swap.parameter, i)]
     block.start = given({k: item.value for k, item in enumerate(items)})
     for k, item in enumerate(items):
         item.unfix()
-        m.freed[id(item)] = block.start[k]
+        ctx.freed[id(item)] = block.start[k]
     block.step = Var(initialize=0.0, doc=f"change in {swap.parameter}")
     is_amount = VARIABLES[swap.parameter].unit == "quantity" and swap.adjust == "add"
-    m.scaling_factor[block.step] = 1 / base.size if is_amount else 1.0
-    steps = [_steps(m, base, swap, *each, offset) for each, offset in zip(swap.weights, offsets, strict=True)]
+    m.scaling_factor[block.step] = 1 / ctx.base.size if is_amount else 1.0
+    steps = [_steps(ctx, swap, *each, offset) for each, offset in zip(swap.weights, offsets, strict=True)]
     units = [sum(levies) for levies in steps] + [unit for levies in steps for unit in levies[1:]]
 
-    def moves_together(_: Block, k: int) -> Any:
+    @block.Constraint(range(len(items)), doc=f"common change in {name}")
+    def rule(block: Block, k: int) -> Equation:
+        r"""Every freed item moves from where the shocks leave it, by one step: of points, or in proportion.
+
+        x_i = x^{shocked}_i + \text{step} \quad \text{or} \quad x_i = x^{shocked}_i\, (1 + \text{step})
+        """
         return items[k] == block.start[k] + block.step * units[k]
 
-    block.rule = Constraint(range(len(items)), rule=moves_together, doc=f"common change in {swap.parameter}")
 
-
-def _steps(m: Model, base: Benchmark, swap: Swap, i: Any, weight: float, offset: Term) -> list[Term]:
-    """How far one step moves an item, or each of the levies on its flow. They move as under a shock."""
-    level = m.freed[id(m.parameters[swap.parameter][i])] + offset
-    others = [m.freed[id(rate)] for rate in smaller_levies(m, base, swap.parameter, i)]
+def _steps(ctx: Context, swap: Swap, i: Any, weight: float, offset: Term) -> list[Term]:
+    """Says how far one step moves an item, or each of the levies on its flow, as a shock would."""
+    level = ctx.freed[id(ctx.parameters[swap.parameter][i])] + offset
+    others = [ctx.freed[id(rate)] for rate in smaller_levies(ctx, swap.parameter, i)]
     if swap.adjust == "multiply":
         steps = [level - sum(others), *others]
     else:
         steps = [weight, *[weight if swap.collectors else 0.0] * len(others)]
     if not swap.collectors:
         return steps
-    levies = base.taxes[swap.parameter][i].levies
+    levies = ctx.taxed[swap.parameter][i].levies
     return [s if levy.collector in swap.collectors else 0.0 for s, levy in zip(steps, levies, strict=True)]
 
 
-def _find(swap: Swap, results: Mapping[Key, Term], where: str) -> Key:
+def _find(swap: Swap, results: Mapping[Key, Term]) -> Key:
     keys = [key for key in results if key[0] == swap.variable]
     if not keys:
         known = dict.fromkeys(key[0] for key in results)
         raise InputError(
-            f'{where}: this model has no variable "{swap.variable}". {suggest(swap.variable, known)}'
+            Message(
+                "target.unknown",
+                'this model has no variable "{name}". {advice}',
+                name=swap.variable,
+                advice=suggest(swap.variable, known),
+            )
         )
     for place, name in enumerate(swap.of, start=1):
         if place > 2 or not keys[0][place]:
             raise InputError(
-                f'{where}: `of` has more names than "{swap.variable}" has indexes. Remove "{name}".'
+                Message(
+                    "target.too_many",
+                    '`of` has more names than "{name}" has indexes. Remove "{extra}".',
+                    name=swap.variable,
+                    extra=name,
+                )
             )
         account = resolve(
-            name, dict.fromkeys(key[place] for key in keys), where, f'an index of "{swap.variable}"'
+            name,
+            dict.fromkeys(key[place] for key in keys),
+            "",
+            Message("target.an_index", 'an index of "{name}"', name=swap.variable),
         )
         keys = [key for key in keys if key[place] == account]
     if len(keys) > 1:
         choices = ["[" + ", ".join(f'"{name}"' for name in key[1:] if name) + "]" for key in keys]
         raise InputError(
-            f'{where}: say which "{swap.variable}" is fixed. Set `of` to one of {listing(choices, 4)}.'
+            Message(
+                "target.which",
+                'say which "{name}" is fixed. Set `of` to one of {choices}.',
+                name=swap.variable,
+                choices=listing(choices, 4),
+            ).offering(choices)
         )
     return keys[0]

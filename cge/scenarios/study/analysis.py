@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from cge.common.messages import Message
-from cge.model.settings import Number, Settings
+from cge.model.records.numbers import Number, Settings
 
 MOST_POINTS = 201
 

@@ -1,26 +1,33 @@
 """What a study can start from, and what it can choose on its SAM."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple, get_args
+from contextlib import suppress
+from copy import copy
+from typing import Any, NamedTuple
 
 import pandas as pd
 from pyomo.core import value
 
+from cge.common.errors import InputError
+from cge.common.messages import Message
 from cge.common.writing import bundled
 from cge.files.toml import read_toml
-from cge.model.algebra import Model
-from cge.model.build import build
+from cge.model.build import assemble, reported
 from cge.model.calibration.benchmark import Benchmark, calibrate
-from cge.model.catalogue import PARAMETERS, VARIABLES, key_of
-from cge.model.elasticities import accounts_of
+from cge.model.catalogue import ELASTICITIES, PARAMETERS, SETTINGS, TAXES, VARIABLES
+from cge.model.context import Context, Design
 from cge.model.names import resolve
-from cge.model.reported import reported
-from cge.model.settings import Closure, Design, Elasticities, FactorMarket
-from cge.sam.table import TAXES
+from cge.model.needs import used_by
+from cge.model.records.accounts import PARTY
+from cge.model.records.parameters import Parameter
+from cge.model.records.results import Key, key_of
+from cge.model.settings import words_of
+from cge.sam import table
 from cge.scenarios.study.load import StudySource, bundled_files, load_sam, load_study
+from cge.scenarios.study.schema import Selection
 
 
-class Choice(NamedTuple):
+class Row(NamedTuple):
     section: str
     name: str
     unit: str
@@ -28,105 +35,103 @@ class Choice(NamedTuple):
     by: list[str]
     words: list[str]
     default: Any
+    is_tax: bool = False
+    only_with: tuple[tuple[str, str], ...] = ()
 
 
 def bundled_studies() -> dict[str, dict[str, Any]]:
-    """Each bundled study by name, as a dictionary to change and give to `cge.run`."""
+    """Gives each bundled study by name, as a dictionary to change and give to `cge.run`."""
     studies = {name: read_toml(path) for name, path in bundled_files().items()}
     for study in studies.values():
-        for table in study["data"].keys() & {"sam", "accounts", "stocks"}:
-            study["data"][table] = str(bundled("scenarios", study["data"][table]).resolve())
+        for key in study["data"].keys() & {"sam", "accounts", "stocks"}:
+            study["data"][key] = str(bundled("scenarios", study["data"][key]).resolve())
     return studies
 
 
 def choices(study: StudySource = None, *, scenario: str | None = None, sam: Any = None) -> pd.DataFrame:
-    """What a study can shock, target and assume on its SAM, under its own closure or a scenario's.
+    """Lists what a study can shock, target and assume on its SAM, under its own closure or a scenario's.
 
     There is a row for each `section` ("shock", "target", "closure" or "elasticities") and `name`, with its
     `unit`, the `accounts` and `by` that it takes, the `words` that it can be set to, and its `default`.
+    `is_tax` marks the shocks that take `recipients`, and `only_with` gives the closure choices, by setting
+    and word, without one of which a setting does nothing.
     """
     loaded = load_study(study, sam=sam)
     named = {each.name: each for each in loaded.scenarios()}
-    assumed = loaded if scenario is None else named[resolve(scenario, named, loaded.source(), "a scenario")]
-    base = calibrate(load_sam(loaded))
-    m = build(base, Design(assumed.elasticities, assumed.closure, assumed.property))
-    rows = [*_shocks(m, base), *_targets(m, base), *_closure(m, base), *_elasticities(base)]
-    return pd.DataFrame(rows, columns=list(Choice._fields)).set_index(["section", "name"])
+    assumed = (
+        loaded
+        if scenario is None
+        else named[resolve(scenario, named, loaded.source(), Message("study.a_scenario", "a scenario"))]
+    )
+    ctx = assemble(calibrate(load_sam(loaded)), Design(assumed, dict.fromkeys(PARAMETERS, ())))
+    rows = [*_shocks(ctx), *_targets(ctx), *_closure(ctx), *_elasticities(ctx.base)]
+    return pd.DataFrame(rows, columns=list(Row._fields)).set_index(["section", "name"])
 
 
-def _shocks(m: Model, base: Benchmark) -> Iterator[Choice]:
+def _shocks(ctx: Context) -> Iterator[Row]:
     """A parameter's default is its base value, by index."""
-    for name in PARAMETERS:
-        levels = {i: value(item) for i, item in m.parameters.get(name, {}).items()}
-        if name == "interest_rate":
-            levels = {n: base.instruments[n].rate or 0.0 for n in levels}
-        if name == "interest_tax":
-            paying = {n for n, paper in base.instruments.items() if paper.has_stocks and paper.rate}
-            levels = {i: level for i, level in levels.items() if i[0] in paying}
-        if name == "transfer":
-            parties = [*base.institutions, *filter(None, [base.world])]
-            yield Choice("shock", name, "quantity", parties, parties, [], {})
+    for name, parameter in PARAMETERS.items():
+        items, offsets = ctx.parameters.get(name, {}), ctx.offsets.get(name)
+        levels = {i: value(items[i] + (offsets[i] if offsets else 0)) for i in _usable(ctx, parameter)}
+        if parameter.creates:
+            yield Row("shock", name, parameter.unit, PARTY.of(ctx.base), PARTY.of(ctx.base), [], {})
         elif levels:
             accounts, by = _indexes(key_of(name, i) for i in levels)
-            unit = VARIABLES[name].unit
-            yield Choice("shock", name, unit, _tax_accounts(base, name) + accounts, by, [], levels)
+            accounts = _tax_accounts(ctx.base, name) + accounts
+            yield Row("shock", name, parameter.unit, accounts, by, [], levels, is_tax=name in TAXES)
+
+
+def _usable(ctx: Context, parameter: Parameter) -> list[Any]:
+    """Lists the items on which a shock could work, if it named them."""
+    items = list(ctx.parameters.get(parameter.name, ()))
+    if not (items and parameter.narrow):
+        return items
+    everyone = Selection.model_construct(parameter=parameter.name, by=ctx.base.sam.names())
+    with suppress(InputError):
+        return parameter.narrow(ctx.base, items, everyone)
+    return []
 
 
 def _tax_accounts(base: Benchmark, name: str) -> list[str]:
     """Where several accounts collect one kind of tax, a shock can name one of them."""
-    levied = {levy.collector for tax in base.taxes.get(name, {}).values() for levy in tax.levies}
-    collectors = [account for account in base.of_kind(*TAXES) if account in levied]
-    return collectors if name in TAXES and len(collectors) > 1 else []
+    levied = {levy.collector for flow in base.taxes.get(name, {}).values() for levy in flow.levies}
+    collectors = [account for account in base.of_kind(*table.TAXES) if account in levied]
+    return collectors if len(collectors) > 1 else []
 
 
-def _targets(m: Model, base: Benchmark) -> Iterator[Choice]:
-    keys: dict[str, list[tuple[str, str, str]]] = {name: [] for name in VARIABLES}
-    for key, result in reported(m, base).items():
+def _targets(ctx: Context) -> Iterator[Row]:
+    keys: dict[str, list[Key]] = {}
+    for key, result in reported(ctx).items():
         if not isinstance(result, int):
-            keys[key[0]].append(key)
+            keys.setdefault(key[0], []).append(key)
     for name, own in keys.items():
-        if own and name != "intermediate_use":
-            yield Choice("target", name, VARIABLES[name].unit, *_indexes(own), [], None)
+        yield Row("target", name, VARIABLES[name].unit, *_indexes(own), [], None)
 
 
-def _indexes(keys: Iterable[tuple[str, str, str]]) -> tuple[list[str], list[str]]:
+def _indexes(keys: Iterable[Key]) -> tuple[list[str], list[str]]:
     _, accounts, by = (list(filter(None, dict.fromkeys(names))) for names in zip(*keys, strict=True))
     return accounts, by
 
 
-def _closure(m: Model, base: Benchmark) -> Iterator[Choice]:
-    instruments, factors = list(base.instruments), list(base.employed)
-    takes = {
-        "factors": factors,
-        "unemployment": factors,
-        "administered_prices": list(base.supplied),
-        "market_rates": instruments,
-        "tied_rates": instruments,
-        "balancing_accounts": [
-            *base.institutions,
-            *factors,
-            *base.activities | base.commodities,
-            *instruments,
-        ],
-    }
-    words = {
-        "numeraire": ["cpi", *["exchange_rate"] * bool(base.world), *m.factor_price, *m.price],
-        "factors": get_args(FactorMarket),
-        "tied_rates": ["policy_rate", *instruments],
-        "external": get_args(get_args(Closure.model_fields["external"].annotation)[0]),
-    }
-    needs = {"policy_rate": instruments, **takes}
-    needs |= dict.fromkeys(("external", "exchange_rate", "crawl"), [base.world] if base.world else [])
-    defaults = dict(Closure()) | {"external": m.external, "policy_rate": 0.0}
-    for name, field in Closure.model_fields.items():
-        own = [word for word in words.get(name, get_args(field.annotation)) if isinstance(word, str)]
-        unit = "word" if own else "rate" if isinstance(defaults[name], float) else "accounts"
-        if needs.get(name, True):
-            yield Choice("closure", name, unit, takes.get(name, []), [], own, defaults[name])
+def _closure(ctx: Context) -> Iterator[Row]:
+    for name, setting in SETTINGS.items():
+        accounts = list(setting.over.of(ctx.base)) if setting.over else []
+        if not setting.is_offered(ctx.base) or (setting.over and not accounts):
+            continue
+        words = setting.words(ctx) if setting.words else words_of(setting)
+        is_rate = isinstance(setting.default, float) or not (words or accounts)
+        unit = "word" if words else "rate" if is_rate else "accounts"
+        default = (
+            ctx.external
+            if name == "external"
+            else (setting.default or 0.0)
+            if is_rate
+            else copy(setting.default)
+        )
+        yield Row("closure", name, unit, accounts, [], words, default, only_with=tuple(used_by(name)))
 
 
-def _elasticities(base: Benchmark) -> Iterator[Choice]:
-    takes = accounts_of(base)
-    for name, default in Elasticities():
-        if takes[name][1]:
-            yield Choice("elasticities", name, "number", takes[name][1], [], [], default)
+def _elasticities(base: Benchmark) -> Iterator[Row]:
+    for name, elasticity in ELASTICITIES.items():
+        if accounts := list(elasticity.over.of(base)):
+            yield Row("elasticities", name, "number", accounts, [], [], elasticity.default)

@@ -5,13 +5,15 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from cge.common.messages import suggest
-from cge.model.catalogue import PARAMETERS
-from cge.model.settings import Closure, Elasticities, NonNegative, Number, Positive, Property, Settings
+from cge.common.messages import Message, suggest
+from cge.model.catalogue import PARAMETERS, SECTIONS
+from cge.model.records.numbers import NonNegative, Number, Positive, Settings
+from cge.model.settings import Assumptions
 from cge.scenarios.study.analysis import Analysis
 from cge.scenarios.study.sweep import Sweep
 
 FORMAT = 1
+UNNAMED = Message("place.study", "The study")
 
 S = TypeVar("S", bound=Settings)
 
@@ -58,7 +60,14 @@ class Selection(Settings):
     @classmethod
     def _is_known(cls, name: str) -> str:
         if name not in PARAMETERS:
-            raise ValueError(f'there is no parameter "{name}". {suggest(name, PARAMETERS)}')
+            raise ValueError(
+                Message(
+                    "shock.unknown",
+                    'there is no parameter "{name}". {advice}',
+                    name=name,
+                    advice=suggest(name, PARAMETERS),
+                )
+            )
         return name
 
 
@@ -78,7 +87,7 @@ class Shock(Selection, Timing):
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
         if [self.set, self.add, self.multiply].count(None) != 2:
-            raise ValueError("give exactly one of `set`, `add` and `multiply`.")
+            raise ValueError(Message("shock.one_size", "give exactly one of `set`, `add` and `multiply`."))
         return self
 
     @property
@@ -102,14 +111,8 @@ class Target(Selection):
     @model_validator(mode="after")
     def _has_one_goal(self) -> Self:
         if (self.value is None) == (self.change_pct is None):
-            raise ValueError("give exactly one of `value` and `change_pct`.")
+            raise ValueError(Message("target.one_goal", "give exactly one of `value` and `change_pct`."))
         return self
-
-
-class Assumptions(Settings):
-    elasticities: Elasticities = Field(default_factory=Elasticities)
-    closure: Closure = Field(default_factory=Closure)
-    property: Property | None = None
 
 
 class Scenario(Assumptions, Timing):
@@ -155,7 +158,13 @@ class Study(Assumptions):
     def _names_differ(self) -> Self:
         names = [scenario.name for scenario in self.scenario]
         if repeated := [name for name in names if names.count(name) > 1]:
-            raise ValueError(f'two scenarios are named "{repeated[0]}". Give each its own name.')
+            raise ValueError(
+                Message(
+                    "scenario.named_twice",
+                    'two scenarios are named "{name}". Give each its own name.',
+                    name=repeated[0],
+                )
+            )
         return self
 
     @model_validator(mode="after")
@@ -163,23 +172,27 @@ class Study(Assumptions):
         for scenario in () if self.dynamics else self.scenario:
             if any(part.start is not None or part.phase_in for part in (scenario, *scenario.shock)):
                 raise ValueError(
-                    f'scenario "{scenario.name}" has `start` or `phase_in`, which need a dynamic run. '
-                    "Remove them, or add [dynamics] with its `years`."
+                    Message(
+                        "scenario.no_years",
+                        'scenario "{name}" has `start` or `phase_in`, which need a dynamic run. '
+                        "Remove them, or add [dynamics] with its `years`.",
+                        name=scenario.name,
+                    )
                 )
         return self
 
     def source(self) -> str:
-        """How messages name the study."""
-        return str(self._path) if self._path else "The study"
+        """Names the study for a message."""
+        return str(self._path) if self._path else UNNAMED
 
     def scenarios(self) -> list[Scenario]:
-        """Each with the study's assumptions filled in. A study with none checks the base year."""
+        """Gives each with the study's assumptions filled in. A study with none checks the base year."""
         return [
             scenario.model_copy(
                 update={
                     "elasticities": overlay(self.elasticities, scenario.elasticities),
                     "closure": overlay(self.closure, scenario.closure),
-                    "property": scenario.property or self.property,
+                    **{name: getattr(scenario, name) or getattr(self, name) for name in SECTIONS},
                 }
             )
             for scenario in self.scenario or [Scenario(name="base")]
@@ -187,7 +200,7 @@ class Study(Assumptions):
 
 
 def overlay(general: S, particular: S) -> S:
-    """The particular settings win. A table by account changes only the accounts that it names."""
+    """Lays settings over more general ones. A table by account changes only the accounts that it names."""
     changes = {}
     for name in particular.model_fields_set:
         old, new = getattr(general, name), getattr(particular, name)

@@ -8,8 +8,10 @@ from typing import Generic, TypeVar
 from cge.common.errors import InputError
 from cge.common.messages import Message, listing, suggest
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.elasticities import CALIBRATED, PERFECT, accounts_of, factor_markets
+from cge.model.catalogue import ELASTICITIES
 from cge.model.names import match, resolve
+from cge.model.needs import accounts_in_use
+from cge.model.records.nests import PERFECT
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.study.schema import Scenario
 from cge.scenarios.study.sweep import Axis, Draw, Varied
@@ -59,14 +61,10 @@ def rates_of(base: Benchmark) -> dict[str, float]:
 def in_use(experiment: Experiment, elasticity: str) -> list[str]:
     """The accounts whose elasticity is in some equation, and is not set by the closure."""
     economy, base = experiment.economy, experiment.economy.base
-    if elasticity in CALIBRATED:
+    if ELASTICITIES[elasticity].is_calibrated:
         bought = [c for h in base.households for c in base.institutions[h].consumption.goods]
         return base.households if elasticity == "frisch" else list(dict.fromkeys(bought))
-    accounts = list(economy.elasticity_slots[elasticity])
-    if elasticity == "factor_mobility":
-        markets = factor_markets(base, experiment.scenario.closure)
-        return [f for f in accounts if markets.get(f) not in ("mobile", "specific")]
-    return accounts
+    return accounts_in_use(economy, elasticity)
 
 
 def usual_draws(experiments: Sequence[Experiment]) -> list[Draw]:
@@ -144,7 +142,8 @@ def _accounts(block: Varied, where: str, base: Benchmark) -> list[str]:
             list(rates_of(base)),
         )
     elif block.elasticity:
-        what, known = accounts_of(base)[block.elasticity]
+        over = ELASTICITIES[block.elasticity].over
+        what, known = over.what, over.of(base)
     else:
         return []
     return list(dict.fromkeys(resolve(a, known, where, what) for a in block.rate or block.accounts or known))

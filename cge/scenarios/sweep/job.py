@@ -7,8 +7,7 @@ from hashlib import sha256
 from typing import Any, Literal, NamedTuple
 
 from cge.common.arrays import Array
-from cge.common.version import __version__
-from cge.model.catalogue import Key
+from cge.model.records.results import Key
 from cge.sam.table import Sam
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.study.schema import Scenario
@@ -16,6 +15,16 @@ from cge.scenarios.study.sweep import Sweep
 from cge.scenarios.sweep.dimensions import Dimension
 
 Kind = Literal["draws", "grid"]
+
+_FORMAT_1 = {
+    "scenario": "name focus start phase_in shock target elasticities closure property",
+    "closure": "numeraire factors unemployment administered_prices market_rates tied_rates policy_rate "
+    "saving government balanced_by balancing_accounts government_transfers external exchange_rate crawl",
+    "elasticities": "production intermediate value_added aggregation export armington investment consumption "
+    "factor_mobility portfolio physical financial borrowing saving wage_curve income frisch",
+}
+# The last version whose corrections could change a stored draw. Later ones resume its sweeps.
+_SOLVED_AS = "0.1.0"
 
 
 class Part(NamedTuple):
@@ -53,7 +62,7 @@ class Job:
 
         That is whatever changes a stored number. Titles, and the way that draws are summed up, do not.
         """
-        scenarios = [scenario.model_dump(exclude={"label", "label_fa"}) for scenario in self.scenarios]
+        scenarios = [_as_stored(scenario) for scenario in self.scenarios]
         sweep = self.sweep.model_dump(exclude={"interval", "explain", "assumed"})
         accounts = [(a.name, a.kind, a.owner, a.rate, a.foreign) for a in self.sam.accounts]
         stocks = [(s.instrument, s.institution, s.assets, s.liabilities) for s in self.sam.stocks]
@@ -62,12 +71,27 @@ class Job:
             "scenarios": _digest(scenarios),
             "sweep settings": _digest(sweep),
             "solver": self.solver,
-            "version of fcge": __version__,
+            "version of fcge": _SOLVED_AS,
         }
 
     @cached_property
     def fingerprint(self) -> str:
         return _digest(self.identity)
+
+
+def _as_stored(scenario: Scenario) -> dict[str, Any]:
+    """Gives a scenario's settings. One that format 1 lacked counts only if used, so old stores go on."""
+    dump, used = (
+        scenario.model_dump(exclude={"label", "label_fa"}),
+        scenario.model_dump(exclude_defaults=True),
+    )
+
+    def kept(settings: dict[str, Any], own: dict[str, Any], section: str) -> dict[str, Any]:
+        return {key: x for key, x in settings.items() if key in _FORMAT_1[section].split() or key in own}
+
+    return kept(dump, used, "scenario") | {
+        name: kept(dump[name], used.get(name, {}), name) for name in ("closure", "elasticities")
+    }
 
 
 def _digest(content: Any) -> str:

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from cge.common.arrays import Array
 from cge.common.messages import Message, from_json, to_json, verbatim
-from cge.model.catalogue import Key
+from cge.model.records.results import Key
 from cge.scenarios.sweep.job import Job, Part
 
 FORMAT = 1

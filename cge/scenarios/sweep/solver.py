@@ -10,9 +10,10 @@ from cge.common.arrays import Array
 from cge.common.errors import InputError, NoSolution
 from cge.common.messages import Message, verbatim
 from cge.model.calibration.benchmark import Benchmark, calibrate
-from cge.model.catalogue import Key
+from cge.model.catalogue import ELASTICITIES
 from cge.model.economy import Economy
-from cge.model.elasticities import CALIBRATED, PERFECT
+from cge.model.records.nests import PERFECT
+from cge.model.records.results import Key
 from cge.model.settings import Closure
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import without_noise
@@ -36,7 +37,7 @@ def needs_new_model(dimension: Dimension[Any], experiment: Experiment) -> bool:
     if block.rate:
         # Only an instrument that pays interest can be taxed on it.
         return not all(dimension.central(experiment))
-    return block.kind == "closure" or block.elasticity in CALIBRATED
+    return block.kind == "closure" or bool(block.elasticity and ELASTICITIES[block.elasticity].is_calibrated)
 
 
 def reshaped(central: Experiment, choices: Choices) -> Experiment:
@@ -83,7 +84,10 @@ class Solver:
 
         A model that was built with another scenario's elasticities would round unlike a worker's.
         """
-        if self._ready and (ready := self._ready[scenario]).economy.model.elasticities == ready.elasticities:
+        if (
+            self._ready
+            and (ready := self._ready[scenario]).economy.context.elasticities == ready.elasticities
+        ):
             return ready
         # Parts come scenario by scenario, and a large model takes much memory.
         if self._last is None or self._last[0] != scenario:
@@ -134,9 +138,9 @@ class Solver:
         if kind == "grid":
             # A chosen value, such as 0, can leave the model singular. A random one cannot.
             found = [_singularity(economy, row) for row in before]
-        for lever in experiment.levers:
-            for i, fault in enumerate(lever.faults(after)):
-                found[i] = verbatim(fault).at(lever.where) if fault else found[i]
+        for applied in experiment.shocks:
+            for i, fault in enumerate(applied.faults(after)):
+                found[i] = verbatim(fault).at(applied.where) if fault else found[i]
         sound = [i for i, fault in enumerate(found) if fault is None]
         for i, answer in zip(sound, economy.solve_many(after[sound], solver=self.job.solver), strict=True):
             found[i] = answer if isinstance(answer, Solution) else _reason(answer)

@@ -12,8 +12,7 @@ import pytest
 
 import cge
 from cge.common.languages import language
-from cge.model.catalogue import VARIABLES
-from cge.model.settings import Closure, Elasticities
+from cge.model.catalogue import LABELS, VARIABLES
 from cge.sam.table import KINDS
 from cge.scenarios.study.analysis import SOURCES
 from tests.economies import DEPOSIT_TAX, hosoe, shock, three_sector
@@ -212,14 +211,11 @@ def test_an_earlier_runs_charts_do_not_pass_for_this_ones(tmp_path):
 
 def test_every_name_has_a_text():
     groups = [
-        (VARIABLES, ["variable"]),
         ({variable.topic for variable in VARIABLES.values()}, ["topic"]),
         (KINDS, ["kind", "variable"]),
-        (Closure.model_fields, ["closure"]),
-        (Elasticities.model_fields, ["block"]),
         (SOURCES, ["source", "variable"]),
     ]
-    texts = language().texts
+    texts = {*language().texts, *(f"run.{key}" for key in LABELS)}
     assert [
         n for names, tables in groups for n in names if not any(f"run.{t}.{n}" in texts for t in tables)
     ] == []

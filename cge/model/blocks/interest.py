@@ -1,0 +1,150 @@
+"""Interest on the year's mean stocks, and the tax on it."""
+
+from collections.abc import Iterator
+from math import inf
+
+from cge.common.errors import InputError
+from cge.common.messages import Message, suggest, words
+from cge.model.algebra import Model, Term
+from cge.model.calibration.benchmark import Benchmark
+from cge.model.context import Context
+from cge.model.records.accounts import PARTY
+from cge.model.records.block import Block, Values
+from cge.model.records.parameters import FRACTIONS, Limit, Over, Selection
+from cge.model.records.taxes import Flow, Tax
+
+block = Block()
+
+HOLDINGS = Flow(items=lambda base: base.mean_holdings, value=lambda m, base, held: m.mean_holdings[held])
+
+
+def _paying_interest(
+    base: Benchmark, held: list[tuple[str, str]], chosen: Selection
+) -> list[tuple[str, str]]:
+    """Keeps the holdings whose interest is known and not exempt."""
+    faults = {n: fault for n in dict.fromkeys(n for n, _ in held) if (fault := _unknown_interest(base, n))}
+    taxable = [(n, h) for n, h in held if n not in faults]
+    if faults and (chosen.accounts or not taxable):
+        raise InputError(next(iter(faults.values())))
+    if not chosen.by:
+        taxable = [(n, h) for n, h in taxable if base.payments.kind[h] not in ("government", "world")]
+    if not taxable:
+        raise InputError(
+            Message(
+                "interest.all_exempt",
+                "only government and the world hold this, and they are exempt unless named. "
+                "Name them in `by`. {advice}",
+                advice=suggest("", dict.fromkeys(h for _, h in held)),
+            )
+        )
+    return taxable
+
+
+def _unknown_interest(base: Benchmark, n: str) -> Message | None:
+    no_stocks = Message(
+        "interest.no_stocks",
+        '"{name}" has no opening stocks, so it earns no known interest. Add them to the stocks table.',
+        name=n,
+    )
+    no_rate = Message(
+        "interest.no_rate",
+        '"{name}" has no interest rate. Give it a `rate` above 0 in the accounts table.',
+        name=n,
+    )
+    has_stocks, has_rate = base.instruments[n].has_stocks, base.instruments[n].rate
+    if not has_stocks and not has_rate:
+        return Message("interest.neither", "{stocks} Also, {rate}", stocks=no_stocks, rate=no_rate)
+    return no_stocks if not has_stocks else None if has_rate else no_rate
+
+
+block.add(
+    Tax(
+        "interest_tax",
+        words("Interest tax", fa="مالیات بر سود"),
+        [
+            Over(words("an instrument that someone holds", fa="ابزاری که دارنده داشته باشد")),
+            Over(
+                words("a holder of it", fa="دارنده آن"),
+                heading=words("Held by", fa="دارنده"),
+                usual=words("All but government and the world", fa="همه جز دولت و دنیای خارج"),
+            ),
+        ],
+        on=HOLDINGS,
+        taxable=lambda ctx, held: ctx.m.interest_rate[held[0]],
+        taxable_in_base=lambda ctx, held: ctx.m.base_rate[held[0]],
+        account="interest tax",
+        narrow=_paying_interest,
+        allowed=Limit(
+            Message("limit.holding", "which takes more than the whole holding. {advice}", advice=FRACTIONS),
+            below=1,
+            measure=lambda tax, read: read("base_rate") * (tax - 1),
+        ),
+        usual_rate=inf,  # the caution below covers it, and a target's rate too
+        meaning="A share of the interest received",
+    )
+)
+
+
+@block.equations
+def define_interest(m: Model, base: Benchmark, ctx: Context) -> None:
+    earners = PARTY.of(base)
+
+    @m.Expression(base.holdings)
+    def mean_holdings(m: Model, n: str, h: str) -> Term:
+        r"""Interest accrues on the year's mean stock. Liabilities have a mean $\tilde L$ likewise.
+
+        \tilde A_{nh} = (v_n\, A^0_{nh} + A_{nh}) / 2
+        """
+        return (ctx.valuation[n] * m.opening_holdings[n, h] + m.holdings[n, h]) / 2
+
+    @m.Expression(base.liabilities)
+    def mean_liabilities(m: Model, n: str, h: str) -> Term:
+        return (ctx.valuation[n] * m.opening_liabilities[n, h] + m.liabilities[n, h]) / 2
+
+    @m.Expression(earners)
+    def extra_interest(m: Model, h: str) -> Term:
+        r"""The SAM's transfers hold base interest, so only its change is added to income.
+
+        \Delta NI_h = \sum_n \big(r_n\, (\tilde A_{nh} - \tilde L_{nh}) - v_n\, \overline{NI}_{nh}\big)
+        """
+        change = ctx.extra_rent.get(h, 0)
+        for n, instrument in base.instruments.items():
+            base_yield = m.base_rate[n] * ctx.valuation[n] * m.trend
+            if h in instrument.holders:
+                change += m.interest_rate[n] * m.mean_holdings[n, h] - base_yield * instrument.holders[h].mean
+            if h in instrument.issuers:
+                change -= (
+                    m.interest_rate[n] * m.mean_liabilities[n, h] - base_yield * instrument.issuers[h].mean
+                )
+        return change
+
+    @m.Expression(earners)
+    def financial_tax_paid(m: Model, h: str) -> Term:
+        r"""Taxes on holders take a share $\tau$ of each mean holding. The interest tax takes $t_{nh}\, r_n$.
+
+        T_h = \sum_n \tau_{nh}\, \tilde A_{nh}
+        """
+        held = [(n, h) for n, instrument in base.instruments.items() if h in instrument.holders]
+        return sum(HOLDINGS.rate(ctx, i) * m.mean_holdings[i] for i in held)
+
+    if base.instruments or ctx.extra_rent:
+        for h in earners:
+            ctx.ledger.pay(h, ctx.ledger.new_account("interest changes"), -m.extra_interest[h])
+
+
+@block.result(words("Revenue of the interest tax", fa="درآمد مالیات بر سود"), "money", "taxes")
+def interest_tax_revenue(m: Model, base: Benchmark, ctx: Context) -> Term:
+    return m.tax_revenue["interest_tax"] if base.holdings else 0
+
+
+@block.caution
+def absurd_rates(ctx: Context, values: Values) -> Iterator[Message]:
+    if names := values.outside("interest_tax", high=1):
+        yield Message(
+            "interest.over_all",
+            "The tax on {names} takes more than all the interest. {advice}",
+            names=names,
+            advice=FRACTIONS,
+        )
+    if names := values.outside("interest_rate", low=0):
+        yield Message("interest.negative", "The interest rate on {names} is negative.", names=names)

@@ -1,0 +1,50 @@
+"""What a change is worth to households."""
+
+from cge.common.messages import words
+from cge.model.algebra import Model, Term, average
+from cge.model.calibration.benchmark import Benchmark
+from cge.model.context import Context
+from cge.model.records.block import Block
+
+block = Block()
+
+
+def _gain(m: Model, ctx: Context, h: str) -> Term:
+    """Gives the worth of a household's change in utility, at base prices."""
+    return sum(ctx.discretionary[h].values()) * (m.consumption[h] - m.reference_consumption[h])
+
+
+def _cost_of_living(base: Benchmark, ctx: Context) -> dict[str, Term]:
+    return {h: average(base.institutions[h].consumption.goods, ctx.price_of) for h in base.households}
+
+
+@block.result(words("Utility", fa="مطلوبیت"), "quantity", "welfare", "household")
+def utility(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
+    return {h: m.utility[h] for h in base.households}
+
+
+@block.result(
+    words("Equivalent variation", fa="تغییر معادل"), "quantity", "welfare", "household", is_balance=True
+)
+def equivalent_variation(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
+    return {h: _gain(m, ctx, h) for h in base.households}
+
+
+@block.result(
+    words("Compensating variation", fa="تغییر جبرانی"), "money", "welfare", "household", is_balance=True
+)
+def compensating_variation(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
+    return {h: _gain(m, ctx, h) * m.consumption_price[h] for h in base.households}
+
+
+@block.result(
+    words("Real disposable income", fa="درآمد قابل تصرف حقیقی"), "quantity", "welfare", "institution"
+)
+def real_disposable_income(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
+    prices = _cost_of_living(base, ctx)
+    return {h: m.disposable_income[h] / prices.get(h, m.cpi) for h in base.institutions}
+
+
+@block.result(words("Cost of living", fa="هزینه زندگی"), "price", "welfare", "household")
+def consumer_price(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
+    return _cost_of_living(base, ctx)

@@ -1,0 +1,230 @@
+"""Which of three is given: foreign saving, the world's funds, or the exchange rate."""
+
+from pyomo.core import value
+
+from cge.common.errors import InputError
+from cge.common.messages import Message, words
+from cge.model.algebra import Equation, Model
+from cge.model.calibration.benchmark import Benchmark
+from cge.model.context import Context
+from cge.model.records.block import Block, Stage
+from cge.model.records.closures import Setting
+from cge.model.records.numbers import Rate
+from cge.model.records.parameters import Parameter
+
+block = Block()
+
+
+def _is_open(base: Benchmark) -> bool:
+    return bool(base.world)
+
+
+def _peg_stands_still(ctx: Context, is_dynamic: bool) -> bool:
+    return "crawl" in EXCHANGE_RATE.chosen(ctx.closure).uses and not (is_dynamic and ctx.closure.crawl)
+
+
+# Each choice of these two is given the model, the base and the context.
+EXTERNAL = block.add(
+    Setting(
+        "external",
+        words("External balance", fa="تراز خارجی"),
+        default=None,  # it depends on the SAM
+        hint=words(
+            "With fixed foreign saving, money that flees abroad comes back as the world's lending.",
+            fa="با پس‌انداز خارجی ثابت، سرمایه‌ای که خارج می‌شود به صورت وام خارجی بازمی‌گردد.",
+        ),
+        is_offered=_is_open,
+        needs=words("a floating exchange rate", fa="نرخ ارز شناور"),
+        is_idle=lambda ctx, is_dynamic: not ctx.external and ctx.closure.external == "capital_flows",
+    )
+)
+EXCHANGE_RATE = block.add(
+    Setting(
+        "exchange_rate",
+        words("Exchange rate", fa="نرخ ارز"),
+        default="floating",
+        hint=words("A fixed rate is fixed against the numeraire.", fa="نرخ ثابت، نسبت به شمارنده ثابت است."),
+        is_offered=_is_open,
+        needs=words(
+            "`crawl` and [dynamics] to move the peg", fa="`crawl` و [dynamics] برای حرکت نرخ تثبیت‌شده"
+        ),
+        is_idle=_peg_stands_still,
+    ),
+    Setting(
+        "crawl",
+        words("Yearly crawl", fa="خزش سالانه"),
+        default=0.0,
+        allowed=Rate,
+        is_offered=_is_open,
+        needs=words(
+            'exchange_rate = "crawling_peg", and [dynamics]', fa='exchange_rate = "crawling_peg" و [dynamics]'
+        ),
+        is_idle=lambda ctx, is_dynamic: not is_dynamic,
+    ),
+)
+FOREIGN_SAVING = block.add(
+    Parameter(
+        "foreign_saving",
+        words("Foreign saving", fa="پس‌انداز خارجی"),
+        "quantity",
+        needs=words(
+            'a world that saves, a floating exchange rate and external = "foreign_saving"',
+            fa='دنیای خارجی که پس‌انداز کند، نرخ ارز شناور و external = "foreign_saving"',
+        ),
+        meaning="The current account deficit, in foreign currency",
+    )
+)
+WORLD_FUNDS = block.add(
+    Parameter(
+        "world_funds",
+        words("The world's funds", fa="وجوه دنیای خارج"),
+        "quantity",
+        needs=words(
+            'a floating exchange rate and external = "capital_flows"',
+            fa='نرخ ارز شناور و external = "capital_flows"',
+        ),
+        meaning="What the world holds in the country, in foreign currency",
+    )
+)
+EXCHANGE_RATE_PEG = block.add(
+    Parameter(
+        "exchange_rate_peg",
+        words("Pegged exchange rate", fa="نرخ ارز تثبیت‌شده"),
+        "index",
+        needs=words(
+            'exchange_rate = "fixed" or "crawling_peg"', fa='exchange_rate = "fixed" یا "crawling_peg"'
+        ),
+        meaning="A rise is a devaluation",
+    )
+)
+
+
+def _lends_nothing(base: Benchmark) -> bool:
+    """Says whether the world has a capital account, but holds no assets in it."""
+    return base.world in base.investors and not base.investors[base.world].chooses
+
+
+@block.at(Stage.CLOSURES)
+def close_external_account(m: Model, base: Benchmark, ctx: Context) -> None:
+    EXCHANGE_RATE.chosen(ctx.closure).apply(m, base, ctx)
+
+
+@EXCHANGE_RATE.choice(
+    "floating",
+    words("Floating", fa="شناور"),
+    words("The exchange rate balances payments with the world.", fa="نرخ ارز تراز پرداخت‌ها را برقرار می‌کند."),
+)
+def float_currency(m: Model, base: Benchmark, ctx: Context) -> None:
+    word = ctx.closure.external or ("capital_flows" if _lends_nothing(base) else "foreign_saving")
+    EXTERNAL.choices[word].apply(m, base, ctx)
+    ctx.external = word if base.world in m.saving else None
+
+
+@EXCHANGE_RATE.choice(
+    "fixed",
+    words("Fixed", fa="ثابت"),
+    words(
+        "The exchange rate is given, and foreign saving adjusts.",
+        fa="نرخ ارز ثابت است و پس‌انداز خارجی تعدیل می‌شود.",
+    ),
+    uses=("exchange_rate_peg",),
+)
+def peg_currency(m: Model, base: Benchmark, ctx: Context) -> None:
+    if base.world not in m.saving or _lends_nothing(base):
+        fault = Message(
+            "closure.cannot_peg",
+            '"{word}" needs foreign saving to adjust, but in this SAM the world has no savings account, or '
+            'holds no assets in it. Use "floating".',
+            word=ctx.closure.exchange_rate,
+        )
+        raise InputError(fault.at("closure.exchange_rate").offering(["floating"]))
+    EXCHANGE_RATE_PEG.declare(ctx, 1.0)
+
+    @m.Constraint()
+    def peg(m: Model) -> Equation:
+        r"""The exchange rate is fixed against the numeraire.
+
+        FX = \text{peg} \cdot \text{price level}
+        """
+        return m.exchange_rate == m.exchange_rate_peg * m.price_level
+
+
+@EXCHANGE_RATE.choice(
+    "crawling_peg",
+    words("Crawling peg", fa="میخکوب خزنده"),
+    words(
+        "The exchange rate is given and rises by `crawl` each year, and foreign saving adjusts.",
+        fa="نرخ ارز دستوری است و هر سال به اندازه `crawl` بالا می‌رود، و پس‌انداز خارجی تعدیل می‌شود.",
+    ),
+    uses=("exchange_rate_peg", "crawl"),
+)
+def let_peg_crawl(m: Model, base: Benchmark, ctx: Context) -> None:
+    peg_currency(m, base, ctx)
+    ctx.drifts.append((m.exchange_rate_peg, ctx.closure.crawl))
+
+
+@EXTERNAL.choice(
+    "foreign_saving",
+    words("Fixed foreign saving", fa="پس‌انداز خارجی ثابت"),
+    words(
+        "The current account is fixed in foreign currency, so money that flees abroad comes back as lending.",
+        fa="حساب جاری به ارز خارجی ثابت است؛ پس پولی که خارج می‌شود به صورت وام بازمی‌گردد.",
+    ),
+    uses=("foreign_saving",),
+)
+def fix_foreign_saving(m: Model, base: Benchmark, ctx: Context) -> None:
+    if _lends_nothing(base):
+        fault = Message(
+            "closure.nothing_comes_back",
+            '"foreign_saving" is singular here, because "{account}" holds no assets in which money sent abroad '
+            'could come back. Use "capital_flows", or give the world\'s claims in the stocks table.',
+            account=base.investors[base.world].account,
+        )
+        raise InputError(fault.at("closure.external").offering(["capital_flows"]))
+    if base.world not in m.saving:
+        return
+    size = base.payments.size[base.world]
+    FOREIGN_SAVING.declare(ctx, value(m.saving[base.world]), size)
+
+    @m.Constraint()
+    def fixed_foreign_saving(m: Model) -> Equation:
+        r"""The world's saving is fixed in foreign currency.
+
+        S_{world} = \text{foreign saving} \cdot FX
+        """
+        return m.saving[base.world] == m.foreign_saving * m.foreign
+
+    m.scaling_factor[m.fixed_foreign_saving] = 1 / size
+
+
+@EXTERNAL.choice(
+    "capital_flows",
+    words("Free capital flows", fa="جریان آزاد سرمایه"),
+    words(
+        "The world's funds here are fixed in foreign currency, so a flight abroad moves the exchange rate.",
+        fa="دارایی دنیای خارج در کشور به ارز خارجی ثابت است؛ پس خروج سرمایه نرخ ارز را تغییر می‌دهد.",
+    ),
+    uses=("world_funds",),
+)
+def fix_world_funds(m: Model, base: Benchmark, ctx: Context) -> None:
+    if base.world not in base.investors:
+        fault = Message(
+            "closure.no_foreign_lender",
+            '"capital_flows" needs a capital account whose `owner` is the world, and this SAM has none. '
+            'Use "foreign_saving".',
+        )
+        raise InputError(fault.at("closure.external").offering(["foreign_saving"]))
+    if base.world not in m.saving or _lends_nothing(base):
+        return  # its funds are zero, which already sets its saving
+    size = base.payments.size[base.world]
+    WORLD_FUNDS.declare(ctx, value(m.funds[base.world]), size)
+
+    @m.Constraint()
+    def fixed_world_funds(m: Model) -> Equation:
+        r"""The world's funds are fixed in foreign currency, and its saving adjusts.
+
+        \Phi_{world} = \text{world funds} \cdot FX
+        """
+        return m.funds[base.world] == m.world_funds * m.foreign
+
+    m.scaling_factor[m.fixed_world_funds] = 1 / size

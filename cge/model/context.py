@@ -1,0 +1,97 @@
+"""What the blocks share while a model is built, and what its users may ask of it afterwards."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from cge.model.algebra import Model, Term
+from cge.model.calibration.benchmark import Benchmark
+from cge.model.calibration.payments import Amounts
+from cge.model.calibration.taxes import Index, TaxedFlow
+from cge.model.ledger import Ledger
+
+ElasticityTable = dict[str, dict[str, float]]
+CornerKind = Literal["exports", "output", "supply", "surplus", "idle"]
+
+
+class Corner(NamedTuple):
+    """A place where a flow may cease, or a surplus go unused at a price of zero."""
+
+    kind: CornerKind
+    account: str
+    zero: Term  # the variable that is zero there
+
+
+@dataclass(frozen=True)
+class Design:
+    """Everything in a scenario that shapes the equations."""
+
+    assumptions: Any  # an `Assumptions`: the elasticities, the closure and each block's own section
+    # The parameters that a model has only on demand, each with the items that the scenario makes for it.
+    demanded: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+    recipients: Mapping[tuple[str, Index], Amounts] = field(default_factory=dict)  # of a change in a tax
+
+
+@dataclass(eq=False)
+class Context:
+    """A Pyomo model, with all that is known of it and is no Pyomo component."""
+
+    m: Model
+    base: Benchmark
+    design: Design
+    elasticities: ElasticityTable
+    ledger: Ledger
+
+    # What a study can move, by name and then by item. Each is a fixed variable, so that a swap can free it.
+    parameters: dict[str, Mapping[Any, Term]] = field(default_factory=dict)
+    # Where that variable is a change, the base level from which it counts.
+    offsets: dict[str, Mapping[Any, Term]] = field(default_factory=dict)
+    drifts: list[tuple[Term, float]] = field(default_factory=list)  # parameters with their own yearly growth
+    results: dict[str, Mapping[Any, Term]] = field(default_factory=dict)
+    corners: list[Corner] = field(default_factory=list)
+    walras: list[Any] = field(default_factory=list)  # the equation that is checked, and not solved
+    swaps: list[Any] = field(default_factory=list)
+    targets: list[Any] = field(default_factory=list)  # the swaps that fix a result
+    freed: dict[int, Term] = field(
+        default_factory=dict
+    )  # by its id, a freed parameter's value before the swap
+
+    # Goods
+    price_of: dict[str, Term] = field(default_factory=dict)  # what a buyer pays, for each account that sells
+    marketed: dict[str, Term] = field(default_factory=dict)  # each activity's sales to commodity markets
+    export_loss: dict[str, Term] = field(default_factory=dict)  # on a unit, where exports have ceased
+    discarded: dict[str, Term] = field(default_factory=dict)  # the share of supply that finds no buyer
+    direct_imports: Term = 0  # inputs that are bought straight from the world
+
+    # Institutions
+    discretionary: dict[str, Amounts] = field(default_factory=dict)  # base spending above subsistence
+    committed: dict[str, Term] = field(default_factory=lambda: defaultdict(int))  # paid for fixed purchases
+    transfers_paid: dict[str, list[Term]] = field(default_factory=lambda: defaultdict(list))
+
+    # Taxes
+    taxes: dict[str, Any] = field(default_factory=dict)  # the `Tax` record of each that the model has
+    taxed: dict[str, Mapping[Index, TaxedFlow]] = field(default_factory=dict)  # the flows that each falls on
+    tax_bases: dict[str, dict[Index, Term]] = field(default_factory=dict)
+
+    # Finance
+    valuation: dict[str, Term] = field(default_factory=dict)  # the price of each instrument's opening stocks
+    market_rates: list[str] = field(default_factory=list)  # instruments whose rates clear their markets
+    property_stock: Amounts = field(default_factory=dict)  # by owner
+    builds_property: str | None = None  # the investment good that adds to it
+    extra_rent: dict[str, Term] = field(default_factory=dict)
+    saver_return: dict[str, tuple[Term, Term]] = field(default_factory=dict)  # after a shock, and before
+    capital_transfers_paid: dict[str, Term] = field(default_factory=dict)
+    external: str | None = None  # the external closure that applies
+
+    @property
+    def closure(self) -> Any:
+        return self.design.assumptions.closure
+
+    def slack(self, kind: CornerKind, account: str, zero: Term) -> Term:
+        """Makes a gap in an equation, which may be positive only if the variable `zero` is zero.
+
+        The barrier is 0, and so is every gap, unless the solver finds no equilibrium without them.
+        """
+        self.corners.append(Corner(kind, account, zero))
+        return self.m.barrier / zero

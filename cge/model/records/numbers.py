@@ -1,0 +1,19 @@
+"""The kinds of number that a study file's settings take."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Positive = Annotated[Number, Field(gt=0)]
+Negative = Annotated[Number, Field(lt=0)]
+UpToInfinity = Annotated[float, Field(strict=True, ge=0)]
+Fraction = Annotated[Number, Field(gt=0, lt=1)]
+Rate = Annotated[Number, Field(gt=-1)]
+
+
+class Settings(BaseModel):
+    """A section of a study file. An unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)

@@ -1,0 +1,114 @@
+"""The record of a parameter that a study can shock, or free to meet a target."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from math import inf
+from typing import Any, NamedTuple, Protocol
+
+from cge.common.arrays import Array
+from cge.common.messages import Message, words
+from cge.model.calibration.benchmark import Benchmark
+from cge.model.context import Context
+from cge.model.records.results import Unit
+from cge.model.variables import add_amounts
+
+FRACTIONS = Message("shock.fractions", "Rates are fractions: 0.1 is 10%.")
+
+
+class Selection(Protocol):
+    """The accounts that a shock or a target names."""
+
+    @property
+    def accounts(self) -> list[str] | None: ...
+
+    @property
+    def by(self) -> list[str] | None: ...
+
+
+class Over(NamedTuple):
+    """An index of a parameter. The page shows its `heading`, and says what is `usual` if none is named."""
+
+    what: Message  # completes: "x" is not ...
+    heading: Message | None = None
+    usual: Message | None = None
+
+
+class Limit(NamedTuple):
+    """The allowed range of a parameter, or of a `measure` of it. The ends are outside."""
+
+    why: Message  # completes: x would be 5, ...
+    above: float = -inf
+    below: float = inf
+    # Takes the levels, and a function that reads one of the model's data by name at each item's account.
+    measure: Callable[[Array, Callable[[str], Array]], Array] | None = None
+
+
+ANY_NUMBER = Limit(Message("limit.number", "which is not a number."))
+AN_INDEX = Limit(
+    Message("limit.index", "but it is an index that starts at 1. Keep it above 0: 0.8 is a fall of 20%."),
+    above=0,
+)
+ADDED_TO_A_PRICE = Limit(
+    Message(
+        "limit.added", "which leaves a price at or below zero. Keep it above -1. {advice}", advice=FRACTIONS
+    ),
+    above=-1,
+)
+TAKEN_FROM_A_PRICE = Limit(
+    Message(
+        "limit.taken", "which leaves a price at or below zero. Keep it below 1. {advice}", advice=FRACTIONS
+    ),
+    below=1,
+)
+TAKEN_FROM_INCOME = Limit(
+    Message(
+        "limit.income",
+        "which leaves what there is to spend at or below zero. Keep it below 1. {advice}",
+        advice=FRACTIONS,
+    ),
+    below=1,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """A shock parameter. With no index, it is one number for the whole economy."""
+
+    name: str
+    label: Message
+    unit: Unit
+    over: Sequence[Over] = ()
+    _: KW_ONLY
+    meaning: str = ""  # for the manual
+    needs: Message | None = None  # completes: "x" needs ... By default, an account of its first index.
+    allowed: Limit | None = None  # By default, an index stays above 0.
+    usual_rate: float = 1.0  # A rate that is larger either way was probably typed in per cent.
+    is_balance: bool = False
+    can_balance_budget: bool = False
+    on_demand: bool = False  # The model has it only if a scenario moves it.
+    # Gives the items that a selection makes, for a parameter that has none in the base year.
+    creates: Callable[[Benchmark, Selection], list[Any]] | None = None
+    # Says whether a shock that names no account means this item.
+    is_usual: Callable[[Benchmark, Any], bool] | None = None
+    # Gives those of the selected items on which it can work, and raises InputError if that misleads.
+    narrow: Callable[[Benchmark, list[Any], Selection], list[Any]] | None = None
+    # Says why a shock on these items may not do what its author meant. It is told the shock's `set`.
+    warns: Callable[[Context, list[Any], float | None], Message | None] | None = None
+
+    @property
+    def limit(self) -> Limit:
+        return self.allowed or (AN_INDEX if self.unit in ("index", "price") else ANY_NUMBER)
+
+    @property
+    def need(self) -> Message:
+        return self.needs or (self.over[0].what if self.over else words("another closure", fa="بستاری دیگر"))
+
+    def is_wanted(self, ctx: Context) -> bool:
+        return not self.on_demand or self.name in ctx.design.demanded
+
+    def declare(self, ctx: Context, values: Mapping[Any, float] | float, size: float = 1.0) -> None:
+        """Adds it to the model at its base values, as a fixed variable. `size` is a typical amount."""
+        by_item = values if isinstance(values, Mapping) else {None: values}
+        variable = add_amounts(ctx.m, self.name, by_item, None if size == 1 else dict.fromkeys(by_item, size))
+        variable.fix()
+        ctx.parameters[self.name] = variable
