@@ -78,7 +78,7 @@ def test_links(page):
     assert [(file.name, anchor) for file, anchor in targets if anchor and anchor not in anchors(file)] == []
 
 
-@pytest.mark.parametrize("page", REBUILD["PAGES"])
+@pytest.mark.parametrize("page", REBUILD["pages"]())
 def test_generated_pages_are_current(page):
     stored = (ROOT / "docs" / page).read_text(encoding="utf-8")
     assert stored == REBUILD["text_of"](page), "Run `python docs/rebuild.py`, and commit the page."

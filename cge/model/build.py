@@ -5,6 +5,7 @@ from typing import Any
 
 from pyomo.core import Block, ConcreteModel, Constraint, Expression, Suffix
 
+from cge.common.messages import words
 from cge.model.algebra import Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.catalogue import BLOCKS, ELASTICITIES, RESULTS, TAXES, VARIABLES
@@ -25,7 +26,8 @@ def assemble(base: Benchmark, design: Design) -> Context:
         for step in (step for block in BLOCKS.values() for at, step in block.steps if at == stage):
             step(m, base, ctx)
     for equation in m.component_objects(Constraint):
-        equation.doc = equation.local_name.replace("_", " ")
+        # Other languages give an equation the name under which the manual lists it.
+        equation.doc = words(equation.local_name.replace("_", " "), fa=equation.local_name)
     return ctx
 
 

@@ -62,7 +62,7 @@ class RebuiltSam:
         cells = np.zeros((size, size))
         np.add.at(cells, (self._receivers, self._payers), amounts)
         known = len(before.accounts)
-        self._turn_back(cells[:known, :known], price_level)
+        self._restore_netted(cells[:known, :known], price_level)
         used = np.abs(cells).sum(axis=0) + np.abs(cells).sum(axis=1) > ROUNDING * self._sizes.max()
         used[:known] = True
         added = [Account(name=self._accounts[i], kind="transfer") for i in np.flatnonzero(used)[known:]]
@@ -74,10 +74,10 @@ class RebuiltSam:
         prices = np.repeat(values[:, self._entries : self.first_quantity], self._buyers, axis=1)
         return np.hstack([values[:, : self._entries], prices * values[:, self.first_quantity :]])
 
-    def _turn_back(self, cells: Array, price_level: float) -> None:
+    def _restore_netted(self, cells: Array, price_level: float) -> None:
         """Restores the cells that calibration netted against the opposite payment."""
         before = self._base.sam.cells
-        for row, column in np.argwhere(self._base.payments.turned):
+        for row, column in np.argwhere(self._base.payments.netted):
             amount = before[row, column] * price_level if before[column, row] else -cells[column, row]
             cells[row, column] += amount
             if row != column:

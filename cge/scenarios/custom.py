@@ -124,7 +124,7 @@ def solve_model(m: Model, solver: str) -> Run:
 
 
 def _settings(m: Model) -> list[Any]:
-    """Lists every variable and datum but the elasticities, which apply to the base year as the user sets them."""
+    """Lists every variable and datum but the elasticities, which apply to the base year as they are set."""
     kept = [p for p in m.component_objects(Param) if p.mutable and p.parent_block() is not m.elasticity]
     return [*m.component_data_objects(Var), *(item for parameter in kept for item in parameter.values())]
 

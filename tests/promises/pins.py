@@ -99,6 +99,10 @@ def _differences(old, new, place, tolerance):
         yield f"{place}: {old!r:.300} became {new!r:.300}"
 
 
+# The calibrated parameters and the choices are read by name, so their rows may stand in any order.
+LOOKED_UP = {"block", "section"}
+
+
 def _table_differences(old, new, place, tolerance):
     """A row is known by its words and whole numbers."""
     columns, rest = old["columns"], iter(new["rows"])
@@ -106,6 +110,7 @@ def _table_differences(old, new, place, tolerance):
         yield f"{place}: the columns {columns} became {new['columns']}"
         return
     for row in old["rows"]:
+        rest = iter(new["rows"]) if LOOKED_UP & {*columns} else rest
         key = {i: cell for i, cell in enumerate(row) if isinstance(cell, str | int)}
         found = next((other for other in rest if all(other[i] == cell for i, cell in key.items())), None)
         if found is None:

@@ -124,16 +124,32 @@ def at_work(m: Model, base: Benchmark, f: str) -> Term:
     return Expr_if(m.barrier, ces.mean(uses, used, 1 / (1 - friction)), m.employment[f])
 
 
-block.add(Result("factor_price", words("Factor price", fa="قیمت عامل تولید"), "price", "factors", "factor"))
+block.add(
+    Result(
+        "factor_price",
+        words("Factor price", fa="قیمت عامل تولید"),
+        "price",
+        "factors",
+        "factor",
+        meaning="Its mean over activities (the CET price)",
+    )
+)
 
 
-@block.result(words("Employment", fa="اشتغال"), "quantity", "factors", "factor")
+@block.result(words("Employment", fa="اشتغال"), "quantity", "factors", "factor", meaning="In all activities")
 def employment(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {f: sum(base.factors[f].uses.values()) * at_work(m, base, f) for f in base.employed}
 
 
 block.add(
-    Result("unemployment_rate", words("Unemployment rate", fa="نرخ بیکاری"), "rate", "factors", "factor")
+    Result(
+        "unemployment_rate",
+        words("Unemployment rate", fa="نرخ بیکاری"),
+        "rate",
+        "factors",
+        "factor",
+        meaning="Where the wage is fixed or follows a wage curve",
+    )
 )
 
 
@@ -156,6 +172,7 @@ block.add(
         "factors",
         "factor, activity",
         is_detailed=True,
+        meaning="What the factor gets there, before factor tax",
     ),
     Result(
         "capital_stock",
@@ -164,5 +181,6 @@ block.add(
         "factors",
         "factor, activity",
         is_modelled=False,
+        meaning="At the start of the year, in dynamic runs",
     ),
 )

@@ -55,11 +55,37 @@ def define_instruments(m: Model, base: Benchmark, ctx: Context) -> None:
 
 block.add(
     Result(
-        "instrument_stock", words("Closing stock", fa="مانده پایان دوره"), "money", "finance", "instrument"
+        "instrument_stock",
+        words("Closing stock", fa="مانده پایان دوره"),
+        "money",
+        "finance",
+        "instrument",
+        meaning="The closing stock",
     ),
-    Result("interest_rate", words("Interest rate", fa="نرخ سود"), "rate", "finance", "instrument"),
-    Result("holdings", words("Holdings", fa="دارایی‌ها"), "money", "finance", "instrument, institution"),
-    Result("liabilities", words("Liabilities", fa="بدهی‌ها"), "money", "finance", "instrument, institution"),
+    Result(
+        "interest_rate",
+        words("Interest rate", fa="نرخ سود"),
+        "rate",
+        "finance",
+        "instrument",
+        meaning="Before tax",
+    ),
+    Result(
+        "holdings",
+        words("Holdings", fa="دارایی‌ها"),
+        "money",
+        "finance",
+        "instrument, institution",
+        meaning="Closing stocks",
+    ),
+    Result(
+        "liabilities",
+        words("Liabilities", fa="بدهی‌ها"),
+        "money",
+        "finance",
+        "instrument, institution",
+        meaning="Closing stocks",
+    ),
     Result(
         "net_purchases",
         words("Net purchases", fa="خالص خرید"),
@@ -67,6 +93,7 @@ block.add(
         "finance",
         "instrument, institution",
         is_balance=True,
+        meaning="The year's flow, without revaluation",
     ),
     Result(
         "net_borrowing",
@@ -75,5 +102,6 @@ block.add(
         "finance",
         "instrument, institution",
         is_balance=True,
+        meaning="The year's flow, without revaluation",
     ),
 )

@@ -136,7 +136,13 @@ def define_incomes(m: Model, base: Benchmark, ctx: Context) -> None:
         return m.disposable_income[h] == kept + m.extra_interest[h] - m.financial_tax_paid[h]
 
 
-@block.result(words("Income", fa="درآمد"), "money", "institutions", "factor or institution")
+@block.result(
+    words("Income", fa="درآمد"),
+    "money",
+    "institutions",
+    "factor or institution",
+    meaning="Before direct tax and transfers paid",
+)
 def income(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {i: m.income[i] for i in (*base.factors, *base.institutions)}
 
@@ -147,6 +153,7 @@ def income(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     "institutions",
     "factor, institution",
     is_detailed=True,
+    meaning="What the institution, or the world, gets from the factor",
 )
 def factor_income(m: Model, base: Benchmark, ctx: Context) -> dict[tuple[str, str], Term]:
     receipts = {h: ctx.ledger.receipts_by_payer(h) for h in PARTY.of(base)}
@@ -160,6 +167,7 @@ block.add(
         "money",
         "institutions",
         "institution",
+        meaning="After taxes, transfers and the change in net interest",
     ),
     Result(
         "consumption_spending",
@@ -167,17 +175,23 @@ block.add(
         "money",
         "institutions",
         "institution",
+        meaning="The part of disposable income that is not saved",
     ),
 )
 
 
-@block.result(words("Saving", fa="پس‌انداز"), "money", "institutions", "institution")
+@block.result(words("Saving", fa="پس‌انداز"), "money", "institutions", "institution", meaning="The rest of it")
 def saving(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {h: m.saving[h] for h in base.institutions if h in m.saving}
 
 
 @block.result(
-    words("Consumption", fa="مصرف"), "quantity", "institutions", "commodity, institution", is_detailed=True
+    words("Consumption", fa="مصرف"),
+    "quantity",
+    "institutions",
+    "commodity, institution",
+    is_detailed=True,
+    meaning="For home consumption, the account is the activity",
 )
 def consumption(m: Model, base: Benchmark, ctx: Context) -> dict[tuple[str, str], Term]:
     return dict(m.consumer_demand.items()) | fixed_purchases(m, base, *INSTITUTIONS)

@@ -132,7 +132,12 @@ def define_interest(m: Model, base: Benchmark, ctx: Context) -> None:
             ctx.ledger.pay(h, ctx.ledger.new_account("interest changes"), -m.extra_interest[h])
 
 
-@block.result(words("Revenue of the interest tax", fa="درآمد مالیات بر سود"), "money", "taxes")
+@block.result(
+    words("Revenue of the interest tax", fa="درآمد مالیات بر سود"),
+    "money",
+    "taxes",
+    meaning="What the tax on interest raises",
+)
 def interest_tax_revenue(m: Model, base: Benchmark, ctx: Context) -> Term:
     return m.tax_revenue["interest_tax"] if base.holdings else 0
 

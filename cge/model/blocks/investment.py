@@ -121,6 +121,7 @@ block.add(
     "investment",
     "commodity, investment good",
     is_detailed=True,
+    meaning="Changes in inventories are under their own account",
 )
 def investment_demand(m: Model, base: Benchmark, ctx: Context) -> dict[tuple[str, str], Term]:
     return dict(m.investment_demand.items()) | fixed_purchases(m, base, *_INVESTING)

@@ -120,7 +120,7 @@ def cpi_weights(base: Benchmark) -> Amounts:
     )
 
 
-@block.equations
+@block.at(Stage.REVENUE)
 def define_income_from_abroad(m: Model, base: Benchmark, ctx: Context) -> None:
     """Income and transfers from abroad are fixed in foreign currency."""
     ctx.ledger.pay_each(base.world, {h: value * m.foreign for h, value in base.from_abroad.items()})
@@ -156,12 +156,32 @@ def drop_one_market(m: Model, base: Benchmark, ctx: Context) -> None:
 
 
 block.add(
-    Result("price", words("Price to buyers", fa="قیمت خریدار"), "price", "goods", "commodity"),
-    Result("producer_price", words("Producer price", fa="قیمت تولیدکننده"), "price", "goods", "commodity"),
+    Result(
+        "price",
+        words("Price to buyers", fa="قیمت خریدار"),
+        "price",
+        "goods",
+        "commodity",
+        meaning="To buyers at home, of the mix of home and imported goods",
+    ),
+    Result(
+        "producer_price",
+        words("Producer price", fa="قیمت تولیدکننده"),
+        "price",
+        "goods",
+        "commodity",
+        meaning="Of domestic output, wherever it is sold",
+    ),
 )
 
 
-@block.result(words("Supply at home", fa="عرضه در داخل"), "quantity", "goods", "commodity")
+@block.result(
+    words("Supply at home", fa="عرضه در داخل"),
+    "quantity",
+    "goods",
+    "commodity",
+    meaning="Of that mix, which equals demand at home",
+)
 def supply(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {c: base.commodities[c].supply * m.supply[c] for c in base.supplied}
 
@@ -173,5 +193,6 @@ block.add(
         "quantity",
         "goods",
         "commodity",
+        meaning="Of all activities",
     )
 )

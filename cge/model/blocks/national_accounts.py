@@ -14,14 +14,22 @@ from cge.model.records.results import Result
 block = Block()
 
 
-@block.result(words("Real GDP", fa="تولید ناخالص داخلی حقیقی"), "quantity", "economy")
+@block.result(
+    words("Real GDP", fa="تولید ناخالص داخلی حقیقی"),
+    "quantity",
+    "economy",
+    meaning="Final demand and exports, less imports",
+)
 def real_gdp(m: Model, base: Benchmark, ctx: Context) -> Term:
     """Real GDP is final demand and exports, less imports, all at base prices."""
     return sum(m.final_demand.values()) + _beyond_home_markets(m, base) - ctx.direct_imports
 
 
 @block.result(
-    words("Real GDP, from production", fa="تولید ناخالص داخلی حقیقی، روش تولید"), "quantity", "economy"
+    words("Real GDP, from production", fa="تولید ناخالص داخلی حقیقی، روش تولید"),
+    "quantity",
+    "economy",
+    meaning="Output less intermediate inputs, plus net taxes on products",
 )
 def real_gdp_production(m: Model, base: Benchmark, ctx: Context) -> Term:
     """It is also output less inputs, and net taxes on products, all at base prices (double deflation).
@@ -38,7 +46,7 @@ def real_gdp_production(m: Model, base: Benchmark, ctx: Context) -> Term:
     return output - sum(m.intermediate_demand.values()) + to_buyers - to_suppliers - discarded
 
 
-@block.result(words("Nominal GDP", fa="تولید ناخالص داخلی اسمی"), "money", "economy")
+@block.result(words("Nominal GDP", fa="تولید ناخالص داخلی اسمی"), "money", "economy", meaning="From spending")
 def gdp(m: Model, base: Benchmark, ctx: Context) -> Term:
     """GDP is final demand and exports, less imports."""
     final = sum(quantity * ctx.price_of[c] for c, quantity in m.final_demand.items())
@@ -47,7 +55,12 @@ def gdp(m: Model, base: Benchmark, ctx: Context) -> Term:
     return final + taxes + sum(m.export_earnings.values()) - sum(m.import_bill.values()) - direct
 
 
-@block.result(words("Nominal GDP, from incomes", fa="تولید ناخالص داخلی اسمی، روش درآمد"), "money", "economy")
+@block.result(
+    words("Nominal GDP, from incomes", fa="تولید ناخالص داخلی اسمی، روش درآمد"),
+    "money",
+    "economy",
+    meaning="From incomes and indirect taxes",
+)
 def gdp_income(m: Model, base: Benchmark, ctx: Context) -> Term:
     """GDP is also what factors earn, and indirect taxes less subsidies."""
     charges = sum(
@@ -68,35 +81,61 @@ def _beyond_home_markets(m: Model, base: Benchmark) -> Term:
     return taxes + exports - sum(goods[c].imports * m.imports[c] for c in base.imported)
 
 
-block.add(Result("cpi", words("Consumer price index", fa="شاخص قیمت مصرف‌کننده"), "price", "economy"))
+block.add(
+    Result(
+        "cpi",
+        words("Consumer price index", fa="شاخص قیمت مصرف‌کننده"),
+        "price",
+        "economy",
+        meaning="Buyers' prices, weighted by all households' base purchases on the market",
+    )
+)
 
 
-@block.result(words("Exchange rate", fa="نرخ ارز"), "price", "economy")
+@block.result(
+    words("Exchange rate", fa="نرخ ارز"), "price", "economy", meaning="Local currency for one foreign unit"
+)
 def exchange_rate(m: Model, base: Benchmark, ctx: Context) -> Term | None:
     return m.exchange_rate if base.world else None
 
 
-@block.result(words("Real consumption", fa="مصرف حقیقی"), "quantity", "economy")
+@block.result(
+    words("Real consumption", fa="مصرف حقیقی"),
+    "quantity",
+    "economy",
+    meaning="Of all institutions, government included",
+)
 def total_consumption(m: Model, base: Benchmark, ctx: Context) -> Term:
     return sum(ctx.results["consumption"].values())
 
 
-@block.result(words("Real investment", fa="سرمایه‌گذاری حقیقی"), "quantity", "economy")
+@block.result(
+    words("Real investment", fa="سرمایه‌گذاری حقیقی"),
+    "quantity",
+    "economy",
+    meaning="Of all investment goods, without changes in inventories",
+)
 def total_investment(m: Model, base: Benchmark, ctx: Context) -> Term | None:
     return sum(ctx.results["investment"].values()) if base.investment_goods else None
 
 
-@block.result(words("Real exports", fa="صادرات حقیقی"), "quantity", "economy")
+@block.result(words("Real exports", fa="صادرات حقیقی"), "quantity", "economy", meaning="The sum of `exports`")
 def total_exports(m: Model, base: Benchmark, ctx: Context) -> Term | None:
     return sum(ctx.results["exports"].values()) if base.world else None
 
 
-@block.result(words("Real imports", fa="واردات حقیقی"), "quantity", "economy")
+@block.result(words("Real imports", fa="واردات حقیقی"), "quantity", "economy", meaning="The sum of `imports`")
 def total_imports(m: Model, base: Benchmark, ctx: Context) -> Term | None:
     return sum(ctx.results["imports"].values()) if base.world else None
 
 
-@block.result(words("Foreign saving", fa="پس‌انداز خارجی"), "quantity", "economy", is_balance=True)
+@block.result(
+    words("Foreign saving", fa="پس‌انداز خارجی"),
+    "quantity",
+    "economy",
+    is_balance=True,
+    meaning="The current account deficit, in foreign currency at the base exchange rate",
+)
 def foreign_saving(m: Model, base: Benchmark, ctx: Context) -> Term | None:
     return m.saving[base.world] / m.exchange_rate if base.world in m.saving else None
 

@@ -251,17 +251,32 @@ def define_products(m: Model, base: Benchmark, ctx: Context) -> None:
                 ctx.ledger.pay(c, a, value * price(a, c) * ctx.marketed[a])
 
 
-@block.result(words("Output", fa="تولید"), "quantity", "production", "activity")
+@block.result(
+    words("Output", fa="تولید"), "quantity", "production", "activity", meaning="Valued with production tax"
+)
 def output(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {a: activity.output * m.output[a] for a, activity in base.activities.items()}
 
 
 block.add(
-    Result("activity_price", words("Price of output", fa="قیمت ستانده"), "price", "production", "activity")
+    Result(
+        "activity_price",
+        words("Price of output", fa="قیمت ستانده"),
+        "price",
+        "production",
+        "activity",
+        meaning="Of output, with production tax",
+    )
 )
 
 
-@block.result(words("Value added", fa="ارزش افزوده"), "quantity", "production", "activity")
+@block.result(
+    words("Value added", fa="ارزش افزوده"),
+    "quantity",
+    "production",
+    "activity",
+    meaning="Of its factors together",
+)
 def value_added(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {a: base.activities[a].value_added.total * m.value_added[a] for a in m.value_added}
 
@@ -275,5 +290,6 @@ block.add(
         "commodity, activity",
         is_detailed=True,
         is_modelled=False,
+        meaning="Given by default only up to 5,000 cells",
     )
 )

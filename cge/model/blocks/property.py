@@ -87,7 +87,13 @@ def define_property(m: Model, base: Benchmark, ctx: Context) -> None:
 
 
 block.add(
-    Result("property_price", words("Price of property", fa="قیمت املاک"), "price", "investment"),
+    Result(
+        "property_price",
+        words("Price of property", fa="قیمت املاک"),
+        "price",
+        "investment",
+        meaning="Of existing property, with `[property]`",
+    ),
     Result(
         "property_holdings", words("Property held", fa="املاک در تملک"), "money", "investment", "institution"
     ),

@@ -79,21 +79,41 @@ def _levy_key(name: str, i: Index, position: int) -> tuple[str, str, str, int]:
     return name, account, by, position
 
 
-@block.result(words("Total tax revenue", fa="کل درآمد مالیاتی"), "money", "taxes")
+@block.result(
+    words("Total tax revenue", fa="کل درآمد مالیاتی"), "money", "taxes", meaning="The sum of `tax_revenue`"
+)
 def total_tax_revenue(m: Model, base: Benchmark, ctx: Context) -> Term:
     return sum(m.tax_revenue.values())
 
 
-@block.result(words("Real tax revenue", fa="درآمد مالیاتی حقیقی"), "quantity", "taxes")
+@block.result(
+    words("Real tax revenue", fa="درآمد مالیاتی حقیقی"),
+    "quantity",
+    "taxes",
+    meaning="That sum, divided by `cpi`",
+)
 def real_tax_revenue(m: Model, base: Benchmark, ctx: Context) -> Term:
     return sum(m.tax_revenue.values()) / m.cpi
 
 
-block.add(Result("tax_revenue", words("Tax revenue", fa="درآمد مالیاتی"), "money", "taxes", "tax"))
+block.add(
+    Result(
+        "tax_revenue",
+        words("Tax revenue", fa="درآمد مالیاتی"),
+        "money",
+        "taxes",
+        "tax",
+        meaning="Net of subsidies of that kind",
+    )
+)
 
 
 @block.result(
-    words("Revenue with the tax base unchanged", fa="درآمد با پایه مالیاتی ثابت"), "quantity", "taxes", "tax"
+    words("Revenue with the tax base unchanged", fa="درآمد با پایه مالیاتی ثابت"),
+    "quantity",
+    "taxes",
+    "tax",
+    meaning="The new rates times the base year's tax bases",
 )
 def static_tax_revenue(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     """Each rate falls on its base-year base, as if nobody reacted."""
@@ -113,5 +133,6 @@ block.add(
         "taxes",
         "commodity",
         is_balance=True,
+        meaning="What government pays to hold an administered price",
     )
 )

@@ -81,7 +81,7 @@ WORLD_IMPORT_PRICE = block.add(
         words("World import price", fa="قیمت جهانی واردات"),
         "index",
         [Over(words("an imported commodity", fa="کالایی وارداتی"))],
-        meaning="In foreign currency",
+        meaning="It is in foreign currency",
     )
 )
 WORLD_EXPORT_PRICE = block.add(
@@ -90,7 +90,7 @@ WORLD_EXPORT_PRICE = block.add(
         words("World export price", fa="قیمت جهانی صادرات"),
         "index",
         [_EXPORTED],
-        meaning="In foreign currency",
+        meaning="It is in foreign currency",
     )
 )
 
@@ -293,7 +293,7 @@ def _volume(m: Model, value: float, index: Mapping[str, Term], c: str, fixed: fl
     return (value * index[c] if value else 0) + (fixed * m.trend if fixed else 0)
 
 
-@block.result(words("Exports", fa="صادرات"), "quantity", "trade", "commodity")
+@block.result(words("Exports", fa="صادرات"), "quantity", "trade", "commodity", meaning="With re-exports")
 def exports(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {
         c: _volume(m, good.exports, m.exports, c, good.reexports + good.fixed_exports)
@@ -302,21 +302,48 @@ def exports(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     }
 
 
-@block.result(words("Imports", fa="واردات"), "quantity", "trade", "commodity")
+@block.result(
+    words("Imports", fa="واردات"),
+    "quantity",
+    "trade",
+    "commodity",
+    meaning="With re-exports, before tariff. Inputs bought abroad are under the world's account",
+)
 def imports(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     goods = {c: good for c, good in base.commodities.items() if good.imports or good.reexports}
     volumes = {c: _volume(m, good.imports, m.imports, c, good.reexports) for c, good in goods.items()}
     return volumes | ({base.world: ctx.direct_imports} if base.imports_inputs_directly else {})
 
 
-@block.result(words("Home sales", fa="فروش داخلی"), "quantity", "trade", "commodity")
+@block.result(
+    words("Home sales", fa="فروش داخلی"),
+    "quantity",
+    "trade",
+    "commodity",
+    meaning="Domestic output sold at home",
+)
 def home_sales(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {c: base.commodities[c].home_sales * m.home_sales[c] for c in base.sold_at_home}
 
 
-@block.result(words("Export price", fa="قیمت صادرات"), "price", "trade", "commodity")
+@block.result(
+    words("Export price", fa="قیمت صادرات"),
+    "price",
+    "trade",
+    "commodity",
+    meaning="In local currency, after export tax and margins",
+)
 def export_price(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {c: price - ctx.export_loss.get(c, 0) for c, price in m.export_price.items()}
 
 
-block.add(Result("import_price", words("Import price", fa="قیمت واردات"), "price", "trade", "commodity"))
+block.add(
+    Result(
+        "import_price",
+        words("Import price", fa="قیمت واردات"),
+        "price",
+        "trade",
+        "commodity",
+        meaning="In local currency, with tariff and margins",
+    )
+)

@@ -18,33 +18,59 @@ def _cost_of_living(base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {h: average(base.institutions[h].consumption.goods, ctx.price_of) for h in base.households}
 
 
-@block.result(words("Utility", fa="مطلوبیت"), "quantity", "welfare", "household")
+@block.result(
+    words("Utility", fa="مطلوبیت"),
+    "quantity",
+    "welfare",
+    "household",
+    meaning="Real consumption: what it would cost, at base prices, to be as well off",
+)
 def utility(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {h: m.utility[h] for h in base.households}
 
 
 @block.result(
-    words("Equivalent variation", fa="تغییر معادل"), "quantity", "welfare", "household", is_balance=True
+    words("Equivalent variation", fa="تغییر معادل"),
+    "quantity",
+    "welfare",
+    "household",
+    is_balance=True,
+    meaning="The change in utility",
 )
 def equivalent_variation(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {h: _gain(m, ctx, h) for h in base.households}
 
 
 @block.result(
-    words("Compensating variation", fa="تغییر جبرانی"), "money", "welfare", "household", is_balance=True
+    words("Compensating variation", fa="تغییر جبرانی"),
+    "money",
+    "welfare",
+    "household",
+    is_balance=True,
+    meaning="The same change, at the new prices",
 )
 def compensating_variation(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return {h: _gain(m, ctx, h) * m.consumption_price[h] for h in base.households}
 
 
 @block.result(
-    words("Real disposable income", fa="درآمد قابل تصرف حقیقی"), "quantity", "welfare", "institution"
+    words("Real disposable income", fa="درآمد قابل تصرف حقیقی"),
+    "quantity",
+    "welfare",
+    "institution",
+    meaning="Deflated by a household's `consumer_price`, and for others by `cpi`",
 )
 def real_disposable_income(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     prices = _cost_of_living(base, ctx)
     return {h: m.disposable_income[h] / prices.get(h, m.cpi) for h in base.institutions}
 
 
-@block.result(words("Cost of living", fa="هزینه زندگی"), "price", "welfare", "household")
+@block.result(
+    words("Cost of living", fa="هزینه زندگی"),
+    "price",
+    "welfare",
+    "household",
+    meaning="The cost of its base basket",
+)
 def consumer_price(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return _cost_of_living(base, ctx)

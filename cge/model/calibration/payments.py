@@ -34,8 +34,8 @@ class Payments:
     def __init__(self, sam: Sam) -> None:
         self.sam = sam
         self.kind = dict(zip(sam.names(), kinds_of(sam), strict=True))
-        self.turned = backwards(sam)
-        turned = np.where(self.turned, sam.cells, 0.0)
+        self.netted = backwards(sam)
+        turned = np.where(self.netted, sam.cells, 0.0)
         self.cells = sam.cells - turned - (turned.T - np.diag(turned.diagonal()))
         gross = np.abs(sam.cells).sum(axis=0) + np.abs(sam.cells).sum(axis=1)
         self.size = dict(zip(sam.names(), (gross / 2).tolist(), strict=True))
@@ -67,7 +67,7 @@ class Payments:
     def paid_to(self, receiver: str, *kinds: str) -> Amounts:
         return self._amounts(self.cells[self.sam.position[receiver]], kinds)
 
-    def refuse(self, problem: str) -> InputError:
+    def refuse(self, problem: Message) -> InputError:
         """The error to raise for a fault in this SAM."""
         return InputError(verbatim(problem).at(self.sam.source))
 

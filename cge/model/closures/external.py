@@ -176,8 +176,8 @@ def fix_foreign_saving(m: Model, base: Benchmark, ctx: Context) -> None:
     if _lends_nothing(base):
         fault = Message(
             "closure.nothing_comes_back",
-            '"foreign_saving" is singular here, because "{account}" holds no assets in which money sent abroad '
-            'could come back. Use "capital_flows", or give the world\'s claims in the stocks table.',
+            '"foreign_saving" is singular here, because "{account}" holds no assets in which money sent '
+            'abroad could come back. Use "capital_flows", or give the world\'s claims in the stocks table.',
             account=base.investors[base.world].account,
         )
         raise InputError(fault.at("closure.external").offering(["capital_flows"]))

@@ -74,7 +74,7 @@ class Block:
         return self.at(Stage.EQUATIONS)(step)
 
     def result(
-        self, label: Message, unit: Unit, topic: Topic, over: str = "", **traits: bool
+        self, label: Message, unit: Unit, topic: Topic, over: str = "", **traits: Any
     ) -> Callable[[Terms], Terms]:
         """Declares the function below as a result of its own name. `traits` are those of `Result`."""
 

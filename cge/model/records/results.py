@@ -36,6 +36,7 @@ class Result:
     topic: Topic
     over: str = ""  # its indexes, in words
     terms: Terms | None = None
+    meaning: str = ""  # for the manual
     is_balance: bool = False  # a difference of larger amounts, of which a percentage would mislead
     is_detailed: bool = False  # with a row for most cells of the SAM, so that the report leaves it out
     is_modelled: bool = True  # else it is worked out after solving, and cannot be a target

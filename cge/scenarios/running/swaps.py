@@ -50,7 +50,7 @@ def make_swap(ctx: Context, swap: Swap, results: Mapping[Key, Term]) -> None:
         start = value(result)
         block.goal = Param(initialize=start, mutable=True, domain=Reals)
 
-        @block.Constraint(doc=f"target for {swap.variable}")
+        @block.Constraint(doc=Message("target.equation", "target for {name}", name=swap.variable))
         def target(block: Block) -> Equation:
             r"""A target fixes one result at its goal.
 
@@ -91,13 +91,15 @@ def _free(ctx: Context, block: Block, swap: Swap) -> None:
     for k, item in enumerate(items):
         item.unfix()
         ctx.freed[id(item)] = block.start[k]
-    block.step = Var(initialize=0.0, doc=f"change in {swap.parameter}")
+    block.step = Var(initialize=0.0, doc=Message("target.step", "change in {name}", name=name))
     is_amount = VARIABLES[swap.parameter].unit == "quantity" and swap.adjust == "add"
     m.scaling_factor[block.step] = 1 / ctx.base.size if is_amount else 1.0
     steps = [_steps(ctx, swap, *each, offset) for each, offset in zip(swap.weights, offsets, strict=True)]
     units = [sum(levies) for levies in steps] + [unit for levies in steps for unit in levies[1:]]
 
-    @block.Constraint(range(len(items)), doc=f"common change in {name}")
+    @block.Constraint(
+        range(len(items)), doc=Message("target.common_step", "common change in {name}", name=name)
+    )
     def rule(block: Block, k: int) -> Equation:
         r"""Every freed item moves from where the shocks leave it, by one step: of points, or in proportion.
 

@@ -12,7 +12,7 @@ import pytest
 
 import cge
 from cge.common.languages import language
-from cge.model.catalogue import LABELS, VARIABLES
+from cge.model.catalogue import LABELS, RESULTS, VARIABLES
 from cge.sam.table import KINDS
 from cge.scenarios.study.analysis import SOURCES
 from tests.economies import DEPOSIT_TAX, hosoe, shock, three_sector
@@ -224,6 +224,4 @@ def test_every_name_has_a_text():
 def test_the_manual_lists_every_variable_and_every_key_of_run_json(folder):
     manual = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
     record = json.loads((folder / "run.json").read_text(encoding="utf-8"))
-    assert [
-        name for name in (*VARIABLES, *record, *record["scenarios"][0]) if f"`{name}`" not in manual
-    ] == []
+    assert [name for name in (*RESULTS, *record, *record["scenarios"][0]) if f"`{name}`" not in manual] == []
