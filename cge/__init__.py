@@ -2,19 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from cge.common.errors import InputError, NoSolution
-from cge.common.lazy import offered_by
-from cge.common.version import __version__
+from cge.common import InputError, NoSolution, __version__, offered_by
 
 if TYPE_CHECKING:
     from cge import dsge, sam
-    from cge.api.results import Results
-    from cge.api.studies import build_model, run, solve_model
-    from cge.api.sweeps import SweepResults, sweep
-    from cge.replications.api import Replication, replicate
-    from cge.reports.dsge.api import compare_responses, dsge_report
-    from cge.scenarios.study.drafting import init
-    from cge.scenarios.study.listing import bundled_studies, choices
+    from cge.api import Results, SweepResults, build_model, run, solve_model, sweep
+    from cge.replications import Replication, replicate
+    from cge.reports.dsge import compare_responses, dsge_report
+    from cge.scenarios import bundled_studies, choices, init
+else:
+    __getattr__ = offered_by(__name__)
 
 __all__ = [
     "InputError",
@@ -34,8 +31,6 @@ __all__ = [
     "solve_model",
     "sweep",
 ]
-
-__getattr__ = offered_by(__name__)
 
 
 def __dir__() -> list[str]:

@@ -13,7 +13,7 @@ import pytest
 import cge
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 TUTORIAL = ROOT / "docs" / "tutorial.md"
 REBUILD = runpy.run_path(str(ROOT / "docs" / "rebuild.py"))
 

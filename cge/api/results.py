@@ -8,17 +8,15 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cge.common.messages import Message, verbatim
-from cge.model.names import resolve
-from cge.reports.cge.output import USUAL_FORMATS, chosen_formats, write_run
-from cge.reports.cge.record import notes
-from cge.reports.cge.view import A_SCENARIO, IN_RESULTS, View
-from cge.scenarios.running.outcome import COLUMNS, Outcome, Run
+from cge.common import Message, verbatim
+from cge.model import resolve
+from cge.reports.cge import A_SCENARIO, IN_RESULTS, USUAL_FORMATS, View, chosen_formats, notes, write_run
+from cge.scenarios import COLUMNS, Outcome, Run
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from cge.common.languages import Language
+    from cge.common import Language
 
 
 class Results:
@@ -69,21 +67,21 @@ class Results:
 
     def parameters(self, scenario: str | None = None) -> pd.DataFrame:
         """Elasticities, shares, scales and rates, as calibrated."""
-        from cge.model.textbook import Calibrated, calibrated_parameters
+        from cge.model import Calibrated, calibrated_parameters
 
         rows = calibrated_parameters(self._run.base, self._outcome(scenario).elasticities)
         return _frame(rows, Calibrated._fields)
 
     def findings(self, scenario: str | None = None, *, lang: str = "en") -> list[str]:
         """The sentences that open the report. Without a name, they are for the study's `focus` scenario."""
-        from cge.reports.cge.findings import findings
+        from cge.reports.cge import findings_of
 
         view = View(self._run, lang, scenario)
-        return findings(view, view.focus)
+        return findings_of(view, view.focus)
 
     def report(self, scenario: str | None = None, *, lang: str = "en") -> str:
         """The text of report.html, with its findings and charts for this scenario."""
-        from cge.reports.cge.page import report
+        from cge.reports.cge import report
 
         view = View(self._run, lang, scenario)
         return report(view).html(view.say)
@@ -96,8 +94,7 @@ class Results:
         Both come as "html", or as a "frame" of their figures. Charts also come as "svg" and "png" (bytes),
         and tables as "md" and "tex". A notebook draws the HTML, SVG and Markdown.
         """
-        from cge.reports.cge.exports import FORMS, rendered
-        from cge.reports.cge.page import exhibits, report
+        from cge.reports.cge import FORMS, exhibits, rendered, report
 
         chosen, view = (
             resolve(form, FORMS, IN_RESULTS, Message("results.a_form", "a form of exhibit")),
@@ -115,7 +112,7 @@ class Results:
         return f"<Results of {', '.join(self.scenarios)}>"
 
     def _repr_html_(self) -> str:
-        from cge.reports.cge.page import summary
+        from cge.reports.cge import summary
 
         return summary(View(self._run))
 

@@ -5,9 +5,8 @@ from os import PathLike
 from typing import Any
 
 from cge.api.results import Results
-from cge.reports.cge.output import USUAL_FORMATS, chosen_formats
-from cge.scenarios.runner import run_study
-from cge.scenarios.study.load import StudySource, load_study
+from cge.reports.cge import USUAL_FORMATS, chosen_formats
+from cge.scenarios import StudySource, load_study, run_study
 
 
 def run(
@@ -34,9 +33,9 @@ def run(
 
 def build_model(study: StudySource = None, *, scenario: str | None = None, sam: Any = None) -> Any:
     """The study's Pyomo model, standing at the base year, with the named scenario's shocks set."""
-    from cge.scenarios import custom
+    from cge.scenarios import model_to_extend
 
-    return custom.build_model(load_study(study, sam=sam), scenario)
+    return model_to_extend(load_study(study, sam=sam), scenario)
 
 
 def solve_model(model: Any, *, solver: str = "auto") -> Results:
@@ -44,6 +43,6 @@ def solve_model(model: Any, *, solver: str = "auto") -> Results:
 
     The results include the variables and expressions that were added to it.
     """
-    from cge.scenarios import custom
+    from cge.scenarios import solve_extended
 
-    return Results(custom.solve_model(model, solver))
+    return Results(solve_extended(model, solver))

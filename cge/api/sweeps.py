@@ -14,16 +14,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cge.api.results import Results
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.model.names import resolve
-from cge.reports.cge.output import USUAL_FORMATS, chosen_formats, set_aside_last_run
-from cge.reports.cge.view import IN_RESULTS
-from cge.reports.terminal.sweep import ProgressMeter
-from cge.scenarios.study.load import StudySource, load_study
-from cge.scenarios.sweep.draws import Draws
-from cge.scenarios.sweep.runner import DEFAULT_SWEEP, Swept, run_sweep, with_options
-from cge.scenarios.sweep.workers import Where
+from cge.common import InputError, Message
+from cge.model import resolve
+from cge.reports.cge import IN_RESULTS, USUAL_FORMATS, chosen_formats, set_aside_last_run
+from cge.reports.terminal import ProgressMeter
+from cge.scenarios import DEFAULT_SWEEP, Draws, StudySource, Swept, Where, load_study, run_sweep, with_options
 
 if TYPE_CHECKING:
     import pandas as pd

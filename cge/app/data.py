@@ -16,9 +16,9 @@ import cge
 import cge.sam
 from cge.app.files import File
 from cge.app.texts import Texts, as_typed
-from cge.common.messages import Message, verbatim
-from cge.files.formats import guarded
-from cge.sam.load import INFERRED, Reading, examine
+from cge.common import Message, verbatim
+from cge.files import guarded
+from cge.sam import INFERRED, Reading, examine
 
 TABLES = ("sam", "accounts", "stocks")
 OPTIONS = ("sheet", "cells", "decimal", "encoding", "transpose")

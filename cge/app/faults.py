@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from cge.app.form import Part
 from cge.app.study import name_of
-from cge.common.messages import verbatim
+from cge.common import verbatim
 
 _LINES = {"place.shock": "shock", "place.target": "target"}
 

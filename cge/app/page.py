@@ -20,7 +20,7 @@ from cge.app.files import MOST_BYTES
 from cge.app.panels import TABS, draw, state
 from cge.app.texts import Texts, language_codes
 from cge.app.work import FIRST_STUDY, Answer, Work
-from cge.common.messages import Message, verbatim
+from cge.common import Message, verbatim
 
 MOST_KEPT = 20  # visits that a reload can come back to
 

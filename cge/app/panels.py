@@ -17,7 +17,7 @@ from cge.app.form import GOALS, OPERATIONS, SECTIONS, Part, is_percent
 from cge.app.study import label_of, menu_of, title_of
 from cge.app.texts import Texts, as_typed
 from cge.app.work import Answer, Work, bundled_studies
-from cge.common.messages import Message
+from cge.common import Message
 
 TABS = ("data", "accounts", "scenarios", "assumptions", "results")
 

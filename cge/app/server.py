@@ -14,7 +14,7 @@ from cge import InputError
 from cge.app.files import MOST_BYTES
 from cge.app.guard import HOST, Guard
 from cge.app.texts import Texts
-from cge.common.messages import Message
+from cge.common import Message
 
 USUAL_PORT = 8378
 

@@ -7,8 +7,7 @@ from cge import InputError
 from cge.app.data import Data, Menu
 from cge.app.form import SECTIONS, Part, is_percent, new_part
 from cge.app.texts import Texts, language_codes
-from cge.common.errors import located
-from cge.common.messages import Message
+from cge.common import Message, located
 
 _NAMING = ("name", "label", "label_fa")
 

@@ -6,9 +6,8 @@ from decimal import Decimal
 from functools import cached_property
 
 from cge import InputError
-from cge.common.languages import Language, language, language_codes
-from cge.common.messages import Message
-from cge.model.catalogue import LABELS
+from cge.common import Language, Message, language, language_codes
+from cge.model import LABELS
 
 __all__ = ["Texts", "as_typed", "language_codes"]
 

@@ -16,7 +16,7 @@ from cge.app.files import MOST_BYTES, MOST_MEGABYTES, File
 from cge.app.form import Part, first_study, form_of, new_line, new_scenario
 from cge.app.study import menu_of, study_of
 from cge.app.texts import Texts
-from cge.common.messages import Message
+from cge.common import Message
 
 FIRST_STUDY = "iran-deposit-tax"
 

@@ -10,14 +10,11 @@ import typer
 from typer import Argument, Option
 
 from cge.cli.dsge_data import data
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import Message
-from cge.common.writing import staged
-from cge.files.formats import formats_among
+from cge.common import InputError, Message, NoSolution, staged
+from cge.files import formats_among
 
 if TYPE_CHECKING:
-    from cge.dsge import Model, Results, Run
-    from cge.dsge.state import State
+    from cge.dsge import Model, Results, Run, State
 
 app = typer.Typer(help="Run Dynare model files.", no_args_is_help=True)
 app.command()(data)
@@ -58,8 +55,7 @@ def run(
     wanted = _formats(formats)
     # The matrices are small, so threads cost more to start and to wake than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from cge.dsge.model import load
-    from cge.dsge.runner import progress
+    from cge.dsge import load, progress
 
     model = load(file, defines=_pairs(define, "-D", "true"))
     folder = out or Path("results", "runs", model.path.stem)
@@ -91,7 +87,7 @@ def run(
 
 def _set_search(model: "Model", state: "State", starts: int | None, frontier: str) -> None:
     """Hands --starts and --frontier to osr. Dynare has no such options, so they stay out of the file."""
-    from cge.dsge.policy.problem import RuleProblem
+    from cge.dsge import RuleProblem
 
     problem = state.memory(RuleProblem)
     problem.starts, problem.frontier = starts or problem.starts, frontier.replace(",", " ").split()
@@ -102,7 +98,7 @@ def _set_search(model: "Model", state: "State", starts: int | None, frontier: st
 def _check_documents(model: "Model", folder: Path, formats: list[str], lang: str) -> None:
     """Refuses an unknown language, or a workbook that would replace the data, before a long run."""
     if lang != "en":
-        from cge.common.languages import language
+        from cge.common import language
 
         language(lang)
     book = folder / FORMATS["xlsx"]
@@ -116,16 +112,14 @@ def _write(results: "Results", folder: Path, formats: list[str], lang: str) -> N
     if "json" in formats:
         results.write_json(folder / "results.json")
     if set(formats) - {"json"}:
-        from cge.reports.dsge.page import write
-        from cge.reports.dsge.view import View
+        from cge.reports.dsge import View, write
 
         write(View(results, lang), folder, formats)
 
 
 def _keep_partial(results: "Results", folder: Path, reason: str) -> None:
     """Writes the results before a failure to partial.json, and leaves the last good results in place."""
-    from cge.dsge.language.keywords import Role
-    from cge.dsge.registry import COMMANDS
+    from cge.dsge import COMMANDS, Role
 
     if any(COMMANDS[run.command].role is not Role.CHECKS for run in results.runs):
         results.stopped = reason
@@ -135,7 +129,7 @@ def _keep_partial(results: "Results", folder: Path, reason: str) -> None:
 
 
 def _show(run: "Run") -> None:
-    from cge.reports.terminal.dsge import run_text
+    from cge.reports.terminal import run_text
 
     print(run_text(run, shutil.get_terminal_size((110, 24)).columns), flush=True)
 

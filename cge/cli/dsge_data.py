@@ -6,8 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cge.common.errors import InputError
-from cge.common.writing import staged
+from cge.common import InputError, staged
 
 
 def data(
@@ -30,10 +29,8 @@ def data(
     encoding: Annotated[str | None, Option(help="A text file's encoding, such as cp1256.")] = None,
 ) -> None:
     """Read and transform time series, and compare their moments with a model's."""
-    from cge.dsge.api.estimation import compared, prepared
-    from cge.dsge.estimation.data.moments import data_moments, moments_grid
-    from cge.dsge.model import load
-    from cge.reports.terminal.dsge import grid_lines
+    from cge.dsge import compared, data_moments, load, moments_grid, prepared
+    from cge.reports.terminal import grid_lines
 
     if hp_filter and not model:
         raise InputError(

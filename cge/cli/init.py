@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from cge.cli import options
-from cge.common.messages import listing
+from cge.common import listing
 
 if TYPE_CHECKING:
-    from cge.scenarios.study.drafting import Draft
+    from cge.scenarios import Draft
 
 
 def init(
@@ -26,7 +26,7 @@ def init(
     transpose: options.Transpose = None,
 ) -> None:
     """Write a study that runs, and an accounts table to review, for your SAM."""
-    from cge.scenarios.study.drafting import write_draft
+    from cge.scenarios import write_draft
 
     tables = {"sheet": sheet, "cells": cells, "accounts": accounts, "stocks": stocks}
     reading = {"decimal": decimal, "encoding": encoding, "transpose": transpose}
@@ -38,7 +38,7 @@ def init(
 
 
 def _kinds(draft: "Draft") -> list[str]:
-    from cge.sam.table import KINDS
+    from cge.sam import KINDS
 
     sam, doubts = draft.reading.sam, draft.reading.unsure
     lines = ["Kinds, as inferred:" if draft.reading.inferred else "Kinds:"]

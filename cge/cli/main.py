@@ -10,8 +10,7 @@ from itertools import pairwise
 import typer
 
 from cge.cli import dsge, init, replicate, run, sam, serve, sweep
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import Message
+from cge.common import InputError, Message, NoSolution
 
 app = typer.Typer(
     help="Tax policy analysis with financial CGE models and Dynare files.",
@@ -52,7 +51,7 @@ def _language_asked(arguments: list[str]) -> str:
 
 def _print_translation(message: Message, code: str) -> None:
     """Follows an error with its translation, if it has one that the terminal can carry."""
-    from cge.common.languages import language, language_codes
+    from cge.common import language, language_codes
 
     if code not in language_codes():
         return

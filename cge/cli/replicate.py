@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from cge.replications.study import Study
+    from cge.replications import Study
 
 
 def replicate(
@@ -25,11 +25,12 @@ def replicate(
     ] = "md,csv",
 ) -> None:
     """Set our results beside a paper's, claim by claim."""
-    from cge.replications import api, documents
+    from cge.replications import REPLICATIONS, chosen_formats
+    from cge.replications import replicate as replication
 
-    chosen = documents.chosen_formats(formats)
-    for one in api.REPLICATIONS if name is None else [name]:
-        found = api.replicate(one)
+    chosen = chosen_formats(formats)
+    for one in REPLICATIONS if name is None else [name]:
+        found = replication(one)
         folder = out if name and out else (out or Path("results")) / found.name
         print(f"{found.name}: {found._study.title}")
         print(*_lines(found._study, in_full=name is not None), sep="\n")
@@ -39,7 +40,7 @@ def replicate(
 
 
 def _lines(study: "Study", in_full: bool) -> Iterator[str]:
-    from cge.replications.documents import lists
+    from cge.replications import lists
 
     width = min(max(shutil.get_terminal_size((110, 24)).columns, 50), 120)
 

@@ -48,10 +48,9 @@ def run(
     """Solve a study, and write its tables and report."""
     from rich.console import Console
 
-    from cge.reports.cge.output import chosen_formats, new_folder, write_run
-    from cge.reports.terminal.run import show
-    from cge.scenarios.runner import run_study
-    from cge.scenarios.study.load import load_study
+    from cge.reports.cge import chosen_formats, new_folder, write_run
+    from cge.reports.terminal import show
+    from cge.scenarios import load_study, run_study
 
     chosen = chosen_formats(formats, lang)
     reading = {

@@ -11,8 +11,7 @@ from typer import Option
 
 from cge import sam as tools
 from cge.cli import options
-from cge.common.errors import InputError
-from cge.common.messages import Message, joined
+from cge.common import InputError, Message, joined
 
 if TYPE_CHECKING:
     from cge.sam import Sam
@@ -54,9 +53,8 @@ def _command(tool: Callable[..., None]) -> None:
 def check(sam: "Sam", *, out: Report = None) -> None:
     """Show a SAM's gaps, its GDP, the economy's structure, and what looks wrong."""
     from cge.cli.sam_output import save_report, show_check
-    from cge.model.calibration.rules import check_rules
-    from cge.sam.tools.balancing import require_balance
-    from cge.sam.tools.recasting import recast
+    from cge.model import check_rules
+    from cge.sam import recast, require_balance
 
     found = tools.check(sam)
     show_check(sam, found)

@@ -10,12 +10,19 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from cge.common.messages import Message, listing
-from cge.sam import Check, Multipliers, Sam
-from cge.sam.gaps import unbalanced
-from cge.sam.reading.accounts import Names
-from cge.sam.tools.writing import frame_rows, sam_tables, write_tables
-from cge.sam.wording import Amount, counted
+from cge.common import Message, listing
+from cge.sam import (
+    Amount,
+    Check,
+    Multipliers,
+    Names,
+    Sam,
+    counted,
+    frame_rows,
+    sam_tables,
+    unbalanced,
+    write_tables,
+)
 
 _MOST_ROWS = 12
 

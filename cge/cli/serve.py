@@ -5,8 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from cge.common.errors import InputError, install_command
-from cge.common.messages import Message
+from cge.common import InputError, Message, install_command
 
 
 def app(
@@ -32,6 +31,6 @@ def app(
                 command=install_command("app"),
             )
         )
-    from cge.app.server import serve
+    from cge.app import serve
 
     serve(lang=lang, port=port, browser=browser)

@@ -9,8 +9,7 @@ from typer import Argument, Exit, Option
 
 from cge.cli.options import Accounts, Cells, Decimal, Encoding, Sheet, Stocks, Transpose
 from cge.cli.run import Balance, Formats, Lang, Out, OwnSam, Solver
-from cge.common.errors import NoSolution
-from cge.common.messages import Message
+from cge.common import Message, NoSolution
 
 _STUDY = "A study file, or a bundled study's name. Default: the sweep of the deposit tax."
 _WORKERS = "Processes to solve with. Default: one for each core, if the sweep is long and Dask is installed."
@@ -46,12 +45,9 @@ def sweep(
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from rich.console import Console
 
-    from cge.reports.cge.output import chosen_formats, new_folder, set_aside_last_run, write_run
-    from cge.reports.terminal.run import show
-    from cge.reports.terminal.sweep import ProgressMeter, show_sweep
-    from cge.scenarios.study.load import load_study
-    from cge.scenarios.sweep.runner import DEFAULT_SWEEP, run_sweep, with_options
-    from cge.scenarios.sweep.workers import Where
+    from cge.reports.cge import chosen_formats, new_folder, set_aside_last_run, write_run
+    from cge.reports.terminal import ProgressMeter, show, show_sweep
+    from cge.scenarios import DEFAULT_SWEEP, Where, load_study, run_sweep, with_options
 
     chosen, where = chosen_formats(formats, lang), Where(workers, cluster)
     tables = dict(sam=sam, accounts=accounts, stocks=stocks, balance=balance or None)  # noqa: C408

@@ -2,3 +2,18 @@
 
 `messages` holds a note or an error as data, and `languages` words it from the catalogues in `texts`.
 """
+
+from typing import TYPE_CHECKING
+
+from cge.common.lazy import offered_by
+
+if TYPE_CHECKING:
+    from cge.common.arrays import Array
+    from cge.common.errors import InputError, NoSolution, install_command, located
+    from cge.common.languages import MISSING, Language, has_rtl_letters, language, language_codes, printable
+    from cge.common.messages import Message, from_json, joined, listing, suggest, to_json, verbatim, words
+    from cge.common.signals import uninterrupted
+    from cge.common.version import __version__
+    from cge.common.writing import bundled, staged
+else:
+    __getattr__ = offered_by(__name__)

@@ -12,7 +12,7 @@ def offered_by(package: str) -> Callable[[str], Any]:
     """A package's `__getattr__`, which finds the names that its `__init__` imports under `TYPE_CHECKING`."""
 
     def find(name: str) -> Any:
-        if name.startswith("__") or name not in _homes(package):
+        if name not in _homes(package):
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         home = _homes(package)[name]
         found = import_module(f"{home}.{name}") if home == package else getattr(import_module(home), name)

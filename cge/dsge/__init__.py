@@ -2,14 +2,24 @@
 
 from typing import TYPE_CHECKING
 
-from cge.common.lazy import offered_by
+from cge.common import offered_by
 
 if TYPE_CHECKING:
-    from cge.dsge.api.estimation import compare_moments, estimate, read_series
+    from cge.dsge.api.estimation import compare_moments, compared, estimate, prepared, read_series
     from cge.dsge.api.policy import optimal_rule
+    from cge.dsge.estimation.data.moments import data_moments, moments_grid
+    from cge.dsge.grid import Grid
+    from cge.dsge.language.keywords import Role
+    from cge.dsge.language.source import Place
     from cge.dsge.model import Model, load
-    from cge.dsge.results import Results, Run
+    from cge.dsge.policy.problem import RuleProblem
+    from cge.dsge.registry import COMMANDS
+    from cge.dsge.results import Results, Run, by_name
+    from cge.dsge.runner import progress
     from cge.dsge.solution import Solution
+    from cge.dsge.state import State
+else:
+    __getattr__ = offered_by(__name__)
 
 __all__ = [
     "Model",
@@ -22,8 +32,6 @@ __all__ = [
     "optimal_rule",
     "read_series",
 ]
-
-__getattr__ = offered_by(__name__)
 
 
 def __dir__() -> list[str]:

@@ -11,9 +11,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import Message, suggest
-from cge.common.writing import bundled
+from cge.common import InputError, Message, NoSolution, bundled, suggest
 from cge.dsge.commands.stoch_simul import OPTIONS
 from cge.dsge.language.errors import Unsupported, located, placed
 from cge.dsge.language.keywords import Role

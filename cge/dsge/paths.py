@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing
+from cge.common import Array, InputError, Message, listing
 from cge.dsge.language.errors import placed
 from cge.dsge.numerics.stacked import Stacked
 from cge.dsge.state import State

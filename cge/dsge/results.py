@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cge.common.messages import suggest
-from cge.common.version import __version__
+from cge.common import __version__, suggest
 from cge.dsge.grid import Grid
 from cge.dsge.language.source import Place
 

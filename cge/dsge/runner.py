@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from cge.common.messages import Message, joined, listing
+from cge.common import Message, joined, listing
 from cge.dsge.commands.values import DependsOnSkipped
 from cge.dsge.language.errors import Unsupported, located, placed
 from cge.dsge.language.keywords import Role

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
+from cge.common import Array, InputError
 from cge.dsge.grid import Grid
 from cge.dsge.language.errors import Unsupported
 from cge.dsge.numerics import simulation

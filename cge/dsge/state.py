@@ -8,8 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
+from cge.common import Array, InputError
 from cge.dsge.language.source import Place
 from cge.dsge.numerics.first_order import solve_first_order
 from cge.dsge.numerics.rule import STABLE_BELOW, Rule

@@ -5,8 +5,7 @@ import io
 import re
 from typing import Any
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import InputError, Message
 from cge.files.cells import MOST_CELLS
 from cge.files.numbers import Cell
 from cge.files.places import line_place

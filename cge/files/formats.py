@@ -2,8 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, suggest
+from cge.common import InputError, Message, suggest
 
 
 def formats_among(

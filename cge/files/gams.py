@@ -2,8 +2,7 @@
 
 import re
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import InputError, Message
 from cge.files.numbers import Cell
 from cge.files.places import line_place
 

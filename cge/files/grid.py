@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, suggest
+from cge.common import InputError, Message, suggest
 from cge.files.cells import MOST_CELLS, address
 from cge.files.delimited import delimited_rows
 from cge.files.gams import gams_rows, gams_tables

@@ -4,8 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import InputError, Message
 from cge.files.text import DIGITS, INVISIBLE
 
 Cell = str | float

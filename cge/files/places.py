@@ -1,6 +1,6 @@
 """Names a place in a file, for the part of a message that stands before its colon."""
 
-from cge.common.messages import Message
+from cge.common import Message
 
 
 def line_place(number: int) -> Message:

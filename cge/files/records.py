@@ -9,8 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing
+from cge.common import InputError, Message, listing
 from cge.files.grid import Book, Grid, cell_text, frame_grid, open_book
 from cge.files.numbers import Cell, decimal_marks, fits, parse_number, two_readings
 from cge.files.places import in_row, row_place

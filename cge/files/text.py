@@ -6,8 +6,7 @@ import unicodedata
 from functools import lru_cache
 from pathlib import Path
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import InputError, Message
 from cge.files.formats import guarded
 
 MOST_BYTES = 500_000_000

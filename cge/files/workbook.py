@@ -9,8 +9,7 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import InputError, Message
 from cge.files.cells import MOST_CELLS, address, position
 from cge.files.lost_cells import (
     Lost,

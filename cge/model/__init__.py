@@ -1,1 +1,46 @@
-"""The financial CGE model, one file per block. Private: use `cge.build_model`."""
+"""The financial CGE model, with one file for each block.
+
+`calibration` reads the base year from a SAM. Each file in `blocks` and `closures` states some equations, and
+declares its `records`. `catalogue` lists those files, `build` puts them together, and `economy` solves them.
+"""
+
+from typing import TYPE_CHECKING
+
+from cge.common import offered_by
+
+if TYPE_CHECKING:
+    from cge.model.algebra import Equation, Model, Term, average
+    from cge.model.blocks.interest import HOLDINGS
+    from cge.model.blocks.taxes import smaller_levies
+    from cge.model.build import assemble, reported
+    from cge.model.calibration.benchmark import Benchmark, calibrate
+    from cge.model.calibration.payments import Amounts
+    from cge.model.calibration.rules import check_rules
+    from cge.model.catalogue import (
+        BLOCKS,
+        ELASTICITIES,
+        LABELS,
+        PARAMETERS,
+        SECTIONS,
+        SETTINGS,
+        TAXES,
+        TOPICS,
+        VARIABLES,
+    )
+    from cge.model.closures.government import GOVERNMENT
+    from cge.model.context import Context, Design, ElasticityTable
+    from cge.model.economy import Economy
+    from cge.model.elasticities import tabulate
+    from cge.model.names import by_account, match, resolve
+    from cge.model.needs import accounts_in_use, unmet_needs, used_by
+    from cge.model.records.accounts import PARTY
+    from cge.model.records.block import Values
+    from cge.model.records.nests import PERFECT
+    from cge.model.records.numbers import Fraction, NonNegative, Number, Positive, Settings
+    from cge.model.records.parameters import FRACTIONS, Parameter
+    from cge.model.records.results import AMOUNTS, Key, key_of
+    from cge.model.settings import Assumptions, Closure, Elasticities, words_of
+    from cge.model.textbook import Calibrated, calibrated_parameters
+    from cge.model.variables import given
+else:
+    __getattr__ = offered_by(__name__)

@@ -5,7 +5,7 @@ from typing import Any
 
 from pyomo.core import Block, ConcreteModel, Constraint, Expression, Suffix
 
-from cge.common.messages import words
+from cge.common import words
 from cge.model.algebra import Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.catalogue import BLOCKS, ELASTICITIES, RESULTS, TAXES, VARIABLES

@@ -3,7 +3,8 @@
 from importlib import import_module
 from typing import Any, TypeVar, get_args
 
-from cge.common.messages import Message
+import cge.solve  # noqa: F401  It must be the first to import Pyomo.
+from cge.common import Message
 from cge.model.records.block import Block, Record
 from cge.model.records.closures import Section, Setting
 from cge.model.records.nests import Elasticity
@@ -26,6 +27,7 @@ _FILES = (
     "blocks.markets",
     "closures.goods_markets",
     "blocks.institutions",
+    "blocks.transfers",
     "blocks.firm",
     "blocks.finance",
     "blocks.property",

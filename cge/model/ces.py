@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from cge.model.algebra import Term
-from cge.solve.compile.nodes import power_mean
+from cge.solve import power_mean
 
 
 def mean(values: Mapping[str, float], terms: Mapping[str, Term], power: Term) -> Term:

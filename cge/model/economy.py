@@ -6,16 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import NoSolution
-from cge.common.messages import Message
+from cge.common import Array, Message, NoSolution
 from cge.model.algebra import Term
 from cge.model.catalogue import ELASTICITIES, VARIABLES
 from cge.model.context import Context, Corner, ElasticityTable
 from cge.model.rebuilt_sam import TOLERANCE, RebuiltSam
 from cge.model.records.results import AMOUNTS, Key
-from cge.sam.table import Sam
-from cge.solve.system import Solution, System, Unsolved
+from cge.sam import Sam
+from cge.solve import Solution, System, Unsolved
 
 LEAST_SLACK = 1e-9
 MOST_DRIFT = 1e-7  # The most that an amount may depend on how a corner was found, as a share of the economy.

@@ -3,9 +3,8 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import TypeVar
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, suggest
-from cge.files.text import fold
+from cge.common import InputError, Message, suggest
+from cge.files import fold
 
 T = TypeVar("T")
 

@@ -1,6 +1,6 @@
 """Finds the closure settings and elasticities that do nothing in a model, and what each would need."""
 
-from cge.common.messages import Message, listing
+from cge.common import Message, listing
 from cge.model.catalogue import ELASTICITIES, SETTINGS
 from cge.model.economy import Economy
 from cge.model.elasticities import set_by_closure

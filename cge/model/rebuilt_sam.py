@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.ledger import Ledger
-from cge.sam.table import Account, Sam
-from cge.solve.compile.nodes import Terms
+from cge.sam import Account, Sam
+from cge.solve import Terms
 
 # An account may be out by this share of its own flows, and by what rounding leaves of the largest account's.
 TOLERANCE, ROUNDING = 1e-7, 1e-12

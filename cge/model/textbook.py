@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.model.blocks.household import discretionary
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.catalogue import ELASTICITIES

@@ -5,10 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, overload
 
-from cge.common.errors import InputError
-from cge.common.languages import language
-from cge.common.messages import Message, suggest
-from cge.common.writing import staged
+from cge.common import InputError, Message, language, staged, suggest
 from cge.replications import documents
 from cge.replications.study import Claim, Study
 from cge.reports.kit import Chart, Section, fragment, tabulate

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cge.common.languages import language
-from cge.files.formats import csv_encoding, formats_among
+from cge.common import language
+from cge.files import csv_encoding, formats_among
 from cge.replications.study import Study, Verdict
 from cge.reports.kit import (
     Badge,
@@ -19,11 +19,11 @@ from cge.reports.kit import (
     Page,
     Section,
     Table,
+    markdown_text,
     svg,
     tabulate,
     write_workbook,
 )
-from cge.reports.kit.table import markdown_text
 
 FORMATS = ("md", "csv", "xlsx", "html")
 _TONES: dict[Verdict, Any] = dict(zip(Verdict, ("good", "mixed", "bad", "plain"), strict=True))

@@ -5,9 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from cge.common.errors import NoSolution
-from cge.common.writing import bundled
-from cge.dsge.model import Model, load
+from cge.common import NoSolution, bundled
+from cge.dsge import Model, load
 from cge.reports.kit import Column, Lines, Panel, Series, Table
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from cge.dsge.api.policy import optimal_rule
+from cge.dsge import optimal_rule
 from cge.replications.dsge import model, responses, solvability, table
 from cge.replications.study import Claim, Study, claim, figures, near, number, rising, untestable
 from cge.reports.kit import Chart, Table

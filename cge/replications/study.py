@@ -7,7 +7,7 @@ from enum import StrEnum
 from itertools import pairwise
 from typing import NamedTuple
 
-from cge.common.languages import language
+from cge.common import language
 from cge.reports.kit import Chart, Table
 
 number = language().number

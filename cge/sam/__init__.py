@@ -6,17 +6,23 @@ of its accounts if no table gives them. `tools` works on a SAM once it is read.
 
 from typing import TYPE_CHECKING
 
-from cge.common.lazy import offered_by
+from cge.common import offered_by
 
 if TYPE_CHECKING:
-    from cge.sam.load import read
-    from cge.sam.table import Account, Sam, Stock
+    from cge.sam.gaps import describe_gaps, gap_size, unbalanced
+    from cge.sam.load import INFERRED, Reading, examine, read
+    from cge.sam.reading.accounts import Names
+    from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, TAXES, Account, Sam, Stock
     from cge.sam.tools.aggregation import aggregate
-    from cge.sam.tools.balancing import balance, changes
+    from cge.sam.tools.balancing import balance, changes, require_balance, settle
     from cge.sam.tools.checking import Check, check
     from cge.sam.tools.finance import add_finance
     from cge.sam.tools.multiplier_analysis import Multipliers, multipliers
-    from cge.sam.tools.writing import write
+    from cge.sam.tools.recasting import recast
+    from cge.sam.tools.writing import Row, frame_rows, sam_tables, write, write_tables
+    from cge.sam.wording import Amount, counted
+else:
+    __getattr__ = offered_by(__name__)
 
 __all__ = [
     "Account",
@@ -33,8 +39,6 @@ __all__ = [
     "read",
     "write",
 ]
-
-__getattr__ = offered_by(__name__)
 
 
 def __dir__() -> list[str]:

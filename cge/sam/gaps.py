@@ -4,8 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.messages import Message, joined, listing
+from cge.common import Array, Message, joined, listing
 from cge.sam.table import Sam
 from cge.sam.wording import Amount, cell_name, told_apart
 

@@ -9,13 +9,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing
-from cge.files.grid import Book, Grid, cell_text, frame_grid, open_book
-from cge.files.numbers import checked_mark
-from cge.files.records import Record, find_header, read_records
-from cge.files.text import fold, name_key
+from cge.common import Array, InputError, Message, listing
+from cge.files import (
+    Book,
+    Grid,
+    Record,
+    cell_text,
+    checked_mark,
+    find_header,
+    fold,
+    frame_grid,
+    name_key,
+    open_book,
+    read_records,
+)
 from cge.sam.classifying.kinds import Inference, infer, looks_transposed
 from cge.sam.gaps import gross_flows
 from cge.sam.reading import accounts as tables

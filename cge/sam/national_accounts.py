@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, TAXES, Sam
 
 HOLDERS = (*INSTITUTIONS, "world")

@@ -7,8 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cge.common.arrays import Array
-from cge.common.messages import Message
+from cge.common import Array, Message
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import floor, log10
 from typing import Self
 
-from cge.common.messages import Message, verbatim
+from cge.common import Message, verbatim
 
 _NOUNS = {  # the singular and the plural
     "account": (Message("sam.account", "account"), Message("sam.accounts", "accounts")),

@@ -8,17 +8,8 @@ from typing import Any
 import numpy as np
 from pyomo.core import Expression, Param, Var
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, located
-from cge.common.messages import Message
-from cge.model.algebra import Model, Term
-from cge.model.calibration.benchmark import calibrate
-from cge.model.catalogue import VARIABLES
-from cge.model.context import Context
-from cge.model.economy import Economy
-from cge.model.names import resolve
-from cge.model.needs import unmet_needs
-from cge.model.records.results import Key, key_of
+from cge.common import Array, InputError, Message, located
+from cge.model import VARIABLES, Context, Economy, Key, Model, Term, calibrate, key_of, resolve, unmet_needs
 from cge.scenarios.runner import place_of
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome, Run, checks_of, figures
@@ -40,7 +31,8 @@ class _Origin:
     settings: list[tuple[Any, float]]  # every variable and parameter, with its base value
 
 
-def build_model(study: Study, name: str | None) -> Model:
+def model_to_extend(study: Study, name: str | None) -> Model:
+    """Builds the model at the base year, and sets the named scenario's shocks."""
     if study.dynamics:
         raise InputError(
             Message("custom.one_year", "a Pyomo model holds one year. Use a study without [dynamics].").at(
@@ -69,7 +61,7 @@ def build_model(study: Study, name: str | None) -> Model:
     return m
 
 
-def solve_model(m: Model, solver: str) -> Run:
+def solve_extended(m: Model, solver: str) -> Run:
     """Solves the base year, to find the base of what the user added, and then the model as it stands."""
     origin, started = getattr(m, "_origin", None), time.perf_counter()
     if not isinstance(origin, _Origin):

@@ -3,17 +3,14 @@
 import time
 from functools import partial
 
-from cge.common.errors import located
-from cge.common.messages import Message
-from cge.model.calibration.benchmark import Benchmark, calibrate
-from cge.model.economy import Economy
-from cge.model.needs import unmet_needs
+from cge.common import Message, located
+from cge.model import Benchmark, Economy, calibrate, unmet_needs
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome, Run, checks_of, figures
 from cge.scenarios.running.warnings import cautions, doubtful_shocks, idle_settings
 from cge.scenarios.study.load import load_sam
 from cge.scenarios.study.schema import Dynamics, Scenario, Study
-from cge.solve.system import Solution
+from cge.solve import Solution
 
 
 def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy] | None = None) -> Run:

@@ -9,9 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, suggest
+from cge.common import Array, InputError, Message, suggest
 from cge.solve.compile.equations import BARRIER_INPUTS, Equations, statement_of, with_barrier
 from cge.solve.compile.linear import Factors
 from cge.solve.methods import rank

@@ -57,9 +57,7 @@ def check_the_tax_drives_the_wedge_of_a_sales_tax_of_its_size():
     for key in (("price", "c_industry"), ("utility", "households"), ("total_tax_revenue",), ("gdp_income",)):
         assert carbon.value(*key) == approx(sales.value(*key), rel=1e-9)
     assert carbon.value("gdp") == approx(carbon.value("gdp_income"))
-    assert carbon.sam().to_frame().loc["new carbon tax"].sum() == approx(
-        carbon.value("tax_revenue", "carbon_tax")
-    )
+    assert carbon.sam().loc["new carbon tax"].sum() == approx(carbon.value("tax_revenue", "carbon_tax"))
 
 
 def check_its_result_is_reported():
@@ -95,13 +93,14 @@ def check_it_can_be_targeted():
 
 
 def check_it_can_be_swept():
-    grid = [
-        {"shock": "carbon_tax", "values": [0.05, 0.1]},
-        {"closure": "factors", "values": ["half_indexed"]},
-    ]
-    study = {"scenario": [{"name": "tax", "shock": [CARBON_TAX]}], "sweep": {"grid": grid}}
+    grid = [{"shock": "carbon_tax", "values": [0.05, 0.1]}]
+    study = {
+        "scenario": [{"name": "tax", "shock": [CARBON_TAX]}],
+        "sweep": {"grid": grid},
+        "closure": HALF_INDEXED,
+    }
     rows = cge.sweep(study, sam=three_sector(), workers=1).tables["grid"].query("variable == 'emissions'")
-    single = solve(three_sector(), CARBON_TAX, closure={"factors": "half_indexed"})
+    single = solve(three_sector(), CARBON_TAX, closure=HALF_INDEXED)
     assert rows.value.tolist()[1:] == approx([single.value("emissions")])
 
 

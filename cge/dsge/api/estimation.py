@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cge.common.errors import InputError
-from cge.common.messages import listing
+from cge.common import InputError, listing
 from cge.dsge.estimation.data.formulas import Formulas
 from cge.dsge.estimation.data.moments import data_moments, model_moments, moments_grid
 from cge.dsge.estimation.data.observed import Observed
@@ -60,7 +59,7 @@ def _series(data: Data, names: Sequence[str] | None, **reading: str | None) -> S
     import pandas as pd
 
     from cge.dsge.estimation.data.sheets import book_series
-    from cge.files.grid import Book, frame_grid
+    from cge.files import Book, frame_grid
 
     data = pd.DataFrame(data)  # it may be one Series
     if data.index.nlevels == 1 and data.index.name is None and not any(map(_is_dates, data.columns)):

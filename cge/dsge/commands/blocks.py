@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing
+from cge.common import InputError, Message, listing
 from cge.dsge.commands.record import command
 from cge.dsge.commands.values import DependsOnSkipped, number, value_of
 from cge.dsge.language.errors import placed

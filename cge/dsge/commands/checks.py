@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import InputError, Message
 from cge.dsge.commands.record import command
 from cge.dsge.commands.values import number
 from cge.dsge.grid import Grid

@@ -4,9 +4,7 @@ import re
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import Message, listing
+from cge.common import Array, InputError, Message, NoSolution, listing
 from cge.dsge.commands.record import command
 from cge.dsge.grid import Grid
 from cge.dsge.language.errors import placed

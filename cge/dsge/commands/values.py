@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.errors import InputError
-from cge.common.messages import suggest
+from cge.common import InputError, suggest
 from cge.dsge.language.errors import placed
 from cge.dsge.language.evaluate import numeric
 from cge.dsge.language.source import Place

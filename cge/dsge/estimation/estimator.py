@@ -10,9 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import Message
+from cge.common import Array, InputError, Message, NoSolution
 from cge.dsge.estimation.posterior import mode_file
 from cge.dsge.estimation.posterior.likelihood import Posterior
 from cge.dsge.estimation.posterior.mode import Box, Mode, climb, describe

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import Message, joined, listing, suggest
+from cge.common import Array, InputError, Message, NoSolution, joined, listing, suggest
 from cge.dsge.commands.stoch_simul import initial_states
 from cge.dsge.estimation.data.observed import Observed
 from cge.dsge.estimation.data.sample import check_enough, read_sample

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import InputError, Message
 from cge.dsge.language.errors import Unsupported
 from cge.dsge.language.options import COUNT, FLAG, NAMES, NEUTRAL, NUMBER, PERIODS, TEXT, Kind
 from cge.dsge.language.syntax import Statement

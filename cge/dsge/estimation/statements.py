@@ -4,8 +4,7 @@ from dataclasses import replace
 from math import inf, isnan, nan
 from typing import TYPE_CHECKING
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing, suggest
+from cge.common import InputError, Message, listing, suggest
 from cge.dsge.commands.record import command
 from cge.dsge.commands.values import number
 from cge.dsge.estimation.data.observed import Observed

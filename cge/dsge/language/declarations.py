@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from cge.common.errors import InputError
-from cge.common.messages import suggest
+from cge.common import InputError, suggest
 from cge.dsge.language.errors import placed
 from cge.dsge.language.evaluate import NUMERIC
 from cge.dsge.language.keywords import DECLARATIONS

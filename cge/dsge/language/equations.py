@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-from cge.common.errors import InputError
-from cge.common.messages import listing, suggest
+from cge.common import InputError, listing, suggest
 from cge.dsge.language.declarations import Declarations
 from cge.dsge.language.errors import placed
 from cge.dsge.language.evaluate import NUMERIC, built_in

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import Message, joined
+from cge.common import InputError, Message, NoSolution, joined
 from cge.dsge.language.source import Place
 
 _LINE_KEYS = ("dsge.place_line", "dsge.place_column", "files.line")

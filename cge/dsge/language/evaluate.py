@@ -9,7 +9,7 @@ from typing import Any
 import casadi
 import numpy as np
 
-from cge.common.errors import InputError
+from cge.common import InputError
 from cge.dsge.language.errors import placed
 from cge.dsge.language.syntax import Call, Expression, Number, Symbol
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
-from cge.common.errors import InputError
+from cge.common import InputError
 from cge.dsge.language.errors import placed
 from cge.dsge.language.lalr import lalr
 from cge.dsge.language.source import Place, Source

@@ -7,8 +7,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, suggest, verbatim
+from cge.common import InputError, Message, suggest, verbatim
 from cge.dsge.language.errors import placed
 from cge.dsge.language.macro_values import MacroError, Macros, parse, show, truth
 from cge.dsge.language.source import MOST_BYTES, Place, Source, read_lines

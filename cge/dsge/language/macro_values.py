@@ -11,7 +11,7 @@ from typing import Any
 
 from lark import Lark, Tree, UnexpectedInput
 
-from cge.common.messages import suggest
+from cge.common import suggest
 from cge.dsge.language.lalr import lalr
 
 MOST_ITEMS = 100_000

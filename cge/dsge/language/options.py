@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from cge.common.errors import InputError
+from cge.common import InputError
 from cge.dsge.language.errors import Unsupported, placed
 from cge.dsge.language.syntax import Statement
 

@@ -5,8 +5,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
-from cge.common.errors import InputError
-from cge.common.messages import suggest
+from cge.common import InputError, suggest
 from cge.dsge.language.errors import placed
 from cge.dsge.language.grammar import parse_piece
 from cge.dsge.language.keywords import DECLARATIONS, Form, Keyword, Keywords, Role

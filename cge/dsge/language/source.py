@@ -6,9 +6,8 @@ from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.files.text import decode
+from cge.common import InputError, Message
+from cge.files import decode
 
 MOST_BYTES = 20_000_000
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.dsge.matlab.parse import CannotRun
 
 MOST_NUMBERS = 10_000_000

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from cge.common.errors import InputError
+from cge.common import InputError
 from cge.dsge.language.keywords import words
 from cge.dsge.language.options import COUNT, FLAG, NUMBER
 from cge.dsge.matlab.arrays import column, matrix, tidy
@@ -19,7 +19,7 @@ from cge.dsge.matlab.program import Files
 from cge.dsge.matlab.signals import Unknown, UnknownRead
 from cge.dsge.numerics.system import System
 from cge.dsge.state import State
-from cge.files.mat import read_mat
+from cge.files import read_mat
 
 GLOBALS = ("M_", "options_", "oo_", "estim_params_", "bayestopt_", "ys0_", "ex0_", "dataset_", "var_list_")
 _FILES: WeakKeyDictionary[System, Files] = WeakKeyDictionary()

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.errors import InputError
+from cge.common import InputError
 from cge.dsge.language.matlab_lines import assigned, first_word
 from cge.dsge.language.source import Place
 from cge.dsge.language.syntax import Statement

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.dsge.language.evaluate import NUMERIC
 from cge.dsge.language.keywords import words
 from cge.dsge.matlab.arrays import column, matrix, shape, tidy, within_limit

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.dsge.matlab.parse import CannotRun
 from cge.dsge.paths import Foresight, stacked
 from cge.dsge.state import State

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import InputError, Message
 from cge.dsge.language.errors import Unsupported, placed
 from cge.dsge.language.keywords import Keywords, Role
 from cge.dsge.language.matlab_lines import STRING, assigned, first_word

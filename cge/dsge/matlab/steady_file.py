@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
+from cge.common import Array, InputError, NoSolution
 from cge.dsge.language.errors import Unsupported, placed
 from cge.dsge.language.source import Place
 from cge.dsge.language.syntax import Call

@@ -7,7 +7,7 @@ from typing import Any
 import casadi
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 
 
 def vector(items: Sequence[Any]) -> Any:

@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import NoSolution
-from cge.common.messages import Message, joined, listing
+from cge.common import Array, Message, NoSolution, joined, listing
 from cge.dsge.numerics.lapack import lapack
 from cge.dsge.numerics.rule import STABLE_BELOW, Rule
 from cge.dsge.numerics.system import Dynamics, System

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.dsge.numerics.lapack import lapack
 from cge.dsge.numerics.rule import STABLE_BELOW, Rule
 from cge.dsge.numerics.second_order import quadratic_sum

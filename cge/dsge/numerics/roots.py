@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.dsge.numerics.lapack import lapack
 
 Function = Callable[[Array], Array]

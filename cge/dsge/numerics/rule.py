@@ -4,9 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import listing
+from cge.common import Array, InputError, listing
 
 STABLE_BELOW = 1 + 1e-6  # as in Dynare, a unit root counts as stable
 

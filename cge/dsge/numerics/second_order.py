@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
+from cge.common import Array, InputError, NoSolution
 from cge.dsge.numerics.rule import Rule
 from cge.dsge.numerics.system import System
 

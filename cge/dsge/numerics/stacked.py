@@ -6,8 +6,7 @@ from typing import Any
 import casadi
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
+from cge.common import Array, InputError
 from cge.dsge.language.equations import Equation
 from cge.dsge.language.errors import placed
 from cge.dsge.language.syntax import Symbol, difference

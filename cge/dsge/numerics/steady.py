@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import joined, listing
+from cge.common import Array, InputError, NoSolution, joined, listing
 from cge.dsge.language.errors import placed
 from cge.dsge.numerics.roots import Problem, find_root
 from cge.dsge.numerics.system import System

@@ -6,9 +6,7 @@ from typing import Any
 import casadi
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import suggest
+from cge.common import Array, InputError, suggest
 from cge.dsge.language.declarations import Declarations
 from cge.dsge.language.errors import placed
 from cge.dsge.language.evaluate import Symbolic, built_in, numeric

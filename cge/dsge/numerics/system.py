@@ -10,8 +10,7 @@ from typing import Any, NamedTuple, Protocol
 import casadi
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
+from cge.common import Array, InputError
 from cge.dsge.language.auxiliary import OnePeriodForm
 from cge.dsge.language.declarations import declare
 from cge.dsge.language.equations import MOST_VARIABLES, read_equations

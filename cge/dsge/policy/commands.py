@@ -1,7 +1,6 @@
 """The command `osr`, and the statements that set its coefficients, its loss and its bounds."""
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing
+from cge.common import InputError, Message, listing
 from cge.dsge.commands.record import command
 from cge.dsge.commands.stoch_simul import OPTIONS, Listed, simulate_and_report
 from cge.dsge.commands.values import number

@@ -5,9 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import Message, joined, listing
+from cge.common import Array, InputError, Message, NoSolution, joined, listing
 from cge.dsge.grid import Grid
 from cge.dsge.policy.problem import Loss, RuleProblem, term
 from cge.dsge.policy.search import Descent, Search

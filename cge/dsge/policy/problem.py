@@ -5,9 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import listing
+from cge.common import Array, InputError, NoSolution, listing
 from cge.dsge.language.errors import placed
 from cge.dsge.language.source import Place
 from cge.dsge.numerics.moments import moments

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from cge.common.arrays import Array
+from cge.common import Array
 
 LARGEST = 1e7  # as in Dynare, this stands in for a missing bound
 SAME_LOSS = 1e-6  # relative

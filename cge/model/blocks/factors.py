@@ -2,7 +2,7 @@
 
 from pyomo.core import Expr_if
 
-from cge.common.messages import words
+from cge.common import words
 from cge.model import ces
 from cge.model.algebra import Equation, Model, Term, share_out
 from cge.model.blocks.institutions import INCOME

@@ -1,6 +1,6 @@
 """Financial instruments: who holds them, who owes them, and the year's flows."""
 
-from cge.common.messages import words
+from cge.common import words
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context

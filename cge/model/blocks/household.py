@@ -1,6 +1,6 @@
 """Consumers spend what they do not save. Firms and governments that consume do so in the same way."""
 
-from cge.common.messages import words
+from cge.common import words
 from cge.model import ces
 from cge.model.algebra import Equation, Model, Term
 from cge.model.calibration.benchmark import Benchmark

@@ -1,20 +1,17 @@
-"""Income, transfers and disposable income, for households, firms and government alike."""
+"""Income and disposable income, for households, firms and government alike."""
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, words
-from cge.model.algebra import Equation, Model, Term, share_out
+from cge.common import words
+from cge.model.algebra import Equation, Model, Term
 from cge.model.blocks.investment import fixed_purchases
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.closures.government import GOVERNMENT_TRANSFERS, share_of_income
 from cge.model.context import Context
-from cge.model.names import resolve
 from cge.model.records.accounts import PARTY
 from cge.model.records.block import Block, Stage
-from cge.model.records.parameters import TAKEN_FROM_INCOME, Over, Parameter, Selection
+from cge.model.records.parameters import TAKEN_FROM_INCOME, Over
 from cge.model.records.results import Result
 from cge.model.records.taxes import Flow, Tax
 from cge.model.variables import add_amounts
-from cge.sam.table import INSTITUTIONS
+from cge.sam import INSTITUTIONS
 
 block = Block()
 
@@ -24,25 +21,6 @@ INCOME = Flow(items=lambda base: base.taxes["direct_tax"], value=lambda m, base,
 def _pays_income_tax(base: Benchmark, h: str) -> bool:
     """An income tax for everyone would otherwise tax government, and factor income twice."""
     return base.payments.kind[h] in ("household", "enterprise") or bool(INCOME.items(base)[h].levies)
-
-
-def _receivers_and_payers(base: Benchmark, chosen: Selection) -> list[tuple[str, str]]:
-    """Unless they are named, government pays households."""
-    receivers, payers = (
-        [resolve(name, PARTY.of(base), "", PARTY.what) for name in names]
-        for names in (
-            chosen.accounts or base.of_kind("household"),
-            chosen.by or filter(None, [base.government]),
-        )
-    )
-    pairs = [(receiver, payer) for receiver in receivers for payer in payers if receiver != payer]
-    if not pairs:
-        raise InputError(
-            Message(
-                "shock.no_payer", "name who gets the transfer in `accounts`, and another who pays it in `by`."
-            )
-        )
-    return list(dict.fromkeys(pairs))
 
 
 block.add(
@@ -61,21 +39,6 @@ block.add(
         meaning="A share of income",
     )
 )
-TRANSFER = block.add(
-    Parameter(
-        "transfer",
-        words("Transfer", fa="پرداخت انتقالی"),
-        "quantity",
-        [
-            Over(PARTY.what, words("Paid to", fa="دریافت‌کننده"), words("Each household", fa="هر خانوار")),
-            Over(PARTY.what, words("Paid by", fa="پرداخت‌کننده"), words("Government", fa="دولت")),
-        ],
-        creates=_receivers_and_payers,
-        is_balance=True,
-        can_balance_budget=True,
-        meaning="A real amount on top of the base rule, for each receiver and payer",
-    )
-)
 
 
 @block.variables
@@ -90,30 +53,6 @@ def declare(m: Model, base: Benchmark, ctx: Context) -> None:
     add_amounts(m, "income", incomes, size)
     add_amounts(m, "disposable_income", {h: i.disposable_income for h, i in base.institutions.items()}, size)
     add_amounts(m, "saving", savings, size)
-
-
-@block.equations
-def define_transfers(m: Model, base: Benchmark, ctx: Context) -> None:
-    """Each transfer is a base share of the payer's income. A study may add real amounts on top."""
-    TRANSFER.declare(ctx, dict.fromkeys(ctx.design.demanded.get("transfer", ()), 0.0), base.size)
-    for h, institution in base.institutions.items():
-        is_government = institution.kind == "government"
-        index = (GOVERNMENT_TRANSFERS.chosen(ctx.closure).apply if is_government else share_of_income)(
-            m, base, h
-        )
-        ctx.transfers_paid[h] = [value * index for value in institution.transfers.values()]
-        ctx.ledger.pay_each(h, dict(zip(institution.transfers, ctx.transfers_paid[h], strict=True)))
-
-    for (receiver, payer), amount in m.transfer.items():
-        value = amount * (m.foreign if payer == base.world else m.real)
-        ctx.transfers_paid[payer].append(value)
-        ctx.ledger.pay(payer, receiver, value)
-
-    for account, receivers in base.conduits.items():
-        ctx.ledger.pay_each(account, share_out(m.income[account], receivers, m.real))
-    for saver, saving in m.saving.items():
-        accounts = base.foreign_savings if saver == base.world else base.institutions[saver].savings
-        ctx.ledger.pay_each(saver, share_out(saving, accounts, m.real))
 
 
 @block.at(Stage.BUDGETS)

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from math import inf
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, suggest, words
+from cge.common import InputError, Message, suggest, words
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context

@@ -1,6 +1,6 @@
 """Investment goods, and the purchases whose quantities are fixed."""
 
-from cge.common.messages import words
+from cge.common import words
 from cge.model import ces
 from cge.model.algebra import Equation, Model, Term, average, share_out
 from cge.model.blocks.trade import SALES

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from cge.common.messages import Message, words
+from cge.common import Message, words
 from cge.model.algebra import Equation, Model, Term, average
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts
@@ -10,7 +10,7 @@ from cge.model.context import Context
 from cge.model.ledger import Sales
 from cge.model.records.block import Block, Stage
 from cge.model.records.results import Result
-from cge.solve.compile.nodes import power_sum
+from cge.solve import power_sum
 
 block = Block()
 

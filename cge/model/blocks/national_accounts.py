@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cge.common.messages import Message, words
+from cge.common import Message, words
 from cge.model.algebra import Model, Term
 from cge.model.blocks.taxes import levied
 from cge.model.blocks.trade import SALES

@@ -1,6 +1,6 @@
 """Each investor divides its funds between physical investment and assets, by their returns."""
 
-from cge.common.messages import words
+from cge.common import words
 from cge.model import ces
 from cge.model.algebra import Equation, Model, Term, share_out
 from cge.model.blocks.interest import HOLDINGS

@@ -1,6 +1,6 @@
 """Activities make their products from factors and intermediate inputs, at least cost."""
 
-from cge.common.messages import words
+from cge.common import words
 from cge.model import ces
 from cge.model.algebra import Equation, Model, Term, average
 from cge.model.blocks.factors import FACTOR_BILL

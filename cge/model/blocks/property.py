@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, words
+from cge.common import InputError, Message, words
 from cge.model.algebra import Equation, Model, Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context

@@ -1,6 +1,6 @@
 """Collects every tax that the blocks declare, and pays it to whoever gets it."""
 
-from cge.common.messages import words
+from cge.common import words
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.taxes import Index

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from cge.common.messages import words
+from cge.common import words
 from cge.model import ces
 from cge.model.algebra import Equation, Model, Term, average
 from cge.model.calibration.benchmark import Benchmark

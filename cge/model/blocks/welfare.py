@@ -1,6 +1,6 @@
 """What a change is worth to households."""
 
-from cge.common.messages import words
+from cge.common import words
 from cge.model.algebra import Model, Term, average
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from cge.common.messages import Message
+from cge.common import Message
 from cge.model.calibration.finance import Instrument, Investor, calibrate_finance
 from cge.model.calibration.institutions import (
     Factor,
@@ -19,7 +19,7 @@ from cge.model.calibration.production import Activity, calibrate_activities
 from cge.model.calibration.rules import check_rules
 from cge.model.calibration.taxes import Index, TaxedFlow, Taxes
 from cge.model.calibration.trade import Commodity, calibrate_commodities
-from cge.sam.table import FACTORS, INSTITUTIONS, TAXES, Sam
+from cge.sam import FACTORS, INSTITUTIONS, TAXES, Sam
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,11 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from cge.common.messages import Message
+from cge.common import Message
 from cge.model.calibration.payments import Amounts, Payments, largest, total
 from cge.model.calibration.rules import COLLECTORS, COMMODITIES
 from cge.model.calibration.taxes import Levy, levies_paid
-from cge.sam.table import TAXES
+from cge.sam import TAXES
 
 
 @dataclass(frozen=True)

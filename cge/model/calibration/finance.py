@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from cge.common.messages import Message, listing
+from cge.common import Message, listing
 from cge.model.calibration.investment import InvestmentGood
 from cge.model.calibration.payments import Amounts, Payments, unless_noise
-from cge.sam.table import INSTITUTIONS
+from cge.sam import INSTITUTIONS
 
 
 @dataclass(frozen=True)

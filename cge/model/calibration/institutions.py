@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from cge.common.messages import Message
+from cge.common import Message
 from cge.model.calibration.payments import Amounts, Basket, Payments, by_sign, total, unless_noise
 from cge.model.calibration.production import Activity
 from cge.model.calibration.rules import GOODS
 from cge.model.calibration.taxes import Levy, TaxedFlow, Taxes, amount, levies_paid
-from cge.sam.table import FACTORS, INSTITUTIONS, TAXES
+from cge.sam import FACTORS, INSTITUTIONS, TAXES
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from cge.common.messages import Message
+from cge.common import Message
 from cge.model.calibration.payments import Amounts, Basket, Payments, by_sign, total
 from cge.model.calibration.rules import COLLECTORS, GOODS
 from cge.model.calibration.taxes import TaxedFlow, Taxes, amount, levies_paid
-from cge.sam.table import INSTITUTIONS
+from cge.sam import INSTITUTIONS
 
 DEFAULT_RETURN = 0.10
 

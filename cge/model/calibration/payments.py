@@ -5,11 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, verbatim
+from cge.common import Array, InputError, Message, verbatim
 from cge.model.calibration.rules import backwards, kinds_of
-from cge.sam.table import Sam
+from cge.sam import Sam
 
 Amounts = dict[str, float]
 

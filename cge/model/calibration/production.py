@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from cge.common.messages import Message
+from cge.common import Message
 from cge.model.calibration.payments import Amounts, Basket, Payments, by_sign, total
 from cge.model.calibration.rules import COLLECTORS, GOODS
 from cge.model.calibration.taxes import TaxedFlow, Taxes, amount, is_on_product, levies_paid, taxed_factor
-from cge.sam.table import FACTORS
+from cge.sam import FACTORS
 
 
 @dataclass(frozen=True)

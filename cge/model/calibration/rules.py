@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, joined, listing
-from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, TAXES, Sam
+from cge.common import Array, InputError, Message, joined, listing
+from cge.sam import FACTORS, INSTITUTIONS, KINDS, TAXES, Sam
 
 COMMODITIES = ("commodity", "sector")
 GOODS = (*COMMODITIES, "activity")

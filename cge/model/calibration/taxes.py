@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from cge.model.calibration.payments import Payments
-from cge.sam.table import FACTORS
+from cge.sam import FACTORS
 
 Index = str | tuple[str, str]
 

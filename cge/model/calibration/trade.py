@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cge.common.messages import Message
+from cge.common import Message
 from cge.model.calibration.exports import Exports, Route, find_exports
 from cge.model.calibration.payments import Amounts, Payments, total, unless_noise
 from cge.model.calibration.production import Activity

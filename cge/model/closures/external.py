@@ -2,8 +2,7 @@
 
 from pyomo.core import value
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, words
+from cge.common import InputError, Message, words
 from cge.model.algebra import Equation, Model
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context

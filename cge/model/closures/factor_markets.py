@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
-from cge.common.messages import Message, words
+from cge.common import Message, words
 from cge.model.algebra import Equation, Model, Term
 from cge.model.blocks.factors import at_work
 from cge.model.calibration.benchmark import Benchmark

@@ -1,8 +1,7 @@
 """What gives way in the government's budget."""
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, verbatim, words
-from cge.model.algebra import Equation, Model, Term
+from cge.common import InputError, Message, verbatim, words
+from cge.model.algebra import Equation, Model
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 from cge.model.records.block import Block, Stage
@@ -47,15 +46,6 @@ block.add(
         over=Accounts(words("an account", fa="یک حساب"), _balancing_accounts),
         needs=_FIXED_SAVING,
     ),
-)
-# Each choice is given the model, the base and a government, and gives the index that its transfers follow.
-GOVERNMENT_TRANSFERS = block.add(
-    Setting(
-        "government_transfers",
-        words("Government transfers", fa="پرداخت‌های انتقالی دولت"),
-        default="income_share",
-        is_offered=_has_government,
-    )
 )
 GOVERNMENT_CONSUMPTION = block.add(
     Parameter(
@@ -148,28 +138,3 @@ def fix_saving(m: Model, base: Benchmark, ctx: Context) -> None:
         return sum(m.saving[g] for g in governments) == m.government_saving * m.real
 
     m.scaling_factor[m.fixed_saving] = 1 / size
-
-
-@GOVERNMENT_TRANSFERS.choice(
-    "income_share",
-    words("A share of income", fa="سهمی از درآمد"),
-    words(
-        "Government's transfers are base shares of its income.",
-        fa="پرداخت‌های انتقالی دولت سهم‌های سال پایه از درآمد آن است.",
-    ),
-)
-def share_of_income(m: Model, base: Benchmark, h: str) -> Term:
-    income = base.institutions[h].income
-    return m.income[h] / income if income else m.real
-
-
-@GOVERNMENT_TRANSFERS.choice(
-    "real",
-    words("Fixed in real terms", fa="ثابت به قیمت حقیقی"),
-    words(
-        "Government's transfers follow consumer prices.",
-        fa="پرداخت‌های انتقالی دولت همراه قیمت‌های مصرف‌کننده حرکت می‌کند.",
-    ),
-)
-def real_amount(m: Model, base: Benchmark, h: str) -> Term:
-    return m.real

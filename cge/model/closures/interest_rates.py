@@ -1,7 +1,6 @@
 """How each instrument's market clears: its rate is administered, tied to another, or set by the market."""
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing, words
+from cge.common import InputError, Message, listing, words
 from cge.model.algebra import Equation, Model
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context

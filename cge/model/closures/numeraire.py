@@ -1,6 +1,6 @@
 """The price against which all others are measured."""
 
-from cge.common.messages import Message, words
+from cge.common import Message, words
 from cge.model.algebra import Equation, Model, Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context

@@ -4,8 +4,7 @@ from collections.abc import Collection
 
 from pyomo.core import value
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, verbatim, words
+from cge.common import InputError, Message, verbatim, words
 from cge.model.algebra import Equation, Model, Term, average
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.closures.government import GOVERNMENT

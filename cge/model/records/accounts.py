@@ -1,8 +1,8 @@
 """The sorts of account that records are indexed by."""
 
-from cge.common.messages import words
+from cge.common import words
 from cge.model.records.nests import Accounts
-from cge.sam.table import FACTORS, INSTITUTIONS
+from cge.sam import FACTORS, INSTITUTIONS
 
 ACTIVITY = Accounts(words("an activity", fa="یک فعالیت"), lambda base: list(base.activities))
 COMMODITY = Accounts(words("a commodity", fa="یک کالا"), lambda base: list(base.commodities))

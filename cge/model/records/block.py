@@ -6,7 +6,7 @@ from enum import IntEnum
 from math import inf
 from typing import Any, TypeVar
 
-from cge.common.messages import Message, listing
+from cge.common import Message, listing
 from cge.model.algebra import Model
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context

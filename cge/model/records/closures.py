@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Generic, TypeVar
 
-from cge.common.messages import Message
+from cge.common import Message
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 from cge.model.names import by_account

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, NamedTuple
 
-from cge.common.messages import Message, words
+from cge.common import Message, words
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts
 from cge.model.context import ElasticityTable

@@ -5,8 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from math import inf
 from typing import Any, NamedTuple, Protocol
 
-from cge.common.arrays import Array
-from cge.common.messages import Message, words
+from cge.common import Array, Message, words
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 from cge.model.records.results import Unit

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from cge.common.messages import Message
+from cge.common import Message
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 
-from cge.common.writing import bundled
-from cge.files.toml import read_toml
+from cge.common import bundled
+from cge.files import read_toml
 
 BASIS = "reconstructed SAM, assumed elasticities"
 FACTOR = 2  # the usual span of a sensitivity analysis: half to double

@@ -6,16 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from cge.api.sweeps import result_name, sweep
-from cge.common.errors import NoSolution
-from cge.model.calibration.benchmark import calibrate
-from cge.model.economy import Economy
+from cge.api import result_name, sweep
+from cge.common import NoSolution
+from cge.model import Economy, calibrate
 from cge.replications.iran.paper import Paper
-from cge.scenarios.runner import outcome_of
-from cge.scenarios.running.experiment import Experiment
-from cge.scenarios.running.outcome import COLUMNS
-from cge.scenarios.study.listing import bundled_studies
-from cge.scenarios.study.load import load_sam, load_study
+from cge.scenarios import COLUMNS, Experiment, bundled_studies, load_sam, load_study, outcome_of
 
 Scenario = dict[str, Any]
 

@@ -20,7 +20,7 @@ from cge.reports.cge.further_sheets import shock_label
 from cge.reports.cge.shapes import MOST_BARS, MOST_COLUMNS, biggest, in_focus, nominal_note
 from cge.reports.cge.view import View, decimals_for, sentences
 from cge.reports.kit import Block, Cell, Column, Lines, Panel, Section, Series, Stacks, Table
-from cge.scenarios.analysis.labels import distinct, shock_names
+from cge.scenarios import distinct, shock_names
 
 MOST_PARTS = 10
 _COSTS = ("marginal_cost", "at_base", "revenue_yield", "lost_consumption", "lost_saving", "portfolio_loss")
@@ -33,7 +33,7 @@ _CURVES = {
 Parts = dict[str, dict[str, float]]
 
 
-def analysis(view: View) -> list[Section]:
+def analysis_sections(view: View) -> list[Section]:
     return [
         *section(view, "subtotals", for_scenarios(view, rows_of(view, "subtotals"), _subtotals)),
         *section(view, "sources", for_scenarios(view, rows_of(view, "sources"), _sources)),

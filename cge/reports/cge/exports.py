@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from cge.common.languages import Language
+from cge.common import Language
 from cge.reports.cge.page import exhibits, report
 from cge.reports.cge.sheets import sheets
 from cge.reports.cge.view import View

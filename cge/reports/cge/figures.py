@@ -5,10 +5,8 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import VARIABLES
-from cge.model.records.results import AMOUNTS
-from cge.scenarios.running.outcome import Outcome
+from cge.model import AMOUNTS, VARIABLES, Benchmark
+from cge.scenarios import Outcome
 
 # The solver's tolerance. A smaller relative change has no meaningful sign.
 NOISE = 1e-8

@@ -7,7 +7,7 @@ from cge.reports.cge.figures import NOISE, Figure, total
 from cge.reports.cge.shapes import bars, biggest, by_account, in_focus, largest
 from cge.reports.cge.view import View, decimals_for, sentences
 from cge.reports.kit import Block, Column, Flow, Sankey, Series, Stacks, Table
-from cge.sam.table import TAXES
+from cge.sam import TAXES
 
 K = TypeVar("K")
 

@@ -8,7 +8,7 @@ from cge.reports.cge.targets import freed
 from cge.reports.cge.view import View, sentences
 
 
-def findings(view: View, case: Case) -> list[str]:
+def findings_of(view: View, case: Case) -> list[str]:
     if not any(figure.moves for figures in case.figures.values() for figure in figures.values()):
         return [view("finding.nothing")]
     parts = (_revenue, _welfare, _exchange_rate, _investment, _gains_and_losses, _movers, _rates, robustness)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.model.records.results import Key
+from cge.model import Key
 from cge.reports.cge.figures import Case
 from cge.reports.cge.view import View
 from cge.reports.kit import Block, Chart, Details, Section, Table

@@ -8,7 +8,7 @@ from cge.reports.cge.further import MAIN, Row, head, key_in, setting, years_of
 from cge.reports.cge.shapes import swept_note
 from cge.reports.cge.view import View, sentences
 from cge.reports.kit import Cell, Column, Table
-from cge.scenarios.analysis.labels import describe, distinct, goal_names, shock_names
+from cge.scenarios import describe, distinct, goal_names, shock_names
 
 # A larger sheet takes long to write and to open, and the CSV file has every row.
 MOST_CELLS = 300_000

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from cge.model.records.results import Key
+from cge.model import Key
 from cge.reports.cge.figures import ABSENT, Case, Figure, Measure, measure_of
 from cge.reports.cge.further import (
     MAIN,
@@ -27,7 +27,7 @@ MOST_POINTS, MOST_LINES, MOST_FAILURES = 40, 8, 10
 Points = dict[tuple[Any, ...], dict[Key, Figure]]
 
 
-def grid(view: View) -> list[Section]:
+def grid_sections(view: View) -> list[Section]:
     blocks = for_scenarios(view, rows_of(view, "grid", MAIN) or rows_of(view, "grid"), _scenario)
     if rows_of(view, "grid_failures"):
         blocks.append(as_table(view, "grid_failures", MOST_FAILURES))

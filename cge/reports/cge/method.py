@@ -4,13 +4,11 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from cge.model.catalogue import ELASTICITIES, SETTINGS
-from cge.model.names import match
-from cge.model.records.nests import PERFECT
+from cge.model import ELASTICITIES, PERFECT, SETTINGS, match
 from cge.reports.cge.figures import Case
 from cge.reports.cge.view import View
 from cge.reports.kit import Block, Bullets, Section, Table
-from cge.sam.table import KINDS
+from cge.sam import KINDS
 
 Choices = dict[str, dict[str, list[str]]]
 

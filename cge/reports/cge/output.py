@@ -9,13 +9,10 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from cge.common.errors import InputError
-from cge.common.languages import language
-from cge.common.messages import Message
-from cge.common.writing import staged
-from cge.files.formats import csv_encoding, formats_among, guarded
+from cge.common import InputError, Message, language, staged
+from cge.files import csv_encoding, formats_among, guarded
 from cge.reports.cge.record import record
-from cge.scenarios.running.outcome import COLUMNS, Run
+from cge.scenarios import COLUMNS, Run
 
 FORMATS = ("csv", "xlsx", "html", "md", "tex", "svg", "png")
 USUAL_FORMATS = "csv,xlsx,html"
@@ -27,7 +24,7 @@ def chosen_formats(formats: str | Iterable[str], lang: str = "en") -> list[str]:
     language(lang)
     chosen = formats_among(FORMATS, formats, _OTHER_NAMES)
     if "png" in chosen:
-        from cge.reports.kit.images import rasteriser
+        from cge.reports.kit import rasteriser
 
         rasteriser()
     return chosen

@@ -13,7 +13,7 @@ MOST_LINES, MOST_YEARS = 6, 25
 _DRAWN = ("output", "instrument_stock", "capital_stock")
 
 
-def paths(view: View) -> list[Section]:
+def path_sections(view: View) -> list[Section]:
     years = years_of(view, (*MAIN, *_DRAWN, "cpi", "interest_tax_revenue"))
     if not years:
         return []

@@ -4,9 +4,9 @@ import math
 from datetime import UTC, datetime
 from typing import Any
 
-from cge.common.version import __version__
-from cge.model.records.nests import PERFECT
-from cge.scenarios.running.outcome import Outcome, Run
+from cge.common import __version__
+from cge.model import PERFECT
+from cge.scenarios import Outcome, Run
 
 FORMAT = 1
 

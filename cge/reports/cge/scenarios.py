@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cge.model.names import match
+from cge.model import match
 from cge.reports.cge.figures import Case
-from cge.reports.cge.findings import findings
+from cge.reports.cge.findings import findings_of
 from cge.reports.cge.method import departures
 from cge.reports.cge.shapes import in_year
 from cge.reports.cge.view import View, decimals_for, sentences
 from cge.reports.kit import Bars, Block, Bullets, Column, Details, Section, Series, Table
-from cge.scenarios.study.schema import Shock, Target, Timing
+from cge.scenarios import Shock, Target, Timing
 
 
 def scenarios(view: View) -> Section:
     blocks: list[Block] = [headlines(view), policies(view)]
     if len(view.cases) > 1:
-        each = [Section(case.label, [Bullets(findings(view, case))]) for case in view.cases]
+        each = [Section(case.label, [Bullets(findings_of(view, case))]) for case in view.cases]
         blocks += [*_compared(view), Details(view("other_findings"), each)]
     return Section(view("topic.scenarios"), blocks)
 

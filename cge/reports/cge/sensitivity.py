@@ -1,6 +1,6 @@
 """The report's section on a sweep's random draws: intervals, what drives them, and what failed."""
 
-from cge.model.records.results import Key
+from cge.model import Key
 from cge.reports.cge.figures import Case, Measure, unit_of
 from cge.reports.cge.further import (
     MAIN,
@@ -20,7 +20,7 @@ from cge.reports.cge.further_sheets import as_table
 from cge.reports.cge.shapes import in_focus, largest, swept_note
 from cge.reports.cge.view import View, decimals_for, sentences
 from cge.reports.kit import Bars, Block, Column, Details, Section, Series, Table
-from cge.scenarios.study.sweep import Sweep
+from cge.scenarios import Sweep
 
 MOST_SETTINGS, MOST_FAILURES = 6, 10
 _BY_ACCOUNT = ("utility", "instrument_stock", "investment", "output", "price")

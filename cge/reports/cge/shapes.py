@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from cge.model.records.results import AMOUNTS, Key
+from cge.model import AMOUNTS, Key
 from cge.reports.cge.figures import ABSENT, Case, Figure, Measure, measure_of, unit_of
 from cge.reports.cge.view import View, decimals_for, sentences
-from cge.reports.kit import Bars, Block, Cell, Column, Details, Series, Table
-from cge.reports.kit.charts import finite
+from cge.reports.kit import Bars, Block, Cell, Column, Details, Series, Table, finite
 
 MOST_BARS, MOST_ROWS = 15, 20
 MOST_FOLDED_ROWS = 120

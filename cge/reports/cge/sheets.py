@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cge.model.catalogue import TOPICS
-from cge.model.records.results import Key
-from cge.model.textbook import Calibrated, calibrated_parameters
+from cge.model import TOPICS, Calibrated, Key, calibrated_parameters
 from cge.reports.cge import method
 from cge.reports.cge.figures import Case
-from cge.reports.cge.findings import findings
+from cge.reports.cge.findings import findings_of
 from cge.reports.cge.further_sheets import further_sheets
 from cge.reports.cge.scenarios import headlines, policies
 from cge.reports.cge.shapes import keys_of, measure_across, nominal_note
@@ -40,7 +38,7 @@ def _summary(view: View) -> Table:
     described = dict(zip(view.named, policies(view).rows, strict=True))
     for case in sorted(view.cases, key=lambda case: case is not view.focus):
         rows.append([Badge(case.label), Badge(str(described[case.name][1]))])
-        rows += [["", text] for text in findings(view, case)]
+        rows += [["", text] for text in findings_of(view, case)]
     notes = [view.own(view.run.study.output, "note"), *view.notes]
     rows += [[view("head.note"), text] for text in notes if text]
     return Table(

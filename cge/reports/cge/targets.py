@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from cge.model.names import match
+from cge.model import match
 from cge.reports.cge.figures import Case, Figure
 from cge.reports.cge.view import View
-from cge.scenarios.running.plan import balancing_item
-from cge.scenarios.study.schema import Selection
+from cge.scenarios import Selection, balancing_item
 
 
 def freed(view: View, case: Case) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cge.model.catalogue import VARIABLES
+from cge.model import VARIABLES
 from cge.reports.cge.figures import ABSENT, Figure, total
 from cge.reports.cge.finance import finance, flow_of_saving
 from cge.reports.cge.shapes import across, bars, by_account, folded, in_focus, keys_of, nominal_note

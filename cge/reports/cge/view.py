@@ -5,14 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from cge.common.languages import Language, language
-from cge.common.messages import Message
-from cge.model.catalogue import LABELS
-from cge.model.names import match, resolve
-from cge.model.records.results import AMOUNTS, Key
+from cge.common import Language, Message, language
+from cge.model import AMOUNTS, LABELS, Key, match, resolve
 from cge.reports.cge.figures import Case, Measure, measure_of, unit_of
-from cge.scenarios.running.outcome import Run
-from cge.scenarios.study.schema import Selection
+from cge.scenarios import Run, Selection
 
 IN_RESULTS = Message("results.place", "Results")
 A_SCENARIO = Message("results.a_scenario", "a scenario")

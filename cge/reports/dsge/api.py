@@ -6,13 +6,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cge.common.errors import InputError
-from cge.common.languages import Language
-from cge.common.writing import staged
-from cge.dsge.language.source import Place
-from cge.dsge.results import Results, Run, by_name
-from cge.dsge.solution import Solution
-from cge.files.formats import formats_among
+from cge.common import InputError, Language, staged
+from cge.dsge import Place, Results, Run, Solution, by_name
+from cge.files import formats_among
 from cge.reports.dsge.page import page, write
 from cge.reports.dsge.responses import response_panels, unit_of
 from cge.reports.dsge.view import MOST_PANELS, View

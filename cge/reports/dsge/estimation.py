@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.languages import Language
-from cge.dsge.grid import Grid
-from cge.dsge.results import Run
-from cge.files.dates import Calendar
+from cge.common import Language
+from cge.dsge import Grid, Run
+from cge.files import Calendar
 from cge.reports.kit import Block, Bullets, Column, Details, Lines, Notice, Panel, Series, Table
 
 ESTIMATING = ("estimation", "calib_smoother", "shock_decomposition", "forecast")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cge.dsge.results import Run
+from cge.dsge import Run
 from cge.reports.dsge.tables import basis, tidy
 from cge.reports.dsge.view import MOST_PANELS, View, differing
 from cge.reports.kit import Block, Cell, Column, Details, Section, Series, Stacks, Table

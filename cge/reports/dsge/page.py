@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cge.dsge.results import Run
+from cge.dsge import Run
 from cge.reports.dsge import moments, responses, rules
 from cge.reports.dsge.estimation import ESTIMATING, estimation_blocks
 from cge.reports.dsge.tables import full_tables, parameters, within_limits

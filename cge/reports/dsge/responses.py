@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cge.dsge.results import Run
+from cge.dsge import Run
 from cge.reports.dsge.tables import tidy
 from cge.reports.dsge.view import View, array
 from cge.reports.kit import Block, Column, Panel, Section, Series, Table

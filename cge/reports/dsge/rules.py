@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.dsge.results import Run
+from cge.dsge import Run
 from cge.reports.dsge.tables import stacked
 from cge.reports.dsge.view import View, array
 from cge.reports.kit import Block, Details, Lines, Panel, Section, Series

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.dsge.grid import Grid
-from cge.dsge.results import Run
+from cge.dsge import Grid, Run
 from cge.reports.dsge.view import View, array, settings
 from cge.reports.kit import Cell, Column, Table
 

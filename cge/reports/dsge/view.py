@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.languages import language
-from cge.common.messages import Message, verbatim
-from cge.dsge.grid import Grid
-from cge.dsge.results import Results, Run
+from cge.common import Message, language, verbatim
+from cge.dsge import Grid, Results, Run
 from cge.reports.kit import Block, Details, Lines, Panel
 
 MOST_LINES, MOST_PANELS = 8, 12

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from cge.common.lazy import offered_by
+from cge.common import offered_by
 
 if TYPE_CHECKING:
-    from cge.reports.kit.charts import Bars, Chart, Flow, Lines, Panel, Sankey, Series, Stacks
-    from cge.reports.kit.images import png, save_image, svg
+    from cge.reports.kit.charts import Bars, Chart, Flow, Lines, Panel, Sankey, Series, Stacks, finite
+    from cge.reports.kit.images import png, rasteriser, save_image, svg
     from cge.reports.kit.native import tabulate
     from cge.reports.kit.page import Block, Bullets, Details, Notice, Page, Section, fragment
-    from cge.reports.kit.table import Badge, Cell, Column, Plot, Table
+    from cge.reports.kit.table import Badge, Cell, Column, Plot, Table, markdown_text
     from cge.reports.kit.workbook import Gallery, write_workbook
-
-__getattr__ = offered_by(__name__)
+else:
+    __getattr__ = offered_by(__name__)

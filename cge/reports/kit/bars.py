@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from cge.common.languages import MISSING
+from cge.common import MISSING
 from cge.reports.kit.canvas import INK, MUTED, WIDTH, Axis, Canvas, colour, text_width
 from cge.reports.kit.charts import Bars, Series, Stacks, finite
 

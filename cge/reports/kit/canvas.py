@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 
-from cge.common.languages import Language, has_rtl_letters, printable
+from cge.common import Language, has_rtl_letters, printable
 from cge.reports.kit.charts import finite
 
 WIDTH = 760

@@ -5,9 +5,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from cge.common.errors import InputError, install_command
-from cge.common.languages import Language, printable
-from cge.common.messages import Message
+from cge.common import InputError, Language, Message, install_command, printable
 from cge.reports.kit.bars import draw_bars, draw_stacks
 from cge.reports.kit.canvas import INK, MUTED, WIDTH, Canvas
 from cge.reports.kit.charts import Bars, Chart, Lines, Sankey, Stacks

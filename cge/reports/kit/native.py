@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from cge.common.languages import Language, has_rtl_letters, printable
+from cge.common import Language, has_rtl_letters, printable
 from cge.reports.kit.canvas import GRID, MUTED, colour, text_width
 from cge.reports.kit.charts import Bars, Chart, Lines, Sankey, Series, Stacks, finite
 from cge.reports.kit.table import Cell, Column, Plot, Table

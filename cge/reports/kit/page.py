@@ -6,8 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cge.common.languages import Language, printable
-from cge.common.version import __version__
+from cge.common import Language, __version__, printable
 from cge.reports.kit.charts import Chart
 from cge.reports.kit.images import svg
 from cge.reports.kit.table import Table

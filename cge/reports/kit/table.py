@@ -10,8 +10,8 @@ from html import escape
 from numbers import Integral
 from typing import Literal
 
-from cge.common.languages import Language, printable
-from cge.files.formats import guarded
+from cge.common import Language, printable
+from cge.files import guarded
 
 
 class Badge(str):

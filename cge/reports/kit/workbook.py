@@ -11,9 +11,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from cge.common.errors import InputError
-from cge.common.languages import Language, has_rtl_letters, printable
-from cge.common.messages import Message
+from cge.common import InputError, Language, Message, has_rtl_letters, printable
 from cge.reports.kit.canvas import GRID, INK, MUTED, colour
 from cge.reports.kit.charts import Chart
 from cge.reports.kit.native import native_chart, tabulate

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.dsge.grid import Grid
-from cge.dsge.results import Run
+from cge.dsge import Grid, Run
 
 MOST_ROWS = 120
 MOST_COLUMNS = 30

@@ -9,9 +9,8 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from cge.reports.cge.targets import freed
-from cge.reports.cge.view import View, decimals_for
-from cge.scenarios.running.outcome import Run
+from cge.reports.cge import View, decimals_for, freed
+from cge.scenarios import Run
 
 if TYPE_CHECKING:
     from cge.reports.kit import Table
@@ -68,12 +67,10 @@ def _headlines(view: View, console: Console) -> None:
 
 def _further(view: View) -> Iterator[Table]:
     """The first table of each further section. A sweep prints its own intervals."""
-    from cge.reports.cge.analysis import analysis
-    from cge.reports.cge.grid import grid
-    from cge.reports.cge.paths import paths
+    from cge.reports.cge import analysis_sections, grid_sections, path_sections
     from cge.reports.kit import Table
 
-    for section in (*paths(view), *analysis(view), *grid(view)):
+    for section in (*path_sections(view), *analysis_sections(view), *grid_sections(view)):
         yield from [block for block in section.blocks if isinstance(block, Table)][:1]
 
 

@@ -10,10 +10,8 @@ from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeRemaining
 from rich.table import Table
 from rich.text import Text
 
-from cge.reports.cge.shapes import swept_note
-from cge.reports.cge.view import View, decimals_for
-from cge.scenarios.running.outcome import Run
-from cge.scenarios.sweep.workers import Watcher
+from cge.reports.cge import View, decimals_for, swept_note
+from cge.scenarios import Run, Watcher
 
 _HEADLINES = (
     "real_gdp",

@@ -1,6 +1,6 @@
 """Makes a first guess at each account's role, by following the circular flow from one household."""
 
-from cge.common.arrays import Array
+from cge.common import Array
 
 
 def trace(spending: Array, receipts: Array, household: int) -> dict[str, Array]:

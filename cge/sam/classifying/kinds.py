@@ -5,10 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.files.text import words
+from cge.common import Array, InputError, Message
+from cge.files import words
 from cge.sam.classifying.hints import Hints
 from cge.sam.classifying.roles import POOR_FIT, ROLES, SPECIAL, Assignment, Flows, role_of
 from cge.sam.classifying.vocabulary import (

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.sam.classifying.circuit import trace
 from cge.sam.gaps import noise_level
 from cge.sam.table import FACTORS, KINDS, TAXES

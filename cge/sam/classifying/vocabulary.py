@@ -8,7 +8,7 @@ with ی for ئ and ا for آ.
 import re
 from functools import cache
 
-from cge.files.text import words
+from cge.files import words
 from cge.sam.table import FACTORS, TAXES
 
 Kinds = tuple[str, ...]

@@ -4,10 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing, suggest
-from cge.files.records import Record
-from cge.files.text import fold, name_key
+from cge.common import InputError, Message, listing, suggest
+from cge.files import Record, fold, name_key
 from cge.sam.reading.totals import is_grand_total
 from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, Account, Stock
 from cge.sam.wording import either

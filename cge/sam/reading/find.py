@@ -4,10 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, joined, listing
-from cge.files.cells import UNCALCULATED
-from cge.files.grid import Book, Grid
+from cge.common import InputError, Message, joined, listing
+from cge.files import UNCALCULATED, Book, Grid
 from cge.sam.gaps import gaps, gross_flows
 from cge.sam.reading.layout import find_layouts, layout_of_range
 from cge.sam.reading.long import read_long

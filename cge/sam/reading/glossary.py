@@ -3,8 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from cge.files.grid import Book, Grid, cell_text
-from cge.files.text import name_key
+from cge.files import Book, Grid, cell_text, name_key
 from cge.sam.reading.layout import is_text, key
 from cge.sam.reading.lines import Title
 

@@ -6,12 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.files.cells import UNCALCULATED, address, position
-from cge.files.grid import Grid, cell_text
-from cge.files.numbers import Cell, is_number
-from cge.files.text import name_key
+from cge.common import InputError, Message
+from cge.files import UNCALCULATED, Cell, Grid, address, cell_text, is_number, name_key, position
 from cge.sam.reading.totals import is_check, is_grand_total, is_total
 
 Rows = list[list[Cell]]

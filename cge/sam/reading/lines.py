@@ -5,9 +5,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from cge.files.grid import Grid, cell_text
-from cge.files.numbers import Cell, is_number
-from cge.files.text import name_key
+from cge.files import Cell, Grid, cell_text, is_number, name_key
 from cge.sam.reading.layout import Layout, is_text, key
 
 

@@ -7,13 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.messages import Message, listing
-from cge.files.cells import address
-from cge.files.grid import Grid, cell_text
-from cge.files.numbers import Cell, is_number
-from cge.files.places import row_place
-from cge.files.text import words
+from cge.common import Array, Message, listing
+from cge.files import Cell, Grid, address, cell_text, is_number, row_place, words
 from cge.sam.reading.layout import is_text, key
 from cge.sam.reading.lines import Title
 from cge.sam.reading.totals import compare_totals, is_grand_total

@@ -4,12 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.messages import Message, listing
-from cge.files.cells import address
-from cge.files.grid import Grid
-from cge.files.places import row_place
-from cge.files.text import name_key
+from cge.common import Array, Message, listing
+from cge.files import Grid, address, name_key, row_place
 from cge.sam.reading.layout import Layout
 from cge.sam.reading.lines import Line, Pair, lines_of, pair_by_name, titles_of, unpaired
 from cge.sam.reading.totals import (

@@ -8,9 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing
-from cge.files.records import Record, read_records
+from cge.common import InputError, Message, listing
+from cge.files import Record, read_records
 from cge.sam.reading.accounts import HEADINGS, Names
 from cge.sam.table import Sam
 

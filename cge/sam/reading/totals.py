@@ -4,9 +4,8 @@ import re
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.messages import Message
-from cge.files.text import fold
+from cge.common import Array, Message
+from cge.files import fold
 from cge.sam.wording import Amount, column_name, row_name
 
 _SUM = r"tota(?:l|ls|les|le|ux)|sums?|suma|somme|جمع|مجموع|итого|всего|∑"

@@ -6,12 +6,17 @@ from itertools import chain
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.files.cells import UNCALCULATED
-from cge.files.grid import Grid, cell_text
-from cge.files.numbers import Cell, decimal_marks, is_number, parse_number, two_readings
+from cge.common import Array, InputError, Message
+from cge.files import (
+    UNCALCULATED,
+    Cell,
+    Grid,
+    cell_text,
+    decimal_marks,
+    is_number,
+    parse_number,
+    two_readings,
+)
 from cge.sam.gaps import gaps, gross_flows, rounding_level
 from cge.sam.reading.lines import Title
 

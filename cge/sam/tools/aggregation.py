@@ -9,10 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing, suggest
-from cge.files.records import Record
-from cge.files.text import fold
+from cge.common import InputError, Message, listing, suggest
+from cge.files import Record, fold
 from cge.sam.reading.accounts import Names, kind_of
 from cge.sam.reading.side_tables import SideTable, account_in, having_read, side_records
 from cge.sam.table import FACTORS, KINDS, Account, Sam, Stock

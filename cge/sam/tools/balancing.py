@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, joined, listing, suggest, verbatim
+from cge.common import Array, InputError, Message, joined, listing, suggest, verbatim
 from cge.sam.gaps import balance_command, cell_at, describe_gaps, gap_size, gaps, gross_flows
 from cge.sam.reading.side_tables import SideTable, having_read, is_table, read_fixed_cells, read_totals
 from cge.sam.table import Sam

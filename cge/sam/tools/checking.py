@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cge.common.arrays import Array
-from cge.common.messages import Message, joined, listing
+from cge.common import Array, Message, joined, listing
 from cge.sam.gaps import amount_in, gap_size, gaps, gross_flows, noise_level
 from cge.sam.national_accounts import PRODUCERS, SUPPLY, Gdp, gdp, of_kind, savings_accounts
 from cge.sam.table import FACTORS, INSTITUTIONS, TAXES, Sam

@@ -14,9 +14,7 @@ from math import isfinite
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing
+from cge.common import Array, InputError, Message, listing
 from cge.sam.gaps import gaps, gross_flows, noise_level
 from cge.sam.national_accounts import HOLDERS, gdp, of_kind, savings_accounts
 from cge.sam.reading.accounts import Names

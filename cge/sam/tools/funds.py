@@ -7,11 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, suggest
-from cge.files.records import Record
-from cge.files.text import fold
+from cge.common import Array, InputError, Message, suggest
+from cge.files import Record, fold
 from cge.sam.gaps import ROUNDING
 from cge.sam.reading.accounts import Names, read_accounts
 from cge.sam.reading.side_tables import SideTable, is_total_row, side_records

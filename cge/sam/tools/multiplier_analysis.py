@@ -13,9 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing, suggest
+from cge.common import Array, InputError, Message, listing, suggest
 from cge.sam.gaps import gross_flows
 from cge.sam.national_accounts import PRODUCERS, SUPPLY
 from cge.sam.reading.accounts import Names

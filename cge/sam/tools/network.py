@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 
 TOLERANCE = 1e-10
 _MACHINE_PRECISION = 1e-15

@@ -5,7 +5,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 
 LONGEST = 12  # payments in a path
 _MOST_STEPS = 200_000

@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing
+from cge.common import Array, InputError, Message, listing
 from cge.sam.gaps import amount_in, gross_flows, noise_level, rounding_level
 from cge.sam.table import Sam
 from cge.sam.tools.network import stranded

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.common.messages import Message, listing
+from cge.common import Message, listing
 from cge.sam.gaps import gross_flows
 from cge.sam.table import Sam
 from cge.sam.tools.aggregation import aggregate

@@ -9,11 +9,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.common.writing import staged
-from cge.files.formats import guarded
-from cge.files.xlsx import Row, Tables, write_xlsx
+from cge.common import InputError, Message, staged
+from cge.files import Row, Tables, guarded, write_xlsx
 from cge.sam.table import Sam
 
 if TYPE_CHECKING:

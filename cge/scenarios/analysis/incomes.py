@@ -2,10 +2,8 @@
 
 from collections import defaultdict
 
-from cge.model.algebra import Term
-from cge.model.context import Context
-from cge.model.records.results import Key
-from cge.sam.table import FACTORS, INSTITUTIONS
+from cge.model import Context, Key, Term
+from cge.sam import FACTORS, INSTITUTIONS
 from cge.scenarios.analysis.prices import Source
 
 Parts = dict[Source, Term]

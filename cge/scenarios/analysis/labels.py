@@ -1,7 +1,7 @@
 """Names for a scenario's shocks and targets in tables."""
 
-from cge.common.messages import listing
-from cge.model.catalogue import TAXES
+from cge.common import listing
+from cge.model import TAXES
 from cge.scenarios.study.schema import Scenario, Selection
 
 

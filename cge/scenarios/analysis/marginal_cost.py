@@ -11,14 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.core import Constraint
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, joined
-from cge.model.algebra import Term
-from cge.model.blocks.interest import HOLDINGS
-from cge.model.context import Context
-from cge.model.economy import Economy
-from cge.model.records.results import Key, key_of
+from cge.common import Array, InputError, Message, joined
+from cge.model import HOLDINGS, Context, Economy, Key, Term, key_of
 from cge.scenarios.analysis.labels import describe, distinct, is_tax, shock_names
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome
@@ -27,7 +21,7 @@ from cge.scenarios.running.shocks import ModelShock
 from cge.scenarios.running.swaps import Swap, make_swap
 from cge.scenarios.running.warnings import corner_warnings
 from cge.scenarios.study.schema import Shock
-from cge.solve.system import Solution
+from cge.solve import Solution
 
 LOSSES = ("lost_consumption", "lost_saving", "portfolio_loss")
 COLUMNS = ("scenario", "shock", "at_base", "marginal_cost", *LOSSES, "revenue_yield", "note")

@@ -6,11 +6,8 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import NoSolution
-from cge.common.messages import Message
-from cge.solve.methods.newton import CLOSE
-from cge.solve.system import Solution, System
+from cge.common import Array, Message, NoSolution
+from cge.solve import CLOSE, Solution, System
 
 Solve = Callable[[float, Solution], Solution]
 

@@ -12,13 +12,9 @@ import numpy as np
 from pyomo.core import Constraint, ConstraintList, Var, value
 from pyomo.core.expr import replace_expressions
 
-from cge.model.algebra import Model, Term
-from cge.model.calibration.benchmark import Benchmark
-from cge.model.context import Context
-from cge.model.records.results import Key
-from cge.model.variables import given
+from cge.model import Benchmark, Context, Key, Model, Term, given
 from cge.scenarios.analysis.path import contributions
-from cge.solve.system import System
+from cge.solve import System
 
 Source = tuple[str, str]  # a word from SOURCES, and an account or ""
 Split = dict[Key, dict[Source, float]]

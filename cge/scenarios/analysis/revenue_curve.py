@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import NoSolution
-from cge.common.messages import Message, joined
+from cge.common import Array, Message, NoSolution, joined
 from cge.scenarios.analysis.labels import distinct, shock_names
 from cge.scenarios.analysis.path import Track
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.warnings import cautions
-from cge.solve.system import Solution
+from cge.solve import Solution
 
 REVENUES = ("revenue", "total_revenue")
 WELFARE = ("equivalent_variation", "real_disposable_income")

@@ -5,11 +5,8 @@ from typing import Any
 
 from pyomo.core import Param, Var, value
 
-from cge.common.errors import NoSolution
-from cge.common.messages import Message
-from cge.model.algebra import Model
-from cge.model.catalogue import VARIABLES
-from cge.model.records.results import Key
+from cge.common import Message, NoSolution
+from cge.model import VARIABLES, Key, Model
 from cge.scenarios.analysis.incomes import Parts, income_parts
 from cge.scenarios.analysis.path import TOLERANCE
 from cge.scenarios.analysis.prices import PriceSystem, Split
@@ -17,7 +14,7 @@ from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome
 from cge.scenarios.running.plan import Plan
 from cge.scenarios.study.analysis import SOURCES
-from cge.solve.system import Solution, System
+from cge.solve import Solution, System
 
 COLUMNS = ("scenario", "variable", "account", "source", "of", "contribution", "contribution_pct")
 

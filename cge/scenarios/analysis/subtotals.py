@@ -7,15 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.model.catalogue import VARIABLES
-from cge.model.records.results import AMOUNTS
+from cge.common import Array
+from cge.model import AMOUNTS, VARIABLES
 from cge.scenarios.analysis.labels import distinct, goal_names, shock_names
 from cge.scenarios.analysis.path import contributions
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome
 from cge.scenarios.running.shocks import ModelShock
-from cge.solve.system import Solution
+from cge.solve import Solution
 
 COLUMNS = ("scenario", "variable", "account", "by", "shock", "contribution", "contribution_pct")
 

@@ -4,16 +4,15 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from cge.common.errors import InputError, NoSolution, located
-from cge.common.messages import Message, listing
-from cge.model.names import resolve
+from cge.common import InputError, Message, NoSolution, listing, located
+from cge.model import resolve
 from cge.scenarios.analysis import marginal_cost, revenue_curve, sources, subtotals
 from cge.scenarios.analysis.labels import distinct, is_tax, shock_names
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome, Records
 from cge.scenarios.study.analysis import Analysis, RevenueCurve
 from cge.scenarios.study.schema import Scenario, Study
-from cge.solve.system import Solution
+from cge.solve import Solution
 
 Rows = Callable[[Experiment, Solution, Outcome, str], Iterable[Sequence[Any]]]
 

@@ -4,14 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.model.algebra import average
-from cge.model.economy import Economy
-from cge.model.names import by_account
+from cge.common import Array, InputError, Message
+from cge.model import Economy, average, by_account
 from cge.scenarios.study.schema import Dynamics
-from cge.solve.system import Solution
+from cge.solve import Solution
 
 
 @dataclass(frozen=True)

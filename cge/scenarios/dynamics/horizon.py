@@ -5,20 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import Message, joined
-from cge.model.catalogue import PARAMETERS, VARIABLES
-from cge.model.economy import Economy
-from cge.model.needs import unmet_needs
-from cge.model.records.results import AMOUNTS, Key
+from cge.common import Array, InputError, Message, NoSolution, joined
+from cge.model import AMOUNTS, PARAMETERS, VARIABLES, Economy, Key, unmet_needs
 from cge.scenarios.dynamics.growth import Growth
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import COLUMNS, Checks, Outcome, Records, checks_of, figures, result_rows
 from cge.scenarios.running.swaps import goal
 from cge.scenarios.running.warnings import cautions, corner_warnings, doubtful_shocks
 from cge.scenarios.study.schema import Dynamics, Timing
-from cge.solve.system import Solution
+from cge.solve import Solution
 
 PATH_COLUMNS = (COLUMNS[0], "year", *COLUMNS[1:])
 

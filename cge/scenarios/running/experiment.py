@@ -6,18 +6,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, joined
-from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import VARIABLES
-from cge.model.economy import Economy
-from cge.model.elasticities import tabulate
+from cge.common import Array, InputError, Message, joined
+from cge.model import VARIABLES, Benchmark, Economy, tabulate
 from cge.scenarios.running.plan import Plan
 from cge.scenarios.running.shocks import ModelShock
 from cge.scenarios.running.swaps import goal
 from cge.scenarios.study.schema import Scenario
-from cge.solve.system import Singular, Solution, no_collection
+from cge.solve import Singular, Solution, no_collection
 
 
 class Experiment:

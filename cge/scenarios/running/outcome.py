@@ -8,16 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.messages import Message
-from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import VARIABLES
-from cge.model.context import ElasticityTable
-from cge.model.economy import Economy
-from cge.model.records.results import AMOUNTS, Key
-from cge.sam.table import Sam
+from cge.common import Array, Message
+from cge.model import AMOUNTS, VARIABLES, Benchmark, Economy, ElasticityTable, Key
+from cge.sam import Sam
 from cge.scenarios.study.schema import Scenario, Study
-from cge.solve.system import Solution
+from cge.solve import Solution
 
 COLUMNS = ("scenario", "variable", "account", "by", "base", "value", "change_pct")
 

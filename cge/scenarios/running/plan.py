@@ -3,16 +3,24 @@
 from collections.abc import Iterable
 from typing import Any
 
-from cge.common.errors import InputError, located
-from cge.common.messages import Message, verbatim
-from cge.model.algebra import Term
-from cge.model.build import assemble, reported
-from cge.model.calibration.benchmark import Benchmark
-from cge.model.calibration.payments import Amounts
-from cge.model.catalogue import ELASTICITIES, PARAMETERS, SECTIONS, TAXES
-from cge.model.closures.government import GOVERNMENT
-from cge.model.context import Context, Design
-from cge.model.records.results import AMOUNTS, Key, key_of
+from cge.common import InputError, Message, located, verbatim
+from cge.model import (
+    AMOUNTS,
+    ELASTICITIES,
+    GOVERNMENT,
+    PARAMETERS,
+    SECTIONS,
+    TAXES,
+    Amounts,
+    Benchmark,
+    Context,
+    Design,
+    Key,
+    Term,
+    assemble,
+    key_of,
+    reported,
+)
 from cge.scenarios.running import selection
 from cge.scenarios.running.swaps import Swap, make_swap
 from cge.scenarios.study.schema import Scenario, Selection

@@ -3,14 +3,9 @@
 from collections.abc import Collection
 from typing import Any
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing
-from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import PARAMETERS, TAXES
-from cge.model.names import match, resolve
-from cge.model.records.accounts import PARTY
-from cge.model.records.parameters import Parameter
-from cge.sam import table
+from cge.common import InputError, Message, listing
+from cge.model import PARAMETERS, PARTY, TAXES, Benchmark, Parameter, match, resolve
+from cge.sam import TAXES as TAX_KINDS
 from cge.scenarios.study.schema import Selection
 
 
@@ -92,7 +87,7 @@ def tax_accounts(chosen: Selection, base: Benchmark) -> list[str]:
     """Lists the tax accounts that a shock names, which narrow it to what they collect."""
     if chosen.parameter not in base.taxes:
         return []
-    found = (match(account, base.of_kind(*table.TAXES)) for account in chosen.accounts or ())
+    found = (match(account, base.of_kind(*TAX_KINDS)) for account in chosen.accounts or ())
     return [account for account in found if account]
 
 

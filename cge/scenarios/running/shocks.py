@@ -7,11 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cge.common.arrays import Array
-from cge.common.messages import Message
-from cge.model.blocks.taxes import smaller_levies
-from cge.model.catalogue import PARAMETERS
-from cge.model.economy import Economy
+from cge.common import Array, Message
+from cge.model import PARAMETERS, Economy, smaller_levies
 from cge.scenarios.running.selection import tax_accounts
 from cge.scenarios.study.schema import Shock
 

@@ -6,15 +6,8 @@ from typing import Any
 
 from pyomo.core import Block, Param, Reals, Var, value
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing, suggest
-from cge.model.algebra import Equation, Term
-from cge.model.blocks.taxes import smaller_levies
-from cge.model.catalogue import VARIABLES
-from cge.model.context import Context
-from cge.model.names import resolve
-from cge.model.records.results import AMOUNTS, Key
-from cge.model.variables import given
+from cge.common import InputError, Message, listing, suggest
+from cge.model import AMOUNTS, VARIABLES, Context, Equation, Key, Term, given, resolve, smaller_levies
 from cge.scenarios.study.schema import Target
 
 

@@ -4,17 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.messages import Message, listing
-from cge.model.catalogue import BLOCKS, PARAMETERS
-from cge.model.economy import Economy
-from cge.model.needs import unmet_needs
-from cge.model.records.block import Values
-from cge.model.records.numbers import Settings
-from cge.model.records.parameters import FRACTIONS
+from cge.common import Array, Message, listing
+from cge.model import BLOCKS, FRACTIONS, PARAMETERS, Economy, Settings, Values, unmet_needs
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.shocks import ModelShock
-from cge.solve.system import Solution
+from cge.solve import Solution
 
 _AT_A_CORNER = Message(
     "corner.any", "This is a corner solution: prices and wages in a market that has closed mean nothing."

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from cge.common.messages import Message
-from cge.model.records.numbers import Number, Settings
+from cge.common import Message
+from cge.model import Number, Settings
 
 MOST_POINTS = 201
 

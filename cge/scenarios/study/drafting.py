@@ -7,17 +7,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, verbatim
-from cge.common.writing import staged
-from cge.model.calibration.benchmark import Benchmark, calibrate
-from cge.model.settings import Elasticities
-from cge.sam.gaps import describe_gaps, gap_size
-from cge.sam.load import INFERRED, Reading, examine
-from cge.sam.table import KINDS, Sam
-from cge.sam.tools.balancing import settle
-from cge.sam.tools.recasting import recast
-from cge.sam.tools.writing import Row, sam_tables, write_tables
+from cge.common import InputError, Message, staged, verbatim
+from cge.model import Benchmark, Elasticities, calibrate
+from cge.sam import (
+    INFERRED,
+    KINDS,
+    Reading,
+    Row,
+    Sam,
+    describe_gaps,
+    examine,
+    gap_size,
+    recast,
+    sam_tables,
+    settle,
+    write_tables,
+)
 from cge.scenarios.study.schema import FORMAT
 
 STUDY, ACCOUNTS = "study.toml", "accounts.csv"

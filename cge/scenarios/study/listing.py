@@ -8,21 +8,29 @@ from typing import Any, NamedTuple
 import pandas as pd
 from pyomo.core import value
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.common.writing import bundled
-from cge.files.toml import read_toml
-from cge.model.build import assemble, reported
-from cge.model.calibration.benchmark import Benchmark, calibrate
-from cge.model.catalogue import ELASTICITIES, PARAMETERS, SETTINGS, TAXES, VARIABLES
-from cge.model.context import Context, Design
-from cge.model.names import resolve
-from cge.model.needs import used_by
-from cge.model.records.accounts import PARTY
-from cge.model.records.parameters import Parameter
-from cge.model.records.results import Key, key_of
-from cge.model.settings import words_of
-from cge.sam import table
+from cge.common import InputError, Message, bundled
+from cge.files import read_toml
+from cge.model import (
+    ELASTICITIES,
+    PARAMETERS,
+    PARTY,
+    SETTINGS,
+    TAXES,
+    VARIABLES,
+    Benchmark,
+    Context,
+    Design,
+    Key,
+    Parameter,
+    assemble,
+    calibrate,
+    key_of,
+    reported,
+    resolve,
+    used_by,
+    words_of,
+)
+from cge.sam import TAXES as TAX_KINDS
 from cge.scenarios.study.load import StudySource, bundled_files, load_sam, load_study
 from cge.scenarios.study.schema import Selection
 
@@ -95,7 +103,7 @@ def _usable(ctx: Context, parameter: Parameter) -> list[Any]:
 def _tax_accounts(base: Benchmark, name: str) -> list[str]:
     """Where several accounts collect one kind of tax, a shock can name one of them."""
     levied = {levy.collector for flow in base.taxes.get(name, {}).values() for levy in flow.levies}
-    collectors = [account for account in base.of_kind(*table.TAXES) if account in levied]
+    collectors = [account for account in base.of_kind(*TAX_KINDS) if account in levied]
     return collectors if len(collectors) > 1 else []
 
 

@@ -7,12 +7,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing
-from cge.common.writing import bundled
-from cge.files.toml import read_toml
-from cge.sam.table import Sam
-from cge.sam.tools.recasting import recast
+from cge.common import InputError, Message, bundled, listing
+from cge.files import read_toml
+from cge.sam import Sam, recast
 from cge.scenarios.study.mistakes import explain
 from cge.scenarios.study.schema import FORMAT, Study
 
@@ -60,8 +57,7 @@ def load_study(source: StudySource = None, **data: Any) -> Study:
 
 def load_sam(study: Study) -> Sam:
     """Reads the study's SAM and balances it."""
-    from cge.sam.load import read
-    from cge.sam.tools.balancing import settle
+    from cge.sam import read, settle
 
     options = dict(study.data)
     source, balance = options.pop("sam"), options.pop("balance")

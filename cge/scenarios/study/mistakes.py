@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from cge.common.messages import Message, joined, suggest, verbatim
+from cge.common import Message, joined, suggest, verbatim
 
 MOST_LINES = 6
 

@@ -5,10 +5,8 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from cge.common.messages import Message, suggest
-from cge.model.catalogue import PARAMETERS, SECTIONS
-from cge.model.records.numbers import NonNegative, Number, Positive, Settings
-from cge.model.settings import Assumptions
+from cge.common import Message, suggest
+from cge.model import PARAMETERS, SECTIONS, Assumptions, NonNegative, Number, Positive, Settings
 from cge.scenarios.study.analysis import Analysis
 from cge.scenarios.study.sweep import Sweep
 

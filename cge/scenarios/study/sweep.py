@@ -5,9 +5,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
-from cge.common.messages import Message, suggest
-from cge.model.records.numbers import Fraction, Number, Settings
-from cge.model.settings import Closure, Elasticities
+from cge.common import Message, suggest
+from cge.model import Closure, Elasticities, Fraction, Number, Settings
 from cge.scenarios.study.mistakes import requirement
 
 MOST_DRAWS = 2**20

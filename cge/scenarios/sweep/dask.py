@@ -15,9 +15,7 @@ import dask.config
 from distributed import Client, LocalCluster
 from distributed.utils import silence_logging_cmgr
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.common.signals import uninterrupted
+from cge.common import InputError, Message, uninterrupted
 
 LOOPBACK = "127.0.0.1"
 PATIENCE = 10  # seconds, for a scheduler to answer

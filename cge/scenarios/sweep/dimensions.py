@@ -5,13 +5,8 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Generic, TypeVar
 
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing, suggest
-from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import ELASTICITIES
-from cge.model.names import match, resolve
-from cge.model.needs import accounts_in_use
-from cge.model.records.nests import PERFECT
+from cge.common import InputError, Message, listing, suggest
+from cge.model import ELASTICITIES, PERFECT, Benchmark, accounts_in_use, match, resolve
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.study.schema import Scenario
 from cge.scenarios.study.sweep import Axis, Draw, Varied

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.model.catalogue import VARIABLES
-from cge.model.records.results import AMOUNTS
+from cge.common import Array
+from cge.model import AMOUNTS, VARIABLES
 from cge.scenarios.running.outcome import Outcome
 from cge.scenarios.sweep.job import Part
 from cge.scenarios.sweep.store import Store, Stored

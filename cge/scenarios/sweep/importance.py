@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.model.records.results import Key
+from cge.common import Array
+from cge.model import Key
 
 COLUMNS = ("scenario", "variable", "account", "by", "parameter", "first_order", "correlation")
 

@@ -5,7 +5,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.scenarios.sweep.draws import Draws
 
 COLUMNS = (

@@ -6,9 +6,9 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any, Literal, NamedTuple
 
-from cge.common.arrays import Array
-from cge.model.records.results import Key
-from cge.sam.table import Sam
+from cge.common import Array
+from cge.model import Key
+from cge.sam import Sam
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.study.schema import Scenario
 from cge.scenarios.study.sweep import Sweep

@@ -6,9 +6,7 @@ import time
 from functools import lru_cache
 from typing import NamedTuple
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.common.version import __version__
+from cge.common import InputError, Message, __version__
 from cge.scenarios.sweep.parquet import Solved
 from cge.scenarios.sweep.solver import Solver
 

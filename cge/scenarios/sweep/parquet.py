@@ -9,9 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from cge.common.arrays import Array
-from cge.common.messages import Message, from_json, to_json, verbatim
-from cge.model.records.results import Key
+from cge.common import Array, Message, from_json, to_json, verbatim
+from cge.model import Key
 from cge.scenarios.sweep.job import Job, Part
 
 FORMAT = 1

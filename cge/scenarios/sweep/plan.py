@@ -4,11 +4,8 @@ import math
 from collections.abc import Collection
 from typing import Any
 
-from cge.common.errors import InputError, located
-from cge.common.messages import Message, listing
-from cge.model.catalogue import VARIABLES
-from cge.model.economy import Economy
-from cge.model.names import resolve
+from cge.common import InputError, Message, listing, located
+from cge.model import VARIABLES, Economy, resolve
 from cge.scenarios.runner import prepare
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Run

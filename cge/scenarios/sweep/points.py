@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.scenarios.study.sweep import Axis, Draw, Sweep
 from cge.scenarios.sweep.dimensions import Dimension
 

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 from pydantic import ValidationError
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.model.economy import Economy
+from cge.common import InputError, Message
+from cge.model import Economy
 from cge.scenarios.runner import run_study
 from cge.scenarios.running.outcome import Outcome, Run
 from cge.scenarios.study.mistakes import explain

@@ -6,15 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import Message, verbatim
-from cge.model.calibration.benchmark import Benchmark, calibrate
-from cge.model.catalogue import ELASTICITIES
-from cge.model.economy import Economy
-from cge.model.records.nests import PERFECT
-from cge.model.records.results import Key
-from cge.model.settings import Closure
+from cge.common import Array, InputError, Message, NoSolution, verbatim
+from cge.model import ELASTICITIES, PERFECT, Benchmark, Closure, Economy, Key, calibrate
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import without_noise
 from cge.scenarios.running.swaps import goal
@@ -23,7 +16,7 @@ from cge.scenarios.study.schema import overlay
 from cge.scenarios.sweep.dimensions import Dimension, in_use, is_general
 from cge.scenarios.sweep.job import Job, Kind, Part
 from cge.scenarios.sweep.parquet import Answers, Failures, Solved, encode
-from cge.solve.system import Solution
+from cge.solve import Solution
 
 Choices = list[tuple[Dimension[Any], Any]]  # dimensions, each with its value or its value in each draw
 

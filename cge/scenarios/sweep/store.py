@@ -13,9 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import Array, InputError, Message
 from cge.scenarios.sweep import parquet
 from cge.scenarios.sweep.job import Job, Kind, Part
 from cge.scenarios.sweep.parquet import FORMAT, Failures, stamp

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.messages import Message
+from cge.common import Message
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Records, change_pct
 from cge.scenarios.sweep import importance, intervals

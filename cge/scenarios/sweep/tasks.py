@@ -11,9 +11,7 @@ from typing import Any
 
 from distributed import KilledWorker
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.common.version import __version__
+from cge.common import InputError, Message, __version__
 from cge.scenarios.sweep.dask import PATIENCE, Pool
 from cge.scenarios.sweep.job import Job, Part
 from cge.scenarios.sweep.on_worker import Done

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from numbers import Integral
 
-from cge.common.errors import InputError, install_command
-from cge.common.messages import Message
+from cge.common import InputError, Message, install_command
 from cge.scenarios.sweep.solver import Solver
 from cge.scenarios.sweep.tally import Tally
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.core import Constraint
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.solve.compile.graph import Node, Value
 from cge.solve.compile.jacobian import Jacobian
 from cge.solve.compile.kernels import PowerSum, column

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_array
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.solve.compile.tape import Tape, chain_rule
 
 

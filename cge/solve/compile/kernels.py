@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.solve.compile.graph import ONE, Node
 from cge.solve.compile.nodes import NEARLY_ZERO
 

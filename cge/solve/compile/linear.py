@@ -8,7 +8,7 @@ from scipy.sparse import bmat, csc_array, csr_array, identity, tril, triu
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching, structural_rank
 from scipy.sparse.linalg import splu
 
-from cge.common.arrays import Array
+from cge.common import Array
 
 _ON_DIAGONAL = {"diag_pivot_thresh": 0.01, "options": {"SymmetricMode": True}}
 SMALL = 50_000  # With more entries in the factors, a draw's arithmetic outweighs the cost of a call.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cge.common.messages import Message, verbatim
+from cge.common import Message, verbatim
 
 
 def describe(item: Any) -> Message:

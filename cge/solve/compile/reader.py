@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 from pyomo.core import PositiveReals, Suffix
 from pyomo.core import expr as pyomo
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import InputError, Message
 from cge.solve.compile.graph import UNIT, Form, Graph, Node, Value, number, scaled, single, total
 from cge.solve.compile.kernels import ELEMENTWISE
 from cge.solve.compile.names import describe

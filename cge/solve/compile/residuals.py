@@ -5,8 +5,7 @@ from typing import Any
 
 from pyomo.core import PositiveReals
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import InputError, Message
 from cge.solve.compile.graph import Form, Graph, Value, as_number, number, scaled, total
 from cge.solve.compile.names import describe
 from cge.solve.compile.reader import Reader, Unreadable

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.solve.compile.graph import ONE, Graph
 from cge.solve.compile.kernels import ELEMENTWISE, WITH_CELLS, Kernel, kernel
 

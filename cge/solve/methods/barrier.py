@@ -10,8 +10,7 @@ from math import log
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.messages import Message
+from cge.common import Array, Message
 from cge.solve.compile.equations import BARRIER_INPUTS, Equations, with_barrier
 from cge.solve.compile.names import describe
 from cge.solve.compile.reader import NARROWEST

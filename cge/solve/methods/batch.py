@@ -5,7 +5,7 @@ Nothing is summed across draws, and each stops by its own errors, so its numbers
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.solve.compile.equations import Equations
 from cge.solve.compile.linear import Factors
 from cge.solve.methods.newton import AIM, MOST_STEPS, stalled

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.messages import Message
+from cge.common import Array, Message
 from cge.solve.compile.equations import Equations
 from cge.solve.compile.names import describe
 from cge.solve.methods.newton import TOLERANCE, Attempt, largest_error

@@ -10,10 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message
-from cge.common.signals import uninterrupted
+from cge.common import Array, InputError, Message, uninterrupted
 from cge.solve.compile.equations import Equations
 from cge.solve.methods.newton import AIM, Attempt, largest_error
 

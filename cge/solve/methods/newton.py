@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.solve.compile.equations import Equations
 from cge.solve.compile.linear import Factors, cautious_step
 

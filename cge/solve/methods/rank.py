@@ -8,9 +8,7 @@ from scipy.sparse import csc_array, csr_array, identity
 from scipy.sparse.csgraph import maximum_bipartite_matching
 from scipy.sparse.linalg import splu
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, joined, listing
+from cge.common import Array, InputError, Message, joined, listing
 from cge.solve.compile.equations import Equations
 from cge.solve.compile.linear import Factors
 from cge.solve.compile.names import describe

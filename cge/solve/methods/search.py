@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.solve.compile.equations import Equations, with_barrier
 from cge.solve.compile.linear import Factors
 from cge.solve.methods.barrier import WIDTHS, Barrier, Undetermined, barrier_dependence

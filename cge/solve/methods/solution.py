@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import NoSolution
-from cge.common.messages import Message, joined, verbatim
+from cge.common import Array, Message, NoSolution, joined, verbatim
 from cge.solve.compile.equations import BARRIER_INPUTS, Equations
 from cge.solve.compile.names import describe
 from cge.solve.methods.newton import TOLERANCE

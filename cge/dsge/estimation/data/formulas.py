@@ -9,12 +9,10 @@ from functools import partial
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import suggest
+from cge.common import Array, InputError, suggest
 from cge.dsge.estimation.data.series import Series
 from cge.dsge.numerics.simulation import hp_bands
-from cge.files.text import DIGITS
+from cge.files import DIGITS
 
 _OPERATORS: dict[type, Callable] = {
     ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv,

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
+from cge.common import Array, InputError
 from cge.dsge.estimation.data.series import Series, check_length, no_such_series
 from cge.dsge.estimation.data.sheets import within
 from cge.dsge.language.errors import Unsupported, placed
@@ -18,10 +17,7 @@ from cge.dsge.matlab.interpreter import Interpreter
 from cge.dsge.matlab.parse import CannotRun
 from cge.dsge.matlab.program import Files, Function, read_file
 from cge.dsge.matlab.signals import Jump
-from cge.files.dates import Calendar, read_dates
-from cge.files.grid import open_book
-from cge.files.mat import read_mat
-from cge.files.text import read_text
+from cge.files import Calendar, open_book, read_dates, read_mat, read_text
 
 
 def matlab_series(path: Path, names: Sequence[str] | None) -> Series:

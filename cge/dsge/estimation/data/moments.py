@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.dsge.grid import Grid
 from cge.dsge.numerics.moments import hp_gain, moments
 from cge.dsge.numerics.rule import Rule

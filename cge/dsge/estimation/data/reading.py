@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from cge.common.errors import InputError
-from cge.common.messages import listing, suggest
+from cge.common import InputError, listing, suggest
 from cge.dsge.estimation.data.series import Series
 
 ENDINGS = (".m", ".mat", ".csv", ".xls", ".xlsx")
@@ -25,7 +24,7 @@ def load_series(
 
         return matlab_series(path, names)
     from cge.dsge.estimation.data.sheets import book_series
-    from cge.files.grid import open_book
+    from cge.files import open_book
 
     return book_series(open_book(path, encoding=encoding), names, sheet, cells, decimal)
 

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import Array, InputError, Message
 from cge.dsge.estimation.data.observed import Observed
 from cge.dsge.estimation.data.reading import find_data, load_series
 from cge.dsge.estimation.data.series import Series

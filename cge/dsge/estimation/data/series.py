@@ -7,10 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, suggest
-from cge.files.dates import Calendar
+from cge.common import Array, InputError, Message, suggest
+from cge.files import Calendar
 
 MOST_PERIODS = 100_000
 

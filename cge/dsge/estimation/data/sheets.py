@@ -6,15 +6,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import InputError, Message
 from cge.dsge.estimation.data.series import Series, check_length, no_such_series
-from cge.files.cells import position
-from cge.files.dates import Calendar, is_date, passes_a_century, quarter_of, read_dates
-from cge.files.grid import Book, Grid, cell_text
-from cge.files.numbers import Cell, checked_mark, is_number
-from cge.files.records import Record, is_comment, table_decimal_marks
-from cge.files.text import DIGITS, fold
+from cge.files import (
+    DIGITS,
+    Book,
+    Calendar,
+    Cell,
+    Grid,
+    Record,
+    cell_text,
+    checked_mark,
+    fold,
+    is_comment,
+    is_date,
+    is_number,
+    passes_a_century,
+    position,
+    quarter_of,
+    read_dates,
+    table_decimal_marks,
+)
 
 _MISSING = {*map(fold, ("nan", "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "missing", "ندارد"))}
 _YEARS = {*map(fold, ("year", "years", "yr", "سال", "سال شمسی", "سال میلادی", "año", "année", "jahr"))}

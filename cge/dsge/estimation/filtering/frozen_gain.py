@@ -7,7 +7,7 @@ exact one.
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.dsge.estimation.filtering.kalman import Filter, Innovations
 from cge.dsge.estimation.filtering.state_space import FirstPeriod, StateSpace
 

@@ -13,8 +13,7 @@ import numpy as np
 from scipy.linalg.blas import dtrsm
 from scipy.linalg.lapack import dpotrf
 
-from cge.common.arrays import Array
-from cge.common.errors import NoSolution
+from cge.common import Array, NoSolution
 from cge.dsge.estimation.filtering.state_space import FirstPeriod, StateSpace, square_root
 
 _VALUES_IN_A_BLOCK = 32

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.dsge.estimation.filtering.kalman import Filter
 from cge.dsge.estimation.filtering.state_space import FirstPeriod, StateSpace
 

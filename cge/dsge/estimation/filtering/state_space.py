@@ -13,8 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.linalg
 
-from cge.common.arrays import Array
-from cge.common.errors import NoSolution
+from cge.common import Array, NoSolution
 from cge.dsge.numerics.rule import Rule
 
 UNIT_ROOT = 1 - 1e-6

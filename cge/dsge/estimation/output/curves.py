@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.dsge.estimation.posterior.likelihood import Posterior
 from cge.dsge.estimation.posterior.mode import Box
 from cge.dsge.estimation.posterior.priors import Prior

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.dsge.estimation.filtering.smoother import Smoothed, contributions, propagate, smooth, updated_states
 from cge.dsge.estimation.filtering.state_space import StateSpace, square_root
 from cge.dsge.estimation.posterior.likelihood import Likelihood

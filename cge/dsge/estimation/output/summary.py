@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, install_command
-from cge.common.messages import Message, listing
+from cge.common import Array, InputError, Message, install_command, listing
 from cge.dsge.estimation.estimator import Estimator
 from cge.dsge.estimation.output.curves import densities, mode_check
 from cge.dsge.estimation.posterior.identification import identify

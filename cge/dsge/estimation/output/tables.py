@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.messages import Message
+from cge.common import Array, Message
 from cge.dsge.estimation.data.moments import data_moments, model_moments, moments_grid
 from cge.dsge.estimation.output.history import History, responses, with_bands
 from cge.dsge.estimation.sampling.diagnostics import shortest_interval

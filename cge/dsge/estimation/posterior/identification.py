@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
+from cge.common import Array, InputError, NoSolution
 from cge.dsge.estimation.posterior.likelihood import Likelihood
 from cge.dsge.estimation.posterior.mode import Box
 

@@ -7,9 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError, NoSolution
-from cge.common.messages import listing
+from cge.common import Array, InputError, NoSolution, listing
 from cge.dsge.estimation.data.observed import Observed
 from cge.dsge.estimation.data.sample import Sample
 from cge.dsge.estimation.filtering.frozen_gain import frozen_innovations

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 
 Density = Callable[[Array], float]
 

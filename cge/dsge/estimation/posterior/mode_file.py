@@ -6,14 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message, listing
-from cge.common.writing import staged
+from cge.common import Array, InputError, Message, listing, staged
 from cge.dsge.estimation.posterior.mode import Mode
 from cge.dsge.estimation.posterior.unknowns import Unknown
 from cge.dsge.state import State
-from cge.files.mat import read_mat
+from cge.files import read_mat
 
 
 def _their_name(unknown: Unknown) -> str:

@@ -9,7 +9,7 @@ from math import inf, lgamma, log
 
 from scipy import special
 
-from cge.common.errors import InputError
+from cge.common import InputError
 from cge.dsge.language.errors import placed
 
 

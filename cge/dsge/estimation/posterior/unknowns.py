@@ -4,8 +4,7 @@ from dataclasses import dataclass, field, replace
 from math import inf, isfinite, isnan, nan, sqrt
 from typing import TYPE_CHECKING
 
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import InputError, Message
 from cge.dsge.language.errors import placed
 from cge.dsge.language.source import Place
 from cge.dsge.state import State

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import NoSolution
+from cge.common import Array, NoSolution
 from cge.dsge.estimation.posterior.mode import Density
 
 TUNING_DRAWS = 1000

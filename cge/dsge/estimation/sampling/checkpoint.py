@@ -16,9 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from cge.common.arrays import Array
-from cge.common.errors import InputError
-from cge.common.messages import Message
+from cge.common import Array, InputError, Message
 from cge.dsge.estimation.sampling.chain import Chain
 
 FORMAT = 1

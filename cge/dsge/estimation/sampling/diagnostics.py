@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy import special
 
-from cge.common.arrays import Array
+from cge.common import Array
 
 MOST_R_HAT = 1.05
 FEWEST_EFFECTIVE_DRAWS = 100

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from cge.common.arrays import Array
+from cge.common import Array
 from cge.dsge.estimation.posterior.mode import Density
 from cge.dsge.estimation.sampling.chain import Chain, Proposal, advance
 from cge.dsge.estimation.sampling.checkpoint import Checkpoint
