@@ -15,9 +15,7 @@ def offered_by(package: str) -> Callable[[str], Any]:
         if name not in _homes(package):
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         home = _homes(package)[name]
-        found = import_module(f"{home}.{name}") if home == package else getattr(import_module(home), name)
-        setattr(sys.modules[package], name, found)
-        return found
+        return import_module(f"{home}.{name}") if home == package else getattr(import_module(home), name)
 
     return find
 

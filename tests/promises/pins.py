@@ -99,8 +99,8 @@ def _differences(old, new, place, tolerance):
         yield f"{place}: {old!r:.300} became {new!r:.300}"
 
 
-# The calibrated parameters and the choices are read by name, so their rows may stand in any order.
-LOOKED_UP = {"block", "section"}
+# Calibrated parameters, choices and the sources of a change are read by name, so may stand in any order.
+LOOKED_UP = {"block", "section", "source"}
 
 
 def _table_differences(old, new, place, tolerance):
@@ -117,6 +117,8 @@ def _table_differences(old, new, place, tolerance):
             yield f"{place}: the row {list(key.values())} is gone or out of order"
             return
         for column, before, after in zip(columns, row, found, strict=False):
+            if column == "words":
+                before, after = sorted(before), sorted(after)
             if before != after:
                 yield from _differences(before, after, f"{place}/{list(key.values())}/{column}", tolerance)
 

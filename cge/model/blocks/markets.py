@@ -120,7 +120,7 @@ def cpi_weights(base: Benchmark) -> Amounts:
     )
 
 
-@block.at(Stage.REVENUE)
+@block.equations
 def define_income_from_abroad(m: Model, base: Benchmark, ctx: Context) -> None:
     """Income and transfers from abroad are fixed in foreign currency."""
     ctx.ledger.pay_each(base.world, {h: value * m.foreign for h, value in base.from_abroad.items()})
