@@ -17,6 +17,7 @@ NOTICE = "<!-- Generated from the code by `python docs/rebuild.py`. Do not edit 
 PAGES = {"api.md": api.api_reference, "equations.md": equations.listing}
 TABLES = {
     "parameters": tables.parameters,
+    "usual": tables.usual_settings,
     "closures": tables.closures,
     "elasticities": tables.elasticities,
     "variables": tables.variables,

@@ -39,6 +39,16 @@ if TYPE_CHECKING:
     from cge.model.records.numbers import Fraction, NonNegative, Number, Positive, Settings
     from cge.model.records.parameters import FRACTIONS, Parameter
     from cge.model.records.results import AMOUNTS, Key, key_of
+    from cge.model.records.usual import (
+        A_GROWTH_RATE,
+        A_MULTIPLE,
+        A_YEARLY_RATE,
+        BY_UNIT,
+        Usual,
+        in_percent,
+        unusual_settings,
+        usual_of,
+    )
     from cge.model.settings import Assumptions, Closure, Elasticities, words_of
     from cge.model.textbook import Calibrated, calibrated_parameters
     from cge.model.variables import given

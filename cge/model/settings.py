@@ -1,6 +1,6 @@
 """What a study can assume about the model. The schemas are made from the blocks' records."""
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
@@ -22,7 +22,7 @@ def _or_table(kind: Any) -> Any:
 
 def _type_of(setting: Setting) -> Any:
     if setting.allowed is not None:
-        return setting.allowed
+        return Annotated[setting.allowed, setting.usual] if setting.usual else setting.allowed
     word: Any = Literal[tuple(words_of(setting))]
     return _or_table(word) if setting.over else word | None if setting.default is None else word
 
@@ -46,7 +46,8 @@ if TYPE_CHECKING:
 
 else:
     Elasticities = _schema(
-        "Elasticities", {name: (_or_table(e.allowed), e.default) for name, e in ELASTICITIES.items()}
+        "Elasticities",
+        {name: (Annotated[_or_table(e.allowed), e.usual], e.default) for name, e in ELASTICITIES.items()},
     )
     Closure = _schema("Closure", {name: (_type_of(s), s.default) for name, s in SETTINGS.items()})
     Assumptions = _schema(

@@ -11,6 +11,7 @@ from cge.common import offered_by
 if TYPE_CHECKING:
     from cge.sam.gaps import describe_gaps, gap_size, unbalanced
     from cge.sam.load import INFERRED, Reading, examine, read
+    from cge.sam.national_accounts import gdp
     from cge.sam.reading.accounts import Names
     from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, TAXES, Account, Sam, Stock
     from cge.sam.tools.aggregation import aggregate

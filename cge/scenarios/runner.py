@@ -7,7 +7,7 @@ from cge.common import Message, located
 from cge.model import Benchmark, Economy, calibrate, unmet_needs
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome, Run, checks_of, figures
-from cge.scenarios.running.warnings import cautions, doubtful_shocks, idle_settings
+from cge.scenarios.running.warnings import cautions, doubtful_settings, doubtful_shocks
 from cge.scenarios.study.load import load_sam
 from cge.scenarios.study.schema import Dynamics, Scenario, Study
 from cge.solve import Solution
@@ -25,7 +25,7 @@ def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy
     if study.dynamics:
         return _run_over_time(study, study.dynamics, base, solver, started)
     experiments, outcomes = prepare(study, base, compiled), []
-    for experiment, idle in zip(experiments, idle_settings(experiments, is_dynamic=False), strict=True):
+    for experiment, idle in zip(experiments, doubtful_settings(study, experiments), strict=True):
         with located(*place_of(study, experiment.scenario)):
             solution = experiment.solve(solver)
             outcomes.append(outcome_of(experiment, solution, study))
@@ -42,7 +42,7 @@ def _run_over_time(study: Study, settings: Dynamics, base: Benchmark, solver: st
     compiled: dict[str, Economy] = {}
     horizon, outcomes = Horizon(settings, solver, study.output.intermediate_use, compiled), []
     experiments = prepare(study, base, compiled)
-    for experiment, idle in zip(experiments, idle_settings(experiments, is_dynamic=True), strict=True):
+    for experiment, idle in zip(experiments, doubtful_settings(study, experiments), strict=True):
         with located(*place_of(study, experiment.scenario)):
             outcomes.append(horizon.outcome(experiment))
             outcomes[-1].warnings.extend(idle)

@@ -2,18 +2,44 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
+from math import isinf
+from typing import get_args
 
 from cge.common.languages import language
 from cge.model.catalogue import ELASTICITIES, PARAMETERS, SETTINGS, VARIABLES
 from cge.model.records.closures import Setting
+from cge.model.records.usual import AN_ELASTICITY, ANY, Usual, usual_of
+from cge.scenarios.study.schema import Study
 
 
 def parameters() -> Iterator[str]:
-    yield from head("Parameter", "`accounts`", "`by`", "Unit", "Meaning")
+    yield from head("Parameter", "`accounts`", "`by`", "Unit", "Usual range", "Meaning")
     for name, parameter in PARAMETERS.items():
         indexes = [*(index.what for index in parameter.over), "", ""][:2]
         needs = f"It needs {parameter.needs}" if parameter.needs else ""
-        yield row(f"`{name}`", *indexes, parameter.unit, ". ".join(filter(None, [parameter.meaning, needs])))
+        meaning = ". ".join(filter(None, [parameter.meaning, needs]))
+        yield row(f"`{name}`", *indexes, parameter.unit, span(parameter.usual_range), meaning)
+
+
+def span(usual: Usual) -> str:
+    if usual.kind == "amount" and isinf(usual.high):
+        return f"A change of up to {usual.worded(usual.step)}"
+    return (
+        ""
+        if isinf(usual.high)
+        else f"{usual.worded(usual.low)} to {usual.worded(usual.high)}".replace("-", "−")
+    )
+
+
+def usual_settings() -> Iterator[str]:
+    yield from head("Setting", "Usual range")
+    for section in Study.model_fields:
+        annotation = Study.model_fields[section].annotation
+        for schema in (annotation, *get_args(annotation)):
+            for key in getattr(schema, "model_fields", ()):
+                if (usual := usual_of(schema, key)) not in (ANY, AN_ELASTICITY):
+                    yield row(f"`{section}.{key}`", span(usual))
+    yield row("Any other elasticity, but `factor_mobility`", f"Up to {AN_ELASTICITY.high:g}")
 
 
 def closures() -> Iterator[str]:

@@ -15,6 +15,7 @@ from cge.model.records.numbers import UpToInfinity
 from cge.model.records.parameters import ADDED_TO_A_PRICE, Over, Parameter
 from cge.model.records.results import Result
 from cge.model.records.taxes import Flow, Tax
+from cge.model.records.usual import ANY
 from cge.model.variables import given, indexes
 
 block = Block()
@@ -43,6 +44,7 @@ block.add(
         FACTOR,
         default=2.0,
         allowed=UpToInfinity,
+        usual=ANY,
         needs=words('a factor not "mobile" or "specific"', fa='عاملی که "mobile" یا "specific" نباشد'),
         inputs=lambda base, _, f: base.factors[f].uses,
         form="cet",

@@ -1,7 +1,6 @@
 """Interest on the year's mean stocks, and the tax on it."""
 
 from collections.abc import Iterator
-from math import inf
 
 from cge.common import InputError, Message, suggest, words
 from cge.model.algebra import Model, Term
@@ -11,6 +10,7 @@ from cge.model.records.accounts import PARTY
 from cge.model.records.block import Block, Values
 from cge.model.records.parameters import FRACTIONS, Limit, Over, Selection
 from cge.model.records.taxes import Flow, Tax
+from cge.model.records.usual import Usual
 
 block = Block()
 
@@ -78,7 +78,7 @@ block.add(
             below=1,
             measure=lambda tax, read: read("base_rate") * (tax - 1),
         ),
-        usual_rate=inf,  # the caution below covers it, and a target's rate too
+        usual=Usual(-0.75, 0.9, "rate", step=0.75, cautioned_above=1),
         meaning="A share of the interest received",
     )
 )

@@ -1,6 +1,7 @@
 """Existing property: a fixed stock, held beside financial assets, whose price clears its market."""
 
 from collections.abc import Iterator
+from typing import Annotated
 
 from pydantic import Field
 
@@ -14,6 +15,7 @@ from cge.model.records.block import Block, Values
 from cge.model.records.closures import Section
 from cge.model.records.numbers import Positive, Settings
 from cge.model.records.results import Result
+from cge.model.records.usual import Usual
 from cge.model.variables import add_stocks, given, indexes
 
 block = Block()
@@ -22,8 +24,9 @@ block = Block()
 class Property(Settings):
     """A fixed stock of buildings, held beside financial assets."""
 
-    stock: dict[str, Positive] = Field(min_length=1)  # by institution, at base prices
-    rent: Positive = 0.05  # a year, per unit of value
+    # By institution, at base prices.
+    stock: Annotated[dict[str, Positive], Field(min_length=1), Usual(0.02, 10, "amount")]
+    rent: Annotated[Positive, Usual(0, 0.25, "rate")] = 0.05  # a year, per unit of value
     investment: str | None = None  # the investment good that builds it
     assumed: bool = False
 

@@ -19,7 +19,7 @@ from cge.model.calibration.production import Activity, calibrate_activities
 from cge.model.calibration.rules import check_rules
 from cge.model.calibration.taxes import Index, TaxedFlow, Taxes
 from cge.model.calibration.trade import Commodity, calibrate_commodities
-from cge.sam import FACTORS, INSTITUTIONS, TAXES, Sam
+from cge.sam import FACTORS, INSTITUTIONS, TAXES, Sam, gdp
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,6 +143,11 @@ class Benchmark:
     @cached_property
     def imports_inputs_directly(self) -> bool:
         return bool(self.world and self.payments.paid_to(self.world, "activity", "investment"))
+
+    @cached_property
+    def gdp(self) -> float:
+        """GDP as the SAM records it, against which amounts are judged."""
+        return gdp(self.sam).income or self.size
 
     @cached_property
     def size(self) -> float:

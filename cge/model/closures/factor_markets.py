@@ -14,6 +14,7 @@ from cge.model.records.closures import Setting
 from cge.model.records.nests import PERFECT, Elasticity
 from cge.model.records.numbers import Fraction
 from cge.model.records.parameters import Over, Parameter
+from cge.model.records.usual import Usual
 
 block = Block()
 
@@ -40,6 +41,7 @@ UNEMPLOYMENT = block.add(
             fa="فقط با دستمزد ثابت یا منحنی دستمزد اثر دارد.",
         ),
         allowed=Fraction | dict[str, Fraction],
+        usual=Usual(0, 0.5, "rate"),
         over=EMPLOYED_FACTOR,
         needs=words("a fixed wage or a wage curve", fa="دستمزد ثابت یا منحنی دستمزد"),
     )
@@ -64,6 +66,7 @@ FIXED_WAGE = block.add(
         words("Wages to unemployment", fa="دستمزد نسبت به بیکاری"),
         FACTOR,
         default=0.1,
+        usual=Usual(0, 2),
         needs=words('a factor on a "wage_curve"', fa='عاملی روی "wage_curve"'),
     ),
 )

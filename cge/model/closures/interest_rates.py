@@ -11,6 +11,7 @@ from cge.model.records.closures import Setting
 from cge.model.records.nests import Elasticity
 from cge.model.records.numbers import Rate
 from cge.model.records.parameters import ADDED_TO_A_PRICE, Over, Parameter
+from cge.model.records.usual import A_YEARLY_RATE, Usual
 
 block = Block()
 
@@ -75,6 +76,7 @@ block.add(
         "rate",
         [Over(words("an instrument whose rate is administered", fa="ابزاری با نرخ سود دستوری"))],
         allowed=ADDED_TO_A_PRICE,
+        usual=A_YEARLY_RATE,
         warns=_whole_rate,
         meaning="The rate before tax",
     ),
@@ -88,6 +90,7 @@ POLICY_RATE = block.add(
             'a rate tied to "policy_rate" in `tied_rates`', fa='نرخی وابسته به "policy_rate" در `tied_rates`'
         ),
         allowed=ADDED_TO_A_PRICE,
+        usual=A_YEARLY_RATE,
         warns=_whole_policy_rate,
         meaning="The rate that tied rates follow",
     )
@@ -98,6 +101,7 @@ SPREAD_CHANGE = block.add(
         words("Change in the spread", fa="تغییر حاشیه نرخ سود"),
         "rate",
         [Over(words("an instrument in closure.tied_rates", fa="ابزاری در closure.tied_rates"))],
+        usual=Usual(-0.2, 0.2, "rate"),
         meaning="Added to a tied rate",
     )
 )

@@ -10,6 +10,7 @@ from cge.model.context import Context
 from cge.model.names import by_account
 from cge.model.records.nests import Accounts
 from cge.model.records.numbers import Settings
+from cge.model.records.usual import Usual
 
 F = TypeVar("F", bound=Callable[..., Any])
 S = TypeVar("S", bound=Settings)
@@ -41,6 +42,7 @@ class Setting:
     _: KW_ONLY
     hint: Message | None = None
     allowed: Any = None
+    usual: Usual | None = None  # By default, that of its type.
     over: Accounts | None = None  # It may be given by account, or is a list of these.
     words: Callable[[Context], list[str]] | None = None  # what it takes on this SAM, if it has no choices
     names_balancing_item: bool = False  # It takes the name of a parameter that can balance the budget.

@@ -9,6 +9,7 @@ from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts
 from cge.model.context import ElasticityTable
 from cge.model.records.numbers import NonNegative
+from cge.model.records.usual import AN_ELASTICITY, Usual
 
 # Stands for an infinite elasticity, which arithmetic on parameters could not carry.
 PERFECT = 1e30
@@ -31,6 +32,7 @@ class Elasticity:
     default: float
     _: KW_ONLY
     allowed: Any = NonNegative
+    usual: Usual = AN_ELASTICITY
     needs: Message = words("a choice that this SAM lacks", fa="انتخابی که در این ماتریس وجود ندارد")  # noqa: RUF009
     is_calibrated: bool = False  # It shapes base shares, so a change needs a new model.
 

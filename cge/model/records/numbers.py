@@ -4,13 +4,15 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from cge.model.records.usual import A_YEARLY_RATE
+
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Negative = Annotated[Number, Field(lt=0)]
 UpToInfinity = Annotated[float, Field(strict=True, ge=0)]
 Fraction = Annotated[Number, Field(gt=0, lt=1)]
-Rate = Annotated[Number, Field(gt=-1)]
+Rate = Annotated[Number, Field(gt=-1), A_YEARLY_RATE]
 
 
 class Settings(BaseModel):

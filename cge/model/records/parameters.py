@@ -9,6 +9,7 @@ from cge.common import Array, Message, words
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 from cge.model.records.results import Unit
+from cge.model.records.usual import BY_UNIT, Usual
 from cge.model.variables import add_amounts
 
 FRACTIONS = Message("shock.fractions", "Rates are fractions: 0.1 is 10%.")
@@ -81,7 +82,7 @@ class Parameter:
     meaning: str = ""  # for the manual
     needs: Message | None = None  # completes: "x" needs ... By default, an account of its first index.
     allowed: Limit | None = None  # By default, an index stays above 0.
-    usual_rate: float = 1.0  # A rate that is larger either way was probably typed in per cent.
+    usual: Usual | None = None  # By default, that of its unit.
     is_balance: bool = False
     can_balance_budget: bool = False
     on_demand: bool = False  # The model has it only if a scenario moves it.
@@ -97,6 +98,10 @@ class Parameter:
     @property
     def limit(self) -> Limit:
         return self.allowed or (AN_INDEX if self.unit in ("index", "price") else ANY_NUMBER)
+
+    @property
+    def usual_range(self) -> Usual:
+        return self.usual or BY_UNIT[self.unit]
 
     @property
     def need(self) -> Message:

@@ -10,6 +10,7 @@ from cge.common import Array, Message, NoSolution, joined
 from cge.scenarios.analysis.labels import distinct, shock_names
 from cge.scenarios.analysis.path import Track
 from cge.scenarios.running.experiment import Experiment
+from cge.scenarios.running.ranges import unusual_shock
 from cge.scenarios.running.warnings import cautions
 from cge.solve import Solution
 
@@ -36,6 +37,14 @@ class Curve:
         peaks = [self._row(amount, name) for name, amount in self._peaks(steps)]
         return sorted([*rows.values(), *peaks], key=lambda row: row[COLUMNS.index("amount")])
 
+    def warnings(self, amounts: list[float]) -> list[Message]:
+        """Warns of a curve that lies mostly at unusual sizes. Its far end alone may be seeking the peak."""
+        doubts = [unusual_shock(self._experiment, self._shock, amount) for amount in amounts]
+        found = [doubt for doubt in doubts if doubt]
+        if 2 * len(found) <= len(amounts):
+            return []
+        return [Message("usual.on_curve", "On the revenue curve: {warning}", warning=found[0])]
+
     def _inputs(self, amount: float) -> Array:
         return self._experiment.shocked(self._experiment.before, {self._shock: amount})
 
@@ -56,7 +65,9 @@ class Curve:
             return *start, self._static_unsolved(amount), *blanks, peak, reason
         changes = self._figures(solution.outputs) - self._figures(self._base)
         changes[np.abs(changes) < 1e-10 * economy.base.size] = 0.0
-        notes = joined(cautions(economy, solution))
+        notes = joined(
+            [unusual_shock(self._experiment, self._shock, amount) or "", *cautions(economy, solution)]
+        )
         return *start, self._static(solution.outputs), *changes.tolist(), peak, notes
 
     def _static(self, outputs: Array) -> float:

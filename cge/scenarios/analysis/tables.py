@@ -98,6 +98,7 @@ class Analyst:
             if curve.scenario == scenario:
                 points = revenue_curve.Curve(experiment, solution, curve.shock, self._solver)
                 self._rows["revenue_curve"] += points.rows(amounts)
+                outcome.warnings.extend(points.warnings(amounts))
 
     def tables(self) -> dict[str, Records]:
         return {

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from cge.common import Array, Message, listing
-from cge.model import BLOCKS, FRACTIONS, PARAMETERS, Economy, Settings, Values, unmet_needs
+from cge.model import BLOCKS, PARAMETERS, Economy, Settings, Values, unmet_needs, unusual_settings
 from cge.scenarios.running.experiment import Experiment
+from cge.scenarios.running.ranges import of_shock, unusual_findings, unusual_goal, unusual_shock
 from cge.scenarios.running.shocks import ModelShock
+from cge.scenarios.study.schema import Study
 from cge.solve import Solution
 
 _AT_A_CORNER = Message(
@@ -39,15 +41,14 @@ _CORNERS: dict[str, Callable[[Message], Message]] = {
 
 
 def doubtful_shocks(experiment: Experiment) -> list[Message]:
-    """Warns of shocks that may not do what their author meant."""
-    found, inputs = [], experiment.before
-    for number, shock in enumerate(experiment.shocks, start=1):
+    """Warns of shocks and goals that may not do what their author meant."""
+    found, inputs = list[Message | None](), experiment.before
+    for number, shock in enumerate(experiment.shocks):
         before, inputs = inputs, shock.apply(inputs)
         faults = [_no_change(shock, before)] if np.array_equal(before, inputs) else _faults(experiment, shock)
-        found += [
-            Message("shock.warning", "Shock {number} {fault}", number=number, fault=fault) for fault in faults
-        ]
-    return found
+        found += [*(of_shock(number, fault) for fault in faults), unusual_shock(experiment, number)]
+    found += [unusual_goal(target, experiment.economy.base.gdp) for target in experiment.scenario.target]
+    return [warning for warning in found if warning]
 
 
 def _no_change(shock: ModelShock, before: Array) -> Message:
@@ -70,16 +71,22 @@ def _faults(experiment: Experiment, applied: ModelShock) -> Iterator[Message]:
             'moves "{name}", but a target or `balanced_by` then moves it again, and may undo the shock.',
             name=name,
         )
-    if parameter.unit == "rate" and shock.multiply is None and abs(shock.amount) > parameter.usual_rate:
-        yield Message(
-            "shock.in_percent",
-            'gives "{name}" {points:,.0f} percentage points. {advice}',
-            name=name,
-            points=100 * shock.amount,
-            advice=FRACTIONS,
-        )
     if parameter.warns and (fault := parameter.warns(ctx, applied.items, shock.set)):
         yield fault
+
+
+def doubtful_settings(study: Study, experiments: Sequence[Experiment]) -> list[list[Message]]:
+    """Warns, for each scenario, of settings that are unusual or that do nothing."""
+    idle = idle_settings(experiments, is_dynamic=bool(study.dynamics))
+    return [[*_unusual(study, each), *unused] for each, unused in zip(experiments, idle, strict=True)]
+
+
+def _unusual(study: Study, experiment: Experiment) -> Iterator[Message]:
+    # A scenario's sections already hold what it takes from the study's.
+    sections = dict(study) | dict(experiment.scenario)
+    for name, section in sections.items():
+        if isinstance(section, Settings):
+            yield from unusual_settings(name, section, experiment.economy.base.gdp)
 
 
 def idle_settings(experiments: Sequence[Experiment], *, is_dynamic: bool) -> list[list[Message]]:
@@ -122,6 +129,5 @@ def cautions(economy: Economy, solution: Solution) -> list[Message]:
     """Warns of equilibria that the equations allow, but that a reader should not take as they stand."""
     values = Values(dict(zip(economy.keys, economy.values(solution).tolist(), strict=True)))
     checks = [check for block in BLOCKS.values() for check in block.cautions]
-    return corner_warnings(economy, solution) + [
-        w for check in checks for w in check(economy.context, values)
-    ]
+    of_blocks = [warning for check in checks for warning in check(economy.context, values)]
+    return [*corner_warnings(economy, solution), *of_blocks, *unusual_findings(economy, values)]

@@ -6,7 +6,18 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from cge.common import Message, suggest
-from cge.model import PARAMETERS, SECTIONS, Assumptions, NonNegative, Number, Positive, Settings
+from cge.model import (
+    A_GROWTH_RATE,
+    A_YEARLY_RATE,
+    PARAMETERS,
+    SECTIONS,
+    Assumptions,
+    NonNegative,
+    Number,
+    Positive,
+    Settings,
+    Usual,
+)
 from cge.scenarios.study.analysis import Analysis
 from cge.scenarios.study.sweep import Sweep
 
@@ -24,7 +35,7 @@ def _as_names(value: Any) -> Any:
 
 Names = Annotated[list[str], BeforeValidator(_as_names), Field(min_length=1)]
 Whole = Annotated[int, Field(strict=True)]
-GrowthRate = Annotated[Number, Field(gt=-0.5, lt=0.5)]
+GrowthRate = Annotated[Number, Field(gt=-0.5, lt=0.5), A_GROWTH_RATE]
 
 
 class Data(Settings):
@@ -127,10 +138,10 @@ class Dynamics(Settings):
     first_year: Whole = 1
     labour_growth: GrowthRate | dict[str, GrowthRate] = 0.0
     productivity_growth: GrowthRate = 0.0
-    depreciation: Annotated[NonNegative, Field(lt=1)] = 0.05
-    capital_stock: Positive | None = None
+    depreciation: Annotated[NonNegative, Field(lt=1), Usual(0, 0.25, "rate")] = 0.05
+    capital_stock: Annotated[Positive, Usual(0.5, 12, "amount")] | None = None
     capital_response: Annotated[NonNegative, Field(le=50)] = 2.0
-    inflation: Annotated[Number, Field(gt=-0.5, lt=2)] = 0.0
+    inflation: Annotated[Number, Field(gt=-0.5, lt=2), A_YEARLY_RATE] = 0.0
 
 
 class Output(Settings):

@@ -12,6 +12,7 @@ from cge.scenarios.running.outcome import Run
 from cge.scenarios.study.sweep import Sweep
 from cge.scenarios.sweep.dimensions import Dimension, dimensions_of, usual_draws
 from cge.scenarios.sweep.job import Job, Kind
+from cge.scenarios.sweep.ranges import unusual_values
 from cge.scenarios.sweep.solver import needs_new_model, reshaped
 from cge.scenarios.sweep.tables import RESERVED
 
@@ -138,7 +139,7 @@ class SweepPlan:
 
     def warnings(self, scenario: int) -> list[Message]:
         """Where a sweep may not do what its author meant."""
-        experiment, found = self.experiments[scenario], []
+        experiment, found = self.experiments[scenario], list[Message]()
         drawn, swept = (list(self.job.varied(kind, scenario).values()) for kind in ("draws", "grid"))
         if not drawn and not swept:
             return [Message("sweep.not_varied", "Nothing in the sweep varies this scenario.")]
@@ -149,6 +150,8 @@ class SweepPlan:
                     "No ranges were given: the draws take each elasticity from half to double its value.",
                 )
             ]
+        unusual = (doubt for dimension in (*drawn, *swept) for doubt in unusual_values(dimension, experiment))
+        found += dict.fromkeys(unusual)
         if self.job.sweep.assumed:
             found.append(Message("sweep.assumed", "The sweep's ranges are assumed, not estimated."))
         other_closures = any(dimension.block.closure for dimension in swept)
