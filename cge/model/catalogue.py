@@ -40,6 +40,8 @@ _FILES = (
     "closures.external",
     "blocks.welfare",
     "blocks.national_accounts",
+    "blocks.budget",
+    "blocks.balance_of_payments",
 )
 
 BLOCKS: dict[str, Block] = {file: import_module(f"cge.model.{file}").block for file in _FILES}

@@ -1,6 +1,8 @@
 """The model's payments. They make up each account's income, and the SAM after a shock."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from cge.model.algebra import Term
@@ -11,6 +13,20 @@ from cge.model.calibration.benchmark import Benchmark
 class Entry:
     amount: Term
     cells: list[tuple[str, str, float]]  # payer, receiver and sign
+    purpose: str = ""  # the name of a tax, or of another line of the government's accounts
+    is_rerouting: bool = False  # It changes no account's balance.
+
+    @property
+    def payer(self) -> str:
+        return self.cells[0][0]
+
+    @property
+    def receiver(self) -> str:
+        return self.cells[-1][1]
+
+    @property
+    def through(self) -> str:
+        return self.cells[0][1] if len(self.cells) > 1 else ""
 
 
 @dataclass(frozen=True)
@@ -29,6 +45,7 @@ class Ledger:
         self.entries: list[Entry] = []
         self.sales: list[Sales] = []
         self._world = base.world
+        self._purpose = ""
         self._added: dict[str, str] = {}
         self._receipts: dict[str, list[tuple[str, Term]]] = defaultdict(list)
         self._payments: dict[str, list[Term]] = defaultdict(list)
@@ -38,11 +55,18 @@ class Ledger:
         self._payments[payer].append(amount)
         if through:
             between = self.new_account(through)
-            self.entries.append(Entry(amount, [(payer, between, 1), (between, receiver, 1)]))
+            self.entries.append(Entry(amount, [(payer, between, 1), (between, receiver, 1)], self._purpose))
             self._receipts[receiver].append((between, amount))
         else:
-            self.entries.append(Entry(amount, [(payer, receiver, 1)]))
+            self.entries.append(Entry(amount, [(payer, receiver, 1)], self._purpose))
             self._receipts[receiver].append((payer, amount))
+
+    @contextmanager
+    def paying_for(self, purpose: str) -> Iterator[None]:
+        """Gives the payments that are recorded inside a purpose, under which the fiscal table shows them."""
+        self._purpose = purpose
+        yield
+        self._purpose = ""
 
     def pay_each(self, payer: str, amounts: dict[str, Term]) -> None:
         for receiver, amount in amounts.items():
@@ -62,7 +86,7 @@ class Ledger:
             cells.append((self._world, via, 1.0))
         if not (is_goods and receiver == commodity):
             cells.append((commodity, receiver, -1.0))
-        self.entries.append(Entry(amount, cells))
+        self.entries.append(Entry(amount, cells, is_rerouting=True))
 
     def receipts(self, account: str) -> Term:
         return sum(amount for _, amount in self._receipts[account])

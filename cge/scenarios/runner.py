@@ -6,7 +6,7 @@ from functools import partial
 from cge.common import Message, located
 from cge.model import Benchmark, Economy, calibrate, unmet_needs
 from cge.scenarios.running.experiment import Experiment
-from cge.scenarios.running.outcome import Outcome, Run, checks_of, figures
+from cge.scenarios.running.outcome import Outcome, Run, checks_of, figures, static_budget
 from cge.scenarios.running.warnings import cautions, doubtful_settings, doubtful_shocks
 from cge.scenarios.study.load import load_sam
 from cge.scenarios.study.schema import Dynamics, Scenario, Study
@@ -77,4 +77,5 @@ def outcome_of(experiment: Experiment, solution: Solution, study: Study) -> Outc
         checks=checks_of(economy, solution, economy.check_base(experiment.base_year)),
         warnings=doubtful_shocks(experiment) + cautions(economy, solution),
         rebuild_sam=partial(economy.sam, solution),
+        static=partial(static_budget, economy, experiment.base_year.x, solution.inputs, solution),
     )

@@ -31,8 +31,9 @@ def define_taxes(m: Model, base: Benchmark, ctx: Context) -> None:
     add_amounts(m, "levy_rate", rates, None).fix()
     for name, tax in ctx.taxes.items():
         ctx.tax_bases[name] = {i: tax.taxable(ctx, i) * tax.on.value(m, base, i) for i in ctx.taxed[name]}
-        for i in ctx.taxed[name]:
-            collect(ctx, tax, i)
+        with ctx.ledger.paying_for(name):
+            for i in ctx.taxed[name]:
+                collect(ctx, tax, i)
 
     @m.Expression([tax.name for tax in levied(ctx)])
     def tax_revenue(m: Model, name: str) -> Term:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from cge.reports.cge.figures import Case, Figure, Measure, total
+from cge.reports.cge.revenue_use import budget_finding, use_of_revenue
 from cge.reports.cge.sensitivity import robustness
 from cge.reports.cge.targets import freed
 from cge.reports.cge.view import View, sentences
@@ -11,8 +12,9 @@ from cge.reports.cge.view import View, sentences
 def findings_of(view: View, case: Case) -> list[str]:
     if not any(figure.moves for figures in case.figures.values() for figure in figures.values()):
         return [view("finding.nothing")]
-    parts = (_revenue, _welfare, _exchange_rate, _investment, _gains_and_losses, _movers, _rates, robustness)
-    return [*freed(view, case), *filter(None, (part(view, case) for part in parts))]
+    parts = (_revenue, _welfare, _exchange_rate, _investment, _gains_and_losses, _movers, _rates)
+    found = (part(view, case) for part in (*parts, budget_finding, robustness))
+    return [*freed(view, case), *filter(None, found)]
 
 
 def _move(view: View, figure: Figure, measure: Measure = "percent") -> str:
@@ -30,7 +32,7 @@ def _revenue(view: View, case: Case) -> str:
     revenue = case("real_tax_revenue")
     taxes = [tax for tax, static in case.by_account("static_tax_revenue").items() if static.moves]
     if not (revenue.base or revenue.moves or taxes):
-        return ""
+        return use_of_revenue(view, case)
     found = [view("finding.revenue", move=_move(view, revenue, "amount"))]
     for tax in taxes:
         move = _move(view, case.real(case("tax_revenue", tax)), "amount")
@@ -38,7 +40,7 @@ def _revenue(view: View, case: Case) -> str:
         # After the first year, the static estimate rests on no base that was ever observed.
         wording = "finding.tax" if view.year is None else "finding.tax_alone"
         found.append(view(wording, tax=view.variable(tax), move=move, static=static))
-    return sentences(*found)
+    return sentences(*found, use_of_revenue(view, case))
 
 
 def _welfare(view: View, case: Case) -> str:

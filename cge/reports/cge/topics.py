@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cge.model import VARIABLES
+from cge.reports.cge.budget import budget
 from cge.reports.cge.figures import ABSENT, Figure, total
 from cge.reports.cge.finance import finance, flow_of_saving
 from cge.reports.cge.shapes import across, bars, by_account, folded, in_focus, keys_of, nominal_note
@@ -157,6 +158,7 @@ def _capital_good(view: View, good: str) -> list[Block]:
 _TOPICS = {
     "economy": _economy,
     "taxes": _taxes,
+    "budget": budget,
     "welfare": _welfare,
     "institutions": _institutions,
     "production": _production,

@@ -14,6 +14,7 @@ IN_RESULTS = Message("results.place", "Results")
 A_SCENARIO = Message("results.a_scenario", "a scenario")
 
 _TAX_VARIABLES = ("tax_revenue", "static_tax_revenue")
+_BY_LINE = ("government_revenue", "government_spending", "budget_financing", "external_balance")
 
 
 class View:
@@ -86,6 +87,8 @@ class View:
         variable, account, by = key
         if variable in _TAX_VARIABLES:
             return self.variable(account), ""
+        if variable in _BY_LINE:
+            return self.word(account, f"line.{variable}", "variable", "account"), ""
         # Home consumption buys from the activity what others buy as its like-named product.
         is_direct = variable in ("consumption", "intermediate_use") and account in self.base.sell_directly
         return self("aside", name=self.label(account), value=account) if is_direct else self.label(

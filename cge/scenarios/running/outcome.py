@@ -19,6 +19,8 @@ COLUMNS = ("scenario", "variable", "account", "by", "base", "value", "change_pct
 # Beyond this many cells, each activity's use of each good is reported only on request.
 MOST_INTERMEDIATE_CELLS = 5_000
 
+STATIC = ("government_revenue", "government_spending", "primary_balance", "budget_balance")
+
 
 class Records(NamedTuple):
     """A long table. Its cells are text, numbers, or None for blanks."""
@@ -50,6 +52,8 @@ class Outcome:
     warnings: list[Message]
     rebuild_sam: Callable[[], Sam]
     year: int | None = None  # the last of a dynamic run, whose baseline is then the base
+    # Gives the budget's results if no price or quantity reacted to the shocks.
+    static: Callable[[], dict[Key, float]] = dict
 
     @cached_property
     def place(self) -> dict[Key, int]:
@@ -111,6 +115,22 @@ def figures(
         more_keys, more_values = economy.intermediate_use(solution)
         keys, values = keys + more_keys, np.append(values, more_values)
     return keys, without_noise(economy, keys, values)
+
+
+def static_budget(economy: Economy, still: Array, inputs: Array, solution: Solution) -> dict[Key, float]:
+    """Estimates the budget at the shocked `inputs`, with prices and quantities `still` as they were.
+
+    What a target or the closure has set, such as a rate, is taken from the `solution`.
+    """
+    ctx, x = economy.context, still.copy()
+    levers = {
+        *ctx.freed,
+        *(id(ctx.m.consumption[g]) for g in ctx.parameters.get("government_consumption", ())),
+    }
+    moved = [i for i, unknown in enumerate(economy.system.unknowns) if id(unknown) in levers]
+    x[moved] = solution.x[moved]
+    values = economy.system.evaluate(x, inputs)
+    return {key: float(values[i]) for i, key in enumerate(economy.keys) if key[0] in STATIC}
 
 
 def checks_of(economy: Economy, solution: Solution, base_error: float) -> Checks:

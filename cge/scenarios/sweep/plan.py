@@ -21,7 +21,11 @@ IN_A_PART = 2**18  # results: a fraction of a second's work
 
 
 class SweepPlan:
-    def __init__(self, central: Run, compiled: dict[str, Economy]) -> None:
+    def __init__(
+        self, central: Run, compiled: dict[str, Economy], stored: Collection[str] | None = None
+    ) -> None:
+        """A sweep that resumes keeps the `stored` results, and none that fcge has gained since it began."""
+        self._stored = stored
         self._study = study = central.study
         self._is_usual = False
         every = {e.scenario.name: e for e in prepare(study, central.base, compiled)}
@@ -62,6 +66,8 @@ class SweepPlan:
             sweep.explain, kept, "sweep.explain", Message("sweep.a_kept_result", "a kept result")
         )
         scenarios = [experiment.scenario for experiment in self.experiments]
+        if self._stored is not None and not sweep.variables:
+            kept = [name for name in kept if name in self._stored]
         self.job = Job(central.base.sam, scenarios, sweep, dimensions, frozenset(kept), central.solver)
 
     def _check_names(self) -> None:

@@ -19,7 +19,7 @@ from cge.scenarios.study.sweep import Sweep
 from cge.scenarios.sweep.draws import Draws
 from cge.scenarios.sweep.plan import SweepPlan
 from cge.scenarios.sweep.solver import Solver
-from cge.scenarios.sweep.store import Store
+from cge.scenarios.sweep.store import Store, stored_results
 from cge.scenarios.sweep.tables import Tables
 from cge.scenarios.sweep.tally import Tally
 from cge.scenarios.sweep.workers import Watcher, Where, solve_parts
@@ -78,7 +78,7 @@ def run_sweep(
         )
     compiled: dict[str, Economy] = {}
     central = run_study(study, solver=solver, compiled=compiled)
-    plan = SweepPlan(central, compiled)
+    plan = SweepPlan(central, compiled, None if restart else stored_results(folder))
     if restart:
         restart(folder)
     store = Store(folder, plan.job, plan.part_sizes(), restart=bool(restart))

@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cge.common import Array, InputError, Message
+from cge.model import VARIABLES
 from cge.scenarios.sweep import parquet
 from cge.scenarios.sweep.job import Job, Kind, Part
 from cge.scenarios.sweep.parquet import FORMAT, Failures, stamp
@@ -149,7 +150,9 @@ class Store:
         path, identity = self.folder / "sweep.json", self.job.identity
         if not any(file for file in self.folder.glob("*") if not file.name.startswith(".")):
             with _whole(path) as scratch:
-                content = stamp(self.job, identity=identity, draws_to_a_file=sizes)
+                content = stamp(
+                    self.job, identity=identity, draws_to_a_file=sizes, results=sorted(self.job.variables)
+                )
                 scratch.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
         try:
             found = json.loads(path.read_text(encoding="utf-8"))
@@ -233,6 +236,15 @@ class Store:
                     start_again=_START_AGAIN,
                 )
             ) from None
+
+
+def stored_results(folder: Path) -> list[str] | None:
+    """Lists the results that the sweep in a folder keeps, if there is one. The first stores had no budget."""
+    try:
+        found = json.loads((folder / "sweep" / "sweep.json").read_text(encoding="utf-8"))
+        return list(found.get("results") or (n for n, each in VARIABLES.items() if each.topic != "budget"))
+    except (OSError, ValueError, TypeError, AttributeError):
+        return None
 
 
 def _differences(names: list[str]) -> Message:

@@ -1,0 +1,73 @@
+"""The findings on the budget: what became of the revenue, and what that does to the deficit and to debt."""
+
+from collections.abc import Iterable
+
+from cge.model import TAXES
+from cge.reports.cge.figures import Case, Figure
+from cge.reports.cge.view import View, sentences
+
+# A use below this share of the largest is left out of the sentence.
+LEAST_USE = 0.005
+
+_TRANSFERRED = ("transfers", "capital_transfers", "price_subsidy")
+
+
+def uses_of_revenue(case: Case) -> tuple[list[str], float, dict[str, float]]:
+    """Gives the taxes that the scenario changes, their real revenue's change, and uses that add up to it.
+
+    Where it changes none, the revenue is all that government receives.
+    """
+    revenue, spending, taxes = (
+        {line: case.real(figure).change for line, figure in case.by_account(name).items()}
+        for name in ("government_revenue", "government_spending", "tax_revenue")
+    )
+    shocked, freed = (
+        [tax for tax in taxes if tax in {change.parameter for change in changes}]
+        for changes in (case.scenario.shock, case.scenario.target)
+    )
+    changed = shocked or freed
+    uses = {
+        "spent": _sum(spending, set(spending) - {*_TRANSFERRED, "subsidies", "interest"}),
+        "transferred": _sum(spending, _TRANSFERRED),
+        "interest": _sum(spending, ["interest"]),
+        "saved": case.real(case("budget_balance")).change if spending else 0.0,
+    }
+    received = sum(revenue.values()) - _sum(spending, ["subsidies"])
+    if not changed:
+        return [], received, uses
+    # A tax is among a scenario's results only if a shock, a target or the closure moves it.
+    balancing = [tax for tax in taxes if tax not in changed and case.of(tax)]
+    to_others = sum(taxes.values()) - _sum(revenue, TAXES) + _sum(spending, ["subsidies"])
+    raised = _sum(taxes, changed)
+    uses["handed_back"] = to_others - _sum(taxes, balancing)
+    return changed, raised, uses | {"offset": raised - uses["handed_back"] - received}
+
+
+def _sum(changes: dict[str, float], lines: Iterable[str]) -> float:
+    return sum(changes.get(line, 0.0) for line in lines)
+
+
+def use_of_revenue(view: View, case: Case) -> str:
+    taxes, raised, uses = uses_of_revenue(case)
+    least = max(LEAST_USE * max(map(abs, uses.values())), 1e-6 * view.base.size)
+    parts = [
+        view(f"use.{use}_{'up' if change > 0 else 'down'}", size=view.size(abs(change), "amount"))
+        for use, change in sorted(uses.items(), key=lambda item: -abs(item[1]))
+        if abs(change) > least
+    ]
+    if not parts:
+        return ""
+    source = view.say.join(map(view.variable, taxes)) if taxes else view.variable("government_revenue")
+    size = view.size(raised if abs(raised) > least / 100 else 0.0, "amount", signed=True)
+    return view("use.sentence", source=source, size=size, uses=view("semicolon").join(parts))
+
+
+def budget_finding(view: View, case: Case) -> str:
+    return sentences(*(_share(view, case(name), name) for name in ("balance_to_gdp", "debt_to_gdp")))
+
+
+def _share(view: View, share: Figure, name: str) -> str:
+    if not share.moves or abs(share.points) < 0.005:
+        return ""
+    base, value = (view("unit.percent", value=view.say.number(100 * x, 2)) for x in share[:2])
+    return view(f"use.{name}", base=base, value=value)
