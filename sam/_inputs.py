@@ -10,7 +10,7 @@ from cge.files.records import Record, read_records
 from cge.sam.reading.accounts import ACCOUNT_OPTIONS, read_accounts
 from cge.sam.table import Account
 
-SOURCES = ("paper", "World Bank", "assumed")
+SOURCES = ("paper", "Central Bank", "World Bank", "assumed")
 HOLDS = ("exact", "rounding", "ceiling", "near", "compare")
 FACTORS = ("labour", "mixed_income", "capital")
 
@@ -36,6 +36,7 @@ class Inputs:
     accounts: tuple[Account, ...]
     targets: tuple[Target, ...]
     guess: dict[Key, float]
+    central_bank: Path  # its balance sheet
 
 
 def load(folder: Path) -> Inputs:
@@ -56,8 +57,12 @@ def load(folder: Path) -> Inputs:
     for activity in activities:
         guess |= _production(activity, guess, stated, mix)
     guess |= _trade(stated) | _finance(folder / "finance.csv", names)
+    _table(central_bank := folder / "central-bank.csv")
     return Inputs(
-        accounts=tuple(accounts), targets=targets, guess={key: value for key, value in guess.items() if value}
+        accounts=tuple(accounts),
+        targets=targets,
+        guess={key: value for key, value in guess.items() if value},
+        central_bank=central_bank,
     )
 
 

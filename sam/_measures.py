@@ -15,7 +15,6 @@ Sum = NDArray[np.float64]
 FACTORS = "labour mixed_income capital"
 DOMESTIC = "households government oil_and_gas nonfinancial financial"
 INSTITUTIONS = f"{DOMESTIC} world"
-LOANS = "short_loans long_loans"
 
 
 class Measures:
@@ -42,6 +41,11 @@ class Measures:
     def debts(self, instruments: str, issuer: str, *, year_gone: float = 1) -> Sum:
         opening = self.pick("liabilities", instruments, issuer)
         return opening + year_gone * self.paid(f"k_{issuer}", instruments)
+
+    def net_foreign_assets(self, *, year_gone: float) -> Sum:
+        """The financial sector's. What it owes abroad is the world's holding of other accounts."""
+        held = self.assets("foreign_assets", "financial", year_gone=year_gone)
+        return held - self.assets("other_accounts", "world", year_gone=year_gone)
 
     def interest(self, side: Callable[..., Sum], institution: str) -> Sum:
         """On the year's mean stocks, as in the model."""
@@ -80,16 +84,12 @@ class Measures:
             "trade_balance": lambda: paid("c_*", "world") - paid("world", "c_*"),
             "net_income_from_abroad": lambda: paid(FACTORS, "world") - paid("world", FACTORS),
             "net_transfers_from_abroad": lambda: -self.net_transfers("world"),
-            "opening_stock": lambda: self.assets(a, year_gone=0),
-            "closing_stock": lambda: self.assets(a),
+            "opening_stock": lambda: self.assets(a, by or "*", year_gone=0),
+            "closing_stock": lambda: self.assets(a, by or "*"),
+            "opening_debt": lambda: self.debts(a, by, year_gone=0),
             "closing_debt": lambda: self.debts(a, by),
-            "domestic_credit": lambda: (
-                self.assets(LOANS, "financial") + self.debts("other_accounts", "government")
-            ),
-            # Banks borrow only from abroad.
-            "net_foreign_assets": lambda: (
-                self.assets("foreign_assets", "financial") - self.debts(LOANS, "financial")
-            ),
+            "opening_net_foreign_assets": lambda: self.net_foreign_assets(year_gone=0),
+            "closing_net_foreign_assets": lambda: self.net_foreign_assets(year_gone=1),
         }
         shares: dict[str, Callable[[], tuple[Sum, Sum]]] = {
             "factor_share": lambda: (paid(a, by), paid(FACTORS, by)),

@@ -13,6 +13,7 @@ import cge.sam
 from tests.support import ROOT
 
 WORKBOOK = ROOT / "sam" / "iran-1378.xlsx"
+WITH_BANKS = WORKBOOK.with_stem("iran-1378-banks")
 INPUTS = ROOT / "sam" / "inputs"
 SECTORS = ["agr", "oil", "ind1", "ind2", "utl", "cus", "srv1", "srv2"]
 ACTIVITIES, COMMODITIES = [f"a_{s}" for s in SECTORS], [f"c_{s}" for s in SECTORS]
@@ -50,14 +51,16 @@ def opening(sam, side, instrument, institution=None):
     return sum(getattr(stock, side) for stock in stocks)
 
 
-def test_the_rebuilt_workbook_equals_the_shipped_one(tmp_path):
-    assert rebuild("--out", tmp_path / "new.xlsx").returncode == 0
-    new, shipped = sheets(tmp_path / "new.xlsx"), sheets(WORKBOOK)
-    assert list(new) == list(shipped) == ["SAM", "accounts", "stocks", "about", "targets", "conflicts"]
-    for name, rows in shipped.items():
-        assert new[name] == [
-            [cell if isinstance(cell, str) else pytest.approx(cell, rel=1e-8) for cell in row] for row in rows
-        ]
+def test_the_rebuilt_workbooks_equal_the_shipped_ones(tmp_path):
+    assert rebuild("--out", tmp_path / WORKBOOK.name).returncode == 0
+    for workbook in (WORKBOOK, WITH_BANKS):
+        new, shipped = sheets(tmp_path / workbook.name), sheets(workbook)
+        assert list(new) == list(shipped)
+        assert list(shipped)[:6] == ["SAM", "accounts", "stocks", "about", "targets", "conflicts"]
+        for name, rows in shipped.items():
+            assert new[name] == [
+                [c if isinstance(c, str) else pytest.approx(c, rel=1e-8) for c in row] for row in rows
+            ]
 
 
 @pytest.mark.parametrize(
@@ -65,7 +68,7 @@ def test_the_rebuilt_workbook_equals_the_shipped_one(tmp_path):
     [
         ("93116,exact,paper", "93116,exact,memory", 2, 'row 5: source is "memory"'),
         ("receipts,labour,", "receipts,labor,", 2, 'Did you mean "labour"?'),
-        ("436625,compare", "436625,exact", 3, "contradict"),
+        ("474976,compare", "474976,exact", 3, "contradict"),
     ],
 )
 def test_a_wrong_target_is_refused(tmp_path, old, new, status, words):
@@ -78,10 +81,12 @@ def test_a_wrong_target_is_refused(tmp_path, old, new, status, words):
 
 def test_every_input_names_its_source():
     sources = {row["source"] for path in INPUTS.iterdir() for row in table(path.name)}
-    assert sources == {"paper", "World Bank", "assumed"}
+    assert sources == {"paper", "Central Bank", "World Bank", "assumed"}
 
 
-def test_it_says_in_both_languages_what_it_is(sam):
+@pytest.mark.parametrize("workbook", [WORKBOOK, WITH_BANKS], ids=lambda path: path.stem)
+def test_it_says_in_both_languages_what_it_is(workbook):
+    sam = cge.sam.read(workbook)
     assert "reconstruction" in sam.caveat
     assert "بازسازی" in sam.caveat_fa
     assert sam.unit == "billion rials"
@@ -127,13 +132,61 @@ def test_the_papers_zeros_hold(cells):
     assert cells.loc["production_tax", "a_srv2"] < 0
 
 
-def test_money_and_time_deposits_are_the_world_banks(sam, cells):
-    for instruments, start, end in [
-        (["currency", "sight_deposits"], 67_444, 81_952),
-        (["time_deposits"], 74_438, 90_435),
+@pytest.fixture(scope="module")
+def parted():
+    return cge.sam.read(WITH_BANKS)
+
+
+def year_ends(sam, side, institution, *instruments):
+    """Returns the stock at the ends of 1377 and 1378."""
+    flows = sam.to_frame() if side == "assets" else sam.to_frame().T
+    start = sum(opening(sam, side, name, institution) for name in instruments)
+    return np.array([start, start + flows.loc[list(instruments), f"k_{institution}"].sum()])
+
+
+def test_money_and_credit_are_the_monetary_surveys(sam):
+    for side, instruments, survey in [
+        ("liabilities", ["currency"], [18_773, 22_119]),
+        ("liabilities", ["sight_deposits"], [56_011, 64_632]),
+        ("liabilities", ["time_deposits"], [85_617, 105_938]),
+        ("assets", ["short_loans", "long_loans"], [98_220 + 14_314 + 29_326, 137_913 + 13_808 + 34_099]),
+        ("assets", ["participation_papers", "other_accounts"], [58_594 + 7_742, 62_059 + 7_151]),
     ]:
-        assert sum(opening(sam, "assets", name) for name in instruments) == pytest.approx(start)
-        assert cells.loc[instruments].to_numpy().sum() == pytest.approx(end - start)
+        np.testing.assert_allclose(year_ends(sam, side, "financial", *instruments), survey)
+
+
+def test_the_central_bank_and_the_banks_are_the_monetary_surveys(parted):
+    for side, institution, instruments, survey in [
+        ("liabilities", "central_bank", ["currency", "reserves"], [61_965, 71_823]),
+        ("liabilities", "financial", ["currency"], [0, 0]),
+        ("assets", "central_bank", ["participation_papers", "other_accounts"], [58_594, 62_059]),
+        ("assets", "central_bank", ["foreign_assets"], [2_465, 4_450]),
+        ("liabilities", "financial", ["refinancing"], [8_474 + 4_926, 13_009 + 7_802]),
+        ("assets", "financial", ["participation_papers", "other_accounts"], [7_742, 7_151]),
+        ("assets", "financial", ["short_loans", "long_loans"], [98_220 + 29_326, 137_913 + 34_099]),
+        ("assets", "government", ["other_accounts"], [17_139, 20_403]),
+    ]:
+        np.testing.assert_allclose(year_ends(parted, side, institution, *instruments), survey, atol=1.001)
+    owed_abroad = year_ends(parted, "assets", "world", "other_accounts")
+    held_abroad = year_ends(parted, "assets", "financial", "foreign_assets")
+    np.testing.assert_allclose(held_abroad - owed_abroad, [-3_101, -1_120])
+
+
+def test_the_manuals_reserve_ratios_give_the_required_reserves(parted):
+    sight, time = (year_ends(parted, "liabilities", "financial", f"{k}_deposits") for k in ("sight", "time"))
+    required = 0.31 * sight + 0.24 * time
+    np.testing.assert_allclose(required, [37_835, 45_377], rtol=0.0025)
+    excess = (year_ends(parted, "assets", "financial", "reserves") - required) / (sight + time)
+    assert excess[1] == pytest.approx(0.025, abs=0.0005)
+
+
+def test_the_second_workbook_differs_only_in_the_financial_sector(sam, cells, parted):
+    assert parted.names() == [*sam.names(), "central_bank", "k_central_bank", "reserves", "refinancing"]
+    merged = {"central_bank": "financial", "k_central_bank": "k_financial"}
+    joined = parted.to_frame().rename(index=merged, columns=merged)
+    joined = joined.groupby(level=0).sum().T.groupby(level=0).sum().T.loc[cells.index, cells.columns]
+    joined.loc["financial", "financial"] = 0
+    np.testing.assert_allclose(joined, cells, rtol=1e-9)
 
 
 def test_no_closing_stock_is_negative_and_the_world_holds_claims_on_iran(sam, cells):

@@ -36,7 +36,7 @@ def test_the_bundled_study_runs_with_no_arguments(cli, tmp_path):
     table = pd.read_csv(folder / "results.csv")
     revenue = table[table.variable == "interest_tax_revenue"].value.to_list()
     assert len(revenue) == 6
-    assert revenue[1] == approx(0.1 * 0.14 * (74_438 + 90_435) / 2, rel=0.03)  # on the World Bank's deposits
+    assert revenue[1] == approx(0.1 * 0.14 * (85_617 + 105_938) / 2, rel=0.03)  # on the survey's deposits
 
 
 def test_the_bundled_study_runs_on_another_table(cli, tmp_path):

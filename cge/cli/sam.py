@@ -46,7 +46,7 @@ def _command(tool: Callable[..., None]) -> None:
     ]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    app.command(tool.__name__, help=tool.__doc__)(run)
+    app.command(tool.__name__.replace("_", "-"), help=tool.__doc__)(run)
 
 
 @_command
@@ -128,6 +128,31 @@ def finance(
     say(*joined.notes)
     show("Instruments", tools.check(joined).instruments)
     save_sam(joined, out or _named_after(sam, "financial"))
+
+
+@_command
+def central_bank(
+    sam: "Sam",
+    *,
+    balance_sheet: Annotated[
+        Path,
+        Option(
+            help="The central bank's: instrument, assets, liabilities, closing_assets, closing_liabilities, "
+            "and a rate for each new instrument.",
+            show_default=False,
+        ),
+    ],
+    banks: Annotated[str, Option(help="The financial sector's account.", show_default=False)],
+    scale: Annotated[float, Option(help="Multiply the balance sheet by this, to reach the SAM's unit.")] = 1,
+    out: NewSam = None,
+) -> None:
+    """Part the central bank from the banks, in a SAM with one financial sector."""
+    from cge.cli.sam_output import save_sam, say, show
+
+    parted = tools.split_central_bank(sam, balance_sheet, banks=banks, scale=scale)
+    say(*parted.notes)
+    show("Instruments", tools.check(parted).instruments, most=20)
+    save_sam(parted, out or _named_after(sam, "banks"))
 
 
 @_command

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, TAXES, Account, Sam, Stock
     from cge.sam.tools.aggregation import aggregate
     from cge.sam.tools.balancing import balance, changes, require_balance, settle
+    from cge.sam.tools.central_bank import split_central_bank
     from cge.sam.tools.checking import Check, check
     from cge.sam.tools.finance import add_finance
     from cge.sam.tools.multiplier_analysis import Multipliers, multipliers
@@ -38,6 +39,7 @@ __all__ = [
     "check",
     "multipliers",
     "read",
+    "split_central_bank",
     "write",
 ]
 

@@ -52,7 +52,7 @@ def test_no_zero_total_or_repeat_is_scored():
 
 def test_the_papers_inconsistencies():
     found = consistency.checks(Paper())
-    implied = [1.376, -2.145, 0.142, -0.198, -1.06, 4, 1.961, 26_809, -0.335, 1.640]
+    implied = [1.376, -2.145, 0.142, -0.198, -1.06, 4, 1.961, 26_809, -0.335, 1.906]
     assert [one.implied for one in found] == pytest.approx(implied, abs=1e-3)
     assert [one.subject for one in found if one.agrees] == ["T11, total imports", "T11, total exports"]
 

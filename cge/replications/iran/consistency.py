@@ -108,6 +108,6 @@ def _levels(paper: Paper) -> Iterator[Check]:
         revenue.value,
         rise,
         match(rise, paper.deflated(revenue)) == Match.SIZE,
-        f"A tax of {number(static, 0)}, on the World Bank's deposits at an assumed "
+        f"A tax of {number(static, 0)}, on the Central Bank's deposits at an assumed "
         f"{levels['deposit_rate']:.0%}, over the income that T5 implies. A factor of {FACTOR} is allowed",
     )

@@ -104,8 +104,8 @@ def test_the_flow_of_funds_balances_and_agrees_with_the_sam(frames):
     flows, sam = frames["flow_of_funds"], bundled().sam("tax_10")
     into, out = flows.groupby("To").Value.sum(), flows.groupby("From").Value.sum()
     assert into["Time deposits"] == pytest.approx(sam.loc["time_deposits"].sum())
-    # Financial corporations repay short loans, which has to change sides.
-    assert sam.loc["k_financial", "short_loans"] < 0
+    # The world calls in short loans, which has to change sides.
+    assert sam.loc["short_loans", "k_world"] < 0
     assert into["Short-term loans"] == pytest.approx(out["Short-term loans"])
     assert into["Short-term loans"] > sam.loc["short_loans"].sum()
 

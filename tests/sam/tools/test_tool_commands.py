@@ -154,4 +154,4 @@ def test_merged_institutions_and_instruments_still_solve(cli, tmp_path):
     cli("sam", "aggregate", "iran.xlsx", "--mapping", "mapping.csv")
     assert "reconstruction" in cge.sam.read("iran-aggregated.xlsx").caveat
     revenue = solved(cli, "--sam", "iran-aggregated.xlsx").loc[("tax_10", "interest_tax_revenue", "", "")]
-    assert revenue["value"] == pytest.approx(0.10 * 0.14 * (74_438 + 90_435) / 2, rel=0.03)
+    assert revenue["value"] == pytest.approx(0.10 * 0.14 * (85_617 + 105_938) / 2, rel=0.03)
