@@ -36,6 +36,8 @@ STUDIES = {
 def checkout(tmp_path, monkeypatch):
     (tmp_path / "sam").mkdir()
     shutil.copy(ROOT / "sam" / "iran-1378.xlsx", tmp_path / "sam")
+    (tmp_path / "docs").mkdir()
+    shutil.copy(ROOT / "docs" / "made-up-survey.csv", tmp_path / "docs")
     monkeypatch.chdir(tmp_path)
     return tmp_path
 

@@ -11,12 +11,13 @@ from cge.common import offered_by
 
 if TYPE_CHECKING:
     from cge.files.cells import UNCALCULATED, address, position
+    from cge.files.columns import Columns
     from cge.files.dates import Calendar, is_date, passes_a_century, quarter_of, read_dates
     from cge.files.formats import csv_encoding, formats_among, guarded
     from cge.files.grid import Book, Grid, cell_text, frame_grid, open_book
     from cge.files.mat import read_mat
     from cge.files.numbers import Cell, checked_mark, decimal_marks, is_number, parse_number, two_readings
-    from cge.files.places import row_place
+    from cge.files.places import in_row, row_place
     from cge.files.records import Record, find_header, is_comment, read_records, table_decimal_marks
     from cge.files.text import DIGITS, decode, fold, name_key, read_text, words
     from cge.files.toml import read_toml

@@ -70,6 +70,28 @@ def read_records(
     encoding: str | None = None,
 ) -> list[Record]:
     """Returns the rows under the first header with all of `columns`, on the named sheet or else on any."""
+    grid, top, places = find_table(path, sheet, columns, optional, aliases, encoding)
+    rows = {}
+    for r, row in enumerate(grid.rows[top + 1 :], top + 1):
+        if any(cell_text(row[c]) for c in places.values()) and row != grid.rows[top] and not is_comment(row):
+            rows[r] = {column: row[c] for column, c in places.items()}
+    marks = (
+        (decimal,)
+        if decimal
+        else table_decimal_marks(grid, [cell for row in rows.values() for cell in row.values()])
+    )
+    return [Record(in_row(grid.source, r + 1), cells, marks) for r, cells in rows.items()]
+
+
+def find_table(
+    path: str | Path | pd.DataFrame | Grid | Book,
+    sheet: str | None,
+    columns: Sequence[str],
+    optional: Sequence[str],
+    aliases: Aliases | None,
+    encoding: str | None,
+) -> tuple[Grid, int, dict[str, int]]:
+    """Returns the grid that has all of `columns`, its header's row, and the position of each column."""
     if isinstance(path, str | PathLike | Book):
         book = path if isinstance(path, Book) else open_book(path, encoding=encoding)
         grids = map(book.grid, book.sheets if sheet is None else [sheet])
@@ -81,17 +103,7 @@ def read_records(
     header = find_header(grid, columns, optional, aliases)
     if header is None:
         raise _no_header(grid, columns, aliases)
-    top, places = header
-    rows = {}
-    for r, row in enumerate(grid.rows[top + 1 :], top + 1):
-        if any(cell_text(row[c]) for c in places.values()) and row != grid.rows[top] and not is_comment(row):
-            rows[r] = {column: row[c] for column, c in places.items()}
-    marks = (
-        (decimal,)
-        if decimal
-        else table_decimal_marks(grid, [cell for row in rows.values() for cell in row.values()])
-    )
-    return [Record(in_row(grid.source, r + 1), cells, marks) for r, cells in rows.items()]
+    return grid, *header
 
 
 def find_header(

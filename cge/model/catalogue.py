@@ -42,6 +42,7 @@ _FILES = (
     "blocks.national_accounts",
     "blocks.budget",
     "blocks.balance_of_payments",
+    "blocks.distribution",
 )
 
 BLOCKS: dict[str, Block] = {file: import_module(f"cge.model.{file}").block for file in _FILES}

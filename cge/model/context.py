@@ -10,6 +10,7 @@ from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts
 from cge.model.calibration.taxes import Index, TaxedFlow
 from cge.model.ledger import Ledger
+from cge.model.measures import Incidence, Measures
 
 ElasticityTable = dict[str, dict[str, float]]
 CornerKind = Literal["exports", "output", "supply", "surplus", "idle"]
@@ -68,6 +69,10 @@ class Context:
     discretionary: dict[str, Amounts] = field(default_factory=dict)  # base spending above subsistence
     committed: dict[str, Term] = field(default_factory=lambda: defaultdict(int))  # paid for fixed purchases
     transfers_paid: dict[str, list[Term]] = field(default_factory=lambda: defaultdict(list))
+
+    # Distribution
+    measures: Measures | None = None
+    incidence: list[Incidence] = field(default_factory=list)
 
     # Taxes
     taxes: dict[str, Any] = field(default_factory=dict)  # the `Tax` record of each that the model has

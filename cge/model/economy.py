@@ -12,8 +12,9 @@ from cge.model.catalogue import ELASTICITIES, VARIABLES
 from cge.model.context import Context, Corner, ElasticityTable
 from cge.model.rebuilt_sam import TOLERANCE, RebuiltSam
 from cge.model.records.results import AMOUNTS, Key
+from cge.model.searching import search
 from cge.sam import Sam
-from cge.solve import Solution, System, Unsolved
+from cge.solve import Solution, System
 
 LEAST_SLACK = 1e-9
 MOST_DRIFT = 1e-7  # The most that an amount may depend on how a corner was found, as a share of the economy.
@@ -30,7 +31,12 @@ class Economy:
         self.model, self.base, self.results, self.keys = m, base, dict(results), list(results)
         self.place = {key: i for i, key in enumerate(self.keys)}
         self._rebuilt = RebuiltSam(ctx.ledger, base)
-        outputs = [*results.values(), *self._rebuilt.outputs]
+        drivers = ctx.measures.drivers if ctx.measures else []
+        # The places, among the outputs, of the results that no equation holds and of what they follow from.
+        self.measured = [self.place[key] for key in ctx.measures.keys] if ctx.measures else []
+        self.drivers = slice(len(results), len(results) + len(drivers))
+        self._searched = next((swap for swap in ctx.targets if self.place[swap.key] in self.measured), None)
+        outputs = [*results.values(), *drivers, *self._rebuilt.outputs]
         # A flow that has ceased could meet a target at any level of the freed parameter.
         test = self._undetermined if corners and not ctx.targets else None
         self.system = System(
@@ -41,14 +47,45 @@ class Economy:
 
     def solve(self, inputs: Array, *, solver: str = "auto", start: Solution | None = None) -> Solution:
         """Finds an equilibrium that passes the three checks, or raises `Unsolved`."""
+        if not self._searched:
+            return self._with_measures(self.solve_equations(inputs, solver=solver, start=start))
+        swap = self._searched
+        slot, place = self.slot(swap.goal), self.place[swap.key]
+
+        def at(step: float) -> Solution:
+            trial = inputs.copy()
+            trial[slot] = self.system.base_inputs[slot] + step
+            return self._with_measures(self.solve_equations(trial, solver=solver, start=start))
+
+        size = abs(inputs[slot]) or 1.0
+        return at(search(lambda step: (at(step).outputs[place] - inputs[slot]) / size, swap.key[0]))
+
+    def solve_equations(
+        self, inputs: Array, *, solver: str = "auto", start: Solution | None = None
+    ) -> Solution:
+        """Solves the equations alone, and leaves poverty and inequality at their base values."""
         return self.system.solve(inputs, solver=solver, start=start, accept=self.objections)
 
-    def solve_many(self, inputs: Array, *, solver: str = "auto") -> list[Solution | Unsolved]:
-        return self.system.solve_many(inputs, solver=solver, accept=self.objections)
+    def solve_many(self, inputs: Array, *, solver: str = "auto") -> list[Solution | NoSolution]:
+        if self._searched:
+            return [self._solved_or_not(row, solver) for row in inputs]
+        answers = self.system.solve_many(inputs, solver=solver, accept=self.objections)
+        return [self._with_measures(each) if isinstance(each, Solution) else each for each in answers]
+
+    def _solved_or_not(self, inputs: Array, solver: str) -> Solution | NoSolution:
+        try:
+            return self.solve(inputs, solver=solver)
+        except NoSolution as failure:
+            return failure.with_traceback(None)
+
+    def _with_measures(self, solution: Solution) -> Solution:
+        if measures := self.context.measures:
+            solution.outputs[self.measured] = measures.of(solution.outputs[self.drivers])
+        return solution
 
     def objections(self, outputs: Array) -> list[str | None]:
         """Says, for each row of outputs, why it is no equilibrium, if it is not."""
-        gaps, accounts = self._rebuilt.imbalance(outputs[:, len(self.keys) :])
+        gaps, accounts = self._rebuilt.imbalance(outputs[:, self.drivers.stop :])
         found: list[str | None] = [None] * len(outputs)
         for row in np.flatnonzero(~(gaps <= TOLERANCE)):
             found[row] = Message(
@@ -136,15 +173,15 @@ class Economy:
     def intermediate_use(self, solution: Solution) -> tuple[list[Key], Array]:
         """Gives each activity's use of each good, which is kept apart since it has so many rows."""
         keys = [("intermediate_use", s.good, buyer) for s in self.context.ledger.sales for buyer in s.buyers]
-        return keys, solution.outputs[len(self.keys) + self._rebuilt.first_quantity :]
+        return keys, solution.outputs[self.drivers.stop + self._rebuilt.first_quantity :]
 
     def imbalance(self, solution: Solution) -> float:
         """Gives the largest gap in the rebuilt SAM, as a share of its account."""
-        return float(self._rebuilt.imbalance(solution.outputs[None, len(self.keys) :])[0][0])
+        return float(self._rebuilt.imbalance(solution.outputs[None, self.drivers.stop :])[0][0])
 
     def sam(self, solution: Solution) -> Sam:
         return self._rebuilt.sam(
-            solution.outputs[len(self.keys) :], solution.outputs[self.place["cpi", "", ""]]
+            solution.outputs[self.drivers.stop :], solution.outputs[self.place["cpi", "", ""]]
         )
 
     def check_base(self, solution: Solution) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from cge.common import Message
@@ -99,6 +100,8 @@ class Section(Generic[S]):
 
     name: str
     schema: type[S]
+    # Gives the section with its files read. It is given a function that finds a file from its name.
+    read: Callable[[S, Callable[[Any], Path]], S] | None = None
 
     def of(self, ctx: Context) -> S | None:
         section: S | None = getattr(ctx.design.assumptions, self.name)

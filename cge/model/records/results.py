@@ -10,13 +10,13 @@ from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 
 # A price or an index is 1 in the base year, a quantity is valued at base prices, and money at current prices.
-Unit = Literal["price", "index", "quantity", "money", "rate"]
+Unit = Literal["price", "index", "quantity", "money", "rate", "per_person"]
 AMOUNTS: tuple[Unit, ...] = ("quantity", "money")  # These are in the SAM's own unit.
 
 # In the order of results.csv and of the report. A parameter is reported where a scenario moves it.
 Topic = Literal[
-    "economy", "taxes", "budget", "welfare", "institutions", "production", "goods", "trade", "factors",
-    "investment", "finance", "parameters",
+    "economy", "taxes", "budget", "welfare", "distribution", "institutions", "production", "goods",
+    "trade", "factors", "investment", "finance", "parameters",
 ]  # fmt: skip
 
 # A result's variable, its account, and its second index. Either index may be empty.
@@ -39,7 +39,7 @@ class Result:
     meaning: str = ""  # for the manual
     is_balance: bool = False  # a difference of larger amounts, of which a percentage would mislead
     is_detailed: bool = False  # with a row for most cells of the SAM, so that the report leaves it out
-    is_modelled: bool = True  # else it is worked out after solving, and cannot be a target
+    is_modelled: bool = True  # else it is worked out after solving
 
 
 def key_of(variable: str, index: object) -> Key:

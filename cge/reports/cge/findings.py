@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from cge.reports.cge.distribution import distribution_finding
 from cge.reports.cge.figures import Case, Figure, Measure, total
 from cge.reports.cge.revenue_use import budget_finding, use_of_revenue
 from cge.reports.cge.sensitivity import robustness
@@ -12,8 +13,8 @@ from cge.reports.cge.view import View, sentences
 def findings_of(view: View, case: Case) -> list[str]:
     if not any(figure.moves for figures in case.figures.values() for figure in figures.values()):
         return [view("finding.nothing")]
-    parts = (_revenue, _welfare, _exchange_rate, _investment, _gains_and_losses, _movers, _rates)
-    found = (part(view, case) for part in (*parts, budget_finding, robustness))
+    parts = (_revenue, _welfare, distribution_finding, _exchange_rate, _investment, _gains_and_losses)
+    found = (part(view, case) for part in (*parts, _movers, _rates, budget_finding, robustness))
     return [*freed(view, case), *filter(None, found)]
 
 

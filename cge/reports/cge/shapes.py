@@ -98,7 +98,7 @@ def by_account(view: View, key: str, variables: Sequence[str]) -> list[Table]:
     columns = {name: figures for name in variables if (figures := view.focus.by_account(name))}
     if not columns:
         return []
-    accounts = list(dict.fromkeys(account for figures in columns.values() for account in figures))
+    accounts = list(dict.fromkeys(account for figures in columns.values() for account in figures if account))
     measures = {name: measure_of(name) for name in columns}
     changes = {n: {a: f.measured(measures[n]) for a, f in figures.items()} for n, figures in columns.items()}
     first = next(iter(columns))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from cge.model import VARIABLES
 from cge.reports.cge.budget import budget
+from cge.reports.cge.distribution import distribution
 from cge.reports.cge.figures import ABSENT, Figure, total
 from cge.reports.cge.finance import finance, flow_of_saving
 from cge.reports.cge.shapes import across, bars, by_account, folded, in_focus, keys_of, nominal_note
@@ -160,6 +161,7 @@ _TOPICS = {
     "taxes": _taxes,
     "budget": budget,
     "welfare": _welfare,
+    "distribution": distribution,
     "institutions": _institutions,
     "production": _production,
     "goods": _goods,

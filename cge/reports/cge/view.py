@@ -128,6 +128,8 @@ class View:
                 return self("unit.constant", unit=self.money)
             case "rate":
                 return self("unit.fraction")
+            case "per_person":
+                return self("unit.per_person")
             case unit:
                 return unit and self("unit.index")
 
@@ -142,7 +144,9 @@ class View:
 
     def change_caption(self, measure: Measure, variable: str = "") -> str:
         if measure == "percent":
-            basis = {"money": "nominal", "quantity": "real"}.get(unit_of(variable), "pct")
+            basis = {"money": "nominal", "quantity": "real", "per_person": "real"}.get(
+                unit_of(variable), "pct"
+            )
             return self(f"unit.change_{basis}")
         if measure == "points":
             return self("unit.change_points")

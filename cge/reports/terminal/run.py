@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from cge.reports.cge import View, decimals_for, freed
+from cge.reports.cge import View, decimals_for, distribution_finding, freed
 from cge.scenarios import Run
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def show(run: Run, console: Console) -> None:
     console.print()
     _headlines(view, console)
     for case in view.cases:
-        for sentence in freed(view, case):
+        for sentence in filter(None, [*freed(view, case), distribution_finding(view, case)]):
             _say(console, f"{case.name}: {sentence}")
     for table in _further(view) if run.tables else ():
         _print(view, table, console)

@@ -27,13 +27,34 @@ def subtotals(
         return
     is_amount = [VARIABLES[key[0]].unit in AMOUNTS for key in outcome.keys]
     least_size = np.where(is_amount, economy.base.size / 100, 0.01)
-    solve, ends = partial(economy.solve, solver=solver), (experiment.base_year, solution)
-    places = _places(experiment, solution, outcome)
-    parts = contributions(economy.system, solve, ends, _moves(experiment), places, least_size)
+    parts = _parts(experiment, solution, _places(experiment, solution, outcome), least_size, solver)
     parts[np.abs(parts) < 1e-12 * np.maximum(np.abs(outcome.base), least_size)] = 0.0
     for key, base, shares in zip(outcome.keys, outcome.base.tolist(), parts.T.tolist(), strict=True):
         for name, part in zip(names, shares, strict=True):
             yield scenario.name, *key, name, part, 100 * part / abs(base) if base else None
+
+
+def _parts(
+    experiment: Experiment, solution: Solution, places: list[int], least_size: Array, solver: str
+) -> Array:
+    """Poverty has no slopes to follow, so it is split through the parts of what it follows from."""
+    economy, first = experiment.economy, experiment.base_year
+    is_smooth = ~np.isin(places, economy.measured)
+    drivers = range(economy.drivers.start, economy.drivers.stop)
+    followed = [*np.array(places)[is_smooth].tolist(), *drivers]
+    sizes = np.append(least_size[is_smooth], np.full(len(drivers), 0.01))
+    solve, moves = partial(economy.solve_equations, solver=solver), _moves(experiment, solution)
+    found = contributions(economy.system, solve, (first, solution), moves, followed, sizes)
+    parts = np.zeros((len(moves), len(places)))
+    parts[:, is_smooth], of_drivers = np.split(found, [is_smooth.sum()], axis=1)
+    if measures := economy.context.measures:
+        columns = [places.index(place) for place in economy.measured]
+        # What the quadrature leaves over is shared out, so that no record ends on the wrong side of the line.
+        of_drivers += (solution.outputs[drivers] - first.outputs[drivers] - of_drivers.sum(axis=0)) / len(
+            moves
+        )
+        parts[:, columns] = measures.split(first.outputs[drivers], of_drivers)
+    return parts
 
 
 def _places(experiment: Experiment, solution: Solution, outcome: Outcome) -> list[int]:
@@ -44,11 +65,11 @@ def _places(experiment: Experiment, solution: Solution, outcome: Outcome) -> lis
     return [int(place[key]) for key in outcome.keys]
 
 
-def _moves(experiment: Experiment) -> Array:
+def _moves(experiment: Experiment, solution: Solution) -> Array:
     """A row of changes in the inputs for each shock, and then for each goal."""
     before, slots = experiment.before, experiment.goal_slots
     goals = np.zeros((len(slots), len(before)))
-    goals[range(len(slots)), slots] = (experiment.after - before)[slots]
+    goals[range(len(slots)), slots] = (solution.inputs - before)[slots]
     return np.vstack([shock_moves(experiment.shocks, before), goals])
 
 

@@ -41,7 +41,8 @@ class Growth:
         )
         growth = by_account(settings.labour_growth, 0.0, others, where, what)
         self._growth = {f: (1 + rate) * (1 + settings.productivity_growth) for f, rate in growth.items()}
-        self._trend = (1 + self._workforce_growth(growth)) * (1 + settings.productivity_growth)
+        self._population = 1 + self._workforce_growth(growth)
+        self._trend = self._population * (1 + settings.productivity_growth)
         # The share of a stock that must be added each year for it to keep up with the trend.
         self._renewal = self._trend - 1 + settings.depreciation
         self.first = Stocks(
@@ -61,6 +62,8 @@ class Growth:
                 inputs[slot] *= factor
 
         grow(m.trend, self._trend**stocks.age)
+        if ctx.measures:
+            grow(m.population, self._population**stocks.age)
         for f, growth in self._growth.items():
             grow(m.factor_supply[f], growth**stocks.age)
         for f in dict.fromkeys(f for f, _ in self.capital_uses):

@@ -42,6 +42,8 @@ def make_swap(ctx: Context, swap: Swap, results: Mapping[Key, Term]) -> None:
             )
         start = value(result)
         block.goal = Param(initialize=start, mutable=True, domain=Reals)
+        if ctx.measures and block.key in ctx.measures.keys:
+            result = _trial(ctx, swap, block, start)
 
         @block.Constraint(doc=Message("target.equation", "target for {name}", name=swap.variable))
         def target(block: Block) -> Equation:
@@ -53,6 +55,18 @@ def make_swap(ctx: Context, swap: Swap, results: Mapping[Key, Term]) -> None:
 
         is_amount = VARIABLES[swap.variable].unit in AMOUNTS
         m.scaling_factor[block.target] = 1 / max(abs(start), base.size / 100 if is_amount else 1.0)
+
+
+def _trial(ctx: Context, swap: Swap, block: Block, start: float) -> Term:
+    """Stands in for a result that no equation holds, so that the economy can search for the step."""
+    if ctx.measures and any(other.key in ctx.measures.keys for other in ctx.targets[:-1]):
+        raise InputError(
+            Message(
+                "distribution.one_target",
+                "a scenario can have only one target for poverty or inequality. Remove one.",
+            )
+        )
+    return start + block.step * ctx.m.scaling_factor[block.step]
 
 
 def goal(target: Target, start: Any) -> Any:
@@ -128,7 +142,7 @@ def _find(swap: Swap, results: Mapping[Key, Term]) -> Key:
             )
         )
     for place, name in enumerate(swap.of, start=1):
-        if place > 2 or not keys[0][place]:
+        if place > 2 or not any(key[place] for key in keys):
             raise InputError(
                 Message(
                     "target.too_many",
@@ -144,6 +158,8 @@ def _find(swap: Swap, results: Mapping[Key, Term]) -> Key:
             Message("target.an_index", 'an index of "{name}"', name=swap.variable),
         )
         keys = [key for key in keys if key[place] == account]
+    # A result may have a total beside its accounts, and that is meant if none is named.
+    keys = [key for key in keys if not key[1]] or keys
     if len(keys) > 1:
         choices = ["[" + ", ".join(f'"{name}"' for name in key[1:] if name) + "]" for key in keys]
         raise InputError(

@@ -1,6 +1,7 @@
 """Finds a study, checks it, and reads its SAM."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,10 @@ from pydantic import ValidationError
 
 from cge.common import InputError, Message, bundled, listing
 from cge.files import read_toml
+from cge.model import SECTIONS
 from cge.sam import Sam, recast
 from cge.scenarios.study.mistakes import explain
-from cge.scenarios.study.schema import FORMAT, Study
+from cge.scenarios.study.schema import FORMAT, Scenario, Study
 
 DEFAULT_STUDY = "iran-deposit-tax"
 
@@ -52,6 +54,24 @@ def load_study(source: StudySource = None, **data: Any) -> Study:
     given = {key: value for key, value in data.items() if value is not None}
     study = study.model_copy(update={"data": study.data.model_copy(update=tables | given)})
     study._path = path
+    return _with_files_read(study)
+
+
+def _with_files_read(study: Study) -> Study:
+    """Reads the files that blocks' sections name, in the study and in its scenarios."""
+    files: list[Path] = []
+
+    def find(name: str | PathLike[str]) -> Path:
+        files.append(_beside(study._path, name))
+        return files[-1]
+
+    def read(holder: Study | Scenario) -> dict[str, Any]:
+        given = ((section, getattr(holder, name)) for name, section in SECTIONS.items())
+        return {section.name: section.read(own, find) for section, own in given if own and section.read}
+
+    scenarios = [scenario.model_copy(update=read(scenario)) for scenario in study.scenario]
+    study = study.model_copy(update=read(study) | {"scenario": scenarios})
+    study._files = tuple(dict.fromkeys(files))
     return study
 
 
@@ -69,7 +89,8 @@ def load_sam(study: Study) -> Sam:
                 study=study.source(),
             )
         )
-    return recast(settle(source if isinstance(source, Sam) else read(source, **options), balance))
+    sam = recast(settle(source if isinstance(source, Sam) else read(source, **options), balance))
+    return replace(sam, files=(*sam.files, *study._files)) if study._files else sam
 
 
 def bundled_files() -> dict[str, Path]:

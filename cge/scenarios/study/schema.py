@@ -162,6 +162,7 @@ class Study(Assumptions):
     scenario: list[Scenario] = Field(default_factory=list)
 
     _path: Path | None = None
+    _files: tuple[Path, ...] = ()  # that its sections name
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:

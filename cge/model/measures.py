@@ -1,0 +1,49 @@
+"""Results that are worked out from a solution in NumPy, because no equation could hold them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import permutations
+
+import numpy as np
+
+from cge.common import Array
+from cge.model.algebra import Term
+
+MOST_ORDERED = 6  # causes, which take 2^6 evaluations
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    """Results, such as the poverty rate, that are a function of some of the model's expressions."""
+
+    keys: Sequence[tuple[str, str, str]]
+    drivers: Sequence[Term]
+    of: Callable[[Array], Array]  # takes the drivers' values, and gives a value for each key
+
+    def split(self, start: Array, parts: Array) -> Array:
+        """Shares a change among causes, given a row of changes in the drivers for each.
+
+        A cause gets its mean effect over every order in which they could come (the Shapley value). With
+        many causes, only the given order and its reverse are taken.
+        """
+
+        @cache
+        def after(causes: frozenset[int]) -> Array:
+            return self.of(start + parts[sorted(causes)].sum(axis=0))
+
+        given = tuple(range(len(parts)))
+        orders = list(permutations(given)) if len(given) <= MOST_ORDERED else [given, given[::-1]]
+        shares = np.zeros((len(given), len(self.keys)))
+        for order in orders:
+            for i, cause in enumerate(order):
+                shares[cause] += after(frozenset(order[: i + 1])) - after(frozenset(order[:i]))
+        return shares / len(orders)
+
+
+@dataclass(frozen=True, eq=False)
+class Incidence:
+    """A tax or a transfer that falls unevenly on the records within a group."""
+
+    drivers: Sequence[Term]
+    gains: Callable[[Array], Array]  # takes their values, and gives each record's gain in the survey's unit
