@@ -28,7 +28,7 @@ if TYPE_CHECKING:
         VARIABLES,
     )
     from cge.model.closures.government import GOVERNMENT
-    from cge.model.context import Context, Design, ElasticityTable
+    from cge.model.context import Context, Design, ElasticityTable, Year
     from cge.model.economy import Economy
     from cge.model.elasticities import tabulate
     from cge.model.names import by_account, match, resolve
@@ -49,7 +49,16 @@ if TYPE_CHECKING:
         unusual_settings,
         usual_of,
     )
-    from cge.model.settings import Assumptions, Closure, Elasticities, words_of
+    from cge.model.settings import (
+        Assumptions,
+        Closure,
+        Elasticities,
+        closure_defaults,
+        refuse_replaced_settings,
+        replaced_settings,
+        with_defaults,
+        words_of,
+    )
     from cge.model.textbook import Calibrated, calibrated_parameters
     from cge.model.variables import given
 else:

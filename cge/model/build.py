@@ -42,7 +42,7 @@ def _declare_what_all_share(ctx: Context) -> None:
             m.elasticity.add_component(name, given(values))
     for name, tax in TAXES.items():
         if tax.is_wanted(ctx):
-            ctx.taxes[name], ctx.taxed[name] = tax, tax.items(ctx.base)
+            ctx.taxes[name], ctx.taxed[name] = tax, tax.items(ctx.base, ctx.design.assumptions)
             tax.declare(ctx, {i: flow.rate for i, flow in ctx.taxed[name].items()})
 
     m.cpi, m.exchange_rate = indexes(), indexes()

@@ -1,7 +1,7 @@
 """What the blocks share while a model is built, and what its users may ask of it afterwards."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -11,6 +11,7 @@ from cge.model.calibration.payments import Amounts
 from cge.model.calibration.taxes import Index, TaxedFlow
 from cge.model.ledger import Ledger
 from cge.model.measures import Incidence, Measures
+from cge.model.money.roles import Held, Roles
 
 ElasticityTable = dict[str, dict[str, float]]
 CornerKind = Literal["exports", "output", "supply", "surplus", "idle"]
@@ -22,6 +23,13 @@ class Corner(NamedTuple):
     kind: CornerKind
     account: str
     zero: Term  # the variable that is zero there
+
+
+class Year(NamedTuple):
+    """A solved year of a dynamic run, as a block may read it."""
+
+    result: Callable[[str], float]  # of the whole economy, by name
+    given: Callable[[Term], float]  # a parameter or a datum of the model
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,8 @@ class Context:
     # Where that variable is a change, the base level from which it counts.
     offsets: dict[str, Mapping[Any, Term]] = field(default_factory=dict)
     drifts: list[tuple[Term, float]] = field(default_factory=list)  # parameters with their own yearly growth
+    # Each gives the data that a year leaves to the next, with the factor that then multiplies its base value.
+    inherited: list[Callable[[Year], Iterable[tuple[Term, float]]]] = field(default_factory=list)
     results: dict[str, Mapping[Any, Term]] = field(default_factory=dict)
     corners: list[Corner] = field(default_factory=list)
     walras: list[Any] = field(default_factory=list)  # the equation that is checked, and not solved
@@ -64,8 +74,12 @@ class Context:
     export_loss: dict[str, Term] = field(default_factory=dict)  # on a unit, where exports have ceased
     discarded: dict[str, Term] = field(default_factory=dict)  # the share of supply that finds no buyer
     direct_imports: Term = 0  # inputs that are bought straight from the world
+    cost_markup: Term = 1  # on every activity's cost
+    other_value_added: list[Term] = field(default_factory=list)  # that is paid to no factor, and is no tax
 
     # Institutions
+    # What reaches disposable income without being income before tax, by institution and source.
+    other_income: dict[str, dict[str, Term]] = field(default_factory=lambda: defaultdict(dict))
     discretionary: dict[str, Amounts] = field(default_factory=dict)  # base spending above subsistence
     committed: dict[str, Term] = field(default_factory=lambda: defaultdict(int))  # paid for fixed purchases
     transfers_paid: dict[str, list[Term]] = field(default_factory=lambda: defaultdict(list))
@@ -81,6 +95,19 @@ class Context:
 
     # Finance
     valuation: dict[str, Term] = field(default_factory=dict)  # the price of each instrument's opening stocks
+    indexation: dict[str, Term] = field(default_factory=dict)  # of its amounts that are fixed in real terms
+    yields: dict[str, Term] = field(default_factory=dict)
+    gains: dict[str, Term] = field(default_factory=dict)  # expected, on the assets whose price can move
+    inflation: Term = 0  # expected
+    base_inflation: float = 0.0
+    money: Roles | None = None
+    ruled_holdings: set[Held] = field(default_factory=set)  # not chosen: another block states their equations
+    ruled_debts: set[Held] = field(default_factory=set)
+    # Investors whose investment is given in volume, with an index for any good that has one.
+    fixed_investment: dict[str, dict[str, Term]] = field(default_factory=dict)
+    interest_goes_to: dict[str, str] = field(default_factory=dict)  # where its change is passed on
+    financial_return: dict[str, Term] = field(default_factory=dict)  # the mean over each one's chosen assets
+    competitive_rates: list[str] = field(default_factory=list)  # which follow what banks earn
     market_rates: list[str] = field(default_factory=list)  # instruments whose rates clear their markets
     property_stock: Amounts = field(default_factory=dict)  # by owner
     builds_property: str | None = None  # the investment good that adds to it

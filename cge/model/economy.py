@@ -141,6 +141,11 @@ class Economy:
     def values(self, solution: Solution) -> Array:
         return solution.outputs[: len(self.keys)]
 
+    def given(self, item: Any, solution: Solution) -> float | None:
+        """Reads a parameter or a datum of the model from a solution, if it is an input."""
+        slot = self.system.input_index(item)
+        return None if slot is None else float(solution.inputs[slot])
+
     def value_of(self, variable: Any, solution: Solution) -> float:
         """Reads one of the model's own unknowns from a solution."""
         return float(solution.x[self._unknowns[id(variable)]])

@@ -8,6 +8,9 @@ from cge.files import fold
 
 T = TypeVar("T")
 
+# What a study calls the stock of [property], where it names assets.
+PROPERTY = "property"
+
 
 def match(name: str, known: Collection[str]) -> str | None:
     """Finds the known name that differs at most in case, spacing or the form of its letters."""

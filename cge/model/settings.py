@@ -1,9 +1,10 @@
 """What a study can assume about the model. The schemas are made from the blocks' records."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 from pydantic import Field, create_model
 
+from cge.common import InputError, Message
 from cge.model.catalogue import ELASTICITIES, PARAMETERS, SECTIONS, SETTINGS
 from cge.model.records.closures import Setting
 from cge.model.records.numbers import Settings
@@ -58,3 +59,47 @@ else:
             **{name: (section.schema | None, None) for name, section in SECTIONS.items()},
         },
     )
+
+
+A = TypeVar("A", bound=Assumptions)
+
+
+def closure_defaults(assumptions: Assumptions) -> dict[str, Any]:
+    """Gives the defaults of [closure] that the study's other sections change."""
+    found: dict[str, Any] = {}
+    for name, section in SECTIONS.items():
+        if section.closure_defaults and (given := getattr(assumptions, name)):
+            found |= section.closure_defaults(given)
+    return found
+
+
+def with_defaults(assumptions: A) -> A:
+    """Fills in those defaults, wherever the closure is silent."""
+    closure = assumptions.closure
+    unset = {
+        key: word
+        for key, word in closure_defaults(assumptions).items()
+        if key not in closure.model_fields_set
+    }
+    return (
+        assumptions.model_copy(update={"closure": closure.model_copy(update=unset)}) if unset else assumptions
+    )
+
+
+def replaced_settings(assumptions: Assumptions) -> dict[str, str]:
+    """Gives the closure settings that another section takes over, each with the key that does so."""
+    active = (section for name, section in SECTIONS.items() if getattr(assumptions, name))
+    return {
+        setting: f"{section.name}.{key}" for section in active for setting, key in section.replaces.items()
+    }
+
+
+def refuse_replaced_settings(assumptions: Assumptions) -> None:
+    for setting, key in replaced_settings(assumptions).items():
+        if setting in assumptions.closure.model_fields_set:
+            fault = Message(
+                "closure.replaced",
+                "`{key}` takes the place of this setting. Remove it, and set that.",
+                key=key,
+            )
+            raise InputError(fault.at(f"closure.{setting}"))

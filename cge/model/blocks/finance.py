@@ -3,6 +3,7 @@
 from cge.common import words
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
+from cge.model.calibration.finance import Position
 from cge.model.context import Context
 from cge.model.records.block import Block
 from cge.model.records.results import Result
@@ -11,8 +12,8 @@ from cge.model.variables import add_amounts, add_stocks, given
 block = Block()
 
 
-@block.equations
-def define_instruments(m: Model, base: Benchmark, ctx: Context) -> None:
+@block.variables
+def declare(m: Model, base: Benchmark, ctx: Context) -> None:
     assets = {(n, h): base.instruments[n].holders[h] for n, h in base.holdings}
     debts = {(n, h): base.instruments[n].issuers[h] for n, h in base.liabilities}
     add_stocks(m, "holdings", {i: position.closing for i, position in assets.items()}, base.size)
@@ -28,9 +29,30 @@ def define_instruments(m: Model, base: Benchmark, ctx: Context) -> None:
     def interest_rate(m: Model, n: str) -> Term:
         return m.base_rate[n] + m.rate_change[n]
 
-    # The model sets relative prices only, so the numeraire must not revalue stocks.
-    ctx.valuation = {n: m.exchange_rate if paper.foreign else m.cpi for n, paper in base.instruments.items()}
+    # Without [money] the model sets relative prices only, so the numeraire must not revalue stocks.
+    ctx.indexation = {n: m.exchange_rate if paper.foreign else m.cpi for n, paper in base.instruments.items()}
+    ctx.valuation, ctx.yields = dict(ctx.indexation), dict(m.interest_rate.items())
 
+
+def steady_holding(ctx: Context, n: str, h: str) -> Term:
+    """Gives a holding that nobody chooses."""
+    return _steady(ctx, n, ctx.base.instruments[n].holders[h], ctx.m.opening_holdings[n, h])
+
+
+def steady_debt(ctx: Context, n: str, h: str) -> Term:
+    """Gives a liability that nobody chooses."""
+    return _steady(ctx, n, ctx.base.instruments[n].issuers[h], ctx.m.opening_liabilities[n, h])
+
+
+def _steady(ctx: Context, n: str, position: Position, opening: Term) -> Term:
+    """A nominal position keeps its base flow in real terms, and any other its base size."""
+    if ctx.money and n not in ctx.money.priced:
+        return ctx.valuation[n] * opening + position.flow * ctx.indexation[n] * ctx.m.trend
+    return position.closing * ctx.valuation[n] * ctx.m.trend
+
+
+@block.equations
+def define_flows(m: Model, base: Benchmark, ctx: Context) -> None:
     @m.Expression(base.holdings)
     def net_purchases(m: Model, n: str, h: str) -> Term:
         r"""The SAM's flow is the closing stock less the opening stock, which is valued at $v_n$.

@@ -72,6 +72,7 @@ def define_incomes(m: Model, base: Benchmark, ctx: Context) -> None:
         YD_h = Y_h\, (1 - t^{direct}_h) - \text{transfers paid}_h + \Delta NI_h - T_h
         """
         kept = m.income[h] - sum(ctx.transfers_paid[h]) - INCOME.rate(ctx, h) * m.income[h]
+        kept += sum(ctx.other_income[h].values())
         return m.disposable_income[h] == kept + m.extra_interest[h] - m.financial_tax_paid[h]
 
 

@@ -1,11 +1,16 @@
 """Interest on the year's mean stocks, and the tax on it."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from cge.common import InputError, Message, suggest, words
+from pyomo.core.expr.numeric_expr import MaxExpression
+
+from cge.common import InputError, Message, words
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
+from cge.model.calibration.taxes import Index
 from cge.model.context import Context
+from cge.model.names import PROPERTY, match
 from cge.model.records.accounts import PARTY
 from cge.model.records.block import Block, Values
 from cge.model.records.parameters import FRACTIONS, Limit, Over, Selection
@@ -14,29 +19,45 @@ from cge.model.records.usual import Usual
 
 block = Block()
 
-HOLDINGS = Flow(items=lambda base: base.mean_holdings, value=lambda m, base, held: m.mean_holdings[held])
+
+def _mean_asset(m: Model, base: Benchmark, held: Index) -> Term:
+    return m.mean_holdings[held] if held in m.mean_holdings else m.mean_property[held[1]]
+
+
+HOLDINGS = Flow(items=lambda base: base.mean_holdings, value=_mean_asset)
+DEBTS = Flow(items=lambda base: base.mean_liabilities, value=lambda m, base, owed: m.mean_liabilities[owed])
+
+HELD_BY = Over(
+    words("a holder of it", fa="دارنده آن"),
+    heading=words("Held by", fa="دارنده"),
+    usual=words("All but government and the world", fa="همه جز دولت و دنیای خارج"),
+)
+
+
+def exempt_holders(base: Benchmark, assumptions: Any) -> list[str]:
+    """Lists those who pay no tax on their assets unless it names them: the state's own, and the world."""
+    named = assumptions.money.central_bank if assumptions.money else None
+    central_bank = match(named, base.institutions) if named else None
+    return [*base.of_kind("government", "world"), *filter(None, [central_bank])]
 
 
 def _paying_interest(
     base: Benchmark, held: list[tuple[str, str]], chosen: Selection
 ) -> list[tuple[str, str]]:
-    """Keeps the holdings whose interest is known and not exempt."""
+    """Keeps the holdings whose interest is known."""
     faults = {n: fault for n in dict.fromkeys(n for n, _ in held) if (fault := _unknown_interest(base, n))}
     taxable = [(n, h) for n, h in held if n not in faults]
     if faults and (chosen.accounts or not taxable):
         raise InputError(next(iter(faults.values())))
-    if not chosen.by:
-        taxable = [(n, h) for n, h in taxable if base.payments.kind[h] not in ("government", "world")]
-    if not taxable:
-        raise InputError(
-            Message(
-                "interest.all_exempt",
-                "only government and the world hold this, and they are exempt unless named. "
-                "Name them in `by`. {advice}",
-                advice=suggest("", dict.fromkeys(h for _, h in held)),
-            )
-        )
     return taxable
+
+
+def _taxed_interest(ctx: Context, held: Index) -> Term:
+    """Gives the taxed part of a yield. Under [money], inflation may be deducted, but gives no refund."""
+    n = held[0]
+    if not ctx.money:
+        return ctx.yields[n]
+    return MaxExpression((ctx.yields[n] - ctx.m.interest_indexation[n] * ctx.inflation, 0))
 
 
 def _unknown_interest(base: Benchmark, n: str) -> Message | None:
@@ -62,17 +83,14 @@ block.add(
         words("Interest tax", fa="مالیات بر سود"),
         [
             Over(words("an instrument that someone holds", fa="ابزاری که دارنده داشته باشد")),
-            Over(
-                words("a holder of it", fa="دارنده آن"),
-                heading=words("Held by", fa="دارنده"),
-                usual=words("All but government and the world", fa="همه جز دولت و دنیای خارج"),
-            ),
+            HELD_BY,
         ],
         on=HOLDINGS,
-        taxable=lambda ctx, held: ctx.m.interest_rate[held[0]],
+        taxable=_taxed_interest,
         taxable_in_base=lambda ctx, held: ctx.m.base_rate[held[0]],
         account="interest tax",
         narrow=_paying_interest,
+        exempt=exempt_holders,
         allowed=Limit(
             Message("limit.holding", "which takes more than the whole holding. {advice}", advice=FRACTIONS),
             below=1,
@@ -100,31 +118,41 @@ def define_interest(m: Model, base: Benchmark, ctx: Context) -> None:
     def mean_liabilities(m: Model, n: str, h: str) -> Term:
         return (ctx.valuation[n] * m.opening_liabilities[n, h] + m.liabilities[n, h]) / 2
 
+    changes = {h: ctx.extra_rent.get(h, 0) for h in earners}
+    for n, instrument in base.instruments.items():
+        base_yield = m.base_rate[n] * ctx.indexation[n] * m.trend
+        for h, position in instrument.holders.items():
+            changes[ctx.interest_goes_to.get(h, h)] += (
+                ctx.yields[n] * m.mean_holdings[n, h] - base_yield * position.mean
+            )
+        for h, position in instrument.issuers.items():
+            changes[ctx.interest_goes_to.get(h, h)] -= (
+                ctx.yields[n] * m.mean_liabilities[n, h] - base_yield * position.mean
+            )
+
     @m.Expression(earners)
     def extra_interest(m: Model, h: str) -> Term:
         r"""The SAM's transfers hold base interest, so only its change is added to income.
 
-        \Delta NI_h = \sum_n \big(r_n\, (\tilde A_{nh} - \tilde L_{nh}) - v_n\, \overline{NI}_{nh}\big)
+        Under [money], the central bank's change goes to government.
+
+        \Delta NI_h = \sum_n \big(y_n\, (\tilde A_{nh} - \tilde L_{nh}) - u_n\, \overline{NI}_{nh}\big)
         """
-        change = ctx.extra_rent.get(h, 0)
-        for n, instrument in base.instruments.items():
-            base_yield = m.base_rate[n] * ctx.valuation[n] * m.trend
-            if h in instrument.holders:
-                change += m.interest_rate[n] * m.mean_holdings[n, h] - base_yield * instrument.holders[h].mean
-            if h in instrument.issuers:
-                change -= (
-                    m.interest_rate[n] * m.mean_liabilities[n, h] - base_yield * instrument.issuers[h].mean
-                )
-        return change
+        return changes[h]
 
     @m.Expression(earners)
     def financial_tax_paid(m: Model, h: str) -> Term:
-        r"""Taxes on holders take a share $\tau$ of each mean holding. The interest tax takes $t_{nh}\, r_n$.
+        r"""Taxes on interest, gains and balances take a share $\tau$ of each holding. Banks pay a levy.
 
-        T_h = \sum_n \tau_{nh}\, \tilde A_{nh}
+        T_h = \sum_n (\tau_{nh}\, \tilde A_{nh} + \text{levy}_{nh}\, \tilde L_{nh}), \quad
+        \tau_{nh} = t^{interest}_{nh} \max(y_n - ix_n \pi,\ 0)
+        + t^{gains}_{nh}\, \text{gain}_n + t^{asset}_{nh}
         """
-        held = [(n, h) for n, instrument in base.instruments.items() if h in instrument.holders]
-        return sum(HOLDINGS.rate(ctx, i) * m.mean_holdings[i] for i in held)
+        owned = [(PROPERTY, h)] if h in ctx.property_stock and PROPERTY not in base.instruments else []
+        held = [(n, h) for n, instrument in base.instruments.items() if h in instrument.holders] + owned
+        owed = [(n, h) for n, instrument in base.instruments.items() if h in instrument.issuers]
+        on_assets = sum(HOLDINGS.rate(ctx, i) * HOLDINGS.value(m, base, i) for i in held)
+        return on_assets + sum(DEBTS.rate(ctx, i) * m.mean_liabilities[i] for i in owed)
 
     if base.instruments or ctx.extra_rent:
         for h in earners:

@@ -69,7 +69,13 @@ def gdp_income(m: Model, base: Benchmark, ctx: Context) -> Term:
         if activity.charges
     )
     taxes = sum(m.tax_revenue[tax.name] for tax in levied(ctx) if tax.on.is_in_gdp)
-    return sum(m.factor_bill.values()) + charges + taxes - sum(m.price_subsidy.values())
+    return (
+        sum(m.factor_bill.values())
+        + charges
+        + sum(ctx.other_value_added)
+        + taxes
+        - sum(m.price_subsidy.values())
+    )
 
 
 def _beyond_home_markets(m: Model, base: Benchmark) -> Term:

@@ -3,6 +3,7 @@
 from cge.common import words
 from cge.model import ces
 from cge.model.algebra import Equation, Model, Term, share_out
+from cge.model.blocks.finance import steady_holding
 from cge.model.blocks.interest import HOLDINGS
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts, by_sign, total
@@ -15,7 +16,7 @@ from cge.model.variables import add_amounts, add_stocks
 block = Block()
 
 # Stands for property among an investor's assets. No account has an empty name.
-PROPERTY = ""
+OWNED = ""
 
 
 def _physical(base: Benchmark, h: str) -> Amounts:
@@ -33,9 +34,14 @@ def _groups(base: Benchmark, h: str) -> Amounts:
 
 def _chosen_items(base: Benchmark, ctx: Context) -> tuple[dict[str, Amounts], dict[str, Amounts]]:
     """Gives the base values of the investment goods, and of the assets, among which each investor chooses."""
-    owned = {h: {PROPERTY: stock} for h, stock in ctx.property_stock.items()}
-    physical = {h: _physical(base, h) for h in base.investors}
-    return physical, {h: _financial(base, h) | owned.get(h, {}) for h in base.investors}
+    owned = {h: {OWNED: stock} for h, stock in ctx.property_stock.items()}
+    physical = {h: {} if h in ctx.fixed_investment else _physical(base, h) for h in base.investors}
+    financial = {
+        h: {n: value for n, value in _financial(base, h).items() if (n, h) not in ctx.ruled_holdings}
+        | owned.get(h, {})
+        for h in base.investors
+    }
+    return physical, financial
 
 
 block.add(
@@ -72,20 +78,26 @@ def define_returns(m: Model, base: Benchmark, ctx: Context) -> None:
     def asset_return(m: Model, n: str, h: str) -> Term:
         r"""An asset's gross return after tax is relative to the base year.
 
-        g_{nh} = \frac{1 + r_n - \tau_{nh}}{1 + \bar r_n}
+        Its yield $y_n$ is its rate $r_n$, unless it is priced. Under [money], a foreign or priced asset is
+        expected to gain inflation $\pi$, and any depreciation or further gain.
+
+        g_{nh} = \frac{1 + y_n + \text{gain}_n - \tau_{nh}}{1 + \bar r_n + \overline{\text{gain}}_n}
         """
-        return (1 + m.interest_rate[n] - HOLDINGS.rate(ctx, (n, h))) / (1 + m.base_rate[n])
+        gain, base_gain = (ctx.gains[n], ctx.base_inflation) if n in ctx.gains else (0, 0)
+        return (1 + ctx.yields[n] + gain - HOLDINGS.rate(ctx, (n, h))) / (1 + m.base_rate[n] + base_gain)
 
     @m.Expression(list(base.investment_goods))
     def investment_return(m: Model, k: str) -> Term:
         r"""So is that of an investment good, whose base return is $\rho_k$.
 
-        g_k = \frac{1 + \rho_k\, W_K / PK_k}{1 + \rho_k}
+        g_k = \frac{1 + \rho_k\, W_K / PK_k + \pi}{1 + \rho_k + \bar\pi}
         """
         rate = m.base_rate[k]
         # A new building is worth the price of property, whatever it cost (Tobin's q).
         worth = m.property_price / m.investment_price[k] if k == ctx.builds_property else 1
-        return (worth + rate * m.capital_price / m.investment_price[k]) / (1 + rate)
+        return (worth + rate * m.capital_price / m.investment_price[k] + ctx.inflation) / (
+            1 + rate + ctx.base_inflation
+        )
 
 
 @block.equations
@@ -98,13 +110,15 @@ def define_choices(m: Model, base: Benchmark, ctx: Context) -> None:
     invested: dict[str, dict[str, Term]] = {}
     held: dict[str, dict[str, Term]] = {}
     for h in base.investors:
-        asset_returns = {n: m.asset_return[n, h] if n else m.property_return for n in financial[h]}
+        asset_returns = {n: m.asset_return[n, h] if n else m.property_return[h] for n in financial[h]}
         groups = {
             "physical": (physical[h], m.investment_return, elasticity.physical[h]),
             "financial": (financial[h], asset_returns, elasticity.financial[h]),
         }
         values = {group: total(nest[0]) for group, nest in groups.items() if nest[0]}
         returns = {group: ces.mean(*groups[group]) for group in values}
+        if "financial" in returns:
+            ctx.financial_return[h] = returns["financial"]
         budgets = allocate(m.free_funds[h], values, returns, elasticity.portfolio[h])
         invested[h] = allocate(budgets.get("physical"), *groups["physical"])
         held[h] = allocate(budgets.get("financial"), *groups["financial"])
@@ -113,7 +127,8 @@ def define_choices(m: Model, base: Benchmark, ctx: Context) -> None:
     def investment_spending(m: Model, k: str, h: str) -> Term:
         if k in invested[h]:
             return invested[h][k]
-        return base.investors[h].investment[k] * m.trend * m.investment_price[k]
+        volume = ctx.fixed_investment.get(h, {}).get(k, 1) * m.trend
+        return base.investors[h].investment[k] * volume * m.investment_price[k]
 
     @m.Constraint(list(base.investment_goods))
     def demand_for_investment(m: Model, k: str) -> Equation:
@@ -126,25 +141,23 @@ def define_choices(m: Model, base: Benchmark, ctx: Context) -> None:
         spending = sum(m.investment_spending[k, h] for h in base.investors if (k, h) in m.investment_spending)
         return m.investment[k] * m.investment_price[k] == spending / base.investment_goods[k].value
 
-    @m.Constraint(base.holdings)
+    @m.Constraint([i for i in base.holdings if i not in ctx.ruled_holdings])
     def demand_for_asset(m: Model, n: str, h: str) -> Equation:
         r"""They choose their closing assets likewise. A negative one stays fixed in real terms.
 
         A_{nh} = FF_h\, \theta_{nh}\, (G^{financial}_h / G_h)^{\sigma^{portfolio}_h}
         (g_{nh} / G^{financial}_h)^{\sigma^{financial}_h}
         """
-        if n in held[h]:
-            return m.holdings[n, h] == held[h][n]
-        return m.holdings[n, h] == base.investors[h].assets[n] * ctx.valuation[n] * m.trend
+        return m.holdings[n, h] == (held[h][n] if n in held[h] else steady_holding(ctx, n, h))
 
     @m.Constraint(list(ctx.property_stock))
     def demand_for_property(m: Model, h: str) -> Equation:
         r"""Existing property is one more of those assets.
 
         A_{property,h} = FF_h\, \theta_{property,h}\, (G^{financial}_h / G_h)^{\sigma^{portfolio}_h}
-        (g_{property} / G^{financial}_h)^{\sigma^{financial}_h}
+        (g_{property,h} / G^{financial}_h)^{\sigma^{financial}_h}
         """
-        return m.property_holdings[h] == held[h][PROPERTY]
+        return m.property_holdings[h] == held[h][OWNED]
 
     for (k, h), spending in m.investment_spending.items():
         if k != base.investors[h].account:
@@ -174,8 +187,10 @@ def define_saver_returns(m: Model, base: Benchmark, ctx: Context) -> None:
             now += value * rate * m.capital_price / m.investment_price[k]
             before += value * rate
         for n, value in financial[h].items():
-            if n != PROPERTY:
-                now += value * (m.interest_rate[n] - HOLDINGS.rate(ctx, (n, h)))
+            if n != OWNED:
+                # A rise in expected inflation is a loss on what does not gain with it.
+                gain = ctx.gains[n] - ctx.inflation if n in ctx.gains else ctx.base_inflation - ctx.inflation
+                now += value * (ctx.yields[n] + gain - HOLDINGS.rate(ctx, (n, h)))
                 before += value * m.base_rate[n]
         ctx.saver_return[h] = (now, before)
 
@@ -197,6 +212,8 @@ def define_capital_transfers(m: Model, base: Benchmark, ctx: Context) -> None:
 
 @block.at(Stage.BUDGETS)
 def define_funds(m: Model, base: Benchmark, ctx: Context) -> None:
+    physical, financial = _chosen_items(base, ctx)
+
     @m.Expression(list(base.investors))
     def funds(m: Model, h: str) -> Term:
         r"""Funds are saving, net capital transfers and new borrowing, with the assets already held.
@@ -213,14 +230,16 @@ def define_funds(m: Model, base: Benchmark, ctx: Context) -> None:
     def investor_budget(m: Model, h: str) -> Equation:
         r"""An investor is free to place what its fixed purchases and holdings leave of its funds.
 
+        With nothing to choose, its budget sets something else: for a central bank, the price level.
+
         FF_h = \Phi_h - \text{what is not chosen}_h
         """
         investor = base.investors[h]
         fixed = ctx.committed[investor.account]
-        fixed += sum(m.investment_spending[k, h] for k, value in investor.investment.items() if value <= 0)
-        fixed += sum(m.holdings[n, h] for n, value in investor.assets.items() if value <= 0)
+        fixed += sum(m.investment_spending[k, h] for k in investor.investment if k not in physical[h])
+        fixed += sum(m.holdings[n, h] for n in investor.assets if n not in financial[h])
         return m.free_funds[h] == m.funds[h] - fixed
 
-    for h, investor in base.investors.items():
-        if not investor.chooses:
+    for h in base.investors:
+        if not (physical[h] or financial[h]):
             m.free_funds[h].fix(0.0)

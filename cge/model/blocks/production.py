@@ -114,14 +114,16 @@ def define_output(m: Model, base: Benchmark, ctx: Context) -> None:
     def full_cost(m: Model, a: str) -> Term:
         r"""The full cost of a unit counts charges on cost, and by-products, which are negative inputs.
 
-        FC_a = \theta_a\, C_a + \sum_c \theta_{ca}\, P_c
+        The markup $\mu$ is 1, unless firms borrow working capital.
+
+        FC_a = \mu\, (\theta_a\, C_a + \sum_c \theta_{ca}\, P_c)
         """
         activity = base.activities[a]
         if not (activity.by_products or activity.charges):
-            return m.unit_cost[a]
+            return m.unit_cost[a] * ctx.cost_markup
         cost = (activity.inputs + sum(activity.charges.values())) * m.unit_cost[a]
         cost += sum(value * ctx.price_of[c] for c, value in activity.by_products.items())
-        return cost / COST.items(base)[a].base
+        return cost / COST.items(base)[a].base * ctx.cost_markup
 
     @m.Constraint(m.output.index_set())
     def zero_profit(m: Model, a: str) -> Equation:

@@ -1,15 +1,17 @@
 """Existing property: a fixed stock, held beside financial assets, whose price clears its market."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from cge.common import InputError, Message, words
 from cge.model.algebra import Equation, Model, Term
+from cge.model.blocks.interest import HOLDINGS
 from cge.model.calibration.benchmark import Benchmark
+from cge.model.calibration.payments import Amounts
 from cge.model.context import Context
-from cge.model.names import resolve
+from cge.model.names import PROPERTY, resolve
 from cge.model.records.accounts import INVESTMENT_GOOD
 from cge.model.records.block import Block, Values
 from cge.model.records.closures import Section
@@ -31,13 +33,13 @@ class Property(Settings):
     assumed: bool = False
 
 
-PROPERTY = block.add(Section("property", Property))
+SECTION = block.add(Section("property", Property))
 
 
-@block.equations
-def define_property(m: Model, base: Benchmark, ctx: Context) -> None:
-    if (chosen := PROPERTY.of(ctx)) is None:
-        return
+def owners_of_property(base: Benchmark, assumptions: Any) -> Amounts:
+    """Gives each owner's stock in the base year, or nothing if the study has no [property]."""
+    if (chosen := assumptions.property) is None:
+        return {}
     owners = [h for h, investor in base.investors.items() if h in base.institutions and investor.chooses]
     what = Message(
         "property.owner", "a domestic institution that invests through a capital account of its own"
@@ -51,7 +53,14 @@ def define_property(m: Model, base: Benchmark, ctx: Context) -> None:
                 "Name an owner that does, or add instruments to the SAM with `cge sam finance`.",
             ).at("property.stock")
         )
-    ctx.property_stock = stock
+    return stock
+
+
+@block.equations
+def define_property(m: Model, base: Benchmark, ctx: Context) -> None:
+    if (chosen := SECTION.of(ctx)) is None:
+        return
+    stock = ctx.property_stock = owners_of_property(base, ctx.design.assumptions)
     if chosen.investment is not None:
         where = "property.investment"
         ctx.builds_property = resolve(chosen.investment, base.investment_goods, where, INVESTMENT_GOOD.what)
@@ -59,13 +68,20 @@ def define_property(m: Model, base: Benchmark, ctx: Context) -> None:
     m.opening_property = given(stock)
     add_stocks(m, "property_holdings", stock, base.size)
 
-    @m.Expression()
-    def property_return(m: Model) -> Term:
-        r"""Rent moves with the price of capital, so a dearer house yields less.
+    @m.Expression(list(stock))
+    def property_return(m: Model, h: str) -> Term:
+        r"""Rent moves with the price of capital, so a dearer house yields less. Gains count under [money].
 
-        g_{property} = \frac{1 + \text{rent} \cdot W_K / PH}{1 + \text{rent}}
+        g_{property,h} = \frac{1 + \text{rent} \cdot W_K / PH + \text{gain} - \tau_h}
+        {1 + \text{rent} + \bar\pi}
         """
-        return (1 + chosen.rent * m.capital_price / m.property_price) / (1 + chosen.rent)
+        earned = chosen.rent * m.capital_price / m.property_price + ctx.gains.get(PROPERTY, 0)
+        taxed = 0 if PROPERTY in base.instruments else HOLDINGS.rate(ctx, (PROPERTY, h))
+        return (1 + earned - taxed) / (1 + chosen.rent + ctx.base_inflation)
+
+    @m.Expression(list(stock))
+    def mean_property(m: Model, h: str) -> Term:
+        return (m.property_price * m.opening_property[h] + m.property_holdings[h]) / 2
 
     @m.Expression(list(stock))
     def property_purchases(m: Model, h: str) -> Term:
@@ -82,7 +98,7 @@ def define_property(m: Model, base: Benchmark, ctx: Context) -> None:
 
     for h in stock:
         # Base rent is in the SAM's capital income. Only what changes hands moves it, as with interest.
-        mean_stock = (m.opening_property[h] + m.property_holdings[h] / m.property_price) / 2
+        mean_stock = m.mean_property[h] / m.property_price
         base_part = stock[h] / sum(stock.values()) * sum(m.opening_property.values())
         ctx.extra_rent[h] = chosen.rent * m.capital_price * (mean_stock - base_part)
         ctx.ledger.pay(base.investors[h].account, ctx.ledger.new_account("property"), m.property_purchases[h])
@@ -104,5 +120,5 @@ block.add(
 
 @block.caution
 def assumed_stock(ctx: Context, values: Values) -> Iterator[Message]:
-    if (chosen := PROPERTY.of(ctx)) and chosen.assumed:
+    if (chosen := SECTION.of(ctx)) and chosen.assumed:
         yield Message("property.assumed", "The stock of property is assumed, not measured.")

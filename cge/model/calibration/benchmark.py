@@ -137,6 +137,10 @@ class Benchmark:
         return {(n, h): TaxedFlow(h, self.instruments[n].holders[h].mean) for n, h in self.holdings}
 
     @cached_property
+    def mean_liabilities(self) -> dict[Index, TaxedFlow]:
+        return {(n, h): TaxedFlow(h, self.instruments[n].issuers[h].mean) for n, h in self.liabilities}
+
+    @cached_property
     def liabilities(self) -> list[tuple[str, str]]:
         return [(n, h) for n, instrument in self.instruments.items() for h in instrument.issuers]
 

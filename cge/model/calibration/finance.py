@@ -14,6 +14,10 @@ class Position:
     closing: float
 
     @property
+    def flow(self) -> float:
+        return self.closing - self.opening
+
+    @property
     def mean(self) -> float:
         return (self.opening + self.closing) / 2
 

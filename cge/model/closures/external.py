@@ -8,6 +8,7 @@ from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 from cge.model.records.block import Block, Stage
 from cge.model.records.closures import Setting
+from cge.model.records.nests import Accounts, Elasticity
 from cge.model.records.numbers import Rate
 from cge.model.records.parameters import Parameter
 
@@ -60,6 +61,17 @@ EXCHANGE_RATE = block.add(
         ),
         is_idle=lambda ctx, is_dynamic: not is_dynamic,
     ),
+)
+block.add(
+    Elasticity(
+        "capital_mobility",
+        words("Foreign funds to their return", fa="وجوه خارجی نسبت به بازده آن"),
+        Accounts(words("the world", fa="دنیای خارج"), lambda base: base.of_kind("world")),
+        default=0.0,
+        needs=words(
+            'a [money] section and external = "capital_flows"', fa='بخش [money] و external = "capital_flows"'
+        ),
+    )
 )
 FOREIGN_SAVING = block.add(
     Parameter(
@@ -114,7 +126,8 @@ def close_external_account(m: Model, base: Benchmark, ctx: Context) -> None:
     words("The exchange rate balances payments with the world.", fa="نرخ ارز تراز پرداخت‌ها را برقرار می‌کند."),
 )
 def float_currency(m: Model, base: Benchmark, ctx: Context) -> None:
-    word = ctx.closure.external or ("capital_flows" if _lends_nothing(base) else "foreign_saving")
+    flows_freely = _lends_nothing(base) or (ctx.money and base.world in base.investors)
+    word = ctx.closure.external or ("capital_flows" if flows_freely else "foreign_saving")
     EXTERNAL.choices[word].apply(m, base, ctx)
     ctx.external = word if base.world in m.saving else None
 
@@ -216,14 +229,24 @@ def fix_world_funds(m: Model, base: Benchmark, ctx: Context) -> None:
     if base.world not in m.saving or _lends_nothing(base):
         return  # its funds are zero, which already sets its saving
     size = base.payments.size[base.world]
-    WORLD_FUNDS.declare(ctx, value(m.funds[base.world]), size)
+    funds = m.free_funds[base.world] if ctx.money else m.funds[base.world]
+    WORLD_FUNDS.declare(ctx, value(funds), size)
 
     @m.Constraint()
     def fixed_world_funds(m: Model) -> Equation:
         r"""The world's funds are fixed in foreign currency, and its saving adjusts.
 
+        Under [money] this holds for the funds that it chooses, which may follow their return in its currency.
+
         \Phi_{world} = \text{world funds} \cdot FX
+        \Big(G_{world}\, \frac{1 + \bar\pi}{1 + \pi + \text{depreciation}}\Big)^{\sigma^{capital\ mobility}}
         """
-        return m.funds[base.world] == m.world_funds * m.foreign
+        if not ctx.money:
+            return funds == m.world_funds * m.foreign
+        in_its_currency = (1 + ctx.base_inflation) / (1 + ctx.inflation + m.expected_depreciation)
+        attraction = (ctx.financial_return[base.world] * in_its_currency) ** m.elasticity.capital_mobility[
+            base.world
+        ]
+        return funds == m.world_funds * m.foreign * attraction
 
     m.scaling_factor[m.fixed_world_funds] = 1 / size

@@ -1,12 +1,16 @@
 """How each instrument's market clears: its rate is administered, tied to another, or set by the market."""
 
+from collections.abc import Iterator
+
 from cge.common import InputError, Message, listing, words
 from cge.model.algebra import Equation, Model
+from cge.model.blocks.finance import steady_debt
 from cge.model.calibration.benchmark import Benchmark
+from cge.model.calibration.payments import total
 from cge.model.context import Context
 from cge.model.names import resolve
 from cge.model.records.accounts import INSTRUMENT
-from cge.model.records.block import Block
+from cge.model.records.block import Block, Values
 from cge.model.records.closures import Setting
 from cge.model.records.nests import Elasticity
 from cge.model.records.numbers import Rate
@@ -117,7 +121,8 @@ def set_rates(m: Model, base: Benchmark, ctx: Context) -> None:
     if "policy_rate" in tied.values():
         POLICY_RATE.declare(ctx, base_policy_rate)
     SPREAD_CHANGE.declare(ctx, dict.fromkeys(tied, 0.0))
-    administered = {n: m.rate_change[n] for n in names if n not in ctx.market_rates and n not in tied}
+    apart = (*ctx.market_rates, *ctx.competitive_rates, *tied)
+    administered = {n: m.rate_change[n] for n in names if n not in apart}
     ctx.parameters["interest_rate"], ctx.offsets["interest_rate"] = administered, m.base_rate
     for change in administered.values():
         change.fix()
@@ -151,6 +156,13 @@ def _tied_rates(ctx: Context) -> dict[str, str]:
                 name=n,
             )
             raise InputError(fault.at(where))
+        if n in ctx.competitive_rates:
+            fault = Message(
+                "closure.also_competitive",
+                'the rate of "{name}" is also among `competitive_deposits`. Give each rate one rule.',
+                name=n,
+            )
+            raise InputError(fault.at(where))
         if n in chain[1:]:
             fault = Message(
                 "closure.circle",
@@ -164,23 +176,35 @@ def _tied_rates(ctx: Context) -> dict[str, str]:
 @block.equations
 def clear_instrument_markets(m: Model, base: Benchmark, ctx: Context) -> None:
     issuing = {
-        n: {h: position.closing for h, position in instrument.issuers.items() if position.closing > 0}
+        n: {
+            h: p.closing
+            for h, p in instrument.issuers.items()
+            if p.closing > 0 and (n, h) not in ctx.ruled_debts
+        }
         for n, instrument in base.instruments.items()
     }
 
-    @m.Constraint(base.liabilities)
+    @m.Constraint([i for i in base.liabilities if i not in ctx.ruled_debts])
     def borrowing(m: Model, n: str, h: str) -> Equation:
         r"""At an administered rate, issuers take what holders choose. At a market rate, they choose too.
 
-        L_{nh} = \theta_{nh} \sum_i A_{ni} \quad \text{or} \quad
-        L_{nh} = \bar L_{nh}\, CPI \Big(\frac{1 + r_n}{1 + \bar r_n}\Big)^{-\sigma^{borrowing}_n}
+        Their debt then follows consumer prices or, under [money], $u_n$. A negative liability is not chosen.
+
+        L_{nh} = \theta_{nh} \sum_i A_{ni} \quad \text{or} \quad L_{nh} = \bar L_{nh}\, CPI
+        \Big(\frac{1 + r_n}{1 + \bar r_n} \frac{1 + \bar\pi}{1 + \pi}\Big)^{-\sigma^{borrowing}_n}
         """
         issuers = base.instruments[n].issuers
         if h not in issuing[n]:
-            return m.liabilities[n, h] == issuers[h].closing * ctx.valuation[n] * m.trend
+            return m.liabilities[n, h] == steady_debt(ctx, n, h)
         if n in ctx.market_rates:
-            cost = (1 + m.interest_rate[n]) / (1 + m.base_rate[n])
-            return m.liabilities[n, h] == issuers[h].closing * m.real * cost ** -m.elasticity.borrowing[n]
+            cost = (
+                (1 + m.interest_rate[n])
+                / (1 + m.base_rate[n])
+                * (1 + ctx.base_inflation)
+                / (1 + ctx.inflation)
+            )
+            scale = ctx.indexation[n] * m.trend if ctx.money else m.real
+            return m.liabilities[n, h] == issuers[h].closing * scale * cost ** -m.elasticity.borrowing[n]
         to_place = m.instrument_stock[n] - sum(m.liabilities[n, i] for i in issuers if i not in issuing[n])
         return m.liabilities[n, h] == issuing[n][h] / sum(issuing[n].values()) * to_place
 
@@ -191,3 +215,49 @@ def clear_instrument_markets(m: Model, base: Benchmark, ctx: Context) -> None:
         \sum_h A_{nh} = \sum_h L_{nh}
         """
         return m.instrument_stock[n] == sum(m.liabilities[n, h] for h in base.instruments[n].issuers)
+
+
+def _lender_of(base: Benchmark, n: str) -> str | None:
+    """Names the enterprise that holds most of a local instrument, if it lends what it borrows."""
+    paper = base.instruments[n]
+    held = {h: position.closing for h, position in paper.holders.items() if position.closing > 0}
+    lender = max(held, key=lambda h: held[h], default="")
+    if paper.foreign or base.payments.kind.get(lender) != "enterprise" or held[lender] < total(held) / 2:
+        return None
+    investor = base.investors[lender]
+    owed = sum(
+        other.issuers[lender].closing for other in base.instruments.values() if lender in other.issuers
+    )
+    return (
+        lender
+        if 0.5 * owed < total(investor.assets) < 2 * owed and total(investor.investment) < owed / 5
+        else None
+    )
+
+
+@block.caution
+def lending_without_borrowers(ctx: Context, values: Values) -> Iterator[Message]:
+    """Rationing presumes that borrowers want more than they get, which a rise in their rate may end."""
+    base, risen = ctx.base, []
+    for n in base.instruments:
+        if n in ctx.market_rates or n in ctx.competitive_rates or not (lender := _lender_of(base, n)):
+            continue
+        if (n, lender) in ctx.ruled_holdings or (ctx.money and n in ctx.money.priced):
+            continue
+        change = values.given(ctx.m.rate_change[n])
+        if change is None:  # It is tied to another, or freed by a target.
+            change = values.by_key["interest_rate", n, ""] - (values.given(ctx.m.base_rate[n]) or 0.0)
+        assets = base.investors[lender].assets
+        share = values.by_key["holdings", n, lender] / sum(
+            values.by_key["holdings", i, lender] for i in assets
+        )
+        if change > 1e-9 and share > assets[n] / total(assets):
+            risen.append(n)
+    if risen:
+        yield Message(
+            "closure.rationing",
+            "Lending in {names} rises because its administered rate rose. That presumes that borrowers want "
+            "more "
+            "than they get, even at the new rate. If they do not, put it in `market_rates`.",
+            names=listing(risen),
+        )

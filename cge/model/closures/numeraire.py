@@ -35,20 +35,40 @@ block.add(
         ],
     )
 )
+
+
+def _not_the_anchor(ctx: Context, items: list[None], level: float | None) -> Message | None:
+    if not ctx.money or ctx.money.settings.anchor != "money":
+        return None
+    return Message(
+        "shock.not_the_anchor",
+        'moves only fixed wages and administered prices, since under the anchor "money" the price level is '
+        "a result.",
+    )
+
+
 PRICE_LEVEL = block.add(
-    Parameter("price_level", words("Price level", fa="سطح قیمت‌ها"), "price", meaning="The numeraire's value")
+    Parameter(
+        "price_level",
+        words("Price level", fa="سطح قیمت‌ها"),
+        "price",
+        warns=_not_the_anchor,
+        meaning="The numeraire's value, or under `[money]` the anchor's",
+    )
 )
 
 
 @block.equations
 def fix_numeraire(m: Model, base: Benchmark, ctx: Context) -> None:
+    PRICE_LEVEL.declare(ctx, 1.0)
+    if ctx.money:  # The central bank's anchor takes its place.
+        return
     what = Message(
         "closure.a_numeraire",
         '"cpi", "exchange_rate" in an open economy, a factor, or a commodity sold at home',
     )
     prices = _prices(ctx)
     price = prices[resolve(ctx.closure.numeraire, prices, "closure.numeraire", what)]
-    PRICE_LEVEL.declare(ctx, 1.0)
 
     @m.Constraint()
     def numeraire(m: Model) -> Equation:

@@ -7,7 +7,7 @@ from math import inf
 from typing import Any, TypeVar
 
 from cge.common import Message, listing
-from cge.model.algebra import Model
+from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 from cge.model.records.closures import Section, Setting
@@ -35,6 +35,7 @@ class Values:
     """A solution's results, for a block to look over."""
 
     by_key: Mapping[Key, float]
+    given: Callable[[Term], float | None]  # reads a parameter or a datum, if it is an input
 
     def outside(self, variable: str, low: float = -inf, high: float = inf) -> Message:
         """Lists the accounts at which a variable is out of a range."""

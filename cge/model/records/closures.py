@@ -102,6 +102,10 @@ class Section(Generic[S]):
     schema: type[S]
     # Gives the section with its files read. It is given a function that finds a file from its name.
     read: Callable[[S, Callable[[Any], Path]], S] | None = None
+    _: KW_ONLY
+    is_laid_over: bool = False  # A scenario's own replaces only the keys that it names, and not all of it.
+    closure_defaults: Callable[[S], Mapping[str, Any]] | None = None  # those that it changes
+    replaces: Mapping[str, str] = field(default_factory=dict)  # closure settings, each by a key of its own
 
     def of(self, ctx: Context) -> S | None:
         section: S | None = getattr(ctx.design.assumptions, self.name)

@@ -1,6 +1,6 @@
 """The record of a parameter that a study can shock, or free to meet a target."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from math import inf
 from typing import Any, NamedTuple, Protocol
@@ -86,6 +86,9 @@ class Parameter:
     is_balance: bool = False
     can_balance_budget: bool = False
     on_demand: bool = False  # The model has it only if a scenario moves it.
+    with_section: str = ""  # or else if the study has this section
+    # Gives the accounts of its second index that it leaves out unless `by` names them, given the assumptions.
+    exempt: Callable[[Benchmark, Any], Collection[str]] | None = None
     # Gives the items that a selection makes, for a parameter that has none in the base year.
     creates: Callable[[Benchmark, Selection], list[Any]] | None = None
     # Says whether a shock that names no account means this item.
@@ -108,7 +111,8 @@ class Parameter:
         return self.needs or (self.over[0].what if self.over else words("another closure", fa="بستاری دیگر"))
 
     def is_wanted(self, ctx: Context) -> bool:
-        return not self.on_demand or self.name in ctx.design.demanded
+        has_section = bool(self.with_section and getattr(ctx.design.assumptions, self.with_section))
+        return not self.on_demand or has_section or self.name in ctx.design.demanded
 
     def declare(self, ctx: Context, values: Mapping[Any, float] | float, size: float = 1.0) -> None:
         """Adds it to the model at its base values, as a fixed variable. `size` is a typical amount."""

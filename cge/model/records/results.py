@@ -16,7 +16,7 @@ AMOUNTS: tuple[Unit, ...] = ("quantity", "money")  # These are in the SAM's own 
 # In the order of results.csv and of the report. A parameter is reported where a scenario moves it.
 Topic = Literal[
     "economy", "taxes", "budget", "welfare", "distribution", "institutions", "production", "goods",
-    "trade", "factors", "investment", "finance", "parameters",
+    "trade", "factors", "investment", "finance", "money", "parameters",
 ]  # fmt: skip
 
 # A result's variable, its account, and its second index. Either index may be empty.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
@@ -50,13 +51,17 @@ class Tax(Parameter):
     taxable_in_base: Callable[[Context, Index], Term] = field(default=_all_of_it, kw_only=True)
     # Who gets it where the SAM has no account for it, and the study names no `recipients`.
     paid_to: Callable[[Benchmark], Amounts] = field(default=_to_government, kw_only=True)
+    # Gives its items, where they are not the flow's own but depend on the scenario's assumptions.
+    falls_on: Callable[[Benchmark, Any], Mapping[Index, TaxedFlow]] | None = field(default=None, kw_only=True)
     account: str = field(default="", kw_only=True)  # its name in the SAM after a shock
 
     def __post_init__(self) -> None:
         self.on.taxes.append(self)
 
-    def items(self, base: Benchmark) -> Mapping[Index, TaxedFlow]:
+    def items(self, base: Benchmark, assumptions: Any) -> Mapping[Index, TaxedFlow]:
         """Gives what it falls on, with what the SAM records of it. Any other tax starts from 0."""
+        if self.falls_on:
+            return self.falls_on(base, assumptions)
         if self.name in base.taxes:
             return base.taxes[self.name]
         return {i: TaxedFlow(flow.payer, flow.base) for i, flow in self.on.items(base).items()}

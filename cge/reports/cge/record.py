@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from cge.common import __version__
-from cge.model import PERFECT
+from cge.model import PERFECT, SECTIONS
 from cge.scenarios import Outcome, Run
 
 FORMAT = 1
@@ -50,7 +50,7 @@ _RECORDED_ELSEWHERE = {
     "data",
     "elasticities",
     "closure",
-    "property",
+    *SECTIONS,
     "scenario",
 }
 
@@ -65,6 +65,7 @@ def _scenario(outcome: Outcome) -> dict[str, Any]:
         "closure": scenario.closure.model_dump() | {"external": outcome.external},
         "elasticities": {name: values for name, values in outcome.elasticities.items() if values},
         "property": scenario.property and scenario.property.model_dump(),
+        **{name: given.model_dump() for name in SECTIONS if (given := getattr(scenario, name))},
         "shocks": [shock.model_dump(exclude_defaults=True) for shock in scenario.shock],
         "targets": [target.model_dump(exclude_none=True) for target in scenario.target],
         "solver": {"method": checks.method, "iterations": checks.iterations, "equations": checks.equations},

@@ -169,5 +169,6 @@ _TOPICS = {
     "factors": _factors,
     "investment": _investment,
     "finance": finance,
+    "money": lambda _: [],
     "added": lambda _: [],
 }

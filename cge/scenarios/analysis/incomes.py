@@ -44,6 +44,7 @@ def _from_income_to_disposable(ctx: Context, h: str) -> Parts:
         ("transfers_paid", ""): -sum(ctx.transfers_paid[h]),
         ("interest", ""): ctx.m.extra_interest[h] - rent,
         ("rent", ""): rent,
+        **{(source, ""): part for source, part in ctx.other_income[h].items()},
     }
     for name, tax in ctx.taxes.items():
         if not tax.on.is_in_gdp:

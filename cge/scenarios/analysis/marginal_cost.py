@@ -12,7 +12,7 @@ import numpy as np
 from pyomo.core import Constraint
 
 from cge.common import Array, InputError, Message, joined
-from cge.model import HOLDINGS, Context, Economy, Key, Term, key_of
+from cge.model import HOLDINGS, Context, Economy, Key, Term, key_of, replaced_settings
 from cge.scenarios.analysis.labels import describe, distinct, is_tax, shock_names
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome
@@ -105,8 +105,12 @@ def _handing_back(experiment: Experiment, taxes: list[Shock]) -> tuple[Economy, 
     if keeps_revenue:
         taxes = [tax.model_copy(update={"recipients": None}) for tax in taxes]
     rules = _HANDING_BACK | {"government": "fixed_saving" if saves else "saving_share"}
-    closure = experiment.scenario.closure.model_copy(update=rules)
-    scenario = experiment.scenario.model_copy(update={"closure": closure, "shock": taxes, "target": []})
+    scenario = experiment.scenario
+    rules = {key: rule for key, rule in rules.items() if key not in replaced_settings(scenario)}
+    update = {"closure": scenario.closure.model_copy(update=rules), "shock": taxes, "target": []}
+    if scenario.money and scenario.money.anchor == "exchange_rate":
+        update["money"] = scenario.money.model_copy(update={"anchor": "money"})
+    scenario = scenario.model_copy(update=update)
     plan = Plan(base, scenario)
     ctx, results = plan.build()
     if keeps_revenue:
@@ -142,8 +146,10 @@ def _welfare(ctx: Context) -> dict[str, Valued]:
     if base.world in m.saving:
         saving.append((m.exchange_rate, -m.saving[base.world] / m.exchange_rate))
     # A holder is indifferent about the last unit of an asset after tax, so the nation gains the tax on it.
+    priced = ctx.money.priced if ctx.money else []
+    unit = {n: (ctx.valuation if n in priced else ctx.indexation)[n] for n in base.instruments}
     portfolio = [
-        (HOLDINGS.rate(ctx, (n, h)) * ctx.valuation[n], m.mean_holdings[n, h] / ctx.valuation[n])
+        (HOLDINGS.rate(ctx, (n, h)) * unit[n], m.mean_holdings[n, h] / unit[n])
         for n, h in base.holdings
         if h != base.world
     ]

@@ -5,20 +5,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cge.common import Array, InputError, Message
-from cge.model import Economy, average, by_account
+from cge.model import Economy, Term, Year, average, by_account
 from cge.scenarios.study.schema import Dynamics
 from cge.solve import Solution
 
 
 @dataclass(frozen=True)
 class Stocks:
-    """The stocks at the start of a year, in base prices or in foreign currency."""
+    """The stocks at the start of a year, before they are valued at its prices."""
 
     age: int  # years since the base year
     capital: Array  # by factor and activity
     holdings: Array
     liabilities: Array
     property: Array
+    inherited: tuple[tuple[Term, float], ...] = ()  # the blocks' own data, each with its factor
 
 
 class Growth:
@@ -34,6 +35,13 @@ class Growth:
                     "the kinds in the accounts table, or remove [dynamics].",
                 ).at("dynamics")
             )
+        if ctx.money and settings.inflation:
+            fault = Message(
+                "dynamics.inflation_is_a_result",
+                "under [money], inflation is a result. Remove this, and set `expected_inflation` or "
+                "`anchor_growth` there.",
+            )
+            raise InputError(fault.at("dynamics.inflation"))
         others = [f for f in base.employed if base.factors[f].kind != "capital"]
         where, what = (
             "dynamics.labour_growth",
@@ -71,6 +79,8 @@ class Growth:
             grow(m.factor_supply[f], total := stocks.capital[own].sum() / self.first.capital[own].sum())
             for i in np.flatnonzero(own):
                 grow(m.installed[self.capital_uses[i]], stocks.capital[i] / self.first.capital[i] / total)
+        for item, factor in stocks.inherited:
+            grow(item, factor)
         for parameter, rate in ctx.drifts:
             grow(parameter, (1 + rate) ** stocks.age)
         for name in ("holdings", "liabilities", *["property"] * bool(ctx.property_stock)):
@@ -88,6 +98,7 @@ class Growth:
             holdings=self._carried("holdings", base.holdings, solution),
             liabilities=self._carried("liabilities", base.liabilities, solution),
             property=self._next_property(stocks.property, solution),
+            inherited=self._inherited(solution),
         )
 
     def _workforce_growth(self, growth: dict[str, float]) -> float:
@@ -138,13 +149,26 @@ class Growth:
     def _carried(self, side: str, positions: list[tuple[str, str]], solution: Solution) -> Array:
         """Next year's opening assets or liabilities.
 
-        Inflation erodes what is fixed in local money, and so leaves the two sides equal.
+        Inflation erodes what is fixed in local money, and so leaves the two sides equal. Under [money], debts
+        are nominal, and next year's prices do that.
         """
-        instruments, erosion = self._economy.base.instruments, 1 + self._settings.inflation
-        local = self._read(solution, "cpi") * erosion
+        instruments, money = self._economy.base.instruments, self._economy.context.money
+        local = 1.0 if money else self._read(solution, "cpi") * (1 + self._settings.inflation)
         foreign = self._read(solution, "exchange_rate") if self._economy.base.world else 1.0
         closing = [self._read(solution, side, n, h) for n, h in positions]
-        return np.array(closing) / [foreign if instruments[n].foreign else local for n, _ in positions]
+        prices = {n: foreign if paper.foreign else local for n, paper in instruments.items()}
+        prices |= {n: self._read(solution, "asset_price", n) for n in (money.priced if money else ())}
+        return np.array(closing) / [prices[n] for n, _ in positions]
+
+    def _inherited(self, solution: Solution) -> tuple[tuple[Term, float], ...]:
+        economy = self._economy
+
+        def given(item: Term) -> float:
+            found = economy.given(item, solution)
+            return economy.value_of(item, solution) if found is None else found
+
+        year = Year(lambda variable: self._read(solution, variable), given)
+        return tuple(pair for leaves in economy.context.inherited for pair in leaves(year))
 
     def _next_property(self, opening: Array, solution: Solution) -> Array:
         """Next year's property.

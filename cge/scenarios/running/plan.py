@@ -19,6 +19,7 @@ from cge.model import (
     Term,
     assemble,
     key_of,
+    refuse_replaced_settings,
     reported,
 )
 from cge.scenarios.running import selection
@@ -32,6 +33,7 @@ class Plan:
     def __init__(self, base: Benchmark, scenario: Scenario, also: Iterable[str] = ()) -> None:
         """`also` names parameters that the model must have, though the scenario does not move them."""
         self.base, self.scenario = base, scenario
+        refuse_replaced_settings(scenario)
         self.shocks = {
             Message("place.shock", "shock {number}", number=i): shock
             for i, shock in enumerate(scenario.shock, start=1)
@@ -83,7 +85,9 @@ class Plan:
     def items(self, ctx: Context, chosen: Selection, where: Message) -> list[Any]:
         """Lists the items of its parameter that a shock or a target means."""
         with located(where):
-            return selection.select(chosen, list(ctx.parameters.get(chosen.parameter, ())), self.base)
+            return selection.select(
+                chosen, list(ctx.parameters.get(chosen.parameter, ())), self.base, self.scenario
+            )
 
     def moved(self, ctx: Context) -> set[Key]:
         """Gives the parameters that the scenario shocks or frees."""
@@ -109,8 +113,8 @@ class Plan:
                 shares, tax = selection.recipients(chosen, self.base), TAXES.get(chosen.parameter)
                 if not tax:
                     continue
-                flows = tax.items(self.base)
-                for i in selection.select(chosen, flows, self.base):
+                flows = tax.items(self.base, self.scenario)
+                for i in selection.select(chosen, flows, self.base, self.scenario):
                     other = first.setdefault((tax.name, i), where)
                     if found.setdefault((tax.name, i), shares) != shares:
                         raise InputError(

@@ -3,13 +3,13 @@
 from collections.abc import Collection
 from typing import Any
 
-from cge.common import InputError, Message, listing
+from cge.common import InputError, Message, listing, suggest
 from cge.model import PARAMETERS, PARTY, TAXES, Benchmark, Parameter, match, resolve
 from cge.sam import TAXES as TAX_KINDS
-from cge.scenarios.study.schema import Selection
+from cge.scenarios.study.schema import Scenario, Selection
 
 
-def select(chosen: Selection, items: Collection[Any], base: Benchmark) -> list[Any]:
+def select(chosen: Selection, items: Collection[Any], base: Benchmark, scenario: Scenario) -> list[Any]:
     """Gives those of a parameter's `items` that `accounts` and `by` name."""
     name, parameter = chosen.parameter, PARAMETERS[chosen.parameter]
     if parameter.creates:
@@ -42,7 +42,18 @@ def select(chosen: Selection, items: Collection[Any], base: Benchmark) -> list[A
             )
         return [None]
     found = _named(chosen, parameter, items, base)
-    return parameter.narrow(base, found, chosen) if parameter.narrow else found
+    usable = parameter.narrow(base, found, chosen) if parameter.narrow else found
+    exempt = parameter.exempt(base, scenario) if parameter.exempt and not chosen.by else ()
+    if exempt and not (usable := [i for i in usable if i[1] not in exempt]):
+        raise InputError(
+            Message(
+                "interest.all_exempt",
+                "only government and the world hold this, and they are exempt unless named. "
+                "Name them in `by`. {advice}",
+                advice=suggest("", dict.fromkeys(h for _, h in found)),
+            )
+        )
+    return usable
 
 
 def _named(chosen: Selection, parameter: Parameter, items: Collection[Any], base: Benchmark) -> list[Any]:

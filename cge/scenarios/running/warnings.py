@@ -127,7 +127,8 @@ def corner_warnings(economy: Economy, solution: Solution, *, singly: bool = Fals
 
 def cautions(economy: Economy, solution: Solution) -> list[Message]:
     """Warns of equilibria that the equations allow, but that a reader should not take as they stand."""
-    values = Values(dict(zip(economy.keys, economy.values(solution).tolist(), strict=True)))
+    by_key = dict(zip(economy.keys, economy.values(solution).tolist(), strict=True))
+    values = Values(by_key, lambda item: economy.given(item, solution))
     checks = [check for block in BLOCKS.values() for check in block.cautions]
     of_blocks = [warning for check in checks for warning in check(economy.context, values)]
     return [*corner_warnings(economy, solution), *of_blocks, *unusual_findings(economy, values)]

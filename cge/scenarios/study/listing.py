@@ -24,10 +24,13 @@ from cge.model import (
     Parameter,
     assemble,
     calibrate,
+    closure_defaults,
     key_of,
+    replaced_settings,
     reported,
     resolve,
     used_by,
+    with_defaults,
     words_of,
 )
 from cge.sam import TAXES as TAX_KINDS
@@ -71,7 +74,7 @@ def choices(study: StudySource = None, *, scenario: str | None = None, sam: Any 
         if scenario is None
         else named[resolve(scenario, named, loaded.source(), Message("study.a_scenario", "a scenario"))]
     )
-    ctx = assemble(calibrate(load_sam(loaded)), Design(assumed, dict.fromkeys(PARAMETERS, ())))
+    ctx = assemble(calibrate(load_sam(loaded)), Design(with_defaults(assumed), dict.fromkeys(PARAMETERS, ())))
     rows = [*_shocks(ctx), *_targets(ctx), *_closure(ctx), *_elasticities(ctx.base)]
     return pd.DataFrame(rows, columns=list(Row._fields)).set_index(["section", "name"])
 
@@ -122,20 +125,16 @@ def _indexes(keys: Iterable[Key]) -> tuple[list[str], list[str]]:
 
 
 def _closure(ctx: Context) -> Iterator[Row]:
+    replaced, defaults = replaced_settings(ctx.design.assumptions), closure_defaults(ctx.design.assumptions)
     for name, setting in SETTINGS.items():
         accounts = list(setting.over.of(ctx.base)) if setting.over else []
-        if not setting.is_offered(ctx.base) or (setting.over and not accounts):
+        if name in replaced or not setting.is_offered(ctx.base) or (setting.over and not accounts):
             continue
         words = setting.words(ctx) if setting.words else words_of(setting)
         is_rate = isinstance(setting.default, float) or not (words or accounts)
         unit = "word" if words else "rate" if is_rate else "accounts"
-        default = (
-            ctx.external
-            if name == "external"
-            else (setting.default or 0.0)
-            if is_rate
-            else copy(setting.default)
-        )
+        default = defaults.get(name, ctx.external if name == "external" else copy(setting.default))
+        default = default or 0.0 if is_rate else default
         yield Row("closure", name, unit, accounts, [], words, default, only_with=tuple(used_by(name)))
 
 

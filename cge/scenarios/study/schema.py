@@ -17,6 +17,7 @@ from cge.model import (
     Positive,
     Settings,
     Usual,
+    with_defaults,
 )
 from cge.scenarios.study.analysis import Analysis
 from cge.scenarios.study.sweep import Sweep
@@ -197,16 +198,19 @@ class Study(Assumptions):
 
     def scenarios(self) -> list[Scenario]:
         """Gives each with the study's assumptions filled in. A study with none checks the base year."""
-        return [
-            scenario.model_copy(
-                update={
-                    "elasticities": overlay(self.elasticities, scenario.elasticities),
-                    "closure": overlay(self.closure, scenario.closure),
-                    **{name: getattr(scenario, name) or getattr(self, name) for name in SECTIONS},
-                }
-            )
-            for scenario in self.scenario or [Scenario(name="base")]
-        ]
+        return [with_defaults(self._filled_in(each)) for each in self.scenario or [Scenario(name="base")]]
+
+    def _filled_in(self, scenario: Scenario) -> Scenario:
+        update = {
+            name: overlay(getattr(self, name), getattr(scenario, name))
+            for name in ("elasticities", "closure")
+        }
+        for name, section in SECTIONS.items():
+            general, own = getattr(self, name), getattr(scenario, name)
+            if general and own and section.is_laid_over:
+                own = general.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
+            update[name] = own or general
+        return scenario.model_copy(update=update)
 
 
 def overlay(general: S, particular: S) -> S:

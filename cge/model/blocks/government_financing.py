@@ -1,0 +1,115 @@
+"""Under [money], government may borrow whatever its budget lacks, from the market or from a named holder."""
+
+from collections.abc import Iterator
+
+from cge.common import Message, words
+from cge.model.algebra import Equation, Model, Term
+from cge.model.blocks.finance import steady_debt
+from cge.model.calibration.benchmark import Benchmark
+from cge.model.calibration.payments import total
+from cge.model.context import Context
+from cge.model.money.roles import Held, Roles
+from cge.model.records.block import Block, Values
+from cge.model.records.parameters import Over, Parameter
+from cge.model.variables import add_amounts
+
+block = Block()
+
+PUBLIC_INVESTMENT = block.add(
+    Parameter(
+        "public_investment",
+        words("Public investment", fa="سرمایه‌گذاری دولتی"),
+        "index",
+        [Over(words("an investment good that government buys", fa="کالای سرمایه‌ای که دولت می‌خرد"))],
+        needs=words(
+            "`government_financing` under [money], and a government that invests",
+            fa="`government_financing` زیر [money] و دولتی که سرمایه‌گذاری کند",
+        ),
+        meaning="Its volume",
+    )
+)
+
+
+def _steady_debts(roles: Roles) -> list[Held]:
+    """Lists government's other debts where it is not the only issuer, and others' in a placed instrument."""
+    base, government = roles.base, roles.borrower
+    apart = (*roles.financing, *roles.priced)
+    own = [
+        (n, h)
+        for n, h in base.liabilities
+        if h == government and n not in apart and roles.share_issued(n, h) < 1
+    ]
+    return own + [(n, h) for n, h in base.liabilities if n in roles.placed_with and h != government]
+
+
+@block.variables
+def declare(m: Model, base: Benchmark, ctx: Context) -> None:
+    if not (roles := ctx.money) or not (government := roles.borrower):
+        return
+    PUBLIC_INVESTMENT.declare(ctx, dict.fromkeys(base.investors[government].investment, 1.0))
+    ctx.fixed_investment[government] = dict(m.public_investment.items())
+    ctx.ruled_debts |= {*_steady_debts(roles), *((n, government) for n in roles.financing)}
+    add_amounts(m, "extra_borrowing", {None: 0.0}, {None: base.payments.size[government]})
+
+
+@block.equations
+def finance_government(m: Model, base: Benchmark, ctx: Context) -> None:
+    if not (roles := ctx.money) or not (government := roles.borrower):
+        return
+
+    @m.Constraint(list(roles.financing))
+    def government_borrowing(m: Model, n: str) -> Equation:
+        r"""Government borrows $B$ more than in the base year, in given shares, where $B$ balances its budget.
+
+        L_{ng} = \bar L_{ng}\, v_n + \text{share}_n\, B
+        """
+        paper = base.instruments[n]
+        prices = m.exchange_rate if paper.foreign else m.expected_prices
+        usual = (
+            ctx.valuation[n] * m.opening_liabilities[n, government]
+            + paper.issuers[government].flow * prices * m.trend
+        )
+        return (
+            m.liabilities[n, government]
+            == usual + roles.financing[n] / total(roles.financing) * m.extra_borrowing
+        )
+
+    @m.Constraint(_steady_debts(roles))
+    def steady_liability(m: Model, n: str, h: str) -> Equation:
+        r"""Its other debts keep their base flows in real terms, as do others' debts in a placed instrument.
+
+        L_{nh} = v_n\, L^0_{nh} + u_n\, (\bar L_{nh} - \bar L^0_{nh})
+        """
+        return m.liabilities[n, h] == steady_debt(ctx, n, h)
+
+    @m.Constraint(roles.held_by("placed"))
+    def placement(m: Model, n: str, h: str) -> Equation:
+        r"""At an administered rate, the holder in `placed_with` takes all that others do not want.
+
+        A_{nh} = \sum_i L_{ni} - \sum_{i \ne h} A_{ni}
+        """
+        return m.instrument_stock[n] == sum(m.liabilities[n, i] for i in base.instruments[n].issuers)
+
+
+@block.result(
+    words("Borrowing requirement", fa="نیاز استقراضی دولت"),
+    "money",
+    "money",
+    is_balance=True,
+    meaning="Government's net borrowing in all instruments",
+)
+def borrowing_requirement(m: Model, base: Benchmark, ctx: Context) -> Term | None:
+    borrowed = [m.net_borrowing[n, h] for n, h in base.liabilities if h == base.government]
+    return sum(borrowed) if ctx.money and borrowed else None
+
+
+@block.caution
+def debt_follows_savers(ctx: Context, values: Values) -> Iterator[Message]:
+    base, roles = ctx.base, ctx.money
+    if roles and not roles.financing and ctx.closure.government == "real_consumption" and base.government:
+        yield Message(
+            "money.debt_follows_savers",
+            "Without `government_financing`, public debt is whatever holders want, and a deficit comes out "
+            "of "
+            "government's own investment and assets.",
+        )
