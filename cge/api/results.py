@@ -69,7 +69,8 @@ class Results:
         """Elasticities, shares, scales and rates, as calibrated."""
         from cge.model import Calibrated, calibrated_parameters
 
-        rows = calibrated_parameters(self._run.base, self._outcome(scenario).elasticities)
+        outcome = self._outcome(scenario)
+        rows = calibrated_parameters(self._run.base, outcome.elasticities, outcome.scenario.nests)
         return _frame(rows, Calibrated._fields)
 
     def findings(self, scenario: str | None = None, *, lang: str = "en") -> list[str]:

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from cge.model.records.accounts import PARTY
     from cge.model.records.block import Values
     from cge.model.records.nests import PERFECT
-    from cge.model.records.numbers import Fraction, NonNegative, Number, Positive, Settings
+    from cge.model.records.numbers import Fraction, Names, NonNegative, Number, Positive, Settings
     from cge.model.records.parameters import FRACTIONS, Parameter
     from cge.model.records.results import AMOUNTS, Key, key_of
     from cge.model.records.usual import (

@@ -50,6 +50,8 @@ _FILES = (
     "blocks.budget",
     "blocks.balance_of_payments",
     "blocks.distribution",
+    "blocks.nests",
+    "blocks.nested_choices",
 )
 
 BLOCKS: dict[str, Block] = {file: import_module(f"cge.model.{file}").block for file in _FILES}

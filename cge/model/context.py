@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from cge.model import ces
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts
@@ -12,6 +13,7 @@ from cge.model.calibration.taxes import Index, TaxedFlow
 from cge.model.ledger import Ledger
 from cge.model.measures import Incidence, Measures
 from cge.model.money.roles import Held, Roles
+from cge.model.trees import Tree
 
 ElasticityTable = dict[str, dict[str, float]]
 CornerKind = Literal["exports", "output", "supply", "surplus", "idle"]
@@ -30,6 +32,18 @@ class Year(NamedTuple):
 
     result: Callable[[str], float]  # of the whole economy, by name
     given: Callable[[Term], float]  # a parameter or a datum of the model
+
+
+class Place(NamedTuple):
+    """The nest that holds an input."""
+
+    quantity: Term
+    cost: Term
+    elasticity: Term
+
+    def demand(self, price: Term) -> Term:
+        """Gives the index of the input's use at this price."""
+        return ces.demand(self.quantity, self.cost, price, self.elasticity)
 
 
 @dataclass(frozen=True)
@@ -69,13 +83,19 @@ class Context:
     )  # by its id, a freed parameter's value before the swap
 
     # Goods
-    price_of: dict[str, Term] = field(default_factory=dict)  # what a buyer pays, for each account that sells
+    price_of: dict[str, Term] = field(default_factory=dict)  # before the taxes that depend on the buyer
+    own_prices: dict[str, dict[str, Term]] = field(default_factory=dict)  # after them, by buyer and good
     marketed: dict[str, Term] = field(default_factory=dict)  # each activity's sales to commodity markets
     export_loss: dict[str, Term] = field(default_factory=dict)  # on a unit, where exports have ceased
     discarded: dict[str, Term] = field(default_factory=dict)  # the share of supply that finds no buyer
     direct_imports: Term = 0  # inputs that are bought straight from the world
     cost_markup: Term = 1  # on every activity's cost
     other_value_added: list[Term] = field(default_factory=list)  # that is paid to no factor, and is no tax
+
+    # The study's own nests
+    layouts: dict[str, Any] = field(default_factory=dict)  # the `Layout` of each kind
+    trees: dict[str, Tree] = field(default_factory=dict)  # of the activities and consumers that have any
+    places: dict[tuple[str, str], Place] = field(default_factory=dict)  # of each part of those, by account
 
     # Institutions
     # What reaches disposable income without being income before tax, by institution and source.
@@ -119,6 +139,14 @@ class Context:
     @property
     def closure(self) -> Any:
         return self.design.assumptions.closure
+
+    def price_to(self, good: str, buyer: str) -> Term:
+        """Gives the index of what one buyer pays for a good."""
+        return self.own_prices.get(buyer, {}).get(good, self.price_of[good])
+
+    def prices_to(self, buyer: str) -> Mapping[str, Term]:
+        """Gives those indexes for every good."""
+        return self.price_of | self.own_prices[buyer] if buyer in self.own_prices else self.price_of
 
     def slack(self, kind: CornerKind, account: str, zero: Term) -> Term:
         """Makes a gap in an equation, which may be positive only if the variable `zero` is zero.

@@ -8,7 +8,10 @@ import numpy as np
 
 from cge.common import Array
 from cge.model.blocks.household import discretionary
+from cge.model.blocks.nests import KINDS, Layout, Nests
+from cge.model.blocks.production import inputs_of
 from cge.model.calibration.benchmark import Benchmark
+from cge.model.calibration.payments import by_sign
 from cge.model.catalogue import ELASTICITIES
 from cge.model.context import ElasticityTable
 from cge.model.records.nests import PERFECT, Nest
@@ -25,14 +28,16 @@ class Calibrated(NamedTuple):
     value: float
 
 
-def calibrated_parameters(base: Benchmark, elasticities: ElasticityTable) -> list[Calibrated]:
+def calibrated_parameters(
+    base: Benchmark, elasticities: ElasticityTable, own: Nests | None = None
+) -> list[Calibrated]:
     """Lists every nest's shares and scale, and the base year's tax rates, saving rates and returns."""
-    rows: list[Calibrated] = []
+    rows, replaced = _own_nests(base, elasticities, own) if own else ([], set())
     nests = [record for record in ELASTICITIES.values() if isinstance(record, Nest)]
     for over, alike in groupby(nests, lambda nest: nest.over):
         for account, nest in product(over.of(base), list(alike)):
-            if values := nest.inputs(base, elasticities, account):
-                rows += _nest(nest, account, values, elasticities[nest.name][account])
+            if (nest.name, account) not in replaced and (values := nest.inputs(base, elasticities, account)):
+                rows += _nest(nest.name, nest.form, account, values, elasticities[nest.name][account])
     for name, taxes in base.taxes.items():
         rows += [Calibrated("taxes", *key_of(name, i), tax.rate) for i, tax in taxes.items() if tax.levies]
     for h, institution in base.institutions.items():
@@ -49,15 +54,39 @@ def calibrated_parameters(base: Benchmark, elasticities: ElasticityTable) -> lis
     return rows + [Calibrated("returns", "rate", n, "", i.rate or 0.0) for n, i in base.instruments.items()]
 
 
-def _nest(nest: Nest, account: str, values: Mapping[str, float], elasticity: float) -> list[Calibrated]:
+def _own_nests(
+    base: Benchmark, elasticities: ElasticityTable, section: Nests
+) -> tuple[list[Calibrated], set[tuple[str, str]]]:
+    """Gives the trees of the accounts that have nests of their own, and the standard nests they replace."""
+    inputs = {
+        "production": {a: inputs_of(base, a) for a in base.activities},
+        "consumption": {h: discretionary(base, elasticities, h) for h in base.consumers},
+        "portfolio": {h: by_sign(i.investment | i.assets)[0] for h, i in base.investors.items()},
+    }
+    rows: list[Calibrated] = []
+    replaced: set[tuple[str, str]] = set()
+    for kind, accounts in inputs.items():
+        layout = Layout(base, kind, section)
+        table, form = elasticities | layout.elasticities, "portfolio" if kind == "portfolio" else "ces"
+        for account in filter(layout.nests_of, accounts):
+            replaced |= {(name, account) for name in (kind, *KINDS[kind].standard)}
+            for nest in layout.tree(account, accounts[account], table.get).walk():
+                if nest.values:
+                    rows += _nest(nest.name, form, account, nest.values, nest.elasticity[account])
+    return rows, replaced
+
+
+def _nest(
+    block: str, form: str, account: str, values: Mapping[str, float], elasticity: float
+) -> list[Calibrated]:
     shares = np.array(list(values.values())) / sum(values.values())
-    block, shown = nest.name, np.inf if elasticity >= PERFECT else elasticity
+    shown = np.inf if elasticity >= PERFECT else elasticity
     rows = [Calibrated(block, "elasticity", account, "", shown)]
     rows += [
         Calibrated(block, "value_share", account, i, float(s)) for i, s in zip(values, shares, strict=True)
     ]
-    if elasticity > 0 and nest.form != "portfolio":
-        weights, scale = textbook_form(shares, -elasticity if nest.form == "cet" else elasticity)
+    if elasticity > 0 and form != "portfolio":
+        weights, scale = textbook_form(shares, -elasticity if form == "cet" else elasticity)
         rows += [
             Calibrated(block, "share", account, i, float(w)) for i, w in zip(values, weights, strict=True)
         ]

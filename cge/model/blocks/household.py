@@ -3,9 +3,10 @@
 from cge.common import words
 from cge.model import ces
 from cge.model.algebra import Equation, Model, Term
+from cge.model.blocks.nests import own_trees
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts
-from cge.model.context import Context, ElasticityTable
+from cge.model.context import Context, ElasticityTable, Place
 from cge.model.records.accounts import HOUSEHOLD, INSTITUTION
 from cge.model.records.block import Block
 from cge.model.records.nests import Accounts, Elasticity, Nest
@@ -66,6 +67,7 @@ block.add(
 def declare(m: Model, base: Benchmark, ctx: Context) -> None:
     m.consumption = indexes(base.consumers, least=NEXT_TO_NOTHING)
     m.consumption_price = indexes(base.consumers)
+    ctx.trees |= own_trees(ctx, "consumption", lambda h: discretionary(base, ctx.elasticities, h))
 
 
 @block.equations
@@ -82,13 +84,15 @@ def define_consumption(m: Model, base: Benchmark, ctx: Context) -> None:
     # Welfare is measured from here: the base year, or in a dynamic run the baseline's same year.
     m.reference_consumption = given(dict.fromkeys(base.households, 1.0))
 
-    @m.Constraint(base.consumers)
+    @m.Constraint([h for h in base.consumers if h not in ctx.trees])
     def cost_of_consumption(m: Model, h: str) -> Equation:
         r"""A consumer first buys its subsistence, then spends the rest on the cheapest mix.
 
         PU_h = \mathrm{CES}_c(P_c;\ \sigma^{consumption}_h)
         """
-        return m.consumption_price[h] == ces.unit_cost(chosen[h], ctx.price_of, m.elasticity.consumption[h])
+        return m.consumption_price[h] == ces.unit_cost(
+            chosen[h], ctx.prices_to(h), m.elasticity.consumption[h]
+        )
 
     @m.Expression([(c, h) for h in base.consumers for c in chosen[h]])
     def consumer_demand(m: Model, c: str, h: str) -> Term:
@@ -96,14 +100,13 @@ def define_consumption(m: Model, base: Benchmark, ctx: Context) -> None:
 
         H_{ch} = \gamma_{ch} + \beta_{ch}\, U_h\, (PU_h / P_c)^{\sigma^{consumption}_h}
         """
-        index = ces.demand(
-            m.consumption[h], m.consumption_price[h], ctx.price_of[c], m.elasticity.consumption[h]
-        )
+        standard = Place(m.consumption[h], m.consumption_price[h], m.elasticity.consumption[h])
+        index = ctx.places.get((c, h), standard).demand(ctx.price_to(c, h))
         return chosen[h][c] * index + (subsistence[h][c] * m.trend if subsistence[h] else 0)
 
     @m.Expression(base.consumers)
     def consumption_spending(m: Model, h: str) -> Term:
-        needs = sum(quantity * m.trend * ctx.price_of[c] for c, quantity in subsistence[h].items())
+        needs = sum(quantity * m.trend * ctx.price_to(c, h) for c, quantity in subsistence[h].items())
         return sum(chosen[h].values()) * m.consumption_price[h] * m.consumption[h] + needs + ctx.committed[h]
 
     @m.Constraint(base.consumers)
@@ -125,4 +128,4 @@ def define_consumption(m: Model, base: Benchmark, ctx: Context) -> None:
         return sum(chosen[h].values()) * m.consumption[h] + fixed * m.trend
 
     for (c, h), quantity in m.consumer_demand.items():
-        ctx.ledger.pay(h, c, quantity * ctx.price_of[c])
+        ctx.ledger.pay(h, c, quantity * ctx.price_to(c, h))

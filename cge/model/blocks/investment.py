@@ -53,7 +53,7 @@ def define_investment_goods(m: Model, base: Benchmark, ctx: Context) -> None:
 
         CK_k = \mathrm{CES}_c(P_c;\ \sigma^{investment}_k)
         """
-        cost = ces.unit_cost(goods[k].basket.goods, ctx.price_of, m.elasticity.investment[k])
+        cost = ces.unit_cost(goods[k].basket.goods, ctx.prices_to(k), m.elasticity.investment[k])
         return m.investment_cost[k] == cost
 
     @m.Expression(list(goods))
@@ -66,7 +66,9 @@ def define_investment_goods(m: Model, base: Benchmark, ctx: Context) -> None:
 
         J_{ck} = \bar J_{ck}\, I_k\, (CK_k / P_c)^{\sigma^{investment}_k}
         """
-        index = ces.demand(m.investment[k], m.investment_cost[k], ctx.price_of[c], m.elasticity.investment[k])
+        index = ces.demand(
+            m.investment[k], m.investment_cost[k], ctx.price_to(c, k), m.elasticity.investment[k]
+        )
         return goods[k].basket.goods[c] * index
 
     @m.Expression()
@@ -79,7 +81,7 @@ def define_investment_goods(m: Model, base: Benchmark, ctx: Context) -> None:
         return average({f: base.factors[f].income or 1.0 for f in kinds}, m.factor_price)
 
     for (c, k), quantity in m.investment_demand.items():
-        ctx.ledger.pay(k, c, quantity * ctx.price_of[c])
+        ctx.ledger.pay(k, c, quantity * ctx.price_to(c, k))
 
 
 def fixed_purchases(m: Model, base: Benchmark, *kinds: str) -> dict[tuple[str, str], Term]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from cge.common import Message, words
 from cge.model.algebra import Equation, Model, Term, average
+from cge.model.blocks.production import place_of
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts
 from cge.model.context import Context
@@ -25,8 +26,7 @@ def define_intermediate_demand(m: Model, base: Benchmark, ctx: Context) -> None:
         for c, value in activity.by_products.items():
             by_products[c].append(quantity := value * m.output[a])
             ctx.ledger.pay(a, c, quantity * ctx.price_of[c])
-    quantities, costs = dict(m.intermediates.items()), dict(m.intermediate_price.items())
-    elasticities = dict(m.elasticity.intermediate.items())
+    standard = {a: place_of(ctx, "", a) for a in m.intermediates}
 
     @m.Expression(list(users | by_products))
     def intermediate_demand(m: Model, c: str) -> Term:
@@ -36,13 +36,9 @@ def define_intermediate_demand(m: Model, base: Benchmark, ctx: Context) -> None:
         """
         if not (buyers := list(users.get(c, ()))):
             return sum(by_products[c])
-        demand = power_sum(
-            list(users[c].values()),
-            [quantities[a] for a in buyers],
-            [costs[a] for a in buyers],
-            ctx.price_of[c],
-            [elasticities[a] for a in buyers],
-        )
+        places = [standard.get(a) or place_of(ctx, c, a) for a in buyers]
+        quantities, costs, elasticities = zip(*places, strict=True)
+        demand = power_sum(list(users[c].values()), quantities, costs, ctx.price_of[c], elasticities)
         ctx.ledger.sell(Sales(c, buyers, demand, ctx.price_of[c]))
         return demand + sum(by_products.get(c, ()))
 

@@ -4,9 +4,10 @@ from cge.common import words
 from cge.model import ces
 from cge.model.algebra import Equation, Model, Term, average
 from cge.model.blocks.factors import FACTOR_BILL
+from cge.model.blocks.nests import own_trees
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts, by_sign
-from cge.model.context import Context
+from cge.model.context import Context, Place
 from cge.model.records.accounts import ACTIVITY, COMMODITY
 from cge.model.records.block import Block
 from cge.model.records.nests import Nest
@@ -38,9 +39,38 @@ PRODUCTIVITY = block.add(
         words("Productivity", fa="بهره‌وری"),
         "index",
         [Over(words("an activity that employs factors", fa="فعالیتی که عامل تولید به کار می‌گیرد"))],
+        with_by="productivity_by_factor",
         meaning="It multiplies what the activity's factors yield",
     )
 )
+FACTOR_PRODUCTIVITY = block.add(
+    Parameter(
+        "productivity_by_factor",
+        words("Productivity of one factor", fa="بهره‌وری یک عامل تولید"),
+        "index",
+        [*PRODUCTIVITY.over, Over(words("a factor employed there", fa="عاملی به‌کاررفته در آن فعالیت"))],
+        on_demand=True,
+        candidates=lambda base: [(a, f) for f, a in base.factor_uses],
+        meaning="It multiplies what that factor yields. `productivity` with `by` means this",
+    )
+)
+
+
+def efficiency(ctx: Context, f: str, a: str) -> Term:
+    """Gives a factor's own productivity in an activity."""
+    return FACTOR_PRODUCTIVITY.at(ctx, (a, f), 1)
+
+
+def inputs_of(base: Benchmark, a: str) -> Amounts:
+    """Gives what an activity pays for each factor and good."""
+    return base.activities[a].value_added.goods | base.activities[a].intermediates.goods
+
+
+def place_of(ctx: Context, c: str, a: str) -> Place:
+    """Gives the nest in which an activity buys a good."""
+    if a in ctx.trees:
+        return ctx.places[c, a]
+    return Place(ctx.m.intermediates[a], ctx.m.intermediate_price[a], ctx.m.elasticity.intermediate[a])
 
 
 def _costs(base: Benchmark, a: str) -> Amounts:
@@ -90,15 +120,17 @@ block.add(
 def declare(m: Model, base: Benchmark, ctx: Context) -> None:
     activities = base.activities
     m.output, m.unit_cost, m.activity_price = indexes(activities), indexes(activities), indexes(activities)
-    m.value_added_price = indexes(a for a in activities if activities[a].factors)
-    m.intermediate_price = indexes(a for a in activities if activities[a].intermediates.goods)
+    ctx.trees |= own_trees(ctx, "production", lambda a: inputs_of(base, a))
+    standard = [a for a in activities if a not in ctx.trees]
+    m.value_added_price = indexes(a for a in standard if activities[a].factors)
+    m.intermediate_price = indexes(a for a in standard if activities[a].intermediates.goods)
     m.intermediates = indexes(m.intermediate_price)
     ctx.price_of |= dict(m.activity_price.items())
 
 
 @block.equations
 def define_output(m: Model, base: Benchmark, ctx: Context) -> None:
-    @m.Constraint(m.output.index_set())
+    @m.Constraint([a for a in base.activities if a not in ctx.trees])
     def least_cost(m: Model, a: str) -> Equation:
         r"""Value added and intermediates combine into output at least cost.
 
@@ -142,7 +174,9 @@ def define_output(m: Model, base: Benchmark, ctx: Context) -> None:
 @block.equations
 def define_value_added(m: Model, base: Benchmark, ctx: Context) -> None:
     activities = m.value_added_price.index_set()
-    PRODUCTIVITY.declare(ctx, dict.fromkeys(activities, 1.0))
+    PRODUCTIVITY.declare(ctx, {a: 1.0 for a, activity in base.activities.items() if activity.factors})
+    if FACTOR_PRODUCTIVITY.is_wanted(ctx):
+        FACTOR_PRODUCTIVITY.declare(ctx, dict.fromkeys(FACTOR_PRODUCTIVITY.moved(ctx), 1.0))
 
     @m.Expression(m.wage.index_set())
     def factor_cost(m: Model, f: str, a: str) -> Term:
@@ -156,10 +190,11 @@ def define_value_added(m: Model, base: Benchmark, ctx: Context) -> None:
     def cost_of_value_added(m: Model, a: str) -> Equation:
         r"""Each activity hires the cheapest mix of factors. Productivity multiplies what they yield.
 
-        PVA_a = \mathrm{CES}_f(PF_{fa};\ \sigma^{value\ added}_a) \,/\, \lambda_a
+        PVA_a = \mathrm{CES}_f(PF_{fa} / \lambda_{fa};\ \sigma^{value\ added}_a) \,/\, \lambda_a
         """
         factors = base.activities[a].value_added.goods
-        cost = ces.unit_cost(factors, {f: m.factor_cost[f, a] for f in factors}, m.elasticity.value_added[a])
+        prices = {f: m.factor_cost[f, a] / efficiency(ctx, f, a) for f in factors}
+        cost = ces.unit_cost(factors, prices, m.elasticity.value_added[a])
         return m.value_added_price[a] == cost / m.productivity[a]
 
     @m.Expression(activities)
@@ -170,15 +205,17 @@ def define_value_added(m: Model, base: Benchmark, ctx: Context) -> None:
         """
         return ces.demand(m.output[a], m.unit_cost[a], m.value_added_price[a], m.elasticity.production[a])
 
-    @m.Constraint(m.wage.index_set())
+    @m.Constraint([(f, a) for f, a in m.wage if a not in ctx.trees])
     def factor_demand(m: Model, f: str, a: str) -> Equation:
         r"""An activity uses more of a factor as that grows cheaper than the others.
 
-        F_{fa} = \frac{VA_a}{\lambda_a} \Big(\frac{\lambda_a\, PVA_a}{PF_{fa}}\Big)^{\sigma^{value\ added}_a}
+        F_{fa} = \frac{VA_a}{\lambda_a \lambda_{fa}}
+        \Big(\frac{\lambda_a \lambda_{fa}\, PVA_a}{PF_{fa}}\Big)^{\sigma^{value\ added}_a}
         """
         factors, cost = m.value_added[a] / m.productivity[a], m.value_added_price[a] * m.productivity[a]
+        own = efficiency(ctx, f, a)
         return m.factor_use[f, a] == ces.demand(
-            factors, cost, m.factor_cost[f, a], m.elasticity.value_added[a]
+            factors / own, cost * own, m.factor_cost[f, a], m.elasticity.value_added[a]
         )
 
 
@@ -193,7 +230,7 @@ def define_intermediates(m: Model, base: Benchmark, ctx: Context) -> None:
         PN_a = \mathrm{CES}_c(P_c;\ \sigma^{intermediate}_a)
         """
         goods = base.activities[a].intermediates.goods
-        return m.intermediate_price[a] == ces.unit_cost(goods, ctx.price_of, m.elasticity.intermediate[a])
+        return m.intermediate_price[a] == ces.unit_cost(goods, ctx.prices_to(a), m.elasticity.intermediate[a])
 
     @m.Constraint(activities)
     def demand_for_intermediates(m: Model, a: str) -> Equation:
@@ -280,7 +317,21 @@ block.add(
     meaning="Of its factors together",
 )
 def value_added(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
-    return {a: base.activities[a].value_added.total * m.value_added[a] for a in m.value_added}
+    return {
+        a: _nested_value_added(ctx, a) if a in ctx.trees else activity.value_added.total * m.value_added[a]
+        for a, activity in base.activities.items()
+        if activity.factors
+    }
+
+
+def _nested_value_added(ctx: Context, a: str) -> Term:
+    """Where the study's nests mix factors with goods, value added is the factors' yield at base prices."""
+    m, factors = ctx.m, ctx.base.activities[a].value_added
+    for nest in ctx.trees[a].walk():
+        if nest.name == "value_added" and {i for n in nest.walk() for i in n.inputs} == set(factors.goods):
+            return factors.total * m.nest_quantity[nest.name, a]
+    yields = (value * efficiency(ctx, f, a) * m.factor_use[f, a] for f, value in factors.goods.items())
+    return m.productivity[a] * sum(yields)
 
 
 block.add(

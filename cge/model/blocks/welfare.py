@@ -15,7 +15,7 @@ def _gain(m: Model, ctx: Context, h: str) -> Term:
 
 
 def _cost_of_living(base: Benchmark, ctx: Context) -> dict[str, Term]:
-    return {h: average(base.institutions[h].consumption.goods, ctx.price_of) for h in base.households}
+    return {h: average(base.institutions[h].consumption.goods, ctx.prices_to(h)) for h in base.households}
 
 
 @block.result(

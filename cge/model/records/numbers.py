@@ -1,8 +1,8 @@
-"""The kinds of number that a study file's settings take."""
+"""The kinds of number, and of list, that a study file's settings take."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from cge.model.records.usual import A_YEARLY_RATE
 
@@ -13,6 +13,15 @@ Negative = Annotated[Number, Field(lt=0)]
 UpToInfinity = Annotated[float, Field(strict=True, ge=0)]
 Fraction = Annotated[Number, Field(gt=0, lt=1)]
 Rate = Annotated[Number, Field(gt=-1), A_YEARLY_RATE]
+
+
+def _as_names(value: Any) -> Any:
+    """One name may stand without brackets, and a numeric code without quotes."""
+    items = value if isinstance(value, list | tuple) else [value]
+    return [str(item) if type(item) is int else item for item in items]
+
+
+Names = Annotated[list[str], BeforeValidator(_as_names), Field(min_length=1)]
 
 
 class Settings(BaseModel):

@@ -6,6 +6,7 @@ from math import inf
 from typing import Any, NamedTuple, Protocol
 
 from cge.common import Array, Message, words
+from cge.model.algebra import Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 from cge.model.records.results import Unit
@@ -91,6 +92,9 @@ class Parameter:
     exempt: Callable[[Benchmark, Any], Collection[str]] | None = None
     # Gives the items that a selection makes, for a parameter that has none in the base year.
     creates: Callable[[Benchmark, Selection], list[Any]] | None = None
+    # Gives all that it could have, for a parameter of which the model has only the items that are moved.
+    candidates: Callable[[Benchmark], Collection[Any]] | None = None
+    with_by: str = ""  # the parameter that a shock on this one means if it has `by`
     # Says whether a shock that names no account means this item.
     is_usual: Callable[[Benchmark, Any], bool] | None = None
     # Gives those of the selected items on which it can work, and raises InputError if that misleads.
@@ -113,6 +117,15 @@ class Parameter:
     def is_wanted(self, ctx: Context) -> bool:
         has_section = bool(self.with_section and getattr(ctx.design.assumptions, self.with_section))
         return not self.on_demand or has_section or self.name in ctx.design.demanded
+
+    def moved(self, ctx: Context) -> tuple[Any, ...]:
+        """Gives those of its `candidates` that the scenario moves."""
+        return ctx.design.demanded.get(self.name, ())
+
+    def at(self, ctx: Context, item: Any, otherwise: float) -> Term:
+        """Gives its variable for an item, or a number if this model has none."""
+        items = ctx.parameters.get(self.name, {})
+        return items[item] if item in items else otherwise
 
     def declare(self, ctx: Context, values: Mapping[Any, float] | float, size: float = 1.0) -> None:
         """Adds it to the model at its base values, as a fixed variable. `size` is a typical amount."""

@@ -139,7 +139,7 @@ def _lump_sum(ctx: Context, *, is_closed: bool) -> Valued:
 def _welfare(ctx: Context) -> dict[str, Valued]:
     """All that the nation gets for its income, at what buyers pay for the last unit."""
     m, base = ctx.m, ctx.base
-    consumption = [(ctx.price_of[c], quantity) for (c, _), quantity in m.consumer_demand.items()]
+    consumption = [(ctx.price_to(c, h), quantity) for (c, h), quantity in m.consumer_demand.items()]
     saving = [
         (m.investment_price[k], good.value * m.investment[k]) for k, good in base.investment_goods.items()
     ]

@@ -37,6 +37,7 @@ _SET_BY = {
     "price": "price_to_buyers",
     "investment_cost": "cost_of_investment",
     "cpi": "consumer_price_index",
+    "nest_price": "cost_of_nest",
 }
 _LINKED = ("product_price", "home_price")
 
@@ -44,6 +45,7 @@ _LINKED = ("product_price", "home_price")
 _SOURCE_OF = {
     "wage": "factor_price",
     **dict.fromkeys(("world_import_price", "world_export_price"), "world_prices"),
+    "productivity_by_factor": "productivity",
     "price_gap": "price_subsidy",
     "price_to_cost": "other_markets",
     "carrier_price": "margins",
@@ -62,6 +64,8 @@ class PriceSystem:
         for variable in m.component_objects(Var):
             if variable.local_name not in (*_SET_BY, *_LINKED):
                 variable.fix()
+        for h in ctx.trees.keys() & base.consumers:
+            m.consumption_price[h].unfix()  # the root of its nests
         # The inputs that are added here, each with the expression that it takes the place of.
         self._cut = _link_to_costs(m, base) + _cut_margins(m, base, ctx)
         self._system = System(m, outputs=[results[key] for key in self._keys], barrier=m.barrier)

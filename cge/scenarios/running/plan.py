@@ -99,9 +99,10 @@ class Plan:
         found: dict[str, tuple[Any, ...]] = {}
         for where, chosen in self._chosen.items():
             parameter = PARAMETERS[chosen.parameter]
-            if parameter.on_demand or parameter.creates:
+            if parameter.on_demand or parameter.creates or parameter.candidates:
                 with located(where):
-                    made = parameter.creates(self.base, chosen) if parameter.creates else []
+                    is_sparse = parameter.creates or parameter.candidates
+                    made = selection.select(chosen, (), self.base, self.scenario) if is_sparse else []
                 found[parameter.name] = tuple(dict.fromkeys([*found.get(parameter.name, ()), *made]))
         return found
 

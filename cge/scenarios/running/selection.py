@@ -14,6 +14,8 @@ def select(chosen: Selection, items: Collection[Any], base: Benchmark, scenario:
     name, parameter = chosen.parameter, PARAMETERS[chosen.parameter]
     if parameter.creates:
         return parameter.creates(base, chosen)
+    if parameter.candidates:
+        items = parameter.candidates(base)
     if not items:
         raise InputError(
             Message(

@@ -86,6 +86,9 @@ def _shocks(ctx: Context) -> Iterator[Row]:
         levels = {i: value(items[i] + (offsets[i] if offsets else 0)) for i in _usable(ctx, parameter)}
         if parameter.creates:
             yield Row("shock", name, parameter.unit, PARTY.of(ctx.base), PARTY.of(ctx.base), [], {})
+        elif parameter.candidates and (possible := parameter.candidates(ctx.base)):
+            accounts, by = _indexes(key_of(name, i) for i in possible)
+            yield Row("shock", name, parameter.unit, accounts, by, [], {}, is_tax=name in TAXES)
         elif levels:
             accounts, by = _indexes(key_of(name, i) for i in levels)
             accounts = _tax_accounts(ctx.base, name) + accounts

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -35,6 +35,7 @@ def _locate(
     place: list[str] = []
     keys: list[str] = []
     inner: type[BaseModel] | None = block
+    is_named = False  # The next step is a name of the user's own, such as a nest's.
     for step in steps:
         if isinstance(step, int) and isinstance(content, list | tuple):
             content = content[step]
@@ -45,9 +46,12 @@ def _locate(
         elif isinstance(step, str) and (inner or (isinstance(content, Mapping) and step in content)):
             keys.append(step)
             content = content.get(step) if isinstance(content, Mapping) else None
-            if inner:
+            if inner and not is_named:
                 block, field = inner, inner.model_fields.get(step)
                 inner = _schema_in(field.annotation) if field else None
+                is_named = bool(field and get_origin(field.annotation) is dict)
+            else:
+                is_named = False
     return tuple(place), ".".join(keys), block
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from cge.common import Message, suggest
 from cge.model import (
@@ -12,6 +12,7 @@ from cge.model import (
     PARAMETERS,
     SECTIONS,
     Assumptions,
+    Names,
     NonNegative,
     Number,
     Positive,
@@ -27,14 +28,6 @@ UNNAMED = Message("place.study", "The study")
 
 S = TypeVar("S", bound=Settings)
 
-
-def _as_names(value: Any) -> Any:
-    """One name may stand without brackets, and a numeric code without quotes."""
-    items = value if isinstance(value, list | tuple) else [value]
-    return [str(item) if type(item) is int else item for item in items]
-
-
-Names = Annotated[list[str], BeforeValidator(_as_names), Field(min_length=1)]
 Whole = Annotated[int, Field(strict=True)]
 GrowthRate = Annotated[Number, Field(gt=-0.5, lt=0.5), A_GROWTH_RATE]
 
@@ -65,6 +58,14 @@ class Selection(Settings):
     accounts: Names | None = None
     by: Names | None = None
     recipients: dict[str, NonNegative] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _narrowed_by(cls, given: Any) -> Any:
+        """With `by`, some parameters stand for another, which has the second index."""
+        name = given.get("parameter") if isinstance(given, dict) and given.get("by") else None
+        known = PARAMETERS.get(name) if isinstance(name, str) else None
+        return given | {"parameter": known.with_by} if known and known.with_by else given
 
     @field_validator("parameter")
     @classmethod
