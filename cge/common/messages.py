@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from numbers import Integral, Real
 from typing import Any, Self
 
@@ -121,10 +121,20 @@ def listing(names: Iterable[str], most: int = 8) -> Message:
     return Message("common.and_more", "{names} and {count} more", names=every[:most], count=len(every) - most)
 
 
+def _is_near(typed: str, known: str) -> bool:
+    """Tells a misspelling from another name. Words that both have, such as "tax", are no evidence."""
+    first, second = re.split(r"[\W_]+", typed), re.split(r"[\W_]+", known)
+    own, other = "".join(w for w in first if w not in second), "".join(w for w in second if w not in first)
+    if not own or not other or max(len(own), len(other)) <= 2 or other.startswith(own):
+        return True
+    return SequenceMatcher(None, own, other).ratio() >= (0.6 if own[0] == other[0] else 0.75)
+
+
 def suggest(name: str, known: Iterable[str]) -> Message:
     """A sentence that offers the nearest known name, or else lists the choices."""
     by_lower_case = {choice.lower(): choice for choice in known}
-    if nearest := get_close_matches(name.lower(), by_lower_case, n=1):
+    alike = get_close_matches(name.lower(), by_lower_case, n=5)
+    if nearest := [choice for choice in alike if _is_near(name.lower(), choice)]:
         choice = by_lower_case[nearest[0]]
         return Message("common.did_you_mean", 'Did you mean "{name}"?', name=choice).offering([choice])
     if not by_lower_case:

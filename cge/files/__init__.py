@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from cge.files.dates import Calendar, is_date, passes_a_century, quarter_of, read_dates
     from cge.files.formats import csv_encoding, formats_among, guarded
     from cge.files.grid import Book, Grid, cell_text, frame_grid, open_book
+    from cge.files.headings import is_units_row
     from cge.files.mat import read_mat
     from cge.files.numbers import Cell, checked_mark, decimal_marks, is_number, parse_number, two_readings
     from cge.files.places import in_row, row_place

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from cge.common import InputError, Message, listing
 from cge.files.grid import Book, Grid, cell_text, frame_grid, open_book
+from cge.files.headings import is_misspelling, is_units_row
 from cge.files.numbers import Cell, decimal_marks, fits, parse_number, two_readings
 from cge.files.places import in_row, row_place
 from cge.files.text import fold
@@ -28,6 +29,7 @@ class Record:
     place: str  # "accounts.csv, row 7"
     cells: Mapping[str, Cell]
     decimals: tuple[str, ...] = (".",)  # both "." and "," where the table leaves the mark open
+    notes: tuple[Message, ...] = ()  # what the user should know of how its table was read
 
     def __getitem__(self, column: str) -> str:
         return cell_text(self.cells.get(column, ""))
@@ -71,16 +73,23 @@ def read_records(
 ) -> list[Record]:
     """Returns the rows under the first header with all of `columns`, on the named sheet or else on any."""
     grid, top, places = find_table(path, sheet, columns, optional, aliases, encoding)
+    misspelt, notes = _misspelt(grid, top, places, optional)
+    places |= misspelt
     rows = {}
     for r, row in enumerate(grid.rows[top + 1 :], top + 1):
         if any(cell_text(row[c]) for c in places.values()) and row != grid.rows[top] and not is_comment(row):
             rows[r] = {column: row[c] for column, c in places.items()}
+    first = next(iter(rows), None)
+    if first is not None and is_units_row([cell_text(cell) for cell in rows[first].values()]):
+        del rows[first]
+        skipped = Message("heading.units", "this was skipped as a row of units. No number was converted.")
+        notes.append(skipped.at(in_row(grid.source, first + 1)))
     marks = (
         (decimal,)
         if decimal
         else table_decimal_marks(grid, [cell for row in rows.values() for cell in row.values()])
     )
-    return [Record(in_row(grid.source, r + 1), cells, marks) for r, cells in rows.items()]
+    return [Record(in_row(grid.source, r + 1), cells, marks, tuple(notes)) for r, cells in rows.items()]
 
 
 def find_table(
@@ -104,6 +113,36 @@ def find_table(
     if header is None:
         raise _no_header(grid, columns, aliases)
     return grid, *header
+
+
+def _misspelt(
+    grid: Grid, top: int, places: Mapping[str, int], optional: Sequence[str]
+) -> tuple[dict[str, int], list[Message]]:
+    """Finds optional columns under misspelt headings, and notes those and any that may have been meant."""
+    found, notes = dict[str, int](), []
+    spare = {c: cell_text(cell) for c, cell in enumerate(grid.rows[top]) if c not in places.values()}
+    for c, heading in spare.items():
+        absent = [column for column in optional if column not in places and column not in found]
+        if column := next((name for name in absent if is_misspelling(_key(heading), _key(name))), None):
+            found[column] = c
+            note = Message(
+                "heading.misspelt",
+                'the column "{heading}" was read as "{column}". Correct its heading, or rename it if it is '
+                "something else.",
+                heading=heading,
+                column=column,
+            )
+        elif column := next((name for name in absent if name in re.split(r"[\W_]+", heading.lower())), None):
+            note = Message(
+                "heading.ignored",
+                'the column "{heading}" was ignored. If it is "{column}", head it so.',
+                heading=heading,
+                column=column,
+            )
+        else:
+            continue
+        notes.append(note.at(grid.source))
+    return found, notes
 
 
 def find_header(

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from cge.sam.load import INFERRED, Reading, examine, read
     from cge.sam.national_accounts import gdp
     from cge.sam.reading.accounts import Names
+    from cge.sam.stock_checks import doubtful_stocks
     from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, TAXES, Account, Sam, Stock
     from cge.sam.tools.aggregation import aggregate
     from cge.sam.tools.balancing import balance, changes, require_balance, settle

@@ -105,13 +105,14 @@ def examine(
         inference, values = _as_inferred(found, book, transpose)
     held = _table(_own_stocks(book, inference) if stocks is None else stocks, "stocks", encoding)
     about = _about(book)
+    of_tables = [note for table in (listed, held) if table and table[0] for note in table[0][0].notes]
     sam = Sam(
         accounts=tuple(inference.accounts),
         cells=np.ascontiguousarray(values.T if inference.transposed else values),
         source=found.grid.source,
         stocks=tables.read_stocks(*held, inference.accounts) if held else (),
         files=tuple(Path(file) for file in (path, accounts, stocks) if isinstance(file, str | PathLike)),
-        notes=_notes(found, inference, inferred=not listed, asked=transpose is not None),
+        notes=(*_notes(found, inference, inferred=not listed, asked=transpose is not None), *of_tables),
         unit=about.get("unit", ""),
         caveat=about.get("caveat", ""),
         caveat_fa=about.get("caveat_fa", ""),

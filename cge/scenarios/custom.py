@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from pyomo.core import Expression, Param, Var
+from pyomo.core import Constraint, Expression, Param, Var, value
+from pyomo.core.expr import identify_variables
 
 from cge.common import Array, InputError, Message, located
 from cge.model import VARIABLES, Context, Economy, Key, Model, Term, calibrate, key_of, resolve, unmet_needs
@@ -27,6 +28,7 @@ class _Origin:
     context: Context
     results: dict[Key, Term]
     base_values: Array
+    base_figures: dict[Key, float]  # as a run would report them
     components: set[str]
     settings: list[tuple[Any, float]]  # every variable and parameter, with its base value
 
@@ -53,11 +55,19 @@ def model_to_extend(study: Study, name: str | None) -> Model:
         economy.check_base(experiment.base_year)
     settings = [(item, item.value) for item in _settings(m)]
     base_values = economy.values(experiment.base_year)
+    every = figures(economy, range(len(economy.keys)), experiment.base_year, study.output.intermediate_use)
     m._origin = _Origin(
-        study, scenario, economy.context, economy.results, base_values, set(m.component_map()), settings
+        study,
+        scenario,
+        economy.context,
+        economy.results,
+        base_values,
+        dict(zip(*every, strict=True)),
+        set(m.component_map()),
+        settings,
     )
-    for item, value in zip(economy.system.inputs, experiment.after.tolist(), strict=True):
-        item.set_value(value)
+    for item, level in zip(economy.system.inputs, experiment.after.tolist(), strict=True):
+        item.set_value(level)
     return m
 
 
@@ -76,16 +86,31 @@ def solve_extended(m: Model, solver: str) -> Run:
     economy.system.load(solution)
 
     before, now = economy.values(base_year), economy.values(solution)
+    own = slice(len(origin.base_values))
+    keeps_base = np.allclose(before[own], origin.base_values, 1e-7, 1e-7 * min(economy.base.size, 1))
+    # With no shock, what moves the base year can only be the policy itself.
+    is_policy = not keeps_base and np.array_equal(after, economy.system.base_inputs)
+    if is_policy:
+        before = np.concatenate([origin.base_values, before[own.stop :]])
     shown = [
         i
         for i, key in enumerate(economy.keys)
         if key in added or VARIABLES[key[0]].topic != "parameters" or before[i] != now[i]
     ]
     warnings, base_error = cautions(economy, solution), np.nan
-    if np.allclose(
-        before[: len(origin.base_values)], origin.base_values, 1e-7, 1e-7 * min(economy.base.size, 1)
-    ):
+    keys, base = figures(economy, shown, base_year, origin.study.output.intermediate_use)
+    if keeps_base:
         base_error = economy.check_base(base_year)
+    elif is_policy:
+        at_base = origin.base_figures | _added_at_base(m, origin, added)
+        base = np.array([at_base.get(key, figure) for key, figure in zip(keys, base, strict=True)])
+        warnings.append(
+            Message(
+                "python_policy.counted",
+                "Your equations move the base year, so they are taken as the policy, and changes count from "
+                "the SAM.",
+            )
+        )
     else:
         warnings.append(
             Message(
@@ -93,7 +118,6 @@ def solve_extended(m: Model, solver: str) -> Run:
                 "Your equations move the base year, so changes count from there and not from the SAM.",
             )
         )
-    keys, base = figures(economy, shown, base_year, origin.study.output.intermediate_use)
     outcome = Outcome(
         scenario=origin.scenario,
         elasticities=_elasticities(origin.context),
@@ -133,8 +157,8 @@ def _compile_at_base(m: Model, origin: _Origin, results: dict[Key, Term]) -> tup
 
 
 def _assign(settings: list[tuple[Any, float]]) -> None:
-    for item, value in settings:
-        item.set_value(value, **({"skip_validation": True} if item.is_variable_type() else {}))
+    for item, level in settings:
+        item.set_value(level, **({"skip_validation": True} if item.is_variable_type() else {}))
 
 
 def _added_results(m: Model, origin: _Origin) -> dict[Key, Term]:
@@ -150,6 +174,35 @@ def _added_results(m: Model, origin: _Origin) -> dict[Key, Term]:
             )
         )
     return {key_of(component.name, i): item for component in added for i, item in component.items()}
+
+
+def _added_at_base(m: Model, origin: _Origin, added: dict[Key, Term]) -> dict[Key, float]:
+    """Gives what the user added at the SAM's prices and quantities, from the equations that define it."""
+    from scipy.optimize import least_squares
+
+    unknowns = [item for item in added.values() if item.is_variable_type() and not item.fixed]
+    places = {id(item) for item in unknowns}
+    # An equation that sets a freed parameter is the policy, and does not hold in the base year.
+    freed = {id(x) for xs in origin.context.parameters.values() for x in xs.values() if not x.fixed}
+    equations = []
+    for equation in m.component_data_objects(Constraint, active=True):
+        inside = {id(item) for item in identify_variables(equation.body)}
+        if inside & places and not inside & freed:
+            equations.append(equation)
+
+    def gaps(values: Array) -> list[float]:
+        _assign(list(zip(unknowns, values.tolist(), strict=True)))
+        return [value(equation.body) - value(equation.upper) for equation in equations]
+
+    solved = [(item, item.value) for item in (*(item for item, _ in origin.settings), *unknowns)]
+    try:
+        _assign(origin.settings)
+        if equations:
+            start = [item.value for item in unknowns]
+            gaps(least_squares(gaps, start, x_scale="jac", ftol=1e-14, xtol=1e-14, gtol=1e-14).x)
+        return {key: value(item) for key, item in added.items()}
+    finally:
+        _assign(solved)
 
 
 def _elasticities(ctx: Context) -> dict[str, dict[str, float]]:

@@ -7,7 +7,7 @@ from cge.common import Message, located
 from cge.model import Benchmark, Economy, calibrate, unmet_needs
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome, Run, checks_of, figures, static_budget
-from cge.scenarios.running.warnings import cautions, doubtful_settings, doubtful_shocks
+from cge.scenarios.running.warnings import blaming_slips, cautions, doubtful_settings, doubtful_shocks
 from cge.scenarios.study.load import load_sam
 from cge.scenarios.study.schema import Dynamics, Scenario, Study
 from cge.solve import Solution
@@ -26,7 +26,7 @@ def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy
         return _run_over_time(study, study.dynamics, base, solver, started)
     experiments, outcomes = prepare(study, base, compiled), []
     for experiment, idle in zip(experiments, doubtful_settings(study, experiments), strict=True):
-        with located(*place_of(study, experiment.scenario)):
+        with located(*place_of(study, experiment.scenario)), blaming_slips(study, experiment):
             solution = experiment.solve(solver)
             outcomes.append(outcome_of(experiment, solution, study))
             outcomes[-1].warnings.extend(idle)
@@ -43,7 +43,7 @@ def _run_over_time(study: Study, settings: Dynamics, base: Benchmark, solver: st
     horizon, outcomes = Horizon(settings, solver, study.output.intermediate_use, compiled), []
     experiments = prepare(study, base, compiled)
     for experiment, idle in zip(experiments, doubtful_settings(study, experiments), strict=True):
-        with located(*place_of(study, experiment.scenario)):
+        with located(*place_of(study, experiment.scenario)), blaming_slips(study, experiment):
             outcomes.append(horizon.outcome(experiment))
             outcomes[-1].warnings.extend(idle)
     return Run(study, base, outcomes, solver, time.perf_counter() - started, {"paths": horizon.paths})

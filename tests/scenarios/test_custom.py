@@ -79,3 +79,26 @@ def test_pyomo_itself_finds_the_equations_satisfied():
     gaps = [pyo.value(c.body) - pyo.value(c.upper) for c in m.component_data_objects(pyo.Constraint)]
     assert m.exchange_rate.value > 1.05
     assert max(map(abs, gaps)) < 1e-8
+
+
+def test_a_policy_in_the_equations_counts_from_the_sam():
+    m = cge.build_model(STUDY)
+    m.emissions = pyo.Var(initialize=1)
+    m.emission_rule = pyo.Constraint(expr=m.emissions == 300 * m.output["a_industry"] ** 2)
+    m.carbon_price = pyo.Param(initialize=0.1, mutable=True)
+    m.sales_tax["c_industry"].unfix()
+    m.carbon_tax = pyo.Constraint(expr=m.sales_tax["c_industry"] == m.carbon_price)
+    found, plain = solved(m), solve(three_sector(), shock("sales_tax", ["c_industry"], set=0.1))
+    assert_same(found, plain)
+    assert found.table.base.reindex(plain.table.index).tolist() == approx(plain.table.base.tolist())
+    assert found.base("emissions") == approx(300)
+    assert m.emissions.value == approx(300 * plain.ratio("output", "a_industry") ** 2) != 300
+    assert "changes count from the SAM" in "".join(found.results.notes)
+
+
+def test_with_a_shock_too_changes_count_from_the_moved_base():
+    m = cge.build_model(STUDY, scenario="tax")
+    m.productivity["a_farm"].unfix()
+    m.rule = pyo.Constraint(expr=m.productivity["a_farm"] == 1.1)
+    richer = solve(three_sector(), shock("productivity", ["a_farm"], set=1.1))
+    assert solved(m).base("real_gdp") == approx(richer.value("real_gdp"))

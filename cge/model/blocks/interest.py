@@ -170,6 +170,25 @@ def interest_tax_revenue(m: Model, base: Benchmark, ctx: Context) -> Term:
 
 
 @block.caution
+def claims_on_itself(ctx: Context, values: Values) -> Iterator[Message]:
+    """A sector that is taxed on what its members owe one another bears a tax that was meant for savers."""
+    for n, h in ctx.base.holdings:
+        instrument = ctx.base.instruments[n]
+        if h in instrument.issuers and any(values.by_key.get((tax.name, n, h)) for tax in HOLDINGS.taxes):
+            own = min(instrument.holders[h].mean, instrument.issuers[h].mean)
+            if own > (total := sum(held.mean for held in instrument.holders.values())) / 3 > 0:
+                yield Message(
+                    "caution.own_claims",
+                    '"{holder}" both holds and owes {share:.0%} of "{name}", and is taxed on it. If these '
+                    "are its claims on itself, they inflate the tax base and can reverse the effect on "
+                    "welfare. Net them out of the stocks and flows, or name the other holders in `by`.",
+                    holder=h,
+                    share=own / total,
+                    name=n,
+                )
+
+
+@block.caution
 def absurd_rates(ctx: Context, values: Values) -> Iterator[Message]:
     if names := values.outside("interest_tax", high=1):
         yield Message(

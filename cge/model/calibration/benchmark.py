@@ -19,7 +19,7 @@ from cge.model.calibration.production import Activity, calibrate_activities
 from cge.model.calibration.rules import check_rules
 from cge.model.calibration.taxes import Index, TaxedFlow, Taxes
 from cge.model.calibration.trade import Commodity, calibrate_commodities
-from cge.sam import FACTORS, INSTITUTIONS, TAXES, Sam, gdp
+from cge.sam import FACTORS, INSTITUTIONS, TAXES, Sam, doubtful_stocks, gdp
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,6 +174,7 @@ def calibrate(sam: Sam) -> Benchmark:
                 "Check the kinds in the accounts table.",
             )
         )
+    pay.warnings += doubtful_stocks(sam)
     investment_goods, fixed_purchases = calibrate_investment(pay, taxes)
     investors, instruments = calibrate_finance(pay, investment_goods)
     return Benchmark(

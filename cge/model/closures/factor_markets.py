@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
-from cge.common import Message, words
+from cge.common import Message, listing, words
 from cge.model.algebra import Equation, Model, Term
 from cge.model.blocks.factors import at_work
 from cge.model.calibration.benchmark import Benchmark
@@ -186,6 +186,23 @@ def follow_wage_curve(m: Model, base: Benchmark, ctx: Context, factors: list[str
         """
         pressure = (m.unemployment_rate[f] / base_rates[f]) ** -m.elasticity.wage_curve[f]
         return m.factor_price[f] == m.fixed_wage[f] * m.cpi * pressure
+
+
+@block.caution
+def no_scarce_factor(ctx: Context, values: Values) -> Iterator[Message]:
+    markets = FACTOR_MARKETS.by_account(ctx.base, ctx.closure)
+    pay = {f: sum(ctx.base.factors[f].uses.values()) for f in markets}
+    fixed = [f for f, word in markets.items() if word in ("fixed_real_wage", "fixed_nominal_wage")]
+    if sum(pay[f] for f in fixed) > 0.95 * sum(pay.values()):
+        workers = [f for f in fixed if ctx.base.factors[f].kind == "labour"] or fixed
+        yield Message(
+            "caution.no_scarce_factor",
+            "The price of nearly every factor is fixed ({names}), so no supply limits output, and a small "
+            'shock can move GDP far. To fix one wage alone, write factors = {{ "{name}" = "{word}" }}.',
+            names=listing(fixed),
+            name=workers[0],
+            word=markets[workers[0]],
+        )
 
 
 @block.caution

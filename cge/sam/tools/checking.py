@@ -10,6 +10,7 @@ import pandas as pd
 from cge.common import Array, Message, joined, listing
 from cge.sam.gaps import amount_in, gap_size, gaps, gross_flows, noise_level
 from cge.sam.national_accounts import PRODUCERS, SUPPLY, Gdp, gdp, of_kind, savings_accounts
+from cge.sam.stock_checks import doubtful_stocks
 from cge.sam.table import FACTORS, INSTITUTIONS, TAXES, Sam
 from cge.sam.wording import Amount, counted
 
@@ -39,7 +40,13 @@ def check(sam: Sam) -> Check:
     totals, trade = gdp(sam), _trade(sam)
     return Check(
         gaps=gap_size(sam),
-        warnings=(*_one_sided(sam), *_re_exports(sam, trade), *_negative_cells(sam), *_tiny_accounts(sam)),
+        warnings=(
+            *_one_sided(sam),
+            *_re_exports(sam, trade),
+            *_negative_cells(sam),
+            *_tiny_accounts(sam),
+            *doubtful_stocks(sam),
+        ),
         accounts=_accounts(sam),
         gdp=_gdp(totals),
         production=_production(sam),

@@ -1,11 +1,13 @@
 """What a reader should know about a scenario before using its numbers."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
-from cge.common import Array, Message, listing
+from cge.common import Array, Message, NoSolution, joined, listing
 from cge.model import BLOCKS, PARAMETERS, Economy, Settings, Values, unmet_needs, unusual_settings
+from cge.sam import doubtful_stocks
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.ranges import of_shock, unusual_findings, unusual_goal, unusual_shock
 from cge.scenarios.running.shocks import ModelShock
@@ -79,6 +81,22 @@ def doubtful_settings(study: Study, experiments: Sequence[Experiment]) -> list[l
     """Warns, for each scenario, of settings that are unusual or that do nothing."""
     idle = idle_settings(experiments, is_dynamic=bool(study.dynamics))
     return [[*_unusual(study, each), *unused] for each, unused in zip(experiments, idle, strict=True)]
+
+
+@contextmanager
+def blaming_slips(study: Study, experiment: Experiment) -> Iterator[None]:
+    """Adds to a failure the unusual numbers of its study, since a slip is the commonest cause."""
+    try:
+        yield
+    except NoSolution as error:
+        shocks = [unusual_shock(experiment, number) for number in range(len(experiment.shocks))]
+        slips = [
+            *filter(None, shocks),
+            *_unusual(study, experiment),
+            *doubtful_stocks(experiment.economy.base.sam),
+        ]
+        causes = [Message("usual.unsolved", "This may be why: {warning}", warning=slip) for slip in slips]
+        raise NoSolution(joined([error.message, *causes], "\n") if causes else error.message) from None
 
 
 def _unusual(study: Study, experiment: Experiment) -> Iterator[Message]:

@@ -21,6 +21,7 @@ from cge.files import (
     is_comment,
     is_date,
     is_number,
+    is_units_row,
     passes_a_century,
     position,
     quarter_of,
@@ -124,10 +125,21 @@ def _header(view: _View, names: Sequence[str] | None) -> int | None:
             ):
                 return top
         elif not any(map(_is_figure, view.rows[top])) and not any(map(is_date, filter(None, headings))):
-            below = next((row for row in view.rows[top + 1 :] if any(map(cell_text, row))), [])
+            filled = (r for r in range(top + 1, len(view.rows)) if any(view.texts(r)))
+            below = next((view.rows[r] for r in filled if not _holds_units(view, top, r)), [])
             if any(heading and _is_figure(cell) for heading, cell in zip(headings, below, strict=False)):
                 return top
     return None
+
+
+def _holds_units(view: _View, top: int, row: int) -> bool:
+    """Tells whether a row gives the units of the headings just above. Undated dashes are missing values."""
+    headings, texts = view.texts(top), view.texts(row)
+    if row != top + 1 or not is_units_row(texts):
+        return False
+    is_worded = any(not is_number(text) for text in texts if text)
+    is_headed = all(heading or not text for heading, text in list(zip(headings, texts, strict=True))[1:])
+    return is_headed and (is_worded or not headings[0] or any(map(heads_dates, headings)))
 
 
 def _no_header(views: list[_View], names: Sequence[str] | None, source: str) -> InputError:
@@ -151,7 +163,8 @@ class _Table:
         self.view, self.source, self.notes = view, view.grid.source, list(view.grid.notes)
         check_length(self.source, len(view.rows) - top - 1)
         self.headings = view.texts(top)
-        self.rows = [r for r in range(top + 1, len(view.rows)) if not self._is_aside(r)]
+        below = (r for r in range(top + 1, len(view.rows)) if not _holds_units(view, top, r))
+        self.rows = [r for r in below if not self._is_aside(r)]
         self.chosen = {name: self._column(name, names, top) for name in names or ()}
         self.times = self._time_columns()
         if not names:
