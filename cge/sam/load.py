@@ -29,6 +29,7 @@ from cge.sam.reading import accounts as tables
 from cge.sam.reading.find import Found, find_sam
 from cge.sam.reading.glossary import with_descriptions
 from cge.sam.reading.lines import Title
+from cge.sam.reading.stocks import STOCK_COLUMNS, STOCK_OPTIONS, with_stocks
 from cge.sam.table import INSTITUTIONS, Account, Sam
 from cge.sam.wording import counted
 
@@ -110,13 +111,13 @@ def examine(
         accounts=tuple(inference.accounts),
         cells=np.ascontiguousarray(values.T if inference.transposed else values),
         source=found.grid.source,
-        stocks=tables.read_stocks(*held, inference.accounts) if held else (),
         files=tuple(Path(file) for file in (path, accounts, stocks) if isinstance(file, str | PathLike)),
         notes=(*_notes(found, inference, inferred=not listed, asked=transpose is not None), *of_tables),
         unit=about.get("unit", ""),
         caveat=about.get("caveat", ""),
         caveat_fa=about.get("caveat_fa", ""),
     )
+    sam = with_stocks(sam, *held) if held else sam
     return Reading(sam, found.sheet, inference.transposed, not listed, inference.unsure)
 
 
@@ -144,7 +145,9 @@ def _table(table: Table | Grid | None, what: str, encoding: str | None) -> tuple
     if table is None:
         return None
     columns, optional = (
-        (tables.ACCOUNT_COLUMNS, tables.ACCOUNT_OPTIONS) if what == "accounts" else (tables.STOCK_COLUMNS, ())
+        (tables.ACCOUNT_COLUMNS, tables.ACCOUNT_OPTIONS)
+        if what == "accounts"
+        else (STOCK_COLUMNS, STOCK_OPTIONS)
     )
     if isinstance(table, str | PathLike):
         # `encoding` is the SAM's. A table saved since then may well be Unicode.
@@ -175,11 +178,7 @@ def _own_stocks(book: Book, inference: Inference) -> Grid | None:
     """Returns the workbook's stocks sheet, unless it seems to be about inventories or capital."""
     grid = _own_sheet(book, "stocks")
     is_financial = any(account.kind == "instrument" for account in inference.accounts)
-    return (
-        grid
-        if grid and (is_financial or find_header(grid, tables.STOCK_COLUMNS, (), tables.HEADINGS))
-        else None
-    )
+    return grid if grid and (is_financial or find_header(grid, STOCK_COLUMNS, (), tables.HEADINGS)) else None
 
 
 def _as_listed(

@@ -40,12 +40,27 @@ class Account:
 
 @dataclass(frozen=True, kw_only=True)
 class Stock:
-    """States what an institution holds and owes of an instrument at the start of the year."""
+    """States what an institution holds and owes of an instrument at the start of the year.
+
+    A closing stock is the opening stock, plus the SAM's flow, plus its revaluation.
+    """
 
     instrument: str
     institution: str
     assets: float
     liabilities: float
+    asset_revaluation: float = 0.0
+    liability_revaluation: float = 0.0
+
+    @property
+    def is_revalued(self) -> bool:
+        """Tells whether either side has a revaluation."""
+        return bool(self.asset_revaluation or self.liability_revaluation)
+
+    @property
+    def is_empty(self) -> bool:
+        """Tells whether every amount is zero."""
+        return not (self.assets or self.liabilities or self.is_revalued)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

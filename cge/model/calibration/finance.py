@@ -10,7 +10,7 @@ from cge.sam import INSTITUTIONS
 
 @dataclass(frozen=True)
 class Position:
-    opening: float
+    opening: float  # with the year's revaluation, so that the SAM's flow leads from it to the closing stock
     closing: float
 
     @property
@@ -123,8 +123,13 @@ def _name_investors(pay: Payments) -> dict[str, str]:
 
 def _instrument(pay: Payments, name: str, investor_of: dict[str, str]) -> Instrument:
     stocks = [stock for stock in pay.sam.stocks if stock.instrument == name]
-    holders = _positions({s.institution: s.assets for s in stocks}, pay.paid_to(name), investor_of)
-    issuers = _positions({s.institution: s.liabilities for s in stocks}, pay.paid_by(name), investor_of)
+    held = {s.institution: unless_noise(s.assets + s.asset_revaluation, abs(s.assets)) for s in stocks}
+    owed = {
+        s.institution: unless_noise(s.liabilities + s.liability_revaluation, abs(s.liabilities))
+        for s in stocks
+    }
+    holders = _positions(held, pay.paid_to(name), investor_of)
+    issuers = _positions(owed, pay.paid_by(name), investor_of)
     if any(p.closing > 0 for p in holders.values()) and not any(p.closing > 0 for p in issuers.values()):
         raise pay.refuse(
             Message(
@@ -151,6 +156,20 @@ def _instrument(pay: Payments, name: str, investor_of: dict[str, str]) -> Instru
                 )
             )
     account = pay.sam.account(name)
+    revalued = {s.institution for s in stocks if s.is_revalued}
+    sunk = [
+        h for side in (holders, issuers) for h, p in side.items() if h in revalued and p.mean < 0 <= p.closing
+    ]
+    if sunk and account.rate:
+        pay.warnings.append(
+            Message(
+                "stocks_table.negative_mean",
+                'The revaluation of "{name}" leaves {names} a negative mean stock, and so negative interest, '
+                "since it counts from the start of the year. Check the closing stock against the SAM's flow.",
+                name=name,
+                names=listing(dict.fromkeys(sunk)),
+            )
+        )
     return Instrument(account.rate, account.foreign, holders, issuers)
 
 

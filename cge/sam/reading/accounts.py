@@ -1,4 +1,4 @@
-"""Reads the accounts table and the opening stocks, and checks them against the matrix."""
+"""Reads the accounts table, and checks it against the matrix."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -7,12 +7,11 @@ from dataclasses import replace
 from cge.common import InputError, Message, listing, suggest
 from cge.files import Record, fold, name_key
 from cge.sam.reading.totals import is_grand_total
-from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, Account, Stock
+from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, Account
 from cge.sam.wording import either
 
 ACCOUNT_COLUMNS = ("account", "kind")
 ACCOUNT_OPTIONS = ("label", "label_fa", "owner", "rate", "currency")
-STOCK_COLUMNS = ("instrument", "institution", "assets", "liabilities")
 HEADINGS = {  # the other headings under which a column of any side table is found
     "account": ("code", "name", "account code", "account name", "حساب", "cuenta", "compte"),
     "kind": ("type", "نوع", "tipo"),
@@ -22,8 +21,12 @@ HEADINGS = {  # the other headings under which a column of any side table is fou
     "currency": ("ارز",),
     "instrument": ("ابزار",),
     "institution": ("نهاد",),
-    "assets": ("دارایی",),
-    "liabilities": ("liability", "بدهی"),
+    "assets": ("opening assets", "دارایی"),
+    "liabilities": ("liability", "opening liabilities", "بدهی"),
+    "closing_assets": ("assets closing", "دارایی پایان دوره"),
+    "closing_liabilities": ("closing liability", "liabilities closing", "بدهی پایان دوره"),
+    "asset_revaluation": ("assets revaluation", "revaluation of assets", "تجدید ارزیابی دارایی"),
+    "liability_revaluation": ("liabilities revaluation", "revaluation of liabilities", "تجدید ارزیابی بدهی"),
 }
 MARGIN_FLOWS = ("home", "imports", "exports")
 
@@ -230,87 +233,3 @@ def _with_owner(account: Account, place: str, owners: dict[str, Names]) -> Accou
         kinds=either(_OWNER_KINDS[account.kind]),
     )
     return replace(account, owner=owners[account.kind].require(account.owner, place, what))
-
-
-def read_stocks(records: list[Record], source: str, accounts: Sequence[Account]) -> tuple[Stock, ...]:
-    """Returns the opening stocks, and checks that every instrument's assets equal its liabilities."""
-    records = [record for record in records if not _is_total(record)]
-    for i in range(1, len(records)):
-        if not records[i]["instrument"]:  # named once, in a cell merged over its rows
-            records[i] = replace(
-                records[i], cells={**records[i].cells, "instrument": records[i - 1]["instrument"]}
-            )
-    if records and len(records[0].decimals) > 1:
-        # 1,256 is a thousand or about one: the reading under which the two sides agree is the right one.
-        readings = [
-            _stocks([replace(record, decimals=(mark,)) for record in records], accounts)
-            for mark in records[0].decimals
-        ]
-        if len(agreeing := {stocks for stocks in readings if not _first_gap(stocks)}) == 1:
-            return agreeing.pop()
-    stocks = _stocks(records, accounts)
-    if gap := _first_gap(stocks):
-        raise InputError(
-            Message(
-                "sam_accounts.stocks_differ",
-                '"{name}" has assets of {assets:,.10g} but liabilities of {liabilities:,.10g}. Every '
-                "asset is another's liability: correct a figure, or add the missing holder or issuer.",
-                name=gap[0],
-                assets=gap[1],
-                liabilities=gap[2],
-            ).at(source)
-        )
-    return stocks
-
-
-def _is_total(record: Record) -> bool:
-    return is_grand_total(record["instrument"]) or is_grand_total(record["institution"])
-
-
-def _stocks(records: list[Record], accounts: Sequence[Account]) -> tuple[Stock, ...]:
-    instruments = Names(account.name for account in accounts if account.kind == "instrument")
-    holder = {account.name: account.name for account in accounts if account.kind in _HOLDERS}
-    holder |= {a.name: a.owner for a in accounts if a.kind == "capital_account" and a.owner}
-    holders = Names(holder)
-    stocks: dict[tuple[str, str], Stock] = {}
-    for record in records:
-        instrument = instruments.require(
-            record["instrument"],
-            record.place,
-            Message("sam_accounts.an_instrument", "an instrument of the SAM"),
-        )
-        institution = holder[
-            holders.require(
-                record["institution"],
-                record.place,
-                Message("sam_accounts.an_institution", "an institution of the SAM"),
-            )
-        ]
-        if (instrument, institution) in stocks:
-            raise InputError(
-                Message(
-                    "sam_accounts.repeated_stock",
-                    '"{institution}" already has a row for "{instrument}". Put its assets and '
-                    "liabilities on one row.",
-                    institution=institution,
-                    instrument=instrument,
-                ).at(record.place)
-            )
-        stocks[instrument, institution] = Stock(
-            instrument=instrument,
-            institution=institution,
-            assets=record.number("assets") or 0.0,
-            liabilities=record.number("liabilities") or 0.0,
-        )
-    return tuple(stock for stock in stocks.values() if stock.assets or stock.liabilities)
-
-
-def _first_gap(stocks: Sequence[Stock]) -> tuple[str, float, float] | None:
-    for instrument in dict.fromkeys(stock.instrument for stock in stocks):
-        own = [stock for stock in stocks if stock.instrument == instrument]
-        assets, liabilities = sum(stock.assets for stock in own), sum(stock.liabilities for stock in own)
-        if abs(assets - liabilities) > 1e-9 * sum(
-            abs(stock.assets) + abs(stock.liabilities) for stock in own
-        ):
-            return instrument, assets, liabilities
-    return None

@@ -13,6 +13,7 @@ from cge.common import InputError, Message, listing, suggest
 from cge.files import Record, fold
 from cge.sam.reading.accounts import Names, kind_of
 from cge.sam.reading.side_tables import SideTable, account_in, having_read, side_records
+from cge.sam.reading.stocks import OPENING, REVALUATION
 from cge.sam.table import FACTORS, KINDS, Account, Sam, Stock
 from cge.sam.wording import counted, quoted
 
@@ -245,7 +246,8 @@ def _rate(sam: Sam, group: list[Account]) -> float | None:
     rated = [account for account in group if is_finance or account.rate is not None]
     weights = np.array([sam.cells[sam.position[account.name]].sum() for account in rated])
     if is_finance:
-        weights = weights / 2 + [sum(s.assets for s in sam.stocks if s.instrument == a.name) for a in rated]
+        stocks = [[s for s in sam.stocks if s.instrument == account.name] for account in rated]
+        weights = weights / 2 + [sum(s.assets + s.asset_revaluation for s in own) for own in stocks]
     weights = np.abs(weights)
     return float(np.average([a.rate or 0.0 for a in rated], weights=weights if weights.any() else None))
 
@@ -257,9 +259,10 @@ def _stocks(sam: Sam, group_of: Groups) -> tuple[Stock, ...]:
         so_far = merged.get(
             key, Stock(instrument=instrument, institution=institution, assets=0, liabilities=0)
         )
-        merged[key] = replace(
-            so_far, assets=so_far.assets + stock.assets, liabilities=so_far.liabilities + stock.liabilities
-        )
+        sums = {
+            column: getattr(so_far, column) + getattr(stock, column) for column in (*OPENING, *REVALUATION)
+        }
+        merged[key] = replace(so_far, **sums)
     return tuple(merged.values())
 
 

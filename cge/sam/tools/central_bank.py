@@ -16,6 +16,7 @@ from cge.files import Record
 from cge.sam.gaps import ROUNDING
 from cge.sam.reading.accounts import Names, read_accounts
 from cge.sam.reading.side_tables import SideTable, having_read, is_total_row, side_records
+from cge.sam.reading.stocks import CLOSING, OPENING, REVALUATION
 from cge.sam.table import Account, Sam, Stock
 from cge.sam.tools.balancing import nearly_balanced, settle
 from cge.sam.wording import Amount
@@ -28,7 +29,6 @@ ITS_CAPITAL = Account(
     label_fa="حساب سرمایه بانک مرکزی",
     owner=CENTRAL_BANK.name,
 )
-_COLUMNS = ("assets", "liabilities", "closing_assets", "closing_liabilities")
 _DESCRIPTIONS = ("rate", "currency", "label", "label_fa")
 _SIDES = (Message("central_bank.holds", "holds"), Message("central_bank.owes", "owes"))
 _DATES = (Message("central_bank.start", "start"), Message("central_bank.end", "end"))
@@ -36,7 +36,7 @@ _DATES = (Message("central_bank.start", "start"), Message("central_bank.end", "e
 
 @dataclass(frozen=True)
 class _Item:
-    """Holds a row of the balance sheet. `amounts` has a row for each date and a column for each side."""
+    """Holds a line of the balance sheet. `amounts` has opening, closing and revaluation rows, by side."""
 
     instrument: Account
     amounts: Array
@@ -47,8 +47,9 @@ def split_central_bank(sam: Sam, balance_sheet: SideTable, *, banks: str, scale:
     """Returns the SAM with `central_bank` parted from the enterprise `banks`. No other institution changes.
 
     `balance_sheet` has a row for each `instrument`, with the central bank's opening `assets` and
-    `liabilities` and its `closing_assets` and `closing_liabilities`. A new instrument may have a `rate`,
-    `currency`, `label` and `label_fa`. `scale` turns the table's unit into the SAM's.
+    `liabilities`, its `closing_assets` and `closing_liabilities`, and any `asset_revaluation` and
+    `liability_revaluation`. A new instrument needs a `rate`, and may have a `currency`, `label` and
+    `label_fa`. `scale` turns the table's unit into the SAM's.
     """
     sam = nearly_balanced(sam)
     banks, capital = _sector(sam, banks)
@@ -65,9 +66,11 @@ def split_central_bank(sam: Sam, balance_sheet: SideTable, *, banks: str, scale:
             own, left = _share(item, _position(sam, n, banks, capital), banks)
         stocks[n, banks] = _enter(parted, n, banks, capital, left)
         stocks[n, CENTRAL_BANK.name] = _enter(parted, n, CENTRAL_BANK.name, ITS_CAPITAL.name, own)
-    profit = sum((item.instrument.rate or 0.0) * float(item.amounts.mean(axis=0) @ (1, -1)) for item in items)
+    profit = sum(
+        (item.instrument.rate or 0.0) * float(item.amounts.sum(axis=0) / 2 @ (1, -1)) for item in items
+    )
     notes = (*_describe(banks, new), _enter_income(parted, banks, capital, profit))
-    kept = tuple(stock for stock in stocks.values() if stock.assets or stock.liabilities)
+    kept = tuple(stock for stock in stocks.values() if not stock.is_empty)
     return having_read(
         replace(settle(replace(parted, stocks=kept)), notes=(*sam.notes, *notes)), balance_sheet
     )
@@ -110,7 +113,7 @@ def _read(sam: Sam, table: SideTable, scale: float) -> list[_Item]:
         )
     names = Names(sam.names())
     items: list[_Item] = []
-    for record in side_records(table, ("instrument", *_COLUMNS), _DESCRIPTIONS):
+    for record in side_records(table, ("instrument", *OPENING, *CLOSING), (*_DESCRIPTIONS, *REVALUATION)):
         if is_total_row(record["instrument"], names):
             continue
         instrument = _instrument(sam, names, record)
@@ -122,7 +125,9 @@ def _read(sam: Sam, table: SideTable, scale: float) -> list[_Item]:
                     name=instrument.name,
                 ).at(record.place)
             )
-        amounts = scale * np.array([record.number(column) or 0.0 for column in _COLUMNS]).reshape(2, 2)
+        amounts = scale * np.array(
+            [[record.number(c) or 0.0 for c in pair] for pair in (OPENING, CLOSING, REVALUATION)]
+        )
         if amounts.any():
             items.append(_Item(instrument, amounts, record.place))
     if not any(item.amounts[1, 0] > 0 for item in items):
@@ -158,16 +163,19 @@ def _instrument(sam: Sam, names: Names, record: Record) -> Account:
 def _position(sam: Sam, instrument: str, owner: str, capital: str) -> Array:
     """Returns what an institution holds and owes of an instrument, laid out as an item's amounts."""
     stocks = [s for s in sam.stocks if (s.instrument, s.institution) == (instrument, owner)]
-    opening = np.array([sum(s.assets for s in stocks), sum(s.liabilities for s in stocks)])
+    opening, revalued = (
+        np.array([sum(getattr(s, c) for s in stocks) for c in pair]) for pair in (OPENING, REVALUATION)
+    )
     n, k = sam.position[instrument], sam.position[capital]
-    return np.array([opening, opening + np.array([sam.cells[n, k], sam.cells[k, n]])])
+    return np.array([opening, opening + revalued + (sam.cells[n, k], sam.cells[k, n]), revalued])
 
 
 def _share(item: _Item, whole: Array, banks: str) -> tuple[Array, Array]:
     """Returns the central bank's part of the sector's position, and the banks'."""
     is_all = np.abs(whole - item.amounts) <= ROUNDING * np.abs(whole)
+    is_all[2] = is_all[:2].all(axis=0)  # whoever has the whole stock has its whole revaluation
     own = np.where(is_all, whole, item.amounts)
-    for date, side in np.argwhere((own > 0) & (own > whole)):
+    for date, side in np.argwhere(((own > 0) & (own > whole))[:2]):
         raise InputError(
             Message(
                 "central_bank.more_than_sector",
@@ -188,9 +196,9 @@ def _share(item: _Item, whole: Array, banks: str) -> tuple[Array, Array]:
 def _enter(sam: Sam, instrument: str, owner: str, capital: str, amounts: Array) -> Stock:
     """Writes a position's flows into the cells, and returns its opening stock."""
     n, k = sam.position[instrument], sam.position[capital]
-    sam.cells[n, k], sam.cells[k, n] = amounts[1] - amounts[0]
-    assets, liabilities = amounts[0].tolist()
-    return Stock(instrument=instrument, institution=owner, assets=assets, liabilities=liabilities)
+    sam.cells[n, k], sam.cells[k, n] = amounts[1] - amounts[0] - amounts[2]
+    figures = dict(zip((*OPENING, *REVALUATION), amounts[[0, 2]].ravel().tolist(), strict=True))
+    return Stock(instrument=instrument, institution=owner, **figures)
 
 
 def _enter_income(sam: Sam, banks: str, capital: str, profit: float) -> Message:

@@ -147,10 +147,13 @@ def _institutions(sam: Sam) -> pd.DataFrame:
 
 def _instruments(sam: Sam) -> pd.DataFrame:
     opening, flow = np.zeros(len(sam.cells)), sam.cells.sum(axis=1)
+    revaluation = np.zeros(len(sam.cells))
     for stock in sam.stocks:
         opening[sam.position[stock.instrument]] += stock.assets
+        revaluation[sam.position[stock.instrument]] += stock.asset_revaluation
     rates = [np.nan if account.rate is None else 100 * account.rate for account in sam.accounts]
-    return _table(sam, ("instrument",), opening=opening, flow=flow, closing=opening + flow, rate_pct=rates)
+    parts = {"opening": opening, "flow": flow} | ({"revaluation": revaluation} if revaluation.any() else {})
+    return _table(sam, ("instrument",), **parts, closing=opening + flow + revaluation, rate_pct=rates)
 
 
 def _one_sided(sam: Sam) -> list[Message]:

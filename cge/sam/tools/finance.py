@@ -19,6 +19,7 @@ from cge.sam.gaps import gaps, gross_flows, noise_level
 from cge.sam.national_accounts import HOLDERS, gdp, of_kind, savings_accounts
 from cge.sam.reading.accounts import Names
 from cge.sam.reading.side_tables import SideTable, having_read
+from cge.sam.reading.stocks import OPENING, REVALUATION, revaluation_note
 from cge.sam.table import Account, Sam, Stock
 from cge.sam.tools.balancing import nearly_balanced, settle
 from cge.sam.tools.funds import SIDES, FlowOfFunds, read_funds
@@ -58,6 +59,7 @@ def add_finance(
         depth=depth,
     )
     notes = (*sam.notes, *funds.notes, added, *_assumptions(funds, new), *discrepancy)
+    notes += tuple(revaluation_note(financial.stocks))
     return having_read(replace(settle(financial), notes=notes), flows)
 
 
@@ -195,7 +197,10 @@ class _FinancialSam:
 
     def _pool_idle_savers(self) -> None:
         """Passes to the largest investor the saving of anyone who neither invests nor holds assets."""
-        holds = self.spread(self.funds.assets + self.funds.asset_flow).max(axis=0) > 0
+        holds = (
+            self.spread(self.funds.assets + self.funds.asset_flow + self.funds.asset_revaluation).max(axis=0)
+            > 0
+        )
         deals = self.spread(np.abs([getattr(self.funds, side) for side in SIDES]).sum(axis=(0, 1)))
         invests = self.investment()
         for i, h in enumerate(self.institutions):
@@ -217,15 +222,13 @@ class _FinancialSam:
 
     def closed(self) -> Sam:
         """Returns the finished SAM, with pools as investment goods and without unused capital accounts."""
-        assets, liabilities = self.spread(self.funds.assets), self.spread(self.funds.liabilities)
-        stocks = tuple(
-            Stock(instrument=instrument.name, institution=h, assets=held, liabilities=owed)
+        amounts = {c: self.spread(getattr(self.funds, c)).tolist() for c in (*OPENING, *REVALUATION)}
+        every = (
+            Stock(instrument=instrument.name, institution=h, **{c: by[n][i] for c, by in amounts.items()})
             for n, instrument in enumerate(self.funds.instruments)
-            for h, held, owed in zip(
-                self.institutions, assets[n].tolist(), liabilities[n].tolist(), strict=True
-            )
-            if held or owed
+            for i, h in enumerate(self.institutions)
         )
+        stocks = tuple(stock for stock in every if not stock.is_empty)
         used = dict(zip(self.sam.names(), gross_flows(self.cells) > 0, strict=True))
         unused = {name for name in (*self.pools, *self.own.values()) if not used[name]}
         unused -= {self.own[stock.institution] for stock in stocks}

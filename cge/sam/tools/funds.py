@@ -12,6 +12,7 @@ from cge.files import Record, fold
 from cge.sam.gaps import ROUNDING
 from cge.sam.reading.accounts import Names, read_accounts
 from cge.sam.reading.side_tables import SideTable, is_total_row, side_records
+from cge.sam.reading.stocks import STOCK_OPTIONS, last_digit, revaluations
 from cge.sam.table import INSTITUTIONS, Account, Sam
 from cge.sam.wording import Amount
 
@@ -33,15 +34,18 @@ class FlowOfFunds:
     liabilities: Array
     asset_flow: Array
     liability_flow: Array
+    asset_revaluation: Array
+    liability_revaluation: Array
     investment: dict[str, float]  # by sector, where the table gives it
     notes: tuple[Message, ...]
 
 
 def read_funds(sam: Sam, table: SideTable, *, new: Sequence[str], scale: float, balance: bool) -> FlowOfFunds:
     """Reads the table in the SAM's unit, and makes each instrument's assets equal its liabilities."""
-    records = side_records(table, ("instrument", "institution", *SIDES), _DESCRIPTIONS)
+    records = side_records(table, ("instrument", "institution", *SIDES), (*_DESCRIPTIONS, *STOCK_OPTIONS))
     institutions = Names([*sam.names(*INSTITUTIONS, "world"), *new])
     figures: dict[tuple[str, str], list[float]] = {}
+    rows_of: dict[tuple[str, str], Record] = {}
     investment: dict[str, float] = {}
     described: dict[str, list[Record]] = {}
     for record in records:
@@ -62,7 +66,7 @@ def read_funds(sam: Sam, table: SideTable, *, new: Sequence[str], scale: float, 
         if is_investment:
             investment[sector] = _investment(sam, record, sector, values)
         else:
-            figures[key, sector] = values
+            figures[key, sector], rows_of[key, sector] = values, record
             described.setdefault(key, []).append(record)
     if not any(map(any, figures.values())):
         raise InputError(
@@ -80,7 +84,11 @@ def read_funds(sam: Sam, table: SideTable, *, new: Sequence[str], scale: float, 
         sides[:2], instruments, places, Message("sam_finance.opening_stocks", "opening stocks"), balance
     )
     notes += _match(sides[2:], instruments, places, Message("sam_finance.flows", "flows"), balance)
+    revalued = _revaluations(rows_of, list(described), list(sectors), scale)
+    notes += _match_closing(sides, revalued, instruments, places, balance)
     return FlowOfFunds(
+        asset_revaluation=revalued[0],
+        liability_revaluation=revalued[1],
         instruments=instruments,
         sectors=sectors,
         investment=investment,
@@ -245,3 +253,29 @@ def _match(
             name=name,
         ),
     )
+
+
+def _revaluations(
+    rows: dict[tuple[str, str], Record], instruments: list[str], sectors: list[str], scale: float
+) -> Array:
+    """Returns the revaluations that the rows state or imply, by side, instrument and sector."""
+    unit = scale * last_digit([row.number(c) for row in rows.values() for c in (*SIDES, *STOCK_OPTIONS)])
+    found = np.zeros((2, len(instruments), len(sectors)))
+    for (n, h), row in rows.items():
+        opening, flow = scale * np.reshape([row.number(side) or 0.0 for side in SIDES], (2, 2))
+        found[:, instruments.index(n), sectors.index(h)] = revaluations(row, opening, flow, unit, scale)
+    return found
+
+
+def _match_closing(
+    sides: Array, revalued: Array, instruments: Sequence[Account], places: list[str], balance: bool
+) -> tuple[Message, ...]:
+    """Moves the revaluations, in place, until each instrument's closing stocks are equal on both sides."""
+    has_any = np.abs(revalued).sum(axis=(0, 2))[:, None] > 0
+    unrevalued = sides[:2] + sides[2:]
+    closing = (unrevalued + revalued) * has_any
+    before = closing.copy()
+    notes = _match(closing, instruments, places, Message("stocks_table.closing", "closing stocks"), balance)
+    if notes:
+        revalued += closing - before
+    return notes

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from cge.common import InputError, Message, staged
 from cge.files import Row, Tables, guarded, write_xlsx
+from cge.sam.reading.stocks import REVALUATION, STOCK_COLUMNS
 from cge.sam.table import Sam
 
 if TYPE_CHECKING:
@@ -39,10 +40,8 @@ def sam_tables(sam: Sam) -> dict[str, Iterable[Row]]:
         ],
     }
     if sam.stocks:
-        tables["stocks"] = [
-            ("instrument", "institution", "assets", "liabilities"),
-            *((s.instrument, s.institution, s.assets, s.liabilities) for s in sam.stocks),
-        ]
+        columns = (*STOCK_COLUMNS, *(REVALUATION if any(s.is_revalued for s in sam.stocks) else ()))
+        tables["stocks"] = [columns, *([getattr(s, column) for column in columns] for s in sam.stocks)]
     about = {"unit": sam.unit, "caveat": sam.caveat, "caveat_fa": sam.caveat_fa}
     if any(about.values()):
         tables["about"] = [("key", "value"), *((key, text) for key, text in about.items() if text)]

@@ -65,7 +65,11 @@ class Job:
         scenarios = [_as_stored(scenario) for scenario in self.scenarios]
         sweep = self.sweep.model_dump(exclude={"interval", "explain", "assumed"})
         accounts = [(a.name, a.kind, a.owner, a.rate, a.foreign) for a in self.sam.accounts]
-        stocks = [(s.instrument, s.institution, s.assets, s.liabilities) for s in self.sam.stocks]
+        stocks = [
+            (s.instrument, s.institution, s.assets, s.liabilities)
+            + ((s.asset_revaluation, s.liability_revaluation) if s.is_revalued else ())
+            for s in self.sam.stocks
+        ]
         return {
             "data": _digest([accounts, stocks, sha256(self.sam.cells.tobytes()).hexdigest()]),
             "scenarios": _digest(scenarios),
