@@ -25,14 +25,28 @@ def install(extra: str) -> None:
     if stamp.exists():
         return
     print("Setting up in .venv. This takes a few minutes, once.", flush=True)
+    point_to_checkout()
     if not PYTHON.exists() or subprocess.run([PYTHON, "-m", "pip", "-V"], capture_output=True).returncode:
         venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".{extra}"]
-    if subprocess.call([*pip, "-c", "constraints.txt"], cwd=ROOT):
+    # On a Python that is newer than the tested versions, pip would otherwise set out to compile NumPy.
+    if subprocess.call([*pip, "--only-binary", ":all:", "-c", "constraints.txt"], cwd=ROOT):
         print("The tested versions do not install on this Python. Trying the newest that do.", flush=True)
-        if subprocess.call(pip, cwd=ROOT):
+        if subprocess.call([*pip, "--prefer-binary"], cwd=ROOT):
             sys.exit("The set-up failed: see pip's messages above, and check the network.")
+    point_to_checkout()
     stamp.touch()
+
+
+def point_to_checkout() -> None:
+    """Makes the editable install's path relative.
+
+    pip writes it in UTF-8, but Python before 3.12.4 reads it in the system's code page, and so cannot
+    start in a folder with a Persian name.
+    """
+    for packages in (ENVIRONMENT / "Lib" / "site-packages", *ENVIRONMENT.glob("lib/python*/site-packages")):
+        for file in packages.glob("*fcge.pth"):
+            file.write_text(os.path.relpath(ROOT, packages) + "\n", encoding="ascii")
 
 
 def main(command: str = "run", *arguments: str) -> int:

@@ -6,6 +6,7 @@ from pathlib import Path
 sys.path.insert(1, str(Path(__file__).resolve().parent.parent))  # the checkout's own cge
 
 import cge
+from cge.common.ownership import mark
 from cge.common.writing import staged
 
 HERE = Path(__file__).parent
@@ -34,9 +35,16 @@ def write_study(name: str, folder: Path) -> None:
     }
     command = f"cge {'sweep' if is_swept else 'run'} {name}"
     files["README.md"] = _page(study["title"], results, command, list(files))
+    _give_up(folder)
     with staged(folder) as scratch:
         for file, text in files.items():
             (scratch / file).write_text(text, encoding="utf-8", newline="\n")
+
+
+def _give_up(folder: Path) -> None:
+    """Lets a checkout's files be replaced, since git keeps them."""
+    for file in folder.glob("*.*"):
+        mark(file)
 
 
 def _to(decimals: int):
@@ -63,6 +71,7 @@ def main() -> None:
         write_study(name, HERE / name)
         print(f"Wrote {HERE / name}", flush=True)
     for name, replication in cge.replicate().items():
+        _give_up(HERE / name)
         replication.save(HERE / name)
         print(f"Wrote {HERE / name}")
 

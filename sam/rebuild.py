@@ -12,6 +12,7 @@ from _inputs import Inputs, Key, Target, load
 from _measures import Measures
 
 from cge.common.errors import InputError, NoSolution
+from cge.common.ownership import mark
 from cge.files.records import read_records
 from cge.files.xlsx import Row
 from cge.sam.table import Sam, Stock
@@ -61,6 +62,8 @@ def rebuild(folder: Path, path: Path) -> None:
 
 def _write(sam: Sam, evidence: dict[str, list[Row]], path: Path) -> None:
     tables = sam_tables(sam)
+    if path.parent == HERE:
+        mark(path)  # It may be replaced, since git keeps it.
     write_tables(tables | {"about": [*tables["about"], *CREDITS]} | evidence, path)
     print(f"Wrote {path}.")
 

@@ -73,7 +73,7 @@ def run(
     finally:
         for warning in state.warnings:
             _say(f"Warning: {warning}")
-    with staged(folder) as scratch:
+    with staged(folder, maker="dsge") as scratch:
         _write(results, scratch, wanted, lang)
         written = sorted(path.name for path in scratch.iterdir())
     print(f"Wrote {', '.join(written)} to {folder}")
@@ -123,7 +123,7 @@ def _keep_partial(results: "Results", folder: Path, reason: str) -> None:
 
     if any(COMMANDS[run.command].role is not Role.CHECKS for run in results.runs):
         results.stopped = reason
-        with staged(folder) as scratch:
+        with staged(folder, maker="dsge") as scratch:
             results.write_json(scratch / "partial.json")
         _say(f"The results before the failure are in {folder / 'partial.json'}")
 

@@ -3,14 +3,16 @@
 import atexit
 import gc
 import io
+import logging
 import sys
 from contextlib import suppress
 from itertools import pairwise
+from pathlib import Path
 
 import typer
 
 from cge.cli import dsge, init, replicate, run, sam, serve, sweep
-from cge.common import InputError, Message, NoSolution
+from cge.common import InputError, Message, NoSolution, is_full_disk, unfit_name, verbatim, writing_error
 
 app = typer.Typer(
     help="Tax policy analysis with financial CGE models and Dynare files.",
@@ -35,12 +37,39 @@ def main() -> None:
         # A Windows pipe or an old console cannot show Persian names, and must not crash on them.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    log, notices = logging.getLogger("cge"), _Notices()
+    log.addHandler(notices)
+    try:
+        _run()
+    except (InputError, NoSolution) as error:
+        _tell(error.message)
+        sys.exit(2 if isinstance(error, InputError) else 3)
+    finally:
+        log.removeHandler(notices)
+
+
+def _run() -> None:
+    """Runs the command, and words two faults of the computer that any of its steps may meet."""
     try:
         app(prog_name="cge")
-    except (InputError, NoSolution) as error:
-        print(error, file=sys.stderr)
-        _print_translation(error.message, _language_asked(sys.argv))
-        sys.exit(2 if isinstance(error, InputError) else 3)
+    except UnicodeEncodeError as error:
+        raise InputError(unfit_name(error)) from None
+    except OSError as error:
+        if not is_full_disk(error):
+            raise
+        raise writing_error(error, Path(error.filename).parent if error.filename else Path.cwd()) from None
+
+
+class _Notices(logging.Handler):
+    """Prints what the library has to say in passing, such as that it has set a file aside."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        _tell(record.msg if isinstance(record.msg, Message) else verbatim(record.getMessage()))
+
+
+def _tell(message: Message) -> None:
+    print(message, file=sys.stderr)
+    _print_translation(message, _language_asked(sys.argv))
 
 
 def _language_asked(arguments: list[str]) -> str:

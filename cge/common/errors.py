@@ -1,5 +1,7 @@
 """The two ways in which a run can fail."""
 
+import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,10 +35,28 @@ def located(*place: object) -> Iterator[None]:
         raise NoSolution(error.message.at(*place)) from None
 
 
+def unfit_name(error: UnicodeEncodeError) -> Message:
+    """Words the failure to pass a file's name to the system, or to write down one that the system gave."""
+    text = error.object
+    name = re.split(r'[\n"<>]', text[: error.start])[-1][-40:] + re.split(r'[\s",<>]', text[error.start :])[0]
+    return Message(
+        "disk.unfit_name",
+        'The name "{name}" has letters that this computer\'s encoding of file names ({encoding}) cannot '
+        "hold. Rename the file or folder in Latin letters, or set the environment variable PYTHONUTF8=1.",
+        name=name.encode(errors="replace").decode(),
+        encoding=sys.getfilesystemencoding(),
+    )
+
+
 def install_command(extra: str) -> str:
     """The command that installs an extra.
 
     It names this Python, since any other `pip` would look for fcge on the package index, where it is not.
     """
-    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    python = sys.executable
+    if re.search(r"[\s&();']", python):
+        # PowerShell runs a quoted program only after "&", which the Command Prompt refuses. Only the
+        # Command Prompt sets PROMPT.
+        is_powershell = sys.platform == "win32" and "PROMPT" not in os.environ
+        python = f'{"& " * is_powershell}"{python}"'
     return f'{python} -m pip install "fcge[{extra}]"'

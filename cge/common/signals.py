@@ -8,11 +8,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Delays any signal that Python handles until the block ends."""
+    """Delays Ctrl-C, and a request to end, until the block ends."""
     is_main = threading.current_thread() is threading.main_thread()  # No other thread hears signals.
-    handled = [
-        each for each in (signal.SIGINT, signal.SIGTERM) if is_main and callable(signal.getsignal(each))
-    ]
+    heeded = (each for each in (signal.SIGINT, signal.SIGTERM) if is_main)
+    handled = [each for each in heeded if signal.getsignal(each) not in (None, signal.SIG_IGN)]
     heard: list[int] = []
     usual = {each: signal.signal(each, lambda number, frame: heard.append(number)) for each in handled}
     try:

@@ -6,7 +6,7 @@ import unicodedata
 from functools import lru_cache
 from pathlib import Path
 
-from cge.common import InputError, Message
+from cge.common import InputError, Message, unfit_name
 from cge.files.formats import guarded
 
 MOST_BYTES = 500_000_000
@@ -79,6 +79,8 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(
             Message("files.missing", "there is no such file. Check its name and folder.").at(path)
         ) from None
+    except UnicodeEncodeError as error:
+        raise InputError(unfit_name(error)) from None
     except OSError as error:
         raise InputError(
             Message(

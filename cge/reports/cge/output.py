@@ -9,7 +9,7 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from cge.common import InputError, Message, language, staged
+from cge.common import InputError, Message, aside_in, is_within, language, staged
 from cge.files import csv_encoding, formats_among, guarded
 from cge.reports.cge.record import record
 from cge.scenarios import COLUMNS, Run
@@ -38,8 +38,7 @@ def new_folder(study: Path | None) -> Path:
 
 
 def write_run(run: Run, folder: Path, formats: Sequence[str], lang: str) -> list[Path]:
-    earlier = _files_of_last_run(folder)
-    with staged(folder) as scratch:
+    with staged(folder, maker="run", earlier=_files_of_last_run) as scratch:
         if "csv" in formats:
             write_csv(scratch / "results.csv", COLUMNS, chain(*(outcome.rows() for outcome in run.outcomes)))
             for name, table in run.tables.items():
@@ -53,7 +52,6 @@ def write_run(run: Run, folder: Path, formats: Sequence[str], lang: str) -> list
         text = json.dumps(record(run, names), indent=2, ensure_ascii=False, allow_nan=False)
         (scratch / "run.json").write_text(text + "\n", encoding="utf-8", newline="\n")
         _refuse_to_replace_inputs(run, [folder / name for name in (*names, "run.json")])
-    _set_aside(folder, [name for name in earlier if name not in names], is_written=True)
     return [folder / name for name in (*names, "run.json")]
 
 
@@ -82,7 +80,7 @@ def _refuse_to_replace_inputs(run: Run, files: list[Path]) -> None:
 def _files_of_last_run(folder: Path) -> list[str]:
     try:
         names = json.loads((folder / "run.json").read_text(encoding="utf-8"))["files"]
-        return [name for name in names if folder.resolve() in (folder / name).resolve().parents]
+        return [name for name in names if is_within(folder, name)]
     except (OSError, ValueError, KeyError, TypeError):
         return []
 
@@ -92,10 +90,9 @@ def set_aside_last_run(folder: Path) -> None:
         _set_aside(folder, [*names, "run.json"])
 
 
-def _set_aside(folder: Path, names: list[str], *, is_written: bool = False) -> None:
+def _set_aside(folder: Path, names: list[str]) -> None:
     """Moves an earlier run's files to a folder of their own, so that they cannot pass for this run's."""
-    candidates = (folder / (f"earlier-{n}" if n > 1 else "earlier") for n in count(1))
-    aside = next(candidate for candidate in candidates if not candidate.exists())
+    aside = aside_in(folder)
     for name in names:
         if (folder / name).is_file():
             try:
@@ -108,8 +105,4 @@ def _set_aside(folder: Path, names: list[str], *, is_written: bool = False) -> N
                     "delete it.",
                     name=name,
                 )
-                if is_written:
-                    problem = Message(
-                        "output.written", "the results are written, but {problem}", problem=problem
-                    )
                 raise InputError(problem.at(folder)) from None

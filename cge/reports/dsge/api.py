@@ -36,7 +36,7 @@ class DsgeReport:
     def save(self, folder: str | PathLike[str], *, formats: str | Iterable[str] = FORMATS) -> list[Path]:
         """Writes what `cge dsge run` does, and returns the files."""
         chosen = formats_among(FORMATS, formats)
-        with staged(Path(folder)) as scratch:
+        with staged(Path(folder), maker="dsge") as scratch:
             if "json" in chosen:
                 self._view.results.write_json(scratch / "results.json")
             write(self._view, scratch, chosen)

@@ -60,6 +60,26 @@ def connected(address: str) -> Iterator[Pool]:
         yield Pool(client)
 
 
+def refuse_other_pythons(client: Any) -> None:
+    """Dask sends code as bytecode, on which another Python's workers crash and restart for ever."""
+    found, ours = client.get_versions(), "{}.{}".format(*sys.version_info)
+    machines = {Message("cluster.scheduler", "The Dask scheduler"): found["scheduler"]}
+    for address, versions in found["workers"].items():
+        machines[Message("cluster.worker", "The worker at {address}", address=address)] = versions
+    for machine, versions in machines.items():
+        if (theirs := ".".join(versions["host"]["python"].split(".")[:2])) != ours:
+            raise InputError(
+                Message(
+                    "cluster.other_python",
+                    "{machine} runs Python {theirs}, and this is {ours}. Dask cannot send work between them. "
+                    "Use the same Python on all.",
+                    machine=machine,
+                    theirs=theirs,
+                    ours=ours,
+                )
+            )
+
+
 @contextmanager
 def local(workers: int) -> Iterator[Pool]:
     """Starts workers on this computer.

@@ -12,7 +12,7 @@ from typing import Any
 from distributed import KilledWorker
 
 from cge.common import InputError, Message, __version__
-from cge.scenarios.sweep.dask import PATIENCE, Pool
+from cge.scenarios.sweep.dask import PATIENCE, Pool, refuse_other_pythons
 from cge.scenarios.sweep.job import Job, Part
 from cge.scenarios.sweep.on_worker import Done
 from cge.scenarios.sweep.solver import Solver
@@ -93,11 +93,14 @@ def share_out(pool: Pool, solver: Solver, tally: Tally, say: Callable[[str], Non
 
     Beside local workers, this process solves parts too whenever it has none to store.
     """
+    _check_cluster(pool)
     tasks = Tasks(pool, solver.job, tally)
     threads, idle, counted = _threads(pool), 0, time.monotonic()
     while tally.done < tally.total:
         if time.monotonic() - counted > 0.9:
-            threads, counted = _threads(pool), time.monotonic()
+            before, threads, counted = threads, _threads(pool), time.monotonic()
+            if threads > before:
+                _check_cluster(pool)
             idle = 0 if threads else idle + 1
             if idle == PATIENCE and not pool.process:
                 say(Message("workers.waiting", "The scheduler has no workers. Waiting for some to join."))
@@ -107,6 +110,12 @@ def share_out(pool: Pool, solver: Solver, tally: Tally, say: Callable[[str], Non
             tally.keep(parts[0], solver.solve(parts[0]))
         else:
             tasks.collect()
+
+
+def _check_cluster(pool: Pool) -> None:
+    if not pool.process:
+        with _asking(pool.client):
+            refuse_other_pythons(pool.client)
 
 
 def _threads(pool: Pool) -> int:

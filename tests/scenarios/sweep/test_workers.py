@@ -180,6 +180,16 @@ def test_a_worker_with_another_version_is_refused(pool, monkeypatch):
         cge.sweep(STUDY, cluster=pool.client.scheduler.address)
 
 
+@pytest.mark.parametrize("machine", ["scheduler", "worker"])
+def test_a_cluster_on_another_python_is_refused(pool, monkeypatch, machine):
+    versions = pool.client.get_versions()
+    other = versions["scheduler"] if machine == "scheduler" else next(iter(versions["workers"].values()))
+    other["host"]["python"] = "3.99.1.final.0"
+    monkeypatch.setattr(type(pool.client), "get_versions", lambda client: versions)
+    with pytest.raises(cge.InputError, match=rf"{machine} .*runs Python 3\.99, and this is 3"):
+        cge.sweep(STUDY, cluster=pool.client.scheduler.address)
+
+
 def test_a_long_sweep_moves_to_workers_even_from_a_script_with_no_main_guard(alone, tmp_path):
     pytest.importorskip("distributed", reason="the dask extra is not installed")
     script = f"""
