@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from math import isfinite
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeGuard
@@ -36,6 +37,18 @@ def side_records(table: SideTable, columns: Sequence[str], optional: Sequence[st
             columns=listing(columns),
         )
     )
+
+
+def require_scale(scale: float) -> None:
+    """Refuses a factor that cannot turn a table's unit into the SAM's."""
+    if not isfinite(scale) or scale <= 0:
+        raise InputError(
+            Message(
+                "sam_finance.bad_scale",
+                "The scale is {scale}. Give a positive number, such as 0.001.",
+                scale=scale,
+            )
+        )
 
 
 def having_read(sam: Sam, *tables: object) -> Sam:

@@ -7,7 +7,6 @@ Any other instrument is a claim between it and the banks, which the sector's acc
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from math import isfinite
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from cge.common import Array, InputError, Message, listing
 from cge.files import Record
 from cge.sam.gaps import ROUNDING
 from cge.sam.reading.accounts import Names, read_accounts
-from cge.sam.reading.side_tables import SideTable, having_read, is_total_row, side_records
+from cge.sam.reading.side_tables import SideTable, having_read, is_total_row, require_scale, side_records
 from cge.sam.reading.stocks import CLOSING, OPENING, REVALUATION
 from cge.sam.table import Account, Sam, Stock
 from cge.sam.tools.balancing import nearly_balanced, settle
@@ -103,14 +102,7 @@ def _sector(sam: Sam, name: str) -> tuple[str, str]:
 
 
 def _read(sam: Sam, table: SideTable, scale: float) -> list[_Item]:
-    if not isfinite(scale) or scale <= 0:
-        raise InputError(
-            Message(
-                "central_bank.bad_scale",
-                "The scale is {scale}. Give a positive number, such as 0.001.",
-                scale=scale,
-            )
-        )
+    require_scale(scale)
     names = Names(sam.names())
     items: list[_Item] = []
     for record in side_records(table, ("instrument", *OPENING, *CLOSING), (*_DESCRIPTIONS, *REVALUATION)):

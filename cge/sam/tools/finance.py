@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import isfinite
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from cge.common import Array, InputError, Message, listing
 from cge.sam.gaps import gaps, gross_flows, noise_level
 from cge.sam.national_accounts import HOLDERS, gdp, of_kind, savings_accounts
 from cge.sam.reading.accounts import Names
-from cge.sam.reading.side_tables import SideTable, having_read
+from cge.sam.reading.side_tables import SideTable, having_read, require_scale
 from cge.sam.reading.stocks import OPENING, REVALUATION, revaluation_note
 from cge.sam.table import Account, Sam, Stock
 from cge.sam.tools.balancing import nearly_balanced, settle
@@ -274,14 +273,7 @@ def _check_request(sam: Sam, new: list[str], scale: float) -> None:
                 name=taken[0],
             )
         )
-    if not isfinite(scale) or scale <= 0:
-        raise InputError(
-            Message(
-                "sam_finance.bad_scale",
-                "The scale is {scale}. Give a positive number, such as 0.001.",
-                scale=scale,
-            )
-        )
+    require_scale(scale)
 
 
 def _with_accounts(sam: Sam, accounts: list[Account]) -> Sam:
