@@ -124,7 +124,7 @@ def follow_the_tutorial(cli, folder):
         elif language == "toml":
             kept = study.read_text(encoding="utf-8")
             if text == blocks(TUTORIAL, "toml")[0]:
-                kept = kept.partition("[[scenario]]")[0]
+                kept = kept.partition("[closure]")[0]
             study.write_text(f"{kept}\n{text}", encoding="utf-8")
         else:
             shown = {"text": printed, "csv": (folder / "accounts.csv").read_text(encoding="utf-8")}[language]

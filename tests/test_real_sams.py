@@ -4,6 +4,7 @@ from collections import Counter
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import cge
@@ -129,6 +130,24 @@ def test_a_workbook_and_its_long_form_give_one_matrix(reading):
 def test_kinds_and_owners(reading, file, expected):
     accounts = map(reading(file).sam.account, expected)
     assert {a.name: f"{a.kind} {a.owner}".strip() for a in accounts} == expected
+
+
+@pytest.mark.parametrize("file", SHAPES)
+def test_no_false_alarm(reading, file):
+    sam = reading(file).sam
+    table = pd.DataFrame([{"account": a.name, "kind": a.kind, "owner": a.owner} for a in sam.accounts])
+    assert not sam.warnings and not cge.sam.read(sam.to_frame(), accounts=table).warnings
+    assert (cge.sam.check(sam).gaps == "large") == (file == UNBALANCED)
+
+
+@pytest.mark.parametrize("file", [RWANDA, PHILIPPINES])
+def test_ifpris_kinds_are_all_sure(reading, file):
+    assert not reading(file).unsure
+
+
+def test_a_workbooks_own_gdp_is_found(reading):
+    notes = reading("wider-zaf-2015/SASAM-2015-Data-Resource.xlsx").sam.notes
+    assert "GDP agrees with the file's own figure, 4,051.42." in notes
 
 
 def test_a_tariff_under_the_name_of_another_tax_is_marked_unsure(reading):

@@ -18,7 +18,7 @@ from cge.app.files import File
 from cge.app.texts import Texts, as_typed
 from cge.common import Message, verbatim
 from cge.files import guarded
-from cge.sam import INFERRED, Reading, examine
+from cge.sam import INFERRED, Reading, check_text, examine
 
 TABLES = ("sam", "accounts", "stocks")
 OPTIONS = ("sheet", "cells", "decimal", "encoding", "transpose")
@@ -167,7 +167,7 @@ def for_the_page(notes: Iterable[str]) -> list[str]:
 def _accounts_table(sam: cge.sam.Sam, corrections: Corrections, t: Texts) -> bytes:
     text = io.StringIO()
     table = csv.writer(text)
-    table.writerow(["account", "kind", "label", "label_fa", "owner", "rate", "currency"])
+    table.writerow(["account", "kind", "label", "label_fa", "owner", "rate", "currency", "check"])
     for account in sam.accounts:
         typed = corrections.get(account.name) or typed_form(account)
         names = (account.name, typed["kind"], account.label, account.label_fa, typed["owner"])
@@ -175,5 +175,12 @@ def _accounts_table(sam: cge.sam.Sam, corrections: Corrections, t: Texts) -> byt
         if typed["rate"].strip():
             number = t.number(typed["rate"], account.name, percent=True)
             rate = as_typed(number) if number < 1 else as_typed(number, percent=True) + "%"
-        table.writerow([*map(guarded, names), rate, typed["currency"]])
+        table.writerow(
+            [
+                *map(guarded, names),
+                rate,
+                typed["currency"],
+                "" if account.name in corrections else check_text(account),
+            ]
+        )
     return text.getvalue().encode("utf-8-sig")

@@ -31,10 +31,34 @@ def init(
     tables = {"sheet": sheet, "cells": cells, "accounts": accounts, "stocks": stocks}
     reading = {"decimal": decimal, "encoding": encoding, "transpose": transpose}
     draft = write_draft(file, out, tables | reading, balance=balance, force=force)
-    print(*draft.notes, "", *_kinds(draft), "", f"Wrote {draft.study} and {draft.accounts}.", sep="\n")
+    print(
+        *draft.notes,
+        "",
+        *_kinds(draft),
+        "",
+        *_gdp(draft),
+        "",
+        f"Wrote {draft.study} and {draft.accounts}.",
+        sep="\n",
+    )
     draft.require_runnable()
     study = f'"{draft.study}"' if " " in str(draft.study) else draft.study
     print(f"Its sample scenario: {draft.sample.label}. Run it with\n\n  cge run {study}")
+
+
+def _gdp(draft: "Draft") -> list[str]:
+    """Shows GDP and its parts, as the surest check on the kinds, and then whatever speaks against them."""
+    from cge.sam import Amount
+
+    sam, total = draft.reading.sam, draft.gdp.spending
+    unit = f" {sam.unit}" if sam.unit else ""
+    lines = [f"With these kinds GDP is {Amount(total, 6)}{unit}. Check it against the national accounts:"]
+    for title, side in (("By spending", draft.gdp.by_spending), ("By income", draft.gdp.by_income)):
+        lines.append(f"  {title}")
+        for item, value in side.items():
+            share = f"{value / total:8.1%}" if total > 0 else ""
+            lines.append(f"    {item:28}{Amount(value, 6)!s:>16}{share}")
+    return [*lines, *(f"Warning: {warning}" for warning in sam.warnings)]
 
 
 def _kinds(draft: "Draft") -> list[str]:
@@ -46,7 +70,7 @@ def _kinds(draft: "Draft") -> list[str]:
         f"  {kind:16}{len(names):4}  {listing(names, 5)}" for kind in KINDS if (names := sam.names(kind))
     ]
     if doubts:
-        lines += ["", f"Unsure, so check these in {draft.accounts}:"]
+        lines += ["", f"Unsure, so check these in {draft.accounts}, and then clear their `check` cells:"]
     for kind, doubt in dict.fromkeys((sam.account(name).kind, doubt) for name, doubt in doubts.items()):
         names = [name for name in sam.names(kind) if doubts.get(name) == doubt]
         lines.append(f"  {listing(names, 5)} ({kind}): {doubt}")

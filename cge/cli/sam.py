@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(help="Check, balance and reshape a SAM.", no_args_is_help=True)
 
-_MOST_CHANGES = 10_000
+_MOST_CHANGES = 1_000_000  # about what a sheet holds
 _READING = {
     "sheet": options.Sheet,
     "cells": options.Cells,

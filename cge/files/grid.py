@@ -93,7 +93,7 @@ def open_book(path: str | Path, *, encoding: str | None = None, unless_unicode: 
         file=source,
         encoding=used,
     )
-    if tables := gams_tables(text):
+    if tables := gams_tables(text, Path(path)):
         return Book(
             source,
             list(tables),

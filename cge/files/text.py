@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -28,6 +29,17 @@ _SAME_LETTER = {
     **dict.fromkeys([0x0640, *range(0x064B, 0x0656)]),  # Arabic stretching and vowel signs
     **str.maketrans("يىئكۀةأإآؤ‐‑‒–—−‘’“”", "یییکههاااو------''\"\""),
 }
+# Characters that are common in the names of accounts, by the code page that holds them.
+_COMMON = {
+    "gbk": "农林牧渔业工矿采制造品产电力气水建筑运输交通服务金融房地商活动劳资本居民企政"
+    "府税关收入投储蓄存货国外世界其他部门合计出进口城乡村要素食化学机械设备消费总",
+    "cp950": "農林牧漁業工礦採製造品產電力氣水建築運輸交通服務金融房地商活動勞資本居民企政"
+    "府稅關收入投儲蓄存貨國外世界其他部門合計出進口家庭要素食化學機械設備消費總",
+    "cp932": "農林水産業鉱工製造品電力気建設運輸通信金融不動商活労働資本家計企政府税関間接"
+    "直所得投貯蓄在庫海外国部門合出入食料化学機械消費生そのサービスガ",
+    "cp949": "농림수산업광공제조품전력기건설운송통신금융부동상활노자본가계정세관간접직소득"
+    "투저축재고해외국문합출입식료화학비생서스타및",
+}
 _EDGES = " \t\r\n\xa0\u2007\u202f" + "".join(map(chr, INVISIBLE))
 
 
@@ -45,6 +57,7 @@ def name_key(name: str) -> str:
     return re.sub(r"^0*(\d+)(\.0+)?$", r"\1", key) if key[:1].isdigit() else key
 
 
+@lru_cache(maxsize=65536)
 def words(text: str) -> str:
     """Splits a name into plain lower-case words: "Impôts_Directs2" is "impots directs 2"."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=\D)(?=\d)|\u200c", " ", text)
@@ -143,10 +156,27 @@ def guess_encoding(raw: bytes) -> str:
     return "utf-8"
 
 
+def _guess_east_asian(raw: bytes) -> str | None:
+    """Returns the Chinese, Japanese or Korean code page, if any, in which the text has its usual characters.
+
+    Each of these can decode much of the others' text, but only to rare characters.
+    """
+    shares = {}
+    for encoding, common in _COMMON.items():
+        with suppress(UnicodeDecodeError):
+            letters = re.findall(r"[^\x00-\x7f]", raw.decode(encoding))
+            if len(set(letters) & set(common)) > 2:
+                shares[encoding] = sum(letter in common for letter in letters) / len(letters)
+    best = max(shares, key=lambda encoding: shares[encoding], default=None)
+    return best if best and shares[best] > 0.2 else None
+
+
 def _guess_code_page(raw: bytes) -> str:
     """Guesses a Windows code page. Western accents stand among plain letters, but Persian and Russian words
     have no plain letters.
     """
+    if east_asian := _guess_east_asian(raw[:2_000_000].rpartition(b"\n")[0] or raw):
+        return east_asian
     words = re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*", raw[:2_000_000])
     foreign = [word for word in words if len(word) > 2 and min(word) > 127]
     if len(foreign) <= len([word for word in words if min(word) < 128]):

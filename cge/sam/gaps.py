@@ -11,6 +11,7 @@ from cge.sam.wording import Amount, cell_name, told_apart
 NOISE = 1e-12  # of the largest cell
 NEGLIGIBLE = 1e-6  # of the account's gross flows
 ROUNDING = 1e-4  # of the sum of all cells
+OWN_ROUNDING = 0.02  # of the account's gross flows, unless the last printed digit explains more
 
 
 def gaps(cells: Array) -> Array:
@@ -34,6 +35,23 @@ def rounding_level(cells: Array) -> float:
     return ROUNDING * float(np.abs(cells).sum())
 
 
+def rounding_unit(values: Array) -> float:
+    """Returns the last digit to which nearly all the values are given: 1, 0.1 and so on, or else 0."""
+    sample = values[values != 0]
+    sample = sample[:: len(sample) // 1000 + 1]
+    is_whole = (np.isclose(sample.round(d), sample, rtol=1e-13, atol=0) for d in range(7))
+    return next((10.0**-d for d, whole in enumerate(is_whole) if whole.sum() >= 0.95 * len(sample)), 0.0)
+
+
+def beyond_rounding(cells: Array) -> Array:
+    """Marks the accounts whose gap is too wide for rounding, beside the whole SAM or their own size."""
+    # Some zeros are small amounts, rounded away.
+    terms = np.count_nonzero(cells, axis=0) + np.count_nonzero(cells, axis=1) + len(cells) // 5
+    own = np.maximum(OWN_ROUNDING * gross_flows(cells), rounding_unit(cells) * (0.5 + np.sqrt(terms)))
+    whole = rounding_level(cells)
+    return np.abs(gaps(cells)) > np.clip(own, 1e-5 * whole, whole)
+
+
 def unbalanced(cells: Array) -> Array:
     """Returns the positions of the accounts whose gap is more than negligible, widest first."""
     width = np.abs(gaps(cells))
@@ -45,12 +63,13 @@ def gap_size(sam: Sam) -> Literal["none", "rounding", "large"]:
     """Tells whether the SAM balances, is off by no more than rounding explains, or is further off."""
     if not len(unbalanced(sam.cells)):
         return "none"
-    return "rounding" if np.abs(gaps(sam.cells)).max() <= rounding_level(sam.cells) else "large"
+    return "large" if beyond_rounding(sam.cells)[unbalanced(sam.cells)].any() else "rounding"
 
 
 def describe_gaps(sam: Sam) -> Message:
-    """Describes the widest gap, and names the other accounts that have one."""
-    first, *others = unbalanced(sam.cells)
+    """Describes the widest gap that rounding cannot explain, if any, and names the others."""
+    is_large = beyond_rounding(sam.cells)
+    first, *others = sorted(unbalanced(sam.cells), key=lambda i: not is_large[i])
     receipts, spending = sam.cells[first].sum(), sam.cells[:, first].sum()
     apart = 100 * abs(receipts - spending) / gross_flows(sam.cells)[first]
     received, spent = told_apart(receipts, spending)

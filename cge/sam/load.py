@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cge.common import Array, InputError, Message, listing
+from cge.common import Array, InputError, Message, listing, verbatim
 from cge.files import (
     Book,
     Grid,
@@ -23,12 +23,15 @@ from cge.files import (
     open_book,
     read_records,
 )
+from cge.sam.classifying.contradictions import contradictions
 from cge.sam.classifying.kinds import Inference, infer, looks_transposed
 from cge.sam.gaps import gross_flows
+from cge.sam.plausibility import against_stated, oddities
 from cge.sam.reading import accounts as tables
 from cge.sam.reading.find import Found, find_sam
 from cge.sam.reading.glossary import with_descriptions
 from cge.sam.reading.lines import Title
+from cge.sam.reading.stated import stated_gdp
 from cge.sam.reading.stocks import STOCK_COLUMNS, STOCK_OPTIONS, with_stocks
 from cge.sam.table import INSTITUTIONS, Account, Sam
 from cge.sam.wording import counted
@@ -100,15 +103,16 @@ def examine(
     book = _book(path, encoding)
     found = find_sam(book, None if sheet is None else str(sheet), cells, checked_mark(decimal))
     listed = _own_accounts(book) if accounts is None else _table(accounts, "accounts", encoding)
+    stated = stated_gdp(book, found.sheet)
     if listed:
         inference, values = _as_listed(found, *listed, transpose)
     else:
-        inference, values = _as_inferred(found, book, transpose)
+        inference, values = _as_inferred(found, book, transpose, stated)
     held = _table(_own_stocks(book, inference) if stocks is None else stocks, "stocks", encoding)
     about = _about(book)
     of_tables = [note for table in (listed, held) if table and table[0] for note in table[0][0].notes]
     sam = Sam(
-        accounts=tuple(inference.accounts),
+        accounts=tuple(replace(a, unsure=inference.unsure.get(a.name, a.unsure)) for a in inference.accounts),
         cells=np.ascontiguousarray(values.T if inference.transposed else values),
         source=found.grid.source,
         files=tuple(Path(file) for file in (path, accounts, stocks) if isinstance(file, str | PathLike)),
@@ -116,9 +120,29 @@ def examine(
         unit=about.get("unit", ""),
         caveat=about.get("caveat", ""),
         caveat_fa=about.get("caveat_fa", ""),
+        transpose_unsure=(inference.transposed and transpose is None) or about.get("transposed") == "unsure",
     )
     sam = with_stocks(sam, *held) if held else sam
-    return Reading(sam, found.sheet, inference.transposed, not listed, inference.unsure)
+    unsure = {account.name: verbatim(account.unsure) for account in sam.accounts if account.unsure}
+    return Reading(
+        _reviewed(sam, stated, is_listed=bool(listed)), found.sheet, inference.transposed, not listed, unsure
+    )
+
+
+def _reviewed(sam: Sam, stated: list[float], *, is_listed: bool) -> Sam:
+    """Adds a warning for whatever speaks against the kinds: the payments, the economy or a stated GDP."""
+    notes, warnings = against_stated(sam, stated)
+    if odd := oddities(sam):
+        warnings.append(
+            Message(
+                "sam_doubts.odd_economy",
+                "With these kinds the economy makes little sense: {oddities}. Check the kinds, and that the "
+                "column pays the row.",
+                oddities=odd,
+            )
+        )
+    warnings += contradictions(sam) if is_listed else []
+    return replace(sam, notes=(*sam.notes, *notes), warnings=tuple(warnings))
 
 
 def _book(path: Table, encoding: str | None) -> Book:
@@ -211,11 +235,13 @@ def _names_as_listed(titles: list[Title], listed: set[str]) -> list[str]:
     return names if len(set(names)) == len(names) else [title.name for title in titles]
 
 
-def _as_inferred(found: Found, book: Book, transpose: bool | None) -> tuple[Inference, Array]:
+def _as_inferred(
+    found: Found, book: Book, transpose: bool | None, stated: list[float]
+) -> tuple[Inference, Array]:
     kept = np.flatnonzero(gross_flows(found.matrix.cells))
     titles = with_descriptions([found.matrix.titles[i] for i in kept], book, found.sheet)
     cells = found.matrix.cells[np.ix_(kept, kept)]
-    inference = _with_lenders(infer(titles, cells, transpose, found.grid.source), cells)
+    inference = _with_lenders(infer(titles, cells, transpose, found.grid.source, stated), cells)
     return inference, np.pad(cells, (0, len(inference.accounts) - len(cells)))
 
 

@@ -46,6 +46,18 @@ def savings_accounts(sam: Sam) -> list[str]:
     ]
 
 
+def taxes_on_purchases(sam: Sam) -> Array:
+    """Marks the cells in which a consumer pays the tax on what it buys, where other SAMs have the seller pay.
+
+    What government pays into an account for subsidies is no such tax.
+    """
+    taxes, government = of_kind(sam, *_PRODUCT_TAXES), of_kind(sam, "government")
+    goods = sam.cells[of_kind(sam, *SUPPLY)]
+    buyers = of_kind(sam, "household", "government", "stock_change") & (goods > 0).any(axis=0)
+    subsidies = goods.any(axis=0) | (sam.cells[:, ~government].sum(axis=1) < 0)
+    return np.outer(taxes, buyers) & ~np.outer(subsidies, government) & (sam.cells != 0)
+
+
 def gdp(sam: Sam) -> Gdp:
     """Computes GDP at market prices. Its sides differ by the gaps of producers and their products."""
     member = np.array([of_kind(sam, kind) for kind in KINDS], dtype=float)
@@ -66,9 +78,10 @@ def gdp(sam: Sam) -> Gdp:
         "exports": ("world",),
     }
     # Some SAMs have the buyer pay the tax on what it buys, and not the commodity.
-    buyers_taxes = {item: paid(kinds, _PRODUCT_TAXES) for item, kinds in buyers.items()}
-    buyers_taxes["government consumption"] = buyers_taxes["other consumption"] = 0.0  # these fund subsidies
-    buyers_taxes["investment"] += paid(("investment",), ("government",))
+    taxed = sam.cells.sum(axis=0, where=taxes_on_purchases(sam))
+    buyers_taxes = {item: float(taxed[of_kind(sam, *kinds)].sum()) for item, kinds in buyers.items()}
+    buyers_taxes["investment"] = paid(buyers["investment"], TAXES) + paid(("investment",), ("government",))
+    buyers_taxes["exports"] = paid(("world",), _PRODUCT_TAXES)
     imported_investment = paid(("investment",), ("world",))
     spending = {item: paid(kinds, SUPPLY) + buyers_taxes[item] for item, kinds in buyers.items()}
     spending["investment"] += imported_investment

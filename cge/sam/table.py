@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -36,6 +36,9 @@ class Account:
     owner: str = ""  # a capital account's institution, a factor tax's factor, an export account's commodity
     rate: float | None = None  # an instrument's interest rate, or an investment good's return
     foreign: bool = False  # an instrument in foreign currency
+    unsure: str = field(
+        default="", compare=False
+    )  # why its inferred kind is in doubt, until a user confirms it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +79,9 @@ class Sam:
     unit: str = ""
     caveat: str = ""  # shown with every result, such as "These data are a reconstruction"
     caveat_fa: str = ""
+    transpose_unsure: bool = False  # it was transposed by inference, which no user has confirmed
+    warnings: tuple[Message, ...] = ()  # what speaks against its kinds
+    balancing: tuple[Sam, Sam] | None = None  # before and after a run closed gaps that were not negligible
 
     @cached_property
     def position(self) -> dict[str, int]:

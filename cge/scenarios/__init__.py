@@ -1,7 +1,8 @@
 """Reads a study and solves its scenarios.
 
 `study` holds the file's schema, and `running` puts one scenario on a compiled model. `runner` solves a whole
-study, with `dynamics` and `analysis` where it asks for them, and `sweep` solves it many times.
+study, with `dynamics` and `analysis` where it asks for them, and `sweep` solves it many times. `drafting`
+writes a first study for a SAM.
 """
 
 from typing import TYPE_CHECKING
@@ -11,11 +12,11 @@ from cge.common import offered_by
 if TYPE_CHECKING:
     from cge.scenarios.analysis.labels import describe, distinct, goal_names, shock_names
     from cge.scenarios.custom import model_to_extend, solve_extended
+    from cge.scenarios.drafting import Draft, init, write_draft
     from cge.scenarios.runner import outcome_of, run_study
     from cge.scenarios.running.experiment import Experiment
     from cge.scenarios.running.outcome import COLUMNS, Outcome, Run
     from cge.scenarios.running.plan import balancing_item
-    from cge.scenarios.study.drafting import Draft, init, write_draft
     from cge.scenarios.study.listing import bundled_studies, choices
     from cge.scenarios.study.load import StudySource, load_sam, load_study
     from cge.scenarios.study.schema import Selection, Shock, Target, Timing

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from cge.reports.cge.balancing import balancing_finding
 from cge.reports.cge.distribution import distribution_finding
 from cge.reports.cge.figures import Case, Figure, Measure, total
 from cge.reports.cge.revenue_use import budget_finding, use_of_revenue
@@ -15,7 +16,7 @@ def findings_of(view: View, case: Case) -> list[str]:
         return [view("finding.nothing")]
     parts = (_revenue, _welfare, distribution_finding, _exchange_rate, _investment, _gains_and_losses)
     found = (part(view, case) for part in (*parts, _movers, _rates, budget_finding, robustness))
-    return [*freed(view, case), *filter(None, found)]
+    return [*freed(view, case), *filter(None, (*found, balancing_finding(view)))]
 
 
 def _move(view: View, figure: Figure, measure: Measure = "percent") -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from cge.common import __version__
 from cge.model import PERFECT, SECTIONS
+from cge.sam import doubts_about
 from cge.scenarios import Outcome, Run
 
 FORMAT = 1
@@ -13,7 +14,7 @@ FORMAT = 1
 
 def notes(run: Run) -> list[str]:
     """What reading, balancing and calibration did that a user should know."""
-    return [*run.base.sam.notes, *dict.fromkeys(run.base.payments.warnings)]
+    return [*run.base.sam.notes, *doubts_about(run.base.sam), *dict.fromkeys(run.base.payments.warnings)]
 
 
 def record(run: Run, files: list[str]) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from cge.model import TOPICS, Calibrated, Key, calibrated_parameters
 from cge.reports.cge import method
+from cge.reports.cge.balancing import balancing_sheets
 from cge.reports.cge.budget import budget_sheets
 from cge.reports.cge.figures import Case
 from cge.reports.cge.findings import findings_of
@@ -28,6 +29,7 @@ def sheets(view: View, page: Page) -> list[Table | Gallery]:
         *further_sheets(view),
         *(*method.assumptions(view), _parameters(view), method.checks(view)),
         *(_sam(view, case) for case in view.cases),
+        *balancing_sheets(view),
     ]
     caution = sentences(view.caveat, view("see_warnings") if view.warnings else "")
     return [_summary(view), *(replace(sheet, note=sentences(sheet.note, caution)) for sheet in rest)]

@@ -8,6 +8,7 @@ from functools import cached_property
 from cge.common import Language, Message, language
 from cge.model import AMOUNTS, LABELS, Key, match, resolve
 from cge.reports.cge.figures import Case, Measure, measure_of, unit_of
+from cge.sam import doubts_about
 from cge.scenarios import Run, Selection
 
 IN_RESULTS = Message("results.place", "Results")
@@ -193,7 +194,7 @@ class View:
 
     @cached_property
     def warnings(self) -> list[str]:
-        """The scenarios' warnings, each said once, and then those of calibration."""
+        """The doubts about the SAM, the scenarios' warnings, each said once, and those of calibration."""
         shared: dict[str, list[str]] = {}
         for case in self.cases:
             for warning in case.outcome.warnings:
@@ -202,7 +203,8 @@ class View:
             text if len(labels) == len(self.cases) else self("pair", name=self.some(labels), value=text)
             for text, labels in shared.items()
         ]
-        return [*found, *map(self.say.worded, dict.fromkeys(self.base.payments.warnings))]
+        doubts = map(self.say.worded, doubts_about(self.sam))
+        return [*doubts, *found, *map(self.say.worded, dict.fromkeys(self.base.payments.warnings))]
 
     def cautions(self, most: int = 5) -> list[str]:
         """What must travel with any figure of this run."""

@@ -1,4 +1,8 @@
-"""Makes a first guess at each account's role, by following the circular flow from one household."""
+"""Makes first guesses at the accounts' roles, by following the circular flow."""
+
+from collections.abc import Mapping
+
+import numpy as np
 
 from cge.common import Array
 
@@ -53,6 +57,42 @@ def trace(spending: Array, receipts: Array, household: int) -> dict[str, Array]:
         "capital_account": savings,
         "investment": spent & (spending @ goods > 0.5),
         "instrument": spent & (spending @ goods == 0),
+    }
+
+
+def trace_goods(spending: Array, receipts: Array, named: Mapping[str, Array]) -> dict[str, Array]:
+    """Marks the accounts that goods pass through, however many, given those that are named for each role.
+
+    Money that buys goods ends with factors, taxes or the world, and meets no one's income on the way.
+    """
+    factors = named["factor"] & (spending @ named["factor"] < 0.5)  # "value added" may pay them in turn
+    world = named["world"] & (receipts @ named["world"] < 0.99) & (spending @ named["world"] < 0.5)
+    taxes = named["tax"] & (spending @ world < 0.5)
+    ends = factors | taxes | world | named["government"]
+    goods = ~ends & (receipts @ (factors | taxes) < 0.01) & ~(named["capital_account"] & ~named["sector"])
+    for _ in range(len(goods)):
+        kept = goods & (spending @ (goods | ends) > 0.9)
+        if np.array_equal(kept, goods):
+            break
+        goods = kept
+    makers = goods & (spending @ factors > 0)
+    exports = goods & ~makers & (receipts @ world > 0.999)
+    # What only institutions pay is saving, unless it is the one way in which its payer buys anything.
+    final = goods & ~makers & ~exports & (receipts @ goods == 0) & (spending @ world == 0)
+    final &= receipts @ (named["capital_account"] & ~factors) == 0
+    goods &= ~final & ~exports
+    buys_nothing = spending @ (goods | final & ~(receipts.max(axis=1) > 0.99)) == 0
+    bundles = final & (receipts.max(axis=1) > 0.99) & (receipts @ (buys_nothing | named["government"]) > 0.99)
+    activities = makers & (receipts @ (goods & ~makers | exports | world) > 0.5)
+    commodities = goods & ~makers & (spending @ (goods & ~activities & ~named["margin"]) == 0)
+    return {
+        "factor": factors,
+        "activity": activities,
+        "sector": makers & ~activities,
+        "commodity": commodities,
+        "stage": goods & ~makers & ~commodities & ~named["margin"],
+        "export": exports,
+        "consumption": bundles & ~named["household"],
     }
 
 

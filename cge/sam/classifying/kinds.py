@@ -13,16 +13,19 @@ from cge.sam.classifying.vocabulary import (
     is_foreign,
     margin_flow,
 )
+from cge.sam.plausibility import implausibility, nearest_stated
 from cge.sam.reading.lines import Title
-from cge.sam.table import FACTORS, KINDS, TAXES, Account
+from cge.sam.table import FACTORS, KINDS, TAXES, Account, Sam
 from cge.sam.wording import either
 
 _CLOSE = 0.75  # a lead in score below this leaves doubt
 _SAVERS = ("household", "enterprise", "government", "world")
 # Payments alone cannot prove these: a government that levies no tax looks much like a household.
 _NEED_A_NAME = ("enterprise", "government", "world", "transfer", "stock_change", "tax", "margin", *SPECIAL)
+# The roles whose names say which way the money goes round.
+_CIRCUIT = {"household", "factor", "government", "world", "tax", "capital_account"}
 # "Government services" is no cause for doubt.
-_NAMED_AFTER_OTHERS = ("activity", "commodity", "sector", "export")
+_NAMED_AFTER_OTHERS = ("activity", "commodity", "sector", "stage", "export")
 # The kinds of tax that each role can pay, the likeliest first.
 _TAXES_PAID = {
     "activity": ("production_tax", "factor_tax"),
@@ -42,10 +45,12 @@ class Inference:
     transposed: bool
 
 
-def infer(titles: Sequence[Title], cells: Array, transpose: bool | None, source: str) -> Inference:
-    """Infers the accounts' kinds and owners from their names and payments.
+def infer(
+    titles: Sequence[Title], cells: Array, transpose: bool | None, source: str, stated: Sequence[float] = ()
+) -> Inference:
+    """Infers the accounts' kinds and owners from their names and payments, and any GDP that is `stated`.
 
-    With `transpose` left open, the matrix is turned only if it makes clearly more sense that way.
+    With `transpose` left open, the matrix is turned only on strong evidence.
     """
     codes = {title.name.casefold() for title in titles}
     hints = [Hints(title, codes) for title in titles]
@@ -53,13 +58,13 @@ def infer(titles: Sequence[Title], cells: Array, transpose: bool | None, source:
     activity, commodity, sector = map(ROLES.index, ("activity", "commodity", "sector"))
     if named[:, activity].any() and named[:, commodity].any():
         named[:, sector] /= 4  # where both are named, "Activities" does not stand for both at once
-    flows = Flows(cells.T if transpose else cells)
-    assignment = flows.assign(named)
-    if transpose is None and not flows.is_convincing(assignment, named):
-        turned = Flows(cells.T).assign(named)
-        if transpose := turned.merit > assignment.merit + 3:
-            assignment = turned
-            if len(turned.confirmed(named)) < 2:
+    named[:, ROLES.index("stage")] = 0.8 * named[:, commodity]
+    reading = _Direction(titles, hints, named, cells.T if transpose else cells, stated)
+    reason = None
+    if transpose is None and not reading.is_convincing:
+        turned = _Direction(titles, hints, named, cells.T, stated)
+        if turned.assignment.merit > reading.assignment.merit + 3:
+            if len(turned.assignment.confirmed(named)) < 2:
                 raise InputError(
                     Message(
                         "sam_kinds.maybe_transposed",
@@ -68,12 +73,44 @@ def infer(titles: Sequence[Title], cells: Array, transpose: bool | None, source:
                         "column does).",
                     ).at(source)
                 )
-    kinds = _Kinds(titles, hints, cells.T if transpose else cells, assignment)
+            if transpose := turned.is_borne_out_against(reading):
+                reading = turned
+            else:
+                reason = Message(
+                    "sam_kinds.open_direction", "the payments fit better if the row pays the column"
+                )
+    kinds = reading.kinds(reading.assignment)
+    reason = reason or _why_all_are_unsure(reading.assignment, named)
     accounts = kinds.accounts()
-    unsure = (
-        {title.name: reason for title in titles} if (reason := _why_all_are_unsure(assignment, named)) else {}
-    )
-    return Inference(accounts, unsure | kinds.unsure, bool(transpose))
+    unsure = ({title.name: reason for title in titles} if reason else {}) | kinds.unsure
+    return Inference(accounts, unsure, bool(transpose))
+
+
+class _Direction:
+    """Holds the best reading of the matrix if its columns pay its rows."""
+
+    def __init__(
+        self, titles: Sequence[Title], hints: list[Hints], named: Array, cells: Array, stated: Sequence[float]
+    ) -> None:
+        self.titles, self.hints, self.named, self.cells, self.stated = titles, hints, named, cells, stated
+        self._judged: dict[bytes, int] = {}
+        flows = Flows(cells)
+        self.assignment = flows.assign(named, self.implausibility)
+        self.faults = self.implausibility(self.assignment)
+        self.is_convincing = flows.is_convincing(self.assignment, named) and not self.faults
+
+    def kinds(self, assignment: Assignment) -> "_Kinds":
+        return _Kinds(self.titles, self.hints, self.cells, assignment, self.stated)
+
+    def implausibility(self, assignment: Assignment) -> int:
+        if (key := assignment.roles.tobytes()) not in self._judged:
+            self._judged[key] = implausibility(self.kinds(assignment).economy(), self.stated)
+        return self._judged[key]
+
+    def is_borne_out_against(self, other: "_Direction") -> bool:
+        """Tells whether its economy makes as much sense as the other's, and as many names agree with it."""
+        own, others = (len(x.assignment.confirmed(self.named) & _CIRCUIT) for x in (self, other))
+        return self.faults <= other.faults and own >= others
 
 
 def _why_all_are_unsure(assignment: Assignment, named: Array) -> Message | None:
@@ -105,7 +142,12 @@ class _Kinds:
     """Turns roles into kinds and owners."""
 
     def __init__(
-        self, titles: Sequence[Title], hints: list[Hints], cells: Array, assignment: Assignment
+        self,
+        titles: Sequence[Title],
+        hints: list[Hints],
+        cells: Array,
+        assignment: Assignment,
+        stated: Sequence[float],
     ) -> None:
         self.titles, self.hints, self.cells, self.assignment = titles, hints, cells, assignment
         self.roles = np.array([SPECIAL.get(role, role) for role in ROLES], dtype=object)[assignment.roles]
@@ -114,6 +156,29 @@ class _Kinds:
         self.taxed_factor = self._namesakes_of_factors()
         self.roles[list(self.taxed_factor)] = "tax"
         self.kinds = [self._kind(i, role) for i, role in enumerate(self.roles)]
+        self._meet_stated_gdp(stated)
+
+    def economy(self) -> Sam:
+        """Returns the SAM with its kinds alone, which is enough for the national accounts."""
+        accounts = (Account(name=t.name, kind=kind) for t, kind in zip(self.titles, self.kinds, strict=True))
+        return Sam(accounts=tuple(accounts), cells=self.cells)
+
+    def _meet_stated_gdp(self, stated: Sequence[float]) -> None:
+        """Moves a tax that households pay into GDP or out of it, if that gives the stated GDP."""
+
+        def is_missed() -> bool:
+            return not (nearest := nearest_stated(self.economy(), stated)) or not nearest[1]
+
+        for i in self._of("tax") if stated and is_missed() else ():
+            if self._payers(i, "household") and len(self.hints[i].among(TAXES)) != 1:
+                was = self.kinds[i]
+                self.kinds[i] = "sales_tax" if was == "direct_tax" else "direct_tax"
+                if not is_missed():
+                    self.unsure[self.titles[i].name] = Message(
+                        "sam_kinds.by_stated_gdp", "this kind gives the GDP that the file states"
+                    )
+                    return
+                self.kinds[i] = was
 
     def accounts(self) -> list[Account]:
         self._review_production_taxes()
@@ -156,10 +221,28 @@ class _Kinds:
             return "factor_tax"
         if role in ("investment", "stock_change") and not self.hints[i].among((role,)):
             return self._purchase_kind(i)
+        if role in ("capital_account", "export") and self._is_transport_sold_abroad(i):
+            self._mark_unsure(
+                i,
+                Message(
+                    "sam_kinds.sold_abroad",
+                    "only the world pays it, so its purchases were taken for exports, and not for investment",
+                ),
+            )
+            return "world"
         self._review_role(i, ROLES[self.assignment.roles[i]])
         if role == "export" and self._is_all_exports(i):
             return "world"
         return self._factor_kind(i) if role == "factor" else self._tax_kind(i) if role == "tax" else role
+
+    def _is_transport_sold_abroad(self, i: int) -> bool:
+        """Tells whether an account only passes the world's money on to goods, as GTAP's transport does."""
+        if self.hints[i].among(("capital_account", "export")) or self._payers(i) != self._payers(i, "world"):
+            return False
+        is_lone_export = self.roles[i] == "export" and len(self._of("export")) == 1
+        has_rival = self.roles[i] == "capital_account" and len(self._of("capital_account")) > 1
+        goods = self._payees(i, "commodity", "sector")
+        return (is_lone_export or has_rival) and self._payees(i) == goods and self._namesake(i, goods) is None
 
     def _is_all_exports(self, i: int) -> bool:
         """Tells whether an export account buys many commodities, and so is the world's."""
@@ -170,13 +253,14 @@ class _Kinds:
     def _review_role(self, i: int, role: str) -> None:
         """Marks the account unsure if its role fits badly, has a close rival, or no name confirms it."""
         scores, named = self.assignment.scores[i], self.hints[i].scores()
-        rival = max((k for k, other in enumerate(ROLES) if other != role), key=lambda k: scores[k])
+        alike = ("sector", "stage", "consumption") if self.roles[i] == "sector" else (role,)
+        rival = max((k for k, other in enumerate(ROLES) if other not in alike), key=lambda k: scores[k])
         own = ROLES.index(role)
         is_named_after_owner = self.roles[i] == "capital_account" and self.hints[i].among(_SAVERS)
         if scores[own] - named[own] <= 2 * POOR_FIT:
             self._mark_unsure(i, Message("sam_kinds.no_fit", "its payments fit no kind well"))
         elif scores[own] - scores[rival] < _CLOSE:
-            self._mark_unsure(i, _could_also_be(ROLES[rival]))
+            self._mark_unsure(i, _could_also_be(SPECIAL.get(ROLES[rival], ROLES[rival])))
         elif role == "border" and self.hints[i].among(("margin",)):
             self._mark_unsure(
                 i,
@@ -246,12 +330,14 @@ class _Kinds:
         amounts = {role: np.abs(line[self._of(role)]).sum() for role in _TAXES_PAID}
         payers = sorted((role for role in amounts if amounts[role]), key=lambda role: -amounts[role])
         named = self.hints[i].among(TAXES)
+        if self._is_on_purchases(i, payers, named):
+            return "sales_tax"
         if "household" in payers and {"activity", "sector"} & set(payers):
             self._mark_unsure(
                 i,
                 Message(
                     "sam_kinds.mixed_payers",
-                    "the model taxes its payers' costs and incomes, even if it is a tax on purchases",
+                    "it is a sales_tax if households pay it on purchases, and else their part is not in GDP",
                 ),
             )
         possible = [kind for role in payers for kind in _TAXES_PAID[role]] or list(named or TAXES)
@@ -279,6 +365,24 @@ class _Kinds:
                 ),
             )
         return possible[0]
+
+    def _is_on_purchases(self, i: int, payers: list[str], named: tuple[str, ...]) -> bool:
+        """Tells whether final buyers pay this tax on what they buy. Investors can pay no other kind."""
+        if not {"household", "government"} & set(payers) or self._payees(
+            i, "commodity", "sector", "activity"
+        ):
+            return False
+        if "sales_tax" in named and "direct_tax" not in named:
+            return True
+        if named != ("direct_tax",) and {"capital_account", "investment"} & set(payers):
+            self._mark_unsure(
+                i,
+                Message(
+                    "sam_kinds.on_purchases", "investors pay it too, so it was taken for a tax on purchases"
+                ),
+            )
+            return True
+        return False
 
     def _review_production_taxes(self) -> None:
         """Marks several production taxes on sectors unsure, as one may be a tariff."""

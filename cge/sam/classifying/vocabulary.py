@@ -1,8 +1,8 @@
 """Looks up what an account's name says of its kind.
 
-The words are English, Persian, Spanish, Portuguese and French, with the codes of IFPRI, PEP, Hosoe, GTAP and
-the national accounts. They are matched against `text.words`, so they are in lower case, without accents, and
-with ی for ئ and ا for آ.
+The words are English, Persian, Spanish, Portuguese, French, Turkish and Russian, with the codes of IFPRI,
+PEP, Hosoe, GTAP and the national accounts. They are matched against `text.words`, so they are in lower case,
+without accents, and with ی for ئ and ا for آ. Chinese, Japanese and Korean have a table of their own.
 """
 
 import re
@@ -22,12 +22,12 @@ _TAX = (
     r"ies)|lev(y|ies)|subsid\w+|"
     r"subventions?|subvencion\w*|tariff?s?|tarifas?|aranc\w+|droits?|customs|douane\w*|excises?|accises?|"
     r"vat|iva|tva|gst|trf|tar|idt|t[cdeikmxy]|t[it][cdmpwkx]|مالیات\w*|تعرفه\w*|عوارض|یارانه\w*|گمرک\w*|"
-    r"حقوق ورودی|налог\w*|^t (act|com|imp|exp|dir|fac)"
+    r"حقوق ورودی|налог\w*|vergi\w*|kdv|fctts|^t (act|com|imp|exp|dir|fac)"
 )
 # The first pattern that a tax's name matches gives its kind.
 _TAXES: list[tuple[Kinds, str]] = [
     (("sales_tax",), r"value added|valor agregado|valeur ajoutee|ارزش افزوده"),
-    (("export_tax",), r"export\w*|exp|[ex] ?(tax|tx)|exptax|tax ?e|t[ex]|tix|صادرات\w*"),
+    (("export_tax",), r"export\w*|exp|[ex] ?(tax|tx)|expta?x|tax ?e|t[ex]|tix|صادرات\w*"),
     (
         ("tariff",),
         r"import\w*|tariff?s?|tarifas?|aranc\w+|customs|douane\w*|(m|imp) ?(tax|tx)|tax ?(m|imp)|trf|tar|"
@@ -36,25 +36,25 @@ _TAXES: list[tuple[Kinds, str]] = [
     (
         ("factor_tax",),
         r"factors?|factores|facteurs?|payroll|(f|fac|l|k) ?(tax|tx)|tax ?fac|ti[wk]|labou?r|lab|land|"
-        r"capital|nomina|عوامل",
+        r"capital|nomina|fctts|عوامل",
     ),
-    (_INDIRECT, r"indirect\w*|ind ?tax|idt|i ?tax|ti|غیر ?مستقیم"),
+    (_INDIRECT, r"indirect\w*|ind ?ta?x|idt|i ?tax|ti|غیر ?مستقیم"),
     (
         ("direct_tax",),
         r"direct\w*|dir|income|inc|corporate|personal|profits?|ren[dt]a|ingresos?|revenus?|"
-        r"(d|y|h|dir|inc|ins) ?(tax|tx)|"
+        r"(d|y|h|dir|inc|ins) ?(tax|tx)|direc|gelir|"
         r"t[dy]|مستقیم|درامد\w*|ثروت",
     ),
     (
         ("sales_tax",),
-        r"sales?|vat|iva|icms|tva|gst|excises?|accises?|espec\w*|products?|produc?tos|produits|"
+        r"sales?|purchases?|kdv|vat|iva|icms|tva|gst|excises?|accises?|espec\w*|products?|produc?tos|produits|"
         r"commodit\w+|com|"
         r"consum\w+|consommation|ventas?|ventes?|(s|c|v|com|sal|va) ?(tax|tx)|tc|tic|فروش|کالا\w*|"
         r"محصول\w*|مصرف",
     ),
     (
         ("production_tax",),
-        r"prod ?tax|produc\w+|activi\w+|act|output|(a|p|act) ?(tax|tx)|tip|تولید\w*|فعالیت\w*",
+        r"produc\w+|activi\w+|act|output|(a|p|o|act|pro?d?|prd) ?(tax|tx)|tip|تولید\w*|فعالیت\w*",
     ),
     (_INDIRECT, r"prod"),
 ]
@@ -85,7 +85,10 @@ _NAMES: list[tuple[Kinds, str]] = [
         r"assets|prestamos?|bonos|acciones|prets|obligations|سپرده\w*|وام\w*|اوراق|سهام|اسکناس|تسهیلات|"
         r"ذخایر|دارایی\w*",
     ),
-    (("capital_account",), r"savings?|sav|ahorros?|poupancas?|epargnes?|پس ?انداز\w*|сбережени\w+"),
+    (
+        ("capital_account",),
+        r"savings?|sav|tasarruf\w*|ahorros?|poupancas?|epargnes?|پس ?انداز\w*|сбережени\w+",
+    ),
     (
         ("capital_account", "investment"),
         r"inv|invest\w*|inversion\w*|gfcf|fbcf|fbkf?|capital formation|formacion|سرمایه ?گذاری\w*|"
@@ -93,11 +96,14 @@ _NAMES: list[tuple[Kinds, str]] = [
     ),
     (
         ("margin",),
-        r"trc[dem]?|trnc\w*|trnsc\w*|margins?|marg|mrg|marge[nm]\w*|marges?|transactions? costs?|حاشیه\w*",
+        r"trc[dem]?|trdmg|trnc\w*|trnsc\w*|margins?|marg|mrg|marge[nm]\w*|marges?|"
+        r"transactions? costs?|حاشیه\w*",
     ),
+    (("transfer", "instrument"), r"debts?|deudas?|dividas?|dettes?|بدهی\w*"),
     (
         ("world",),
-        r"row|ro w|rdm|rm|world|rest of\w*|ext|extern\w+|exterior|exterieur|abroad|foreign|mundo|monde|"
+        r"row|ro w|resto? ?(del? |do )?mundo|bo ?p|d[iı]s (dunya|alem)|rdm|rm|"
+        r"world|rest of\w*|ext|extern\w+|exterior|exterieur|abroad|foreign|mundo|monde|"
         r"^imports?$|^(eu|ue)$|european union|union europe\w+|خارج\w*|جهان|دنیا\w*|мир\w*",
     ),
     (("export", "world"), r"exports?|exportaciones|exportations|صادرات\w*"),
@@ -110,18 +116,18 @@ _NAMES: list[tuple[Kinds, str]] = [
     (("factor",), r"mixed|mixto|mixte|مختلط"),
     (
         ("labour",),
-        r"f? ?lab\w*|labou?r\w*|wages?|salar\w+|employees|workers?|(un|semi)?skilled|traba(j|lh)\w+|"
-        r"asal\w*|remunera\w+|"
+        r"f? ?lab\w*|labou?r\w*|wages?|salar\w+|employees|workers?|(un|semi)? ?skill?(ed)?|emek|isgucu|"
+        r"traba(j|lh)\w+|asal\w*|remunera\w+|"
         r"mano de obra|travail\w*|main d oeuvre|l|u?sk|کار|کارکنان|دستمزد\w*|труд\w*",
     ),
     (
         ("household",),
-        r"house ?holds?|hh\w*|hoh|hou|priv|hog\w*|menages?|men|familias?|npish|isflsh|isblsm|h[ur][pr]|"
-        r"(quint|dec)il\w*|خانوار\w*|دهک\w*|домохозяиств\w*",
+        r"house ?holds?|hane ?halk\w*|hh\w*|hoh|hou|priv|hog\w*|menages?|men|familias?|npish|isflsh|isblsm|"
+        r"h[ur][pr]|(quint|dec)il\w*|خانوار\w*|دهک\w*|домохозяиств\w*",
     ),
     (
         ("government",),
-        r"gov|govt|gvt|govern\w*|gob|gobierno|gouv\w*|etat|estado|state|public sector|"
+        r"gov|govt|devlet|hukumet|gvt|govern\w*|gob|gobierno|gouv\w*|etat|estado|state|public sector|"
         r"sector publico|administrations publiques|apu|"
         r"دولت|правительств\w*",
     ),
@@ -135,14 +141,36 @@ _NAMES: list[tuple[Kinds, str]] = [
     (
         ("factor",),
         r"f?land\w*(?! improvem)|"
-        r"f?lnd|fliv|ntr|natural res\w*|resources?|tierras?|terres?|recursos?|زمین|منابع",
+        r"f?lnd|fliv|ntr|nat ?re?s|natural res\w*|resources?|tierras?|terres?|recursos?|زمین|منابع",
     ),
+    (("capital", "capital_account"), r"depr|depry|deprecia\w+|استهلاک"),
     (("capital",), r"fcap\w*|surplus|gos|excedente?|ebe|مازاد"),
-    (("capital", "capital_account"), r"capital|capitaux|cap|kap|k|سرمایه|капитал"),
+    (("capital", "capital_account"), r"capital|captl|sermaye|capitaux|cap|kap|k|سرمایه|капитал"),
     (
         FACTORS,
         r"factors?|factores|facteurs?|value added|va|valor agregado|valeur ajoutee|عوامل|عامل|ارزش افزوده",
     ),
+]
+# These scripts put no spaces between words, so any part of a name may match. The first match counts.
+_EAST_ASIAN: list[tuple[Kinds, str]] = [
+    (("tariff",), r"[关関關][税稅]|[进進]口[税稅]|輸入品?.*税|관세|수입세"),
+    (("export_tax",), r"(出口|輸出)[税稅]|수출세"),
+    (("direct_tax",), r"(所得|直接|法人)[税稅]|(소득|직접|법인)세"),
+    (("sales_tax",), r"(增值|消[费費]|[销銷]售|[产產]品)[税稅]|(부가가치|소비|생산물)세"),
+    (_INDIRECT, r"([间間]接|生[产産產])[税稅]|(간접|생산)세"),
+    (TAXES, r"[税稅]|补贴|補助金|조세|세금|보조금"),
+    (_PRODUCERS, r"活[动動]|활동"),
+    (_GOODS, r"商品|상품"),
+    (("stock_change",), r"存[货貨]|[库庫]存|在庫|재고"),
+    (("capital_account",), r"[储儲貯]蓄|[资資]本[账帳賬]户|저축|자본 ?계정"),
+    (("capital_account", "investment"), r"投[资資]|[资資]本形成|투자|자본 ?형성"),
+    (("world",), r"[国國海]外|世界|外国|해외|국외"),
+    (("labour",), r"[劳勞][动動]|労働|雇用者|노동|피용자"),
+    (("household",), r"居民(?!服)|家[庭計]|住户|가계|가구$"),
+    (("government",), r"政府|정부"),
+    (("enterprise",), r"企[业業]|기업"),
+    (("factor",), r"土地|토지"),
+    (("capital",), r"[资資]本|盈余|余剰|자본|잉여"),
 ]
 # One letter, as in a_farm or farm-A, adds to what the words suggest.
 _PREFIXES: list[tuple[Kinds, str]] = [
@@ -167,7 +195,7 @@ _CODES: list[tuple[Kinds, str]] = [
 _SPECIAL_ROLES = {
     "consumption": r"consumption|consumo|consommation|coicop|مصرف\w*",
     "subsidy": r"subsid\w+|subven\w+|یارانه\w*",
-    "regional_household": r"reg ?hous\w*|reg ?hh|regional households?",
+    "regional_household": r"reg ?hous\w*|reg ?hh|regy|regional households?",
     "border": r"^(im|ex)port(s|aciones|ations)?$|margins?|^(واردات|صادرات)$",
     "financial_account": r"fin|financial acc\w+|cuenta financiera|compte financier|حساب مالی",
 }
@@ -187,6 +215,8 @@ _MARGIN_FLOWS: list[tuple[Kinds, str]] = [
 
 def kinds_named(text: str) -> Kinds:
     """Returns the kinds that a name suggests, if any."""
+    if not text.isascii() and (found := [kinds for kinds, part in _EAST_ASIAN if re.search(part, text)]):
+        return found[0]
     plain = words(text)
     if coded := next((kinds for kinds, pattern in _CODES if re.fullmatch(pattern, plain)), ()):
         return coded

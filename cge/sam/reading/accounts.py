@@ -11,7 +11,7 @@ from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, Account
 from cge.sam.wording import either
 
 ACCOUNT_COLUMNS = ("account", "kind")
-ACCOUNT_OPTIONS = ("label", "label_fa", "owner", "rate", "currency")
+ACCOUNT_OPTIONS = ("label", "label_fa", "owner", "rate", "currency", "check")
 HEADINGS = {  # the other headings under which a column of any side table is found
     "account": ("code", "name", "account code", "account name", "حساب", "cuenta", "compte"),
     "kind": ("type", "نوع", "tipo"),
@@ -177,7 +177,19 @@ def _account(name: str, record: Record) -> Account:
         owner=_optional(record, "owner"),
         rate=rate,
         foreign=currency == "foreign",
+        unsure=_doubt(record["check"], kind),
     )
+
+
+def check_text(account: Account) -> str:
+    """Words the `check` cell of an account, which `_doubt` reads back."""
+    return f"unsure: {account.unsure} (inferred as {account.kind})" if account.unsure else ""
+
+
+def _doubt(check: str, kind: str) -> str:
+    """Returns why a kind is unsure. The user settles that by clearing the cell or changing the kind."""
+    parts = re.fullmatch(r"unsure\W*(.*?)(?: \(inferred as (\w+)\))?", check, re.IGNORECASE)
+    return (parts[1] or check) if parts and parts[2] in (None, kind) else ""
 
 
 def _optional(record: Record, column: str) -> str:

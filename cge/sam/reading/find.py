@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cge.common import InputError, Message, joined, listing
-from cge.files import UNCALCULATED, Book, Grid
-from cge.sam.gaps import gaps, gross_flows
-from cge.sam.reading.layout import find_layouts, layout_of_range
+from cge.common import InputError, Message, joined, listing, verbatim
+from cge.files import UNCALCULATED, Book, Grid, address
+from cge.sam.reading.layout import Layout, find_layouts, layout_of_range
 from cge.sam.reading.long import read_long
 from cge.sam.reading.matrix import read_matrix
+from cge.sam.reading.other_tables import WHAT_A_SAM_NEEDS, is_nearly_balanced, only_flows, ratios_in
 from cge.sam.reading.values import Matrix, balances
 
 
@@ -51,13 +51,19 @@ def find_sam(book: Book, sheet: str | None, cells: str | None, decimal: str | No
             refusals.append(refusal)
     if not found:
         raise refusals[0] if refusals else _no_sam(book, sheets)
+    if not cells:
+        found = _without_ratios(book, found)
     likely = sorted([x for x in found if _is_like_a_sam(x.matrix)] or found, key=lambda x: -x.matrix.size)
     best = likely[0]
     rivals = [x for x in likely[1:] if x.matrix.size >= 0.7 * best.matrix.size and not _same(x, best)]
-    if rivals:
+    if rivals and not all(x.matrix.fault for x in (best, *rivals)):
         raise _several(book, [best, *rivals])
     if best.matrix.fault:
-        raise InputError(best.matrix.fault)
+        raise InputError(
+            joined([best.matrix.fault, _also_faulty(best, rivals)]) if rivals else best.matrix.fault
+        )
+    if note := only_flows(best.matrix.cells):
+        best = replace(best, matrix=replace(best.matrix, notes=(*best.matrix.notes, note)))
     if others := [
         Message(
             "sam_reading.other_version", "{option} ({count} accounts)", option=x.option, count=x.matrix.size
@@ -74,6 +80,34 @@ def find_sam(book: Book, sheet: str | None, cells: str | None, decimal: str | No
     return best
 
 
+def _without_ratios(book: Book, found: list[Found]) -> list[Found]:
+    """Leaves out the tables of coefficients and multipliers. If there is no other, it says what they are."""
+    kinds = [None if x.matrix.fault else ratios_in(x.matrix.cells) for x in found]
+    if amounts := [x for x, kind in zip(found, kinds, strict=True) if not kind]:
+        return amounts
+    tables = [
+        Message("", "{kind} ({table})", table=x.sheet, kind=kind) if x.sheet else verbatim(kind or "")
+        for x, kind in zip(found, kinds, strict=True)
+    ]
+    raise InputError(
+        Message(
+            "sam_reading.only_ratios",
+            "found no SAM, but only {tables}. {needs}",
+            tables=listing(tables, 5),
+            needs=WHAT_A_SAM_NEEDS,
+        ).at(book.source)
+    )
+
+
+def _also_faulty(best: Found, rivals: list[Found]) -> Message:
+    return Message(
+        "sam_reading.also_faulty",
+        "That is the table at {own}. The file's other tables cannot be read either: {others}.",
+        own=best.option,
+        others=listing((x.option for x in rivals), 5),
+    )
+
+
 def _tables(sheet: str, grid: Grid, cells: str | None, decimal: str | None) -> list[Found]:
     grid = _with_corner(grid)
     if long := read_long(grid, decimal):
@@ -87,11 +121,29 @@ def _tables(sheet: str, grid: Grid, cells: str | None, decimal: str | None) -> l
         matrices = [long]
     elif cells:
         matrices = [read_matrix(grid, layout_of_range(grid, cells), decimal, trusted=True)]
+        _refuse_fragment(grid, matrices[0], layout_of_range(grid, cells), decimal)
     else:
         layouts = [layout for layout in find_layouts(grid) if layout.rows and layout.columns]
-        matrices = [read_matrix(grid, layout, decimal) for layout in layouts]
+        matrices = [_whole(read_matrix(grid, layout, decimal), layout) for layout in layouts]
     matrices = [matrix for matrix in matrices if len(matrix.titles) > 2 and (matrix.size or matrix.fault)]
     return [Found(sheet, grid, matrix, len(matrices) > 1) for matrix in matrices]
+
+
+def _whole(matrix: Matrix, layout: Layout) -> Matrix:
+    """Gives a faulty table the range of all its lines, and not only of those that could be paired."""
+    across = [layout.stub, *layout.columns]
+    whole = f"{address(layout.header, min(across))}:{address(layout.rows[-1], max(across))}"
+    return replace(matrix, range=whole) if matrix.fault else matrix
+
+
+def _refuse_fragment(grid: Grid, part: Matrix, chosen: Layout, decimal: str | None) -> None:
+    """Raises the fault of the table that a range was cut from, if the cut leaves no circular flow."""
+    is_one_sided = part.cells.any(axis=0) != part.cells.any(axis=1)
+    if part.fault or not is_one_sided.any() or is_nearly_balanced(part.cells):
+        return
+    for layout in filter(chosen.overlaps, find_layouts(grid)):
+        if fault := read_matrix(grid, layout, decimal).fault:
+            raise InputError(fault)
 
 
 def _with_corner(grid: Grid) -> Grid:
@@ -104,9 +156,7 @@ def _with_corner(grid: Grid) -> Grid:
 
 
 def _is_like_a_sam(matrix: Matrix) -> bool:
-    """Tells whether most accounts nearly balance, as in even a faulty SAM but not in a table of shares."""
-    size = gross_flows(matrix.cells)
-    return matrix.size > 2 and bool(np.median(np.abs(gaps(matrix.cells))[size > 0] / size[size > 0]) < 0.15)
+    return matrix.size > 2 and is_nearly_balanced(matrix.cells)
 
 
 def _same(one: Found, other: Found) -> bool:

@@ -40,11 +40,19 @@ def lines_of(grid: Grid, layout: Layout) -> tuple[list[Line], list[Line]]:
     rows = [r for r in layout.rows if r not in label_rows]
     columns = [c for c in layout.columns if c not in label_columns]
     outwards = 1 if layout.columns[0] < layout.stub else -1
-    label_rows += [r for r in (layout.header - 1, layout.header - 2) if r >= 0]
+    label_rows += [r for step in (1, 2, 3) if (r := layout.header - step) >= 0]
     label_columns += [c for step in (1, 2, 3) if 0 <= (c := layout.stub + outwards * step) < grid.width]
     return (
-        _lines(rows, [[cells[r][c] for r in rows] for c in (layout.stub, *label_columns)]),
-        _lines(columns, [[cells[r][c] for c in columns] for r in (layout.header, *label_rows)]),
+        _lines(
+            rows,
+            [[cells[r][c] for r in rows] for c in (layout.stub, *label_columns)],
+            [outwards * c for c in label_columns],
+        ),
+        _lines(
+            columns,
+            [[cells[r][c] for c in columns] for r in (layout.header, *label_rows)],
+            [-r for r in label_rows],
+        ),
     )
 
 
@@ -66,20 +74,26 @@ def _label_lines(
     return found
 
 
-def _lines(places: list[int], levels: list[list[Cell]]) -> list[Line]:
+def _lines(places: list[int], levels: list[list[Cell]], ranks: list[int]) -> list[Line]:
+    """Names the lines. Each level after the first has a rank, which is higher the further out it stands."""
     names, *others = ([cell_text(cell) for cell in level] for level in levels)
-    groups = [_carried_on(level) for level in others if _is_grouping(level)]
+    ranked = {rank: level for rank, level in zip(ranks, others, strict=True) if _is_grouping(level)}
+    groups = [
+        _carried_on(level, [outer for above, outer in ranked.items() if above > rank])
+        for rank, level in ranked.items()
+    ]
     return [
         Line(at, names[i], tuple(level[i] for level in others), tuple(level[i] for level in groups))
         for i, at in enumerate(places)
     ]
 
 
-def _carried_on(level: list[str]) -> list[str]:
-    """Fills in a group's name where it is written only at the start of the group."""
+def _carried_on(level: list[str], outer: list[list[str]]) -> list[str]:
+    """Fills in a group's name where it is written only at its start. It ends where an outer group begins."""
     carried: list[str] = []
-    for text in level:
-        carried.append(text or (carried[-1] if carried else ""))
+    for i, text in enumerate(level):
+        is_new = not i or any(above[i] not in ("", above[i - 1]) for above in outer)
+        carried.append(text or ("" if is_new else carried[-1]))
     return carried
 
 

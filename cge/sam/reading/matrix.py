@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.common import Array, Message, listing
+from cge.common import Array, Message, joined, listing
 from cge.files import Grid, address, name_key, row_place
 from cge.sam.reading.layout import Layout
 from cge.sam.reading.lines import Line, Pair, lines_of, pair_by_name, titles_of, unpaired
+from cge.sam.reading.other_tables import WHAT_A_SAM_NEEDS, only_flows
 from cge.sam.reading.totals import (
     adds_up,
     compare_totals,
@@ -110,7 +111,10 @@ class _Block:
             self._overflow_fault(rows, cells),
         )
         matrix = Matrix(titles, cells, self._range(rows, columns), tuple(filter(None, notes)))
-        return replace(matrix, fault=next(filter(None, faults), None))
+        fault = next(filter(None, faults), None)
+        if fault and (spare or by_place) and only_flows(self._cells([x for x in pairs if x not in by_place])):
+            fault = joined([fault, _input_output_table()])
+        return replace(matrix, fault=fault)
 
     def _pair(self) -> tuple[list[Pair], list[Pair], list[Line], list[Line]]:
         """Returns all pairs, those that only their place joins, and the rows and columns left over."""
@@ -233,6 +237,14 @@ class _Block:
             name=long[0].name,
             delimiter=self.grid.delimiter,
         ).at(self.grid.source, row_place(long[0].at + 1))
+
+
+def _input_output_table() -> Message:
+    return Message(
+        "sam_reading.input_output",
+        "It looks like an input-output table, with value added in rows and final demand in columns. {needs}",
+        needs=WHAT_A_SAM_NEEDS,
+    )
 
 
 def _without_totals(lines: list[Line], values: Array) -> tuple[list[Line], Line | None]:

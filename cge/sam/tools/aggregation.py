@@ -139,6 +139,7 @@ def _merged(sam: Sam, name: str, group: list[Account], group_of: Groups, rows: l
         else "",
         rate=_rate(sam, group) if kind in ("instrument", "investment", "capital_account") else None,
         foreign=group[0].foreign,
+        unsure="" if stated["kind"] else next((a.unsure for a in group if a.unsure), ""),
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -21,10 +21,20 @@ if TYPE_CHECKING:
 
 METHODS = {"gras": verbatim("GRAS"), "entropy": Message("sam_balance.entropy", "cross-entropy")}
 _EXACT = 1e-14
+_LARGE_MOVE = 0.02  # of the smaller of a cell's two accounts
 _VANISHED = 1e-9  # of a cell's first value
 
 Totals = Mapping[str, float]
 Fixed = Mapping[tuple[str, str], float | None] | Iterable[tuple[str, str]]
+
+
+class Move(NamedTuple):
+    """Describes a cell that balancing changed."""
+
+    row: str
+    column: str
+    before: float
+    after: float
 
 
 def balance(
@@ -118,7 +128,7 @@ def settle(sam: Sam, balance: bool | str = False) -> Sam:
                 gaps=describe_gaps(sam),
             ).at(sam.source)
         )
-    sam = without_noise(sam)
+    given, sam = sam, without_noise(sam)
     if (np.abs(gaps(sam.cells)) <= _EXACT * gross_flows(sam.cells)).all():
         return sam
     method = "entropy" if balance == "entropy" and size != "none" else "gras"
@@ -147,7 +157,8 @@ def settle(sam: Sam, balance: bool | str = False) -> Sam:
             method=METHODS[method],
             moved=_what_moved(sam, cells),
         )
-    return noting(replace(sam, cells=cells), note)
+    sam = noting(replace(sam, cells=cells), note)
+    return sam if size == "none" else replace(sam, balancing=(given, sam))
 
 
 def require_balance(sam: Sam) -> None:
@@ -176,13 +187,39 @@ def changes(before: Sam, after: Sam) -> pd.DataFrame:
     import pandas as pd
 
     names = np.array(before.names(), dtype=object)
+    rows, columns, old, new = _changed(before, after)
+    table = {"row": names[rows], "column": names[columns], "before": old, "after": new, "change": new - old}
+    return pd.DataFrame({**table, "change_pct": 100 * (new - old) / np.where(old, np.abs(old), np.nan)})
+
+
+def moved_cells(sam: Sam) -> list[Move]:
+    """Lists every cell that `settle` moved to give this SAM, the largest change first."""
+    if not sam.balancing:
+        return []
+    names = sam.balancing[0].names()
+    moves = zip(*(part.tolist() for part in _changed(*sam.balancing)), strict=True)
+    return [Move(names[row], names[column], old, new) for row, column, old, new in moves]
+
+
+def large_moves(sam: Sam) -> list[Move]:
+    """Lists the moves that are large beside one of their accounts, if the gaps were more than rounding."""
+    if not sam.balancing or gap_size(given := sam.balancing[0]) != "large":
+        return []
+    size = dict(zip(given.names(), gross_flows(given.cells), strict=True))
+    return [
+        x
+        for x in moved_cells(sam)
+        if abs(x.after - x.before) > _LARGE_MOVE * min(size[x.row], size[x.column])
+    ]
+
+
+def _changed(before: Sam, after: Sam) -> tuple[Array, Array, Array, Array]:
+    """Returns the rows and columns of the cells that differ, with their old and new values."""
     new = _laid_over(before, after)
     rows, columns = np.nonzero(np.abs(new - before.cells) > 1e-12 * np.abs(before.cells))
     order = np.argsort(-np.abs(new - before.cells)[rows, columns], kind="stable")
     rows, columns = rows[order], columns[order]
-    old, new = before.cells[rows, columns], new[rows, columns]
-    table = {"row": names[rows], "column": names[columns], "before": old, "after": new, "change": new - old}
-    return pd.DataFrame({**table, "change_pct": 100 * (new - old) / np.where(old, np.abs(old), np.nan)})
+    return rows, columns, before.cells[rows, columns], new[rows, columns]
 
 
 def _laid_over(before: Sam, after: Sam) -> Array:

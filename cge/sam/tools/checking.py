@@ -41,6 +41,7 @@ def check(sam: Sam) -> Check:
     return Check(
         gaps=gap_size(sam),
         warnings=(
+            *sam.warnings,
             *_one_sided(sam),
             *_re_exports(sam, trade),
             *_negative_cells(sam),

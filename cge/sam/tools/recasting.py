@@ -1,11 +1,13 @@
-"""Restates, in the model's terms, the layouts that it has no place for. No account's balance changes."""
+"""Restates, in the model's terms, the layouts that it has no place for. Every account still balances."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from cge.common import Message, listing
+from cge.common import Array, Message, listing
+from cge.files import words
 from cge.sam.gaps import gross_flows
+from cge.sam.national_accounts import SUPPLY, of_kind, taxes_on_purchases
 from cge.sam.table import Sam
 from cge.sam.tools.aggregation import aggregate
 from cge.sam.tools.pruning import noting
@@ -19,6 +21,7 @@ def recast(sam: Sam) -> Sam:
         _one_balance_sheet_each,
         _margins_bought_directly,
         _depreciation_through_capital,
+        _taxes_on_purchases_through_goods,
     ):
         sam = step(sam)
     return sam
@@ -99,6 +102,37 @@ def _depreciation_through_capital(sam: Sam) -> Sam:
         name=sam.accounts[capital].name,
     )
     return noting(replace(sam, cells=cells), note)
+
+
+def _taxes_on_purchases_through_goods(sam: Sam) -> Sam:
+    """Has the goods pay the taxes that consumers pay on them, so that they are bought at market prices."""
+    taxed = taxes_on_purchases(sam)
+    if not taxed.any():
+        return sam
+    cells = sam.cells.copy()
+    for tax, buyer in np.argwhere(taxed):
+        bought = _taxed_purchases(sam, tax, buyer)
+        parts = sam.cells[tax, buyer] * bought / bought.sum()
+        cells[:, buyer] += parts
+        cells[tax] += parts
+        cells[tax, buyer] = 0
+    note = Message(
+        "sam_recast.taxes_on_purchases",
+        "Consumers pay {amount} of tax on their purchases to {names}. It is in GDP: it was added to the "
+        "goods that they buy, which pay it on at one rate for all buyers.",
+        amount=Amount(sam.cells[taxed].sum()),
+        names=listing(sam.accounts[i].name for i in np.flatnonzero(taxed.any(axis=1))),
+    )
+    return noting(replace(sam, cells=cells), note)
+
+
+def _taxed_purchases(sam: Sam, tax: int, buyer: int) -> Array:
+    """Returns the purchases that a tax falls on: the good that it is named after, or else all of them."""
+    bought = np.maximum(sam.cells[:, buyer], 0)
+    goods = of_kind(sam, "commodity", "sector")
+    ending = words(sam.accounts[tax].name).partition(" ")[2]
+    namesake = goods & np.array([words(name) == ending for name in sam.names()])
+    return next(bought * where for where in (namesake, goods, of_kind(sam, *SUPPLY)) if bought[where].any())
 
 
 def _places(sam: Sam, *kinds: str) -> list[int]:

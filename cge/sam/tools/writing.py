@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from cge.common import InputError, Message, staged
 from cge.files import Row, Tables, guarded, write_xlsx
+from cge.sam.reading.accounts import check_text
 from cge.sam.reading.stocks import REVALUATION, STOCK_COLUMNS
 from cge.sam.table import Sam
 
@@ -31,21 +32,28 @@ def sam_tables(sam: Sam) -> dict[str, Iterable[Row]]:
     names = sam.names()
     tables: dict[str, Iterable[Row]] = {
         "SAM": _matrix(sam, names),
-        "accounts": [
-            ("account", "kind", "label", "label_fa", "owner", "rate", "currency"),
-            *(
-                (a.name, a.kind, a.label, a.label_fa, a.owner, a.rate, "foreign" if a.foreign else "")
-                for a in sam.accounts
-            ),
-        ],
+        "accounts": accounts_rows(sam, with_check=any(account.unsure for account in sam.accounts)),
     }
     if sam.stocks:
         columns = (*STOCK_COLUMNS, *(REVALUATION if any(s.is_revalued for s in sam.stocks) else ()))
         tables["stocks"] = [columns, *([getattr(s, column) for column in columns] for s in sam.stocks)]
     about = {"unit": sam.unit, "caveat": sam.caveat, "caveat_fa": sam.caveat_fa}
+    about["transposed"] = "unsure" if sam.transpose_unsure else ""
     if any(about.values()):
         tables["about"] = [("key", "value"), *((key, text) for key, text in about.items() if text)]
     return tables
+
+
+def accounts_rows(sam: Sam, *, with_check: bool) -> list[Row]:
+    """Returns the accounts table. Its last column, `check`, says which kinds are unsure."""
+    rows: list[Row] = [
+        ("account", "kind", "label", "label_fa", "owner", "rate", "currency", "check"),
+        *(
+            (a.name, a.kind, a.label, a.label_fa, a.owner, a.rate, "foreign" * a.foreign, check_text(a))
+            for a in sam.accounts
+        ),
+    ]
+    return rows if with_check else [list(row)[:-1] for row in rows]
 
 
 def frame_rows(frame: pd.DataFrame) -> Iterable[Row]:

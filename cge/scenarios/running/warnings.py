@@ -103,7 +103,7 @@ def _unusual(study: Study, experiment: Experiment) -> Iterator[Message]:
     # A scenario's sections already hold what it takes from the study's.
     sections = dict(study) | dict(experiment.scenario)
     for name, section in sections.items():
-        if isinstance(section, Settings):
+        if isinstance(section, Settings) and name != "data":  # which may hold tables
             yield from unusual_settings(name, section, experiment.economy.base.gdp)
 
 

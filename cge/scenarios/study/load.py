@@ -52,6 +52,8 @@ def load_study(source: StudySource = None, **data: Any) -> Study:
                 ).at(name, f"data.{key}")
             )
     given = {key: value for key, value in data.items() if value is not None}
+    if "transpose" in given:
+        given["transpose_unsure"] = None
     study = study.model_copy(update={"data": study.data.model_copy(update=tables | given)})
     study._path = path
     return _with_files_read(study)
@@ -81,6 +83,7 @@ def load_sam(study: Study) -> Sam:
 
     options = dict(study.data)
     source, balance = options.pop("sam"), options.pop("balance")
+    is_unsure = options.pop("transpose_unsure") and options["transpose"]
     if source is None:
         raise InputError(
             Message(
@@ -89,7 +92,8 @@ def load_sam(study: Study) -> Sam:
                 study=study.source(),
             )
         )
-    sam = recast(settle(source if isinstance(source, Sam) else read(source, **options), balance))
+    sam = source if isinstance(source, Sam) else read(source, **options)
+    sam = recast(settle(replace(sam, transpose_unsure=True) if is_unsure else sam, balance))
     return replace(sam, files=(*sam.files, *study._files)) if study._files else sam
 
 

@@ -43,6 +43,9 @@ class Data(Settings):
     decimal: str | None = None
     encoding: str | None = None
     transpose: bool | None = None
+    transpose_unsure: bool | None = (
+        None  # `cge init` inferred `transpose`, and the user has yet to confirm it
+    )
     balance: Literal[True, False, "rounding", "gras", "entropy"] = False
 
     @field_validator("sheet", mode="before")

@@ -3,26 +3,31 @@
 import json
 import os
 import textwrap
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cge.common import InputError, Message, staged, verbatim
+from cge.common import InputError, Message, NoSolution, staged, verbatim
 from cge.model import Benchmark, Elasticities, calibrate
 from cge.sam import (
     INFERRED,
     KINDS,
+    ONLY_FLOWS,
+    Gdp,
     Reading,
-    Row,
     Sam,
+    accounts_rows,
     describe_gaps,
     examine,
     gap_size,
+    gdp,
     recast,
-    sam_tables,
     settle,
     write_tables,
 )
+from cge.scenarios.runner import prepare
+from cge.scenarios.study.load import load_study
 from cge.scenarios.study.schema import FORMAT
 
 STUDY, ACCOUNTS = "study.toml", "accounts.csv"
@@ -35,6 +40,14 @@ _ELASTICITIES = {
     "consumption": "between the goods consumed",
     "factor_mobility": "how easily a factor moves between activities",
     "financial": "between financial instruments",
+}
+_CLOSURE = {  # what each choice assumes
+    "numeraire": {"cpi": "prices are measured against consumer prices"},
+    "government": {
+        "real_consumption": 'its saving takes up a change in revenue; with "saving_share" it spends it',
+        "saving_share": "it spends a change in revenue",
+    },
+    "government_transfers": {"real": 'grants follow prices; with "income_share" they follow its revenue'},
 }
 _BALANCE: dict[str, tuple[bool | str | None, str]] = {
     "rounding": (
@@ -60,7 +73,9 @@ class Draft:
     accounts: Path
     reading: Reading
     notes: list[str]
+    gdp: Gdp
     sample: Sample
+    closure: dict[str, str]
     obstacle: str  # why the study will not run until the accounts table is corrected
 
     def require_runnable(self) -> None:
@@ -110,14 +125,13 @@ def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance
     reading = examine(path, **options)
     sam, size = reading.sam, gap_size(reading.sam)
     if size == "large" and not balance:
-        raise InputError(
-            Message(
-                "init.unbalanced",
-                "{gaps}\nThat is more than rounding explains. Look for a missing or mistyped cell, or add "
-                "--balance (`balance = true`) to have the study balance it all the same.",
-                gaps=describe_gaps(sam),
-            ).at(sam.source)
+        fault = Message(
+            "init.unbalanced",
+            "{gaps}\nThat is more than rounding explains. Look for a missing or mistyped cell, or add "
+            "--balance (`balance = true`) to have the study balance it all the same.",
+            gaps=describe_gaps(sam),
         )
+        raise InputError(next((x for x in sam.notes if x.key == ONLY_FLOWS), fault).at(sam.source))
     balancing, why = _BALANCE.get(size, (None, ""))
     settled = recast(settle(sam, balancing or False))
     notes = [note for note in (*sam.notes, why, *settled.notes[len(sam.notes) :]) if note]
@@ -139,9 +153,9 @@ def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance
             )
         )
     try:
-        sample, obstacle = _sample(calibrate(settled)), ""
-    except InputError as error:
-        sample, obstacle = _PRODUCTIVITY, error.message
+        (sample, closure), obstacle = _first_that_solves(calibrate(settled)), ""
+    except (InputError, NoSolution) as error:
+        sample, closure, obstacle = _PRODUCTIVITY, {"numeraire": "cpi"}, error.message
     data = {
         "sam": _as_seen_from(out, path),
         **options,
@@ -149,15 +163,16 @@ def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance
         "accounts": ACCOUNTS,
         "stocks": options["stocks"] and _as_seen_from(out, options["stocks"]),
         "transpose": reading.transposed or options["transpose"],
+        "transpose_unsure": (reading.transposed and options["transpose"] is None) or None,
         "balance": balancing,
     }
-    draft = Draft(out / STUDY, out / ACCOUNTS, reading, notes, sample, obstacle)
+    draft = Draft(out / STUDY, out / ACCOUNTS, reading, notes, gdp(settled), sample, closure, obstacle)
     with staged(out) as folder:
         (folder / STUDY).write_text(_study_text(draft, data), encoding="utf-8", newline="\n")
         if not (
             isinstance(options["accounts"], str | os.PathLike) and _is(draft.accounts, options["accounts"])
         ):
-            write_tables({"accounts": _accounts_rows(reading)}, folder / ACCOUNTS)
+            write_tables({"accounts": accounts_rows(sam, with_check=True)}, folder / ACCOUNTS)
         for new in sorted(folder.iterdir(), reverse=True):
             _check_replaceable(out / new.name, new, sam, force)
     return draft
@@ -199,16 +214,38 @@ def _as_seen_from(folder: Path, file: str | Path) -> str:
     return (Path(os.path.relpath(file, folder)) if is_near else file).as_posix()
 
 
-def _accounts_rows(reading: Reading) -> list[Row]:
-    doubts = [reading.unsure.get(name) for name in reading.sam.names()]
-    checks = ["check", *(f"unsure: {doubt}" if doubt else "" for doubt in doubts)]
-    table: list[Any] = list(sam_tables(reading.sam)["accounts"])
-    return [[*row, check] for row, check in zip(table, checks, strict=True)]
-
-
 _PRODUCTIVITY = Sample(
     "productivity", "Productivity rises by 1% everywhere", {"parameter": "productivity", "multiply": 1.01}
 )
+
+
+def _first_that_solves(base: Benchmark) -> tuple[Sample, dict[str, str]]:
+    """Solves the sample scenario, and falls back on a milder shock or closure if it has no solution."""
+    trials = [(sample, closure) for closure in _closures(base) for sample in (_sample(base), _PRODUCTIVITY)]
+    for trial in trials[:-1]:
+        with suppress(InputError, NoSolution):
+            return _solved(base, *trial)
+    return _solved(base, *trials[-1])
+
+
+def _solved(base: Benchmark, sample: Sample, closure: dict[str, str]) -> tuple[Sample, dict[str, str]]:
+    study = load_study({"closure": closure, "scenario": [{"name": sample.name, "shock": [sample.shock]}]})
+    [experiment] = prepare(study, base)
+    experiment.economy.check_base(experiment.base_year)
+    experiment.solve()
+    return sample, closure
+
+
+def _closures(base: Benchmark) -> list[dict[str, str]]:
+    """Lists the closures to try. In the first, a new tax does not buy more services or grants by itself."""
+    governments = [base.institutions[name] for name in base.of_kind("government")]
+    closure = {"numeraire": "cpi"}
+    if not governments:
+        return [closure]
+    grants = {"government_transfers": "real"} if any(g.transfers for g in governments) else {}
+    can_save = all(g.savings for g in governments) and any(g.consumption.goods for g in governments)
+    rules = ["real_consumption"] * can_save + ["saving_share"]
+    return [closure | {"government": rule} | grants for rule in rules]
 
 
 def _sample(base: Benchmark) -> Sample:
@@ -245,8 +282,11 @@ def _study_text(draft: Draft, data: dict[str, Any]) -> str:
     ]
     good = _toml(next(iter(sam.names("activity", "sector")), "farming"))
     review = (
-        " They were inferred: review them, above all any marked unsure." if draft.reading.inferred else ""
+        " They were inferred: review them. Results carry a warning while any is marked unsure."
+        if draft.reading.inferred
+        else ""
     )
+    remark = "  # delete this line once you have checked that the rows pay the columns"
     lines = [
         f"# Run this study with: cge run {STUDY}",
         f"format = {FORMAT}",
@@ -254,7 +294,7 @@ def _study_text(draft: Draft, data: dict[str, Any]) -> str:
         "[data]",
         *(line for note in draft.notes for line in _comment(note)),
         *_comment(f"The accounts' kinds are in {ACCOUNTS}.{review} The choices are: {', '.join(KINDS)}."),
-        *_keys(data),
+        *(line + remark * line.startswith("transpose_unsure") for line in _keys(data)),
         "",
         "[elasticities]",
         "# Conventional values, not estimates for this economy. To give an account its own:",
@@ -262,7 +302,7 @@ def _study_text(draft: Draft, data: dict[str, Any]) -> str:
         *elasticities,
         "",
         "[closure]",
-        'numeraire = "cpi"       # prices are measured against consumer prices',
+        *(f'{key} = "{word}"'.ljust(34) + f"# {_CLOSURE[key][word]}" for key, word in draft.closure.items()),
         "",
         "# A sample to change or copy. A scenario may have several shocks.",
         "[[scenario]]",
