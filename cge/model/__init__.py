@@ -10,7 +10,7 @@ from cge.common import offered_by
 
 if TYPE_CHECKING:
     from cge.model.algebra import Equation, Model, Term, average
-    from cge.model.blocks.interest import HOLDINGS
+    from cge.model.blocks.interest import marginal_holding_tax
     from cge.model.blocks.taxes import smaller_levies
     from cge.model.build import assemble, reported
     from cge.model.calibration.benchmark import Benchmark, calibrate
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from cge.model.records.block import Values
     from cge.model.records.nests import PERFECT
     from cge.model.records.numbers import Fraction, Names, NonNegative, Number, Positive, Settings
-    from cge.model.records.parameters import FRACTIONS, Parameter
+    from cge.model.records.parameters import ALWAYS_BINDS, FRACTIONS, IN_FORCE, Parameter
     from cge.model.records.results import AMOUNTS, Key, key_of
     from cge.model.records.usual import (
         A_GROWTH_RATE,

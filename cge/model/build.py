@@ -40,10 +40,9 @@ def _declare_what_all_share(ctx: Context) -> None:
     for name, values in ctx.elasticities.items():
         if not ELASTICITIES[name].is_calibrated:
             m.elasticity.add_component(name, given(values))
-    for name, tax in TAXES.items():
+    for tax in TAXES.values():
         if tax.is_wanted(ctx):
-            ctx.taxes[name], ctx.taxed[name] = tax, tax.items(ctx.base, ctx.design.assumptions)
-            tax.declare(ctx, {i: flow.rate for i, flow in ctx.taxed[name].items()})
+            tax.bring_in(ctx)
 
     m.cpi, m.exchange_rate = indexes(), indexes()
     # Every amount that is fixed in real terms, or in foreign currency, grows with the trend in a dynamic run.

@@ -70,6 +70,8 @@ class Context:
     parameters: dict[str, Mapping[Any, Term]] = field(default_factory=dict)
     # Where that variable is a change, the base level from which it counts.
     offsets: dict[str, Mapping[Any, Term]] = field(default_factory=dict)
+    switches: dict[int, Term] = field(default_factory=dict)  # by its id, whether a parameter is in force
+    has_kinks: bool = False  # Some slopes jump, as where a quota starts to bind.
     drifts: list[tuple[Term, float]] = field(default_factory=list)  # parameters with their own yearly growth
     # Each gives the data that a year leaves to the next, with the factor that then multiplies its base value.
     inherited: list[Callable[[Year], Iterable[tuple[Term, float]]]] = field(default_factory=list)
@@ -91,6 +93,9 @@ class Context:
     direct_imports: Term = 0  # inputs that are bought straight from the world
     cost_markup: Term = 1  # on every activity's cost
     other_value_added: list[Term] = field(default_factory=list)  # that is paid to no factor, and is no tax
+    # The change in net exports that official exchange rates hide: at base prices, and at current ones.
+    hidden_trade_volume: Term = 0
+    hidden_trade_value: Term = 0
 
     # The study's own nests
     layouts: dict[str, Any] = field(default_factory=dict)  # the `Layout` of each kind
@@ -103,6 +108,10 @@ class Context:
     discretionary: dict[str, Amounts] = field(default_factory=dict)  # base spending above subsistence
     committed: dict[str, Term] = field(default_factory=lambda: defaultdict(int))  # paid for fixed purchases
     transfers_paid: dict[str, list[Term]] = field(default_factory=lambda: defaultdict(list))
+    hours: dict[str, Term] = field(default_factory=dict)  # the index of labour's supply, where it responds
+    wellbeing: dict[str, Term] = field(
+        default_factory=dict
+    )  # the index of consumption, less the cost of work
 
     # Distribution
     measures: Measures | None = None
@@ -112,6 +121,11 @@ class Context:
     taxes: dict[str, Any] = field(default_factory=dict)  # the `Tax` record of each that the model has
     taxed: dict[str, Mapping[Index, TaxedFlow]] = field(default_factory=dict)  # the flows that each falls on
     tax_bases: dict[str, dict[Index, Term]] = field(default_factory=dict)
+    premiums: dict[tuple[Any, Index], Term] = field(default_factory=dict)  # by `Flow` and item
+    # Where a holding has an exempt threshold, the share that is taxed: on average, and at the margin.
+    taxed_share: dict[Index, tuple[Term, Term]] = field(default_factory=dict)
+    # By institution and tax, what it pays on a flow that is not its own.
+    taxes_paid: dict[str, dict[str, Term]] = field(default_factory=lambda: defaultdict(dict))
 
     # Finance
     valuation: dict[str, Term] = field(default_factory=dict)  # the price of each instrument's opening stocks
@@ -147,6 +161,10 @@ class Context:
     def prices_to(self, buyer: str) -> Mapping[str, Term]:
         """Gives those indexes for every good."""
         return self.price_of | self.own_prices[buyer] if buyer in self.own_prices else self.price_of
+
+    def welfare_index(self, h: str) -> Term:
+        """Gives the variable that measures a household's welfare."""
+        return self.wellbeing.get(h, self.m.consumption[h])
 
     def slack(self, kind: CornerKind, account: str, zero: Term) -> Term:
         """Makes a gap in an equation, which may be positive only if the variable `zero` is zero.

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cge.model.algebra import Term
 from cge.model.calibration.benchmark import Benchmark
@@ -14,7 +14,7 @@ class Entry:
     amount: Term
     cells: list[tuple[str, str, float]]  # payer, receiver and sign
     purpose: str = ""  # the name of a tax, or of another line of the government's accounts
-    is_rerouting: bool = False  # It changes no account's balance.
+    is_rerouting: bool = False  # It only changes the way by which another payment goes.
 
     @property
     def payer(self) -> str:
@@ -46,6 +46,7 @@ class Ledger:
         self.sales: list[Sales] = []
         self._world = base.world
         self._purpose = ""
+        self.rents: set[str] = set()  # the added accounts through which rents pass
         self._added: dict[str, str] = {}
         self._receipts: dict[str, list[tuple[str, Term]]] = defaultdict(list)
         self._payments: dict[str, list[Term]] = defaultdict(list)
@@ -60,6 +61,16 @@ class Ledger:
         else:
             self.entries.append(Entry(amount, [(payer, receiver, 1)], self._purpose))
             self._receipts[receiver].append((payer, amount))
+
+    def pay_rent(self, payer: str, receiver: str, amount: Term, *, through: str) -> None:
+        """Records what a gap between two prices yields, where that is no tax."""
+        self.rents.add(self.new_account(through))
+        self.pay(payer, receiver, amount, through=through)
+
+    def pay_instead(self, payer: str, receiver: str, amount: Term) -> None:
+        """Records one side of a change in who hands over a tax, which leaves its revenue as it is."""
+        self.pay(payer, receiver, amount)
+        self.entries[-1] = replace(self.entries[-1], is_rerouting=True)
 
     @contextmanager
     def paying_for(self, purpose: str) -> Iterator[None]:

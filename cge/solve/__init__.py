@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from cge.common import offered_by
 
 if TYPE_CHECKING:
-    from cge.solve.compile.nodes import Terms, power_mean, power_sum
+    from cge.solve.compile.nodes import Excess, Terms, power_mean, power_sum
     from cge.solve.methods.newton import CLOSE
     from cge.solve.system import Singular, Solution, System, Unsolved, no_collection
 else:

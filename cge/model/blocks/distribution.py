@@ -12,6 +12,7 @@ from cge.common import Array, InputError, Message, listing, words
 from cge.files import checked_mark
 from cge.model import inequality
 from cge.model.algebra import Model, Term, average
+from cge.model.blocks.welfare import utility
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.survey import OTHER_INCOME, Survey, SurveyFile, read_survey
 from cge.model.context import Context
@@ -120,7 +121,9 @@ class _Records:
         m, base, groups = ctx.m, ctx.base, survey.households
         self._survey, self.drivers = survey, _Drivers()
         add = self.drivers.add
-        self._utility = add(m.utility[h] / value(m.utility[h]) / m.population for h in groups)
+        self._utility = add(
+            x / value(x) / m.population for h, x in utility(m, base, ctx).items() if h in groups
+        )
 
         receipts = {h: ctx.ledger.receipts_by_payer(h) for h in groups}
         cash = {
@@ -138,7 +141,7 @@ class _Records:
         self._other_prices = add(_price_of_the_rest(ctx, h, survey) for h in groups)
         whole = np.maximum(sum(survey.shares.values()), 1)
         self._prices = [
-            (shares / whole, add(ctx.price_of[c] for h in groups)) for c, shares in survey.shares.items()
+            (shares / whole, add(ctx.price_to(c, h) for h in groups)) for c, shares in survey.shares.items()
         ]
 
         uneven = [
@@ -194,7 +197,7 @@ def _income_index(ctx: Context, receipts: dict[str, Term], payer: str) -> Term:
 def _price_of_the_rest(ctx: Context, h: str, survey: Survey) -> Term:
     basket = ctx.base.institutions[h].consumption.goods
     return average(
-        {c: spent for c, spent in basket.items() if c not in survey.shares} or basket, ctx.price_of
+        {c: spent for c, spent in basket.items() if c not in survey.shares} or basket, ctx.prices_to(h)
     )
 
 
@@ -205,7 +208,6 @@ def _from_survey(ctx: Context, survey: Survey, chosen: Distribution) -> Measures
         chosen.poverty_line,
     )
     deciles = inequality.Deciles(survey.spending / survey.size, people)
-    members = {h: np.flatnonzero(survey.group == i) for i, h in enumerate(survey.households)}
     measures: dict[str, Callable[[Array, Array], float]] = {
         "gini": inequality.gini,
         "spending_per_person": lambda spending, people: float(np.average(spending, weights=people)),
@@ -216,11 +218,11 @@ def _from_survey(ctx: Context, survey: Survey, chosen: Distribution) -> Measures
 
     def of(drivers: Array) -> Array:
         spending = records.spending(drivers)
-        groups = [(spending, people), *((spending[own], people[own]) for own in members.values())]
+        groups = [(spending, people), *((spending[own], people[own]) for own in survey.members.values())]
         found = [measure(*group) for measure in measures.values() for group in groups]
         return np.append(found, deciles.means(spending))
 
-    keys = [(name, h, "") for name in measures for h in ("", *members)]
+    keys = [(name, h, "") for name in measures for h in ("", *survey.households)]
     keys += [("decile_spending", str(i + 1), "") for i in range(inequality.DECILES)]
     return Measures(keys, records.drivers.terms, of)
 
@@ -235,12 +237,12 @@ def _from_population(ctx: Context, population: dict[str, float]) -> Measures:
         raise InputError(fault.at(where))
     people = np.array([counts[h] for h in households])
 
-    def of(utility: Array) -> Array:
-        each = utility / people
-        return np.array([inequality.gini(each, people), utility.sum() / people.sum(), *each])
+    def of(spending: Array) -> Array:
+        each = spending / people
+        return np.array([inequality.gini(each, people), spending.sum() / people.sum(), *each])
 
     keys: list[Key] = [("gini", "", ""), *(("spending_per_person", h, "") for h in ("", *households))]
-    return Measures(keys, [ctx.m.utility[h] / ctx.m.population for h in households], of)
+    return Measures(keys, [x / ctx.m.population for x in utility(ctx.m, ctx.base, ctx).values()], of)
 
 
 @block.at(Stage.CLOSURES)

@@ -1,9 +1,12 @@
 """Income and disposable income, for households, firms and government alike."""
 
+from dataclasses import replace
+
 from cge.common import words
 from cge.model.algebra import Equation, Model, Term
 from cge.model.blocks.investment import fixed_purchases
 from cge.model.calibration.benchmark import Benchmark
+from cge.model.calibration.taxes import Levy
 from cge.model.context import Context
 from cge.model.records.accounts import PARTY
 from cge.model.records.block import Block, Stage
@@ -41,6 +44,16 @@ block.add(
 )
 
 
+def take_from_direct_tax(ctx: Context, levy: Levy) -> None:
+    """Takes an amount out of a payer's direct tax in the base year, for another tax to raise."""
+    flow = ctx.taxed["direct_tax"][levy.payer]
+    left = {old.collector: old.amount for old in flow.levies}
+    left[levy.collector] = left.get(levy.collector, 0.0) - levy.amount
+    flow = replace(flow, levies=[Levy(levy.payer, collector, x) for collector, x in left.items()])
+    ctx.taxed["direct_tax"] = {**ctx.taxed["direct_tax"], levy.payer: flow}
+    ctx.m.direct_tax[levy.payer].value = flow.rate
+
+
 @block.variables
 def declare(m: Model, base: Benchmark, ctx: Context) -> None:
     size = {account: gross or base.size for account, gross in base.payments.size.items()}
@@ -72,6 +85,7 @@ def define_incomes(m: Model, base: Benchmark, ctx: Context) -> None:
         YD_h = Y_h\, (1 - t^{direct}_h) - \text{transfers paid}_h + \Delta NI_h - T_h
         """
         kept = m.income[h] - sum(ctx.transfers_paid[h]) - INCOME.rate(ctx, h) * m.income[h]
+        kept -= sum(ctx.taxes_paid[h].values())
         kept += sum(ctx.other_income[h].values())
         return m.disposable_income[h] == kept + m.extra_interest[h] - m.financial_tax_paid[h]
 

@@ -60,6 +60,20 @@ def _taxed_interest(ctx: Context, held: Index) -> Term:
     return MaxExpression((ctx.yields[n] - ctx.m.interest_indexation[n] * ctx.inflation, 0))
 
 
+def _taxed_share(ctx: Context, held: Index) -> Term:
+    return ctx.taxed_share[held][0] if held in ctx.taxed_share else 1
+
+
+def marginal_holding_tax(ctx: Context, held: Index) -> Term:
+    """Gives the share that taxes take of a further unit of a holding."""
+    if held not in ctx.taxed_share:
+        return HOLDINGS.rate(ctx, held)
+    average, marginal = ctx.taxed_share[held]
+    return HOLDINGS.rate(ctx, held) + ctx.m.interest_tax[held] * _taxed_interest(ctx, held) * (
+        marginal - average
+    )
+
+
 def _unknown_interest(base: Benchmark, n: str) -> Message | None:
     no_stocks = Message(
         "interest.no_stocks",
@@ -86,8 +100,8 @@ block.add(
             HELD_BY,
         ],
         on=HOLDINGS,
-        taxable=_taxed_interest,
-        taxable_in_base=lambda ctx, held: ctx.m.base_rate[held[0]],
+        taxable=lambda ctx, held: _taxed_interest(ctx, held) * _taxed_share(ctx, held),
+        taxable_in_base=lambda ctx, held: ctx.m.base_rate[held[0]] * _taxed_share(ctx, held),
         account="interest tax",
         narrow=_paying_interest,
         exempt=exempt_holders,

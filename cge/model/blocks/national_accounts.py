@@ -22,7 +22,7 @@ block = Block()
 )
 def real_gdp(m: Model, base: Benchmark, ctx: Context) -> Term:
     """Real GDP is final demand and exports, less imports, all at base prices."""
-    return sum(m.final_demand.values()) + _beyond_home_markets(m, base) - ctx.direct_imports
+    return sum(m.final_demand.values()) + _beyond_home_markets(m, base, ctx) - ctx.direct_imports
 
 
 @block.result(
@@ -38,7 +38,7 @@ def real_gdp_production(m: Model, base: Benchmark, ctx: Context) -> Term:
     """
     output = sum(activity.output * m.output[a] for a, activity in base.activities.items())
     to_buyers = sum(base.commodities[c].supply * m.supply[c] for c in base.supplied) + _beyond_home_markets(
-        m, base
+        m, base, ctx
     )
     to_suppliers = sum(sum(base.products[a].values()) * volume for a, volume in ctx.marketed.items())
     to_suppliers += sum(m.margin_demand.values())
@@ -52,7 +52,8 @@ def gdp(m: Model, base: Benchmark, ctx: Context) -> Term:
     final = sum(quantity * ctx.price_of[c] for c, quantity in m.final_demand.items())
     taxes = sum(SALES.rate(ctx, k) * SALES.value(m, base, k) for k in m.investment if k in SALES.items(base))
     direct = ctx.direct_imports * ctx.price_of[base.world] if base.imports_inputs_directly else 0
-    return final + taxes + sum(m.export_earnings.values()) - sum(m.import_bill.values()) - direct
+    exports = sum(m.export_earnings.values()) + ctx.hidden_trade_value
+    return final + taxes + exports - sum(m.import_bill.values()) - direct
 
 
 @block.result(
@@ -69,6 +70,8 @@ def gdp_income(m: Model, base: Benchmark, ctx: Context) -> Term:
         if activity.charges
     )
     taxes = sum(m.tax_revenue[tax.name] for tax in levied(ctx) if tax.on.is_in_gdp)
+    taxes += sum(rate * on.value(m, base, i) for (on, i), rate in ctx.premiums.items() if on.is_in_gdp)
+    taxes += ctx.hidden_trade_value
     return (
         sum(m.factor_bill.values())
         + charges
@@ -78,12 +81,12 @@ def gdp_income(m: Model, base: Benchmark, ctx: Context) -> Term:
     )
 
 
-def _beyond_home_markets(m: Model, base: Benchmark) -> Term:
+def _beyond_home_markets(m: Model, base: Benchmark, ctx: Context) -> Term:
     """Gives net exports and the tax on investment goods, which no commodity's home market shows."""
     goods = base.commodities
     taxed = {k: good for k, good in base.investment_goods.items() if k in SALES.items(base)}
     taxes = sum((good.value - good.basket.total) * m.investment[k] for k, good in taxed.items())
-    exports = sum(goods[c].exports * m.exports[c] for c in base.exported)
+    exports = sum(goods[c].exports * m.exports[c] for c in base.exported) + ctx.hidden_trade_volume
     return taxes + exports - sum(goods[c].imports * m.imports[c] for c in base.imported)
 
 

@@ -4,7 +4,7 @@ from cge.common import words
 from cge.model import ces
 from cge.model.algebra import Equation, Model, Term, share_out
 from cge.model.blocks.finance import steady_holding
-from cge.model.blocks.interest import HOLDINGS
+from cge.model.blocks.interest import marginal_holding_tax
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts, by_sign, total
 from cge.model.context import Context
@@ -84,7 +84,9 @@ def define_returns(m: Model, base: Benchmark, ctx: Context) -> None:
         g_{nh} = \frac{1 + y_n + \text{gain}_n - \tau_{nh}}{1 + \bar r_n + \overline{\text{gain}}_n}
         """
         gain, base_gain = (ctx.gains[n], ctx.base_inflation) if n in ctx.gains else (0, 0)
-        return (1 + ctx.yields[n] + gain - HOLDINGS.rate(ctx, (n, h))) / (1 + m.base_rate[n] + base_gain)
+        return (1 + ctx.yields[n] + gain - marginal_holding_tax(ctx, (n, h))) / (
+            1 + m.base_rate[n] + base_gain
+        )
 
     @m.Expression(list(base.investment_goods))
     def investment_return(m: Model, k: str) -> Term:
@@ -190,7 +192,7 @@ def define_saver_returns(m: Model, base: Benchmark, ctx: Context) -> None:
             if n != OWNED:
                 # A rise in expected inflation is a loss on what does not gain with it.
                 gain = ctx.gains[n] - ctx.inflation if n in ctx.gains else ctx.base_inflation - ctx.inflation
-                now += value * (ctx.yields[n] + gain - HOLDINGS.rate(ctx, (n, h)))
+                now += value * (ctx.yields[n] + gain - marginal_holding_tax(ctx, (n, h)))
                 before += value * m.base_rate[n]
         ctx.saver_return[h] = (now, before)
 

@@ -10,7 +10,7 @@ from cge.model.calibration.payments import Amounts, by_sign
 from cge.model.context import Context, Place
 from cge.model.records.accounts import ACTIVITY, COMMODITY
 from cge.model.records.block import Block
-from cge.model.records.nests import Nest
+from cge.model.records.nests import Elasticity, Nest
 from cge.model.records.parameters import ADDED_TO_A_PRICE, Over, Parameter
 from cge.model.records.results import Result
 from cge.model.records.taxes import Flow, Tax
@@ -113,6 +113,19 @@ block.add(
         default=4.0,
         inputs=lambda base, _, c: _makers(base, c),
     ),
+)
+block.add(
+    Elasticity(
+        "transformation",
+        words("Among an activity's products", fa="میان محصولات یک فعالیت"),
+        ACTIVITY,
+        default=0.0,
+        is_optional=True,
+        needs=words(
+            "a value above 0 in the study, for an activity with several products",
+            fa="مقداری بزرگ‌تر از صفر در مطالعه، برای فعالیتی با چند محصول",
+        ),
+    )
 )
 
 
@@ -255,13 +268,25 @@ def define_products(m: Model, base: Benchmark, ctx: Context) -> None:
     def price(a: str, c: str) -> Term:
         return m.product_price[a, c] if (a, c) in m.product_price else m.producer_price[c]
 
+    flexible = {a for a in sellers if len(base.products[a]) > 1 and ctx.elasticities["transformation"][a]}
+
+    def made(a: str, c: str) -> Term:
+        if a not in flexible:
+            return ctx.marketed[a]
+        return ces.supply(ctx.marketed[a], m.activity_price[a], price(a, c), m.elasticity.transformation[a])
+
     @m.Constraint(sellers)
     def revenue_from_products(m: Model, a: str) -> Equation:
-        r"""An activity's products come in fixed yields.
+        r"""An activity's products come in fixed yields, unless it can shift between them.
 
-        PA_a = \sum_c \theta_{ac}\, PP_{ac}
+        PA_a = \mathrm{CET}_c(PP_{ac};\ \sigma^{transformation}_a)
         """
-        return m.activity_price[a] == average(base.products[a], {c: price(a, c) for c in base.products[a]})
+        prices = {c: price(a, c) for c in base.products[a]}
+        if a in flexible:
+            return m.activity_price[a] == ces.unit_revenue(
+                base.products[a], prices, m.elasticity.transformation[a]
+            )
+        return m.activity_price[a] == average(base.products[a], prices)
 
     @m.Constraint(shared)
     def price_over_producers(m: Model, c: str) -> Equation:
@@ -277,17 +302,17 @@ def define_products(m: Model, base: Benchmark, ctx: Context) -> None:
     def demand_for_product(m: Model, a: str, c: str) -> Equation:
         r"""Each maker sells all that it brings to market, or else the rest is discarded at a price of zero.
 
-        XM_a = Z_c\, (PZ_c / PP_{ac})^{\sigma^{aggregation}_c}
+        XM_a\, (PP_{ac} / PA_a)^{\sigma^{transformation}_a} = Z_c\, (PZ_c / PP_{ac})^{\sigma^{aggregation}_c}
         """
         if (a, c) not in m.product_price:
-            return ctx.marketed[a] == m.production[c]
+            return made(a, c) == m.production[c]
         bought = ces.demand(m.production[c], m.producer_price[c], price(a, c), m.elasticity.aggregation[c])
-        return ctx.marketed[a] == bought + ctx.slack("surplus", c, price(a, c))
+        return made(a, c) == bought + ctx.slack("surplus", c, price(a, c))
 
     for a in sellers:
         for c, value in base.products[a].items():
             if c != a:  # a sector's sale to itself is not in the SAM
-                ctx.ledger.pay(c, a, value * price(a, c) * ctx.marketed[a])
+                ctx.ledger.pay(c, a, value * price(a, c) * made(a, c))
 
 
 @block.result(

@@ -2,6 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from math import inf
+from typing import Annotated
+
+from pydantic import Field
 
 from cge.common import words
 from cge.model import ces
@@ -12,7 +16,8 @@ from cge.model.calibration.trade import Commodity
 from cge.model.context import Context
 from cge.model.records.accounts import COMMODITY, HOME_GOOD
 from cge.model.records.block import Block
-from cge.model.records.nests import Nest
+from cge.model.records.nests import PERFECT, Elasticity, Nest
+from cge.model.records.numbers import UpToInfinity
 from cge.model.records.parameters import ADDED_TO_A_PRICE, TAKEN_FROM_A_PRICE, Over, Parameter
 from cge.model.records.results import Result
 from cge.model.records.taxes import Flow, Tax
@@ -74,6 +79,20 @@ block.add(
         default=2.0,
         inputs=lambda base, _, c: base.commodities[c].sources,
     ),
+)
+block.add(
+    Elasticity(
+        "export_demand",
+        words("The world's demand for exports", fa="تقاضای جهانی برای صادرات"),
+        COMMODITY,
+        default=inf,
+        allowed=Annotated[UpToInfinity, Field(gt=0)],
+        is_optional=True,
+        needs=words(
+            "a finite value in the study, for a good that is exported",
+            fa="مقداری متناهی در مطالعه، برای کالایی صادراتی",
+        ),
+    )
 )
 WORLD_IMPORT_PRICE = block.add(
     Parameter(
@@ -151,11 +170,23 @@ def margin_cost(ctx: Context, good: Commodity, flow: str) -> Term:
     return sum(margin.amount * ctx.price_of[margin.carrier] for margin in good.margins if margin.flow == flow)
 
 
+def _world_price(m: Model, c: str) -> Term:
+    return m.price_abroad[c] if c in m.price_abroad else m.world_export_price[c]
+
+
 @block.equations
 def define_exports(m: Model, base: Benchmark, ctx: Context) -> None:
     prices = {"home": m.home_price, "exports": m.export_price}
     carried = [c for c in base.exported if any(x.flow == "exports" for x in base.commodities[c].margins)]
     ctx.export_loss = {c: ctx.slack("exports", c, m.exports[c]) for c in carried}
+
+    @m.Expression([c for c in base.exported if ctx.elasticities["export_demand"][c] < PERFECT])
+    def price_abroad(m: Model, c: str) -> Term:
+        r"""Where the world's demand is not perfectly elastic, selling more lowers the price that it pays.
+
+        pwe_c = \text{world export price}_c\, E_c^{-1 / \sigma^{export\ demand}_c}
+        """
+        return m.world_export_price[c] * (m.exports[c] / m.trend) ** (-1 / m.elasticity.export_demand[c])
 
     @m.Constraint(base.exported)
     def price_of_exports(m: Model, c: str) -> Equation:
@@ -164,7 +195,7 @@ def define_exports(m: Model, base: Benchmark, ctx: Context) -> None:
         PE_c = \big(\bar E_c\, FX\, pwe_c\, (1 - t^{export}_c) - mg^E_c\big) \,/\, \text{its base value}
         """
         good = base.commodities[c]
-        after_tax = good.exports * m.exchange_rate * m.world_export_price[c] * (1 - EXPORTS.rate(ctx, c))
+        after_tax = good.exports * m.exchange_rate * _world_price(m, c) * (1 - EXPORTS.rate(ctx, c))
         net_price = (after_tax - margin_cost(ctx, good, "exports")) / good.outlets["exports"]
         return m.export_price[c] == net_price + ctx.export_loss.get(c, 0)
 
@@ -270,7 +301,7 @@ def define_imports(m: Model, base: Benchmark, ctx: Context) -> None:
 def record_trade(m: Model, base: Benchmark, ctx: Context) -> None:
     @m.Expression(base.exported)
     def export_earnings(m: Model, c: str) -> Term:
-        return base.commodities[c].exports * m.exchange_rate * m.world_export_price[c] * m.exports[c]
+        return base.commodities[c].exports * m.exchange_rate * _world_price(m, c) * m.exports[c]
 
     @m.Expression(base.imported)
     def import_bill(m: Model, c: str) -> Term:

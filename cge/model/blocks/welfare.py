@@ -11,7 +11,7 @@ block = Block()
 
 def _gain(m: Model, ctx: Context, h: str) -> Term:
     """Gives the worth of a household's change in utility, at base prices."""
-    return sum(ctx.discretionary[h].values()) * (m.consumption[h] - m.reference_consumption[h])
+    return sum(ctx.discretionary[h].values()) * (ctx.welfare_index(h) - m.reference_consumption[h])
 
 
 def _cost_of_living(base: Benchmark, ctx: Context) -> dict[str, Term]:
@@ -26,7 +26,10 @@ def _cost_of_living(base: Benchmark, ctx: Context) -> dict[str, Term]:
     meaning="Real consumption: what it would cost, at base prices, to be as well off",
 )
 def utility(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
-    return {h: m.utility[h] for h in base.households}
+    cost_of_work = {
+        h: sum(ctx.discretionary[h].values()) * (m.consumption[h] - x) for h, x in ctx.wellbeing.items()
+    }
+    return {h: m.utility[h] - cost_of_work.get(h, 0) for h in base.households}
 
 
 @block.result(

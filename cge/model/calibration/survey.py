@@ -143,6 +143,7 @@ class Survey:
         named = [_household(file, base, i) for i in range(len(file.group_names))]
         self.households = [h for h in base.households if h in named]
         self.group = np.array([self.households.index(h) for h in named], dtype=np.int32)[file.groups]
+        self.members = {h: np.flatnonzero(self.group == i) for i, h in enumerate(self.households)}
         self.weight, self.size, self.spending = (file.columns[name] for name in _NEEDED)
         spent = self.totals(self.spending)
         if not spent.all():

@@ -1,12 +1,14 @@
 """Which of three is given: foreign saving, the world's funds, or the exchange rate."""
 
-from pyomo.core import value
+from collections.abc import Iterator
+
+from pyomo.core import log, value
 
 from cge.common import InputError, Message, words
-from cge.model.algebra import Equation, Model
+from cge.model.algebra import Equation, Model, Term, average
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
-from cge.model.records.block import Block, Stage
+from cge.model.records.block import Block, Stage, Values
 from cge.model.records.closures import Setting
 from cge.model.records.nests import Accounts, Elasticity
 from cge.model.records.numbers import Rate
@@ -68,8 +70,10 @@ block.add(
         words("Foreign funds to their return", fa="وجوه خارجی نسبت به بازده آن"),
         Accounts(words("the world", fa="دنیای خارج"), lambda base: base.of_kind("world")),
         default=0.0,
+        is_optional=True,
         needs=words(
-            'a [money] section and external = "capital_flows"', fa='بخش [money] و external = "capital_flows"'
+            "a floating exchange rate, a world that saves, and a value above 0 in the study",
+            fa="نرخ ارز شناور، دنیای خارجی که پس‌انداز کند، و مقداری مثبت در مطالعه",
         ),
     )
 )
@@ -113,6 +117,25 @@ EXCHANGE_RATE_PEG = block.add(
 def _lends_nothing(base: Benchmark) -> bool:
     """Says whether the world has a capital account, but holds no assets in it."""
     return base.world in base.investors and not base.investors[base.world].chooses
+
+
+def _follows_return(ctx: Context) -> bool:
+    return bool(ctx.base.investment_goods) and any(ctx.elasticities["capital_mobility"].values())
+
+
+def _return_on_capital(m: Model, base: Benchmark) -> Term:
+    invested = {k: good.value for k, good in base.investment_goods.items()}
+    return m.capital_price / average(invested, m.investment_price)
+
+
+@block.caution
+def unpaid_foreign_saving(ctx: Context, values: Values) -> Iterator[Message]:
+    if ctx.external == "foreign_saving" and _follows_return(ctx) and ctx.base.world not in ctx.base.investors:
+        yield Message(
+            "mobility.unpaid",
+            "The world holds no assets in this SAM, so no income is paid on the saving that comes or goes. "
+            "Read factor prices, and not welfare.",
+        )
 
 
 @block.at(Stage.CLOSURES)
@@ -200,11 +223,15 @@ def fix_foreign_saving(m: Model, base: Benchmark, ctx: Context) -> None:
 
     @m.Constraint()
     def fixed_foreign_saving(m: Model) -> Equation:
-        r"""The world's saving is fixed in foreign currency.
+        r"""The world's saving is fixed in foreign currency, or rises with the return on capital after tax.
 
-        S_{world} = \text{foreign saving} \cdot FX
+        S_{world} = \big(\text{foreign saving} + \sigma^{capital\ mobility}\, \bar I\, \ln(W_K / PK)\big)\, FX
         """
-        return m.saving[base.world] == m.foreign_saving * m.foreign
+        if not _follows_return(ctx):
+            return m.saving[base.world] == m.foreign_saving * m.foreign
+        invested = sum(good.value for good in base.investment_goods.values())
+        drawn = m.elasticity.capital_mobility[base.world] * invested * log(_return_on_capital(m, base))
+        return m.saving[base.world] == (m.foreign_saving + drawn) * m.foreign
 
     m.scaling_factor[m.fixed_foreign_saving] = 1 / size
 
@@ -237,10 +264,14 @@ def fix_world_funds(m: Model, base: Benchmark, ctx: Context) -> None:
         r"""The world's funds are fixed in foreign currency, and its saving adjusts.
 
         Under [money] this holds for the funds that it chooses, which may follow their return in its currency.
+        Otherwise $W_K / PK$, the return on capital after tax, takes the place of the bracket.
 
         \Phi_{world} = \text{world funds} \cdot FX
         \Big(G_{world}\, \frac{1 + \bar\pi}{1 + \pi + \text{depreciation}}\Big)^{\sigma^{capital\ mobility}}
         """
+        if not ctx.money and _follows_return(ctx):
+            mobility = m.elasticity.capital_mobility[base.world]
+            return funds == m.world_funds * m.foreign * _return_on_capital(m, base) ** mobility
         if not ctx.money:
             return funds == m.world_funds * m.foreign
         in_its_currency = (1 + ctx.base_inflation) / (1 + ctx.inflation + m.expected_depreciation)

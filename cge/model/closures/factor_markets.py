@@ -125,11 +125,11 @@ def close_factor_markets(m: Model, base: Benchmark, ctx: Context) -> None:
 def employ_all(m: Model, base: Benchmark, ctx: Context, factors: list[str]) -> None:
     @m.Constraint(factors)
     def full_employment(m: Model, f: str) -> Equation:
-        r"""All that is supplied is employed.
+        r"""All that is supplied is employed. Hours $L_{fh}$ are 1, unless labour supply responds.
 
-        FE_f = FS_f
+        FE_f = FS_f \sum_h \theta_{fh}\, L_{fh}
         """
-        return m.employment[f] == m.factor_supply[f]
+        return m.employment[f] == m.factor_supply[f] * ctx.hours.get(f, 1)
 
 
 @FACTOR_MARKETS.choice(

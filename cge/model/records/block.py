@@ -17,6 +17,7 @@ from cge.model.records.results import Key, Result, Terms, Topic, Unit
 
 Record = Parameter | Result | Elasticity | Setting | Section[Any]
 R = TypeVar("R", bound=Record)
+T = TypeVar("T", bound=Terms)
 Step = Callable[[Model, Benchmark, Context], None]
 
 
@@ -76,10 +77,10 @@ class Block:
 
     def result(
         self, label: Message, unit: Unit, topic: Topic, over: str = "", **traits: Any
-    ) -> Callable[[Terms], Terms]:
+    ) -> Callable[[T], T]:
         """Declares the function below as a result of its own name. `traits` are those of `Result`."""
 
-        def declare(terms: Terms) -> Terms:
+        def declare(terms: T) -> T:
             self.add(Result(terms.__name__, label, unit, topic, over, terms, **traits))
             return terms
 

@@ -12,6 +12,7 @@ from cge.model.names import by_account
 from cge.model.records.nests import Accounts
 from cge.model.records.numbers import Settings
 from cge.model.records.usual import Usual
+from cge.sam import Sam
 
 F = TypeVar("F", bound=Callable[..., Any])
 S = TypeVar("S", bound=Settings)
@@ -100,6 +101,8 @@ class Section(Generic[S]):
 
     name: str
     schema: type[S]
+    is_base_year: bool = False  # It describes the base year, so a scenario cannot have its own.
+    restate: Callable[[S, Sam], Sam] | None = None  # gives the SAM as the model is to take it
     # Gives the section with its files read. It is given a function that finds a file from its name.
     read: Callable[[S, Callable[[Any], Path]], S] | None = None
     _: KW_ONLY

@@ -35,6 +35,7 @@ class Elasticity:
     usual: Usual = AN_ELASTICITY
     needs: Message = words("a choice that this SAM lacks", fa="انتخابی که در این ماتریس وجود ندارد")  # noqa: RUF009
     is_calibrated: bool = False  # It shapes base shares, so a change needs a new model.
+    is_optional: bool = False  # At its default, the model leaves out the equations that would hold it.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

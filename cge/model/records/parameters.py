@@ -69,6 +69,13 @@ TAKEN_FROM_INCOME = Limit(
     ),
     below=1,
 )
+A_SHARE = Limit(
+    Message("limit.a_share", "but it is a share. Keep it from 0 to 1."), above=-1e-12, below=1 + 1e-12
+)
+NOT_NEGATIVE = Limit(Message("limit.below_zero", "but it cannot be negative."), above=-1e-12)
+
+# What a shock, and a target, set a parameter's switch to. It is 0 in the base year and the baseline.
+IN_FORCE, ALWAYS_BINDS = 1.0, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +93,7 @@ class Parameter:
     usual: Usual | None = None  # By default, that of its unit.
     is_balance: bool = False
     can_balance_budget: bool = False
+    has_rent: bool = False  # It takes `recipients`, though it is no tax.
     on_demand: bool = False  # The model has it only if a scenario moves it.
     with_section: str = ""  # or else if the study has this section
     # Gives the accounts of its second index that it leaves out unless `by` names them, given the assumptions.
@@ -94,6 +102,7 @@ class Parameter:
     creates: Callable[[Benchmark, Selection], list[Any]] | None = None
     # Gives all that it could have, for a parameter of which the model has only the items that are moved.
     candidates: Callable[[Benchmark], Collection[Any]] | None = None
+    is_offered: Callable[[Context], bool] | None = None  # whether the study has what those need
     with_by: str = ""  # the parameter that a shock on this one means if it has `by`
     # Says whether a shock that names no account means this item.
     is_usual: Callable[[Benchmark, Any], bool] | None = None

@@ -10,7 +10,8 @@ from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 
 # A price or an index is 1 in the base year, a quantity is valued at base prices, and money at current prices.
-Unit = Literal["price", "index", "quantity", "money", "rate", "per_person"]
+# The last two are in a survey's unit, at base prices.
+Unit = Literal["price", "index", "quantity", "money", "rate", "per_person", "per_record"]
 AMOUNTS: tuple[Unit, ...] = ("quantity", "money")  # These are in the SAM's own unit.
 
 # In the order of results.csv and of the report. A parameter is reported where a scenario moves it.

@@ -23,9 +23,14 @@ class Flow:
     taxes: list["Tax"] = field(default_factory=list, repr=False)
 
     def rate(self, ctx: Context, i: Index) -> Term:
-        """Gives the share of an item's value that all its taxes take together."""
+        """Gives the share of an item's value that all its taxes, and any premium, take together."""
         levied = (tax for tax in self.taxes if i in ctx.taxed.get(tax.name, ()))
-        return sum(ctx.parameters[tax.name][i] * tax.taxable(ctx, i) for tax in levied)
+        rate = sum(ctx.parameters[tax.name][i] * tax.taxable(ctx, i) for tax in levied)
+        return rate + ctx.premiums[self, i] if (self, i) in ctx.premiums else rate
+
+    def add_premium(self, ctx: Context, i: Index, rate: Term) -> None:
+        """Adds to an item's wedge a rate that is 0 in the base year. The caller pays out what it raises."""
+        ctx.premiums[self, i] = ctx.premiums.get((self, i), 0) + rate
 
     def wedge(self, ctx: Context, i: Index) -> Term:
         """Gives what the taxes add to an item's price, relative to the base year."""
@@ -65,6 +70,14 @@ class Tax(Parameter):
         if self.name in base.taxes:
             return base.taxes[self.name]
         return {i: TaxedFlow(flow.payer, flow.base) for i, flow in self.on.items(base).items()}
+
+    def bring_in(self, ctx: Context, flows: Mapping[Index, TaxedFlow] | None = None) -> None:
+        """Adds the tax to a model that may lack it, at the rates of `flows` if these replace the SAM's."""
+        if self.name in ctx.taxes:
+            ctx.m.del_component(self.name)
+        flows = self.items(ctx.base, ctx.design.assumptions) if flows is None else flows
+        ctx.taxes[self.name], ctx.taxed[self.name] = self, flows
+        self.declare(ctx, {i: flow.rate for i, flow in flows.items()})
 
     @property
     def new_account(self) -> str:

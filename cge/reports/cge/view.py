@@ -16,6 +16,7 @@ A_SCENARIO = Message("results.a_scenario", "a scenario")
 
 _TAX_VARIABLES = ("tax_revenue", "static_tax_revenue")
 _BY_LINE = ("government_revenue", "government_spending", "budget_financing", "external_balance")
+_BY_DIRECTION = ("quota_premium", "quota_rent", "exchange_subsidy")
 
 
 class View:
@@ -36,7 +37,13 @@ class View:
             self.focus = self.named[resolve(focus, self.named, IN_RESULTS, A_SCENARIO)]
 
     def __call__(self, key: str, /, **values: str | float) -> str:
+        if f"run.with_leisure.{key}" in self.say.texts and self.counts_leisure:
+            key = f"with_leisure.{key}"
         return self.say(f"run.{key}", **values)
+
+    @cached_property
+    def counts_leisure(self) -> bool:
+        return any(case.of("labour_supplied") for case in self.cases)
 
     def word(self, name: str, *groups: str) -> str:
         """Gives the first of these groups' texts for a name, or else the name."""
@@ -90,6 +97,8 @@ class View:
             return self.variable(account), ""
         if variable in _BY_LINE:
             return self.word(account, f"line.{variable}", "variable", "account"), ""
+        if variable in _BY_DIRECTION:
+            return self.label(account), self.variable(by)
         # Home consumption buys from the activity what others buy as its like-named product.
         is_direct = variable in ("consumption", "intermediate_use") and account in self.base.sell_directly
         return self("aside", name=self.label(account), value=account) if is_direct else self.label(
@@ -129,8 +138,8 @@ class View:
                 return self("unit.constant", unit=self.money)
             case "rate":
                 return self("unit.fraction")
-            case "per_person":
-                return self("unit.per_person")
+            case "per_person" | "per_record" as unit:
+                return self(f"unit.{unit}")
             case unit:
                 return unit and self("unit.index")
 

@@ -18,6 +18,8 @@ def income_parts(ctx: Context) -> dict[Key, Parts]:
 
     def source(payer: str, receiver: str) -> Source:
         kind = base.payments.kind.get(payer)
+        if payer in ctx.ledger.rents:
+            return "rent", payer
         if kind is None:  # an account that a scenario adds
             return "price_subsidy" if payer == subsidy else "taxes_received", ""
         if kind in FACTORS or (receiver in base.factors and kind != "transfer"):
@@ -50,4 +52,4 @@ def _from_income_to_disposable(ctx: Context, h: str) -> Parts:
         if not tax.on.is_in_gdp:
             paid = (i for i, flow in ctx.taxed[name].items() if flow.payer == h)
             parts[name, ""] = -sum(ctx.parameters[name][i] * ctx.tax_bases[name][i] for i in paid)
-    return parts
+    return parts | {(name, ""): -paid for name, paid in ctx.taxes_paid[h].items()}

@@ -1,8 +1,8 @@
 """The marginal cost of funds: 1, plus what the nation loses by raising one more unit of revenue with a tax
 instead of a lump sum.
 
-The revenue is handed back to households through their direct tax, which is a lump sum because nobody
-chooses how much to work. What government would do with the money thus plays no part.
+The revenue is handed back to households through their direct tax, as a lump sum that leaves the
+reward for work as it is. What government would do with the money thus plays no part.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ import numpy as np
 from pyomo.core import Constraint
 
 from cge.common import Array, InputError, Message, joined
-from cge.model import HOLDINGS, Context, Economy, Key, Term, key_of, replaced_settings
+from cge.model import Context, Economy, Key, Term, key_of, marginal_holding_tax, replaced_settings
 from cge.scenarios.analysis.labels import describe, distinct, is_tax, shock_names
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome
@@ -133,6 +133,8 @@ def _lump_sum(ctx: Context, *, is_closed: bool) -> Valued:
     if not is_closed:
         m.fixed_outlays = Constraint(expr=m.consumption[base.government] == m.trend)
         make_swap(ctx, Swap("direct_tax", tuple((h, 1.0) for h in households), "add"), {})
+    for h in ctx.wellbeing.keys() & households:  # A lump sum leaves the reward for work as it is.
+        m.marginal_tax_rate[h].set_value(m.marginal_tax_rate[h].expr - ctx.swaps[0].step)
     return [(sum(m.income[h] for h in households), -ctx.swaps[0].step)]
 
 
@@ -140,6 +142,9 @@ def _welfare(ctx: Context) -> dict[str, Valued]:
     """All that the nation gets for its income, at what buyers pay for the last unit."""
     m, base = ctx.m, ctx.base
     consumption = [(ctx.price_to(c, h), quantity) for (c, h), quantity in m.consumer_demand.items()]
+    # Leisure is consumed too, and its price is the wage after tax.
+    for (f, h), hours in m.hours.items() if ctx.hours else ():
+        consumption.append((m.pay_for_work[f, h] * m.factor_supply[f], -hours))
     saving = [
         (m.investment_price[k], good.value * m.investment[k]) for k, good in base.investment_goods.items()
     ]
@@ -149,7 +154,7 @@ def _welfare(ctx: Context) -> dict[str, Valued]:
     priced = ctx.money.priced if ctx.money else []
     unit = {n: (ctx.valuation if n in priced else ctx.indexation)[n] for n in base.instruments}
     portfolio = [
-        (HOLDINGS.rate(ctx, (n, h)) * unit[n], m.mean_holdings[n, h] / unit[n])
+        (marginal_holding_tax(ctx, (n, h)) * unit[n], m.mean_holdings[n, h] / unit[n])
         for n, h in base.holdings
         if h != base.world
     ]

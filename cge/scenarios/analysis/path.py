@@ -42,6 +42,8 @@ def contributions(
     moves: Array,
     places: list[int],
     least_size: Array | float,
+    *,
+    has_kinks: bool = False,
 ) -> Array:
     """What each row of `moves` adds to the outputs at `places`, as all move together between the `ends`.
 
@@ -75,7 +77,7 @@ def contributions(
         return np.zeros((len(moves), len(places)))
     integral = partial(quad_vec, slopes, 0, 1, norm="max", quadrature="gk15")
     integral(limit=1)  # A first look, which is not solved twice: a path may enter a corner and leave it.
-    aim, tolerance = AT_A_CORNER if track.meets_corner() else (AIM, TOLERANCE)
+    aim, tolerance = AT_A_CORNER if has_kinks or track.meets_corner() else (AIM, TOLERANCE)
     parts, error = integral(aim, aim, limit=MOST_INTERVALS)
     miss = np.abs(parts.sum(axis=0) - (after - before) / sizes).max(initial=error)
     if not miss <= tolerance:

@@ -44,7 +44,7 @@ _LINKED = ("product_price", "home_price")
 # The source that each given variable stands for.
 _SOURCE_OF = {
     "wage": "factor_price",
-    **dict.fromkeys(("world_import_price", "world_export_price"), "world_prices"),
+    **dict.fromkeys(("world_import_price", "world_export_price", "exports"), "world_prices"),
     "productivity_by_factor": "productivity",
     "price_gap": "price_subsidy",
     "price_to_cost": "other_markets",

@@ -44,7 +44,9 @@ def _parts(
     followed = [*np.array(places)[is_smooth].tolist(), *drivers]
     sizes = np.append(least_size[is_smooth], np.full(len(drivers), 0.01))
     solve, moves = partial(economy.solve_equations, solver=solver), _moves(experiment, solution)
-    found = contributions(economy.system, solve, (first, solution), moves, followed, sizes)
+    found = contributions(
+        economy.system, solve, (first, solution), moves, followed, sizes, has_kinks=economy.context.has_kinks
+    )
     parts = np.zeros((len(moves), len(places)))
     parts[:, is_smooth], of_drivers = np.split(found, [is_smooth.sum()], axis=1)
     if measures := economy.context.measures:

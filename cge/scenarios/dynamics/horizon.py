@@ -112,7 +112,8 @@ class Horizon:
             found = dict(zip(keys, [*values.tolist(), *stocks.capital.tolist()], strict=True))
             found = _without_residue(found, base_year)
             indexes = {
-                h: economy.value_of(economy.model.consumption[h], solution) for h in economy.base.households
+                h: economy.value_of(economy.context.welfare_index(h), solution)
+                for h in economy.base.households
             }
             corners = corner_warnings(economy, solution)
             path.append(Year(solution, found, indexes, corners))

@@ -54,7 +54,8 @@ class Plan:
         scenario, design = self.scenario, self.design
         swaps = [target.model_dump(exclude={"value", "change_pct"}) for target in scenario.target]
         sections = [getattr(scenario, name) for name in SECTIONS]
-        calibrated = [getattr(scenario.elasticities, n) for n, e in ELASTICITIES.items() if e.is_calibrated]
+        shaping = [name for name, e in ELASTICITIES.items() if e.is_calibrated or e.is_optional]
+        calibrated = [getattr(scenario.elasticities, name) for name in shaping]
         return repr((scenario.closure, sections, design.demanded, design.recipients, swaps, calibrated))
 
     def build(self) -> tuple[Context, dict[Key, Term]]:
@@ -113,6 +114,8 @@ class Plan:
             with located(where):
                 shares, tax = selection.recipients(chosen, self.base), TAXES.get(chosen.parameter)
                 if not tax:
+                    for i in selection.select(chosen, (), self.base, self.scenario) if shares else ():
+                        found[chosen.parameter, i] = shares
                     continue
                 flows = tax.items(self.base, self.scenario)
                 for i in selection.select(chosen, flows, self.base, self.scenario):

@@ -105,10 +105,10 @@ def tax_accounts(chosen: Selection, base: Benchmark) -> list[str]:
 
 
 def recipients(chosen: Selection, base: Benchmark) -> dict[str, float]:
-    """Says who gets a new tax's revenue, by share."""
+    """Says who gets a new tax's revenue, or a rent, by share."""
     if chosen.recipients is None:
         return {}
-    if chosen.parameter not in TAXES:
+    if chosen.parameter not in TAXES and not PARAMETERS[chosen.parameter].has_rent:
         raise InputError(
             Message(
                 "shock.not_a_tax",

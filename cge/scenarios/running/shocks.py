@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cge.common import Array, Message
-from cge.model import PARAMETERS, Economy, smaller_levies
+from cge.model import IN_FORCE, PARAMETERS, Economy, smaller_levies
 from cge.scenarios.running.selection import tax_accounts
 from cge.scenarios.study.schema import Shock
 
@@ -33,6 +33,8 @@ class ModelShock:
         self._economy, ctx, name = economy, economy.context, shock.parameter
         self.slots = [self._slot(ctx.parameters[name][i]) for i in items]
         self._offsets = [economy.slot(ctx.offsets[name][i]) for i in items if name in ctx.offsets]
+        switches = (ctx.switches.get(id(ctx.parameters[name][i])) for i in items)
+        self._switches = [economy.slot(switch) for switch in switches if switch is not None]
         self._levies = self._find_levies()
 
     def levels(self, inputs: Array) -> Array:
@@ -45,6 +47,8 @@ class ModelShock:
         after = inputs.copy()
         offsets = inputs[..., self._offsets] if self._offsets else 0.0
         after[..., self.slots] = self._moved(self.levels(inputs), size) - offsets
+        if self._switches:
+            after[..., self._switches] = np.maximum(after[..., self._switches], IN_FORCE)
         for levies in self._levies:
             self._move_levies(levies, inputs, after, size)
         return after
@@ -82,7 +86,7 @@ class ModelShock:
         collectors = tax_accounts(self.shock, economy.base)
         found = []
         for i, total in zip(self.items, self.slots, strict=True) if name in economy.base.taxes else ():
-            if len(levies := economy.base.taxes[name][i].levies) > 1:
+            if len(levies := economy.context.taxed[name][i].levies) > 1:
                 others = [self._slot(rate) for rate in smaller_levies(economy.context, name, i)]
                 chosen = [levy.collector in collectors for levy in levies]
                 found.append(_Levies(total, others, chosen))

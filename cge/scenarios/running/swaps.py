@@ -7,7 +7,18 @@ from typing import Any
 from pyomo.core import Block, Param, Reals, Var, value
 
 from cge.common import InputError, Message, listing, suggest
-from cge.model import AMOUNTS, VARIABLES, Context, Equation, Key, Term, given, resolve, smaller_levies
+from cge.model import (
+    ALWAYS_BINDS,
+    AMOUNTS,
+    VARIABLES,
+    Context,
+    Equation,
+    Key,
+    Term,
+    given,
+    resolve,
+    smaller_levies,
+)
 from cge.scenarios.study.schema import Target
 
 
@@ -97,10 +108,14 @@ def _free(ctx: Context, block: Block, swap: Swap) -> None:
     block.start = given({k: item.value for k, item in enumerate(items)})
     for k, item in enumerate(items):
         item.unfix()
+        if id(item) in ctx.switches:
+            ctx.switches[id(item)].set_value(ALWAYS_BINDS)
         ctx.freed[id(item)] = block.start[k]
     block.step = Var(initialize=0.0, doc=Message("target.step", "change in {name}", name=name))
     is_amount = VARIABLES[swap.parameter].unit == "quantity" and swap.adjust == "add"
     m.scaling_factor[block.step] = 1 / ctx.base.size if is_amount else 1.0
+    if VARIABLES[name].unit == "per_record" and swap.adjust == "add":
+        m.scaling_factor[block.step] = m.scaling_factor.get(items[0], 1.0)
     steps = [_steps(ctx, swap, *each, offset) for each, offset in zip(swap.weights, offsets, strict=True)]
     units = [sum(levies) for levies in steps] + [unit for levies in steps for unit in levies[1:]]
 

@@ -74,7 +74,8 @@ def choices(study: StudySource = None, *, scenario: str | None = None, sam: Any 
         if scenario is None
         else named[resolve(scenario, named, loaded.source(), Message("study.a_scenario", "a scenario"))]
     )
-    ctx = assemble(calibrate(load_sam(loaded)), Design(with_defaults(assumed), dict.fromkeys(PARAMETERS, ())))
+    demanded = [name for name, parameter in PARAMETERS.items() if not parameter.candidates]
+    ctx = assemble(calibrate(load_sam(loaded)), Design(with_defaults(assumed), dict.fromkeys(demanded, ())))
     rows = [*_shocks(ctx), *_targets(ctx), *_closure(ctx), *_elasticities(ctx.base)]
     return pd.DataFrame(rows, columns=list(Row._fields)).set_index(["section", "name"])
 
@@ -82,6 +83,8 @@ def choices(study: StudySource = None, *, scenario: str | None = None, sam: Any 
 def _shocks(ctx: Context) -> Iterator[Row]:
     """A parameter's default is its base value, by index."""
     for name, parameter in PARAMETERS.items():
+        if parameter.is_offered and not parameter.is_offered(ctx):
+            continue
         items, offsets = ctx.parameters.get(name, {}), ctx.offsets.get(name)
         levels = {i: value(items[i] + (offsets[i] if offsets else 0)) for i in _usable(ctx, parameter)}
         if parameter.creates:

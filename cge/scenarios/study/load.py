@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from cge.common import InputError, Message, bundled, listing
+from cge.common import InputError, Message, bundled, listing, located
 from cge.files import read_toml
 from cge.model import SECTIONS
 from cge.sam import Sam, recast
@@ -94,6 +94,10 @@ def load_sam(study: Study) -> Sam:
         )
     sam = source if isinstance(source, Sam) else read(source, **options)
     sam = recast(settle(replace(sam, transpose_unsure=True) if is_unsure else sam, balance))
+    for name, section in SECTIONS.items():
+        if section.restate and (chosen := getattr(study, name)):
+            with located(study.source()):
+                sam = section.restate(chosen, sam)
     return replace(sam, files=(*sam.files, *study._files)) if study._files else sam
 
 

@@ -183,6 +183,20 @@ class Study(Assumptions):
         return self
 
     @model_validator(mode="after")
+    def _has_one_base_year(self) -> Self:
+        for name in (name for name, section in SECTIONS.items() if section.is_base_year):
+            if any(getattr(scenario, name) for scenario in self.scenario):
+                raise ValueError(
+                    Message(
+                        "study.base_year_only",
+                        "[{name}] describes the base year, which all scenarios share. Move it to the top of "
+                        "the study, and make the change with a shock.",
+                        name=name,
+                    )
+                )
+        return self
+
+    @model_validator(mode="after")
     def _dates_have_years(self) -> Self:
         for scenario in () if self.dynamics else self.scenario:
             if any(part.start is not None or part.phase_in for part in (scenario, *scenario.shock)):

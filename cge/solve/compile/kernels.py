@@ -267,7 +267,21 @@ class PowerSum(Kernel):
         return in_level * level + in_top * (top - self.spread(dv[bottom])) + in_exponent * exponent
 
 
-WITH_CELLS = {"sum": Sum, "log_mean": LogMean, "power_sum": PowerSum}
+class ExcessOver(Kernel):
+    """What many amounts have above a threshold. Each node's `weights` is its own `Excess`."""
+
+    def __init__(self, nodes: Sequence[Node], slots: Array) -> None:
+        super().__init__(nodes, slots)
+        self._each = list(zip((node.weights for node in nodes), self.operands[0], strict=True))
+
+    def value(self, v: Array) -> Array:
+        return np.array([excess.value(v[slot]) for excess, slot in self._each])
+
+    def slopes(self, v: Array, result: Array) -> Slopes:
+        return [lambda: np.array([excess.slope(v[slot]) for excess, slot in self._each])]
+
+
+WITH_CELLS = {"sum": Sum, "log_mean": LogMean, "power_sum": PowerSum, "excess": ExcessOver}
 
 
 def kernel(nodes: Sequence[Node], slots: Array) -> Kernel:

@@ -1,4 +1,4 @@
-"""Two Pyomo expressions with many operands, which cost almost nothing to build.
+"""Pyomo expressions with many operands, which cost almost nothing to build.
 
 The compiler evaluates them with vector kernels. Anything else that looks inside one (`value`, the NL writer)
 finds ordinary Pyomo nodes, which are built on first use.
@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pyomo.core.expr import ProductExpression, asinh, exp, log, sinh, sqrt
+from pyomo.core.expr import ProductExpression, UnaryFunctionExpression, asinh, exp, log, sinh, sqrt
 from pyomo.core.expr.calculus import diff_with_pyomo
 
 # Added to an exponent, this leaves it unchanged unless it is zero, and then gives the geometric limit.
@@ -87,6 +87,36 @@ class PowerSum(_Lazy):
 # Pyomo's reverse differentiation looks up a node's exact class.
 _rules = getattr(diff_with_pyomo, "_diff_map", {})
 _rules[PowerMean] = _rules[PowerSum] = _rules.get(ProductExpression)
+
+
+class Excess:
+    """The function x -> sum_i w_i max(0, a_i - x) of many amounts. Call it on an expression."""
+
+    def __init__(self, amounts: np.ndarray, weights: np.ndarray) -> None:
+        order = np.argsort(amounts)
+        self._amounts = amounts[order]
+        # The weight and the total of the amounts from each one upwards.
+        self._weights, self._totals = (
+            np.append(x[order][::-1].cumsum()[::-1], 0) for x in (weights, weights * amounts)
+        )
+        self.total = float(self._totals[0])
+
+    def __call__(self, threshold: Any) -> "ExcessOver":
+        node = ExcessOver((threshold,), "excess", lambda x: float(self.value(x)))
+        node.excess = self
+        return node
+
+    def value(self, x: Any) -> Any:
+        above = self._amounts.searchsorted(x, "right")
+        return self._totals[above] - x * self._weights[above]
+
+    def slope(self, x: Any) -> Any:
+        return -self._weights[self._amounts.searchsorted(x, "right")]
+
+
+class ExcessOver(UnaryFunctionExpression):
+    __slots__ = ("excess",)
+    excess: Excess
 
 
 @dataclass(frozen=True, eq=False)

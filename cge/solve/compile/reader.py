@@ -13,7 +13,7 @@ from cge.common import InputError, Message
 from cge.solve.compile.graph import UNIT, Form, Graph, Node, Value, number, scaled, single, total
 from cge.solve.compile.kernels import ELEMENTWISE
 from cge.solve.compile.names import describe
-from cge.solve.compile.nodes import PowerMean, PowerSum
+from cge.solve.compile.nodes import ExcessOver, PowerMean, PowerSum
 
 DEEPEST = 100
 NARROWEST = log(1e-60)  # A barrier that leaves no trace on any flow.
@@ -22,6 +22,7 @@ _INPUT, _UNKNOWN = Node("input"), Node("unknown")
 _KINDS = {
     PowerMean: "power_mean",
     PowerSum: "power_sum",
+    ExcessOver: "excess",
     pyomo.SumExpression: "sum",
     pyomo.ProductExpression: "product",
     pyomo.DivisionExpression: "division",
@@ -231,6 +232,8 @@ class Reader:
 
     def _call(self, item: Any, kind: str | None, nodes: list[int]) -> int:
         apply = self.graph.apply
+        if kind == "excess":
+            return self.graph.add(Node(kind, tuple(nodes), weights=item.excess))
         if kind in ("max", "min"):
             return reduce(lambda a, b: apply(kind, a, b), nodes)
         if kind == "inequality":
