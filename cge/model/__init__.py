@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from cge.model.algebra import Equation, Model, Term, average
     from cge.model.blocks.interest import marginal_holding_tax
     from cge.model.blocks.taxes import smaller_levies
-    from cge.model.build import assemble, reported
+    from cge.model.build import as_assumed, assemble, reported
     from cge.model.calibration.benchmark import Benchmark, calibrate
     from cge.model.calibration.payments import Amounts
     from cge.model.calibration.rules import check_rules

@@ -9,7 +9,7 @@ from pyomo.core import Block, ConcreteModel, Constraint, Expression, Suffix, val
 from cge.common import words
 from cge.model.algebra import Term
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import BLOCKS, ELASTICITIES, RESULTS, TAXES, VARIABLES
+from cge.model.catalogue import BLOCKS, ELASTICITIES, RESULTS, SECTIONS, TAXES, VARIABLES
 from cge.model.context import Context, Design
 from cge.model.elasticities import tabulate
 from cge.model.ledger import Ledger
@@ -18,9 +18,17 @@ from cge.model.records.results import Key, key_of
 from cge.model.variables import given, indexes
 
 
+def as_assumed(base: Benchmark, assumptions: Any) -> Benchmark:
+    """Gives the base year as the study's sections read it, as when one finds a VAT in the sales tax."""
+    for name, section in SECTIONS.items():
+        if section.recalibrates and (given := getattr(assumptions, name)):
+            base = section.recalibrates(base, given)
+    return base
+
+
 def assemble(base: Benchmark, design: Design) -> Context:
     """Builds the model. It is square, unless the closure leaves a parameter to be freed by a swap."""
-    m = ConcreteModel(name="fcge")
+    m, base = ConcreteModel(name="fcge"), as_assumed(base, design.assumptions)
     ctx = Context(m, base, design, tabulate(base, design.assumptions), Ledger(base))
     _declare_what_all_share(ctx)
     for stage in Stage:

@@ -59,6 +59,12 @@ _FILES = (
     "blocks.distribution",
     "blocks.nests",
     "blocks.nested_choices",
+    "blocks.vat_law",
+    "blocks.vat",
+    "blocks.excises",
+    "blocks.satellite_table",
+    "blocks.satellites",
+    "blocks.buyers",  # after all that add to a buyer's price
 )
 
 BLOCKS: dict[str, Block] = {file: import_module(f"cge.model.{file}").block for file in _FILES}

@@ -87,6 +87,12 @@ class Context:
     # Goods
     price_of: dict[str, Term] = field(default_factory=dict)  # before the taxes that depend on the buyer
     own_prices: dict[str, dict[str, Term]] = field(default_factory=dict)  # after them, by buyer and good
+    excises: dict[str, Term] = field(default_factory=dict)  # on a unit, whoever buys it
+    # What taxes add to the price of a good, a factor or "" (output), for one account.
+    surcharges: dict[tuple[str, str], Term] = field(default_factory=lambda: defaultdict(int))
+    price_gaps: dict[str, Term] = field(default_factory=dict)  # the cost of fixing some buyers' prices
+    inputs_bought: dict[tuple[str, str], Term] = field(default_factory=dict)  # where a tax needs them singly
+    satellites: dict[str, dict[tuple[str, str], float]] = field(default_factory=dict)  # their base amounts
     marketed: dict[str, Term] = field(default_factory=dict)  # each activity's sales to commodity markets
     export_loss: dict[str, Term] = field(default_factory=dict)  # on a unit, where exports have ceased
     discarded: dict[str, Term] = field(default_factory=dict)  # the share of supply that finds no buyer
@@ -120,6 +126,9 @@ class Context:
     # Taxes
     taxes: dict[str, Any] = field(default_factory=dict)  # the `Tax` record of each that the model has
     taxed: dict[str, Mapping[Index, TaxedFlow]] = field(default_factory=dict)  # the flows that each falls on
+    unrefunded: dict[str, Term] = field(default_factory=dict)  # the share of VAT, for buyers who bear any
+    vat_wedges: dict[tuple[str, str], Term] = field(default_factory=dict)  # by good and buyer, as indexes
+    base_vat: dict[str, Amounts] = field(default_factory=dict)  # the rate that each of a good's buyers bore
     tax_bases: dict[str, dict[Index, Term]] = field(default_factory=dict)
     premiums: dict[tuple[Any, Index], Term] = field(default_factory=dict)  # by `Flow` and item
     # Where a holding has an exempt threshold, the share that is taxed: on average, and at the margin.

@@ -37,6 +37,11 @@ class Sales:
     buyers: list[str]
     quantities: Term
     price: Term
+    own_prices: tuple[Term, ...] = ()  # one for each buyer, where they differ
+
+    @property
+    def prices(self) -> tuple[Term, ...]:
+        return self.own_prices or (self.price,)
 
 
 class Ledger:

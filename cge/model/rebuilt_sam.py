@@ -26,9 +26,12 @@ class RebuiltSam:
         self._base, self._accounts = base, list(ledger.accounts)
         entries, sales = ledger.entries, ledger.sales
         self.outputs: list[Any] = [entry.amount for entry in entries]
-        self.outputs += [sale.price for sale in sales] + [Terms(sale.quantities) for sale in sales]
-        self._entries, self.first_quantity = len(entries), len(entries) + len(sales)
+        prices = [price for sale in sales for price in sale.prices]
+        self.outputs += prices + [Terms(sale.quantities) for sale in sales]
+        self._entries, self.first_quantity = len(entries), len(entries) + len(prices)
         self._buyers = [len(sale.buyers) for sale in sales]
+        # The number of buyers who pay each of those prices.
+        self._payers_of = [len(sale.buyers) // len(sale.prices) for sale in sales for _ in sale.prices]
 
         place = {name: i for i, name in enumerate(self._accounts)}
         cells = [(place[a], place[b], sign, i) for i, e in enumerate(entries) for a, b, sign in e.cells]
@@ -71,7 +74,7 @@ class RebuiltSam:
         )
 
     def _payments(self, values: Array) -> Array:
-        prices = np.repeat(values[:, self._entries : self.first_quantity], self._buyers, axis=1)
+        prices = np.repeat(values[:, self._entries : self.first_quantity], self._payers_of, axis=1)
         return np.hstack([values[:, : self._entries], prices * values[:, self.first_quantity :]])
 
     def _restore_netted(self, cells: Array, price_level: float) -> None:

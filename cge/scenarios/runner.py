@@ -4,7 +4,7 @@ import time
 from functools import partial
 
 from cge.common import Message, located
-from cge.model import Benchmark, Economy, calibrate, unmet_needs
+from cge.model import Benchmark, Economy, as_assumed, calibrate, unmet_needs
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome, Run, checks_of, figures, static_budget
 from cge.scenarios.running.warnings import blaming_slips, cautions, doubtful_settings, doubtful_shocks
@@ -22,6 +22,8 @@ def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy
 
         analyst = Analyst(study, study.analysis, solver)
     base = calibrate(load_sam(study))
+    with located(study.source()):
+        base = as_assumed(base, study)
     if study.dynamics:
         return _run_over_time(study, study.dynamics, base, solver, started)
     experiments, outcomes = prepare(study, base, compiled), []

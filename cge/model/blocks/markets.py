@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from cge.common import Message, words
 from cge.model.algebra import Equation, Model, Term, average
+from cge.model.blocks.buyers import base_vat_in
 from cge.model.blocks.production import place_of
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts
@@ -38,8 +39,14 @@ def define_intermediate_demand(m: Model, base: Benchmark, ctx: Context) -> None:
             return sum(by_products[c])
         places = [standard.get(a) or place_of(ctx, c, a) for a in buyers]
         quantities, costs, elasticities = zip(*places, strict=True)
-        demand = power_sum(list(users[c].values()), quantities, costs, ctx.price_of[c], elasticities)
-        ctx.ledger.sell(Sales(c, buyers, demand, ctx.price_of[c]))
+        price = ctx.price_of[c]
+        own: tuple[Term, ...] = ()
+        if ctx.own_prices and any(c in ctx.own_prices.get(a, ()) for a in buyers):
+            own = tuple(ctx.price_to(c, a) for a in buyers)
+            # A buyer who pays more than the common price acts as if the rest of its nest cost less.
+            costs = tuple(x if p is price else x * price / p for x, p in zip(costs, own, strict=True))
+        demand = power_sum(list(users[c].values()), quantities, costs, price, elasticities)
+        ctx.ledger.sell(Sales(c, buyers, demand, price, own))
         return demand + sum(by_products.get(c, ()))
 
 
@@ -69,9 +76,13 @@ def define_goods_markets(m: Model, base: Benchmark, ctx: Context) -> None:
     def goods_market(m: Model, c: str) -> Equation:
         r"""Supply meets demand. By Walras' law the largest of these markets is checked, and not solved.
 
+        Each buyer's quantity counts without any VAT that it bore in the base year.
+
         \bar Q_c\, Q_c = V_c + \sum_h H_{ch} + \sum_k J_{ck} + \text{margins}_c + \text{fixed purchases}_c
         """
-        return m.supply[c] == demand(c) / base.commodities[c].supply + ctx.discarded.get(c, 0)
+        return m.supply[c] == (demand(c) - base_vat_in(ctx, c)) / base.commodities[
+            c
+        ].supply + ctx.discarded.get(c, 0)
 
     for c in base.released:  # its demand is a difference that may be 0, and so has no logarithm
         m.scaling_factor[m.goods_market[c]] = 1
@@ -89,11 +100,22 @@ def define_goods_markets(m: Model, base: Benchmark, ctx: Context) -> None:
     def consumer_price_index(m: Model) -> Equation:
         r"""Consumer prices are weighted by all households' base consumption.
 
-        CPI = \sum_c \theta_c\, P_c
+        CPI = \sum_c \theta_c\, P_c, \text{ at the prices that they pay}
         """
-        return m.cpi == average(cpi_weights(base), ctx.price_of)
+        weights = cpi_weights(base)
+        return m.cpi == average(weights, {c: _price_to_consumers(ctx, c) for c in weights})
 
     ctx.direct_imports = demand(base.world) if base.imports_inputs_directly else 0
+
+
+def _price_to_consumers(ctx: Context, c: str) -> Term:
+    """Gives the mean price that households pay for a good or, if none buys it, that any consumer does."""
+    base = ctx.base
+    if not any(c in ctx.own_prices.get(h, ()) for h in base.consumers):
+        return ctx.price_of[c]
+    spent = base.purchases[c]
+    buyers = [h for h in base.households if h in spent] or [h for h in base.consumers if h in spent]
+    return average({h: spent[h] for h in buyers}, {h: ctx.price_to(c, h) for h in buyers})
 
 
 def cpi_weights(base: Benchmark) -> Amounts:
@@ -158,7 +180,7 @@ block.add(
         "price",
         "goods",
         "commodity",
-        meaning="To buyers at home, of the mix of home and imported goods",
+        meaning="To buyers at home, of the mix of home and imported goods, before VAT and their own taxes",
     ),
     Result(
         "producer_price",

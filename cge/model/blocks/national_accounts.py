@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from cge.common import Message, words
 from cge.model.algebra import Model, Term
+from cge.model.blocks.buyers import base_vat_in, bought
 from cge.model.blocks.taxes import levied
 from cge.model.blocks.trade import SALES
 from cge.model.calibration.benchmark import Benchmark
@@ -40,6 +41,7 @@ def real_gdp_production(m: Model, base: Benchmark, ctx: Context) -> Term:
     to_buyers = sum(base.commodities[c].supply * m.supply[c] for c in base.supplied) + _beyond_home_markets(
         m, base, ctx
     )
+    to_buyers += sum(base_vat_in(ctx, c) for c in ctx.base_vat)
     to_suppliers = sum(sum(base.products[a].values()) * volume for a, volume in ctx.marketed.items())
     to_suppliers += sum(m.margin_demand.values())
     discarded = sum(base.commodities[c].supply * share for c, share in ctx.discarded.items())
@@ -50,6 +52,12 @@ def real_gdp_production(m: Model, base: Benchmark, ctx: Context) -> Term:
 def gdp(m: Model, base: Benchmark, ctx: Context) -> Term:
     """GDP is final demand and exports, less imports."""
     final = sum(quantity * ctx.price_of[c] for c, quantity in m.final_demand.items())
+    final += sum(
+        bought(ctx, c, b) * (price - m.price[c])
+        for b, prices in ctx.own_prices.items()
+        if b not in base.activities
+        for c, price in prices.items()
+    )
     taxes = sum(SALES.rate(ctx, k) * SALES.value(m, base, k) for k in m.investment if k in SALES.items(base))
     direct = ctx.direct_imports * ctx.price_of[base.world] if base.imports_inputs_directly else 0
     exports = sum(m.export_earnings.values()) + ctx.hidden_trade_value

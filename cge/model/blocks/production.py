@@ -174,10 +174,12 @@ def define_output(m: Model, base: Benchmark, ctx: Context) -> None:
     def zero_profit(m: Model, a: str) -> Equation:
         r"""The price of output covers its cost and the tax on it, or else the activity closes.
 
-        PA_a = FC_a\, \frac{1 + t^{production}_a}{1 + \bar t^{production}_a}
+        PA_a = FC_a\, \frac{1 + t^{production}_a}{1 + \bar t^{production}_a} + \text{satellite tax}_a
         """
         loss = ctx.slack("output", a, m.output[a])
-        return m.activity_price[a] + loss == m.full_cost[a] * COST.wedge(ctx, a)
+        return m.activity_price[a] + loss == m.full_cost[a] * COST.wedge(ctx, a) + ctx.surcharges.get(
+            ("", a), 0
+        )
 
     for a, activity in base.activities.items():
         for receiver, value in activity.charges.items():
@@ -195,9 +197,9 @@ def define_value_added(m: Model, base: Benchmark, ctx: Context) -> None:
     def factor_cost(m: Model, f: str, a: str) -> Term:
         r"""A factor costs its employer its wage and the tax on it.
 
-        PF_{fa} = w_{fa}\, \frac{1 + t^{factor}_{fa}}{1 + \bar t^{factor}_{fa}}
+        PF_{fa} = w_{fa}\, \frac{1 + t^{factor}_{fa}}{1 + \bar t^{factor}_{fa}} + \text{satellite tax}_{fa}
         """
-        return m.wage[f, a] * FACTOR_BILL.wedge(ctx, (f, a))
+        return m.wage[f, a] * FACTOR_BILL.wedge(ctx, (f, a)) + ctx.surcharges.get((f, a), 0)
 
     @m.Constraint(activities)
     def cost_of_value_added(m: Model, a: str) -> Equation:

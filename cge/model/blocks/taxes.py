@@ -1,5 +1,7 @@
 """Collects every tax that the blocks declare, and pays it to whoever gets it."""
 
+from collections.abc import Callable
+
 from cge.common import words
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
@@ -43,9 +45,10 @@ def define_taxes(m: Model, base: Benchmark, ctx: Context) -> None:
         """
         return sum(ctx.parameters[name][i] * value for i, value in ctx.tax_bases[name].items())
 
-    @m.Expression(m.price_gap.index_set())
+    @m.Expression(list(dict.fromkeys([*m.price_gap, *ctx.price_gaps])))
     def price_subsidy(m: Model, c: str) -> Term:
-        return m.price_gap[c] * base.commodities[c].supply * m.supply[c]
+        to_all = m.price_gap[c] * base.commodities[c].supply * m.supply[c] if c in m.price_gap else 0
+        return to_all + ctx.price_gaps.get(c, 0)
 
     for c, subsidy in m.price_subsidy.items():
         ctx.ledger.pay(c, base.government, -subsidy, through="price subsidy")
@@ -97,16 +100,18 @@ def real_tax_revenue(m: Model, base: Benchmark, ctx: Context) -> Term:
     return sum(m.tax_revenue.values()) / m.cpi
 
 
-block.add(
-    Result(
-        "tax_revenue",
-        words("Tax revenue", fa="درآمد مالیاتی"),
-        "money",
-        "taxes",
-        "tax",
-        meaning="Net of subsidies of that kind",
-    )
+def _by_kind(ctx: Context, amount: Callable[[Tax], Term]) -> dict[str, Term]:
+    found: dict[str, Term] = {}
+    for tax in levied(ctx):
+        found[tax.reported_as] = found.get(tax.reported_as, 0) + amount(tax)
+    return found
+
+
+@block.result(
+    words("Tax revenue", fa="درآمد مالیاتی"), "money", "taxes", "tax", meaning="Net of subsidies of that kind"
 )
+def tax_revenue(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
+    return _by_kind(ctx, lambda tax: m.tax_revenue[tax.name])
 
 
 @block.result(
@@ -123,7 +128,7 @@ def static_tax_revenue(m: Model, base: Benchmark, ctx: Context) -> dict[str, Ter
         rates, flows = ctx.parameters[tax.name], ctx.taxed[tax.name]
         return sum(rates[i] * (tax.taxable_in_base(ctx, i) * flow.base) for i, flow in flows.items())
 
-    return {tax.name: m.trend * unchanged(tax) for tax in levied(ctx)}
+    return _by_kind(ctx, lambda tax: m.trend * unchanged(tax))
 
 
 block.add(

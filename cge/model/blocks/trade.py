@@ -46,7 +46,8 @@ block.add(
         [Over(HOME_GOOD.what)],
         on=SALES,
         allowed=ADDED_TO_A_PRICE,
-        meaning="A rate on all sales at home, tariff and margins included",
+        with_by="sales_tax_by_buyer",
+        meaning="A rate on all sales at home, tariff and margins included. It cascades, and is no VAT",
     ),
     Tax(
         "tariff",
@@ -288,11 +289,11 @@ def define_imports(m: Model, base: Benchmark, ctx: Context) -> None:
 
     @m.Constraint(base.supplied)
     def price_to_buyers(m: Model, c: str) -> Equation:
-        r"""Buyers pay sales tax on the mix, less any gap that government pays to hold the price.
+        r"""Buyers pay sales tax and any excise on the mix, less any gap that government pays.
 
-        P_c = PQ_c\, \frac{1 + t^{sales}_c}{1 + \bar t^{sales}_c} - gap_c
+        P_c = PQ_c\, \frac{1 + t^{sales}_c}{1 + \bar t^{sales}_c} + x_c\, CPI - gap_c
         """
-        price = m.composite_cost[c] * SALES.wedge(ctx, c)
+        price = m.composite_cost[c] * SALES.wedge(ctx, c) + ctx.excises.get(c, 0)
         loss = ctx.slack("supply", c, m.supply[c]) if c in base.released else 0
         return m.price[c] + loss == (price - m.price_gap[c] if c in m.price_gap else price)
 

@@ -19,6 +19,7 @@ from cge.model.calibration.production import Activity, calibrate_activities
 from cge.model.calibration.rules import check_rules
 from cge.model.calibration.taxes import Index, TaxedFlow, Taxes
 from cge.model.calibration.trade import Commodity, calibrate_commodities
+from cge.model.calibration.vat import VatLaw
 from cge.sam import FACTORS, INSTITUTIONS, TAXES, Sam, doubtful_stocks, gdp
 
 
@@ -38,6 +39,7 @@ class Benchmark:
     taxes: Taxes
     from_abroad: Amounts  # income and transfers, by receiver
     foreign_savings: Amounts  # by capital account
+    vat: VatLaw | None = None  # where the study has described one
 
     @property
     def sam(self) -> Sam:
@@ -84,6 +86,15 @@ class Benchmark:
             for a, value in good.producers.items():
                 products[a][c] = value
         return products
+
+    @cached_property
+    def purchases(self) -> dict[str, Amounts]:
+        """What activities, consumers and investment goods choose to buy of each commodity."""
+        baskets = {a: activity.intermediates for a, activity in self.activities.items()}
+        baskets |= {h: institution.consumption for h, institution in self.institutions.items()}
+        baskets |= {k: good.basket for k, good in self.investment_goods.items()}
+        found = {c: {b: x.goods[c] for b, x in baskets.items() if c in x.goods} for c in self.supplied}
+        return {c: buyers for c, buyers in found.items() if buyers}
 
     @cached_property
     def sell_directly(self) -> list[str]:

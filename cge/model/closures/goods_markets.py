@@ -40,6 +40,7 @@ ADMINISTERED_PRICE = block.add(
                 )
             )
         ],
+        with_by="administered_price_by_buyer",
         meaning="The price that buyers pay",
     )
 )

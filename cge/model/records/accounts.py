@@ -7,6 +7,7 @@ from cge.sam import FACTORS, INSTITUTIONS
 ACTIVITY = Accounts(words("an activity", fa="یک فعالیت"), lambda base: list(base.activities))
 COMMODITY = Accounts(words("a commodity", fa="یک کالا"), lambda base: list(base.commodities))
 HOME_GOOD = Accounts(words("a commodity sold at home", fa="کالایی با فروش داخلی"), lambda base: base.supplied)
+BUYER = words("a buyer of it", fa="یکی از خریداران آن")
 INVESTMENT_GOOD = Accounts(
     words("an investment good", fa="یک کالای سرمایه‌ای"), lambda base: list(base.investment_goods)
 )

@@ -106,6 +106,10 @@ class Section(Generic[S]):
     # Gives the section with its files read. It is given a function that finds a file from its name.
     read: Callable[[S, Callable[[Any], Path]], S] | None = None
     _: KW_ONLY
+    # Gives the base year as the section reads it. It must leave one that it has already read as it is.
+    recalibrates: Callable[[Benchmark, S], Benchmark] | None = None
+    # Where the study's section describes the base year, this turns a scenario's own into shocks.
+    as_shocks: Callable[[S, S], list[dict[str, Any]]] | None = None
     is_laid_over: bool = False  # A scenario's own replaces only the keys that it names, and not all of it.
     closure_defaults: Callable[[S], Mapping[str, Any]] | None = None  # those that it changes
     replaces: Mapping[str, str] = field(default_factory=dict)  # closure settings, each by a key of its own

@@ -15,13 +15,13 @@ Fraction = Annotated[Number, Field(gt=0, lt=1)]
 Rate = Annotated[Number, Field(gt=-1), A_YEARLY_RATE]
 
 
-def _as_names(value: Any) -> Any:
+def as_names(value: Any) -> Any:
     """One name may stand without brackets, and a numeric code without quotes."""
     items = value if isinstance(value, list | tuple) else [value]
     return [str(item) if type(item) is int else item for item in items]
 
 
-Names = Annotated[list[str], BeforeValidator(_as_names), Field(min_length=1)]
+Names = Annotated[list[str], BeforeValidator(as_names), Field(min_length=1)]
 
 
 class Settings(BaseModel):

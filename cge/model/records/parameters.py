@@ -131,8 +131,8 @@ class Parameter:
         """Gives those of its `candidates` that the scenario moves."""
         return ctx.design.demanded.get(self.name, ())
 
-    def at(self, ctx: Context, item: Any, otherwise: float) -> Term:
-        """Gives its variable for an item, or a number if this model has none."""
+    def at(self, ctx: Context, item: Any, otherwise: Term) -> Term:
+        """Gives its variable for an item, or `otherwise` if this model has none."""
         items = ctx.parameters.get(self.name, {})
         return items[item] if item in items else otherwise
 

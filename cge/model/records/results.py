@@ -10,8 +10,10 @@ from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 
 # A price or an index is 1 in the base year, a quantity is valued at base prices, and money at current prices.
-# The last two are in a survey's unit, at base prices.
-Unit = Literal["price", "index", "quantity", "money", "rate", "per_person", "per_record"]
+# Then come two in a survey's unit, at base prices, and a satellite's own unit, with money for each of those.
+Unit = Literal[
+    "price", "index", "quantity", "money", "rate", "per_person", "per_record", "physical", "per_unit"
+]
 AMOUNTS: tuple[Unit, ...] = ("quantity", "money")  # These are in the SAM's own unit.
 
 # In the order of results.csv and of the report. A parameter is reported where a scenario moves it.

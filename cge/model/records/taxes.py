@@ -59,6 +59,7 @@ class Tax(Parameter):
     # Gives its items, where they are not the flow's own but depend on the scenario's assumptions.
     falls_on: Callable[[Benchmark, Any], Mapping[Index, TaxedFlow]] | None = field(default=None, kw_only=True)
     account: str = field(default="", kw_only=True)  # its name in the SAM after a shock
+    counts_as: str = field(default="", kw_only=True)  # the tax under which its revenue is reported
 
     def __post_init__(self) -> None:
         self.on.taxes.append(self)
@@ -76,9 +77,15 @@ class Tax(Parameter):
         if self.name in ctx.taxes:
             ctx.m.del_component(self.name)
         flows = self.items(ctx.base, ctx.design.assumptions) if flows is None else flows
+        if self.candidates:
+            flows = {i: flows[i] for i in self.moved(ctx)}
         ctx.taxes[self.name], ctx.taxed[self.name] = self, flows
         self.declare(ctx, {i: flow.rate for i, flow in flows.items()})
 
     @property
     def new_account(self) -> str:
-        return self.account or "new " + self.name.replace("_", " ")
+        return self.account or "new " + self.reported_as.replace("_", " ")
+
+    @property
+    def reported_as(self) -> str:
+        return self.counts_as or self.name

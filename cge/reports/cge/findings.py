@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from cge.reports.cge.balancing import balancing_finding
+from cge.reports.cge.buyers import satellite_finding, vat_finding
 from cge.reports.cge.distribution import distribution_finding
 from cge.reports.cge.figures import Case, Figure, Measure, total
 from cge.reports.cge.policy_findings import income_tax_finding, trade_finding
@@ -15,11 +16,9 @@ from cge.reports.cge.view import View, sentences
 def findings_of(view: View, case: Case) -> list[str]:
     if not any(figure.moves for figures in case.figures.values() for figure in figures.values()):
         return [view("finding.nothing")]
-    parts = (_revenue, income_tax_finding, trade_finding, _welfare, distribution_finding, _exchange_rate)
-    found = (
-        part(view, case)
-        for part in (*parts, _investment, _gains_and_losses, _movers, _rates, budget_finding, robustness)
-    )
+    parts = (_revenue, vat_finding, satellite_finding, income_tax_finding, trade_finding, _welfare)
+    economy = (distribution_finding, _exchange_rate, _investment, _gains_and_losses, _movers, _rates)
+    found = (part(view, case) for part in (*parts, *economy, budget_finding, robustness))
     return [*freed(view, case), *filter(None, (*found, balancing_finding(view)))]
 
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from cge.reports.cge.analysis import analysis_sections
+from cge.reports.cge.buyers import buyers_sections
 from cge.reports.cge.findings import findings_of
 from cge.reports.cge.grid import grid_sections
 from cge.reports.cge.method import method
@@ -19,6 +20,7 @@ def report(view: View) -> Page:
         scenarios(view),
         *path_sections(view),
         *topics(view),
+        *buyers_sections(view),
         *analysis_sections(view),
         *sensitivity(view),
         *grid_sections(view),

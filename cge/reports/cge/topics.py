@@ -37,7 +37,7 @@ def _one_chart(view: View, key: str, variable: str, note: str = "") -> list[Bloc
 
 
 def _economy(view: View) -> list[Block]:
-    apart = ("real_gdp_production", "gdp_income", "foreign_saving")
+    apart = ("real_gdp_production", "gdp_income", "satellite", "foreign_saving")
     names = [name for name in variables_of(view, "economy") if name not in apart]
     keys = [key for name in names for key in keys_of(view, name)]
     return [

@@ -138,8 +138,10 @@ class View:
                 return self("unit.constant", unit=self.money)
             case "rate":
                 return self("unit.fraction")
-            case "per_person" | "per_record" as unit:
+            case "per_person" | "per_record" | "physical" as unit:
                 return self(f"unit.{unit}")
+            case "per_unit":
+                return self("unit.per_unit", unit=self.money)
             case unit:
                 return unit and self("unit.index")
 

@@ -37,6 +37,8 @@ _SET_BY = {
     "price": "price_to_buyers",
     "investment_cost": "cost_of_investment",
     "cpi": "consumer_price_index",
+    "price_before_vat": "price_to_one_buyer",
+    "vat_wedge": "vat_on_price",
     "nest_price": "cost_of_nest",
 }
 _LINKED = ("product_price", "home_price")
@@ -46,6 +48,9 @@ _SOURCE_OF = {
     "wage": "factor_price",
     **dict.fromkeys(("world_import_price", "world_export_price", "exports"), "world_prices"),
     "productivity_by_factor": "productivity",
+    "sales_tax_by_buyer": "sales_tax",
+    "excise_by_buyer": "excise",
+    **dict.fromkeys(("administered_price_by_buyer", "price_level"), "price_subsidy"),
     "price_gap": "price_subsidy",
     "price_to_cost": "other_markets",
     "carrier_price": "margins",

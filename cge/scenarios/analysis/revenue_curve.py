@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cge.common import Array, Message, NoSolution, joined
+from cge.model import TAXES
 from cge.scenarios.analysis.labels import distinct, shock_names
 from cge.scenarios.analysis.path import Track
 from cge.scenarios.running.experiment import Experiment
@@ -27,6 +28,7 @@ class Curve:
         self._economy, self._applied = experiment.economy, experiment.shocks[shock]
         self._track = Track(self._solve, {self._applied.shock.amount: solution})
         self._tax = self._applied.shock.parameter
+        self._reported = TAXES[self._tax].reported_as
         self._base = experiment.base_year.outputs
 
     def rows(self, amounts: list[float]) -> list[tuple[Any, ...]]:
@@ -71,7 +73,7 @@ class Curve:
         return *start, self._static(solution.outputs), *changes.tolist(), peak, notes
 
     def _static(self, outputs: Array) -> float:
-        return float((outputs - self._base)[self._economy.place["static_tax_revenue", self._tax, ""]])
+        return float((outputs - self._base)[self._economy.place["static_tax_revenue", self._reported, ""]])
 
     def _static_unsolved(self, amount: float) -> float | None:
         """The static revenue at a size that has no solution.
@@ -91,7 +93,7 @@ class Curve:
     def _revenue_places(self) -> list[int]:
         return [
             self._economy.place[key]
-            for key in (("tax_revenue", self._tax, ""), ("total_tax_revenue", "", ""))
+            for key in (("tax_revenue", self._reported, ""), ("total_tax_revenue", "", ""))
         ]
 
     def _slopes(self, amount: float, move: Array) -> Array:

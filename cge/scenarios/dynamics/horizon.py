@@ -84,7 +84,7 @@ class Horizon:
         if experiment.scenario.target:
             without_swaps = experiment.scenario.model_copy(update={"target": []})
             ctx = experiment.economy.context
-            also = [name for name in ctx.design.demanded if PARAMETERS[name].on_demand]
+            also = {name: items for name, items in ctx.design.demanded.items() if PARAMETERS[name].on_demand}
             experiment = Experiment(ctx.base, without_swaps, self._compiled, also)
         key = id(experiment.economy), experiment.before.tobytes()
         if key not in self._baselines:

@@ -1,6 +1,6 @@
 """A scenario on its compiled model, ready to be solved once or many times."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from cge.common import Array, InputError, Message, joined
 from cge.model import VARIABLES, Benchmark, Economy, tabulate
-from cge.scenarios.running.plan import Plan
+from cge.scenarios.running.plan import Demanded, Plan
 from cge.scenarios.running.shocks import ModelShock
 from cge.scenarios.running.swaps import goal
 from cge.scenarios.study.schema import Scenario
@@ -23,7 +23,7 @@ class Experiment:
         base: Benchmark,
         scenario: Scenario,
         compiled: dict[str, Economy] | None = None,
-        also: Iterable[str] = (),
+        also: Demanded | None = None,
     ) -> None:
         self.scenario, plan = scenario, Plan(base, scenario, also)
         compiled = {} if compiled is None else compiled

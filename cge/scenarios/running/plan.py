@@ -1,6 +1,6 @@
 """From a scenario to the model that it needs."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any
 
 from cge.common import InputError, Message, located, verbatim
@@ -17,6 +17,7 @@ from cge.model import (
     Design,
     Key,
     Term,
+    as_assumed,
     assemble,
     key_of,
     refuse_replaced_settings,
@@ -26,16 +27,18 @@ from cge.scenarios.running import selection
 from cge.scenarios.running.swaps import Swap, make_swap
 from cge.scenarios.study.schema import Scenario, Selection
 
+Demanded = Mapping[str, tuple[Any, ...]]
+
 
 class Plan:
     """What a scenario moves, and the model that this needs. Shocks and targets are kept by their places."""
 
-    def __init__(self, base: Benchmark, scenario: Scenario, also: Iterable[str] = ()) -> None:
-        """`also` names parameters that the model must have, though the scenario does not move them."""
-        self.base, self.scenario = base, scenario
+    def __init__(self, base: Benchmark, scenario: Scenario, also: Demanded | None = None) -> None:
+        """`also` gives parameters and items that the model must have, though nothing moves them."""
+        self.base, self.scenario = as_assumed(base, scenario), scenario
         refuse_replaced_settings(scenario)
         self.shocks = {
-            Message("place.shock", "shock {number}", number=i): shock
+            shock._place or Message("place.shock", "shock {number}", number=i): shock
             for i, shock in enumerate(scenario.shock, start=1)
         }
         self.targets = {
@@ -47,7 +50,7 @@ class Plan:
         if self._balancing:
             self._chosen = {_BALANCED_BY: self._balancing, **self._chosen}
         recipients = self._recipients()
-        self.design = Design(scenario, dict.fromkeys(also, ()) | self._demanded(), recipients)
+        self.design = Design(scenario, self._demanded(also), recipients)
 
     def signature(self) -> str:
         """Gives a text that scenarios share if they can share a compiled model."""
@@ -96,8 +99,8 @@ class Plan:
             key_of(c.parameter, i) for where, c in self._chosen.items() for i in self.items(ctx, c, where)
         }
 
-    def _demanded(self) -> dict[str, tuple[Any, ...]]:
-        found: dict[str, tuple[Any, ...]] = {}
+    def _demanded(self, also: Demanded | None) -> Demanded:
+        found = dict(also or {})
         for where, chosen in self._chosen.items():
             parameter = PARAMETERS[chosen.parameter]
             if parameter.on_demand or parameter.creates or parameter.candidates:

@@ -32,7 +32,7 @@ class ModelShock:
         self.shock, self.items, self.where = shock, items, where
         self._economy, ctx, name = economy, economy.context, shock.parameter
         self.slots = [self._slot(ctx.parameters[name][i]) for i in items]
-        self._offsets = [economy.slot(ctx.offsets[name][i]) for i in items if name in ctx.offsets]
+        self._offsets = [self._slot(ctx.offsets[name][i]) for i in items if name in ctx.offsets]
         switches = (ctx.switches.get(id(ctx.parameters[name][i])) for i in items)
         self._switches = [economy.slot(switch) for switch in switches if switch is not None]
         self._levies = self._find_levies()

@@ -114,7 +114,7 @@ def _free(ctx: Context, block: Block, swap: Swap) -> None:
     block.step = Var(initialize=0.0, doc=Message("target.step", "change in {name}", name=name))
     is_amount = VARIABLES[swap.parameter].unit == "quantity" and swap.adjust == "add"
     m.scaling_factor[block.step] = 1 / ctx.base.size if is_amount else 1.0
-    if VARIABLES[name].unit == "per_record" and swap.adjust == "add":
+    if VARIABLES[name].unit in ("per_record", "per_unit") and swap.adjust == "add":
         m.scaling_factor[block.step] = m.scaling_factor.get(items[0], 1.0)
     steps = [_steps(ctx, swap, *each, offset) for each, offset in zip(swap.weights, offsets, strict=True)]
     units = [sum(levies) for levies in steps] + [unit for levies in steps for unit in levies[1:]]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, field_validator, model_validator
 
-from cge.common import Message, suggest
+from cge.common import Message, located, suggest, verbatim
 from cge.model import (
     A_GROWTH_RATE,
     A_YEARLY_RATE,
@@ -97,6 +97,8 @@ class Shock(Selection, Timing):
     add: Number | None = None
     multiply: Number | None = None
     label: str = ""
+
+    _place: Message | None = None  # of one that a scenario's section implies
 
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
@@ -219,16 +221,29 @@ class Study(Assumptions):
         return [with_defaults(self._filled_in(each)) for each in self.scenario or [Scenario(name="base")]]
 
     def _filled_in(self, scenario: Scenario) -> Scenario:
-        update = {
+        update: dict[str, Any] = {
             name: overlay(getattr(self, name), getattr(scenario, name))
             for name in ("elasticities", "closure")
         }
         for name, section in SECTIONS.items():
             general, own = getattr(self, name), getattr(scenario, name)
-            if general and own and section.is_laid_over:
+            if general and own and section.as_shocks:
+                with located(
+                    self.source(), Message("place.scenario", 'scenario "{name}"', name=scenario.name), name
+                ):
+                    implied = _implied(name, section.as_shocks(general, own))
+                update["shock"], own = [*update.get("shock", scenario.shock), *implied], general
+            elif general and own and section.is_laid_over:
                 own = general.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
             update[name] = own or general
         return scenario.model_copy(update=update)
+
+
+def _implied(section: str, shocks: list[dict[str, Any]]) -> list[Shock]:
+    found = [Shock(**keys) for keys in shocks]
+    for number, shock in enumerate(found, start=1):
+        shock._place = verbatim(section if number == 1 else f"{section} ({number})")
+    return found
 
 
 def overlay(general: S, particular: S) -> S:
