@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer import Option
+from typer import Argument, Option
 
 from cge import sam as tools
 from cge.cli import options
@@ -16,7 +16,7 @@ from cge.common import InputError, Message, joined
 if TYPE_CHECKING:
     from cge.sam import Sam
 
-app = typer.Typer(help="Check, balance and reshape a SAM.", no_args_is_help=True)
+app = typer.Typer(help="Build, check, balance and reshape a SAM.", no_args_is_help=True)
 
 _MOST_CHANGES = 1_000_000  # about what a sheet holds
 _READING = {
@@ -112,11 +112,18 @@ def finance(
         Path,
         Option(
             help="The flow of funds: instrument, institution, assets, liabilities, asset_flow, "
-            "liability_flow, and optionally rate and currency.",
+            "liability_flow, and optionally rate and currency. Or a matrix of each sector's uses and "
+            "sources.",
             show_default=False,
         ),
     ],
-    new: Annotated[list[str] | None, Option(help="An institution that the SAM lacks, such as banks.")] = None,
+    opening: Annotated[Path | None, Option(help="The opening stocks, if the flows are a matrix.")] = None,
+    new: Annotated[
+        list[str] | None, Option(help="Institutions that the SAM lacks, as in banks,insurers.")
+    ] = None,
+    consolidate: Annotated[
+        list[str] | None, Option(help="Net the claims on itself of a sector, or of SECTOR:INSTRUMENT.")
+    ] = None,
     scale: Annotated[float, Option(help="Multiply the flow of funds by this, to reach the SAM's unit.")] = 1,
     balance: Annotated[bool, Option("--balance", help="Accept large disagreements in the data.")] = False,
     out: NewSam = None,
@@ -124,10 +131,128 @@ def finance(
     """Join an ordinary SAM with a flow of funds into a financial SAM."""
     from cge.cli.sam_output import save_sam, say, show
 
-    joined = tools.add_finance(sam, flows, new=new or (), scale=scale, balance=balance)
+    joined = tools.add_finance(
+        sam,
+        flows,
+        opening=opening,
+        new=new or (),
+        consolidate=_listed(sam, consolidate or []),
+        scale=scale,
+        balance=balance,
+    )
     say(*joined.notes)
     show("Instruments", tools.check(joined).instruments)
     save_sam(joined, out or _named_after(sam, "financial"))
+
+
+@app.command()
+def build(
+    files: Annotated[
+        list[Path],
+        Argument(help="The published tables, or their mapping (.toml).", metavar="FILES", show_default=False),
+    ],
+    sheet: Annotated[
+        list[str] | None, Option(help="A sheet to draft from, where others hold other years.")
+    ] = None,
+    draft: Annotated[Path, Option(help="Where to save the mapping that is drafted for the tables.")] = Path(
+        "mapping.toml"
+    ),
+    balance: Annotated[
+        bool, Option("--balance", help="Accept tables that disagree beyond rounding.")
+    ] = False,
+    out: NewSam = None,
+) -> None:
+    """Build a SAM from supply-use or input-output tables, and sector accounts."""
+    from cge.cli.sam_output import save_sam, say, show
+
+    is_new = not draft.exists()
+    try:
+        sam = tools.build(files, sheets=sheet or (), draft=draft, balance=balance)
+    finally:
+        if is_new and draft.exists():
+            say(
+                Message(
+                    "sam_command.drafted",
+                    "Drafted {file}. Check it against the tables. After a change, run `cge sam build "
+                    "{file}`.\n",
+                    file=str(draft),
+                )
+            )
+    say(*sam.notes)
+    found = tools.check(sam)
+    show("Institutions", found.institutions, by="income")
+    show("Instruments", found.instruments, most=20)
+    save_sam(sam, out or Path("sam-built.xlsx"))
+
+
+@_command
+def update(
+    sam: "Sam",
+    *,
+    targets: Annotated[
+        Path,
+        Option(help="The new totals: item, value, and optionally accounts and within.", show_default=False),
+    ],
+    out: NewSam = None,
+) -> None:
+    """Bring a SAM to a later year's GDP, spending, trade, taxes and value added."""
+    from cge.cli.sam_output import save_sam, say
+
+    updated = tools.update(sam, targets)
+    say(*updated.notes)
+    save_sam(
+        updated, out or _named_after(sam, "updated"), changes=tools.changes(sam, updated).head(_MOST_CHANGES)
+    )
+
+
+@_command
+def split(
+    sam: "Sam",
+    *,
+    account: Annotated[
+        list[str], Option(help="The account to split, or several that split together.", show_default=False)
+    ],
+    into: Annotated[str | None, Option(help="The parts and their shares, as in rural=0.3,urban=0.7.")] = None,
+    shares: Annotated[
+        Path | None, Option(help="A table with the column account, and one for each part.")
+    ] = None,
+    survey: Annotated[
+        Path | None, Option(help="A table of households or firms, with columns named after accounts.")
+    ] = None,
+    by: Annotated[
+        str, Option(help="The survey's column that names each row's part, or ranks the rows.")
+    ] = "group",
+    weight: Annotated[
+        str | None, Option(help="The survey's column of weights.", show_default="weight")
+    ] = None,
+    groups: Annotated[
+        int | None, Option(help="Form this many equal groups, ranked by --by.", min=2, max=100)
+    ] = None,
+    out: NewSam = None,
+) -> None:
+    """Divide a household, factor, sector or instrument by shares or by a survey, keeping every total."""
+    from cge.cli.sam_output import save_sam, say
+
+    if into and shares:
+        raise InputError(
+            Message(
+                "sam_split.how", "Name an account to split, and give one of --into, --shares and --survey."
+            )
+        )
+    pairs = (pair.partition("=") for pair in _listed(sam, [into or ""]))
+    # The shares stay text, which the tool reads as it reads a table's cells.
+    stated: dict = {name.strip(): share for name, _, share in pairs}
+    parted = tools.split(
+        sam,
+        _listed(sam, account),
+        shares or stated or None,
+        survey=survey,
+        by=by,
+        weight=weight,
+        groups=groups,
+    )
+    say(*parted.notes)
+    save_sam(parted, out or _named_after(sam, "split"))
 
 
 @_command
@@ -176,7 +301,7 @@ def multipliers(
 
     if (origin is None) != (destination is None):
         raise InputError(Message("sam_command.one_end", "A path has two ends. Give both --from and --to."))
-    chosen = [word for text in exogenous for word in _words(sam, text)] if exogenous else None
+    chosen = _listed(sam, exogenous) if exogenous else None
     found = tools.multipliers(sam, exogenous=chosen)
     tables = {"multipliers": found.matrix, "summary": found.summary}
     if origin is not None and destination is not None:
@@ -189,9 +314,10 @@ def multipliers(
         save_report(sam, tables | found.decomposition(), notes, out)
 
 
-def _words(sam: "Sam", text: str) -> list[str]:
-    """Splits a list of accounts at its commas, unless it is the name of one account."""
-    return [text] if text in sam.position else [w.strip() for w in re.split("[,،]", text) if w.strip()]
+def _listed(sam: "Sam", texts: list[str]) -> list[str]:
+    """Splits each list of accounts at its commas, unless it is the name of one account."""
+    parts = ([text] if text in sam.position else re.split("[,،]", text) for text in texts)
+    return [word.strip() for words in parts for word in words if word.strip()]
 
 
 def _named_after(sam: "Sam", done: str) -> Path:

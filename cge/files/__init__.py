@@ -17,7 +17,15 @@ if TYPE_CHECKING:
     from cge.files.grid import Book, Grid, cell_text, frame_grid, open_book
     from cge.files.headings import is_units_row
     from cge.files.mat import read_mat
-    from cge.files.numbers import Cell, checked_mark, decimal_marks, is_number, parse_number, two_readings
+    from cge.files.numbers import (
+        Cell,
+        checked_mark,
+        decimal_marks,
+        fits,
+        is_number,
+        parse_number,
+        two_readings,
+    )
     from cge.files.places import in_row, row_place
     from cge.files.records import Record, find_header, is_comment, read_records, table_decimal_marks
     from cge.files.text import DIGITS, decode, fold, name_key, read_text, words

@@ -8,9 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cge.common import InputError, Message, suggest
+from cge.files.arrays import Entries, array_rows
 from cge.files.cells import MOST_CELLS, address
 from cge.files.delimited import delimited_rows
 from cge.files.gams import gams_rows, gams_tables
+from cge.files.gdx import gdx_tables, is_gdx
+from cge.files.har import har_tables, is_har
 from cge.files.numbers import Cell
 from cge.files.places import in_cell, in_sheet
 from cge.files.text import decode, fold, guess_encoding, read_bytes, tidy
@@ -77,13 +80,15 @@ class Book:
 
 
 def open_book(path: str | Path, *, encoding: str | None = None, unless_unicode: bool = False) -> Book:
-    """Opens xlsx, xls, xlsb, ods, GAMS tables or delimited text, going by the contents and not the name."""
+    """Opens xlsx, xls, xlsb, ods, GDX, HAR, GAMS tables or delimited text, going by the contents."""
     raw, source = read_bytes(Path(path)), Path(path).name
     if raw.startswith(_WORKBOOK_MARKS):
         from cge.files.workbook import Workbook
 
         workbook = Workbook(raw, source)
         return Book(source, workbook.sheets, lambda name: Grid(workbook.rows(name), in_sheet(source, name)))
+    if is_gdx(raw) or is_har(raw):
+        return _book_of_arrays((gdx_tables if is_gdx(raw) else har_tables)(raw, source), source)
     encoding = None if unless_unicode and guess_encoding(raw).startswith("utf") else encoding
     text, used = decode(raw, source, encoding)
     guessed = encoding is None and not used.startswith("utf")
@@ -105,6 +110,17 @@ def open_book(path: str | Path, *, encoding: str | None = None, unless_unicode: 
     rows, delimiter = delimited_rows(text, source)
     grid = Grid(rows, source, delimiter, (note,) if guessed else ())
     return Book(source, [""], lambda _: grid)
+
+
+def _book_of_arrays(arrays: dict[str, Entries], source: str) -> Book:
+    if not (names := [name for name, entries in arrays.items() if entries]):
+        problem = Message(
+            "files.no_arrays",
+            "this GAMS or GEMPACK file has no matrix with labels on both sides. Export the SAM as CSV, with "
+            "gdxdump or ViewHAR.",
+        )
+        raise InputError(problem.at(source))
+    return Book(source, names, lambda name: Grid(array_rows(arrays[name], source), in_sheet(source, name)))
 
 
 def frame_grid(frame: pd.DataFrame, source: str) -> Grid:

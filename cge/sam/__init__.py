@@ -1,7 +1,8 @@
 """Reads, checks, balances and reshapes social accounting matrices.
 
 `table` defines a SAM, and `load` reads one: `reading` finds it in a file, and `classifying` infers the kinds
-of its accounts if no table gives them. `tools` works on a SAM once it is read.
+of its accounts if no table gives them. `tools` works on a SAM once it is read, and `building`
+makes one from official statistics.
 """
 
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 from cge.common import offered_by
 
 if TYPE_CHECKING:
+    from cge.sam.building.assembly import build
     from cge.sam.doubts import doubts_about
     from cge.sam.gaps import describe_gaps, gap_size, unbalanced
     from cge.sam.load import INFERRED, Reading, examine, read
@@ -24,6 +26,8 @@ if TYPE_CHECKING:
     from cge.sam.tools.finance import add_finance
     from cge.sam.tools.multiplier_analysis import Multipliers, multipliers
     from cge.sam.tools.recasting import recast
+    from cge.sam.tools.splitting import split
+    from cge.sam.tools.updating import update
     from cge.sam.tools.writing import Row, accounts_rows, frame_rows, sam_tables, write, write_tables
     from cge.sam.wording import Amount, counted
 else:
@@ -38,11 +42,14 @@ __all__ = [
     "add_finance",
     "aggregate",
     "balance",
+    "build",
     "changes",
     "check",
     "multipliers",
     "read",
+    "split",
     "split_central_bank",
+    "update",
     "write",
 ]
 

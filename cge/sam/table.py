@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -64,6 +64,16 @@ class Stock:
     def is_empty(self) -> bool:
         """Tells whether every amount is zero."""
         return not (self.assets or self.liabilities or self.is_revalued)
+
+    def scaled(self, held: float, owed: float) -> Stock:
+        """Returns the stock with its assets and its liabilities multiplied by these factors."""
+        return replace(
+            self,
+            assets=held * self.assets,
+            liabilities=owed * self.liabilities,
+            asset_revaluation=held * self.asset_revaluation,
+            liability_revaluation=owed * self.liability_revaluation,
+        )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -25,7 +25,8 @@ def test_the_stored_tables_are_current(name, tmp_path):
         found = differences(old, new, NUMBER if file.endswith(".md") else CSV_NUMBER)
         assert not found[:5], f"{name}/{file} is out of date: run `python results/rebuild.py`"
     page = (tmp_path / "README.md").read_text(encoding="utf-8")
-    assert "reconstruction" in page and "elasticities are assumed" in page and "| Scenario |" in page
+    caveat = "IBGE" if name.startswith("brazil") else "reconstruction"
+    assert caveat in page and "elasticities are assumed" in page and "| Scenario |" in page
 
 
 def test_the_index_names_every_folder_and_the_command():

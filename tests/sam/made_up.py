@@ -57,9 +57,9 @@ def central_bank_shape():
     return replace(iran, accounts=tuple(accounts), cells=shares @ iran.cells @ shares.T), mapping
 
 
-def save_from_manual(folder, *names):
-    """Saves the files that docs/sam-tools.md prints under their names."""
-    manual = (ROOT / "docs" / "sam-tools.md").read_text(encoding="utf-8")
+def save_from_manual(folder, *names, page="sam-tools.md"):
+    """Saves the files that a page of the manual prints under their names."""
+    manual = (ROOT / "docs" / page).read_text(encoding="utf-8")
     for name in names:
         text = re.search(rf"`{re.escape(name)}`[^`]*:\n\n```\w*\n(.*?)```", manual, re.DOTALL)[1]
         (folder / name).write_text(text, encoding="utf-8")

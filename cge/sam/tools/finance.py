@@ -8,12 +8,14 @@ investment is what that leaves, and capital transfers take up whatever the two s
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from cge.common import Array, InputError, Message, listing
+from cge.files import Record
 from cge.sam.gaps import gaps, gross_flows, noise_level
 from cge.sam.national_accounts import HOLDERS, gdp, of_kind, savings_accounts
 from cge.sam.reading.accounts import Names
@@ -21,7 +23,9 @@ from cge.sam.reading.side_tables import SideTable, having_read, require_scale
 from cge.sam.reading.stocks import OPENING, REVALUATION, revaluation_note
 from cge.sam.table import Account, Sam, Stock
 from cge.sam.tools.balancing import nearly_balanced, settle
-from cge.sam.tools.funds import SIDES, FlowOfFunds, read_funds
+from cge.sam.tools.consolidation import consolidated
+from cge.sam.tools.funds import FlowOfFunds, read_funds
+from cge.sam.tools.funds_matrix import SIDES, funds_records
 from cge.sam.wording import Amount
 
 LARGE_DISCREPANCY = 0.25  # of total investment
@@ -29,19 +33,29 @@ _PLAUSIBLE_DEPTH = (0.01, 100)  # financial assets over GDP
 
 
 def add_finance(
-    sam: Sam, flows: SideTable, *, new: Sequence[str] | str = (), scale: float = 1.0, balance: bool = False
+    sam: Sam,
+    flows: SideTable,
+    *,
+    new: Sequence[str] | str = (),
+    scale: float = 1.0,
+    balance: bool = False,
+    opening: SideTable | None = None,
+    consolidate: Sequence[str] | str = (),
 ) -> Sam:
     """Returns a balanced financial SAM, with the same production, trade, incomes and saving.
 
     `flows` has the columns `instrument`, `institution`, the opening `assets` and `liabilities`, the year's
-    `asset_flow` and `liability_flow`, and optionally `rate`, `currency`, `label` and `label_fa`.
+    `asset_flow` and `liability_flow`, and optionally `rate` or `interest_paid`, `currency`, `label` and
+    `label_fa`. Or it is a matrix of each sector's uses and sources, and `opening` is one of its stocks.
     `new` names institutions that the SAM lacks, such as banks. `scale` turns the table's unit into the SAM's.
     `balance` accepts large disagreements within the table, and between it and the SAM.
+    `consolidate` names sectors, or pairs such as "banks:deposits", whose claims on themselves are netted.
     """
-    new = [new] if isinstance(new, str) else list(dict.fromkeys(new))
+    records, skipped = funds_records(flows, opening)
+    new = _new_institutions([new] if isinstance(new, str) else new, records)
     _check_request(sam, new, scale)
     sam = nearly_balanced(sam)
-    funds = read_funds(sam, flows, new=new, scale=scale, balance=balance)
+    funds = read_funds(sam, records, new=new, scale=scale, balance=balance)
     depth = _depth(sam, funds, balance)
     sam = _with_accounts(sam, [Account(name=name, kind="enterprise") for name in new])
     draft = _FinancialSam(sam, funds)
@@ -57,9 +71,17 @@ def add_finance(
         names=listing(account.name for account in funds.instruments),
         depth=depth,
     )
-    notes = (*sam.notes, *funds.notes, added, *_assumptions(funds, new), *discrepancy)
+    notes = (*sam.notes, *skipped, *funds.notes, added, *_assumptions(funds, new), *discrepancy)
     notes += tuple(revaluation_note(financial.stocks))
-    return having_read(replace(settle(financial), notes=notes), flows)
+    netted = [consolidate] if isinstance(consolidate, str) else consolidate
+    return having_read(consolidated(replace(settle(financial), notes=notes), netted), flows, opening)
+
+
+def _new_institutions(given: Sequence[str], records: list[Record]) -> list[str]:
+    """Splits lists at their commas, unless the table has an institution of the whole name."""
+    known = Names(record["institution"] for record in records)
+    parts = ([text] if known.find(text) else re.split("[,،]", text) for text in given)
+    return list(dict.fromkeys(name.strip() for names in parts for name in names if name.strip()))
 
 
 class _FinancialSam:

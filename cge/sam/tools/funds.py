@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cge.common import Array, InputError, Message, suggest
-from cge.files import Record, fold
+from cge.common import Array, InputError, Message, listing, suggest
+from cge.files import Record, fold, words
 from cge.sam.gaps import ROUNDING
 from cge.sam.reading.accounts import Names, read_accounts
-from cge.sam.reading.side_tables import SideTable, is_total_row, side_records
+from cge.sam.reading.side_tables import is_total_row
 from cge.sam.reading.stocks import STOCK_OPTIONS, last_digit, revaluations
 from cge.sam.table import INSTITUTIONS, Account, Sam
+from cge.sam.tools.funds_matrix import SIDES
 from cge.sam.wording import Amount
 
-SIDES = ("assets", "liabilities", "asset_flow", "liability_flow")
-_DESCRIPTIONS = ("rate", "currency", "label", "label_fa")
 _WHOLE_KINDS = {"households": "household", "enterprises": "enterprise", "governments": "government"}
 _WHOLE_KINDS |= {kind: kind for kind in (*INSTITUTIONS, "world")}
 _INVESTMENT = Names(("investment", "سرمایه‌گذاری"))
+_INTEREST = Names(("interest_paid", "interest paid", "سود پرداختی"))
+_GOLD = re.compile(r"^gold$|monetary gold|gold and (sdr|special)|^طلا$|طلای پولی|طلا و حق")
 _SMALL_GAP = 0.01  # of an instrument's gross amounts
 
 
@@ -40,16 +42,20 @@ class FlowOfFunds:
     notes: tuple[Message, ...]
 
 
-def read_funds(sam: Sam, table: SideTable, *, new: Sequence[str], scale: float, balance: bool) -> FlowOfFunds:
+def read_funds(
+    sam: Sam, records: list[Record], *, new: Sequence[str], scale: float, balance: bool
+) -> FlowOfFunds:
     """Reads the table in the SAM's unit, and makes each instrument's assets equal its liabilities."""
-    records = side_records(table, ("instrument", "institution", *SIDES), (*_DESCRIPTIONS, *STOCK_OPTIONS))
     institutions = Names([*sam.names(*INSTITUTIONS, "world"), *new])
     figures: dict[tuple[str, str], list[float]] = {}
     rows_of: dict[tuple[str, str], Record] = {}
     investment: dict[str, float] = {}
     described: dict[str, list[Record]] = {}
+    interest = [record for record in records if _INTEREST.find(record["instrument"])]
     for record in records:
-        if any(is_total_row(record[column], institutions) for column in ("instrument", "institution")):
+        if record in interest or any(
+            is_total_row(record[column], institutions) for column in ("instrument", "institution")
+        ):
             continue
         sector, key = _sector(sam, institutions, record), fold(record["instrument"])
         values = [scale * (record.number(side) or 0.0) for side in SIDES]
@@ -74,27 +80,111 @@ def read_funds(sam: Sam, table: SideTable, *, new: Sequence[str], scale: float, 
                 records[0].place
             )
         )
+    gold, lent = _lend_gold(sam, figures, described)
     sectors = _members(sam, [*dict.fromkeys([*(sector for _, sector in figures), *investment])], new)
     instruments = tuple(_instrument(sam, rows) for rows in described.values())
     sides = np.array([[figures.get((n, h), [0.0] * 4) for h in sectors] for n in described]).transpose(
         2, 0, 1
     )
     places = [rows[0].place for rows in described.values()]
-    notes = _match(
+    notes = lent + _match(
         sides[:2], instruments, places, Message("sam_finance.opening_stocks", "opening stocks"), balance
     )
     notes += _match(sides[2:], instruments, places, Message("sam_finance.flows", "flows"), balance)
     revalued = _revaluations(rows_of, list(described), list(sectors), scale)
+    for key, world in gold.items():
+        n = list(described).index(key)
+        revalued[1, n, list(sectors).index(world)] += revalued[0, n].sum() - revalued[1, n].sum()
     notes += _match_closing(sides, revalued, instruments, places, balance)
+    paid = [[record.number("interest_paid") for record in rows] for rows in described.values()]
+    instruments, rates = _with_rates(
+        instruments,
+        mean=(sides[0] + revalued[0] + sides[2] / 2).sum(axis=1) / scale,
+        paid=[None if set(amounts) == {None} else sum(filter(None, amounts)) for amounts in paid],
+        by_all=sum(
+            record.number("liability_flow") or 0.0
+            for record in interest
+            if not is_total_row(record["institution"], institutions)
+        ),
+    )
     return FlowOfFunds(
         asset_revaluation=revalued[0],
         liability_revaluation=revalued[1],
         instruments=instruments,
         sectors=sectors,
         investment=investment,
-        notes=notes,
+        notes=notes + rates,
         **dict(zip(SIDES, sides, strict=True)),
     )
+
+
+def _lend_gold(
+    sam: Sam, figures: dict[tuple[str, str], list[float]], described: dict[str, list[Record]]
+) -> tuple[dict[str, str], tuple[Message, ...]]:
+    """Enters monetary gold, which has no debtor, as the world's liability. Returns who owes each kind."""
+    debtors, notes = {}, []
+    for key, rows in described.items():
+        held, owed, bought, issued = np.sum(
+            [values for (n, _), values in figures.items() if n == key], axis=0
+        )
+        is_unowed = held - owed > _SMALL_GAP * held or (bought and not issued)
+        if _GOLD.search(words(rows[0]["instrument"])) and is_unowed and (worlds := sam.names("world")):
+            world = next((sector for _, sector in figures if sector in (*worlds, "world")), worlds[0])
+            debtors[key] = world
+            values = figures.setdefault((key, world), [0.0] * 4)
+            values[1] += held - owed
+            values[3] += bought - issued
+            notes.append(
+                Message(
+                    "sam_finance.gold",
+                    'Monetary gold has no debtor, so {amount} of "{name}" was made a liability of "{world}".',
+                    amount=Amount(held - owed),
+                    name=rows[0]["instrument"],
+                    world=world,
+                )
+            )
+    return debtors, tuple(notes)
+
+
+def _with_rates(
+    instruments: tuple[Account, ...], *, mean: Array, paid: list[float | None], by_all: float
+) -> tuple[tuple[Account, ...], tuple[Message, ...]]:
+    """Fills blank rates: from an instrument's own interest, or else from what is left of all interest."""
+    rated, notes = list(instruments), []
+
+    def infer(places: list[int], interest: float) -> None:
+        names, stock = listing(rated[n].name for n in places), mean[places].sum()
+        if not 0 <= interest < stock:
+            raise InputError(
+                Message(
+                    "sam_finance.no_such_rate",
+                    "Interest of {interest} on mean stocks of {stock} gives no plausible rate for {names}. "
+                    "Check the interest paid, the opening stocks and the rates that are given.",
+                    names=names,
+                    interest=Amount(interest),
+                    stock=Amount(stock),
+                )
+            )
+        for n in places:
+            rated[n] = replace(rated[n], rate=float(interest / stock))
+        notes.append(
+            Message(
+                "sam_finance.rate_inferred",
+                "Inferred a rate of {percent}% for {names}: interest of {interest} on mean stocks of "
+                "{stock}.",
+                percent=Amount(100 * interest / stock, 3),
+                names=names,
+                interest=Amount(interest),
+                stock=Amount(stock),
+            )
+        )
+
+    for n, interest in enumerate(paid):
+        if interest is not None and rated[n].rate is None:
+            infer([n], interest)
+    if by_all and (blank := [n for n, account in enumerate(rated) if account.rate is None]):
+        infer(blank, by_all - mean @ [account.rate or 0.0 for account in rated])
+    return tuple(rated), tuple(notes)
 
 
 def _sector(sam: Sam, institutions: Names, record: Record) -> str:

@@ -82,7 +82,7 @@ def load_sam(study: Study) -> Sam:
     from cge.sam import read, settle
 
     options = dict(study.data)
-    source, balance = options.pop("sam"), options.pop("balance")
+    source, balance, unit = options.pop("sam"), options.pop("balance"), options.pop("unit")
     is_unsure = options.pop("transpose_unsure") and options["transpose"]
     if source is None:
         raise InputError(
@@ -93,6 +93,7 @@ def load_sam(study: Study) -> Sam:
             )
         )
     sam = source if isinstance(source, Sam) else read(source, **options)
+    sam = replace(sam, unit=unit) if unit else sam
     sam = recast(settle(replace(sam, transpose_unsure=True) if is_unsure else sam, balance))
     for name, section in SECTIONS.items():
         if section.restate and (chosen := getattr(study, name)):

@@ -43,6 +43,7 @@ class Data(Settings):
     decimal: str | None = None
     encoding: str | None = None
     transpose: bool | None = None
+    unit: str | None = None
     transpose_unsure: bool | None = (
         None  # `cge init` inferred `transpose`, and the user has yet to confirm it
     )

@@ -154,7 +154,7 @@ def test_another_unit_is_noticed_and_converted(example):
     [
         ({("cash", "housholds", "assets"): 1}, 'row 14.*Did you mean "households".*--new "housholds"'),
         ({("cash", "banks", "liabilities"): 300}, "200 of assets but 300 of liabilities.*--balance"),
-        ({("gold", "banks", "assets"): 0.01}, "missing holder or issuer.$"),
+        ({("silver", "banks", "assets"): 0.01}, "missing holder or issuer.$"),
         ({("cash", "firms", "rate"): 0.02}, "already has the rate 0"),
         ({("cash", "households", "rate"): 12}, "may mean 12%"),
         ({("cash", "firms", "assets"): "fifty"}, "row 3.*not a number"),
