@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from cge.api.results import Results
-from cge.reports.cge import USUAL_FORMATS, chosen_formats
+from cge.common import NoSolution
+from cge.reports.cge import USUAL_FORMATS, chosen_formats, write_kept_years
 from cge.scenarios import StudySource, load_study, run_study
 
 
@@ -25,7 +27,13 @@ def run(
     Raises `InputError` for bad input and `NoSolution` if a scenario has no equilibrium.
     """
     chosen = chosen_formats(formats, lang)
-    results = Results(run_study(load_study(study, sam=sam), solver=solver))
+    try:
+        results = Results(run_study(load_study(study, sam=sam), solver=solver))
+    except NoSolution as error:
+        if error.kept and out is not None:
+            write_kept_years(error, Path(out), chosen, lang)
+        error.kept = error.kept and Results(error.kept)
+        raise
     if out is not None:
         results.write(out, formats=chosen, lang=lang)
     return results

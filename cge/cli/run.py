@@ -48,7 +48,8 @@ def run(
     """Solve a study, and write its tables and report."""
     from rich.console import Console
 
-    from cge.reports.cge import chosen_formats, new_folder, write_run
+    from cge.common import NoSolution
+    from cge.reports.cge import chosen_formats, new_folder, write_kept_years, write_run
     from cge.reports.terminal import show
     from cge.scenarios import load_study, run_study
 
@@ -61,7 +62,12 @@ def run(
         "transpose": transpose,
     }
     loaded = load_study(study, sam=sam, accounts=accounts, stocks=stocks, balance=balance or None, **reading)
-    solved = run_study(loaded, solver=solver)
+    try:
+        solved = run_study(loaded, solver=solver)
+    except NoSolution as error:
+        if error.kept:
+            write_kept_years(error, out or new_folder(loaded._path), chosen, lang)
+        raise
     folder = out or new_folder(loaded._path)
     files = write_run(solved, folder, chosen, lang)
     show(solved, Console())

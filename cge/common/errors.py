@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from cge.common.messages import Message, verbatim
 
@@ -21,7 +22,12 @@ class InputError(_Failure, ValueError):
 
 
 class NoSolution(_Failure, RuntimeError):
-    """The input is valid, but no solution passed the checks."""
+    """The input is valid, but no solution passed the checks.
+
+    If a dynamic run fails after its first year, `kept` has the results of the years before.
+    """
+
+    kept: Any = None
 
 
 @contextmanager

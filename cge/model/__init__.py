@@ -11,6 +11,7 @@ from cge.common import offered_by
 if TYPE_CHECKING:
     from cge.model.algebra import Equation, Model, Term, average
     from cge.model.blocks.interest import marginal_holding_tax
+    from cge.model.blocks.public_capital import PUBLIC_CAPITAL
     from cge.model.blocks.taxes import smaller_levies
     from cge.model.build import as_assumed, assemble, reported
     from cge.model.calibration.benchmark import Benchmark, calibrate
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
     from cge.model.elasticities import tabulate
     from cge.model.names import by_account, match, resolve
     from cge.model.needs import accounts_in_use, unmet_needs, used_by
-    from cge.model.records.accounts import PARTY
+    from cge.model.records.accounts import ACTIVITY, INVESTMENT_GOOD, PARTY
     from cge.model.records.block import Values
     from cge.model.records.nests import PERFECT
     from cge.model.records.numbers import Fraction, Names, NonNegative, Number, Positive, Settings

@@ -65,6 +65,8 @@ _FILES = (
     "blocks.satellite_table",
     "blocks.satellites",
     "blocks.buyers",  # after all that add to a buyer's price
+    "blocks.debt",
+    "blocks.public_capital",
 )
 
 BLOCKS: dict[str, Block] = {file: import_module(f"cge.model.{file}").block for file in _FILES}

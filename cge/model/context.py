@@ -28,10 +28,11 @@ class Corner(NamedTuple):
 
 
 class Year(NamedTuple):
-    """A solved year of a dynamic run, as a block may read it."""
+    """A solved year of a dynamic run, as a block may read it. Figures are arrays, by draw."""
 
-    result: Callable[[str], float]  # of the whole economy, by name
-    given: Callable[[Term], float]  # a parameter or a datum of the model
+    result: Callable[..., Any]  # by its name, and its account if it has one
+    given: Callable[[Term], Any]  # a parameter or a datum of the model
+    inflation: float  # by which local money then loses its value, without [money]
 
 
 class Place(NamedTuple):
@@ -74,7 +75,9 @@ class Context:
     has_kinks: bool = False  # Some slopes jump, as where a quota starts to bind.
     drifts: list[tuple[Term, float]] = field(default_factory=list)  # parameters with their own yearly growth
     # Each gives the data that a year leaves to the next, with the factor that then multiplies its base value.
-    inherited: list[Callable[[Year], Iterable[tuple[Term, float]]]] = field(default_factory=list)
+    inherited: list[Callable[[Year], Iterable[tuple[Term, Any]]]] = field(default_factory=list)
+    # Likewise, but with each one's value.
+    carried: list[Callable[[Year], Iterable[tuple[Term, Any]]]] = field(default_factory=list)
     results: dict[str, Mapping[Any, Term]] = field(default_factory=dict)
     corners: list[Corner] = field(default_factory=list)
     walras: list[Any] = field(default_factory=list)  # the equation that is checked, and not solved
@@ -96,6 +99,7 @@ class Context:
     marketed: dict[str, Term] = field(default_factory=dict)  # each activity's sales to commodity markets
     export_loss: dict[str, Term] = field(default_factory=dict)  # on a unit, where exports have ceased
     discarded: dict[str, Term] = field(default_factory=dict)  # the share of supply that finds no buyer
+    extra_investment: dict[str, Term] = field(default_factory=dict)  # volumes that no investor chooses
     direct_imports: Term = 0  # inputs that are bought straight from the world
     cost_markup: Term = 1  # on every activity's cost
     other_value_added: list[Term] = field(default_factory=list)  # that is paid to no factor, and is no tax

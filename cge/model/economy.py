@@ -66,10 +66,19 @@ class Economy:
         """Solves the equations alone, and leaves poverty and inequality at their base values."""
         return self.system.solve(inputs, solver=solver, start=start, accept=self.objections)
 
-    def solve_many(self, inputs: Array, *, solver: str = "auto") -> list[Solution | NoSolution]:
+    def solve_many(
+        self,
+        inputs: Array,
+        *,
+        solver: str = "auto",
+        start: Solution | None = None,
+        guesses: Array | None = None,
+    ) -> list[Solution | NoSolution]:
         if self._searched:
             return [self._solved_or_not(row, solver) for row in inputs]
-        answers = self.system.solve_many(inputs, solver=solver, accept=self.objections)
+        answers = self.system.solve_many(
+            inputs, solver=solver, start=start, accept=self.objections, guesses=guesses
+        )
         return [self._with_measures(each) if isinstance(each, Solution) else each for each in answers]
 
     def _solved_or_not(self, inputs: Array, solver: str) -> Solution | NoSolution:
@@ -148,7 +157,11 @@ class Economy:
 
     def value_of(self, variable: Any, solution: Solution) -> float:
         """Reads one of the model's own unknowns from a solution."""
-        return float(solution.x[self._unknowns[id(variable)]])
+        return float(solution.x[self.unknown(variable)])
+
+    def unknown(self, variable: Any) -> int:
+        """Finds where a variable is among the unknowns."""
+        return self._unknowns[id(variable)]
 
     @cached_property
     def _unknowns(self) -> dict[int, int]:

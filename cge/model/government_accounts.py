@@ -103,7 +103,7 @@ class _Sorter:
                 if g in paper.issuers:
                     paid, now = (
                         base_yield * paper.issuers[g].mean,
-                        m.interest_rate[n] * m.mean_liabilities[n, g],
+                        ctx.yields[n] * m.mean_liabilities[n, g],
                     )
                     budget.spending["transfers"] -= paid
                     budget.spending[INTEREST] += now

@@ -2,15 +2,20 @@
 
 import time
 from functools import partial
+from typing import TYPE_CHECKING
 
-from cge.common import Message, located
+from cge.common import Message, NoSolution, located
 from cge.model import Benchmark, Economy, as_assumed, calibrate, unmet_needs
+from cge.scenarios.dynamics.baseline import of_scenario
 from cge.scenarios.running.experiment import Experiment
-from cge.scenarios.running.outcome import Outcome, Run, checks_of, figures, static_budget
+from cge.scenarios.running.outcome import Outcome, Records, Run, checks_of, figures, static_budget
 from cge.scenarios.running.warnings import blaming_slips, cautions, doubtful_settings, doubtful_shocks
 from cge.scenarios.study.load import load_sam
 from cge.scenarios.study.schema import Dynamics, Scenario, Study
 from cge.solve import Solution
+
+if TYPE_CHECKING:
+    from cge.scenarios.analysis.tables import Analyst
 
 
 def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy] | None = None) -> Run:
@@ -24,9 +29,17 @@ def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy
     base = calibrate(load_sam(study))
     with located(study.source()):
         base = as_assumed(base, study)
+    compiled = {} if compiled is None else compiled
+    experiments, outcomes = prepare(study, base, compiled), list[Outcome]()
     if study.dynamics:
-        return _run_over_time(study, study.dynamics, base, solver, started)
-    experiments, outcomes = prepare(study, base, compiled), []
+        outcomes, tables, failure = _run_over_time(
+            study, study.dynamics, experiments, compiled, solver, analyst
+        )
+        run = Run(study, base, outcomes, solver, time.perf_counter() - started, tables)
+        if failure:
+            failure.kept = run
+            raise failure
+        return run
     for experiment, idle in zip(experiments, doubtful_settings(study, experiments), strict=True):
         with located(*place_of(study, experiment.scenario)), blaming_slips(study, experiment):
             solution = experiment.solve(solver)
@@ -38,17 +51,57 @@ def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy
     return Run(study, base, outcomes, solver, time.perf_counter() - started, tables)
 
 
-def _run_over_time(study: Study, settings: Dynamics, base: Benchmark, solver: str, started: float) -> Run:
+def _run_over_time(
+    study: Study,
+    settings: Dynamics,
+    experiments: list[Experiment],
+    compiled: dict[str, Economy],
+    solver: str,
+    analyst: "Analyst | None",
+) -> tuple[list[Outcome], dict[str, Records], NoSolution | None]:
+    """Solves every year. If one has no equilibrium, it gives the error, with the years that all solved."""
+    from cge.scenarios.dynamics.course import Course
     from cge.scenarios.dynamics.horizon import Horizon
 
-    compiled: dict[str, Economy] = {}
-    horizon, outcomes = Horizon(settings, solver, study.output.intermediate_use, compiled), []
-    experiments = prepare(study, base, compiled)
-    for experiment, idle in zip(experiments, doubtful_settings(study, experiments), strict=True):
-        with located(*place_of(study, experiment.scenario)), blaming_slips(study, experiment):
-            outcomes.append(horizon.outcome(experiment))
+    courses = []
+    for experiment in experiments:
+        with located(*place_of(study, experiment.scenario)):
+            courses.append(Course(experiment, settings, compiled))
+            courses[-1].check_dates()
+    count, failure = settings.years, None
+    while True:
+        horizon, paths = Horizon(settings, solver, study.output.intermediate_use, count), []
+        try:
+            for course in courses:
+                with (
+                    located(*place_of(study, course.experiment.scenario)),
+                    blaming_slips(study, course.experiment),
+                ):
+                    paths.append(horizon.solve(course))
+            break
+        except NoSolution as error:
+            count, failure = horizon.solved_before_failure, error
+            if not count:
+                raise
+    outcomes = []
+    for course, path, idle in zip(courses, paths, doubtful_settings(study, experiments), strict=True):
+        with located(*place_of(study, course.experiment.scenario)):
+            outcomes.append(horizon.outcome(course, path))
             outcomes[-1].warnings.extend(idle)
-    return Run(study, base, outcomes, solver, time.perf_counter() - started, {"paths": horizon.paths})
+            if failure:
+                outcomes[-1].warnings.insert(0, _cut_short(failure, path[-1][1].year))
+            elif analyst:
+                analyst.examine_over_time(course, path, outcomes[-1])
+    return outcomes, horizon.tables | (analyst.tables() if analyst else {}), failure
+
+
+def _cut_short(failure: NoSolution, year: int) -> Message:
+    return Message(
+        "dynamics.cut_short",
+        "These results stop at {year}, since the next year has no equilibrium. {reason}",
+        year=year,
+        reason=failure.message.editing(r"\s+", " "),
+    )
 
 
 def prepare(study: Study, base: Benchmark, compiled: dict[str, Economy] | None = None) -> list[Experiment]:
@@ -57,7 +110,8 @@ def prepare(study: Study, base: Benchmark, compiled: dict[str, Economy] | None =
     experiments = []
     for scenario in study.scenarios():
         with located(*place_of(study, scenario)):
-            experiments.append(Experiment(base, scenario, compiled))
+            background = of_scenario(study.dynamics, scenario)
+            experiments.append(Experiment(base, scenario, compiled, background=background))
     return experiments
 
 

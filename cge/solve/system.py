@@ -120,10 +120,12 @@ class System:
         solver: str = "auto",
         start: Solution | None = None,
         accept: Accept | None = None,
+        guesses: Array | None = None,
     ) -> list[Solution | Unsolved]:
         """Solves for each row of inputs. A row's numbers do not depend on the other rows.
 
         They do depend, in their last digits, on `start`, which saves steps if all the rows are near it.
+        `guesses` give each row unknowns of its own to begin from, with the Jacobian at `start`.
         """
         _check_solver(solver)
         rows, size = self._as_inputs(inputs, 2), batch_size(self._equations)
@@ -131,7 +133,12 @@ class System:
         with _ignoring_overflow():
             if solver == "auto" and not (start and start.barrier) and (factors := self._factors_at(start)):
                 for i in range(0, len(rows), size):
-                    answers[i : i + size] = self._batch(rows[i : i + size], start, accept, factors)
+                    z = (
+                        self._origin(start)[0]
+                        if guesses is None
+                        else self._equations.scaled(guesses[i : i + size].T).T
+                    )
+                    answers[i : i + size] = self._batch(rows[i : i + size], z, accept, factors)
             return [
                 found or self._try(row, solver, start, accept)
                 for row, found in zip(rows, answers, strict=True)
@@ -151,11 +158,9 @@ class System:
             last = self._last_start = start, equations.factorise(equations.entries(self._at(start)[1]))
         return last[1]
 
-    def _batch(
-        self, rows: Array, start: Solution | None, accept: Accept | None, factors: Factors
-    ) -> list[Solution | None]:
+    def _batch(self, rows: Array, z: Array, accept: Accept | None, factors: Factors) -> list[Solution | None]:
         v = self._equations.tape.prepare(rows.T)
-        z, errors, iterations = broyden_many(self._equations, v, self._origin(start)[0], factors)
+        z, errors, iterations = broyden_many(self._equations, v, z, factors)
         z = np.where(errors < CLOSE, z, np.nan).copy()
         verdicts = self._checker.verdicts(v, z, accept, "Broyden", iterations.tolist())
         return [verdict if isinstance(verdict, Solution) else None for verdict in verdicts]

@@ -3,6 +3,7 @@
 from cge.common import words
 from cge.model.algebra import Model, Term
 from cge.model.blocks.budget import share_of_gdp
+from cge.model.blocks.debt import closing_debt
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 from cge.model.records.block import Block
@@ -64,7 +65,7 @@ def current_account(m: Model, base: Benchmark, ctx: Context) -> Term | None:
 )
 def foreign_debt(m: Model, base: Benchmark, ctx: Context) -> Term | None:
     held = [m.holdings[n, h] for n, h in base.holdings if h == base.world]
-    return sum(held) if held else None
+    return sum(held) if held else closing_debt(ctx).get("abroad")
 
 
 @block.result(words("Current account over GDP", fa="نسبت حساب جاری به تولید ناخالص داخلی"), "rate", "budget")

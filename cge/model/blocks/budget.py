@@ -2,6 +2,7 @@
 
 from cge.common import words
 from cge.model.algebra import Model, Term
+from cge.model.blocks.debt import closing_debt
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 from cge.model.government_accounts import INTEREST, budget_of, governments
@@ -93,6 +94,7 @@ def budget_financing(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]
 )
 def public_debt(m: Model, base: Benchmark, ctx: Context) -> Term | None:
     owed = [m.liabilities[n, h] for n, h in base.liabilities if h in governments(base)]
+    owed += closing_debt(ctx).values()
     return sum(owed) if owed else None
 
 

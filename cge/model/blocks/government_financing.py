@@ -21,10 +21,8 @@ PUBLIC_INVESTMENT = block.add(
         words("Public investment", fa="سرمایه‌گذاری دولتی"),
         "index",
         [Over(words("an investment good that government buys", fa="کالای سرمایه‌ای که دولت می‌خرد"))],
-        needs=words(
-            "`government_financing` under [money], and a government that invests",
-            fa="`government_financing` زیر [money] و دولتی که سرمایه‌گذاری کند",
-        ),
+        needs=words("a government that invests", fa="دولتی که سرمایه‌گذاری کند"),
+        on_demand=True,
         meaning="Its volume",
     )
 )

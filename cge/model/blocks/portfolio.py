@@ -141,6 +141,8 @@ def define_choices(m: Model, base: Benchmark, ctx: Context) -> None:
         (g_k / G^{physical}_h)^{\sigma^{physical}_h}
         """
         spending = sum(m.investment_spending[k, h] for h in base.investors if (k, h) in m.investment_spending)
+        if k in ctx.extra_investment:
+            spending += ctx.extra_investment[k] * m.investment_price[k]
         return m.investment[k] * m.investment_price[k] == spending / base.investment_goods[k].value
 
     @m.Constraint([i for i in base.holdings if i not in ctx.ruled_holdings])

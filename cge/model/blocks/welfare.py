@@ -5,6 +5,7 @@ from cge.model.algebra import Model, Term, average
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 from cge.model.records.block import Block
+from cge.model.records.results import Result
 
 block = Block()
 
@@ -77,3 +78,23 @@ def real_disposable_income(m: Model, base: Benchmark, ctx: Context) -> dict[str,
 )
 def consumer_price(m: Model, base: Benchmark, ctx: Context) -> dict[str, Term]:
     return _cost_of_living(base, ctx)
+
+
+block.add(
+    Result(
+        "population_index",
+        words("Population", fa="جمعیت"),
+        "index",
+        "welfare",
+        is_modelled=False,
+        meaning="In dynamic runs with `population_growth`",
+    ),
+    Result(
+        "gdp_per_head",
+        words("Real GDP at the first year's population", fa="تولید ناخالص داخلی حقیقی با جمعیت سال نخست"),
+        "quantity",
+        "welfare",
+        is_modelled=False,
+        meaning="`real_gdp` over that index, so that it grows as GDP per head does",
+    ),
+)

@@ -136,11 +136,12 @@ def save_for_investment(m: Model, base: Benchmark, ctx: Context, usual: dict[str
 
     @m.Constraint()
     def fixed_investment(m: Model) -> Equation:
-        r"""The volume of investment is given, and $\Delta s$ adjusts.
+        r"""The volume of investment is given, but for a change in government's part, and $\Delta s$ adjusts.
 
         \sum_k \theta_k\, I_k = \text{investment volume}
         """
-        return average(values, m.investment) == m.investment_volume * m.trend
+        public = sum(ctx.extra_investment.values()) / sum(values.values())
+        return average(values, m.investment) == m.investment_volume * m.trend + public
 
     return {h: saving + m.extra_saving_rate * m.disposable_income[h] for h, saving in usual.items()}
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         chosen_formats,
         new_folder,
         set_aside_last_run,
+        write_kept_years,
         write_run,
     )
     from cge.reports.cge.page import exhibits, report, summary

@@ -159,7 +159,9 @@ def _curve(view: View, case: Case, shock: str, rows: list[Row]) -> list[Block]:
         view("further.curve_of", shock=shock_label(view, case, shock)),
         view(f"further.{operation}"),
     )
-    unit = in_focus(view, view("further.curve_unit", unit=view.money), case)
+    unit = in_focus(
+        view, view("further.curve_unit" if view.year is None else "projection.change", unit=view.money), case
+    )
 
     remarks: dict[str, list[str]] = {}
     for size, row in zip(x, rows, strict=True):

@@ -7,6 +7,7 @@ from cge.reports.cge.buyers import satellite_finding, vat_finding
 from cge.reports.cge.distribution import distribution_finding
 from cge.reports.cge.figures import Case, Figure, Measure, total
 from cge.reports.cge.policy_findings import income_tax_finding, trade_finding
+from cge.reports.cge.projection import over_all_years
 from cge.reports.cge.revenue_use import budget_finding, use_of_revenue
 from cge.reports.cge.sensitivity import robustness
 from cge.reports.cge.targets import freed
@@ -18,7 +19,7 @@ def findings_of(view: View, case: Case) -> list[str]:
         return [view("finding.nothing")]
     parts = (_revenue, vat_finding, satellite_finding, income_tax_finding, trade_finding, _welfare)
     economy = (distribution_finding, _exchange_rate, _investment, _gains_and_losses, _movers, _rates)
-    found = (part(view, case) for part in (*parts, *economy, budget_finding, robustness))
+    found = (part(view, case) for part in (*parts, *economy, budget_finding, over_all_years, robustness))
     return [*freed(view, case), *filter(None, (*found, balancing_finding(view)))]
 
 

@@ -63,6 +63,8 @@ def _cells(view: View, row: Row) -> Sequence[Cell]:
                 return shock_label(view, view.named[row["scenario"]], cell)
             case "parameter":
                 return setting(view, cell)
+            case "measure" if cell in ("base", "value"):
+                return view("projection.baseline" if cell == "base" else "head.scenario")
             case "measure":
                 return view.change_unit("percent" if cell == "change_pct" else "amount", row["variable"])
             case "source" | "distribution" | "peak":

@@ -6,6 +6,7 @@ from typing import Any
 
 from cge.model import ELASTICITIES, PERFECT, SETTINGS, match
 from cge.reports.cge.figures import Case
+from cge.reports.cge.policy import changes_of_baseline
 from cge.reports.cge.view import View
 from cge.reports.kit import Block, Bullets, Section, Table
 from cge.sam import KINDS
@@ -40,10 +41,15 @@ def inputs(view: View) -> list[Table]:
 def assumptions(view: View) -> list[Table]:
     tables = [closure(view), elasticities(view)]
     if dynamics := view.run.study.dynamics:
-        settings = dynamics.model_dump(exclude_none=True) | {
+        # A rate that is not given follows from its forecast, and is then not 0.
+        forecasts = {"labour_growth": dynamics.population_growth, "productivity_growth": dynamics.gdp_growth}
+        implied = {name for name, forecast in forecasts.items() if forecast is not None}
+        hidden = {"shock", "target", *(implied - dynamics.model_fields_set)}
+        settings = dynamics.model_dump(exclude_none=True, exclude=hidden) | {
             "first_year": view.say.digits(str(dynamics.first_year))
         }
         rows = [(view.word(name, "closure"), _in_words(view, value)) for name, value in settings.items()]
+        rows += [(view("projection.baseline"), change) for change in changes_of_baseline(view, dynamics)]
         heads = [view("head.setting"), view("head.value")]
         tables.append(Table(view("exhibit.dynamics"), heads, rows, key="dynamics"))
     return tables
@@ -137,6 +143,9 @@ def _closure_of(view: View, case: Case) -> dict[str, str]:
         shown.setdefault("market_rates", view("none"))
     if case.scenario.property:
         shown["property"] = _in_words(view, case.scenario.property.stock)
+    for name in ("debt", "public_capital"):
+        settings = section.model_dump(exclude_none=True) if (section := getattr(case.scenario, name)) else {}
+        shown |= {f"{name}_{key}": _in_words(view, value) for key, value in settings.items()}
     return shown
 
 

@@ -9,7 +9,7 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from cge.common import InputError, Message, aside_in, is_within, language, staged
+from cge.common import InputError, Message, NoSolution, aside_in, is_within, joined, language, staged
 from cge.files import csv_encoding, formats_among, guarded
 from cge.reports.cge.record import record
 from cge.scenarios import COLUMNS, Run
@@ -53,6 +53,20 @@ def write_run(run: Run, folder: Path, formats: Sequence[str], lang: str) -> list
         (scratch / "run.json").write_text(text + "\n", encoding="utf-8", newline="\n")
         _refuse_to_replace_inputs(run, [folder / name for name in (*names, "run.json")])
     return [folder / name for name in (*names, "run.json")]
+
+
+def write_kept_years(error: NoSolution, folder: Path, formats: Sequence[str], lang: str) -> None:
+    """Writes the years that a failed run solved, beside any earlier run, and has its error say where."""
+    if folder.is_dir() and any(folder.iterdir()):
+        folder /= "unfinished"
+    write_run(error.kept, folder, formats, lang)
+    kept = Message(
+        "output.kept_years",
+        "The years up to {year} are kept in {folder}.",
+        year=error.kept.outcomes[0].year,
+        folder=folder,
+    )
+    error.args = (joined([error.message, kept], "\n"),)
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from cge.reports.cge.figures import Case, Figure
 from cge.reports.cge.further import MAIN, MOST_SCENARIOS, section, years_of
+from cge.reports.cge.projection import projections
 from cge.reports.cge.scenarios import headline_table
 from cge.reports.cge.shapes import biggest, in_focus
 from cge.reports.cge.view import View, sentences
@@ -21,6 +22,7 @@ def path_sections(view: View) -> list[Section]:
     blocks = [
         _headlines(view, years),
         _table(view, own),
+        *projections(view),
         *(b for name in _DRAWN for b in _movers(view, own, name)),
     ]
     return section(view, "paths", blocks)

@@ -35,8 +35,9 @@ def uses_of_revenue(case: Case) -> tuple[list[str], float, dict[str, float]]:
     received = sum(revenue.values()) - _sum(spending, ["subsidies"])
     if not changed:
         return [], received, uses
-    # A tax is among a scenario's results only if a shock, a target or the closure moves it.
-    balancing = [tax for tax in taxes if tax not in changed and case.of(tax)]
+    balancing = [
+        tax for tax in taxes if tax not in changed and any(rate.moves for rate in case.of(tax).values())
+    ]
     to_others = sum(taxes.values()) - _sum(revenue, TAXES) + _sum(spending, ["subsidies"])
     raised = _sum(taxes, changed)
     uses["handed_back"] = to_others - _sum(taxes, balancing)

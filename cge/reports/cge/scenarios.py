@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cge.model import match
 from cge.reports.cge.figures import Case
 from cge.reports.cge.findings import findings_of
 from cge.reports.cge.method import departures
+from cge.reports.cge.policy import changes_of_scenario
 from cge.reports.cge.shapes import in_year
-from cge.reports.cge.view import View, decimals_for, sentences
+from cge.reports.cge.view import View, decimals_for
 from cge.reports.kit import Bars, Block, Bullets, Column, Details, Section, Series, Table
-from cge.scenarios import Shock, Target, Timing
 
 
 def scenarios(view: View) -> Section:
@@ -66,40 +65,8 @@ def _compared(view: View) -> list[Bars]:
 def policies(view: View) -> Table:
     """The shocks and targets of each scenario, and the assumptions in which it differs from the rest."""
     differing = departures(view)
-    rows = [[c.label, ". ".join([*_policy(view, c), *differing[c.label]]) + "."] for c in view.cases]
-    return Table(view("exhibit.policies"), [view("head.scenario"), view("head.policy")], rows, key="policies")
-
-
-def _policy(view: View, case: Case) -> list[str]:
-    parts = [sentences(_shock(view, shock), _timing(view, shock, case)) for shock in case.scenario.shock]
-    parts += [
-        sentences(_target(view, target), _timing(view, case.scenario, case))
-        for target in case.scenario.target
+    rows = [
+        [c.label, ". ".join([*changes_of_scenario(view, c.scenario), *differing[c.label]]) + "."]
+        for c in view.cases
     ]
-    return parts or [view("policy.nothing")]
-
-
-def _timing(view: View, own: Timing, case: Case) -> str:
-    start = case.scenario.start if own.start is None else own.start
-    steps = own.phase_in or case.scenario.phase_in or 1
-    return sentences(
-        "" if start is None else view("policy.start", year=view.say.digits(str(start))),
-        view("policy.phase_in", steps=steps) if steps > 1 else "",
-    )
-
-
-def _shock(view: View, shock: Shock) -> str:
-    if shock.operation == "multiply":
-        size = view.say.number(shock.amount)
-    else:
-        size = view.level(shock.parameter, shock.amount, change=shock.operation == "add")
-    return view(f"policy.{shock.operation}", what=view.selected(shock), size=size)
-
-
-def _target(view: View, target: Target) -> str:
-    account, by = [*(match(name, view.sam.position) or name for name in target.of or ()), "", ""][:2]
-    words = {"what": view.selected(target), "variable": view.describe((target.variable, account, by))}
-    if target.value is not None:
-        return view("policy.target", size=view.level(target.variable, target.value), **words)
-    size = view("unit.percent", value=view.say.number(target.change_pct, signed=True))
-    return view("policy.target_change", size=size, **words)
+    return Table(view("exhibit.policies"), [view("head.scenario"), view("head.policy")], rows, key="policies")

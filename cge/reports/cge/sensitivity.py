@@ -17,6 +17,7 @@ from cge.reports.cge.further import (
     short_name,
 )
 from cge.reports.cge.further_sheets import as_table
+from cge.reports.cge.projection import fans
 from cge.reports.cge.shapes import in_focus, largest, swept_note
 from cge.reports.cge.view import View, decimals_for, sentences
 from cge.reports.kit import Bars, Block, Column, Details, Section, Series, Table
@@ -31,6 +32,7 @@ def sensitivity(view: View) -> list[Section]:
     keys = main_keys(map(key_in, rows))
     main = [row for row in rows if key_in(row) in keys]
     blocks: list[Block] = [_table(view, main)] if main else []
+    blocks += fans(view)
     if len(grouped(main, "scenario")) > 1:
         for key in keys:
             own = [row for row in main if key_in(row) == key]

@@ -16,7 +16,7 @@ from cge.model import Context, Economy, Key, Term, key_of, marginal_holding_tax,
 from cge.scenarios.analysis.labels import describe, distinct, is_tax, shock_names
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome
-from cge.scenarios.running.plan import Plan
+from cge.scenarios.running.plan import Background, Plan
 from cge.scenarios.running.shocks import ModelShock
 from cge.scenarios.running.swaps import Swap, make_swap
 from cge.scenarios.running.warnings import corner_warnings
@@ -71,6 +71,8 @@ def marginal_costs(
         )
     economy, shocks = _handing_back(experiment, list(taxes.values()))
     steps = [economy.inputs(experiment.elasticities)]
+    if experiment.is_later_year:
+        steps = [_as_in_that_year(experiment, economy, steps[0])]
     for applied in shocks:
         steps.append(applied.apply(steps[-1]))
     before = economy.solve(steps[0], solver=solver)
@@ -86,11 +88,29 @@ def marginal_costs(
         yield scenario.name, name, old.cost, new.cost, *new.losses, new.revenue_yield, note
 
 
+def _as_in_that_year(experiment: Experiment, economy: Economy, inputs: Array) -> Array:
+    """Gives the economy that hands revenue back the stocks, rates and real outlays of a baseline's year."""
+    at, system, ctx = experiment.base_year, experiment.economy.system, economy.context
+    known = dict(
+        zip((item.name for item in system.unknowns + system.inputs), [*at.x, *at.inputs], strict=True)
+    )
+    governments, trend = economy.base.of_kind("government"), known["trend"]
+    freed = {id(ctx.freed[id(item)]): item for item in economy.system.unknowns if id(item) in ctx.freed}
+    for slot, item in enumerate(economy.system.inputs):
+        inputs[slot] = known.get(freed.get(id(item), item).name, inputs[slot])
+    for g, volume in ctx.parameters.get("government_consumption", {}).items():
+        inputs[economy.slot(volume)] = known[ctx.m.consumption[g].name] / trend
+    for saving in ctx.parameters.get("government_saving", {}).values():
+        saved = sum(known[ctx.m.saving[g].name] for g in governments)
+        inputs[economy.slot(saving)] = saved / (known["cpi"] * trend)
+    return inputs
+
+
 def _targets_as_shocks(experiment: Experiment, solution: Solution) -> Iterator[Shock]:
     economy = experiment.economy
     steps = [swap.step for swap in economy.context.targets]
     solved = dict(zip(map(id, economy.system.unknowns), solution.x.tolist(), strict=True))
-    for target, step in zip(experiment.scenario.target, steps, strict=True):
+    for target, step in zip(experiment.scenario.target, steps, strict=False):
         size = {target.adjust: solved[id(step)] + (target.adjust == "multiply")}
         chosen = target.model_dump(include={"parameter", "accounts", "by", "recipients"})
         yield _Step(**chosen, **size)
@@ -111,7 +131,7 @@ def _handing_back(experiment: Experiment, taxes: list[Shock]) -> tuple[Economy, 
     if scenario.money and scenario.money.anchor == "exchange_rate":
         update["money"] = scenario.money.model_copy(update={"anchor": "money"})
     scenario = scenario.model_copy(update=update)
-    plan = Plan(base, scenario)
+    plan = Plan(base, scenario, background=Background(experiment.plan.background.shocks))
     ctx, results = plan.build()
     if keeps_revenue:
         funds = _lump_sum(ctx, is_closed=saves)

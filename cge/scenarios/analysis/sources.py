@@ -12,7 +12,6 @@ from cge.scenarios.analysis.path import TOLERANCE
 from cge.scenarios.analysis.prices import PriceSystem, Split
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome
-from cge.scenarios.running.plan import Plan
 from cge.scenarios.study.analysis import SOURCES
 from cge.solve import Solution, System
 
@@ -62,7 +61,7 @@ def _rank(source: str) -> int:
 def _split(experiment: Experiment, solution: Solution, solver: str) -> Split:
     """Splits prices and incomes on a second copy of the model, since most of its equations are set aside."""
     economy = experiment.economy
-    ctx, results = Plan(economy.base, experiment.scenario).build()
+    ctx, results = experiment.plan.build()
     counterparts = _counterparts(economy.system, ctx.m)
     incomes, prices = income_parts(ctx), PriceSystem(ctx, results)
 

@@ -1,13 +1,16 @@
 """Makes the tables that a study asks for under [analysis]."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from cge.common import InputError, Message, NoSolution, listing, located
 from cge.model import resolve
-from cge.scenarios.analysis import marginal_cost, revenue_curve, sources, subtotals
+from cge.scenarios.analysis import marginal_cost, over_time, revenue_curve, sources, subtotals
 from cge.scenarios.analysis.labels import distinct, is_tax, shock_names
+from cge.scenarios.dynamics.batch import Pair
+from cge.scenarios.dynamics.course import Course
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Outcome, Records
 from cge.scenarios.study.analysis import Analysis, RevenueCurve
@@ -50,14 +53,6 @@ class Analyst:
             self._check(study, wanted)
 
     def _check(self, study: Study, wanted: Analysis) -> None:
-        if study.dynamics and (self._names or wanted.revenue_curve):
-            raise InputError(
-                Message(
-                    "analysis.with_dynamics",
-                    "[analysis] explains a change within one year, so it cannot go with [dynamics]. Remove "
-                    "one of them, or put the analysis in a study of its own.",
-                )
-            )
         scenarios = {scenario.name: scenario for scenario in study.scenarios()}
         named = wanted.scenarios or scenarios
         self._chosen = {resolve(name, scenarios, "analysis.scenarios", _A_SCENARIO) for name in named}
@@ -79,21 +74,26 @@ class Analyst:
                 )
             self._curves[found] = curve.sizes()
 
+    def examine_over_time(self, course: Course, path: Sequence[Pair], outcome: Outcome) -> None:
+        scenario, solver = course.experiment.scenario.name, self._solver
+        for name in self._names if scenario in self._chosen else ():
+            with _analysing(name):
+                if name == "subtotals":
+                    self._rows[name] += over_time.subtotals(course, path, outcome, solver)
+                else:
+                    experiment = over_time.in_last_year(course, path, solver)
+                    self._rows[name] += _BY_SCENARIO[name](experiment, path[-1][1].solution, outcome, solver)
+        for curve, amounts in self._curves.items():
+            if curve.scenario == scenario:
+                self._rows["revenue_curve"] += over_time.revenue_curve(
+                    course, path, curve.shock, amounts, solver
+                )
+
     def examine(self, experiment: Experiment, solution: Solution, outcome: Outcome) -> None:
         scenario = experiment.scenario.name
         for name in self._names if scenario in self._chosen else ():
-            try:
+            with _analysing(name):
                 self._rows[name] += _BY_SCENARIO[name](experiment, solution, outcome, self._solver)
-            except NoSolution as error:
-                raise NoSolution(
-                    Message(
-                        "analysis.failed",
-                        "it solves, but analysis.{name} failed: {reason}\nTry smaller shocks, or leave this "
-                        "scenario out of `scenarios` under [analysis].",
-                        name=name,
-                        reason=error.message,
-                    )
-                ) from None
         for curve, amounts in self._curves.items():
             if curve.scenario == scenario:
                 points = revenue_curve.Curve(experiment, solution, curve.shock, self._solver)
@@ -106,6 +106,22 @@ class Analyst:
             for name, columns in _COLUMNS.items()
             if name in self._rows
         }
+
+
+@contextmanager
+def _analysing(name: str) -> Iterator[None]:
+    try:
+        yield
+    except NoSolution as error:
+        raise NoSolution(
+            Message(
+                "analysis.failed",
+                "it solves, but analysis.{name} failed: {reason}\nTry smaller shocks, or leave this "
+                "scenario out of `scenarios` under [analysis].",
+                name=name,
+                reason=error.message,
+            )
+        ) from None
 
 
 def _find_curve(curve: RevenueCurve, scenarios: dict[str, Scenario], where: str) -> _Curve:

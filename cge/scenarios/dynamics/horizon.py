@@ -1,73 +1,97 @@
 """Recursive dynamics: one equilibrium a year, for a baseline and for each scenario."""
 
-from functools import partial
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cache, partial
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from cge.common import Array, InputError, Message, NoSolution, joined
-from cge.model import AMOUNTS, PARAMETERS, VARIABLES, Economy, Key, unmet_needs
-from cge.scenarios.dynamics.growth import Growth
+from cge.model import AMOUNTS, VARIABLES, Economy, Key, unmet_needs
+from cge.scenarios.dynamics import limits, summing
+from cge.scenarios.dynamics.course import WELFARE, Course, in_the_year
+from cge.scenarios.dynamics.year import SolvedYear
 from cge.scenarios.running.experiment import Experiment
-from cge.scenarios.running.outcome import COLUMNS, Checks, Outcome, Records, checks_of, figures, result_rows
-from cge.scenarios.running.swaps import goal
+from cge.scenarios.running.outcome import (
+    COLUMNS,
+    Checks,
+    Outcome,
+    Records,
+    checks_of,
+    figures,
+    result_rows,
+    static_budget,
+)
 from cge.scenarios.running.warnings import cautions, corner_warnings, doubtful_shocks
-from cge.scenarios.study.schema import Dynamics, Timing
+from cge.scenarios.study.schema import Dynamics
 from cge.solve import Solution
 
 PATH_COLUMNS = (COLUMNS[0], "year", *COLUMNS[1:])
 
-_WELFARE = ("equivalent_variation", "compensating_variation")
-
-
-class Year(NamedTuple):
-    solution: Solution
-    figures: dict[Key, float]
-    consumption: dict[str, float]  # each household's index, against which a scenario's welfare is measured
-    corners: list[Message]  # in words
+Path = list[tuple[SolvedYear, SolvedYear]]  # each year of the baseline, and of the scenario
 
 
 class Horizon:
-    """Solves scenarios over the same years. Those with the same assumptions share a baseline."""
+    """Solves scenarios over the same years, or the first `count` of them. They may share a baseline."""
 
-    def __init__(
-        self, settings: Dynamics, solver: str, intermediate_use: bool | None, compiled: dict[str, Economy]
-    ) -> None:
-        self._settings, self._solver, self._detail = settings, solver, intermediate_use
-        self._years = range(settings.first_year, settings.first_year + settings.years)
-        self._baselines: dict[tuple[int, bytes], list[Year]] = {}
-        self._compiled = compiled
-        self._rows: list[tuple[object, ...]] = []
+    def __init__(self, settings: Dynamics, solver: str, intermediate_use: bool | None, count: int) -> None:
+        self._settings, self._solver, self._detail = settings, solver, intermediate_use or False
+        self._count = count
+        self.solved_before_failure = 0  # years
+        self._baselines: dict[tuple[int, bytes], list[SolvedYear]] = {}
+        self._columns = {"paths": PATH_COLUMNS, **summing.COLUMNS}
+        self._rows: dict[str, list[Sequence[Any]]] = {name: [] for name in self._columns}
 
     @property
-    def paths(self) -> Records:
-        return Records(PATH_COLUMNS, self._rows)
+    def tables(self) -> dict[str, Records]:
+        return {name: Records(self._columns[name], rows) for name, rows in self._rows.items() if rows}
 
-    def outcome(self, experiment: Experiment) -> Outcome:
-        """The last year against the baseline. Every year is added to `paths`."""
-        economy, scenario = experiment.economy, experiment.scenario
-        self._check_dates(experiment)
-        base_error = economy.check_base(experiment.base_year)
-        baseline = self._baseline(experiment)
-        path = self._solve(experiment, baseline)
+    def solve(self, course: Course) -> Path:
+        if fault := course.faults()[0]:
+            raise InputError(fault)
+        before, own = course.baseline.before, course.experiment
+        if (key := (id(course.baseline.economy), before.tobytes())) not in self._baselines:
+            years = course.baseline_years(before[None], self._year_solver(course.baseline))
+            self._baselines[key] = list(islice(years, self._count))
+        return list(course.scenario_years(own.before[None], self._baselines[key], self._year_solver(own)))
 
+    def _year_solver(self, experiment: Experiment) -> Any:
+        economy, earlier = experiment.economy, list[SolvedYear]()
+
+        def solve(
+            year: int, inputs: Array, last: SolvedYear | None, usual: SolvedYear | None
+        ) -> list[Solution]:
+            earlier.extend(filter(None, [last]))
+            try:
+                start = last.solution if last else experiment.base_year
+                return [economy.solve(inputs[0], solver=self._solver, start=start)]
+            except NoSolution as error:
+                self.solved_before_failure = len(earlier)
+                lines = [*limits.causes(earlier), error.message, *limits.advice(economy)]
+                raise NoSolution(joined(lines, "\n").at(in_the_year(year, of_baseline=not usual))) from None
+
+        return solve
+
+    def outcome(self, course: Course, path: Path) -> Outcome:
+        """Gives the last year against the baseline. Every year is added to the tables."""
+        experiment, economy = course.experiment, course.experiment.economy
+        name, base_error = experiment.scenario.name, economy.check_base(experiment.base_year)
         hidden = set(economy.keys) - {economy.keys[i] for i in experiment.shown}
-        keys = [key for key in path[0].figures if key not in hidden]
-        for year, before, after in zip(self._years, baseline, path, strict=True):
+        zeros = {*_zeros(experiment), *_zeros(course.baseline)}
+        for usual, own in path:
+            before, after = (self._figures(year, zeros) for year in (usual, own))
+            keys = [key for key in after if key not in hidden]
             # The baseline lacks only a transfer that a target frees, and that is 0 without it.
-            base = np.array([0.0 if k[0] in _WELFARE else before.figures.get(k, 0.0) for k in keys])
-            value = np.array([after.figures[key] for key in keys])
-            self._rows += result_rows((scenario.name, year), keys, base, value)
-
-        checks = [checks_of(economy, year.solution, base_error) for year in path]
-        warnings = [warning for year in path for warning in cautions(economy, year.solution)]
-        warnings += [
-            Message("dynamics.in_baseline", "In the baseline: {warning}", warning=warning)
-            for year in baseline
-            for warning in year.corners
-        ]
+            base = np.array([0.0 if key[0] in WELFARE else before.get(key, 0.0) for key in keys])
+            value = np.array([after[key] for key in keys])
+            self._rows["paths"] += result_rows((name, own.year), keys, base, value)
+        static = cache(partial(_static, course, path))
+        self._rows["present_values"] += summing.present_values(course, path)
+        self._rows["multipliers"] += summing.multipliers(course, path, static)
+        checks = [checks_of(economy, own.solution, base_error) for _, own in path]
         return Outcome(
-            scenario=scenario,
+            scenario=experiment.scenario,
             elasticities=experiment.elasticities,
             external=economy.context.external,
             idle=unmet_needs(economy, is_dynamic=True),
@@ -75,127 +99,75 @@ class Horizon:
             base=base,
             value=value,
             checks=Checks(checks[-1].method, *(max(each) for each in list(zip(*checks, strict=True))[1:])),
-            warnings=[*doubtful_shocks(experiment), *dict.fromkeys(warnings), *self._cautions(baseline)],
-            rebuild_sam=partial(economy.sam, path[-1].solution),
-            year=self._years[-1],
+            warnings=[*doubtful_shocks(experiment), *self._warnings(path)],
+            rebuild_sam=partial(economy.sam, path[-1][1].solution),
+            year=path[-1][1].year,
+            static=partial(static, len(path) - 1),
         )
 
-    def _baseline(self, experiment: Experiment) -> list[Year]:
-        if experiment.scenario.target:
-            without_swaps = experiment.scenario.model_copy(update={"target": []})
-            ctx = experiment.economy.context
-            also = {name: items for name, items in ctx.design.demanded.items() if PARAMETERS[name].on_demand}
-            experiment = Experiment(ctx.base, without_swaps, self._compiled, also)
-        key = id(experiment.economy), experiment.before.tobytes()
-        if key not in self._baselines:
-            self._baselines[key] = self._solve(experiment, None)
-        return self._baselines[key]
+    def _figures(self, year: SolvedYear, zeros: set[Key]) -> dict[Key, float]:
+        """Gives a year's results. Those that were 0 in the base year, and have not moved, are 0 again.
 
-    def _solve(self, experiment: Experiment, baseline: list[Year] | None) -> list[Year]:
-        """The scenario's path or, without a baseline to start from, the baseline's."""
-        economy, growth = experiment.economy, Growth(experiment.economy, self._settings)
-        stocks, solution, path = growth.first, experiment.base_year, []
-        base_year = dict(zip(*figures(economy, range(len(economy.keys)), solution, False), strict=True))
-        for i, year in enumerate(self._years):
-            inputs = self._shocked(experiment, year, baseline[i]) if baseline else experiment.before
-            try:
-                solution = economy.solve(growth.apply(stocks, inputs), solver=self._solver, start=solution)
-            except NoSolution as error:
-                when = (
-                    Message("dynamics.year", "year {year}", year=year)
-                    if baseline
-                    else Message("dynamics.baseline_year", "year {year} of the baseline", year=year)
-                )
-                raise NoSolution(joined([error.message, *_advice(economy)], "\n").at(when)) from None
-            keys, values = figures(economy, range(len(economy.keys)), solution, self._detail or False)
-            keys += [("capital_stock", *use) for use in growth.capital_uses]
-            found = dict(zip(keys, [*values.tolist(), *stocks.capital.tolist()], strict=True))
-            found = _without_residue(found, base_year)
-            indexes = {
-                h: economy.value_of(economy.context.welfare_index(h), solution)
-                for h in economy.base.households
-            }
-            corners = corner_warnings(economy, solution)
-            path.append(Year(solution, found, indexes, corners))
-            stocks = growth.advance(stocks, solution)
-        return path
-
-    def _shocked(self, experiment: Experiment, year: int, baseline: Year) -> Array:
-        economy, scenario, inputs = experiment.economy, experiment.scenario, experiment.before.copy()
-        for applied in experiment.shocks:
-            inputs += self._share(year, applied.shock, scenario) * (applied.apply(inputs) - inputs)
-        for slot, place, target in zip(
-            experiment.goal_slots, experiment.goal_places, scenario.target, strict=True
-        ):
-            key = economy.keys[place]
-            usual = 0.0 if key[0] in _WELFARE else baseline.figures[key]
-            inputs[slot] = usual + self._share(year, scenario, scenario) * (goal(target, usual) - usual)
-        for h, index in baseline.consumption.items():
-            inputs[economy.slot(economy.model.reference_consumption[h])] = index
-        return inputs
-
-    def _share(self, year: int, own: Timing, scenario: Timing) -> float:
-        """How much of a change is in force. It comes in equal steps."""
-        start = next(date for date in (own.start, scenario.start, self._years[0]) if date is not None)
-        return float(np.clip((year - start + 1) / (own.phase_in or scenario.phase_in or 1), 0, 1))
-
-    def _check_dates(self, experiment: Experiment) -> None:
-        scenario, first, last = experiment.scenario, self._years[0], self._years[-1]
-        if scenario.start is not None and scenario.start not in self._years:
-            raise InputError(
-                Message(
-                    "dynamics.start",
-                    "`start` is {start}, but the run is from {first} to {last}. Correct it.",
-                    start=scenario.start,
-                    first=first,
-                    last=last,
-                )
-            )
-        first = first if scenario.start is None else scenario.start
-        for applied in experiment.shocks:
-            if (start := applied.shock.start) is not None and not first <= start <= last:
-                raise InputError(
-                    Message(
-                        "dynamics.shock_start",
-                        "`start` is {start}, but the scenario runs from {first} to {last}. Correct it.",
-                        start=start,
-                        first=first,
-                        last=last,
-                    ).at(applied.where)
-                )
-
-    def _cautions(self, baseline: list[Year]) -> list[Message]:
-        if self._settings.capital_stock is not None:
-            return []
-        stock = sum(value for key, value in baseline[0].figures.items() if key[0] == "capital_stock")
-        ratio = stock / baseline[0].figures["gdp", "", ""]
-        return [
-            Message(
-                "dynamics.capital_assumed",
-                "The stock of capital is assumed: {ratio:.1f} times GDP, which base investment keeps on "
-                "trend.",
-                ratio=ratio,
-            )
+        What stays at 0 does so only to the solver's tolerance, which is no base for a percentage.
+        """
+        keys, values = figures(year.economy, range(len(year.economy.keys)), year.solution, self._detail)
+        found = dict(zip(keys, values.tolist(), strict=True))
+        least = {"rate": 1e-10} | dict.fromkeys(AMOUNTS, 1e-10 * abs(found["real_gdp", "", ""]))
+        still = [
+            key for key in zeros & found.keys() if abs(found[key]) < least.get(VARIABLES[key[0]].unit, 0)
         ]
+        return found | dict.fromkeys(still, 0.0) | {key: float(x[0]) for key, x in year.further.items()}
+
+    def _warnings(self, path: Path) -> list[Message]:
+        baseline, own = [usual for usual, _ in path], [year for _, year in path]
+        of_baseline = [w for year in baseline for w in corner_warnings(year.economy, year.solution)]
+        found = [warning for year in own for warning in cautions(year.economy, year.solution)]
+        found += limits.warnings(own)
+        found += [
+            Message("dynamics.in_baseline", "In the baseline: {warning}", warning=warning)
+            for warning in (*of_baseline, *(w for w in limits.warnings(baseline) if w not in found))
+        ]
+        return [*dict.fromkeys(found), *limits.debt_left_out(baseline, own), *self._assumptions(baseline[0])]
+
+    def _assumptions(self, first: SolvedYear) -> list[Message]:
+        found, builder = [], first.economy.context.builds_property
+        if self._settings.capital_stock is None:
+            found.append(
+                Message(
+                    "dynamics.capital_assumed",
+                    "The stock of capital is assumed: {ratio:.1f} times GDP, which base investment keeps on "
+                    "trend.",
+                    ratio=float(first.stocks.capital.sum() / first.result("gdp")[0]),
+                )
+            )
+        if builder and not self._settings.housing:
+            found.append(
+                Message(
+                    "dynamics.housing_counts_twice",
+                    '"{name}" adds both to property and to every activity\'s capital. If it is housing, name '
+                    "it in `housing` under [dynamics].",
+                    name=builder,
+                )
+            )
+        return found
 
 
-def _without_residue(found: dict[Key, float], base_year: dict[Key, float]) -> dict[Key, float]:
-    """Sets back to 0 the results that were 0 in the base year and have not moved.
-
-    What stays at 0 does so only to the solver's tolerance, which is no base for a percentage.
-    """
-    least = {"rate": 1e-10} | dict.fromkeys(AMOUNTS, 1e-10 * abs(found["real_gdp", "", ""]))
-    zeros = [key for key, value in base_year.items() if not value]
-    return found | {key: 0.0 for key in zeros if abs(found[key]) < least.get(VARIABLES[key[0]].unit, 0)}
+def _zeros(experiment: Experiment) -> list[Key]:
+    economy = experiment.economy
+    keys, values = figures(economy, range(len(economy.keys)), experiment.base_year, False)
+    return [key for key, value in zip(keys, values.tolist(), strict=True) if not value]
 
 
-def _advice(economy: Economy) -> list[Message]:
-    if economy.context.external != "foreign_saving" or economy.base.world not in economy.base.investors:
-        return []
-    return [
-        Message(
-            "dynamics.foreign_saving",
-            "With foreign saving fixed year after year, the world can run out of claims on the country. Try "
-            'external = "capital_flows" under [closure].',
-        )
-    ]
+def _static(course: Course, path: Path, age: int) -> dict[Key, float]:
+    """Estimates a year's budget at the baseline's prices, quantities and stocks."""
+    (usual, own), economy = path[age], course.experiment.economy
+    still = usual.x[0]
+    if usual.economy is not economy:
+        known = dict(zip(_names(usual.economy), still.tolist(), strict=True))
+        still = np.array([known.get(name, x) for name, x in zip(_names(economy), own.x[0], strict=True)])
+    inputs = course.on_baseline_stocks(usual, path[age - 1][1] if age else None)
+    return static_budget(economy, still, inputs, own.solution)
+
+
+def _names(economy: Economy) -> list[tuple[str, object]]:
+    return [(item.parent_component().local_name, item.index()) for item in economy.system.unknowns]

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from cge.common import Array, InputError, Message, joined
 from cge.model import VARIABLES, Benchmark, Economy, tabulate
-from cge.scenarios.running.plan import Demanded, Plan
+from cge.scenarios.running.plan import Background, Demanded, Plan
 from cge.scenarios.running.shocks import ModelShock
 from cge.scenarios.running.swaps import goal
 from cge.scenarios.study.schema import Scenario
+from cge.scenarios.study.yearly import Yearly
 from cge.solve import Singular, Solution, no_collection
 
 
@@ -24,8 +25,11 @@ class Experiment:
         scenario: Scenario,
         compiled: dict[str, Economy] | None = None,
         also: Demanded | None = None,
+        background: Background | None = None,
     ) -> None:
-        self.scenario, plan = scenario, Plan(base, scenario, also)
+        self.scenario, plan = scenario, Plan(base, scenario, also, background)
+        self.plan = plan
+        self.is_later_year = False  # Its base is then a year of a baseline, and not the SAM's.
         compiled = {} if compiled is None else compiled
         if (signature := plan.signature()) not in compiled:
             with no_collection():
@@ -36,8 +40,20 @@ class Experiment:
             ModelShock(economy, shock, plan.items(economy.context, shock, where), where)
             for where, shock in plan.shocks.items()
         ]
-        self.goal_slots = [economy.slot(swap.goal) for swap in economy.context.targets]
-        self.goal_places = [economy.place[swap.key] for swap in economy.context.targets]
+        self.background = {
+            where: ModelShock(economy, shock, plan.items(economy.context, shock, where), where)
+            for where, shock in plan.background.shocks.items()
+        }
+        own, others = (
+            economy.context.targets[part] for part in np.s_[: len(plan.targets), len(plan.targets) :]
+        )
+        self.goal_slots = [economy.slot(swap.goal) for swap in own]
+        self.goal_places = [economy.place[swap.key] for swap in own]
+        # Each of the baseline's targets that is in force here, with its swap.
+        self.rules = {
+            where: (rule, swap)
+            for (where, rule), swap in zip(plan.background.rules.items(), others, strict=True)
+        }
         moved = plan.moved(economy.context)
         # The places, among the economy's values, of the results that this scenario reports.
         self.shown = [
@@ -74,7 +90,10 @@ class Experiment:
 
     def _idle_swaps(self, error: Singular) -> list[Message]:
         at_fault = {id(item) for item in (*error.variables, *error.equations)}
-        swaps = self.economy.context.targets
+        swaps, targets = (
+            self.economy.context.targets,
+            [*self.scenario.target, *self.plan.background.rules.values()],
+        )
         return [
             Message(
                 "target.idle",
@@ -84,12 +103,15 @@ class Experiment:
                 parameter=target.parameter,
                 variable=target.variable,
             )
-            for i, (swap, target) in enumerate(zip(swaps, self.scenario.target, strict=True), start=1)
+            for i, (swap, target) in enumerate(zip(swaps, targets, strict=True), start=1)
             if at_fault & {id(swap.step), id(swap.target)}
         ]
 
     def _check(self, plan: Plan) -> None:
+        # A path is checked year by year.
         for shock in reversed(self.shocks):
+            if isinstance(shock.shock.amount, Yearly):
+                continue
             if fault := shock.faults(self.after)[0]:
                 raise InputError(fault.at(shock.where))
         for slot, (where, target) in zip(self.goal_slots, plan.targets.items(), strict=True):

@@ -1,7 +1,8 @@
 """From a scenario to the model that it needs."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from cge.common import InputError, Message, located, verbatim
 from cge.model import (
@@ -25,7 +26,15 @@ from cge.model import (
 )
 from cge.scenarios.running import selection
 from cge.scenarios.running.swaps import Swap, make_swap
-from cge.scenarios.study.schema import Scenario, Selection
+from cge.scenarios.study.schema import Scenario, Selection, Shock, Target
+
+
+class Background(NamedTuple):
+    """What a dynamic run's baseline adds to a scenario's own changes, each by its place in the study."""
+
+    shocks: Mapping[str, Shock] = {}
+    rules: Mapping[str, Target] = {}
+
 
 Demanded = Mapping[str, tuple[Any, ...]]
 
@@ -33,20 +42,32 @@ Demanded = Mapping[str, tuple[Any, ...]]
 class Plan:
     """What a scenario moves, and the model that this needs. Shocks and targets are kept by their places."""
 
-    def __init__(self, base: Benchmark, scenario: Scenario, also: Demanded | None = None) -> None:
+    def __init__(
+        self,
+        base: Benchmark,
+        scenario: Scenario,
+        also: Demanded | None = None,
+        background: Background | None = None,
+    ) -> None:
         """`also` gives parameters and items that the model must have, though nothing moves them."""
         self.base, self.scenario = as_assumed(base, scenario), scenario
         refuse_replaced_settings(scenario)
-        self.shocks = {
+        self.background = background or Background()
+        self.shocks: dict[str, Shock] = {
             shock._place or Message("place.shock", "shock {number}", number=i): shock
             for i, shock in enumerate(scenario.shock, start=1)
         }
-        self.targets = {
+        self.targets: dict[str, Target] = {
             Message("place.target", "target {number}", number=i): target
             for i, target in enumerate(scenario.target, start=1)
         }
         self._balancing = balancing_item(base, scenario)
-        self._chosen: dict[Message, Selection] = {**self.shocks, **self.targets}
+        self._chosen: dict[str, Selection] = {
+            **self.background.shocks,
+            **self.shocks,
+            **self.targets,
+            **self.background.rules,
+        }
         if self._balancing:
             self._chosen = {_BALANCED_BY: self._balancing, **self._chosen}
         recipients = self._recipients()
@@ -55,7 +76,10 @@ class Plan:
     def signature(self) -> str:
         """Gives a text that scenarios share if they can share a compiled model."""
         scenario, design = self.scenario, self.design
-        swaps = [target.model_dump(exclude={"value", "change_pct"}) for target in scenario.target]
+        swaps = [
+            (target.model_dump(exclude={"value", "change_pct"}), self._can_lapse(target))
+            for target in (*scenario.target, *self.background.rules.values())
+        ]
         sections = [getattr(scenario, name) for name in SECTIONS]
         shaping = [name for name, e in ELASTICITIES.items() if e.is_calibrated or e.is_optional]
         calibrated = [getattr(scenario.elasticities, name) for name in shaping]
@@ -74,19 +98,16 @@ class Plan:
             collectors = tuple(selection.tax_accounts(chosen, self.base))
             with located(_BALANCED_BY):
                 make_swap(ctx, Swap(chosen.parameter, weights, "add", collectors=collectors), results)
-        for where, target in self.targets.items():
+        for where, target in (*self.targets.items(), *self.background.rules.items()):
             weights = tuple((i, 1.0) for i in self.items(ctx, target, where))
             of, collectors = tuple(target.of or ()), tuple(selection.tax_accounts(target, self.base))
             with located(where):
-                make_swap(
-                    ctx,
-                    Swap(target.parameter, weights, target.adjust, target.variable, of, collectors),
-                    results,
-                )
+                swap = Swap(target.parameter, weights, target.adjust, target.variable, of, collectors)
+                make_swap(ctx, replace(swap, can_lapse=self._can_lapse(target)), results)
         parameters = {key_of(n, i): item for n, items in ctx.parameters.items() for i, item in items.items()}
         return ctx, results | {key: item for key, item in parameters.items() if key not in results}
 
-    def items(self, ctx: Context, chosen: Selection, where: Message) -> list[Any]:
+    def items(self, ctx: Context, chosen: Selection, where: str) -> list[Any]:
         """Lists the items of its parameter that a shock or a target means."""
         with located(where):
             return selection.select(
@@ -98,6 +119,9 @@ class Plan:
         return {
             key_of(c.parameter, i) for where, c in self._chosen.items() for i in self.items(ctx, c, where)
         }
+
+    def _can_lapse(self, target: Target) -> bool:
+        return any(date is not None for date in (target.start, target.end, self.scenario.end))
 
     def _demanded(self, also: Demanded | None) -> Demanded:
         found = dict(also or {})
@@ -112,7 +136,7 @@ class Plan:
 
     def _recipients(self) -> dict[tuple[str, Any], Amounts]:
         found: dict[tuple[str, Any], Amounts] = {}
-        first: dict[tuple[str, Any], Message] = {}
+        first: dict[tuple[str, Any], str] = {}
         for where, chosen in self._chosen.items():
             with located(where):
                 shares, tax = selection.recipients(chosen, self.base), TAXES.get(chosen.parameter)

@@ -28,7 +28,7 @@ class ModelShock:
     Inputs may have a row for each draw, and then so may the amount.
     """
 
-    def __init__(self, economy: Economy, shock: Shock, items: list[Any], where: Message) -> None:
+    def __init__(self, economy: Economy, shock: Shock, items: list[Any], where: str) -> None:
         self.shock, self.items, self.where = shock, items, where
         self._economy, ctx, name = economy, economy.context, shock.parameter
         self.slots = [self._slot(ctx.parameters[name][i]) for i in items]

@@ -32,6 +32,7 @@ class Swap:
     variable: str = ""  # none where the closure already has the equation
     of: tuple[str, ...] = ()
     collectors: tuple[str, ...] = ()  # the tax accounts whose levies alone move
+    can_lapse: bool = False  # In some years of a dynamic run, the step is given in place of the result.
 
 
 def make_swap(ctx: Context, swap: Swap, results: Mapping[Key, Term]) -> None:
@@ -55,6 +56,9 @@ def make_swap(ctx: Context, swap: Swap, results: Mapping[Key, Term]) -> None:
         block.goal = Param(initialize=start, mutable=True, domain=Reals)
         if ctx.measures and block.key in ctx.measures.keys:
             result = _trial(ctx, swap, block, start)
+        is_amount = VARIABLES[swap.variable].unit in AMOUNTS
+        size = max(abs(start), base.size / 100 if is_amount else 1.0)
+        block.can_lapse, block.binds, block.held = swap.can_lapse, given(1.0), given(0.0)
 
         @block.Constraint(doc=Message("target.equation", "target for {name}", name=swap.variable))
         def target(block: Block) -> Equation:
@@ -62,10 +66,12 @@ def make_swap(ctx: Context, swap: Swap, results: Mapping[Key, Term]) -> None:
 
             y = \text{goal}
             """
-            return result == block.goal
+            if not swap.can_lapse:
+                return result == block.goal
+            moved = (block.step - block.held) * m.scaling_factor[block.step] * size
+            return block.binds * (result - block.goal) + (1 - block.binds) * moved == 0
 
-        is_amount = VARIABLES[swap.variable].unit in AMOUNTS
-        m.scaling_factor[block.target] = 1 / max(abs(start), base.size / 100 if is_amount else 1.0)
+        m.scaling_factor[block.target] = 1 / size
 
 
 def _trial(ctx: Context, swap: Swap, block: Block, start: float) -> Term:
@@ -77,14 +83,20 @@ def _trial(ctx: Context, swap: Swap, block: Block, start: float) -> Term:
                 "a scenario can have only one target for poverty or inequality. Remove one.",
             )
         )
+    if swap.can_lapse:
+        fault = Message(
+            "target.cannot_lapse",
+            "a target for poverty or inequality belongs to a scenario, and lasts to its last year. "
+            "Remove its dates.",
+        )
+        raise InputError(fault)
     return start + block.step * ctx.m.scaling_factor[block.step]
 
 
-def goal(target: Target, start: Any) -> Any:
-    """Gives the value that a target asks for, given the variable's base."""
-    if target.change_pct is None:
-        return target.value + 0 * start
-    return start + abs(start) * target.change_pct / 100
+def goal(target: Target, start: Any, size: Any = None) -> Any:
+    """Gives the value that a target asks for, given the variable's base. `size` replaces its own number."""
+    size = target.size if size is None else size
+    return size + 0 * start if target.change_pct is None else start + abs(start) * size / 100
 
 
 def _free(ctx: Context, block: Block, swap: Swap) -> None:

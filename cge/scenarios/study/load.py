@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from cge.files import read_toml
 from cge.model import SECTIONS
 from cge.sam import Sam, recast
 from cge.scenarios.study.mistakes import explain
+from cge.scenarios.study.paths import PathReader
 from cge.scenarios.study.schema import FORMAT, Scenario, Study
 
 DEFAULT_STUDY = "iran-deposit-tax"
@@ -37,8 +39,10 @@ def load_study(source: StudySource = None, **data: Any) -> Study:
                 format=FORMAT,
             )
         )
+    with located(name):
+        paths = PathReader(content, partial(_beside, path))
     try:
-        study = Study.model_validate(content)
+        study = Study.model_validate(paths.content)
     except ValidationError as error:
         raise InputError(explain(error, Study, content, name)) from None
     tables = {key: getattr(study.data, key) for key in _TABLES}
@@ -55,7 +59,7 @@ def load_study(source: StudySource = None, **data: Any) -> Study:
     if "transpose" in given:
         given["transpose_unsure"] = None
     study = study.model_copy(update={"data": study.data.model_copy(update=tables | given)})
-    study._path = path
+    study._path, study._files = path, tuple(paths.files)
     return _with_files_read(study)
 
 
@@ -73,7 +77,7 @@ def _with_files_read(study: Study) -> Study:
 
     scenarios = [scenario.model_copy(update=read(scenario)) for scenario in study.scenario]
     study = study.model_copy(update=read(study) | {"scenario": scenarios})
-    study._files = tuple(dict.fromkeys(files))
+    study._files = tuple(dict.fromkeys([*study._files, *files]))
     return study
 
 

@@ -22,6 +22,7 @@ from cge.model import (
 )
 from cge.scenarios.study.analysis import Analysis
 from cge.scenarios.study.sweep import Sweep
+from cge.scenarios.study.yearly import KEEPS_A_PATH, SAVES_A_PATH
 
 FORMAT = 1
 UNNAMED = Message("place.study", "The study")
@@ -29,7 +30,9 @@ UNNAMED = Message("place.study", "The study")
 S = TypeVar("S", bound=Settings)
 
 Whole = Annotated[int, Field(strict=True)]
-GrowthRate = Annotated[Number, Field(gt=-0.5, lt=0.5), A_GROWTH_RATE]
+GrowthRate = Annotated[Number, Field(gt=-0.5, lt=0.5), A_GROWTH_RATE, KEEPS_A_PATH]
+Depreciation = Annotated[NonNegative, Field(lt=1), Usual(0, 0.25, "rate"), KEEPS_A_PATH]
+Size = Annotated[Number, KEEPS_A_PATH, SAVES_A_PATH]
 
 
 class Data(Settings):
@@ -87,16 +90,17 @@ class Selection(Settings):
 
 
 class Timing(Settings):
-    """In a dynamic run: the first year of a change, and the number of years over which it comes in."""
+    """In a dynamic run: a change's first year, the number of years over which it comes in, and its last."""
 
     start: Whole | None = None
     phase_in: Annotated[Whole, Field(ge=1)] | None = None
+    end: Whole | None = None
 
 
 class Shock(Selection, Timing):
-    set: Number | None = None
-    add: Number | None = None
-    multiply: Number | None = None
+    set: Size | None = None
+    add: Size | None = None
+    multiply: Size | None = None
     label: str = ""
 
     _place: Message | None = None  # of one that a scenario's section implies
@@ -113,7 +117,8 @@ class Shock(Selection, Timing):
 
     @property
     def amount(self) -> float:
-        return float(getattr(self, self.operation))
+        amount: float = getattr(self, self.operation)
+        return amount
 
 
 class Target(Selection):
@@ -121,9 +126,18 @@ class Target(Selection):
 
     variable: str
     of: Names | None = None  # the variable's account, and its second index if it has one
-    value: Number | None = None
-    change_pct: Number | None = None
+    value: Size | None = None
+    change_pct: Size | None = None
     adjust: Literal["add", "multiply"] = "add"
+    # In a dynamic run: its first and last year, and the share of the gap to the goal that a year closes.
+    start: Whole | None = None
+    end: Whole | None = None
+    speed: Annotated[Positive, Field(le=1)] | None = None
+
+    @property
+    def size(self) -> float:
+        size: float = getattr(self, "value" if self.change_pct is None else "change_pct")
+        return size
 
     @model_validator(mode="after")
     def _has_one_goal(self) -> Self:
@@ -144,12 +158,20 @@ class Scenario(Assumptions, Timing):
 class Dynamics(Settings):
     years: Annotated[Whole, Field(ge=1, le=200)]
     first_year: Whole = 1
-    labour_growth: GrowthRate | dict[str, GrowthRate] = 0.0
-    productivity_growth: GrowthRate = 0.0
-    depreciation: Annotated[NonNegative, Field(lt=1), Usual(0, 0.25, "rate")] = 0.05
+    labour_growth: Annotated[GrowthRate | dict[str, GrowthRate], SAVES_A_PATH] = 0.0
+    productivity_growth: Annotated[GrowthRate, SAVES_A_PATH] = 0.0
+    depreciation: Annotated[Depreciation | dict[str, Depreciation], SAVES_A_PATH] = 0.05
     capital_stock: Annotated[Positive, Usual(0.5, 12, "amount")] | None = None
     capital_response: Annotated[NonNegative, Field(le=50)] = 2.0
-    inflation: Annotated[Number, Field(gt=-0.5, lt=2), A_YEARLY_RATE] = 0.0
+    inflation: Annotated[Number, Field(gt=-0.5, lt=2), A_YEARLY_RATE, KEEPS_A_PATH, SAVES_A_PATH] = 0.0
+    gdp_growth: Annotated[GrowthRate, SAVES_A_PATH] | None = None
+    population_growth: Annotated[GrowthRate, SAVES_A_PATH] | None = None
+    discount_rate: Annotated[NonNegative, Field(lt=1), Usual(0, 0.2, "rate")] = 0.05
+    investment_rule: Literal["rents", "user_cost"] = "rents"
+    housing: Names | None = None  # investment goods that add only to the capital of `housing_activities`
+    housing_activities: Names | None = None
+    shock: list[Shock] | None = None  # the baseline's own
+    target: list[Target] | None = None
 
 
 class Output(Settings):
@@ -208,6 +230,17 @@ class Study(Assumptions):
                         "scenario.no_years",
                         'scenario "{name}" has `start` or `phase_in`, which need a dynamic run. '
                         "Remove them, or add [dynamics] with its `years`.",
+                        name=scenario.name,
+                    )
+                )
+            dates: list[float | None] = [part.end for part in (scenario, *scenario.shock)]
+            dates += [x for target in scenario.target for x in (target.start, target.end, target.speed)]
+            if any(date is not None for date in dates):
+                raise ValueError(
+                    Message(
+                        "scenario.no_end",
+                        'scenario "{name}" has an `end`, or a target with `start` or `speed`, which need a '
+                        "dynamic run. Remove them, or add [dynamics] with its `years`.",
                         name=scenario.name,
                     )
                 )

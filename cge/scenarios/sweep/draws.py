@@ -24,6 +24,7 @@ class Batch(NamedTuple):
     settings: Array
     value: Array
     change: Array
+    paths: tuple[Array, Array]  # the followed results of a dynamic sweep, in the baseline and in the scenario
 
 
 class Draws:
@@ -35,7 +36,10 @@ class Draws:
     def __init__(self, store: Store, scenario: int, central: Outcome, size: float) -> None:
         self.store, self.scenario, self.name = store, scenario, central.scenario.name
         self.dimensions = store.job.varied("draws", scenario)
-        self.keys = [key for key in central.keys if key[0] in store.job.variables]
+        self.keys = [
+            key for key in central.keys if key[0] in store.job.variables and VARIABLES[key[0]].is_modelled
+        ]
+        self.followed = store.job.followed(self.keys)
         places = [central.place[key] for key in self.keys]
         self.in_levels = central.base[places] == 0
         sizes = np.array([size if VARIABLES[key[0]].unit in AMOUNTS else 1.0 for key in self.keys])
@@ -49,9 +53,11 @@ class Draws:
 
     def batch(self, part: Part) -> Batch:
         stored, width = self.store.load(part, "base", "value"), len(self.keys)
-        numbers, base, value = (column.to_numpy().reshape(-1, width) for column in stored.rows.columns)
+        whole = width + len(self.followed) * len(self.store.job.years)
+        numbers, base, value = (column.to_numpy().reshape(-1, whole) for column in stored.rows.columns)
+        paths, base, value = (base[:, width:], value[:, width:]), base[:, :width], value[:, :width]
         settings = part.values[numbers[:, 0] - part.first][:, list(self.dimensions)]
-        return Batch(part, stored, numbers[:, 0], settings, value, self._change(base, value))
+        return Batch(part, stored, numbers[:, 0], settings, value, self._change(base, value), paths)
 
     def _change(self, base: Array, value: Array) -> Array:
         change = value - base

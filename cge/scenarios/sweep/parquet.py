@@ -26,6 +26,7 @@ class Answers(NamedTuple):
     base: Array
     value: Array
     warnings: Sequence[str]
+    years: Sequence[int] = ()  # in a dynamic sweep, that of each key
 
 
 class Solved(NamedTuple):
@@ -50,6 +51,9 @@ def encode(job: Job, part: Part, answers: Sequence[Answers], failures: Failures)
         columns[name] = _text(list(code), np.concatenate(codes))
     for name in ("base", "value"):
         columns[name] = np.concatenate([getattr(group, name).ravel() for group in answers])
+    if job.dynamics:
+        years = [np.tile(group.years or job.years[-1], len(group.numbers)) for group in answers]
+        columns["year"] = np.concatenate(years).astype(np.int32)
     reasons = pa.array(failures.values(), pa.string())
     columns["failure"] = pa.concat_arrays([pa.nulls(len(numbers) - len(failures), pa.string()), reasons])
     warnings = list(dict.fromkeys(warning for group in answers for warning in group.warnings))

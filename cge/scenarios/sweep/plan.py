@@ -10,6 +10,7 @@ from cge.scenarios.runner import prepare
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Run
 from cge.scenarios.study.sweep import Sweep
+from cge.scenarios.study.yearly import Yearly
 from cge.scenarios.sweep.dimensions import Dimension, dimensions_of, usual_draws
 from cge.scenarios.sweep.job import Job, Kind
 from cge.scenarios.sweep.ranges import unusual_values
@@ -32,6 +33,7 @@ class SweepPlan:
         with located(study.source()):
             self._make_job(central, study.sweep or Sweep(), every)
             self._check_names()
+            self._check_paths()
             self._check_grid()
 
     def _make_job(self, central: Run, sweep: Sweep, every: dict[str, Experiment]) -> None:
@@ -68,7 +70,15 @@ class SweepPlan:
         scenarios = [experiment.scenario for experiment in self.experiments]
         if self._stored is not None and not sweep.variables:
             kept = [name for name in kept if name in self._stored]
-        self.job = Job(central.base.sam, scenarios, sweep, dimensions, frozenset(kept), central.solver)
+        self.job = Job(
+            central.base.sam,
+            scenarios,
+            sweep,
+            dimensions,
+            frozenset(kept),
+            central.solver,
+            self._study.dynamics,
+        )
 
     def _check_names(self) -> None:
         for dimension in (*self.job.dimensions["draws"], *self.job.dimensions["grid"]):
@@ -88,6 +98,21 @@ class SweepPlan:
                     names=listing(empty),
                 ).at("sweep.variables")
             )
+
+    def _check_paths(self) -> None:
+        for dimension in (*self.job.dimensions["draws"], *self.job.dimensions["grid"]):
+            scenarios = [scenario for scenario in self.job.scenarios if scenario.name in dimension.scenarios]
+            sizes = [
+                scenario.shock[i].amount if dimension.block.shock else scenario.target[i].size
+                for scenario in scenarios
+                for i in dimension.scenarios[scenario.name]
+            ]
+            if not dimension.block.relative and any(isinstance(size, Yearly) for size in sizes):
+                fault = Message(
+                    "sweep.a_path",
+                    "this varies a path, which has no one size. Scale all its years with relative = true.",
+                )
+                raise InputError(fault.at(dimension.where))
 
     def _check_grid(self) -> None:
         points = math.prod(len(axis.values) for axis in self.job.sweep.grid)

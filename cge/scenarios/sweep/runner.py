@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pydantic import ValidationError
 
-from cge.common import InputError, Message
+from cge.common import InputError, Message, located
 from cge.model import Economy
 from cge.scenarios.runner import run_study
 from cge.scenarios.running.outcome import Outcome, Run
@@ -68,16 +68,9 @@ def run_sweep(
     To start anew, give as `restart` what clears the folder of tables. The draws are then set aside.
     """
     started, watcher = time.perf_counter(), watcher or Watcher()
-    if study.dynamics:
-        raise InputError(
-            Message(
-                "sweep.with_dynamics",
-                "a sweep solves one year, and this study has [dynamics]. Remove that section to sweep its "
-                "first year, or use `cge run`.",
-            ).at(study.source())
-        )
     compiled: dict[str, Economy] = {}
-    central = run_study(study, solver=solver, compiled=compiled)
+    with located():  # A sweep keeps no years of a central case that fails.
+        central = run_study(study, solver=solver, compiled=compiled)
     plan = SweepPlan(central, compiled, None if restart else stored_results(folder))
     if restart:
         restart(folder)
@@ -96,7 +89,7 @@ def run_sweep(
             )
         )
     watcher.advance(tally.done, tally.total, tally.failed)
-    tables, draws = Tables(plan.job), {}
+    tables, draws = Tables(plan.job, central.tables.get("paths")), {}
     outcomes = {outcome.scenario.name: outcome for outcome in central.outcomes}
     with closing(solve_parts(Solver(plan.job, plan.experiments), tally, watcher, where)) as solving:
         for i, experiment in enumerate(plan.experiments):

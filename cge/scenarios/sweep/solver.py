@@ -8,6 +8,8 @@ import numpy as np
 
 from cge.common import Array, InputError, Message, NoSolution, verbatim
 from cge.model import ELASTICITIES, PERFECT, Benchmark, Closure, Economy, Key, calibrate
+from cge.scenarios.dynamics.baseline import of_scenario
+from cge.scenarios.dynamics.course import Sizes
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import without_noise
 from cge.scenarios.running.swaps import goal
@@ -16,6 +18,7 @@ from cge.scenarios.study.schema import overlay
 from cge.scenarios.sweep.dimensions import Dimension, in_use, is_general
 from cge.scenarios.sweep.job import Job, Kind, Part
 from cge.scenarios.sweep.parquet import Answers, Failures, Solved, encode
+from cge.scenarios.sweep.years import Found, YearlyDraws
 from cge.solve import Solution
 
 Choices = list[tuple[Dimension[Any], Any]]  # dimensions, each with its value or its value in each draw
@@ -48,7 +51,8 @@ def reshaped(central: Experiment, choices: Choices) -> Experiment:
         else:
             elasticities = overlay(elasticities, type(elasticities)(**{block.elasticity: levels}))
     update = {"closure": closure, "elasticities": elasticities}
-    return Experiment(_with_rates(base, rates) if rates else base, scenario.model_copy(update=update))
+    base, scenario = _with_rates(base, rates) if rates else base, scenario.model_copy(update=update)
+    return Experiment(base, scenario, background=central.plan.background)
 
 
 def _with_rates(base: Benchmark, rates: dict[str, float]) -> Benchmark:
@@ -70,6 +74,7 @@ class Solver:
     def __init__(self, job: Job, ready: Sequence[Experiment] = ()) -> None:
         self.job, self._ready = job, ready
         self._base = ready[0].economy.base if ready else calibrate(job.sam)
+        self._yearly: YearlyDraws | None = None
         self._last: tuple[int, Experiment] | None = None
 
     def _central(self, scenario: int) -> Experiment:
@@ -84,7 +89,11 @@ class Solver:
             return ready
         # Parts come scenario by scenario, and a large model takes much memory.
         if self._last is None or self._last[0] != scenario:
-            self._last = scenario, Experiment(self._base, self.job.scenarios[scenario])
+            own, dynamics = self.job.scenarios[scenario], self.job.dynamics
+            self._last = (
+                scenario,
+                Experiment(self._base, own, background=of_scenario(dynamics, own)),
+            )
         return self._last[1]
 
     def solve(self, part: Part) -> Solved:
@@ -104,24 +113,54 @@ class Solver:
             try:
                 shapes = [(varied[i], value) for i, value in zip(shaping, shape, strict=True)]
                 experiment = reshaped(central, shapes) if shapes else central
+                yearly = self._years_of(experiment, is_central=not shapes or len(rows) > 1)
             except (InputError, NoSolution) as error:
                 failures |= dict.fromkeys(numbers.tolist(), _reason(error))
                 continue
             choices = [(varied[i], part.values[rows, i]) for i in columns if i not in shaping]
-            base, found = self._batch(experiment, choices, len(rows), part.kind)
+            # Every draw reports the central case's results. A closure on a grid has results of its own.
+            keys = self.job.kept(experiment if part.kind == "grid" else central)
+            followed = self.job.followed(keys) if part.kind == "draws" else []
+            if yearly:
+                base, value, found = self._over_time(yearly, choices, len(rows), part.kind, keys, followed)
+            else:
+                base, value, found = self._batch(experiment, choices, len(rows), part.kind, keys)
             solved = [i for i, answer in enumerate(found) if isinstance(answer, Solution)]
             failures |= {
                 n: why for n, why in zip(numbers.tolist(), found, strict=True) if isinstance(why, Message)
             }
             if solutions := [answer for answer in found if isinstance(answer, Solution)]:
-                # Every draw reports the central case's results. A closure on a grid has results of its own.
-                keys = self.job.kept(experiment if part.kind == "grid" else central)
-                yield _kept(experiment.economy, keys, numbers[solved], base[solved], solutions)
+                economy, years = experiment.economy, self.job.years
+                dates = [*years[-1:]] * len(keys) + [year for year in years for _ in followed]
+                keys += followed * len(years)
+                base, value = (without_noise(economy, keys, figures[solved]) for figures in (base, value))
+                yield Answers(numbers[solved], keys, base, value, _warnings(economy, solutions), dates)
+
+    def _years_of(self, experiment: Experiment, *, is_central: bool) -> YearlyDraws | None:
+        if self.job.dynamics and not (self._yearly and self._yearly.experiment is experiment):
+            self._yearly = YearlyDraws(self.job, experiment, is_central=is_central)
+        return self._yearly
+
+    def _over_time(
+        self,
+        yearly: YearlyDraws,
+        choices: Choices,
+        count: int,
+        kind: Kind,
+        keys: list[Key],
+        followed: list[Key],
+    ) -> Found:
+        course = yearly.course
+        befores = _before(course.baseline, choices, count), _before(course.experiment, choices, count)
+        faults = [
+            _singularity(course.experiment.economy, row) if kind == "grid" else None for row in befores[1]
+        ]
+        sizes = _sizes(course.experiment, choices)
+        return yearly.solve(befores, Sizes(sizes["shock"], sizes["target"]), faults, keys, followed)
 
     def _batch(
-        self, experiment: Experiment, choices: Choices, count: int, kind: Kind
-    ) -> tuple[Array, list[Solution | Message | None]]:
-        """Each draw's results in the base year, and its solution or why it has none."""
+        self, experiment: Experiment, choices: Choices, count: int, kind: Kind, keys: list[Key]
+    ) -> Found:
         economy = experiment.economy
         before = _before(experiment, choices, count)
         base = economy.system.evaluate(economy.system.base, before)
@@ -137,17 +176,17 @@ class Solver:
         sound = [i for i, fault in enumerate(found) if fault is None]
         for i, answer in zip(sound, economy.solve_many(after[sound], solver=self.job.solver), strict=True):
             found[i] = answer if isinstance(answer, Solution) else _reason(answer)
-        return base, found
+        places, blank = [economy.place[key] for key in keys], np.full(base.shape[1], np.nan)
+        value = np.array([answer.outputs if isinstance(answer, Solution) else blank for answer in found])
+        return Found(base[:, places], value[:, places], found)
 
 
-def _kept(economy: Economy, keys: list[Key], numbers: Any, base: Array, solutions: list[Solution]) -> Answers:
-    outputs, places = np.array([solution.outputs for solution in solutions]), [economy.place[k] for k in keys]
+def _warnings(economy: Economy, solutions: list[Solution]) -> list[Message]:
+    outputs = np.array([solution.outputs for solution in solutions])
     extremes = [replace(solutions[0], outputs=end, barrier=0.0) for end in (outputs.min(0), outputs.max(0))]
     # Corner by corner, so that the parts of a sweep say the same thing in the same words.
     warnings = [warning for found in solutions for warning in corner_warnings(economy, found, singly=True)]
-    warnings += [warning for extreme in extremes for warning in cautions(economy, extreme)]
-    base, value = (without_noise(economy, keys, figures[:, places]) for figures in (base, outputs))
-    return Answers(numbers, keys, base, value, warnings)
+    return warnings + [warning for extreme in extremes for warning in cautions(economy, extreme)]
 
 
 def _before(experiment: Experiment, choices: Choices, count: int) -> Array:
@@ -168,7 +207,8 @@ def _before(experiment: Experiment, choices: Choices, count: int) -> Array:
     return inputs
 
 
-def _after(experiment: Experiment, choices: Choices, before: Array) -> Array:
+def _sizes(experiment: Experiment, choices: Choices) -> dict[str, dict[int, Array]]:
+    """The size of each varied shock and target, in each draw."""
     sizes: dict[str, dict[int, Array]] = {"shock": {}, "target": {}}
     for dimension, values in choices:
         if dimension.block.kind in sizes:
@@ -176,11 +216,15 @@ def _after(experiment: Experiment, choices: Choices, before: Array) -> Array:
             sizes[dimension.block.kind] |= dict(
                 zip(places, _levels(dimension, experiment, values).T, strict=True)
             )
+    return sizes
+
+
+def _after(experiment: Experiment, choices: Choices, before: Array) -> Array:
+    sizes = _sizes(experiment, choices)
     after = experiment.shocked(before, sizes["shock"])
     for i, size in sizes["target"].items():
         target, slot = experiment.scenario.target[i], experiment.goal_slots[i]
-        moved = target.model_copy(update={"value" if target.change_pct is None else "change_pct": size})
-        after[:, slot] = goal(moved, before[:, slot])
+        after[:, slot] = goal(target, before[:, slot], size)
     return after
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from cge.common import Message
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.outcome import Records, change_pct
-from cge.scenarios.sweep import importance, intervals
+from cge.scenarios.sweep import fans, importance, intervals
 from cge.scenarios.sweep.draws import Draws
 from cge.scenarios.sweep.job import Job, Kind, Part
 from cge.scenarios.sweep.parquet import Failures
@@ -24,12 +24,14 @@ RESERVED = ("scenario", "draw", "point", "reason", *_RESULT)
 class Tables:
     """A sweep's tables, filled scenario by scenario. Each step returns its warnings."""
 
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    def __init__(self, job: Job, paths: Records | None = None) -> None:
+        """`paths` is the central case's table of that name, in a dynamic study."""
+        self._job, self._paths = job, paths or Records((), ())
         drawn, swept = ([dimension.name for dimension in job.dimensions[kind]] for kind in ("draws", "grid"))
         self._columns = {
             "ranges": _RANGES,
             "intervals": intervals.COLUMNS,
+            "fans": fans.COLUMNS,
             "importance": importance.COLUMNS,
             "failures": ("scenario", "draw", "reason", *drawn),
             "grid": ("scenario", *swept, *_RESULT),
@@ -50,12 +52,15 @@ class Tables:
         self._add_ranges(draws, experiment)
         places = importance.explained(draws.keys, explain)
         sample, warnings, notes, failed = [], list[Message](), list[Message](), 0
-        with draws.store.scratch() as file:
+        fan = fans.Fans(draws, self._paths)
+        with draws.store.scratch() as file, draws.store.scratch() as second:
+            by_year = intervals.ScratchTable(second, fan.width)
             scratch = intervals.ScratchTable(file, len(draws.keys))
             for batch in map(draws.batch, parts):
                 room = importance.ENOUGH_DRAWS - scratch.count
                 with draws.store.writing():
                     scratch.add(batch.change)
+                    by_year.add(fan.measured(*batch.paths))
                 failed += self._add_failures("failures", batch.part, batch.stored.failures)
                 warnings = list(dict.fromkeys([*warnings, *batch.stored.warnings]))
                 if room > 0:
@@ -64,6 +69,7 @@ class Tables:
                     if len(batch.change) >= room or scratch.count + failed == self._job.sweep.draws:
                         notes = self._add_importance(draws, experiment, places, np.vstack(sample))
             self._rows["intervals"] += intervals.intervals(draws, scratch, self._job.sweep.interval)
+            self._rows["fans"] += fan.rows(by_year, self._job.sweep.interval)
         return [*_count(failed, failed + scratch.count, "draws"), *notes, *_in_some_draws(warnings)]
 
     def add_grid(self, store: Store, parts: Iterable[Part], experiment: Experiment) -> list[Message]:

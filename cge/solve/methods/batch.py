@@ -22,10 +22,10 @@ def broyden_many(
 ) -> tuple[Array, Array, Array]:
     """Each draw's best point (as a column), its error and its iterations. `v` has a column for each draw."""
     count = v.shape[1]
-    z = np.tile(start, (count, 1))
+    z = np.broadcast_to(start, (count, start.shape[-1])).copy()
     best, least, iterations = z.copy(), np.full(count, np.inf), np.zeros(count, dtype=int)
     draws, going = np.arange(count), np.ones(count, dtype=bool)
-    updates = _Updates(count, len(start))
+    updates = _Updates(count, z.shape[1])
     for k in range(MOST_STEPS + 1):
         residual = equations.residual(v, z.T)
         errors = equations.errors(residual, z.T).max(0, initial=0.0)

@@ -38,12 +38,6 @@ def test_mistakes_say_what_to_do(analysis, shocks, message):
         analyse(two_goods(), analysis, *shocks)
 
 
-@pytest.mark.parametrize("name", EVERYTHING)
-def test_a_dynamic_study_is_refused(name):
-    with pytest.raises(cge.InputError, match=r"cannot go with \[dynamics\]"):
-        analyse(two_goods(), {name: EVERYTHING[name]}, TAX, dynamics={"years": 3})
-
-
 def test_a_study_without_shocks_has_empty_tables():
     results = cge.run({"analysis": {"subtotals": True, "sources": True}}, sam=two_goods())
     assert {name: len(table) for name, table in results.tables.items()} == {"subtotals": 0, "sources": 0}

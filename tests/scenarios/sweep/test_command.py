@@ -156,10 +156,6 @@ def axis(**block):
         (study(FINANCIAL, draws=2**20 + 1), "up to 1,048,576 draws"),
         (study(FINANCIAL, variables=["gdp"], explain=["cpi"]), 'sweep.explain: "cpi" is not a kept result'),
         (study(FINANCIAL, variables=["property_price"]), "none of these is a result of tax"),
-        (
-            study(FINANCIAL) | {"dynamics": {"years": 3}},
-            "a sweep solves one year, and this study has [dynamics]",
-        ),
         (axis(closure="external", values=["flows"]), '"external" cannot be flows'),
         (axis(closure="market_rates", values=[["lons"]]), 'Did you mean "loans"?'),
         (axis(shock=1, values=["0.1"]), "'0.1' is not a number"),
