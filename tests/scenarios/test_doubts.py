@@ -83,7 +83,7 @@ def test_a_table_that_the_sam_contradicts(changed, said):
     assert said in " ".join(check(read(frame, accounts=listed(read(frame), **changed))).warnings)
 
 
-def test_init_fails_with_one_message_if_the_study_cannot_run(cli, tmp_path):
+def test_init_fails_with_one_message_if_the_study_cannot_run(cli, tmp_path, caplog):
     names = ["farm", "labour", "owners", "saving"]
     cells = [[0, 0, 0, 9], [9, 0, 0, 0], [0, 9, 0, 0], [0, 0, 9, 0]]
     pd.DataFrame(cells, names, names).to_csv(tmp_path / "sam.csv")
@@ -91,7 +91,7 @@ def test_init_fails_with_one_message_if_the_study_cannot_run(cli, tmp_path):
     pd.DataFrame(kinds).to_csv(tmp_path / "kinds.csv", index=False)
     refused = cli("init", "sam.csv", "--accounts", "kinds.csv")
     assert refused.status == 2 and "no institution consumes" in " ".join(refused.err.split())
-    assert "ERROR" not in refused.out + refused.err
+    assert not caplog.records  # Pyomo logs an error that is raised while it builds a constraint
 
 
 def test_a_new_study_states_the_governments_closure(tmp_path):

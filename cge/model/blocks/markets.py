@@ -96,13 +96,14 @@ def define_goods_markets(m: Model, base: Benchmark, ctx: Context) -> None:
         marketed = sum(base.products[a].values()) * ctx.marketed[a] if a in ctx.marketed else 0
         return m.output[a] == (marketed + demand(a)) / base.activities[a].output
 
+    weights = cpi_weights(base)  # not in the rule, where Pyomo would print its refusal twice more
+
     @m.Constraint()
     def consumer_price_index(m: Model) -> Equation:
         r"""Consumer prices are weighted by all households' base consumption.
 
         CPI = \sum_c \theta_c\, P_c, \text{ at the prices that they pay}
         """
-        weights = cpi_weights(base)
         return m.cpi == average(weights, {c: _price_to_consumers(ctx, c) for c in weights})
 
     ctx.direct_imports = demand(base.world) if base.imports_inputs_directly else 0

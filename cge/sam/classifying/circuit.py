@@ -92,7 +92,8 @@ def trace_goods(spending: Array, receipts: Array, named: Mapping[str, Array]) ->
         "commodity": commodities,
         "stage": goods & ~makers & ~commodities & ~named["margin"],
         "export": exports,
-        "consumption": bundles & ~named["household"],
+        # Of a household's two accounts, for income and for spending, the second is a bundle of goods.
+        "consumption": bundles & (~named["household"] | (receipts @ named["household"] > 0.99)),
     }
 
 

@@ -10,6 +10,7 @@ from cge.files import words
 from cge.sam.classifying.hints import Hints
 from cge.sam.classifying.roles import POOR_FIT, ROLES, SPECIAL, Assignment, Flows, role_of
 from cge.sam.classifying.vocabulary import (
+    is_balance_of_payments,
     is_foreign,
     margin_flow,
 )
@@ -19,6 +20,7 @@ from cge.sam.table import FACTORS, KINDS, TAXES, Account, Sam
 from cge.sam.wording import either
 
 _CLOSE = 0.75  # a lead in score below this leaves doubt
+_PARTNER = 2.5  # what settling with the balance of payments adds, as a name would
 _SAVERS = ("household", "enterprise", "government", "world")
 # Payments alone cannot prove these: a government that levies no tax looks much like a household.
 _NEED_A_NAME = ("enterprise", "government", "world", "transfer", "stock_change", "tax", "margin", *SPECIAL)
@@ -59,6 +61,7 @@ def infer(
     if named[:, activity].any() and named[:, commodity].any():
         named[:, sector] /= 4  # where both are named, "Activities" does not stand for both at once
     named[:, ROLES.index("stage")] = 0.8 * named[:, commodity]
+    named[_trading_partners(hints, named, cells), ROLES.index("border")] = _PARTNER
     reading = _Direction(titles, hints, named, cells.T if transpose else cells, stated)
     reason = None
     if transpose is None and not reading.is_convincing:
@@ -84,6 +87,14 @@ def infer(
     accounts = kinds.accounts()
     unsure = ({title.name: reason for title in titles} if reason else {}) | kinds.unsure
     return Inference(accounts, unsure, bool(transpose))
+
+
+def _trading_partners(hints: list[Hints], named: Array, cells: Array) -> Array:
+    """Marks a balance of payments and the accounts that settle with it, if a named world is among them."""
+    clearing = np.array([any(map(is_balance_of_payments, hint.texts)) for hint in hints])
+    settles = (cells[clearing].any(axis=0) | cells[:, clearing].any(axis=1)) & ~clearing
+    is_open = ~np.delete(named, ROLES.index("margin"), axis=1).any(axis=1)  # transport settles there too
+    return (clearing | settles & is_open) & named[settles, ROLES.index("world")].any()
 
 
 class _Direction:

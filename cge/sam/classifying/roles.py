@@ -143,7 +143,7 @@ _GOODS = ("activity", "commodity", "sector", "stage", "export", "margin")
 _ONLY_TRADE = (
     2.5  # against an unnamed world that deals in nothing but goods, as trade seldom balances exactly
 )
-_IMPLAUSIBLE = 8.0  # against a whole reading, for each thing in its economy that makes no sense
+_IMPLAUSIBLE = 8.0  # at least, against a whole reading, for each thing in its economy that makes no sense
 _MOST_TRIALS = 12  # of single changes to a reading
 
 
@@ -245,7 +245,7 @@ class Flows:
         """Finds the best whole reading, by its accounts' scores and by whether its economy makes sense."""
 
         def worth(reading: Assignment) -> float:
-            return round(reading.merit - _IMPLAUSIBLE * implausibility(reading), 6)
+            return round(reading.merit - max(_IMPLAUSIBLE, len(named) / 5) * implausibility(reading), 6)
 
         def is_good(reading: Assignment) -> bool:
             return self.is_convincing(reading, named) and not implausibility(reading)

@@ -102,7 +102,7 @@ _NAMES: list[tuple[Kinds, str]] = [
     (("transfer", "instrument"), r"debts?|deudas?|dividas?|dettes?|بدهی\w*"),
     (
         ("world",),
-        r"row|ro w|resto? ?(del? |do )?mundo|bo ?p|d[iı]s (dunya|alem)|rdm|rm|"
+        r"row|ro w|resto? ?(del? |do )?mundo|bo ?p|balance of payments|d[iı]s (dunya|alem)|rdm|rm|"
         r"world|rest of\w*|ext|extern\w+|exterior|exterieur|abroad|foreign|mundo|monde|"
         r"^imports?$|^(eu|ue)$|european union|union europe\w+|خارج\w*|جهان|دنیا\w*|мир\w*",
     ),
@@ -254,6 +254,10 @@ def kinds_of_code(code: str, codes: set[str]) -> Kinds:
 
 def margin_flow(text: str) -> str:
     return "".join(_first(_MARGIN_FLOWS, words(text)))
+
+
+def is_balance_of_payments(text: str) -> bool:
+    return _has(r"bo ?p|balance of payments", words(text))
 
 
 def is_foreign(text: str) -> bool:

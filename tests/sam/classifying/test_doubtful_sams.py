@@ -84,6 +84,22 @@ def test_transport_sold_abroad_is_exported():
     assert (spending["exports"], spending["investment"]) == (20, 30)
 
 
+def test_partners_that_settle_through_a_balance_of_payments_are_the_world():
+    settled = [
+        ("cagr", "usa", "bop", "usa", "cagr", 12),
+        ("cagr", "row", "cagr", -12),
+        ("row", "bop", "row", 38),
+    ]
+    sam = read(economy(*settled, *via("row", "bop", "s-i", 10)))
+    assert sorted(sam.names("world")) == ["bop", "row", "usa"]
+    assert gdp(recast(sam)).by_spending == gdp(read(economy())).by_spending
+
+
+def test_a_household_with_one_account_for_income_and_one_for_spending():
+    sam = read(economy(*via("hhd", "hhd_spending", "cagr", 50), *via("hhd", "hhd_spending", "csrv", 100)))
+    assert gdp(sam).by_spending == gdp(read(economy())).by_spending
+
+
 def test_a_stacked_label_ends_with_its_group():
     sam = read(file_of("stacked-labels"))
     assert [sam.account(name).label for name in ("5", "6", "7", "12", "13")] == [
