@@ -8,7 +8,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from cge.common import InputError, Message, located, staged
+from cge.common import InputError, Message, listing, located, staged
 from cge.files import read_toml
 from cge.sam.building import incomes
 from cge.sam.building.balance_sheets import enter_finance
@@ -51,9 +51,20 @@ def build(
     text = draft_mapping(tables, chosen, home)
     if given:
         sources = open_sources(tomllib.loads(text) | read_toml(given), given.name, home)
-        return _built(replace(sources, files=(*files, *sources.files)), home, balance)
-    name = _saved(text, Path(draft)) if draft else Message("sam_build.the_draft", "the drafted mapping")
-    return _built(replace(open_sources(tomllib.loads(text), name, home), files=tuple(files)), home, balance)
+    else:
+        name = _saved(text, Path(draft)) if draft else Message("sam_build.the_draft", "the drafted mapping")
+        sources = open_sources(tomllib.loads(text), name, home)
+    used = {file.resolve() for file in sources.files}
+    if unused := [file.name for file in tables if file.resolve() not in used]:
+        raise InputError(
+            Message(
+                "sam_build.file_unused",
+                "No table was recognised in {files}, or only one that another file gives. Leave it out, or "
+                "add its block to the mapping and build from that.",
+                files=listing(unused),
+            )
+        )
+    return _built(replace(sources, files=(*files, *sources.files)), home, balance)
 
 
 def _saved(text: str, path: Path) -> str:

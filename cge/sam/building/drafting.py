@@ -101,7 +101,8 @@ def draft_mapping(files: Sequence[Path], sheets: Sequence[str], home: Path) -> s
             ("use" if has_make else "input_output") if entry.kind in ("use", "input_output") else entry.kind
         )
         lines += [f"[[{kind}]]", *(f"{key} = {value}" for key, value in entry.keys.items()), ""]
-    return "\n".join([*lines, *(f"# Not used: {' '.join(source.split())}" for source in unused), ""])
+    text = "\n".join([*lines, *(f"# Not used: {' '.join(source.split())}" for source in unused), ""])
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", " ", text)  # which TOML forbids, even in comments
 
 
 def _product_entries(grid: Grid, name: str) -> list[_Entry]:

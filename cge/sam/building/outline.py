@@ -41,9 +41,17 @@ def outline(grid: Grid) -> Outline | None:
     texts, figures = (is_text & follows).sum(axis=0), is_number.sum(axis=0)
     left = max(np.flatnonzero((texts > figures / 2) & (texts > 1)), default=0) + 1
     is_named = (is_text | is_number)[:, :left].any(axis=1)
-    body = np.flatnonzero(is_named & is_number[:, left:].any(axis=1) & ~is_text[:, left:].any(axis=1))
-    if len(body) < 2:
+    counts, slips = is_number[:, left:].sum(axis=1), (is_text & (figures > 0))[:, left:].sum(axis=1)
+    clean = np.flatnonzero(is_named & (counts > 0) & (slips == 0))
+    if len(clean) < 2:
         return None
+    # A row with a mistyped figure belongs to the table, so that reading it names the cell.
+    is_body = is_named & (counts > slips)
+    is_typo = clean[0] > 1 and is_body[clean[0] - 1] and slips[clean[0] - 1] == 1
+    is_typo = (
+        is_typo and not (np.diff(numbers[clean[0] - 1, left:][is_number[clean[0] - 1, left:]]) > 0).all()
+    )
+    body = np.flatnonzero(is_body & (np.arange(len(counts)) >= clean[0] - is_typo))
     filled = (is_text | is_number)[: body[0], left:].sum(axis=1)
     label_rows = [
         int(r) for r in np.flatnonzero(filled) if is_text[r, left:].sum() > 1 or filled[r] >= filled.max() / 2

@@ -110,7 +110,9 @@ def _read(grid: Grid, sides: Sequence[str], found: Figures) -> list[Message]:
         for c, cell in enumerate(row)
     }
     described = {name: headings[key] for name in DESCRIPTIONS if (key := name.replace("_", "")) in headings}
-    marks = table_decimal_marks(grid, [row[c] for row in grid.rows[top + 1 :] for c in columns])
+    marks = table_decimal_marks(
+        grid, [row[c] for row in grid.rows[top + 1 :] for c in (*columns, *described.values())]
+    )
     rows = []
     for r, row in enumerate(grid.rows[top + 1 :], top + 1):
         names = [
@@ -137,6 +139,10 @@ def _read(grid: Grid, sides: Sequence[str], found: Figures) -> list[Message]:
             continue
         name = "investment" if _INVESTMENT.match(words(name)) else name
         description = {key: row[c] for key, c in described.items() if cell_text(row[c])}
+        # Read here, as the other matrix may have another decimal mark.
+        for key in description.keys() & {"rate", "interest_paid"}:
+            number = Record(place, description, marks).number(key)
+            description[key] = "" if number is None else number
         for (sector, side), amount in zip(columns.values(), amounts, strict=True):
             if not amount:
                 continue
@@ -153,7 +159,9 @@ def _read(grid: Grid, sides: Sequence[str], found: Figures) -> list[Message]:
                 )
                 raise InputError(problem.at(place))
             cells, description = cells | description, {}  # on one sector's row only, as interest is summed
-            found[fold(name), fold(sector)] = Record(place, cells | {sides[side]: amount}, marks)
+            found[fold(name), fold(sector)] = Record(
+                earlier.place if earlier else place, cells | {sides[side]: amount}, marks
+            )
     note = Message(
         "sam_finance.left_out",
         "Left out of {source}, as totals or balances: {names}.",

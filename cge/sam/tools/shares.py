@@ -82,6 +82,8 @@ def survey_shares(sam: Sam, survey: SideTable, by: str, weight: str | None, grou
     """Adds up a survey's columns by group. `groups` forms that many of equal weight, ranked by `by`."""
     records, headings = _table(survey, by, *filter(None, [weight]))
 
+    records = [record for record in records if not any(is_total_row(record[h], Names([])) for h in headings)]
+
     def column(name: str) -> Array:
         return np.array([record.number(name) or 0.0 for record in records])
 
@@ -97,10 +99,9 @@ def survey_shares(sam: Sam, survey: SideTable, by: str, weight: str | None, grou
                 raise InputError(problem.at(record.place))
     weights = column(weight) if weight else np.ones(len(records))
     if groups is None:
-        parts = sorted(
-            {record[by] for record in records}, key=lambda name: (len(name) * name.isdigit(), name)
-        )
-        member = np.array([parts.index(record[by]) for record in records])
+        spelling = {fold(record[by]): record[by] for record in reversed(records)}
+        parts = sorted(spelling.values(), key=lambda name: (len(name) * name.isdigit(), name))
+        member = np.array([parts.index(spelling[fold(record[by])]) for record in records])
     else:
         order, member = np.argsort(column(by), kind="stable"), np.zeros(len(records), int)
         below = (np.cumsum(weights[order]) - weights[order] / 2) / (weights.sum() or 1)
@@ -156,7 +157,10 @@ def _table(table: SideTable, *needed: str) -> tuple[list[Record], list[str]]:
 
 
 def _partner(sam: Sam, text: str) -> str | None:
-    return Names([*sam.names(), DEFAULT]).find(text) or _KIND_WORDS.get(fold(text)) or kind_of(text)
+    names = Names([*sam.names(), DEFAULT])
+    return (
+        names.find(text) or names.find("_".join(text.split())) or _KIND_WORDS.get(fold(text)) or kind_of(text)
+    )
 
 
 def _normalised(amounts: list[float] | Array, place: str) -> Array:

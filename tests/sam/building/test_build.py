@@ -202,6 +202,16 @@ def test_a_wrong_mapping_is_refused(tables, old, new, key):
     assert refusal("by-hand.toml").key == f"sam_build.{key}"
 
 
+def test_a_mistyped_figure_is_named_by_its_cell(tables):
+    change("use.csv", "goods,10,30", "goods,1O,30")
+    assert "cell C2" in refusal("supply.csv", "use.csv")
+
+
+def test_a_file_that_gives_nothing_is_not_passed_over(tables):
+    change("sectors.csv", "S.2,S.14,S.13,S.12,S.11", "a,b,c,d,e")
+    assert refusal("io.csv", "sectors.csv").key == "sam_build.file_unused"
+
+
 def test_products_in_another_order_are_matched_by_code(tables):
     expected = cge.sam.build(["supply.csv", "use.csv"])
     head, first, second, *rest = Path("use.csv").read_text(encoding="utf-8").splitlines()

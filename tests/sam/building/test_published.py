@@ -91,6 +91,40 @@ def test_the_bundled_sam_is_what_its_command_builds():
     assert [vars(stock) for stock in bundled.stocks] == [pytest.approx(vars(stock)) for stock in built.stocks]
 
 
+def test_the_accounts_may_be_laid_out_as_ibge_prints_them(tmp_path):
+    """Its sheet has uses left of the codes, in reverse order, and transfers paid among those received."""
+
+    def header(households):
+        names = [
+            "S.11 Empresas não- finan- ceiras",
+            "S.12 Empresas finan- ceiras",
+            "S.13 Governo Geral",
+            *households,
+        ]
+        names += ["S.1 Total da economia", "Registros correspondentes à"]
+        world = ["Conta do resto do mundo"]
+        return [
+            ["Contas", *names[::-1], "Códigos", *names],
+            ["", *world, *[""] * (2 * len(names) - 1), *world],
+        ]
+
+    rows = header(["S.14 Famílias", "S.15 Insti- tuições sem fins de lucro a serviço das famílias"])
+    for code, _, *figures in pd.read_csv(BRAZIL / "cei_current.csv").to_numpy().tolist():
+        uses, resources, code = figures[:7], figures[7:], f"{code[0]}.{code[1:]}".replace("X", "-D.")
+        if code == "D.9":
+            rows.append(["", *[0] * 7, code, *(-x for x in uses)])
+        rows.append(["", *([0] * 7 if code == "D.9" else uses[::-1]), code, *resources])
+    rows += header(["S.14/15 Famílias e Insti- tuições sem fins de lucro", ""])
+    titles = {"flow": "3.2. Conta financeira", "opening": "3.3. Conta de patrimônio inicial"}
+    for table, code, *x in pd.read_csv(BRAZIL / "cei_financial.csv").to_numpy().tolist():
+        title = titles.get(table, "3.4. Conta de patrimônio final") if code == "F" else ""
+        code = ("" if table == "flow" else "A ") + f"F.{code[1:]}"
+        rows.append([title, x[5], x[4], "", *x[3::-1], code, *x[6:10], "", *x[10:]])
+    pd.DataFrame(rows).to_csv(tmp_path / "cei.csv", header=False, index=False)
+    found, expected = cge.sam.build([*ibge(12)[:2], tmp_path / "cei.csv"]), cge.sam.build(ibge(12))
+    assert np.allclose(found.cells, expected.cells) and found.stocks == expected.stocks
+
+
 def test_the_persian_tables_of_hormozgan():
     sam = cge.sam.build(SHARED / "data" / "irn-hormozgan-1399" / "final_SUT_s2.xlsx")
     assert_balanced(sam)

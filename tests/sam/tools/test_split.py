@@ -84,6 +84,12 @@ def test_a_survey_is_weighted_and_ranked(brazil):
     )
 
 
+def test_a_survey_may_have_a_total_and_two_spellings_of_a_group(brazil):
+    survey = pd.DataFrame({"group": ["poor", "Poor", "rich", "Total"], "income": [1, 2, 9, 12]})
+    cells = cge.sam.split(brazil, "households", survey=survey).to_frame()
+    assert cells.loc["poor"].sum() == pytest.approx(brazil.to_frame().loc["households"].sum() / 4)
+
+
 def test_the_manuals_examples(cli, tmp_path):
     save_from_manual(tmp_path, "shares.csv", "survey.csv", page="updating-a-sam.md")
     for how in (
