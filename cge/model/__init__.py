@@ -10,7 +10,8 @@ from cge.common import offered_by
 
 if TYPE_CHECKING:
     from cge.model.algebra import Equation, Model, Term, average
-    from cge.model.blocks.interest import marginal_holding_tax
+    from cge.model.blocks.interest import HOLDINGS, marginal_holding_tax
+    from cge.model.blocks.money import roles_of
     from cge.model.blocks.public_capital import PUBLIC_CAPITAL
     from cge.model.blocks.taxes import smaller_levies
     from cge.model.build import as_assumed, assemble, reported
@@ -32,7 +33,8 @@ if TYPE_CHECKING:
     from cge.model.context import Context, Design, ElasticityTable, Year
     from cge.model.economy import Economy
     from cge.model.elasticities import tabulate
-    from cge.model.names import by_account, match, resolve
+    from cge.model.money.roles import Roles
+    from cge.model.names import PROPERTY, by_account, match, resolve
     from cge.model.needs import accounts_in_use, unmet_needs, used_by
     from cge.model.records.accounts import ACTIVITY, INVESTMENT_GOOD, PARTY
     from cge.model.records.block import Values

@@ -144,7 +144,9 @@ def define_banks(m: Model, base: Benchmark, ctx: Context) -> None:
     meaning="The loans and bonds in local currency that banks hold",
 )
 def bank_credit(m: Model, base: Benchmark, ctx: Context) -> Term | None:
-    return sum(_lent_by_banks(m, ctx.money, n) for n in ctx.money.credit) if ctx.money else None
+    if not (roles := ctx.money):
+        return None
+    return sum(m.holdings[n, h] for n, h in base.holdings if n in roles.credit and h in roles.banks)
 
 
 @block.result(
@@ -154,21 +156,35 @@ def bank_credit(m: Model, base: Benchmark, ctx: Context) -> Term | None:
     meaning="Their part of it, by their share of what is owed in each instrument",
 )
 def private_credit(m: Model, base: Benchmark, ctx: Context) -> Term | None:
+    return _private_part(ctx.money, m.holdings, m.liabilities, "closing") if ctx.money else None
+
+
+@block.result(
+    words("New bank lending", fa="وام‌دهی جدید بانک‌ها"),
+    "money",
+    "money",
+    meaning="The year's rise in `private_credit`. Unlike the stock, it is not revalued by the price level",
+)
+def new_lending(m: Model, base: Benchmark, ctx: Context) -> Term | None:
     if not (roles := ctx.money):
         return None
+    return ctx.results["private_credit"][None] - _private_part(
+        roles, m.opening_holdings, m.opening_liabilities, "opening"
+    )
+
+
+def _private_part(roles: Roles, held: Any, owed: Any, date: str) -> Term:
+    """Gives banks' claims on firms and households, from the stocks at the year's opening or closing."""
+    base, found = roles.base, 0
     private = [
         h for h in base.of_kind("household", "enterprise") if h not in (roles.central_bank, *roles.banks)
     ]
-
-    def their_part(n: str) -> Term:
-        owed = sum(m.liabilities[n, h] for h in private if (n, h) in m.liabilities)
-        return _lent_by_banks(m, roles, n) * owed / m.instrument_stock[n]
-
-    return sum(their_part(n) for n in roles.credit if roles.share_issued(n, *private))
-
-
-def _lent_by_banks(m: Model, roles: Roles, n: str) -> Term:
-    return sum(m.holdings[n, h] for h in roles.banks if (n, h) in m.holdings)
+    for n in roles.credit:
+        issuers = base.instruments[n].issuers
+        if sum(getattr(issuers[h], date) for h in private if h in issuers) > 0:
+            share = sum(owed[n, h] for h in private if h in issuers) / sum(owed[n, h] for h in issuers)
+            found += share * sum(held[n, h] for h in roles.banks if (n, h) in held)
+    return found
 
 
 @block.result(

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from cge.reports.cge.exports import FORMS, rendered
     from cge.reports.cge.findings import findings_of
     from cge.reports.cge.grid import grid_sections
+    from cge.reports.cge.money import money_summary
     from cge.reports.cge.output import (
         USUAL_FORMATS,
         chosen_formats,

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from cge.model import AMOUNTS, VARIABLES, Benchmark
+from cge.model import AMOUNTS, VARIABLES, Benchmark, Roles, roles_of
 from cge.scenarios import Outcome
 
 # The solver's tolerance. A smaller relative change has no meaningful sign.
@@ -114,6 +114,11 @@ class Case:
             if chosen is None or index[1 - keep] in chosen:
                 groups.setdefault(index[keep], []).append(figure)
         return {name: total(figures) for name, figures in groups.items()}
+
+    @cached_property
+    def roles(self) -> Roles | None:
+        """Who is who, if the scenario has [money]."""
+        return roles_of(self.base, self.scenario)
 
     def real(self, figure: Figure) -> Figure:
         return figure.over(self("cpi"))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
+from cge.reports.cge.balance_sheets import balance_sheets
 from cge.reports.cge.figures import NOISE, Figure, total
 from cge.reports.cge.shapes import bars, biggest, by_account, in_focus, largest
 from cge.reports.cge.view import View, decimals_for, sentences
@@ -23,6 +24,7 @@ def finance(view: View) -> list[Block]:
         *bars(view, "instruments", stocks, "instrument_stock"),
         *_portfolios(view),
         *_flow_of_funds(view),
+        *balance_sheets(view),
         *by_account(view, "finance", ["instrument_stock", "interest_rate"]),
     ]
 

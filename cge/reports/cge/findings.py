@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from cge.reports.cge.balancing import balancing_finding
 from cge.reports.cge.buyers import satellite_finding, vat_finding
 from cge.reports.cge.distribution import distribution_finding
-from cge.reports.cge.figures import Case, Figure, Measure, total
+from cge.reports.cge.figures import Case, Figure, total
+from cge.reports.cge.money import money_findings
+from cge.reports.cge.phrases import moving, with_change
 from cge.reports.cge.policy_findings import income_tax_finding, trade_finding
 from cge.reports.cge.projection import over_all_years
 from cge.reports.cge.revenue_use import budget_finding, use_of_revenue
@@ -19,19 +21,11 @@ def findings_of(view: View, case: Case) -> list[str]:
         return [view("finding.nothing")]
     parts = (_revenue, vat_finding, satellite_finding, income_tax_finding, trade_finding, _welfare)
     economy = (distribution_finding, _exchange_rate, _investment, _gains_and_losses, _movers, _rates)
-    found = (part(view, case) for part in (*parts, *economy, budget_finding, over_all_years, robustness))
-    return [*freed(view, case), *filter(None, (*found, balancing_finding(view)))]
-
-
-def _move(view: View, figure: Figure, measure: Measure = "percent") -> str:
-    """A change in words. An amount is followed by its percentage, where the base is positive."""
-    if not figure.moves:
-        return view("finding.stays")
-    measure = "amount" if measure == "percent" and figure.base <= 0 else measure
-    size = view.size(abs(figure.measured(measure)), measure)
-    if measure == "amount" and figure.base > 0:
-        size = view("aside", name=size, value=view.size(abs(figure.percent), "percent"))
-    return view("finding.rises" if figure.change > 0 else "finding.falls", size=size)
+    revenue, *others = (
+        part(view, case) for part in (*parts, *economy, budget_finding, over_all_years, robustness)
+    )
+    found = [revenue, *money_findings(view, case), *others, balancing_finding(view)]
+    return [*freed(view, case), *filter(None, found)]
 
 
 def _revenue(view: View, case: Case) -> str:
@@ -39,9 +33,9 @@ def _revenue(view: View, case: Case) -> str:
     taxes = [tax for tax, static in case.by_account("static_tax_revenue").items() if static.moves]
     if not (revenue.base or revenue.moves or taxes):
         return use_of_revenue(view, case)
-    found = [view("finding.revenue", move=_move(view, revenue, "amount"))]
+    found = [view("finding.revenue", move=moving(view, revenue, "amount"))]
     for tax in taxes:
-        move = _move(view, case.real(case("tax_revenue", tax)), "amount")
+        move = moving(view, case.real(case("tax_revenue", tax)), "amount")
         static = view.size(case("static_tax_revenue", tax).change, "amount", signed=True)
         # After the first year, the static estimate rests on no base that was ever observed.
         wording = "finding.tax" if view.year is None else "finding.tax_alone"
@@ -54,21 +48,23 @@ def _welfare(view: View, case: Case) -> str:
     if not utility.known:
         return ""
     variation = view("finding.variation", size=view.size(utility.change, "amount", signed=True))
-    return sentences(view("finding.utility", move=_move(view, utility)), variation if utility.moves else "")
+    return sentences(view("finding.utility", move=moving(view, utility)), variation if utility.moves else "")
 
 
 def _exchange_rate(view: View, case: Case) -> str:
     rate = case("exchange_rate")
     if not rate.known:
         return ""
-    nominal = view("finding.nominal", move=_move(view, rate)) if case("cpi").moves else ""
-    real = view("finding.exchange_rate", move=_move(view, case.real(rate)))
+    nominal = view("finding.nominal", move=moving(view, rate)) if case("cpi").moves else ""
+    real = view("finding.exchange_rate", move=moving(view, case.real(rate)))
     return sentences(real, nominal, _held_by_the_closure(view, case))
 
 
 def _held_by_the_closure(view: View, case: Case) -> str:
     """Says when the closure holds the currency steady, so that this does not pass for a result."""
     saving = case("foreign_saving")
+    if case.roles and case.roles.settings.anchor == "exchange_rate":
+        return view("money.pegged")
     if case.scenario.closure.exchange_rate != "floating":
         size = view.size(abs(saving.change), "amount")
         move = view("finding.rises" if saving.change > 0 else "finding.falls", size=size)
@@ -79,14 +75,14 @@ def _held_by_the_closure(view: View, case: Case) -> str:
 
 
 def _investment(view: View, case: Case) -> str:
-    found = [view("finding.gdp", move=_move(view, case("real_gdp")))]
+    found = [view("finding.gdp", move=moving(view, case("real_gdp")))]
     if case("total_investment").known:
-        found.append(view("finding.investment", move=_move(view, case("total_investment"))))
+        found.append(view("finding.investment", move=moving(view, case("total_investment"))))
     if good := case.capital_good:
-        price, quantity = _move(view, case.real(case("price", good))), _move(view, case("supply", good))
+        price, quantity = moving(view, case.real(case("price", good))), moving(view, case("supply", good))
         found.append(view("finding.good", good=view.label(good), price=price, quantity=quantity))
-    if case("property_price").known:
-        found.append(view("finding.property", move=_move(view, case.real(case("property_price")))))
+    if case("property_price").known and not case.roles:  # else it is among the asset prices
+        found.append(view("finding.property", move=moving(view, case.real(case("property_price")))))
     return sentences(*found)
 
 
@@ -111,7 +107,7 @@ def _sides(view: View, measure: str, figures: Mapping[str, Figure]) -> str:
     def side(word: str, sign: int) -> str:
         names = [name for name, figure in figures.items() if figure.change * sign > 0]
         names.sort(key=lambda name: -abs(figures[name].percent) if figures[name].base > 0 else 0)
-        listed = view.some([_with_change(view, name, figures[name]) for name in names])
+        listed = view.some([with_change(view, name, figures[name]) for name in names])
         return view(
             f"finding.{word}{'s' * (len(names) > 1)}" if names else f"finding.no_{word}", names=listed
         )
@@ -123,11 +119,6 @@ def _sides(view: View, measure: str, figures: Mapping[str, Figure]) -> str:
     )
 
 
-def _with_change(view: View, name: str, figure: Figure, measure: Measure = "percent") -> str:
-    measure = "amount" if measure == "percent" and figure.base <= 0 else measure
-    return view("aside", name=name, value=view.size(figure.measured(measure), measure, signed=True))
-
-
 def _movers(view: View, case: Case) -> str:
     stocks = {name: case.real(stock) for name, stock in case.by_account("instrument_stock").items()}
     found = []
@@ -135,7 +126,7 @@ def _movers(view: View, case: Case) -> str:
         ranked = sorted((name for name, f in figures.items() if f.base > 0), key=lambda n: figures[n].percent)
         ends = (("most_up", ranked[-1], 1), ("most_down", ranked[0], -1)) if len(ranked) > 1 else ()
         moves = [
-            view(f"finding.{end}", name=_with_change(view, view.label(name), figures[name]))
+            view(f"finding.{end}", name=with_change(view, view.label(name), figures[name]))
             for end, name, sign in ends
             if figures[name].change * sign > 0
         ]
@@ -148,6 +139,6 @@ def _rates(view: View, case: Case) -> str:
     for variable in ("unemployment_rate", "interest_rate"):
         moved = [(name, figure) for name, figure in case.by_account(variable).items() if figure.moves]
         moved.sort(key=lambda pair: -abs(pair[1].change))
-        if changes := [_with_change(view, view.label(n), figure, "points") for n, figure in moved]:
+        if changes := [with_change(view, view.label(n), figure, "points") for n, figure in moved]:
             found.append(view("finding.rates", variable=view.variable(variable), changes=view.some(changes)))
     return sentences(*found)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from cge.model import ELASTICITIES, PERFECT, SETTINGS, match
+from cge.model import ELASTICITIES, PERFECT, SETTINGS, match, replaced_settings
 from cge.reports.cge.figures import Case
 from cge.reports.cge.policy import changes_of_baseline
 from cge.reports.cge.view import View
@@ -146,6 +146,15 @@ def _closure_of(view: View, case: Case) -> dict[str, str]:
     for name in ("debt", "public_capital"):
         settings = section.model_dump(exclude_none=True) if (section := getattr(case.scenario, name)) else {}
         shown |= {f"{name}_{key}": _in_words(view, value) for key, value in settings.items()}
+    if case.roles:
+        shown = {name: words for name, words in shown.items() if name not in replaced_settings(case.scenario)}
+        money = case.roles.settings.model_dump(
+            exclude=set() if view.year else {"anchor_growth", "adaptation"}
+        )
+        shown |= {name: _in_words(view, value) for name, value in money.items() if value}
+        if borrowed := case.roles.settings.working_capital:
+            shown["working_capital"] = _in_words(view, {borrowed.loan: borrowed.share})
+        shown["anchor"] = view(f"anchor.{case.roles.settings.anchor}")
     return shown
 
 

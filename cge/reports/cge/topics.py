@@ -8,6 +8,7 @@ from cge.reports.cge.budget import budget
 from cge.reports.cge.distribution import distribution
 from cge.reports.cge.figures import ABSENT, Figure, total
 from cge.reports.cge.finance import finance, flow_of_saving
+from cge.reports.cge.money import money
 from cge.reports.cge.shapes import across, bars, by_account, folded, in_focus, keys_of, nominal_note
 from cge.reports.cge.view import View, decimals_for, sentences
 from cge.reports.kit import Block, Cell, Column, Section, Table
@@ -169,6 +170,6 @@ _TOPICS = {
     "factors": _factors,
     "investment": _investment,
     "finance": finance,
-    "money": lambda _: [],
+    "money": money,
     "added": lambda _: [],
 }

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from cge.common import Language, Message, language
-from cge.model import AMOUNTS, LABELS, Key, match, resolve
+from cge.model import AMOUNTS, LABELS, PROPERTY, Key, match, resolve
 from cge.reports.cge.figures import Case, Measure, measure_of, unit_of
 from cge.sam import doubts_about
 from cge.scenarios import Run, Selection
@@ -71,7 +71,7 @@ class View:
     # Names
 
     def label(self, account: str) -> str:
-        return self._labels.get(account, account)
+        return self._labels.get(account) or (self("word.property") if account == PROPERTY else account)
 
     @cached_property
     def _labels(self) -> dict[str, str]:

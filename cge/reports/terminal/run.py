@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rich.console import Console
@@ -33,11 +34,14 @@ def show(run: Run, console: Console) -> None:
         _say(console, note)
     console.print()
     _headlines(view, console)
+    if any(case.roles for case in view.cases):
+        _money(view, console)
     for case in view.cases:
         for sentence in filter(None, [*freed(view, case), distribution_finding(view, case)]):
             _say(console, f"{case.name}: {sentence}")
     for table in _further(view) if run.tables else ():
         _print(view, table, console)
+    _say(console, run.study.output.note, "dim")
     if cautions := view.cautions(8):
         console.print()
     for caution in cautions:
@@ -65,6 +69,15 @@ def _headlines(view: View, console: Console) -> None:
     _say(console, f"Real {view.subtitle[0].lower()}{view.subtitle[1:]}{amounts}", "dim")
 
 
+def _money(view: View, console: Console) -> None:
+    """Prints what became of money and credit, under the scenarios' names."""
+    from cge.reports.cge import money_summary
+
+    [table], names = money_summary(view), [case.name for case in view.cases if case.roles]
+    rows = [[name, *row[1:]] for name, row in zip(names, table.rows, strict=True)]
+    _print(view, replace(table, rows=rows), console, most=len(rows))
+
+
 def _further(view: View) -> Iterator[Table]:
     """The first table of each further section. A sweep prints its own intervals."""
     from cge.reports.cge import analysis_sections, grid_sections, path_sections
@@ -74,11 +87,11 @@ def _further(view: View) -> Iterator[Table]:
         yield from [block for block in section.blocks if isinstance(block, Table)][:1]
 
 
-def _print(view: View, table: Table, console: Console) -> None:
+def _print(view: View, table: Table, console: Console, most: int = MOST_ROWS) -> None:
     """Prints as many of a table's columns as fit, and a few of its rows."""
     cells = [[_plain(text) for text in row] for row in table.shown(view.say)]
-    if is_cut := len(cells) > MOST_ROWS:
-        cells = [*cells[: MOST_ROWS - 2], ["..."] * len(table.columns), cells[-1]]
+    if is_cut := len(cells) > most:
+        cells = [*cells[: most - 2], ["..."] * len(table.columns), cells[-1]]
     grid, room = _grid(), console.width + 2
     for head, is_number, column in zip(table.heads, table.numeric, zip(*cells, strict=True), strict=True):
         widest = max(map(len, column))
