@@ -46,9 +46,13 @@ def steady_debt(ctx: Context, n: str, h: str) -> Term:
 
 def _steady(ctx: Context, n: str, position: Position, opening: Term) -> Term:
     """A nominal position keeps its base flow in real terms, and any other its base size."""
-    if ctx.money and n not in ctx.money.priced:
-        return ctx.valuation[n] * opening + position.flow * ctx.indexation[n] * ctx.m.trend
-    return position.closing * ctx.valuation[n] * ctx.m.trend
+    m = ctx.m
+    if not ctx.money or n in ctx.money.priced:
+        return position.closing * ctx.valuation[n] * m.trend
+    scale = m.trend
+    if position.flow * position.opening < 0:  # One that is being run down must not pass through zero.
+        scale = opening / position.opening / (1 if ctx.base.instruments[n].foreign else m.expected_prices)
+    return ctx.valuation[n] * opening + position.flow * ctx.indexation[n] * scale
 
 
 @block.equations
