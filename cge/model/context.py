@@ -154,6 +154,7 @@ class Context:
     fixed_investment: dict[str, dict[str, Term]] = field(default_factory=dict)
     interest_goes_to: dict[str, str] = field(default_factory=dict)  # where its change is passed on
     financial_return: dict[str, Term] = field(default_factory=dict)  # the mean over each one's chosen assets
+    chosen_holdings: dict[Held, Term] = field(default_factory=dict)  # what each holder wants
     competitive_rates: list[str] = field(default_factory=list)  # which follow what banks earn
     market_rates: list[str] = field(default_factory=list)  # instruments whose rates clear their markets
     property_stock: Amounts = field(default_factory=dict)  # by owner

@@ -1,6 +1,7 @@
 """The calibrated parameters, in the form that textbooks print."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import groupby, product
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import by_sign
 from cge.model.catalogue import ELASTICITIES
 from cge.model.context import ElasticityTable
+from cge.model.money.roles import Roles
 from cge.model.records.nests import PERFECT, Nest
 from cge.model.records.results import key_of
 
@@ -29,9 +31,10 @@ class Calibrated(NamedTuple):
 
 
 def calibrated_parameters(
-    base: Benchmark, elasticities: ElasticityTable, own: Nests | None = None
+    base: Benchmark, elasticities: ElasticityTable, own: Nests | None = None, roles: Roles | None = None
 ) -> list[Calibrated]:
     """Lists every nest's shares and scale, and the base year's tax rates, saving rates and returns."""
+    base = _with_only_choices(base, roles) if roles else base
     rows, replaced = _own_nests(base, elasticities, own) if own else ([], set())
     nests = [record for record in ELASTICITIES.values() if isinstance(record, Nest)]
     for over, alike in groupby(nests, lambda nest: nest.over):
@@ -52,6 +55,19 @@ def calibrated_parameters(
         rows += [Calibrated("consumption", "subsistence", h, c, need) for c, need in needs.items() if need]
     rows += [Calibrated("returns", "rate", k, "", good.rate) for k, good in base.investment_goods.items()]
     return rows + [Calibrated("returns", "rate", n, "", i.rate or 0.0) for n, i in base.instruments.items()]
+
+
+def _with_only_choices(base: Benchmark, roles: Roles) -> Benchmark:
+    """Leaves out of each portfolio what follows a rule under [money], since it has no share in the choice."""
+    investors = {
+        h: replace(
+            investor,
+            investment={} if h in (roles.central_bank, roles.borrower) else investor.investment,
+            assets={n: value for n, value in investor.assets.items() if roles.rules[n, h] == "chosen"},
+        )
+        for h, investor in base.investors.items()
+    }
+    return replace(base, investors=investors)
 
 
 def _own_nests(

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from pyomo.core import Param, value
+
 from cge.common import Message, words
 from cge.model.algebra import Equation, Model, Term
 from cge.model.blocks.finance import steady_debt
@@ -14,6 +16,8 @@ from cge.model.records.parameters import Over, Parameter
 from cge.model.variables import add_amounts
 
 block = Block()
+
+LEAST_SALES_PER_COST = 1.5
 
 PUBLIC_INVESTMENT = block.add(
     Parameter(
@@ -111,3 +115,45 @@ def debt_follows_savers(ctx: Context, values: Values) -> Iterator[Message]:
             "of "
             "government's own investment and assets.",
         )
+
+
+def _sales_per_cost(ctx: Context, values: Values, n: str) -> float:
+    """Gives what a higher rate adds to the demand for public debt, over what it adds to the interest bill.
+
+    It is worked out at the base year, with the solution's elasticities, and with all else held still.
+    """
+    m, step = ctx.m, 1e-4
+    elasticities = [
+        item for item in m.elasticity.component_data_objects(Param) if not isinstance(item, int | float)
+    ]
+    settings = [(item, item.value) for item in (*elasticities, m.rate_change[n])]
+    wanted = [held for (name, _), held in ctx.chosen_holdings.items() if name == n]
+    try:
+        for item in elasticities:
+            item.set_value(item.value if (drawn := values.given(item)) is None else drawn)
+        before = value(sum(wanted))
+        m.rate_change[n].set_value(m.rate_change[n].value + step)
+        sold = value(sum(wanted)) - before
+    finally:
+        for item, usual in settings:
+            item.set_value(usual)
+    # Interest paid to the central bank comes back.
+    own = (*ctx.interest_goes_to, ctx.base.government)
+    cost = step * sum(held.mean for h, held in ctx.base.instruments[n].holders.items() if h not in own)
+    return float(sold / cost) if cost > 0 else 0.0
+
+
+@block.caution
+def thin_market(ctx: Context, values: Values) -> Iterator[Message]:
+    """All debt pays the new rate at once. If that costs more than it sells, results have the wrong sign."""
+    for n in ctx.money.financing if ctx.money else ():
+        if n in ctx.market_rates and _sales_per_cost(ctx, values, n) < LEAST_SALES_PER_COST:
+            yield Message(
+                "money.thin_market",
+                'A higher rate on "{name}" costs government about as much in interest as it sells in new '
+                "debt, or "
+                "more. Its rate and public debt may then move too far, or the wrong way. Raise the "
+                "`financial` "
+                "elasticity, nest it with close substitutes under [nests.portfolio], or use `placed_with`.",
+                name=n,
+            )

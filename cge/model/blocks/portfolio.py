@@ -1,13 +1,14 @@
 """Each investor divides its funds between physical investment and assets, by their returns."""
 
 from cge.common import words
-from cge.model import ces
 from cge.model.algebra import Equation, Model, Term, share_out
 from cge.model.blocks.finance import steady_holding
 from cge.model.blocks.interest import marginal_holding_tax
+from cge.model.blocks.nests import arrange, own_trees
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts, by_sign, total
 from cge.model.context import Context
+from cge.model.names import PROPERTY
 from cge.model.records.accounts import INVESTOR
 from cge.model.records.block import Block, Stage
 from cge.model.records.nests import Nest
@@ -104,31 +105,31 @@ def define_returns(m: Model, base: Benchmark, ctx: Context) -> None:
 
 @block.equations
 def define_choices(m: Model, base: Benchmark, ctx: Context) -> None:
-    """Investors choose first between the two groups, and then within each."""
+    """Investors choose first between the two groups, and then within each, or by the study's own nests."""
     physical, financial = _chosen_items(base, ctx)
     free = {h: total(physical[h]) + total(financial[h]) for h in base.investors}
     add_stocks(m, "free_funds", free, base.size)
-    elasticity = m.elasticity
-    invested: dict[str, dict[str, Term]] = {}
-    held: dict[str, dict[str, Term]] = {}
+    # A study's nests know property by its name, unless an instrument has taken that.
+    named = {OWNED: OWNED if PROPERTY in base.instruments else PROPERTY}
+    items = {h: physical[h] | {named.get(n, n): x for n, x in financial[h].items()} for h in base.investors}
+    trees = own_trees(ctx, "portfolio", items.__getitem__)
+    chosen: dict[str, dict[str, Term]] = {}
     for h in base.investors:
-        asset_returns = {n: m.asset_return[n, h] if n else m.property_return[h] for n in financial[h]}
-        groups = {
-            "physical": (physical[h], m.investment_return, elasticity.physical[h]),
-            "financial": (financial[h], asset_returns, elasticity.financial[h]),
+        tree = trees.get(h) or arrange(ctx, "portfolio", h, items[h])
+        returns = {k: m.investment_return[k] for k in physical[h]}
+        returns |= {
+            named.get(n, n): m.asset_return[n, h] if n else m.property_return[h] for n in financial[h]
         }
-        values = {group: total(nest[0]) for group, nest in groups.items() if nest[0]}
-        returns = {group: ces.mean(*groups[group]) for group in values}
-        if "financial" in returns:
-            ctx.financial_return[h] = returns["financial"]
-        budgets = allocate(m.free_funds[h], values, returns, elasticity.portfolio[h])
-        invested[h] = allocate(budgets.get("physical"), *groups["physical"])
-        held[h] = allocate(budgets.get("financial"), *groups["financial"])
+        chosen[h] = tree.allocate(m.free_funds[h], returns)
+        if financial[h]:
+            assets = next((nest for nest in tree.walk() if nest.name == "financial"), tree)
+            ctx.financial_return[h] = assets.mean_return(returns)
+    ctx.chosen_holdings = {(n, h): chosen[h][n] for n, h in base.holdings if n in financial[h]}
 
     @m.Expression([(k, h) for h, investor in base.investors.items() for k in investor.investment])
     def investment_spending(m: Model, k: str, h: str) -> Term:
-        if k in invested[h]:
-            return invested[h][k]
+        if k in physical[h]:
+            return chosen[h][k]
         volume = ctx.fixed_investment.get(h, {}).get(k, 1) * m.trend
         return base.investors[h].investment[k] * volume * m.investment_price[k]
 
@@ -152,7 +153,7 @@ def define_choices(m: Model, base: Benchmark, ctx: Context) -> None:
         A_{nh} = FF_h\, \theta_{nh}\, (G^{financial}_h / G_h)^{\sigma^{portfolio}_h}
         (g_{nh} / G^{financial}_h)^{\sigma^{financial}_h}
         """
-        return m.holdings[n, h] == (held[h][n] if n in held[h] else steady_holding(ctx, n, h))
+        return m.holdings[n, h] == (chosen[h][n] if n in financial[h] else steady_holding(ctx, n, h))
 
     @m.Constraint(list(ctx.property_stock))
     def demand_for_property(m: Model, h: str) -> Equation:
@@ -161,22 +162,11 @@ def define_choices(m: Model, base: Benchmark, ctx: Context) -> None:
         A_{property,h} = FF_h\, \theta_{property,h}\, (G^{financial}_h / G_h)^{\sigma^{portfolio}_h}
         (g_{property,h} / G^{financial}_h)^{\sigma^{financial}_h}
         """
-        return m.property_holdings[h] == held[h][OWNED]
+        return m.property_holdings[h] == chosen[h][named[OWNED]]
 
     for (k, h), spending in m.investment_spending.items():
         if k != base.investors[h].account:
             ctx.ledger.pay(base.investors[h].account, k, spending)
-
-
-def allocate(funds: Term, values: Amounts, returns: dict[str, Term], elasticity: Term) -> dict[str, Term]:
-    """Gives each item its base share of the funds, times (its return / the mean return)^elasticity."""
-    if len(values) <= 1:
-        return dict.fromkeys(values, funds)
-    mean = ces.mean(values, returns, elasticity)
-    return {
-        i: value / total(values) * ces.supply(funds, mean, returns[i], elasticity)
-        for i, value in values.items()
-    }
 
 
 @block.equations
