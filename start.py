@@ -1,6 +1,6 @@
 """Sets fcge up in .venv and runs it. It needs only Python 3.11 or newer.
 
-python start.py              runs the bundled study
+python start.py              runs the deposit tax in Iran, in the paper's form and with banks
 python start.py test [...]   runs the tests
 python start.py ARGUMENTS    runs `cge ARGUMENTS`
 """
@@ -49,7 +49,9 @@ def point_to_checkout() -> None:
             file.write_text(os.path.relpath(ROOT, packages) + "\n", encoding="ascii")
 
 
-def main(command: str = "run", *arguments: str) -> int:
+def main(command: str = "", *arguments: str) -> int:
+    if not command:
+        return main("run") or main("run", "iran-banks")
     install(EXTRAS.get(command, ""))
     if command == "test":
         return subprocess.call(

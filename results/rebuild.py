@@ -12,7 +12,15 @@ from cge.common.writing import staged
 HERE = Path(__file__).parent
 # Those of the report's tables that a study has, and its further tables, with the decimals that they keep.
 SHOWN = (
-    *("scenarios", "intervals", "path_table", "all_real_disposable_income", "all_output", "all_price"),
+    *(
+        "scenarios",
+        "money_scenarios",
+        "intervals",
+        "path_table",
+        "all_real_disposable_income",
+        "all_output",
+        "all_price",
+    ),
     *("all_investment", "all_property_price", "all_instrument_stock"),
 )
 STORED = {"intervals": 4, "importance": 2, "failures": 6, "paths": 6}

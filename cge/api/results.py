@@ -67,10 +67,11 @@ class Results:
 
     def parameters(self, scenario: str | None = None) -> pd.DataFrame:
         """Elasticities, shares, scales and rates, as calibrated."""
-        from cge.model import Calibrated, calibrated_parameters
+        from cge.model import Calibrated, calibrated_parameters, roles_of
 
         outcome = self._outcome(scenario)
-        rows = calibrated_parameters(self._run.base, outcome.elasticities, outcome.scenario.nests)
+        base, assumed = self._run.base, outcome.scenario
+        rows = calibrated_parameters(base, outcome.elasticities, assumed.nests, roles_of(base, assumed))
         return _frame(rows, Calibrated._fields)
 
     def findings(self, scenario: str | None = None, *, lang: str = "en") -> list[str]:

@@ -111,7 +111,13 @@ def first_study(menu: Menu) -> Part:
 
 def form_of(study: dict[str, Any], data: Data) -> Part:
     """A bundled study, on the page."""
-    return _from_study(study, data.menu({key: study[key] for key in ("closure", "property") if key in study}))
+    return _from_study(study, data.menu(sections_of(study) | {"closure": study.get("closure", {})}))
+
+
+def sections_of(study: dict[str, Any]) -> dict[str, Any]:
+    """Gives the sections that switch on a block of the model, such as [property] and [money]."""
+    others = ("data", "output", "dynamics", "analysis", "sweep", *SECTIONS)
+    return {key: value for key, value in study.items() if isinstance(value, dict) and key not in others}
 
 
 def is_percent(line: Part, menu: Menu) -> bool:

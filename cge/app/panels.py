@@ -14,7 +14,7 @@ import jinja2
 from cge.app.data import OWNERS, RATED, TABLES, Menu, for_the_page, typed_form
 from cge.app.files import MOST_MEGABYTES
 from cge.app.form import GOALS, OPERATIONS, SECTIONS, Part, is_percent
-from cge.app.study import label_of, menu_of, title_of
+from cge.app.study import label_of, menu_of, settings_menu, title_of
 from cge.app.texts import Texts, as_typed
 from cge.app.work import Answer, Work, bundled_studies
 from cge.common import Message
@@ -177,7 +177,16 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    helpers = (as_typed, is_in_play, bundled_studies, for_the_page, menu_of, offered, typed_form)
+    helpers = (
+        as_typed,
+        is_in_play,
+        bundled_studies,
+        for_the_page,
+        menu_of,
+        offered,
+        settings_menu,
+        typed_form,
+    )
     environment.globals.update({helper.__name__: helper for helper in helpers}, MOST_MEGABYTES=MOST_MEGABYTES)
     environment.globals.update(GOALS=GOALS, OPERATIONS=OPERATIONS, OWNERS=OWNERS, RATED=RATED, TABLES=TABLES)
     return environment

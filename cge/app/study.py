@@ -5,7 +5,7 @@ from typing import Any
 
 from cge import InputError
 from cge.app.data import Data, Menu
-from cge.app.form import SECTIONS, Part, is_percent, new_part
+from cge.app.form import SECTIONS, Part, is_percent, new_part, sections_of
 from cge.app.texts import Texts, language_codes
 from cge.common import Message, located
 
@@ -35,8 +35,15 @@ def menu_of(form: Part, scenario: Part | None, data: Data) -> Menu:
         settings = [line for line in lines if menu.get(line.fields["setting"], {}).get("unit") in _WORDED]
         with suppress(InputError):  # a run will say what is wrong
             closure.update(_laid_over(closure, _assumed(settings, menu, Texts()).get("closure", {})))
-    assumptions = {"closure": closure, "property": form.kept.get("property")}
-    return data.menu({key: value for key, value in assumptions.items() if value})
+    sections, own = sections_of(form.kept), sections_of(scenario.kept if scenario else {})
+    sections |= {name: sections.get(name, {}) | keys for name, keys in own.items()}
+    return data.menu(sections | ({"closure": closure} if closure else {}))
+
+
+def settings_menu(form: Part, data: Data) -> Menu:
+    """Gives the settings and their defaults, which [money] changes. It may need the market rates to stand."""
+    sections, rates = sections_of(form.kept), form.fields.get("closure.market_rates")
+    return data.menu(sections | ({"closure": {"market_rates": list(rates)}} if sections and rates else {}))
 
 
 _WORDED = ("word", "accounts")

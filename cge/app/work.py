@@ -18,7 +18,7 @@ from cge.app.study import menu_of, study_of
 from cge.app.texts import Texts
 from cge.common import Message
 
-FIRST_STUDY = "iran-deposit-tax"
+FIRST_STUDY = "iran-banks"
 
 
 @cache

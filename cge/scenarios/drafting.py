@@ -26,8 +26,7 @@ from cge.sam import (
     settle,
     write_tables,
 )
-from cge.scenarios.runner import prepare
-from cge.scenarios.study.load import load_study
+from cge.scenarios.study.money_draft import suggested_money
 from cge.scenarios.study.schema import FORMAT
 
 STUDY, ACCOUNTS = "study.toml", "accounts.csv"
@@ -77,6 +76,7 @@ class Draft:
     sample: Sample
     closure: dict[str, str]
     obstacle: str  # why the study will not run until the accounts table is corrected
+    money: dict[str, Any] | None = None  # a section that the user may switch on
 
     def require_runnable(self) -> None:
         if self.obstacle:
@@ -153,9 +153,10 @@ def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance
             )
         )
     try:
-        (sample, closure), obstacle = _first_that_solves(calibrate(settled)), ""
-    except (InputError, NoSolution) as error:
-        sample, closure, obstacle = _PRODUCTIVITY, {"numeraire": "cpi"}, error.message
+        sample, obstacle = _sample(base := calibrate(settled)), ""
+        money = suggested_money(base)
+    except InputError as error:
+        sample, obstacle, money = _PRODUCTIVITY, error.message, None
     data = {
         "sam": _as_seen_from(out, path),
         **options,
@@ -166,7 +167,7 @@ def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance
         "transpose_unsure": (reading.transposed and options["transpose"] is None) or None,
         "balance": balancing,
     }
-    draft = Draft(out / STUDY, out / ACCOUNTS, reading, notes, gdp(settled), sample, closure, obstacle)
+    draft = Draft(out / STUDY, out / ACCOUNTS, reading, notes, sample, obstacle, money)
     with staged(out) as folder:
         (folder / STUDY).write_text(_study_text(draft, data), encoding="utf-8", newline="\n")
         if not (
@@ -302,8 +303,9 @@ def _study_text(draft: Draft, data: dict[str, Any]) -> str:
         *elasticities,
         "",
         "[closure]",
-        *(f'{key} = "{word}"'.ljust(34) + f"# {_CLOSURE[key][word]}" for key, word in draft.closure.items()),
+        "# " * bool(draft.money) + 'numeraire = "cpi"       # prices are measured against consumer prices',
         "",
+        *_money_lines(draft.money),
         "# A sample to change or copy. A scenario may have several shocks.",
         "[[scenario]]",
         *_keys({"name": sample.name, "label": sample.label}),
@@ -313,6 +315,16 @@ def _study_text(draft: Draft, data: dict[str, Any]) -> str:
         *_keys(sample.shock),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _money_lines(money: dict[str, Any] | None) -> list[str]:
+    advice = (
+        "This SAM has a central bank. To model banks, money and the price level, remove the # from the lines "
+        "below. The roles are guessed from names and balance sheets, and the reserve ratio is the banks' "
+        "mean: "
+        "check them, and give `expected_inflation`. See docs/money.md."
+    )
+    return [*_comment(advice), "# [money]", *(f"# {line}" for line in _keys(money)), ""] if money else []
 
 
 def _comment(text: str) -> list[str]:
@@ -326,4 +338,6 @@ def _keys(table: dict[str, Any]) -> list[str]:
 
 def _toml(value: Any) -> str:
     """A value as TOML, which writes texts, numbers, truth values and lists as JSON does."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

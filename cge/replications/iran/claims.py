@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from cge.replications.iran import comparison, consistency
 from cge.replications.iran.calm import BUILDING, CURRENCY, LIMIT, MEANING, PROPERTY, Calm, calm_count
 from cge.replications.iran.comparison import Comparison
+from cge.replications.iran.other_forms import on_banks, on_the_hypothesis
 from cge.replications.iran.paper import FACTOR, RULE, Match, Paper
 from cge.replications.iran.runs import ALL_OPEN, PAPERS_MODEL, Runs
 from cge.replications.study import Claim, Study, claim, figures, number, untestable
@@ -16,6 +17,8 @@ def study() -> Study:
     runs = Runs(paper)
     cases = runs.cases()
     compared = [Comparison(paper, case, runs.interval) for case in cases if case.model == PAPERS_MODEL]
+    with_banks, *on_balances = (Comparison(paper, case, runs.interval) for case in runs.other_cases())
+    every = [*compared, with_banks, *on_balances]
     calm, checks = Calm(paper, runs, cases), consistency.checks(paper)
     summary, *details = calm.tables()
     return Study(
@@ -30,18 +33,21 @@ def study() -> Study:
         claims=[
             *_on_calm(paper, calm, list(runs.rates)),
             *_on_the_figures(runs, compared),
+            *on_banks(paper, compared[0], with_banks),
+            on_the_hypothesis(paper, compared[0], *on_balances),
             _on_consistency(checks),
             untestable(
                 "The static revenue at rates of 5 to 25% (T1)",
-                "It is the rate times the interest in the Central Bank's table, which we do not have.",
+                "It is no result of the paper's model, but another study's static estimate for 1392 (2013), "
+                "fourteen years after the SAM. We have no deposits or rates for that year.",
             ),
         ],
         exhibits=[
-            comparison.chart(paper, compared),
-            comparison.scores(compared),
+            comparison.chart(paper, [*compared, with_banks]),
+            comparison.scores(every),
             summary,
             consistency.table(checks),
-            *(one.table() for one in compared),
+            *(one.table() for one in every),
             *details,
         ],
         repairs=[
@@ -54,7 +60,9 @@ def study() -> Study:
             "The financial block, and every elasticity. Draws take elasticities from half to double their "
             f"conventional defaults, and rates a few points either way (`cge sweep {paper.data['sweep']}`).",
             f"Existing property worth {number(sum(runs.property['stock'].values()), 0)} billion rials, with "
-            f"a rent of {runs.property['rent']:.0%}. It plays no part in the comparison of figures.",
+            f"a rent of {runs.property['rent']:.0%}. In the comparison of figures, only the form with banks has it.",
+            f"For the form with banks, the central bank, the roles of instruments and a policy of stable prices "
+            f"(`cge sweep {paper.data['banks']}`).",
             "The reading of the paper's exchange rate as rials per foreign unit, and of its trade and "
             "investment as quantities.",
         ],
@@ -168,5 +176,5 @@ def _notes(paper: Paper, usual: Comparison) -> Iterator[str]:
         f"At {usual.case.tax}, households' foreign assets change by {savers} billion rials, and those of the "
         f"banks that lose their deposits by {banks}. The net flow abroad thus rests on assumed portfolios."
     )
-    yield "Nobody in the model expects a price to change, so it cannot show a run or a bubble."
+    yield "Nobody in the model expects the tax to move a price, so it cannot show a run or a bubble."
     yield "Intervals cover the assumed ranges of elasticities and rates, and neither the SAM nor the model."

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from cge.replications.iran.paper import BASIS, RULE, Figure, Match, Paper, match
-from cge.replications.iran.runs import Case
+from cge.replications.iran.runs import WITH_BANKS, Case
 from cge.replications.study import number
 from cge.reports.kit import Badge, Bars, Cell, Column, Series, Table
 
@@ -43,7 +43,8 @@ class Comparison:
 
     def __init__(self, paper: Paper, case: Case, interval: float) -> None:
         self.case, self._paper, self.interval = case, paper, interval
-        self.is_matched = case.tax != f"{paper.rate:.0%}"
+        self.is_matched = case.is_matched
+        self.name = case.tax + (", with banks" if case.model == WITH_BANKS else "")
         self.pairs = {figure.name: self._pair(figure) for figure in paper.figures}
         self.scored = [pair for pair in self.pairs.values() if not pair.unscored]
 
@@ -95,11 +96,12 @@ class Comparison:
         note += " Our sign counts even where our figure rounds to 0."
         if self.is_matched:
             note += " Each draw finds its own rate."
-        title = (
-            f"At the paper's revenue: a tax of {self.case.tax}" if self.is_matched else f"At {self.case.tax}"
-        )
+        title = f"At the paper's revenue: a tax of {self.case.tax}" if self.is_matched else f"At {self.name}"
         rows = [_row(pair) for pair in self.pairs.values()]
         key = "figures_at_revenue" if self.is_matched else "figures"
+        key += "_on_balances" * ("balances" in self.case.tax) + "_with_banks" * (
+            self.case.model == WITH_BANKS
+        )
         return Table(title, heads, rows, unit="% change", note=note, key=key, frozen=2)
 
 
@@ -127,7 +129,7 @@ def scores(comparisons: Sequence[Comparison]) -> Table:
             for name, deflated in (("deflated", True), ("as printed", False)):
                 same_sign = sum(pair.interval_has_sign(deflated=deflated) for pair in one.scored)
                 yield [
-                    f"Tax of {one.case.tax}, {name}",
+                    f"Tax of {one.name}, {name}",
                     len(one.scored),
                     *one.score(deflated=deflated),
                     same_sign,
@@ -152,7 +154,7 @@ def chart(paper: Paper, comparisons: Sequence[Comparison]) -> Bars:
         pairs: list[Any] = [one.of(role) for role in roles]
         parts = ([round(getattr(pair, part), 3) for pair in pairs] for part in ("ours", "low", "high"))
         basis = ", to match the revenue" if one.is_matched else f" ({BASIS})"
-        series.append(Series(f"Ours at {one.case.tax}" + basis, *parts))
+        series.append(Series(f"Ours at {one.name}" + basis, *parts))
     return Bars(
         "The headline figures",
         [figure.name for figure in figures],

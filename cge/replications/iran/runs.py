@@ -1,7 +1,7 @@
 """Solves the tax at the paper's rate and at its revenue, over the draws and over the closures."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -16,6 +16,7 @@ Scenario = dict[str, Any]
 
 PAPERS_MODEL = "As in the paper"
 ALL_OPEN = "Every way out open"
+WITH_BANKS = "With banks and money"
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Case:
     levels: pd.DataFrame
     settings: pd.DataFrame
     failed: int
+    is_matched: bool = False  # The rate was found to raise the paper's revenue.
 
     def changes(self) -> pd.DataFrame:
         return 100 * (self.levels / self.central["base"][self.levels.columns] - 1)
@@ -42,6 +44,7 @@ class Runs:
     def __init__(self, paper: Paper) -> None:
         studies = bundled_studies()
         self._paper, self._study = paper, studies[paper.data["sweep"]]
+        self._with_banks = studies[paper.data["banks"]]
         self._base = calibrate(load_sam(load_study(self._study)))
         self._compiled: dict[str, Economy] = {}
         self.caveat: str = self._base.sam.caveat
@@ -93,8 +96,20 @@ class Runs:
         for tax in matching:
             plans[PAPERS_MODEL, tax] = self._target
             plans[ALL_OPEN, tax] = self.models[ALL_OPEN] | self.taxed(self.rates[tax])
+        return [replace(case, is_matched=case.tax != usual) for case in self._swept_cases(self._study, plans)]
+
+    def other_cases(self) -> tuple[Case, ...]:
+        """Runs the tax with banks and money, and then a tax on balances without them and with them."""
+        data, rate = self._paper.data, self._paper.rate
+        on_balances = {"shock": [data["tax"] | {"parameter": data["on_balances"], "set": rate}]}
+        usual, other = f"{rate:.0%}", f"{rate:.0%} of balances"
+        plans = {(WITH_BANKS, usual): self.taxed(rate), (WITH_BANKS, other): on_balances}
+        with_banks, both = self._swept_cases(self._with_banks, plans)
+        return with_banks, *self._swept_cases(self._study, {(PAPERS_MODEL, other): on_balances}), both
+
+    def _swept_cases(self, study: Mapping[str, Any], plans: Mapping[tuple[str, str], Scenario]) -> list[Case]:
         scenarios = {key: {"name": ", ".join(key)} | plan for key, plan in plans.items()}
-        swept = sweep(self._swept(scenarios.values()), workers=1)
+        swept = sweep(self._swept(study, scenarios.values()), workers=1)
         table, cases = swept.table, []
         for (model, tax), scenario in scenarios.items():
             name = scenario["name"]
@@ -106,22 +121,23 @@ class Runs:
             )
         return cases
 
-    def _swept(self, scenarios: Iterable[Scenario]) -> Mapping[str, Any]:
-        """Gives the bundled sweep with these scenarios, keeping only the results that are compared."""
+    def _swept(self, study: Mapping[str, Any], scenarios: Iterable[Scenario]) -> Mapping[str, Any]:
+        """Gives a bundled sweep with these scenarios, keeping only the results that are compared."""
         scenarios = list(scenarios)
-        draws = [dict(draw) for draw in self._study["sweep"]["draw"]]
+        draws = [dict(draw) for draw in study["sweep"]["draw"]]
         for draw in draws:
             if "scenarios" in draw:  # an elasticity that is drawn only where it is switched on
                 draw["scenarios"] = [
                     s["name"] for s in scenarios if draw["elasticity"] in s.get("elasticities", ())
                 ]
+        draws = [draw for draw in draws if draw.get("scenarios", True)]
         results = [name for one in self._paper.figures for name in (*one.ours, one.times, one.share_of)]
         kept = {name.partition("[")[0] for name in (*results, *self._paper.roles.values())}
         kept |= {"cpi", "property_price", self._paper.data["tax"]["parameter"]}
         kept -= {"", "intermediate_use", "holdings"}
         # The numeraire has no variance to explain, which spares the slowest step.
         options = {"draw": draws, "variables": sorted(kept), "explain": ["cpi"]}
-        return {**self._study, "scenario": scenarios, "sweep": self._study["sweep"] | options}
+        return {**study, "scenario": scenarios, "sweep": study["sweep"] | options}
 
 
 def _by_result(rows: pd.DataFrame) -> pd.DataFrame:

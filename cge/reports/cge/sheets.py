@@ -89,10 +89,17 @@ def _parameters(view: View) -> Table:
     """The sheet of calibrated parameters, with a column for each set of elasticities."""
     groups: dict[str, list[Case]] = {}
     for case in view.cases:
-        groups.setdefault(repr((case.outcome.elasticities, case.outcome.scenario.nests)), []).append(case)
+        groups.setdefault(
+            repr((case.outcome.elasticities, case.scenario.nests, case.roles and case.roles.rules)), []
+        ).append(case)
     columns = [
-        {row[:4]: row.value for row in calibrated_parameters(view.base, own.elasticities, own.scenario.nests)}
-        for own in (cases[0].outcome for cases in groups.values())
+        {
+            row[:4]: row.value
+            for row in calibrated_parameters(
+                view.base, own.outcome.elasticities, own.scenario.nests, own.roles
+            )
+        }
+        for own in (cases[0] for cases in groups.values())
     ]
     rows = [
         [*_parameter_names(view, *names), *(column.get(names) for column in columns)]
