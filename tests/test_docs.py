@@ -28,14 +28,13 @@ STUDIES = {
     f"{page.stem}-{i}": text
     for page in PAGES
     for i, text in enumerate(blocks(page, "toml"), start=1)
-    if 'sam = "sam/iran-1378.xlsx"' in text and "[sweep" not in text  # tests/scenarios/sweep runs those
+    if 'sam = "sam/iran-1378' in text and "[sweep" not in text  # tests/scenarios/sweep runs those
 }
 
 
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
-    (tmp_path / "sam").mkdir()
-    shutil.copy(ROOT / "sam" / "iran-1378.xlsx", tmp_path / "sam")
+    shutil.copytree(ROOT / "sam", tmp_path / "sam")
     (tmp_path / "docs").mkdir()
     shutil.copy(ROOT / "docs" / "made-up-survey.csv", tmp_path / "docs")
     monkeypatch.chdir(tmp_path)

@@ -26,6 +26,8 @@ from cge.sam import (
     settle,
     write_tables,
 )
+from cge.scenarios.runner import prepare
+from cge.scenarios.study.load import load_study
 from cge.scenarios.study.money_draft import suggested_money
 from cge.scenarios.study.schema import FORMAT
 
@@ -153,10 +155,10 @@ def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance
             )
         )
     try:
-        sample, obstacle = _sample(base := calibrate(settled)), ""
+        (sample, closure), obstacle = _first_that_solves(base := calibrate(settled)), ""
         money = suggested_money(base)
-    except InputError as error:
-        sample, obstacle, money = _PRODUCTIVITY, error.message, None
+    except (InputError, NoSolution) as error:
+        sample, closure, obstacle, money = _PRODUCTIVITY, {"numeraire": "cpi"}, error.message, None
     data = {
         "sam": _as_seen_from(out, path),
         **options,
@@ -167,7 +169,7 @@ def write_draft(path: str | Path, out: Path, options: dict[str, Any], *, balance
         "transpose_unsure": (reading.transposed and options["transpose"] is None) or None,
         "balance": balancing,
     }
-    draft = Draft(out / STUDY, out / ACCOUNTS, reading, notes, sample, obstacle, money)
+    draft = Draft(out / STUDY, out / ACCOUNTS, reading, notes, gdp(settled), sample, closure, obstacle, money)
     with staged(out) as folder:
         (folder / STUDY).write_text(_study_text(draft, data), encoding="utf-8", newline="\n")
         if not (
@@ -288,6 +290,8 @@ def _study_text(draft: Draft, data: dict[str, Any]) -> str:
         else ""
     )
     remark = "  # delete this line once you have checked that the rows pay the columns"
+    # Under [money] the anchor replaces the numeraire, which is the default anyway.
+    closure = {key: word for key, word in draft.closure.items() if not (draft.money and key == "numeraire")}
     lines = [
         f"# Run this study with: cge run {STUDY}",
         f"format = {FORMAT}",
@@ -303,7 +307,7 @@ def _study_text(draft: Draft, data: dict[str, Any]) -> str:
         *elasticities,
         "",
         "[closure]",
-        "# " * bool(draft.money) + 'numeraire = "cpi"       # prices are measured against consumer prices',
+        *(f'{key} = "{word}"'.ljust(34) + f"# {_CLOSURE[key][word]}" for key, word in closure.items()),
         "",
         *_money_lines(draft.money),
         "# A sample to change or copy. A scenario may have several shocks.",
@@ -321,8 +325,7 @@ def _money_lines(money: dict[str, Any] | None) -> list[str]:
     advice = (
         "This SAM has a central bank. To model banks, money and the price level, remove the # from the lines "
         "below. The roles are guessed from names and balance sheets, and the reserve ratio is the banks' "
-        "mean: "
-        "check them, and give `expected_inflation`. See docs/money.md."
+        "mean: check them, and give `expected_inflation`. See docs/money.md."
     )
     return [*_comment(advice), "# [money]", *(f"# {line}" for line in _keys(money)), ""] if money else []
 

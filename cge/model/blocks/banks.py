@@ -175,7 +175,7 @@ def new_lending(m: Model, base: Benchmark, ctx: Context) -> Term | None:
 
 def _private_part(roles: Roles, held: Any, owed: Any, date: str) -> Term:
     """Gives banks' claims on firms and households, from the stocks at the year's opening or closing."""
-    base, found = roles.base, 0
+    base, found = roles.base, 0.0
     private = [
         h for h in base.of_kind("household", "enterprise") if h not in (roles.central_bank, *roles.banks)
     ]

@@ -60,8 +60,10 @@ def study() -> Study:
             "The financial block, and every elasticity. Draws take elasticities from half to double their "
             f"conventional defaults, and rates a few points either way (`cge sweep {paper.data['sweep']}`).",
             f"Existing property worth {number(sum(runs.property['stock'].values()), 0)} billion rials, with "
-            f"a rent of {runs.property['rent']:.0%}. In the comparison of figures, only the form with banks has it.",
-            f"For the form with banks, the central bank, the roles of instruments and a policy of stable prices "
+            f"a rent of {runs.property['rent']:.0%}. In the comparison of figures, only the form with banks "
+            f"has it.",
+            f"For the form with banks, the central bank, the roles of instruments and a policy of stable "
+            f"prices "
             f"(`cge sweep {paper.data['banks']}`).",
             "The reading of the paper's exchange rate as rials per foreign unit, and of its trade and "
             "investment as quantities.",

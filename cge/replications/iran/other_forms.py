@@ -63,17 +63,22 @@ def on_the_hypothesis(
     )
     income, utility, currency = (without_banks.of(role) for role in ("revenue", "utility", "exchange_rate"))
     return claim(
-        f"Our hypothesis: the paper taxed balances, not interest (its revenue, government's income and utility, "
+        f"Our hypothesis: the paper taxed balances, not interest (its revenue, government's income and "
+        f"utility, "
         f"to a factor of {FACTOR}, and most signs)",
         [
             match(raised, implied) == Match.SIZE,
             *(pair.verdict() == Match.SIZE for pair in (income, utility)),
             without_banks.majorities[0],
         ],
-        f"The paper's tables imply revenue of about {implied:,}. In its form, a tax of {without_banks.case.tax} "
-        f"raises {number(raised, 0)}, where the tax on interest raises {number(on_interest, 0)}. Government's "
-        f"real income changes by {_signed(income.ours)}, against the paper's {_signed(income.deflated)}. Utility "
+        f"The paper's tables imply revenue of about {implied:,}. In its form, a tax of "
+        f"{without_banks.case.tax} "
+        f"raises {number(raised, 0)}, where the tax on interest raises {number(on_interest, 0)}. "
+        f"Government's "
+        f"real income changes by {_signed(income.ours)}, against the paper's {_signed(income.deflated)}. "
+        f"Utility "
         f"changes by {_signed(utility.ours)}, against {_signed(utility.deflated)}, and the exchange rate by "
-        f"{_signed(currency.ours)}, against {_signed(currency.deflated)}. In all, {without_banks.sentence}. With "
+        f"{_signed(currency.ours)}, against {_signed(currency.deflated)}. In all, {without_banks.sentence}. "
+        f"With "
         f"banks and money, {with_banks.sentence}.",
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from cge.model import TOPICS, Calibrated, Key, calibrated_parameters
 from cge.reports.cge import method
 from cge.reports.cge.balance_sheets import balance_sheet_of_all
+from cge.reports.cge.balancing import balancing_sheets
 from cge.reports.cge.budget import budget_sheets
 from cge.reports.cge.figures import Case
 from cge.reports.cge.findings import findings_of

@@ -65,7 +65,7 @@ def suggested_money(base: Benchmark) -> dict[str, Any] | None:
         money["reserve_ratio"] = dict.fromkeys(deposits, round(min(max(held / owed, 0.0), 0.99), 3))
     money = {key: value for key, value in money.items() if value}
     try:
-        roles_of(base, Assumptions(money=money))
+        roles_of(base, Assumptions.model_validate({"money": money}))
     except InputError:
         return None
     return money
