@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import compress
-from operator import itemgetter
+from itertools import chain, compress
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -49,6 +49,7 @@ class Columns:
             for row in rows
         ]
         self._rows = list(compress(rows, kept))
+        self._cells = list(chain.from_iterable(self._rows))
         self.row_numbers = top + 2 + np.flatnonzero(kept)
 
     def __len__(self) -> int:
@@ -60,17 +61,18 @@ class Columns:
     def names(self, column: int) -> tuple[list[str], Array]:
         """Gives a column's distinct texts, and each record's place among them."""
         seen: dict[Cell, int] = {}
-        codes = [seen.setdefault(cell, len(seen)) for cell in map(itemgetter(column), self._rows)]
+        codes = [seen.setdefault(cell, len(seen)) for cell in self._cells[column :: len(self.headings)]]
         return [cell_text(cell) for cell in seen], np.array(codes, dtype=int)
 
     def numbers(self, column: int) -> Array:
         """Gives a column's numbers, with NaN for a blank or a dash."""
-        cells = list(map(itemgetter(column), self._rows))
+        cells = self._cells[column :: len(self.headings)]
         if self._marks == (".",):
             with suppress(ValueError):
-                values = np.array([cell if cell != "" else "nan" for cell in cells], dtype=float)
-                if np.isfinite(values).sum() + cells.count("") == len(cells):
-                    return values
+                values = np.array([float(cell) if cell != "" else inf for cell in cells])
+                blank = ~np.isfinite(values)
+                if not blank.any() or blank.sum() == cells.count(""):
+                    return np.where(blank, np.nan, values)
         read: dict[Cell, float | None] = {}
         for i, cell in enumerate(cells):
             if cell not in read:

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-from pyomo.core import Block, ConcreteModel, Constraint, Expression, Suffix, value
+from pyomo.core import Block, ConcreteModel, Constraint, Expression, Suffix
 
 from cge.common import words
 from cge.model.algebra import Term
@@ -66,8 +65,7 @@ def reported(ctx: Context) -> dict[Key, Term]:
             terms = result.terms(ctx.m, ctx.base, ctx) if result.terms else ctx.m.component(name)
             ctx.results[name] = _by_index(terms)
     if measures := ctx.measures:  # Their base values stand in for them until there is a solution.
-        at_base = measures.of(np.array([value(term) for term in measures.drivers], dtype=float))
-        for (name, account, _), level in zip(measures.keys, at_base.tolist(), strict=True):
+        for (name, account, _), level in zip(measures.keys, measures.base[1].tolist(), strict=True):
             ctx.results[name] = {**ctx.results.get(name, {}), account or None: level}
     return {key_of(name, i): term for name in VARIABLES for i, term in ctx.results.get(name, {}).items()}
 

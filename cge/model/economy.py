@@ -89,7 +89,7 @@ class Economy:
 
     def _with_measures(self, solution: Solution) -> Solution:
         if measures := self.context.measures:
-            solution.outputs[self.measured] = measures.of(solution.outputs[self.drivers])
+            solution.outputs[self.measured] = measures.at(solution.outputs[self.drivers])
         return solution
 
     def objections(self, outputs: Array) -> list[str | None]:

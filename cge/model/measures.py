@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import permutations
 
 import numpy as np
+from pyomo.core import value
 
 from cge.common import Array
 from cge.model.algebra import Term
@@ -21,6 +22,16 @@ class Measures:
     drivers: Sequence[Term]
     of: Callable[[Array], Array]  # takes the drivers' values, and gives a value for each key
 
+    @cached_property
+    def base(self) -> tuple[Array, Array]:
+        """The drivers and the measures in the base year, where the model stands when this is first read."""
+        drivers = np.array([value(term) for term in self.drivers], dtype=float)
+        return drivers, self.of(drivers)
+
+    def at(self, drivers: Array) -> Array:
+        """Gives the measures. Every scenario solves the base year, so those are worked out only once."""
+        return self.base[1] if np.allclose(drivers, self.base[0], rtol=1e-13, atol=0) else self.of(drivers)
+
     def split(self, start: Array, parts: Array) -> Array:
         """Shares a change among causes, given a row of changes in the drivers for each.
 
@@ -30,7 +41,7 @@ class Measures:
 
         @cache
         def after(causes: frozenset[int]) -> Array:
-            return self.of(start + parts[sorted(causes)].sum(axis=0))
+            return self.at(start + parts[sorted(causes)].sum(axis=0))
 
         given = tuple(range(len(parts)))
         orders = list(permutations(given)) if len(given) <= MOST_ORDERED else [given, given[::-1]]

@@ -24,6 +24,7 @@ from cge.model.records.closures import Section
 from cge.model.records.numbers import Positive, Settings
 from cge.model.records.results import Key, Result, Unit
 from cge.model.variables import given
+from cge.solve import no_collection
 
 block = Block()
 
@@ -82,7 +83,8 @@ def _with_survey(chosen: Distribution, find: Callable[[Any], Path]) -> Distribut
         return chosen
     source = find(chosen.survey) if isinstance(chosen.survey, str | Path) else chosen.survey
     options = {"sheet": chosen.sheet, "decimal": checked_mark(chosen.decimal), "encoding": chosen.encoding}
-    return chosen.model_copy(update={"survey": read_survey(source, **options)})
+    with no_collection():
+        return chosen.model_copy(update={"survey": read_survey(source, **options)})
 
 
 DISTRIBUTION = block.add(Section("distribution", Distribution, read=_with_survey))
@@ -218,9 +220,10 @@ def _from_survey(ctx: Context, survey: Survey, chosen: Distribution) -> Measures
 
     def of(drivers: Array) -> Array:
         spending = records.spending(drivers)
-        groups = [(spending, people), *((spending[own], people[own]) for own in survey.members.values())]
-        found = [measure(*group) for measure in measures.values() for group in groups]
-        return np.append(found, deciles.means(spending))
+        everyone = [measure(spending, people) for measure in measures.values()]
+        groups = [(spending[own], people[own]) for own in survey.members.values() if len(own) < len(people)]
+        found = [[measure(*group) for measure in measures.values()] for group in groups] or [everyone]
+        return np.append(np.transpose([everyone, *found]), deciles.means(spending))
 
     keys = [(name, h, "") for name in measures for h in ("", *survey.households)]
     keys += [("decile_spending", str(i + 1), "") for i in range(inequality.DECILES)]
