@@ -94,6 +94,28 @@ def test_own_incomes_and_prices_part_the_records_of_one_group():
     assert solved.ratio("spending_per_person") == pytest.approx(solved.ratio("utility", "households"))
 
 
+def test_records_pay_their_groups_own_prices():
+    table = pd.DataFrame(
+        {"weight": 1, "size": 1, "spending": [10, 20], "share_c_farm": [1, 0], "share_c_industry": [0, 1]}
+    )
+    solved = solve(three_sector(), shock("vat", ["c_farm"], set=0.2), vat={}, **surveyed(table))
+    relative = solved.value("price", "c_industry") / (1.2 * solved.value("price", "c_farm"))
+    assert solved.ratio("decile_spending", "1") / solved.ratio("decile_spending", "10") == pytest.approx(
+        relative
+    )
+
+
+def test_subtotals_over_the_years():
+    study = {"dynamics": {"years": 2}, "analysis": {"subtotals": True}, **surveyed()}
+    solved = solve(three_sector(), FOOD_TAX, OIL, **study)
+    parts = (
+        solved.results.tables["subtotals"]
+        .fillna({"account": ""})
+        .query("variable == 'gini' and account == ''")
+    )
+    assert parts.contribution.tail(2).sum() == pytest.approx(solved.value("gini") - solved.base("gini"))
+
+
 def test_equal_cash_adds_equal_amounts():
     table = pd.DataFrame({"weight": 1, "size": [1, 1, 2], "spending": [10, 20, 140]})
     solved = solve(three_sector(), shock("transfer", set=100), **surveyed(table, transfers="per_person"))
@@ -241,14 +263,15 @@ def test_the_report_and_the_workbook(cli, tmp_path, lang, title):
         (HEAD + ",1,2,3\n", "row 2: the record has no group"),
         (HEAD + "rural,0,2,3\n", "no spending, or no weight"),
         (HEAD, "has 0 records"),
-        (HEAD + "rural,1,2,3\n" * 4, "must have from 1 to 3"),
+        (HEAD + "rural,1,2,3\n" * 5, "must have from 1 to 4"),
+        (HEAD + "rural,1,2,3\n" * 3 + ",3,6,9\n", "row 5: this row is the total of the others"),
         ("group,size,spending\nrural,1,2\n", 'no column headed "weight"'),
         ("group,weight,size,spending,share_food\nrural,1,2,3,45\n", "shares add up to 45"),
         ("group,weight,size,spending,income_labor\nrural,1,2,3,4\n", 'Did you mean "labour"?'),
     ],
 )
 def test_bad_surveys(cli, tmp_path, monkeypatch, text, error):
-    monkeypatch.setattr(survey_module, "MOST_RECORDS", 3)
+    monkeypatch.setattr(survey_module, "MOST_RECORDS", 4)
     done = run_file(cli, tmp_path, text)
     assert done.status == 2
     assert error in " ".join(done.err.split())

@@ -122,6 +122,11 @@ def _check(file: SurveyFile) -> None:
                 value=float(values[negative][0]),
             )
             raise file.refuse(fault, negative)
+    if len(file.groups) > 3 and all(
+        np.isclose(x[-1], x[:-1].sum()) for x in map(file.columns.__getitem__, _NEEDED)
+    ):
+        fault = Message("survey.total", "this row is the total of the others, and not a record. Delete it.")
+        raise file.refuse(fault, file.row_numbers == file.row_numbers[-1])
     if (empty := file.columns["size"] == 0).any():
         fault = Message("survey.nobody", "size is 0. Give the number of people, or delete the row.")
         raise file.refuse(fault, empty)
