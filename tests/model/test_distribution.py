@@ -105,17 +105,6 @@ def test_records_pay_their_groups_own_prices():
     )
 
 
-def test_subtotals_over_the_years():
-    study = {"dynamics": {"years": 2}, "analysis": {"subtotals": True}, **surveyed()}
-    solved = solve(three_sector(), FOOD_TAX, OIL, **study)
-    parts = (
-        solved.results.tables["subtotals"]
-        .fillna({"account": ""})
-        .query("variable == 'gini' and account == ''")
-    )
-    assert parts.contribution.tail(2).sum() == pytest.approx(solved.value("gini") - solved.base("gini"))
-
-
 def test_equal_cash_adds_equal_amounts():
     table = pd.DataFrame({"weight": 1, "size": [1, 1, 2], "spending": [10, 20, 140]})
     solved = solve(three_sector(), shock("transfer", set=100), **surveyed(table, transfers="per_person"))

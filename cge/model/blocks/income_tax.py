@@ -150,7 +150,7 @@ TAX_ALLOWANCE = block.add(
 def declare(m: Model, base: Benchmark, ctx: Context) -> None:
     law = LAW.of(ctx)
     if law and law.marginal is not None:
-        MARGINAL_GAP.bring_in(ctx)
+        MARGINAL_GAP.bring_in(ctx, MARGINAL_GAP.items(base, ctx.design.assumptions))
         rates = by_account(law.marginal, None, HOUSEHOLD.of(base), "income_tax.marginal", HOUSEHOLD.what)
         for h, rate in rates.items():
             if rate is not None and h in m.direct_tax:

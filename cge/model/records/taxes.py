@@ -76,9 +76,9 @@ class Tax(Parameter):
         """Adds the tax to a model that may lack it, at the rates of `flows` if these replace the SAM's."""
         if self.name in ctx.taxes:
             ctx.m.del_component(self.name)
-        flows = self.items(ctx.base, ctx.design.assumptions) if flows is None else flows
-        if self.candidates:
-            flows = {i: flows[i] for i in self.moved(ctx)}
+        if flows is None:
+            every = self.items(ctx.base, ctx.design.assumptions)
+            flows = {i: every[i] for i in self.moved(ctx)} if self.candidates else every
         ctx.taxes[self.name], ctx.taxed[self.name] = self, flows
         self.declare(ctx, {i: flow.rate for i, flow in flows.items()})
 
