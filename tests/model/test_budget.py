@@ -140,3 +140,23 @@ def test_a_new_sweep_keeps_the_budget(tmp_path):
     for _ in range(2):
         swept = cge.sweep(study, sam=hosoe(), out=tmp_path, workers=1, formats="csv")
         assert len(swept.draws("budget_balance")) == 4
+
+
+@pytest.mark.parametrize(
+    ("change", "study", "line"),
+    [
+        (shock("vat", add=0.05), {"vat": {"rate": 0}}, "vat"),
+        (shock("excise", ["c_industry"], add=0.05), {}, "excise"),
+        (shock("corporate_tax", add=0.05), {}, "corporate_tax"),
+        (shock("asset_tax", ["time_deposits"], add=0.01), {}, "asset_tax"),
+        (shock("import_quota", ["c_industry"], multiply=0.9), {}, "quota_rent"),
+    ],
+)
+def test_any_block_s_payments_reach_the_table(change, study, line):
+    found = solve(three_sector(), change, **study)
+    [government] = three_sector().names("government")
+    after, instruments, account = found.sam(), three_sector().names("instrument"), f"k_{government}"
+    lent = after.loc[instruments, account].sum() - after.loc[account, instruments].sum()
+    assert found.value("budget_balance") == approx(lent)
+    assert found.value("government_revenue", line) > found.base("government_revenue", line)
+    assert "_" not in "".join(found.results.exhibits("frame")["fiscal"].iloc[:, 0])

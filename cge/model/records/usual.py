@@ -151,5 +151,5 @@ def unusual_settings(name: str, value: Any, gdp: float, usual: Usual = ANY) -> I
     elif isinstance(value, list):
         for part in value:
             yield from unusual_settings(name, part, gdp, usual)
-    elif type(value) in (int, float) and (doubt := usual.doubt(name, value, gdp)):
+    elif (type(value) is int or isinstance(value, float)) and (doubt := usual.doubt(name, value, gdp)):
         yield doubt

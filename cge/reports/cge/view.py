@@ -132,8 +132,9 @@ class View:
 
     def level_unit(self, variable: str) -> str:
         match unit_of(variable):
-            case "money":  # the numeraire stays at 1 in every year, whatever `inflation` is
-                return self("unit.current" if self.year is None else "unit.current_dynamic", unit=self.money)
+            case "money":  # Without [money], the numeraire stays at 1 in every year, whatever `inflation` is.
+                is_current = self.year is None or self.focus.scenario.money
+                return self("unit.current" if is_current else "unit.current_dynamic", unit=self.money)
             case "quantity":
                 return self("unit.constant", unit=self.money)
             case "rate":

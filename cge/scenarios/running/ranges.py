@@ -10,6 +10,7 @@ from cge.model import (
     PARAMETERS,
     VARIABLES,
     Economy,
+    Usual,
     Values,
     in_percent,
     key_of,
@@ -17,6 +18,8 @@ from cge.model import (
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.shocks import ModelShock
 from cge.scenarios.study.schema import Target
+
+_DEBT_RATIO = Usual(0, 2.5, "rate")
 
 
 def unusual_shock(experiment: Experiment, number: int, amount: float | None = None) -> Message | None:
@@ -28,6 +31,17 @@ def unusual_shock(experiment: Experiment, number: int, amount: float | None = No
     size = applied.shock.amount if amount is None else amount
     fault = _fault(applied, before, size, experiment.economy.base.gdp)
     return fault and of_shock(number, fault)
+
+
+def unusual_in_baseline(experiment: Experiment) -> Iterator[Message]:
+    """Warns of the unusual shocks and goals that a dynamic run's baseline has of its own."""
+    gdp = experiment.economy.base.gdp
+    for where, applied in experiment.background.items():
+        if fault := _fault(applied, experiment.before, applied.shock.amount, gdp):
+            yield Message("", "{where} {fault}", where=where, fault=fault)
+    for where, (target, _) in experiment.rules.items():
+        if fault := unusual_goal(target, gdp):
+            yield fault.at(where)
 
 
 def of_shock(number: int, fault: Message) -> Message:
@@ -85,7 +99,7 @@ def unusual_goal(target: Target, gdp: float, value: float | None = None) -> Mess
     if target.value is None or target.variable not in VARIABLES:
         return None
     name = Message("usual.goal", 'The goal for "{name}"', name=target.variable)
-    usual = BY_UNIT[VARIABLES[target.variable].unit]
+    usual = _DEBT_RATIO if target.variable == "debt_to_gdp" else BY_UNIT[VARIABLES[target.variable].unit]
     return usual.doubt(name, target.value if value is None else value, gdp)
 
 

@@ -9,7 +9,13 @@ from cge.common import Array, Message, NoSolution, joined, listing
 from cge.model import BLOCKS, PARAMETERS, Economy, Settings, Values, unmet_needs, unusual_settings
 from cge.sam import doubtful_stocks
 from cge.scenarios.running.experiment import Experiment
-from cge.scenarios.running.ranges import of_shock, unusual_findings, unusual_goal, unusual_shock
+from cge.scenarios.running.ranges import (
+    of_shock,
+    unusual_findings,
+    unusual_goal,
+    unusual_in_baseline,
+    unusual_shock,
+)
 from cge.scenarios.running.shocks import ModelShock
 from cge.scenarios.study.schema import Study
 from cge.solve import Solution
@@ -50,7 +56,7 @@ def doubtful_shocks(experiment: Experiment) -> list[Message]:
         faults = [_no_change(shock, before)] if np.array_equal(before, inputs) else _faults(experiment, shock)
         found += [*(of_shock(number, fault) for fault in faults), unusual_shock(experiment, number)]
     found += [unusual_goal(target, experiment.economy.base.gdp) for target in experiment.scenario.target]
-    return [warning for warning in found if warning]
+    return [*filter(None, found), *unusual_in_baseline(experiment)]
 
 
 def _no_change(shock: ModelShock, before: Array) -> Message:

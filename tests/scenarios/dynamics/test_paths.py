@@ -173,3 +173,10 @@ def test_the_report_has_paths_in_both_languages(tmp_path):
 def test_end_needs_a_dynamic_run():
     with pytest.raises(cge.InputError, match="has an `end`"):
         cge.run({"scenario": [{"name": "s", "end": 3}]}, sam=three_sector())
+
+
+def test_unusual_paths_and_shocks_of_the_baseline_are_warned_of():
+    years = {"years": 3, "labour_growth": [0.2, 0.3], "shock": [shock("tariff", set=2)]}
+    notes = " ".join(cge.run({"dynamics": years}, sam=hosoe()).notes)
+    assert "dynamics.labour_growth is 0.25" in notes
+    assert 'dynamics.shock 1 gives "tariff" 200 percentage points' in notes
