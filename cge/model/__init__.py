@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from cge.model.algebra import Equation, Model, Term, average
     from cge.model.blocks.interest import HOLDINGS, marginal_holding_tax
     from cge.model.blocks.money import roles_of
+    from cge.model.blocks.nests import OWN_NESTS
     from cge.model.blocks.public_capital import PUBLIC_CAPITAL
     from cge.model.blocks.taxes import smaller_levies
     from cge.model.build import as_assumed, assemble, reported
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from cge.model.closures.government import GOVERNMENT
     from cge.model.context import Context, Design, ElasticityTable, Year
     from cge.model.economy import Economy
-    from cge.model.elasticities import tabulate
+    from cge.model.elasticities import elasticity_named, tabulate
     from cge.model.money.roles import Roles
     from cge.model.names import PROPERTY, by_account, match, resolve
     from cge.model.needs import accounts_in_use, unmet_needs, used_by

@@ -8,9 +8,9 @@ from pyomo.core import Block, ConcreteModel, Constraint, Expression, Suffix
 from cge.common import words
 from cge.model.algebra import Term
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.catalogue import BLOCKS, ELASTICITIES, RESULTS, SECTIONS, TAXES, VARIABLES
+from cge.model.catalogue import BLOCKS, RESULTS, SECTIONS, TAXES, VARIABLES
 from cge.model.context import Context, Design
-from cge.model.elasticities import tabulate
+from cge.model.elasticities import elasticity_named, tabulate
 from cge.model.ledger import Ledger
 from cge.model.records.block import Stage
 from cge.model.records.results import Key, key_of
@@ -45,7 +45,7 @@ def _declare_what_all_share(ctx: Context) -> None:
     m.barrier = given(0.0)
     m.elasticity = Block()
     for name, values in ctx.elasticities.items():
-        if not ELASTICITIES[name].is_calibrated:
+        if not elasticity_named(name).is_calibrated:
             m.elasticity.add_component(name, given(values))
     for tax in TAXES.values():
         if tax.is_wanted(ctx):

@@ -8,8 +8,9 @@ import numpy as np
 
 from cge.common import Array, Message, NoSolution
 from cge.model.algebra import Term
-from cge.model.catalogue import ELASTICITIES, VARIABLES
+from cge.model.catalogue import VARIABLES
 from cge.model.context import Context, Corner, ElasticityTable
+from cge.model.elasticities import elasticity_named
 from cge.model.rebuilt_sam import TOLERANCE, RebuiltSam
 from cge.model.records.results import AMOUNTS, Key
 from cge.model.searching import search
@@ -143,7 +144,7 @@ class Economy:
     @cached_property
     def elasticity_slots(self) -> dict[str, dict[str, int]]:
         """The place among the inputs of each elasticity that an equation uses, by name and account."""
-        names = [name for name, record in ELASTICITIES.items() if not record.is_calibrated]
+        names = [name for name in self.context.elasticities if not elasticity_named(name).is_calibrated]
         find, given = self.system.input_index, self.model.elasticity.component
         return {n: {i: slot for i, e in given(n).items() if (slot := find(e)) is not None} for n in names}
 

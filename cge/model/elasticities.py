@@ -1,10 +1,11 @@
 """Gives every account its elasticities."""
 
+from cge.model.blocks.nests import OWN_ELASTICITY, OWN_NESTS, own_elasticities
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.catalogue import ELASTICITIES, SETTINGS
 from cge.model.context import ElasticityTable
 from cge.model.names import by_account
-from cge.model.records.nests import PERFECT
+from cge.model.records.nests import PERFECT, Elasticity
 from cge.model.settings import Assumptions, Closure
 
 
@@ -17,7 +18,12 @@ def tabulate(base: Benchmark, assumptions: Assumptions) -> ElasticityTable:
         table[name] = {account: min(value, PERFECT) for account, value in values.items()}
     for name, values in set_by_closure(base, assumptions.closure).items():
         table[name] |= values
-    return table
+    return table | own_elasticities(base, assumptions.nests)
+
+
+def elasticity_named(name: str) -> Elasticity:
+    """Gives the record behind a name in that table."""
+    return OWN_ELASTICITY if name.startswith(OWN_NESTS) else ELASTICITIES[name]
 
 
 def set_by_closure(base: Benchmark, closure: Closure) -> ElasticityTable:

@@ -1,22 +1,22 @@
 """Finds the closure settings and elasticities that do nothing in a model, and what each would need."""
 
 from cge.common import Message, listing
-from cge.model.catalogue import ELASTICITIES, SETTINGS
+from cge.model.catalogue import SETTINGS
 from cge.model.economy import Economy
-from cge.model.elasticities import set_by_closure
+from cge.model.elasticities import elasticity_named, set_by_closure
 
 
 def accounts_in_use(economy: Economy, elasticity: str) -> list[str]:
     """Lists the accounts whose elasticity is in some equation, and is not set by the closure."""
     overridden = set_by_closure(economy.base, economy.context.closure).get(elasticity, {})
-    return [account for account in economy.elasticity_slots[elasticity] if account not in overridden]
+    return [account for account in economy.elasticity_slots.get(elasticity, ()) if account not in overridden]
 
 
 def unmet_needs(economy: Economy, *, is_dynamic: bool) -> dict[str, Message]:
     """Says what each idle setting lacks, by its key in a study file, such as "closure.crawl"."""
     ctx = economy.context
     unmet = {
-        f"elasticities.{name}": ELASTICITIES[name].needs
+        f"elasticities.{name}": elasticity_named(name).needs
         for name in economy.elasticity_slots
         if not accounts_in_use(economy, name)
     }

@@ -83,10 +83,10 @@ def _own_nests(
     replaced: set[tuple[str, str]] = set()
     for kind, accounts in inputs.items():
         layout = Layout(base, kind, section)
-        table, form = elasticities | layout.elasticities, "portfolio" if kind == "portfolio" else "ces"
+        form = "portfolio" if kind == "portfolio" else "ces"
         for account in filter(layout.nests_of, accounts):
             replaced |= {(name, account) for name in (kind, *KINDS[kind].standard)}
-            for nest in layout.tree(account, accounts[account], table.get).walk():
+            for nest in layout.tree(account, accounts[account], elasticities.get).walk():
                 if nest.values:
                     rows += _nest(nest.name, form, account, nest.values, nest.elasticity[account])
     return rows, replaced

@@ -3,7 +3,9 @@
 import pytest
 
 import cge
+from cge.model import calibrate
 from tests.economies import shock, solve, solve_each, three_sector
+from tests.model.money.banks import MONEY, banks
 
 BUYERS = ["a_farm", "a_industry", "households", "state", "equipment"]  # of c_farm
 REAL = [("real_gdp",), ("utility", "households"), ("output", "a_farm"), ("total_tax_revenue",), ("gdp",)]
@@ -152,6 +154,7 @@ def test_a_row_without_a_user_is_shared_among_the_others(tmp_path):
         ("co2;labour;;2", "also given in co2.csv, row 2"),
         ("co2;a_farm;households;2", "Leave `by` blank"),
         ("co2;c_farm;;many", "not a number"),
+        ("co2;c_farm;;", "`amount` is blank"),
         (";c_farm;;1", "`satellite` is blank"),
     ],
 )
@@ -170,3 +173,23 @@ def test_the_report_words_them_in_each_language(tmp_path):
     assert "حساب‌های اقماری" in results.report(lang="fa")
     results.write(tmp_path)
     assert (tmp_path / "results.xlsx").is_file()
+
+
+def test_under_money_an_excise_on_every_buyer_is_still_the_excise_on_all():
+    base = calibrate(banks())
+    good, buyers = next(iter(base.purchases.items()))
+    shocks = shock("vat", set=0.05), shock("satellite_tax", set=0.01)
+    study = {
+        "money": MONEY,
+        "vat": {"exempt": base.supplied[-1]},
+        "satellites": {"amounts": {"co2": {good: 100}}},
+        "nests": {"production": {"energy": {"of": [good, "capital"], "elasticity": 0.6}}},
+        "analysis": {"sources": True},
+    }
+    each, together = (
+        solve(banks(), *shocks, shock("excise", [good], by=by, set=0.1), **study)
+        for by in (list(buyers), None)
+    )
+    for variable in ("real_gdp", "vat_revenue", "budget_balance", "cpi"):
+        assert each.value(variable) == pytest.approx(together.value(variable))
+    assert each.value("gdp") == pytest.approx(each.value("gdp_income"))

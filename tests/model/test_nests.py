@@ -96,6 +96,28 @@ def test_nests_reach_the_sources_and_the_calibration():
     assert np.allclose(table.groupby("block").value.sum(), 1)
 
 
+def swept(**sweep):
+    scenarios = [
+        {"name": "plain", "shock": SHOCKS},
+        {"name": "own", "shock": SHOCKS, "nests": {"production": ENERGY}},
+    ]
+    return cge.sweep({"scenario": scenarios, "sweep": sweep}, sam=three_sector(), workers=1)
+
+
+def test_a_sweep_varies_the_elasticity_of_a_nest():
+    table = swept(grid=[{"elasticity": "nests.production.energy", "values": [0.3], "name": "e"}]).tables[
+        "grid"
+    ]
+    nests = {"production": ENERGY | {"energy": nest(*GOODS, elasticity=0.3)}}
+    found = table.query("scenario == 'own' and variable == 'real_gdp'").value
+    assert list(found) == pytest.approx(
+        [solve(three_sector(), *SHOCKS, nests=nests).value("real_gdp")], rel=1e-9
+    )
+    assert "nests.production.capital_energy" in swept(draws=4).report()
+    with pytest.raises(cge.InputError, match=r'Did you mean "nests.production.energy"'):
+        swept(grid=[{"elasticity": "nests.production.enrgy", "values": [0.3]}])
+
+
 @pytest.mark.parametrize(
     ("nests", "says"),
     [

@@ -167,3 +167,19 @@ def test_a_bad_law_is_refused(law, own, says):
 def test_a_rate_on_an_exempt_good_is_warned_of():
     found = solve(three_sector(), shock("vat", ["c_farm"], set=0.1), vat={"exempt": "c_farm"})
     assert any("c_farm is exempt" in note for note in found.results.notes)
+
+
+def test_a_sweep_and_a_revenue_curve_move_the_rate():
+    study = {
+        "vat": LAW,
+        "closure": ONE_WAGE,
+        "scenario": [{"name": "rise", "shock": [shock("vat", set=0.3)]}],
+        "sweep": {"grid": [{"shock": "vat", "values": [0.1, 0.25]}], "variables": ["vat_revenue"]},
+    }
+    # A uniform VAT that is handed back moves no quantity, so its revenue is in proportion to its rate.
+    grid = cge.sweep(study, sam=closed(**WITH_VAT), workers=1).tables["grid"]
+    found = grid.query("variable == 'vat_revenue' and account == ''").value
+    assert list(found) == pytest.approx([0.1 * FINAL.sum(), 0.25 * FINAL.sum()])
+    curve = {"revenue_curve": [{"amounts": [0.1, 0.25]}]}
+    table = cge.run(study | {"analysis": curve}, sam=closed(**WITH_VAT)).tables["revenue_curve"]
+    assert list(table.static_revenue) == pytest.approx([-0.1 * FINAL.sum(), 0.05 * FINAL.sum()])

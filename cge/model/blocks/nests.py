@@ -11,6 +11,7 @@ There, the root is "portfolio". An investment good starts in "physical", and any
 """
 
 from collections.abc import Callable, Mapping
+from math import nan
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, create_model
@@ -19,16 +20,15 @@ from cge.common import InputError, Message, listing, words
 from cge.model.algebra import Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts
-from cge.model.context import Context
+from cge.model.context import Context, ElasticityTable
 from cge.model.names import by_account, match, resolve
 from cge.model.records.accounts import ACTIVITY, INVESTOR
 from cge.model.records.block import Block
 from cge.model.records.closures import Section
-from cge.model.records.nests import Accounts
+from cge.model.records.nests import Accounts, Elasticity
 from cge.model.records.numbers import Names, NonNegative, Settings
 from cge.model.records.usual import AN_ELASTICITY
 from cge.model.trees import Tree
-from cge.model.variables import given
 
 block = Block()
 
@@ -87,6 +87,15 @@ KINDS = {
     ),
 }
 
+# The key of each of the study's nests begins so, and all their elasticities have this record.
+OWN_NESTS = "nests."
+OWN_ELASTICITY = Elasticity(
+    OWN_NESTS,
+    words("In a nest of the study's own", fa="در آشیانه تعریف‌شده در مطالعه"),
+    Accounts(words("an account that has this nest", fa="حسابی دارای این آشیانه"), lambda base: []),
+    default=nan,
+)
+
 
 class Layout:
     """The study's nests of one kind, checked against the SAM."""
@@ -104,7 +113,7 @@ class Layout:
         return tuple(name for name, accounts in self.elasticities.items() if account in accounts)
 
     def tree(self, account: str, values: Amounts, elasticity: Callable[[str], Term]) -> Tree:
-        """Arranges an account's inputs. `elasticity` gives that of a nest, by its name."""
+        """Arranges an account's inputs. `elasticity` gives that of a nest, by its key."""
         if (own := self.nests_of(account)) not in self._parents:
             self._parents[own] = self._homes | self._place(own)
         parents, otherwise = self._parents[own], (self._root, *self._standard)[-1]
@@ -112,12 +121,13 @@ class Layout:
         def grown(name: str) -> Tree:
             inputs = {i: value for i, value in values.items() if parents.get(i, otherwise) == name}
             inner = [grown(nest) for nest in (*self._standard, *own) if parents[nest] == name]
-            return Tree(name, elasticity(name), inputs, [nest for nest in inner if nest.values])
+            return Tree(name, elasticity(self.key(name)), inputs, [nest for nest in inner if nest.values])
 
         return grown(self._root)
 
-    def _at(self, name: str) -> str:
-        return f"nests.{self._root}.{name}"
+    def key(self, name: str) -> str:
+        """Gives a nest's key in the study, which is also the name of its elasticity."""
+        return f"{OWN_NESTS}{self._root}.{name}" if name in self._given else name
 
     def _read_parts(self, name: str) -> list[str]:
         """Resolves the names in `of`. "capital" and "labour" stand for every factor of that kind."""
@@ -127,29 +137,29 @@ class Layout:
                 '"{name}" is already the name of an input or a standard nest. Give this nest another.',
                 name=name,
             )
-            raise InputError(fault.at(self._at(name)))
+            raise InputError(fault.at(self.key(name)))
         known, parts = [*self._homes, *self._given], []
         what = Message("nests.a_part", "an input or a nest of {kind}", kind=f"[nests.{self._root}]")
         for part in self._given[name].of:
             is_kind = part in ("capital", "labour") and not match(part, known)
             alike = [f for f in self._base.of_kind(part) if f in self._homes] if is_kind else []
-            parts += alike or [resolve(part, known, self._at(name), what)]
+            parts += alike or [resolve(part, known, self.key(name), what)]
         return list(dict.fromkeys(parts))
 
     def _read_elasticities(self, name: str) -> dict[str, float]:
         nest, (what, accounts_in) = self._given[name], KINDS[self._root].choosers
         accounts = accounts_in(self._base)
         if nest.accounts:
-            accounts = [resolve(account, accounts, self._at(name), what) for account in nest.accounts]
+            accounts = [resolve(account, accounts, self.key(name), what) for account in nest.accounts]
             what = Message("nests.listed", "in this nest's `accounts`")
-        found = by_account(nest.elasticity, -1.0, accounts, self._at(name), what)
+        found = by_account(nest.elasticity, -1.0, accounts, self.key(name), what)
         if lacking := [account for account, value in found.items() if value < 0]:
             fault = Message(
                 "nests.no_elasticity",
                 "`elasticity` has no value for {names}. Add a `default`, or list the nest's `accounts`.",
                 names=listing(lacking),
             )
-            raise InputError(fault.at(self._at(name)))
+            raise InputError(fault.at(self.key(name)))
         return found
 
     def _place(self, own: tuple[str, ...]) -> dict[str, str]:
@@ -161,7 +171,7 @@ class Layout:
         for name in own:
             if (named := getattr(self._given[name], "in")) is not None:
                 nests = [self._root, *self._standard, *self._given]
-                holder = resolve(named, nests, self._at(name), Message("nests.a_nest", "a nest"))
+                holder = resolve(named, nests, self.key(name), Message("nests.a_nest", "a nest"))
                 if holder in own or holder not in self._given:
                     self._put(name, holder, parents, name)
         self._refuse_circles(own, parents)
@@ -183,7 +193,7 @@ class Layout:
                 first=parents[part],
                 second=holder,
             )
-            raise InputError(fault.at(self._at(by)))
+            raise InputError(fault.at(self.key(by)))
 
     def _homes_below(self, name: str, parents: Mapping[str, str]) -> set[str]:
         if name in self._homes:
@@ -203,40 +213,32 @@ class Layout:
                     name=name,
                     chain=" > ".join([name, *reversed(chain)]),
                 )
-                raise InputError(fault.at(self._at(name)))
+                raise InputError(fault.at(self.key(name)))
 
 
-def _layouts(ctx: Context) -> dict[str, Layout]:
-    """Reads the section once, and gives the model the elasticity of each of its nests."""
-    if not ctx.layouts:
-        ctx.layouts = {kind: Layout(ctx.base, kind, NESTS.of(ctx)) for kind in KINDS}
-        ctx.m.nest_elasticity = given(
-            {
-                (kind, name, account): value
-                for kind, layout in ctx.layouts.items()
-                for name, values in layout.elasticities.items()
-                for account, value in values.items()
-            }
-        )
-    return ctx.layouts
+def own_elasticities(base: Benchmark, section: Nests | None) -> ElasticityTable:
+    """Gives the elasticity of each of the study's nests by account, under its key in the study."""
+    layouts = [Layout(base, kind, section) for kind in KINDS] if section else []
+    return {each.key(name): values for each in layouts for name, values in each.elasticities.items()}
+
+
+def _layout(ctx: Context, kind: str) -> Layout:
+    if kind not in ctx.layouts:
+        ctx.layouts[kind] = Layout(ctx.base, kind, NESTS.of(ctx))
+    layout: Layout = ctx.layouts[kind]
+    return layout
 
 
 def arrange(ctx: Context, kind: str, account: str, values: Amounts) -> Tree:
     """Arranges the base values of an account's inputs into the study's tree."""
-    layout, m = _layouts(ctx)[kind], ctx.m
-
-    def elasticity(name: str) -> Term:
-        is_own = name in layout.elasticities
-        return m.nest_elasticity[kind, name, account] if is_own else m.elasticity.component(name)[account]
-
-    return layout.tree(account, values, elasticity)
+    return _layout(ctx, kind).tree(account, values, lambda key: ctx.m.elasticity.component(key)[account])
 
 
 def own_trees(ctx: Context, kind: str, values: Callable[[str], Amounts]) -> dict[str, Tree]:
     """Gives the tree of each account in which a nest of the study's own holds something."""
     if NESTS.of(ctx) is None:
         return {}
-    layout = _layouts(ctx)[kind]
+    layout = _layout(ctx, kind)
     accounts = filter(layout.nests_of, KINDS[kind].choosers.of(ctx.base))
     trees = {account: arrange(ctx, kind, account, values(account)) for account in accounts}
     used = {account: {nest.name for nest in tree.walk()} for account, tree in trees.items()}
@@ -245,5 +247,5 @@ def own_trees(ctx: Context, kind: str, values: Callable[[str], Amounts]) -> dict
             fault = Message(
                 "nests.empty", "none of its accounts uses any of its inputs. Check `of` and `accounts`."
             )
-            raise InputError(fault.at(f"nests.{kind}.{name}"))
+            raise InputError(fault.at(layout.key(name)))
     return {account: tree for account, tree in trees.items() if used[account] & layout.elasticities.keys()}

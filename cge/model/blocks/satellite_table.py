@@ -84,7 +84,7 @@ def _with_table(chosen: Satellites, find: Callable[[Any], Path]) -> Satellites:
         fault = Message("satellites.no_rows", "the table has no rows under its header. Fill it in.")
         raise InputError(fault.at("satellites.table"))
     for record in records:
-        for column in (column for column in ("satellite", "of") if not record[column]):
+        for column in (column for column in ("satellite", "of", "amount") if not record[column]):
             fault = Message("satellites.blank", "`{column}` is blank. Fill it in.", column=column)
             raise InputError(fault.at(record.place))
     rows = (Row(r["satellite"], r["of"], r["by"], r.number("amount") or 0.0, r.place) for r in records)

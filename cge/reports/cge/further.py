@@ -106,7 +106,9 @@ def head(view: View, column: str) -> str:
 
 def setting(view: View, name: str) -> str:
     """A swept setting in words. A name that the user chose stays as it is."""
-    found = re.fullmatch(r"(?:rate|(\w+?)_(elasticity|shock|target|closure))(_multiple)?(?:\[(.*)\])?", name)
+    found = re.fullmatch(
+        r"(?:rate|([\w.]+?)_(elasticity|shock|target|closure))(_multiple)?(?:\[(.*)\])?", name
+    )
     if not found:
         return name
     subject, kind, multiple, accounts = found.groups()

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from cge.model import ELASTICITIES, PERFECT, SETTINGS, match, replaced_settings
+from cge.model import PERFECT, SETTINGS, elasticity_named, match, replaced_settings
 from cge.reports.cge.figures import Case
 from cge.reports.cge.policy import changes_of_baseline
 from cge.reports.cge.view import View
@@ -185,17 +185,11 @@ def _account_or(view: View, name: str, *groups: str) -> str:
 def _elasticities_of(view: View, case: Case) -> dict[str, str]:
     """The elasticities in use, each as one value or a range, and starred if it is the default."""
     shown = {}
-    own = {
-        f"nests.{kind}.{name}": nest.elasticity
-        for kind, nests in case.scenario.nests or ()
-        for name, nest in nests.items()
-    }
-    for name, given in (case.outcome.elasticities | own).items():
-        values = given if isinstance(given, dict) else {"": given}
+    for name, values in case.outcome.elasticities.items():
         if values and f"elasticities.{name}" not in case.outcome.idle:
             low, high = (end(values.values()) for end in (min, max))
             ends = [view.say.number(math.inf if end >= PERFECT else end) for end in (low, high)]
-            is_default = name not in own and low == high == ELASTICITIES[name].default
+            is_default = low == high == elasticity_named(name).default
             shown[name] = (
                 view("range", low=ends[0], high=ends[1]) if low < high else ends[0] + " *" * is_default
             )

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from cge.common import Message, suggest
-from cge.model import Closure, Elasticities, Fraction, Number, Settings
+from cge.model import OWN_NESTS, Closure, Elasticities, Fraction, Number, Settings
 from cge.scenarios.study.mistakes import requirement
 
 MOST_DRAWS = 2**20
@@ -46,7 +46,8 @@ class Varied(Settings):
             raise ValueError(
                 Message("varied.no_subject", "say what varies, with exactly one of `{kinds}`.", kinds=kinds)
             )
-        if self.elasticity is not None and self.elasticity not in (known := Elasticities.model_fields):
+        known = Elasticities.model_fields
+        if self.elasticity is not None and self.elasticity not in known and not self.is_of_a_nest:
             raise ValueError(
                 Message(
                     "varied.no_elasticity",
@@ -65,6 +66,11 @@ class Varied(Settings):
             )
         return self
 
+    @property
+    def is_of_a_nest(self) -> bool:
+        """Whether it varies the elasticity of one of the study's own nests."""
+        return (self.elasticity or "").startswith(OWN_NESTS)
+
     def check_number(self, value: Any) -> None:
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError(
@@ -75,7 +81,8 @@ class Varied(Settings):
                 )
             )
         if self.elasticity and not self.relative:
-            _check_setting(Elasticities, self.elasticity, value)
+            # Every nest takes the numbers that the standard ones do.
+            _check_setting(Elasticities, "production" if self.is_of_a_nest else self.elasticity, value)
         elif not math.isfinite(value):
             raise ValueError(
                 Message("varied.not_finite", "{value} is not a finite number. Correct it.", value=value)

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Generic, TypeVar
 
 from cge.common import InputError, Message, listing, suggest
-from cge.model import ELASTICITIES, PERFECT, Benchmark, accounts_in_use, match, resolve
+from cge.model import PERFECT, Benchmark, accounts_in_use, elasticity_named, match, resolve
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.study.schema import Scenario
 from cge.scenarios.study.sweep import Axis, Draw, Varied
@@ -56,7 +56,7 @@ def rates_of(base: Benchmark) -> dict[str, float]:
 def in_use(experiment: Experiment, elasticity: str) -> list[str]:
     """The accounts whose elasticity is in some equation, and is not set by the closure."""
     economy, base = experiment.economy, experiment.economy.base
-    if ELASTICITIES[elasticity].is_calibrated:
+    if elasticity_named(elasticity).is_calibrated:
         bought = [c for h in base.households for c in base.institutions[h].consumption.goods]
         return base.households if elasticity == "frisch" else list(dict.fromkeys(bought))
     return accounts_in_use(economy, elasticity)
@@ -66,7 +66,7 @@ def usual_draws(experiments: Sequence[Experiment]) -> list[Draw]:
     """The draws of a study that gives no ranges: every elasticity that plays a part, from half to double."""
     return [
         Draw(elasticity=name, low=0.5, high=2, relative=True, distribution="log_uniform")
-        for name in experiments[0].economy.elasticity_slots
+        for name in dict.fromkeys(name for each in experiments for name in each.economy.elasticity_slots)
         if any(0 < abs(e.elasticities[name][a]) < PERFECT for e in experiments for a in in_use(e, name))
     ]
 
@@ -99,8 +99,10 @@ def _dimensions_of_block(block: B, where: str, experiments: Sequence[Experiment]
         for name in block.scenarios or known
     ]
     chosen = [known[name] for name in dict.fromkeys(names)]
+    if block.is_of_a_nest:
+        chosen = _with_nest(str(block.elasticity), where, chosen)
     scenarios = _places(block, where, [experiment.scenario for experiment in chosen])
-    accounts = _accounts(block, where, chosen[0].economy.base)
+    accounts = _accounts(block, where, chosen)
     stem = block.name or _usual_name(block)
     if isinstance(block, Draw) and block.each:
         if block.elasticity and not block.accounts:
@@ -129,7 +131,19 @@ def _usual_name(block: Varied) -> str:
     return stem + "_multiple" * block.relative
 
 
-def _accounts(block: Varied, where: str, base: Benchmark) -> list[str]:
+def _with_nest(key: str, where: str, experiments: Sequence[Experiment]) -> list[Experiment]:
+    """Keeps the scenarios that have one of the study's own nests."""
+    if not (found := [each for each in experiments if key in each.elasticities]):
+        advice = suggest(key, dict.fromkeys(name for each in experiments for name in each.elasticities))
+        fault = Message(
+            "varied.no_elasticity", 'there is no elasticity "{name}". {advice}', name=key, advice=advice
+        )
+        raise InputError(fault.at(where))
+    return found
+
+
+def _accounts(block: Varied, where: str, experiments: Sequence[Experiment]) -> list[str]:
+    base = experiments[0].economy.base
     what: str
     if block.rate:
         what, known = (
@@ -137,8 +151,9 @@ def _accounts(block: Varied, where: str, base: Benchmark) -> list[str]:
             list(rates_of(base)),
         )
     elif block.elasticity:
-        over = ELASTICITIES[block.elasticity].over
-        what, known = over.what, over.of(base)
+        what = elasticity_named(block.elasticity).over.what
+        first, *others = (each.elasticities[block.elasticity] for each in experiments)
+        known = [account for account in first if all(account in other for other in others)]
     else:
         return []
     return list(dict.fromkeys(resolve(a, known, where, what) for a in block.rate or block.accounts or known))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cge.common import Message
-from cge.model import A_YEARLY_RATE, ELASTICITIES, PERFECT, Closure, unusual_settings, usual_of
+from cge.model import A_YEARLY_RATE, PERFECT, Closure, elasticity_named, unusual_settings, usual_of
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.ranges import unusual_goal, unusual_shock
 from cge.scenarios.study.sweep import Axis
@@ -36,4 +36,6 @@ def _doubts(dimension: Dimension[Any], experiment: Experiment, value: Any) -> It
         elif block.rate:
             yield A_YEARLY_RATE.doubt(dimension.accounts[i], size, gdp)
         elif central < PERFECT:
-            yield ELASTICITIES[block.elasticity].usual.doubt(f"elasticities.{block.elasticity}", size, gdp)
+            yield elasticity_named(block.elasticity).usual.doubt(
+                f"elasticities.{block.elasticity}", size, gdp
+            )

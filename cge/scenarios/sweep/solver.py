@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cge.common import Array, InputError, Message, NoSolution, verbatim
-from cge.model import ELASTICITIES, PERFECT, Benchmark, Closure, Economy, Key, calibrate
+from cge.model import PERFECT, Benchmark, Closure, Economy, Key, calibrate, elasticity_named
 from cge.scenarios.dynamics.baseline import of_scenario
 from cge.scenarios.dynamics.course import Sizes
 from cge.scenarios.running.experiment import Experiment
@@ -33,7 +33,9 @@ def needs_new_model(dimension: Dimension[Any], experiment: Experiment) -> bool:
     if block.rate:
         # Only an instrument that pays interest can be taxed on it.
         return not all(dimension.central(experiment))
-    return block.kind == "closure" or bool(block.elasticity and ELASTICITIES[block.elasticity].is_calibrated)
+    return block.kind == "closure" or bool(
+        block.elasticity and elasticity_named(block.elasticity).is_calibrated
+    )
 
 
 def reshaped(central: Experiment, choices: Choices) -> Experiment:
