@@ -18,6 +18,7 @@ from cge.dsge.language.keywords import Role
 from cge.dsge.language.macro import expand
 from cge.dsge.language.options import read_options
 from cge.dsge.language.parser import parse
+from cge.dsge.language.slips import misspelt_parameters
 from cge.dsge.matlab.on_demand import MATLAB
 from cge.dsge.numerics.system import System
 from cge.dsge.registry import COMMANDS
@@ -76,6 +77,9 @@ class Model:
                     )
             self._system = System(path, self._statements, MATLAB)
         self._warnings = [*expansion.messages, *expansion.warnings]
+        self._warnings += misspelt_parameters(
+            self._statements, expansion.source.text, self._system.names.parameters
+        )
 
     def __repr__(self) -> str:
         return f"<Model {self.path.name}: {len(self.variables)} variables, {len(self.shocks)} shocks>"

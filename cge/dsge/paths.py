@@ -6,6 +6,7 @@ import numpy as np
 
 from cge.common import Array, InputError, Message, listing
 from cge.dsge.language.errors import placed
+from cge.dsge.numerics.bounds import paths_obey_bounds
 from cge.dsge.numerics.stacked import Stacked
 from cge.dsge.state import State
 
@@ -26,7 +27,7 @@ class Foresight:
 def stacked(state: State, periods: int) -> Stacked:
     """Gives the model's equations over so many periods, with the state's values."""
     constants = (state.levels, state.exogenous, state.parameters)
-    return Stacked(state.system, constants, periods, bounded=bool(state.options.get("lmmcp")))
+    return Stacked(state.system, constants, periods, bounded=paths_obey_bounds(state.options))
 
 
 def _first_guess(state: State, model: Stacked) -> Array:
@@ -41,6 +42,15 @@ def _first_guess(state: State, model: Stacked) -> Array:
             raise InputError(
                 placed(known.place, f"period {known.period} is after the last, which is {model.periods}.")
             )
+        if not known.period:
+            state.warn(
+                Message(
+                    "dsge.period_zero_shock",
+                    "as in Dynare 5.3, a value for period 0 has no effect on the path. To set a shock's "
+                    "past, use `histval`.",
+                ).at(known.place.message)
+            )
+            continue
         cell = (model.lags + known.period - 1, model.count + known.shock)
         path[cell] = known.value * (path[cell] if known.multiplies else 1)
     return path

@@ -10,9 +10,10 @@ import numpy as np
 
 from cge.common import Array, InputError
 from cge.dsge.language.source import Place
+from cge.dsge.numerics.bounds import COMPLEMENTARITY_SOLVERS
 from cge.dsge.numerics.first_order import solve_first_order
 from cge.dsge.numerics.rule import STABLE_BELOW, Rule
-from cge.dsge.numerics.steady import TOLERANCE, find_steady_state
+from cge.dsge.numerics.steady import TOLERANCE, find_steady_state, find_within_bounds
 from cge.dsge.numerics.system import System
 
 Memory = TypeVar("Memory")
@@ -98,10 +99,17 @@ class State:
         )
         self.unreliable.pop(name, None)
 
+    @property
+    def _rests_within_bounds(self) -> bool:
+        chosen = self.options.get("solve_algo") in COMPLEMENTARITY_SOLVERS
+        return chosen and self.system.has_bounds and not self.system.closed_form
+
     def steady_state(self, parameters: Array | None = None) -> tuple[Array, Array]:
         """Gives the steady state, and the parameters after it has set its own. The state is left as it is."""
         tolerance = np.inf if self.options.get("nocheck") else max(self.options.get("tolf", 0), TOLERANCE)
         given = self.parameters if parameters is None else parameters
+        if self._rests_within_bounds:
+            return find_within_bounds(self.system, self.levels, self.exogenous, given), given
         levels, parameters = find_steady_state(self.system, self.levels, self.exogenous, given, tolerance)
         for name, value in self.overrides.items():
             position = self.system.names.parameters[name]
@@ -115,6 +123,13 @@ class State:
     def solve(self, parameters: Array | None = None) -> Rule:
         """Gives the first-order rule, in levels. The state is left as it is."""
         steady, parameters = self.steady_state(parameters)
+        if self._rests_within_bounds:
+            left = self.system.static_residuals.entries(steady, self.exogenous, parameters)
+            if np.abs(left).max() > TOLERANCE:
+                raise InputError(
+                    "an `mcp` bound binds in the steady state, so the model cannot be approximated there. "
+                    "Use perfect_foresight_solver, or remove solve_algo."
+                )
         stable_below = self.options.get("qz_criterium", STABLE_BELOW)
         return solve_first_order(self.system, steady, self.exogenous, parameters, stable_below)
 

@@ -178,8 +178,8 @@ def _path(state: State, row: Row, periods: Row, values: Row, multiplies: bool) -
             )
         )
     for (first, last), expression in zip(periods.cells, values.cells, strict=True):
-        if not (1 <= first <= last and first.is_integer() and last.is_integer()):
-            raise InputError(placed(periods.place, "expected whole periods from 1 on, such as 1 or 2:5."))
+        if not (0 <= first <= last and first.is_integer() and last.is_integer()):
+            raise InputError(placed(periods.place, "expected whole periods, such as 1 or 2:5."))
         check_size(int(last), 1)
         dates, amounts = range(int(first), int(last) + 1), np.ravel(value_of(state, expression))
         if len(amounts) not in (1, len(dates)) or not np.isfinite(amounts).all():

@@ -17,10 +17,13 @@ from cge.dsge.numerics.steady import closed_form
 from cge.dsge.results import Run, by_name
 from cge.dsge.state import State
 
-_STEADY = {"nocheck": FLAG, "tolf": NUMBER, "homotopy_mode": COUNT, "homotopy_steps": COUNT} | dict.fromkeys(
-    ("solve_algo", "maxit", "tolx", "markowitz", "noprint"), NEUTRAL
-)
-_CHECK = {"qz_criterium": NUMBER, "qz_zero_threshold": NEUTRAL, "solve_algo": NEUTRAL}
+_STEADY = {
+    "nocheck": FLAG,
+    "tolf": NUMBER,
+    **dict.fromkeys(("homotopy_mode", "homotopy_steps", "solve_algo"), COUNT),
+    **dict.fromkeys(("maxit", "tolx", "markowitz", "noprint"), NEUTRAL),
+}
+_CHECK = {"qz_criterium": NUMBER, "qz_zero_threshold": NEUTRAL, "solve_algo": COUNT}
 
 
 @dataclass

@@ -11,6 +11,7 @@ from cge.dsge.language.errors import placed
 from cge.dsge.language.keywords import Form, Role
 from cge.dsge.language.options import COUNT, FLAG, NEUTRAL
 from cge.dsge.language.syntax import Statement
+from cge.dsge.numerics.bounds import paths_obey_bounds
 from cge.dsge.numerics.simulation import check_size
 from cge.dsge.numerics.stacked import Stacked
 from cge.dsge.numerics.steady import TOLERANCE, check_parameters, closed_form
@@ -18,9 +19,14 @@ from cge.dsge.paths import Foresight, stacked
 from cge.dsge.results import Run, by_name
 from cge.dsge.state import State
 
-_NEUTRAL = """maxit tolf tolx noprint print stack_solve_algo solve_algo robust_lin_solve no_homotopy markowitz
-    minimal_solving_periods"""
-_SOLVER = {"periods": COUNT, "lmmcp": FLAG, **dict.fromkeys(_NEUTRAL.split(), NEUTRAL)}
+_NEUTRAL = "maxit tolf tolx noprint print robust_lin_solve no_homotopy markowitz minimal_solving_periods"
+_SETUP = {"periods": COUNT, "endval_steady": FLAG}
+_SOLVER = {
+    **_SETUP,
+    "lmmcp": FLAG,
+    **dict.fromkeys(("stack_solve_algo", "solve_algo"), COUNT),
+    **dict.fromkeys(_NEUTRAL.split(), NEUTRAL),
+}
 
 
 @command("periods", Role.SETS, None, form=Form.TEXT)
@@ -32,7 +38,7 @@ def periods(state: State, statement: Statement) -> None:
     state.options["periods"] = int(count[1])
 
 
-@command("perfect_foresight_setup", Role.PREPARES, {"periods": COUNT}, matlab_function=True)
+@command("perfect_foresight_setup", Role.PREPARES, _SETUP, matlab_function=True)
 def setup(state: State, statement: Statement) -> None:
     state.options |= statement.options
     if not (count := state.options.get("periods")):
@@ -64,10 +70,39 @@ def solver(state: State, statement: Statement) -> Run:
     if state.options["periods"] != kept.setup.options["periods"]:
         raise InputError("the number of periods has changed. Run perfect_foresight_setup again.")
     check_parameters(state.system, state.parameters, set())
+    if state.options.get("endval_steady") and state.initial is not None:
+        _end_in_steady_state(state, statement)
+    if state.system.has_bounds and not paths_obey_bounds(state.options):
+        state.warn(
+            Message(
+                "dsge.bounds_unused",
+                "as in Dynare, the `mcp` tags are ignored here. To impose their bounds, add the option lmmcp.",
+            ).at(statement.place.message)
+        )
     model = stacked(state, state.options["periods"])
     with np.errstate(all="ignore"):
         path = kept.path = _solve(state, model, kept.current_path(model))
     return _report(state, statement, model, path)
+
+
+def _end_in_steady_state(state: State, statement: Statement) -> None:
+    """Replaces the terminal values by the steady state for the terminal shocks, as Dynare 6 does."""
+    kept = state.memory(Foresight)
+    assert kept.setup is not None
+    state.levels, state.parameters = (array.copy() for array in state.steady_state())
+    kept.setup = kept.setup.copy()
+    kept.setup.levels = state.levels.copy()
+    if kept.path is not None:
+        model = stacked(state, state.options["periods"])
+        kept.path = kept.path.copy()
+        terminal = model.row.entries(state.levels, state.exogenous, state.parameters)
+        kept.path[-model.leads :, : model.count] = terminal[: model.count]
+    state.warn(
+        Message(
+            "dsge.endval_steady",
+            "with endval_steady the path ends in the new steady state, as in Dynare 6. Dynare 5.3 ignores it.",
+        ).at(statement.place.message)
+    )
 
 
 def _solve(state: State, model: Stacked, target: Array) -> Array:
@@ -115,14 +150,15 @@ def _report(state: State, statement: Statement, model: Stacked, path: Array) -> 
     levels, exogenous, terminal = (
         rows[:, : len(variables)],
         rows[:, model.count :],
-        path[-1, : len(variables)],
+        path[-1].copy(),
     )
+    terminal[model.settling] = rows[-1, model.settling]
     data = {
         "periods": model.periods,
         "parameters": by_name(state.system.names.parameters, state.parameters),
         "paths": by_name(variables, levels.T),
         "exogenous": by_name(shocks, exogenous.T),
-        "terminal": by_name(variables, terminal),
+        "terminal": by_name(variables, terminal[: len(variables)]),
     }
     few = sorted({*(date for date in (0, 1, 2, 5, 10, 20) if date < model.periods), model.periods})
     grids = {
@@ -147,7 +183,8 @@ def _terminal_notes(state: State, model: Stacked, path: Array) -> list[str]:
 
     The terminal values matter only for the variables with a lead.
     """
-    ahead = sorted({column for column in model.columns[model.shifts > 0] if column < len(state.levels)})
+    led = {column for column in model.columns[model.shifts > 0] if column < len(state.levels)}
+    ahead = sorted(led.difference(model.settling))
     moved = np.abs(path[:, ahead] - path[-1, ahead])
     far = moved[-model.leads - 1] > 0.01 * moved.max(axis=0) + 1e-9 * (1 + np.abs(path[-1, ahead]))
     if not far.any():

@@ -29,12 +29,12 @@ from cge.dsge.solution import Solution, check_covariance, response_grid, solve
 from cge.dsge.state import State
 
 _SILENCERS = ("noprint", "nomoments", "nocorr", "nodecomposition", "nofunctions")
-_NEUTRAL = """graph nograph nodisplay graph_format tex irf_plot_threshold dr_display_tol solve_algo dr dr_algo
+_NEUTRAL = """graph nograph nodisplay graph_format tex irf_plot_threshold dr_display_tol dr dr_algo
     k_order_solver aim_solver qz_zero_threshold sylvester sylvester_fixed_point_tol dr_cycle_reduction_tol
     dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter lyapunov lyapunov_fixed_point_tol
     lyapunov_doubling_tol contemporaneous_correlation replic nomodelsummary"""
 OPTIONS = {
-    **dict.fromkeys(("order", "irf", "periods", "drop", "ar", "simul_replic"), COUNT),
+    **dict.fromkeys(("order", "irf", "periods", "drop", "ar", "simul_replic", "solve_algo"), COUNT),
     **dict.fromkeys(("filtered_theoretical_moments_grid", "hp_ngrid"), COUNT),
     **dict.fromkeys(("hp_filter", "qz_criterium"), NUMBER),
     **dict.fromkeys(("loglinear", "pruning", "relative_irf", "print", *_SILENCERS), FLAG),
@@ -219,6 +219,13 @@ class _Report:
                     names=listing(unbounded),
                 )
             )
+            if self.solution.order == 2 and len(unbounded) < len(self.shown):
+                self.run.notes.append(
+                    Message(
+                        "dsge.means_beside_unit_root",
+                        "The other means are exact. Beside a unit root, Dynare's second-order means can differ.",
+                    )
+                )
         if cancelling := [name for name, row in self.shown.items() if cancels(self.solved, found, row)]:
             self.state.warn(
                 Message(
@@ -343,5 +350,7 @@ class _Report:
         impulse = cholesky(self.state.covariance)[:, shock]
         if not impulse[shock]:
             raise InputError("relative_irf needs shocks that are not perfectly correlated.")
-        size = 1.0 if self.solution.order == 1 else 0.01
+        # Dynare falls back on first order if the equations have no second derivatives.
+        curved = self.solution.order > 1 and len(self.state.system.dynamics.hessian.rows)
+        size = 0.01 if curved else 1.0
         return 100 * responses(self.solved, size * impulse / impulse[shock], periods)

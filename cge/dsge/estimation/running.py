@@ -8,7 +8,7 @@ import numpy as np
 from cge.common import Array, InputError, Message, NoSolution, joined, listing, suggest
 from cge.dsge.commands.stoch_simul import initial_states
 from cge.dsge.estimation.data.observed import Observed
-from cge.dsge.estimation.data.sample import check_enough, read_sample
+from cge.dsge.estimation.data.sample import Sample, check_enough, read_sample
 from cge.dsge.estimation.estimator import Estimator
 from cge.dsge.estimation.filtering.smoother import propagate
 from cge.dsge.estimation.filtering.state_space import StateSpace
@@ -21,6 +21,7 @@ from cge.dsge.estimation.settings import read_settings
 from cge.dsge.grid import Grid
 from cge.dsge.language.errors import Unsupported
 from cge.dsge.language.syntax import Statement
+from cge.dsge.numerics.simulation import check_size
 from cge.dsge.results import Run
 from cge.dsge.solution import Solution, check_covariance
 from cge.dsge.state import State
@@ -95,6 +96,7 @@ def _set_up(state: State, settings: dict[str, Any]) -> Estimator:
     if (restrictions := path.with_name(f"{path.stem}_prior_restrictions.m")).is_file():
         raise Unsupported(f"{restrictions.name} would change the prior, and is not supported. Move it away.")
     sample, unknowns = read_sample(state, settings), with_starts(state, settings["prior_trunc"])
+    _keep_length(state, sample)
     check_enough(state, sample, len(unknowns))
     estimator = Estimator(
         state, Posterior(Likelihood(state, sample, unknowns, settings), settings["prior_trunc"]), settings
@@ -129,6 +131,12 @@ def _set_up(state: State, settings: dict[str, Any]) -> Estimator:
             )
         )
     return estimator
+
+
+def _keep_length(state: State, sample: Sample) -> None:
+    """Leaves the sample's length as `nobs` for later commands, as Dynare does."""
+    if "nobs" not in state.options:
+        state.options["nobs"] = state.memory(Observed).implied_length = len(sample.series.values)
 
 
 def _shown(state: State, command: Statement, settings: dict[str, Any]) -> dict[str, int]:
@@ -169,8 +177,8 @@ def _finished(run: Run, command: Statement) -> Run:
 
 
 def calib_smoother(state: State, command: Statement) -> Run:
-    settings = read_settings(state, command)
-    return _smoother(state, command, {"parameter_set": "calibration"} | settings)
+    state.options["parameter_set"] = "calibration"  # as in Dynare, also for later decompositions
+    return _smoother(state, command, read_settings(state, command))
 
 
 def shock_decomposition(state: State, command: Statement) -> Run:
@@ -190,6 +198,7 @@ def _smoother(state: State, command: Statement, settings: dict[str, Any]) -> Run
     if command.name == "shock_decomposition":
         tables.decomposition()
     else:
+        _keep_length(state, likelihood.sample)
         likelihood.impose(state, values)
         run.notes.append(
             Message("dsge.log_likelihood", "Log likelihood: {value:.6f}.", value=run.data["log_likelihood"])
@@ -222,10 +231,19 @@ def forecast(state: State, command: Statement) -> Run:
     settings = read_settings(state, command)
     if state.known_shocks and state.system.names.deterministic:
         raise Unsupported("forecast with paths of varexo_det is not supported. Use perfect_foresight_solver.")
+    if "periods" not in command.options and settings.get("periods"):
+        check_size(settings["periods"], len(state.levels))
+        state.warn(
+            Message(
+                "dsge.forecast_periods",
+                "as in Dynare, forecast keeps periods={periods} from an earlier command.",
+                periods=settings["periods"],
+            ).at(command.place.message)
+        )
     check_covariance(state.covariance)
     rule = state.solve().in_logs() if settings.get("loglinear") else state.solve()
     space = StateSpace.of(rule, np.arange(len(rule.steady)), state.covariance)
-    pushes = np.zeros((settings.get("periods", 5), len(rule.steady)))
+    pushes = np.zeros((settings.get("periods") or 5, len(rule.steady)))
     if (start := initial_states(state, rule)) is not None:
         pushes[0] = rule.transition @ start
     elif state.memory(Estimates).sets:

@@ -41,6 +41,20 @@ def _one_number(name: str) -> Kind:
     return _SOME._replace(read=read)
 
 
+def _no_looser(name: str, default: float) -> Kind:
+    """Gives the kind of a tolerance under which Dynare's filter takes a variance for zero."""
+
+    def read(value: Any) -> float:
+        if NUMBER.read(value) > default:
+            raise Unsupported(
+                f"{name} above {default:g} is not supported, as it can make Dynare drop observations. "
+                "Remove the option, or scale the data up."
+            )
+        return value
+
+    return NUMBER._replace(read=read)
+
+
 # Accepted, since results are sound without them, but each is named in a warning.
 _REPLACED = {
     **dict.fromkeys(
@@ -74,15 +88,18 @@ PICTURES = _each(NEUTRAL, "graph nograph nodisplay graph_format tex")
 # These choose among Dynare's algorithms for one and the same result.
 _METHODS = _each(
     NEUTRAL,
-    """solve_algo aim_solver sylvester sylvester_fixed_point_tol lyapunov lyapunov_fixed_point_tol
+    """aim_solver sylvester sylvester_fixed_point_tol lyapunov lyapunov_fixed_point_tol
     lyapunov_doubling_tol lyapunov_complex_threshold qz_zero_threshold dr dr_cycle_reduction_tol
-    dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter k_order_solver lik_algo kalman_tol
-    diffuse_kalman_tol fast_kalman_filter smoother_redux rescale_prediction_error_covariance
+    dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter k_order_solver lik_algo
+    fast_kalman_filter smoother_redux rescale_prediction_error_covariance
     use_univariate_filters_if_singularity_is_detected keep_kalman_algo_if_singularity_is_detected""",
 )
 _FILTERING = {
     **PICTURES,
     **_METHODS,
+    "solve_algo": COUNT,
+    "kalman_tol": _no_looser("kalman_tol", 1e-10),
+    "diffuse_kalman_tol": _no_looser("diffuse_kalman_tol", 1e-6),
     **_each(_NAME, "datafile xls_sheet xls_range"),
     **_ACCEPTED,
     **{name: _one_number(name) for name in ("first_obs", "nobs")},
@@ -128,8 +145,6 @@ DEFAULTS = {
     "mh_replic": 20_000, "mh_nblocks": 2, "mh_drop": 0.5, "mh_conf_sig": 0.9, "conf_sig": 0.9,
     "irf": 40, "ar": 5, "posterior_max_subsample_draws": 1200, "mcmc_jumping_covariance": "hessian",
 }  # fmt: skip
-# As in Dynare, an option holds for later commands, except these.
-_ONCE = ("order", "periods", "mode_file", "parameter_set")
 
 
 def read_settings(state: State, command: Statement) -> dict[str, Any]:
@@ -156,7 +171,9 @@ def read_settings(state: State, command: Statement) -> dict[str, Any]:
         raise InputError("give either mh_jscale or mh_tune_jscale, and not both.")
     if "mh_jscale" in given:
         state.options.pop("mh_tune_jscale", None)
-    state.options |= {name: value for name, value in given.items() if name not in _ONCE}
+    state.options |= given  # as in Dynare, an option holds for later commands
+    if command.name != "forecast":
+        state.options["order"] = 1
     if given.get("diffuse_filter"):
         state.options["nocheck"] = True  # a random walk with drift has no steady state to check
-    return DEFAULTS | {name: value for name, value in state.options.items() if name not in _ONCE} | given
+    return DEFAULTS | state.options

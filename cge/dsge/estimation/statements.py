@@ -142,6 +142,16 @@ def _read_row(state: State, row: Row) -> Unknown:
     mean, std, low, high, jump = [*_numbers(state, row, row.cells[at + 1 :]), *5 * [None]][:5]
     if jump is not None and not 0 < jump < inf:
         raise InputError(placed(row.place, "the last field scales the sampler's jumps, and must be above 0."))
+    if high is not None and high < inf and words[at].startswith(("gamma", "inv_gamma", "weibull")):
+        state.warn(
+            Message(
+                "dsge.fourth_ignored",
+                "as in Dynare, this prior has no upper end, and its fourth parameter is ignored. To bound "
+                "{name}, give LOWER and UPPER after its starting value.",
+                name=unknown.name,
+            ).at(row.place.message)
+        )
+        high = None
     prior = make_prior(words[at], mean, std, low, high, placed(row.place, unknown.name))
     if remark := _prior_warning(prior, by_moments=mean is not None):
         state.warn(

@@ -16,7 +16,7 @@ MOST_VARIABLES = 3_000
 
 # They choose how Dynare computes, and leave the model as it is.
 _NEUTRAL_OPTIONS = ("use_dll", "block", "bytecode", "cutoff", "mfs", "no_static", "parallel_local_files",
-                    "differentiate_forward_vars", "balanced_growth_test_tol")  # fmt: skip
+                    "balanced_growth_test_tol")  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ class Equations:
     linear: bool
     # The variables that stand for EXPECTATION terms, and what each equals.
     expectations: dict[str, Expression]
+    differenced: bool | list[str] = False  # `differentiate_forward_vars`: all variables, or those named
 
 
 def rewrite(expression: Expression, change: Callable[[Symbol], Expression]) -> Expression:
@@ -70,7 +71,7 @@ def read_equations(statements: list[Statement], names: Declarations, file: str) 
         )
     reader, written = _Reader(names), []
     for block in blocks:
-        for option in block.options.keys() - {"linear", *_NEUTRAL_OPTIONS}:
+        for option in block.options.keys() - {"linear", "differentiate_forward_vars", *_NEUTRAL_OPTIONS}:
             raise InputError(placed(block.place, f"the option {option} of model is not supported."))
         for row in block.rows:
             if row.keyword == "#":
@@ -83,7 +84,20 @@ def read_equations(statements: list[Statement], names: Declarations, file: str) 
     static = _static(
         dynamic, [equation for equation in written if "static" in equation.tags], blocks[0].place
     )
-    return Equations(dynamic, static, any("linear" in block.options for block in blocks), reader.expectations)
+    linear = any("linear" in block.options for block in blocks)
+    return Equations(dynamic, static, linear, reader.expectations, _differenced(blocks, names))
+
+
+def _differenced(blocks: list[Statement], names: Declarations) -> bool | list[str]:
+    for block in blocks:
+        if (given := block.options.get("differentiate_forward_vars")) is True:
+            return True
+        if given:
+            chosen = [str(name) for name in (given if isinstance(given, list) else [given])]
+            for name in chosen:
+                names.position(name, "variable", block.place)
+            return chosen
+    return False
 
 
 def _static(dynamic: list[Equation], stand_ins: list[Equation], place: Place) -> list[Equation]:

@@ -129,7 +129,7 @@ FUNCTIONS: dict[str, Callable] = {
     **{name: _each(function) for name, function in NUMERIC.items() if name.isalnum()},
     **{
         name: _each(getattr(np, name))
-        for name in ("floor", "ceil", "isnan", "isinf", "isfinite", "mod", "log2")
+        for name in ("floor", "ceil", "isnan", "isinf", "isfinite", "log2")
     },
     **{name: _along(getattr(np, name), keepdims=True) for name in ("sum", "prod", "mean", "any", "all")},
     **{name: _along(getattr(np, name)) for name in ("cumsum", "cumprod")},
@@ -151,6 +151,7 @@ FUNCTIONS: dict[str, Callable] = {
     "max": _extreme(np.fmax),
     "min": _extreme(np.fmin),
     "round": _each(lambda x: np.sign(x) * np.floor(np.abs(x) + 0.5)),
+    "mod": _each(lambda x, y: np.where(y == 0, x, np.mod(x, y))),
     "gamma": _each(np.vectorize(math.gamma)),
     "norminv": _norminv,
     "inv": _each(np.linalg.inv),

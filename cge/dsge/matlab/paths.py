@@ -17,7 +17,7 @@ class Paths:
             raise CannotRun("it needs perfect_foresight_setup, and a model without varexo_det")
         model = stacked(state, kept.setup.options["periods"])
         longest = np.where(model.columns < model.count, 1, 0)
-        if np.any(np.abs(model.shifts) > longest) or model.count > len(state.levels):
+        if np.any(np.abs(model.shifts) > longest) or model.count > len(state.levels) or model.settling:
             raise CannotRun("Dynare adds variables of its own to a model with these leads or lags")
         self._kept, self._count, self._whole = kept, model.count, kept.current_path(model).copy()
         self.lags, self.leads = int(model.shifts.min() < 0), int(model.shifts.max() > 0)

@@ -1,21 +1,18 @@
 """The model's equations for all periods at once, solved by Newton's method."""
 
-import re
 from typing import Any
 
 import casadi
 import numpy as np
 
-from cge.common import Array, InputError
-from cge.dsge.language.equations import Equation
-from cge.dsge.language.errors import placed
+from cge.common import Array
 from cge.dsge.language.syntax import Symbol, difference
+from cge.dsge.numerics.bounds import bounded_residual
 from cge.dsge.numerics.compiled import Compiled, vector
 from cge.dsge.numerics.lapack import lapack
 from cge.dsge.numerics.system import System
 
 _WIDEST_BAND = 20_000_000  # numbers; past this a general sparse solver is the faster
-_BOUND = re.compile(r"\s*(\w+)\s*([<>])\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*")
 
 
 class Stacked:
@@ -41,9 +38,7 @@ class Stacked:
             lambda one: symbols.setdefault((one.shift, column[one.name]), casadi.SX.sym("x")), terms
         )
         residuals = [
-            _complementary(read, equation, system.names.variables)
-            if bounded and "mcp" in equation.tags
-            else read(equation.residual)
+            bounded_residual(read, equation, system.names.variables) if bounded else read(equation.residual)
             for equation in system.equations.dynamic
         ]
         place = system.equations.dynamic[0].place
@@ -58,6 +53,20 @@ class Stacked:
             system.inputs, casadi.densify(vector([at_rest(Symbol(n, place)) for n in self.names]))
         )
         self._dates = np.arange(periods)[:, None] + self.shifts
+        self.settling = self._let_settle(system.equations.differenced)
+
+    def _let_settle(self, differenced: bool | list[str]) -> list[int]:
+        """Ends the `differenced` variables with no change, and not at their terminal values.
+
+        It returns their columns. Dynare applies a list of names to the first lead alone.
+        """
+        if not differenced:
+            return []
+        names = self.names[: self.count] if differenced is True else differenced
+        chosen = np.isin(self.columns, [self.names.index(name) for name in names]) & (self.shifts > 0)
+        beyond = self._dates >= self.periods if differenced is True else self._dates == self.periods
+        self._dates[beyond & chosen] = self.periods - 1
+        return sorted(set(self.columns[chosen].tolist()))
 
     def _dated(self, path: Array) -> Array:
         return path[self._dates + self.lags, self.columns]
@@ -132,7 +141,7 @@ def _solve_sparse(rows: Array, columns: Array, values: Array, target: Array) -> 
     below, above = (rows - columns).max(initial=0), (columns - rows).max(initial=0)
     if (2 * below + above + 1) * len(target) <= _WIDEST_BAND:
         band = np.zeros((2 * below + above + 1, len(target)), order="F")
-        band[below + above + rows - columns, columns] = values
+        np.add.at(band, (below + above + rows - columns, columns), values)
         _, _, step, singular = lapack().dgbsv(below, above, band, target, overwrite_ab=1)
         return target * np.nan if singular else step
     from scipy.sparse import csc_matrix
@@ -142,20 +151,3 @@ def _solve_sparse(rows: Array, columns: Array, values: Array, target: Array) -> 
         return splu(csc_matrix((values, (rows, columns)), shape=(len(target), len(target)))).solve(target)
     except RuntimeError:
         return target * np.nan
-
-
-def _complementary(read: Any, equation: Equation, variables: dict[str, int]) -> Any:
-    """Gives Fischer and Burmeister's function, which is zero where the equation holds or the variable is at
-    its bound.
-    """
-    bound = _BOUND.fullmatch(equation.tags["mcp"])
-    if not bound or bound[1] not in variables:
-        raise InputError(
-            placed(equation.place, "expected a variable and a number in the tag, as in mcp='r>0'.")
-        )
-    sign = 1 if bound[2] == ">" else -1
-    slack, residual = (
-        sign * (read(Symbol(bound[1], equation.place)) - float(bound[3])),
-        sign * read(equation.residual),
-    )
-    return slack + residual - casadi.sqrt(slack**2 + residual**2 + 1e-40)

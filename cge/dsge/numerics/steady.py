@@ -47,6 +47,23 @@ def find_steady_state(
     )
 
 
+def find_within_bounds(system: System, guess: Array, exogenous: Array, parameters: Array) -> Array:
+    """Searches for the steady state in which the equations obey their `mcp` tags."""
+    check_parameters(system, parameters, set())
+    residuals, jacobian = system.static_within_bounds
+    problem = Problem(
+        lambda point: residuals.entries(point, exogenous, parameters),
+        lambda point: jacobian.matrix(point, exogenous, parameters),
+    )
+    levels, solved = find_root(problem, guess)
+    if not solved:
+        raise NoSolution(
+            f"no steady state was found within the bounds.{worst_equations(system, problem.residuals(levels))}"
+            "\nCheck the `mcp` tags, then give better starting values in `initval`."
+        )
+    return levels
+
+
 def closed_form(system: System, guess: Array, exogenous: Array, parameters: Array) -> tuple[Array, Array]:
     """Gives what the file says that the steady state is, unchecked."""
     form = system.closed_form

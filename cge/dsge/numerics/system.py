@@ -17,6 +17,7 @@ from cge.dsge.language.equations import MOST_VARIABLES, read_equations
 from cge.dsge.language.errors import placed
 from cge.dsge.language.evaluate import Symbolic
 from cge.dsge.language.syntax import Call, Expression, Statement, Symbol, symbols_in
+from cge.dsge.numerics.bounds import bounded_residual
 from cge.dsge.numerics.compiled import Compiled, unknowns, vector
 from cge.dsge.numerics.steady_block import SteadyStateBlock
 
@@ -137,6 +138,19 @@ class System:
 
         sizes = vector([size(equation.residual) for equation in self.equations.static])
         return Compiled(self.inputs, casadi.densify(sizes))
+
+    @cached_property
+    def has_bounds(self) -> bool:
+        return any("mcp" in equation.tags for equation in self.equations.dynamic)
+
+    @cached_property
+    def static_within_bounds(self) -> tuple[Compiled, Compiled]:
+        """The static residuals and their Jacobian, when the equations obey their `mcp` tags."""
+        read = self.at_rest(self.equations.expectations)
+        residuals = vector([bounded_residual(read, one, self.names.variables) for one in self.equations.static])
+        return Compiled(self.inputs, casadi.densify(residuals)), Compiled(
+            self.inputs, casadi.jacobian(residuals, self._y)
+        )
 
     def static_blocks(self) -> list[tuple[list[int], list[int]]]:
         """Gives equations and variables of the steady state that can be solved one set after another."""

@@ -17,3 +17,4 @@ class Observed:
     names: list[str] | None = None
     trends: dict[str, Row] = field(default_factory=dict)
     supplied: "Callable[[Sequence[str]], Series] | None" = None  # the caller's data, in place of the datafile
+    implied_length: int | None = None  # the `nobs` that an earlier command left without being given it

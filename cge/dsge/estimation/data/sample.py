@@ -24,7 +24,19 @@ class Sample:
 
 
 def read_sample(state: State, settings: dict[str, Any]) -> Sample:
-    series = _cut(_load(state, settings), settings["first_obs"], settings.get("nobs"))
+    whole, count = _load(state, settings), settings.get("nobs")
+    available = len(whole.values) - settings["first_obs"] + 1
+    if count and count == state.memory(Observed).implied_length and count != available:
+        state.warn(
+            Message(
+                "dsge.nobs_stays",
+                "as in Dynare, an earlier command's sample leaves nobs={count} set, though {available} "
+                "periods are at hand. Give nobs to use another number.",
+                count=count,
+                available=available,
+            ).at(whole.source)
+        )
+    series = _cut(whole, settings["first_obs"], count)
     for note in series.notes:
         state.warn(note)
     if settings.get("loglinear") and not settings.get("logdata"):
