@@ -13,6 +13,7 @@ from typing import Any
 
 from cge.common import InputError, Message, NoSolution, bundled, suggest
 from cge.dsge.commands.stoch_simul import OPTIONS
+from cge.dsge.language.equations import PLANNERS
 from cge.dsge.language.errors import Unsupported, located, placed
 from cge.dsge.language.keywords import Role
 from cge.dsge.language.macro import expand
@@ -21,6 +22,7 @@ from cge.dsge.language.parser import parse
 from cge.dsge.language.slips import misspelt_parameters
 from cge.dsge.matlab.on_demand import MATLAB
 from cge.dsge.numerics.system import System
+from cge.dsge.policy.planner_commands import ramsey_model
 from cge.dsge.registry import COMMANDS
 from cge.dsge.results import Results, Run
 from cge.dsge.runner import check_reliable, execute, role_of, statements_to_run, warn_of_skipped
@@ -223,7 +225,9 @@ class Model:
         state = self._blank(parameters)
         with _bounded(self.path.name):
             for statement in statements_to_run(state, self._statements):
-                if statement.name == "stoch_simul":
+                if statement.name in PLANNERS[1:]:
+                    ramsey_model(state, statement)
+                if statement.name in ("stoch_simul", *PLANNERS[1:]):
                     wanted = {name: value for name, value in statement.options.items() if name in OPTIONS}
                     state.options = (
                         state.options

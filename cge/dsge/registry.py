@@ -8,10 +8,12 @@ import cge.dsge.commands.checks
 import cge.dsge.commands.definitions
 import cge.dsge.commands.foresight
 import cge.dsge.commands.not_run
+import cge.dsge.commands.occbin
 import cge.dsge.commands.stoch_simul
 import cge.dsge.estimation.commands
 import cge.dsge.estimation.statements
-import cge.dsge.policy.commands  # noqa: F401
+import cge.dsge.policy.commands
+import cge.dsge.policy.planner_commands  # noqa: F401
 from cge.dsge.commands.record import COMMANDS
 
 __all__ = ["COMMANDS"]

@@ -26,7 +26,7 @@ def statements_to_run(state: State, statements: list[Statement]) -> Iterator[Sta
     if any(statement.name == "matlab" for statement in statements):
         from cge.dsge.matlab.session import dynare_statements
 
-        pending = dynare_statements(state, list(pending), COMMANDS)
+        pending = dynare_statements(state, list(pending), COMMANDS, execute)
     for statement in pending:
         if role_of(statement) is Role.PRESENTS:
             state.skipped[statement.place] = statement.name

@@ -18,18 +18,28 @@ from cge.dsge.state import State
 if TYPE_CHECKING:
     import pandas as pd
 
+DROP = 100  # how many random periods come before a simulation's sample, or a third-order response
+
 
 def solve(
     state: State, order: int, loglinear: bool, pruning: bool, parameters: Array | None = None
 ) -> "Solution":
-    if order not in (1, 2):
-        raise Unsupported(f"order={order} is not supported. Use order=1 or order=2.")
-    order = 1 if state.system.equations.linear else order
-    if loglinear and order == 2:
+    if order not in (1, 2, 3):
+        raise Unsupported(f"order={order} is not supported. Use order=1, order=2 or order=3.")
+    planner = state.system.equations.planner
+    if state.system.equations.linear or state.options.get("linear") or (planner and not planner.commits):
+        order = 1
+    if loglinear and order > 1:
         raise InputError("loglinear needs order=1, and the default order is 2. Add order=1.")
     rule = state.solve(parameters)
     if order == 2:
         rule = solve_second_order(state.system, rule, state.covariance)
+    elif order == 3:
+        from cge.dsge.numerics.third_order import check_size, solve_third_order
+
+        check_size(rule)
+        rule = solve_second_order(state.system, rule, state.covariance)
+        rule = solve_third_order(state.system, rule, state.covariance)
     return Solution(state.system, rule.in_logs() if loglinear else rule, state.covariance.copy(), pruning)
 
 
@@ -53,7 +63,7 @@ class Solution:
 
     @property
     def order(self) -> int:
-        return 1 if self._rule.curvature is None else 2
+        return self._rule.order
 
     @property
     def loglinear(self) -> bool:
@@ -137,21 +147,40 @@ class Solution:
             dated.append(f"{held}({int(lag or 0) - 1})" if held in self._names.kinds else f"{name}(-1)")
         return [*dated, *self._names.shocks]
 
-    def _responses(self, periods: int) -> dict[str, Array]:
+    def _responses(self, periods: int, drop: int = DROP) -> dict[str, Array]:
         check_covariance(self._covariance)
         simulation.check_size(periods, len(self._rule.steady) * len(self._covariance))
         impulses = cholesky(self._covariance).T
         return {
-            shock: simulation.responses(self._rule, impulses[position], periods)
+            shock: self._response(impulses[position], periods, drop)
             for shock, position in self._names.shocks.items()
             if self._covariance[position, position] > 0
         }
+
+    def _response(self, impulse: Array, periods: int, drop: int) -> Array:
+        if self.order < 3:
+            return simulation.responses(self._rule, impulse, periods)
+        from cge.dsge.numerics.third_order_paths import responses
+
+        simulation.check_size(drop, len(self._rule.steady))
+        return responses(self._rule, self._covariance, impulse, periods, drop)[:, : self._rule.declared]
+
+    def _third_order_moments(self, lags: int, filtered: bool) -> Moments:
+        from cge.dsge.numerics.third_order_moments import has_moments, third_order_moments
+
+        if filtered:
+            raise Unsupported("at order=3 only a simulation's moments can be filtered. Add periods=10000.")
+        if has_moments(self._rule):
+            return third_order_moments(self._rule, self._covariance, lags)
+        return Moments.unknown(self._rule.declared, lags)
 
     def _moments(self, hp_filter: float, lags: int = 0, pruning: bool = True) -> Moments:
         check_covariance(self._covariance)
         if not hp_filter >= 0:
             raise InputError(f"hp_filter is a positive number such as 1600, not {hp_filter}.")
         gain = hp_gain(hp_filter) if hp_filter else None
+        if self.order == 3 and pruning:
+            return self._third_order_moments(lags, bool(gain))
         pruning = pruning and self._pruning and not gain
         return moments(self._rule, self._covariance, lags=lags, gain=gain, pruning=pruning)
 

@@ -63,7 +63,7 @@ class State:
     @classmethod
     def blank(cls, system: System) -> "State":
         names, shocks = system.names, len(system.names.shocks)
-        unset = np.full(len(names.parameters), np.nan)
+        unset = np.array([names.presets.get(name, np.nan) for name in names.parameters])
         return cls(
             system, unset, np.zeros(len(names.variables)), np.zeros(shocks), np.zeros((shocks, shocks))
         )
@@ -131,6 +131,10 @@ class State:
                     "Use perfect_foresight_solver, or remove solve_algo."
                 )
         stable_below = self.options.get("qz_criterium", STABLE_BELOW)
+        if (planner := self.system.equations.planner) and not planner.commits:
+            from cge.dsge.numerics.discretion import solve_discretion
+
+            return solve_discretion(self.system, steady, self.exogenous, parameters, stable_below)
         return solve_first_order(self.system, steady, self.exogenous, parameters, stable_below)
 
 

@@ -1,6 +1,7 @@
 """The statements that set values: parameters, `initval`, `endval`, `histval` and `shocks`."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,6 +14,13 @@ from cge.dsge.language.options import FLAG
 from cge.dsge.language.syntax import Expression, Number, Row, Statement, symbols_in
 from cge.dsge.numerics.simulation import check_size
 from cge.dsge.state import KnownShock, State
+
+
+@dataclass
+class Surprises:
+    """The values in `shocks(surprise)`, each of which people learn only when it comes."""
+
+    given: list[KnownShock] = field(default_factory=list)
 
 
 @command("=", Role.SETS, None)
@@ -77,7 +85,7 @@ def initval(state: State, block: Statement) -> None:
             state.levels[names.position(name, "variable", row.place)] = value
     given = {row.names[0] for row in block.rows}
     if block.options and (
-        missing := [name for name in (*names.variables, *names.shocks) if name not in given]
+        missing := [name for name in (*names.own_variables, *names.shocks) if name not in given]
     ):
         raise InputError(
             placed(block.place, f"all values are required, but there is none for {listing(missing)}.")
@@ -105,11 +113,14 @@ def histval(state: State, block: Statement) -> None:
         state.history[name, int(period)] = _finite(state, row.cells[0], row)
 
 
-@command("shocks", Role.SETS, {"overwrite": FLAG}, rows="shock")
+@command("shocks", Role.SETS, {"overwrite": FLAG, "surprise": FLAG}, rows="shock")
 @command("mshocks", Role.SETS, {"overwrite": FLAG}, rows="shock")
 def shocks(state: State, block: Statement) -> None:
     """Sets the shocks' sizes and foreseen values. Those of `mshocks` multiply the exogenous variable."""
-    if block.options:
+    surprise = block.options.get("surprise")
+    if surprise and block.options.get("overwrite"):
+        state.memory(Surprises).given = []
+    elif block.options.get("overwrite"):
         state.known_shocks = []
         if block.name == "shocks":
             state.covariance[:], state.measurement = 0, {}
@@ -124,7 +135,8 @@ def shocks(state: State, block: Statement) -> None:
         if detail and detail.keyword == "stderr":
             sizes.append((row, _finite(state, detail.cells[0], detail) ** 2))
         elif detail and detail.keyword == "periods" and (values := next(rows, row)).keyword == "values":
-            state.known_shocks += _path(state, row, detail, values, block.name == "mshocks")
+            kept = state.memory(Surprises).given if surprise else state.known_shocks
+            kept += _path(state, row, detail, values, block.name == "mshocks")
         else:
             raise InputError(
                 placed(

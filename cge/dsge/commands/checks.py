@@ -104,6 +104,8 @@ def check(state: State, statement: Statement) -> Run:
     As in Dynare, a failure does not stop the file: a perfect-foresight path may still be wanted.
     """
     state.options |= statement.options
+    if (planner := state.system.equations.planner) and not planner.commits:
+        raise Unsupported("check is not supported under discretion, where equations are left out. Remove it.")
     forward, failure = len(state.system.dynamics.forward), None
     try:
         roots = np.sort(state.solve().roots)

@@ -7,4 +7,6 @@ for name in DECLARATIONS:
     declare(Command(name=name, role=Role.DEFINES, form=Form.DECLARATION))
 declare(Command(name="model", role=Role.DEFINES, rows="equation"))
 declare(Command(name="steady_state_model", role=Role.DEFINES, rows="assignment"))
+declare(Command(name="planner_objective", role=Role.DEFINES, form=Form.FORMULA))
+declare(Command(name="occbin_constraints", role=Role.DEFINES, rows="formula"))
 declare(Command(name="external_function", role=Role.DEFINES, form=Form.NAMES))

@@ -7,7 +7,7 @@ import numpy as np
 from cge.common import Array, InputError, Message, NoSolution, listing
 from cge.dsge.commands.record import command
 from cge.dsge.grid import Grid
-from cge.dsge.language.errors import placed
+from cge.dsge.language.errors import Unsupported, placed
 from cge.dsge.language.keywords import Form, Role
 from cge.dsge.language.options import COUNT, FLAG, NEUTRAL
 from cge.dsge.language.syntax import Statement
@@ -15,6 +15,7 @@ from cge.dsge.numerics.bounds import paths_obey_bounds
 from cge.dsge.numerics.simulation import check_size
 from cge.dsge.numerics.stacked import Stacked
 from cge.dsge.numerics.steady import TOLERANCE, check_parameters, closed_form
+from cge.dsge.outputs import Outputs
 from cge.dsge.paths import Foresight, stacked
 from cge.dsge.results import Run, by_name
 from cge.dsge.state import State
@@ -43,6 +44,9 @@ def setup(state: State, statement: Statement) -> None:
     state.options |= statement.options
     if not (count := state.options.get("periods")):
         raise InputError(f"the number of periods is missing. Write {statement.name}(periods=200);")
+    if (planner := state.system.equations.planner) and not planner.commits:
+        raise Unsupported("perfect foresight is not supported under discretion. Use ramsey_model.")
+    state.memory(Outputs).simulation = None
     check_size(count, 10 * len(state.levels))
     if state.history is not None and state.initial is not None:
         raise InputError("histval and endval cannot be used together. Give the terminal values in initval.")
@@ -82,6 +86,9 @@ def solver(state: State, statement: Statement) -> Run:
     model = stacked(state, state.options["periods"])
     with np.errstate(all="ignore"):
         path = kept.path = _solve(state, model, kept.current_path(model))
+    state.memory(Outputs).foreseen = True
+    for name in state.system.names.variables:  # Dynare replaces any simulated series that MATLAB holds
+        state.workspace.pop(name, None)
     return _report(state, statement, model, path)
 
 
@@ -167,6 +174,10 @@ def _report(state: State, statement: Statement, model: Stacked, path: Array) -> 
         "exogenous": Grid("Exogenous paths", dates, shocks, exogenous, "period", printed=False),
     }
     notes = _terminal_notes(state, model, path)
+    if state.system.equations.constraints:
+        notes.append(
+            Message("dsge.no_bounds_here", "As in Dynare, no bound or constraint is imposed in this command.")
+        )
     if free := model.undetermined(path):
         notes.append(
             Message(

@@ -19,19 +19,19 @@ _declare_each(
 _declare_each(
     """rplot dynatype dynasave model_info model_diagnostics print_bytecode_dynamic_model
     print_bytecode_static_model save_params_and_steady_state plot_shock_decomposition
-    plot_conditional_forecast""",
+    plot_conditional_forecast occbin_graph occbin_write_regimes""",
     Role.PRESENTS,
     Form.TEXT,
 )
 _declare_each(
-    """ramsey_model ramsey_policy discretionary_policy planner_objective change_type model_remove
+    """change_type model_remove
     var_remove model_options var_model trend_component_model var_expectation_model pac_model""",
     Role.UNSUPPORTED,
     Form.TEXT,
     rewrites_model=True,
 )
 _declare_each(
-    """ramsey_constraints occbin_constraints model_replace pac_target_info""",
+    """ramsey_constraints model_replace pac_target_info""",
     Role.UNSUPPORTED,
     Form.TEXT_BLOCK,
     rewrites_model=True,
@@ -49,8 +49,8 @@ _declare_each(
     squeeze_shock_decomposition model_comparison bvar_density bvar_forecast bvar_irf sbvar svar
     svar_global_identification_check markov_switching ms_estimation ms_simulation ms_compute_mdd
     ms_compute_probabilities ms_irf ms_forecast ms_variance_decomposition initval_file histval_file
-    smoother2histval load_params_and_steady_state evaluate_planner_objective occbin_setup
-    occbin_solver occbin_graph occbin_write_regimes unit_root_vars varexobs dsample set_time
+    smoother2histval load_params_and_steady_state
+    unit_root_vars varexobs dsample set_time
     prior_function posterior_function compilation_setup sigma_e
     perfect_foresight_with_expectation_errors_setup perfect_foresight_with_expectation_errors_solver""",
     Role.UNSUPPORTED,

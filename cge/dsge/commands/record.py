@@ -44,6 +44,7 @@ def command(
     form: Form = Form.OPTIONS,
     rows: str = "",
     matlab_function: bool = False,
+    formula: str = "",
 ) -> Callable[[AnyHandler], AnyHandler]:
     """Declares a command on its handler, which is given the statement with its options checked and read."""
 
@@ -56,6 +57,7 @@ def command(
                 form=form,
                 rows=rows,
                 matlab_function=matlab_function,
+                formula=formula,
                 handler=handler,
             )
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -13,19 +14,19 @@ from cge.dsge.language.errors import Unsupported
 from cge.dsge.language.keywords import Form, Role
 from cge.dsge.language.options import COUNT, FLAG, NAMES, NEUTRAL, NUMBER, PERIODS
 from cge.dsge.language.syntax import Statement
-from cge.dsge.numerics.first_order import BlanchardKahn
+from cge.dsge.numerics.first_order import failure_code
 from cge.dsge.numerics.moments import Moments, band_gain, cancels, cholesky, hp_gain, moments
 from cge.dsge.numerics.rule import Rule
 from cge.dsge.numerics.simulation import (
     check_size,
     conditional_decomposition,
     draw_shocks,
-    responses,
     sample_moments,
     simulate,
 )
+from cge.dsge.outputs import Outputs
 from cge.dsge.results import Run, by_name
-from cge.dsge.solution import Solution, check_covariance, response_grid, solve
+from cge.dsge.solution import DROP, Solution, check_covariance, response_grid, solve
 from cge.dsge.state import State
 
 _SILENCERS = ("noprint", "nomoments", "nocorr", "nodecomposition", "nofunctions")
@@ -37,7 +38,7 @@ OPTIONS = {
     **dict.fromkeys(("order", "irf", "periods", "drop", "ar", "simul_replic", "solve_algo"), COUNT),
     **dict.fromkeys(("filtered_theoretical_moments_grid", "hp_ngrid"), COUNT),
     **dict.fromkeys(("hp_filter", "qz_criterium"), NUMBER),
-    **dict.fromkeys(("loglinear", "pruning", "relative_irf", "print", *_SILENCERS), FLAG),
+    **dict.fromkeys(("linear", "loglinear", "pruning", "relative_irf", "print", *_SILENCERS), FLAG),
     **dict.fromkeys(_NEUTRAL.split(), NEUTRAL),
     "irf_shocks": NAMES,
     "conditional_variance_decomposition": PERIODS,
@@ -45,7 +46,7 @@ OPTIONS = {
 }
 MOST_LAGS = 1_000
 MOST_STORED = 200  # past this many variables, results.json has responses only for those listed
-DEFAULTS = {"order": 2, "irf": 40, "periods": 0, "drop": 100, "ar": 5, "hp_filter": 0}
+DEFAULTS = {"order": 2, "irf": 40, "periods": 0, "drop": DROP, "ar": 5, "hp_filter": 0}
 
 
 @dataclass
@@ -61,7 +62,6 @@ def stoch_simul(state: State, statement: Statement) -> Run | None:
         return _again(state, statement)
     state.options |= {"order": 2} | statement.options  # order alone does not stay set
     state.memory(Listed).variables = statement.symbols
-    state.workspace.pop("var_list_", None)
     if statement.options.get("print"):
         state.options["noprint"] = False
     return simulate_and_report(state, statement)
@@ -77,8 +77,7 @@ def _again(state: State, call: Statement) -> Run | None:
     except NoSolution as error:
         if not state.options.get("noprint"):
             raise
-        excess = np.sign(error.unstable - error.forward) if isinstance(error, BlanchardKahn) else None
-        state.workspace[status] = {1: 3.0, -1: 4.0, 0: 5.0, None: 20.0}[excess]
+        state.workspace[status] = failure_code(error)
         state.warn(
             Message(
                 "dsge.loop_without_solution",
@@ -93,7 +92,7 @@ def simulate_and_report(state: State, statement: Statement) -> Run:
     names, options = state.system.names, DEFAULTS | state.options
     shown = {
         name: names.position(name, "variable", statement.place)
-        for name in statement.symbols or names.variables
+        for name in statement.symbols or names.own_variables
     }
     if options["ar"] > MOST_LAGS:
         raise InputError(f"ar={options['ar']} is over the limit of {MOST_LAGS:,}.")
@@ -115,6 +114,8 @@ def simulate_and_report(state: State, statement: Statement) -> Run:
     report.moments(report.simulation() if options["periods"] else report.theory())
     report.conditional_decomposition()
     report.responses()
+    report.keep()
+    state.workspace["var_list_"] = list(statement.symbols)
     return run
 
 
@@ -157,6 +158,12 @@ class _Report:
                     "simul_replic: only the first simulation is made. Dynare's moments also use it alone.",
                 )
             )
+        if state.system.has_bounds or state.system.equations.constraints:
+            run.notes.append(
+                Message(
+                    "dsge.no_bounds_here", "As in Dynare, no bound or constraint is imposed in this command."
+                )
+            )
         if solution.loglinear:
             run.notes.append(Message("dsge.logs", "Responses and moments are for the logs of the variables."))
 
@@ -170,7 +177,7 @@ class _Report:
     def rule(self) -> None:
         self._table("steady_state", "Steady state", ["steady_state"], self.solution._levels)
         slopes = np.hstack((self.solved.transition, self.solved.impact))
-        title = "Decision rule" + (", first-order terms" if self.solution.order == 2 else "")
+        title = "Decision rule" + (", first-order terms" if self.solution.order > 1 else "")
         arguments = self.solution._arguments
         self._table("decision_rule", title, arguments, slopes, "nofunctions")
         self.run.data["decision_rule"] = self._nested(arguments, slopes[: self.solved.declared])
@@ -184,6 +191,77 @@ class _Report:
             )
             self._table("second_order_terms", title, ["risk", *products], values, "nofunctions")
             self.run.data["risk"] = by_name(self.names.variables, values[: self.solved.declared, 0])
+        if self.solved.cubic is not None and self.solved.risk_slopes is not None:
+            self._third_order_terms(self.solved.cubic[self.rows], self.solved.risk_slopes)
+
+    def _third_order_terms(self, cubic: Array, risk_slopes: Array) -> None:
+        arguments = self.solution._arguments
+        self._table(
+            "risk_slopes",
+            "Decision rule, what risk adds to the slopes",
+            arguments,
+            risk_slopes / 2,
+            "nofunctions",
+        )
+        triples = list(combinations_with_replacement(range(len(arguments)), 3))
+        orderings = np.array([{1: 1, 2: 3, 3: 6}[len(set(triple))] for triple in triples])
+        self.run.grids["third_order_terms"] = Grid(
+            "Decision rule, third-order terms",
+            list(self.shown),
+            ["*".join(arguments[at] for at in triple) for triple in triples],
+            cubic[:, *np.transpose(triples)] * orderings / 6,
+            printed=self.run.grids["risk_slopes"].printed,
+        )
+
+    def keep(self) -> None:
+        """Leaves the results where later commands and MATLAB lines find them."""
+        kept, data = self.state.memory(Outputs), self.run.data
+        kept.solution, kept.foreseen = self.solution, False
+        paths = {
+            f"{name}_{shock}": paths[name][None, :]
+            for shock, paths in data["irf"].items()
+            for name in self.shown
+        }
+        self.state.workspace.update(
+            {name: path.T for name, path in paths.items() if name not in self.names.kinds}
+        )
+        kept.fields |= {"irfs": kept.fields.get("irfs", {}) | paths} if paths else {}
+        if not self.options.get("nomoments"):
+            kept.fields |= {
+                "mean": self.found.mean[self.rows, None],
+                "var": self.found.covariance[np.ix_(self.rows, self.rows)],
+                "var_list": list(self.shown),
+            }
+            if "variance_decomposition" in self.run.grids:
+                kept.fields["variance_decomposition"] = self.run.grids["variance_decomposition"].values
+
+    def _third_order_theory(self, filtered: bool) -> Moments:
+        if self.options.get("nomoments"):
+            return Moments.unknown(self.solved.declared, self.options["ar"])
+        found = self.solution._third_order_moments(self.options["ar"], filtered)
+        if np.isnan(found.mean).all():
+            self.run.notes.append(
+                Message(
+                    "dsge.no_third_moments",
+                    "With a unit root or over 40 states there are no theoretical moments at third order. "
+                    "Simulate them with `periods`.",
+                )
+            )
+        elif not self.solution._pruning:
+            self.run.notes.append(
+                Message(
+                    "dsge.pruned_moments",
+                    "Moments are those of the pruned model. Without `pruning`, Dynare gives none.",
+                )
+            )
+        else:
+            self.run.notes.append(
+                Message(
+                    "dsge.third_autocorrelations",
+                    "The autocorrelations are exact. At third order, Dynare 5.3 leaves out some of their terms.",
+                )
+            )
+        return found
 
     def theory(self) -> Moments:
         options, smoothing, band = (
@@ -197,11 +275,13 @@ class _Report:
         grid = options.get("filtered_theoretical_moments_grid", options.get("hp_ngrid", 512))
         if gain and not 2 * options["ar"] < grid <= 2**20:
             raise InputError("the grid of frequencies must be over twice `ar`, and at most 2^20.")
+        self.run.data |= {"moments": "theoretical", "hp_filter": smoothing, "bandpass_filter": band}
+        if self.solution.order == 3:
+            return self._third_order_theory(bool(gain))
         pruned = self.solution.order == 2 and self.solution._pruning and not gain
         found = moments(
             self.solved, self.state.covariance, lags=options["ar"], gain=gain, grid=grid, pruning=pruned
         )
-        self.run.data |= {"moments": "theoretical", "hp_filter": smoothing, "bandpass_filter": band}
         if self.solution.order == 2 and not pruned:
             self.run.notes.append(
                 Message(
@@ -251,7 +331,8 @@ class _Report:
         path = simulate(
             self.solved, shocks, start=initial_states(self.state, self.solved), pruning=self.solution._pruning
         )
-        path = path + self.solved.steady[: self.solved.declared]
+        path = self.state.memory(Outputs).simulation = path + self.solved.steady[: self.solved.declared]
+        self.state.workspace.update({name: path[:, [row]] for name, row in self.names.variables.items()})
         self.run.grids["simulation"] = Grid(
             "Simulation", range(1, periods + 1), list(self.shown), path[:, self.rows], "period", printed=False
         )
@@ -274,7 +355,7 @@ class _Report:
         return sample_moments(path[drop:], lags, self.options["hp_filter"])
 
     def moments(self, found: Moments) -> None:
-        variables, data = self.names.variables, self.run.data
+        self.found, variables, data = found, self.names.variables, self.run.data
         data |= {
             "mean": by_name(variables, found.mean),
             "std": by_name(variables, found.std),
@@ -320,7 +401,7 @@ class _Report:
     def responses(self) -> None:
         periods, wanted = self.options["irf"], self.options.get("irf_shocks", self.names.shocks)
         positions = {shock: self.names.position(shock, "shock", self.run.place) for shock in wanted}
-        paths = self.solution._responses(periods) if periods else {}
+        paths = self.solution._responses(periods, self.options["drop"]) if periods else {}
         paths = {shock: path for shock, path in paths.items() if shock in positions}
         if self.options.get("relative_irf"):
             self.run.data["relative_irf"] = True
@@ -330,7 +411,7 @@ class _Report:
         }
         if paths:
             self.run.grids["irf"] = response_grid(paths, self.shown, periods)
-            if self.solution.order == 2:
+            if self.solution.order > 1:
                 self.run.notes.append(
                     Message(
                         "dsge.exact_responses",
@@ -346,11 +427,11 @@ class _Report:
             )
 
     def _relative(self, shock: int, periods: int) -> Array:
-        """Gives 100 times the response to a shock of 1 at first order, and to one of 0.01 at second."""
+        """Gives 100 times the response to a shock of 1 at first order, and to one of 0.01 at higher."""
         impulse = cholesky(self.state.covariance)[:, shock]
         if not impulse[shock]:
             raise InputError("relative_irf needs shocks that are not perfectly correlated.")
         # Dynare falls back on first order if the equations have no second derivatives.
         curved = self.solution.order > 1 and len(self.state.system.dynamics.hessian.rows)
         size = 0.01 if curved else 1.0
-        return 100 * responses(self.solved, size * impulse / impulse[shock], periods)
+        return 100 * self.solution._response(size * impulse / impulse[shock], periods, self.options["drop"])

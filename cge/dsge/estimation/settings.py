@@ -6,6 +6,7 @@ from cge.common import InputError, Message
 from cge.dsge.language.errors import Unsupported
 from cge.dsge.language.options import COUNT, FLAG, NAMES, NEUTRAL, NUMBER, PERIODS, TEXT, Kind
 from cge.dsge.language.syntax import Statement
+from cge.dsge.outputs import Outputs
 from cge.dsge.state import State
 
 
@@ -150,6 +151,10 @@ DEFAULTS = {
 def read_settings(state: State, command: Statement) -> dict[str, Any]:
     """Gives the command's options, over those that earlier commands left, over the defaults."""
     given = command.options
+    if state.system.equations.constraints and command.name != "forecast":
+        raise Unsupported(
+            f"{command.name} is not supported with OccBin, for which Dynare uses another filter."
+        )
     for name in given.keys() & _REPLACED:
         state.warn(
             Message(
@@ -171,6 +176,8 @@ def read_settings(state: State, command: Statement) -> dict[str, Any]:
         raise InputError("give either mh_jscale or mh_tune_jscale, and not both.")
     if "mh_jscale" in given:
         state.options.pop("mh_tune_jscale", None)
+    if command.name in ("estimation", "calib_smoother"):
+        state.memory(Outputs).forget()
     state.options |= given  # as in Dynare, an option holds for later commands
     if command.name != "forecast":
         state.options["order"] = 1

@@ -31,8 +31,23 @@ class Declarations:
     tex: dict[str, str] = field(default_factory=dict)
     predetermined: set[str] = field(default_factory=set)
     deterministic: set[str] = field(default_factory=set)
+    multipliers: list[str] = field(default_factory=list)  # the last variables, which a Ramsey planner adds
+    presets: dict[str, float] = field(default_factory=dict)  # the first values of parameters that we add
     # A variable's deflator, or a trend's growth factor; and whether it is in logs.
     growth: dict[str, tuple[Expression, bool]] = field(default_factory=dict)
+
+    def add(self, name: str, kind: str, place: Place) -> None:
+        """Declares a "variable" or a "parameter" that a command brings in."""
+        if self.kinds.setdefault(name, kind) != kind or (kind == "variable" and name in self.variables):
+            raise InputError(placed(place, f'this needs the name "{name}" for itself. Rename yours.'))
+        known: dict[str, int] = getattr(self, f"{kind}s")
+        known.setdefault(name, len(known))
+        self.places.setdefault(name, place)
+
+    @property
+    def own_variables(self) -> list[str]:
+        """The variables that the file itself declares."""
+        return list(self.variables)[: len(self.variables) - len(self.multipliers)]
 
     def position(self, name: str, kind: str, place: Place | str) -> int:
         """Gives the position of a "variable", "shock" or "parameter", or refuses a name that is not one."""

@@ -1,8 +1,9 @@
 """The model block as residuals in dated variables: locals inlined, trends removed, stocks re-dated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import NamedTuple
 
 from cge.common import InputError, listing, suggest
 from cge.dsge.language.declarations import Declarations
@@ -32,6 +33,27 @@ class Equation:
         return f"equation {self.number}{tag}, line {self.place.line}"
 
 
+DISCOUNT = "optimal_policy_discount_factor"  # Dynare's name for the parameter that `planner_discount` sets
+PLANNERS = ("ramsey_model", "ramsey_policy", "discretionary_policy")
+
+
+class Planner(NamedTuple):
+    """Who sets the instruments, and to what end."""
+
+    objective: Expression  # in one period
+    instruments: list[str]
+    commits: bool  # as Ramsey's planner does; one with discretion chooses afresh each period
+
+
+class Constraint(NamedTuple):
+    """An occasionally binding constraint."""
+
+    name: str
+    switch: str  # the parameter that is 1 while it binds
+    binds: Expression
+    relaxes: Expression
+
+
 @dataclass
 class Equations:
     dynamic: list[Equation]
@@ -40,6 +62,8 @@ class Equations:
     # The variables that stand for EXPECTATION terms, and what each equals.
     expectations: dict[str, Expression]
     differenced: bool | list[str] = False  # `differentiate_forward_vars`: all variables, or those named
+    planner: Planner | None = None
+    constraints: Sequence[Constraint] = ()
 
 
 def rewrite(expression: Expression, change: Callable[[Symbol], Expression]) -> Expression:
@@ -69,7 +93,7 @@ def read_equations(statements: list[Statement], names: Declarations, file: str) 
         raise InputError(
             placed(file, "there is no model block. Put the equations between `model;` and `end;`.")
         )
-    reader, written = _Reader(names), []
+    reader, written = Reader(names), []
     for block in blocks:
         for option in block.options.keys() - {"linear", "differentiate_forward_vars", *_NEUTRAL_OPTIONS}:
             raise InputError(placed(block.place, f"the option {option} of model is not supported."))
@@ -80,7 +104,6 @@ def read_equations(statements: list[Statement], names: Declarations, file: str) 
                 written.append(Equation(reader.read(difference(*row.cells)), row.place, tags=row.tags))
     dynamic = [equation for equation in written if "static" not in equation.tags]
     dynamic = [replace(equation, number=number) for number, equation in enumerate(dynamic, start=1)]
-    _check_count(dynamic, names, blocks[0].place)
     static = _static(
         dynamic, [equation for equation in written if "static" in equation.tags], blocks[0].place
     )
@@ -107,7 +130,7 @@ def _static(dynamic: list[Equation], stand_ins: list[Equation], place: Place) ->
     return [replace(next(waiting), number=one.number) if "dynamic" in one.tags else one for one in dynamic]
 
 
-def _check_count(equations: list[Equation], names: Declarations, place: Place) -> None:
+def check_count(equations: list[Equation], names: Declarations, place: Place) -> None:
     if len(names.variables) > MOST_VARIABLES:
         raise InputError(placed(place, f"the model is over the limit of {MOST_VARIABLES:,} variables."))
     used = {symbol.name for symbol in symbols_in(*(equation.residual for equation in equations))}
@@ -130,7 +153,9 @@ def _check_count(equations: list[Equation], names: Declarations, place: Place) -
         )
 
 
-class _Reader:
+class Reader:
+    """Resolves the names, leads, lags and trends in an expression of the model."""
+
     def __init__(self, names: Declarations) -> None:
         self.names = names
         self.locals: dict[str, Expression] = {}

@@ -37,6 +37,7 @@ amount: [SIGN] (number | symbol | "(" expression ")")
 prior: [STDERR] NAME ("," [expression])* ";"
     | CORR NAME "," NAME ("," [expression])* ";" -> joint_prior
 weight: NAME ["," NAME] expression ";"
+formula: NAME (STRING | expression) ";"
 
 ?expression: relation | expression EQUALITY relation -> binary
 ?relation: sum | relation ORDER sum -> binary
@@ -68,7 +69,7 @@ STRING: /'[^']*'|"[^"]*"/
 TEX: /\$[^$]*\$/
 %ignore /\s+/
 """
-_STARTS = ["command", "declaration", "equation", "assignment", "shock", "prior", "weight"]
+_STARTS = ["command", "declaration", "equation", "assignment", "shock", "prior", "weight", "formula"]
 _IN_WORDS = {
     "NAME": "a name", "NUMBER": "a number", "WORD": "an option or its value", "STRING": "quoted text",
     "TEX": "a $TeX name$", "SIGN": "an operator", "TIMES": "an operator", "POWER": "an operator",
@@ -216,6 +217,13 @@ class _Builder:
 
     def weight(self, first: Token, second: Token | None, value: Expression) -> Row:
         return self._row("", (first, second), (value,))
+
+    def formula(self, keyword: Token, value: Token | Expression) -> Row:
+        return (
+            self._row(keyword, (value[1:-1],), ())
+            if isinstance(value, Token)
+            else self._row(keyword, (), (value,))
+        )
 
     def binary(self, left: Expression, operator: Token, right: Expression) -> Call:
         return Call(str(operator), (left, right))

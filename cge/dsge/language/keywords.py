@@ -28,6 +28,7 @@ class Form(Enum):
     DECLARATION = auto()  # var y (long_name='Output');
     OPTIONS = auto()  # steady(nocheck);
     NAMES = auto()  # stoch_simul(order=1) y c;
+    FORMULA = auto()  # planner_objective log(c) - h^2;
     TEXT = auto()  # anything up to a semicolon, kept unparsed
     TEXT_BLOCK = auto()  # the same, and then anything up to `end;`
     LINE = auto()  # as TEXT, but the end of the line may stand for the semicolon
@@ -42,6 +43,7 @@ class Keyword:
     form: Form = Form.OPTIONS
     rows: str = ""  # for a block, the rule of the grammar that reads its rows
     matlab_function: bool = False  # whether MATLAB code may call it by its bare name
+    formula: str = ""  # an option whose value is an expression
 
 
 Keywords = Mapping[str, Keyword]

@@ -108,11 +108,30 @@ class _Parser:
             Form.DECLARATION: self._declaration,
             Form.OPTIONS: self._command,
             Form.NAMES: self._command,
+            Form.FORMULA: self._formula,
             Form.TEXT: self._text,
             Form.TEXT_BLOCK: self._text_block,
             Form.LINE: self._line,
         }
         return read[keyword.form](keyword)
+
+    def _formula(self, keyword: Keyword) -> Statement:
+        row = parse_piece("formula", *self._piece())
+        if not row.cells:
+            raise InputError(placed(row.place, f"syntax error: expected a formula after {keyword.name}."))
+        return Statement(keyword.name, row.place, rows=(row,))
+
+    def _with_formula(self, option: str, text: str, start: int) -> Statement:
+        """Parses a command in which one option takes an expression, which may hold brackets and commas."""
+        if not (option and (found := re.search(rf"\b{option}\s*=", text, re.IGNORECASE))):
+            return parse_piece("command", text, self.source, start)
+        end, depth = found.end(), 0
+        while end < len(text) - 1 and (depth or text[end] not in ",)"):
+            depth, end = depth + (text[end] == "(") - (text[end] == ")"), end + 1
+        row = parse_piece("assignment", text[found.start() : end] + ";", self.source, start + found.start())
+        rest = text[: found.end()] + "0".ljust(end - found.end()) + text[end:]
+        statement = parse_piece("command", rest, self.source, start)
+        return replace(statement, options=statement.options | {option: row.cells[0]})
 
     def _text(self, keyword: Keyword) -> Statement:
         text, _, start = self._piece()
@@ -142,7 +161,7 @@ class _Parser:
             return Statement(name, place)
         text, _, start = self._piece()
         self._check_ended(Statement(name, self.source.place(start), text=text), start)
-        statement = parse_piece("command", text, self.source, start)
+        statement = self._with_formula(keyword.formula, text, start)
         if statement.symbols and keyword.form is not Form.NAMES:
             raise InputError(
                 placed(

@@ -9,7 +9,9 @@ from cge.dsge.language.matlab_lines import split_statements
 from cge.dsge.language.syntax import Statement
 
 
-def misspelt_parameters(statements: list[Statement], text: str, parameters: Iterable[str]) -> Iterator[Message]:
+def misspelt_parameters(
+    statements: list[Statement], text: str, parameters: Iterable[str]
+) -> Iterator[Message]:
     """Warns of each value given to a name that is nearly a parameter's, and that nothing in `text` reads."""
     spelt = {name.lower(): name for name in parameters}
     for statement in statements:

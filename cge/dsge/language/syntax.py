@@ -44,6 +44,7 @@ class Row:
     | `stderr e, inv_gamma_pdf, ...;`  | "stderr" | e        | Symbol inv_gamma_pdf, ...         |
     | `corr e, u, 0.2;`                | "corr"   | e, u     | 0.2                               |
     | `y, pie 0.5;` or `y (trend);`    |          | y (, pie)| 0.5, or trend                     |
+    | `bind r < 0;` or `name 'zlb';`   | "bind"   | (zlb)    | r < 0                             |
     """
 
     place: Place

@@ -134,3 +134,13 @@ def put(value: Any, indexes: list[Any], new: Any) -> Any:
     fits = new.size > 1 and 1 in (len(rows), len(columns))
     grown[np.ix_(rows, columns)] = new.reshape(len(rows), len(columns)) if fits else new
     return tidy(grown)
+
+
+def put_cell(cells: list | None, indexes: list[Any], new: Any) -> list:
+    """Gives a copy of a row or column of cells after cells{i} = new."""
+    *others, last = sorted(int(_positions(index, 0).item()) for index in indexes)
+    if any(others) or not isinstance(cells, list | None):
+        raise CannotRun("it makes a table of cells")
+    grown = [*(cells or []), *[np.zeros((0, 0))] * within_limit(last + 1 - len(cells or []))]
+    grown[last] = new
+    return grown

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -13,9 +15,10 @@ from cge.dsge.language.matlab_lines import assigned, first_word
 from cge.dsge.language.source import Place
 from cge.dsge.language.syntax import Statement
 from cge.dsge.matlab import arrays, parse
-from cge.dsge.matlab.library import FUNCTIONS, PRESENTATION, search
+from cge.dsge.matlab.library import FUNCTIONS, PRESENTATION
 from cge.dsge.matlab.parse import CannotRun, Node
 from cge.dsge.matlab.program import Block, Files, Function, Program, nest
+from cge.dsge.matlab.searches import minimise, search
 from cge.dsge.matlab.signals import Jump, Raised, Unknown, UnknownRead
 
 MOST_STEPS = 200_000
@@ -28,6 +31,16 @@ def _by_value(value: Any) -> Any:
     Other values are never changed in place, but Dynare's structures are.
     """
     return value.snapshot() if hasattr(value, "snapshot") else value
+
+
+@dataclass
+class _Anonymous:
+    """A function such as @(x) f(x, 2), which passes on all the results of its body."""
+
+    results: Callable[..., tuple]
+
+    def __call__(self, *values: Any) -> Any:
+        return self.results(*values)[0]
 
 
 class Interpreter:
@@ -143,7 +156,10 @@ class Interpreter:
         targets, expression = parse.statement(text)
         results = self._results(expression)
         if not targets and first_word(text) == "load" and not self.has("load"):
-            for name, value in results[0].items():
+            loaded = results[0]
+            if not isinstance(loaded, dict):  # a text file's numbers take its name
+                loaded = {PurePath(self.value(expression[2][0])).stem: loaded}
+            for name, value in loaded.items():
                 self.assign(("name", name), value)
         if len(targets) == 2 and first_word(text.partition("=")[2].strip()) == "size":
             results = tuple(results[0].ravel())
@@ -155,13 +171,10 @@ class Interpreter:
     def assign(self, target: Node, value: Any) -> None:
         kind, inner = target[:2]
         if kind == "name":
-            if (
-                hasattr(self.shared.get(inner), "with_field")
-                and value is not self.shared[inner]
-                and inner in self.globals
-            ):
-                raise CannotRun(f"it replaces {inner}")
-            if inner in self.globals:
+            if inner in self.globals and hasattr(self.shared.get(inner), "replace_by"):
+                if value is not self.shared[inner]:
+                    self.shared[inner].replace_by(value)
+            elif inner in self.globals:
                 self.shared[inner] = value
             else:
                 self.variables[inner] = _by_value(value)
@@ -176,7 +189,7 @@ class Interpreter:
         elif kind == "apply":
             self.assign(inner, arrays.put(old, self._indexes(old, target[2]), value))
         else:
-            raise CannotRun("it assigns to a cell")
+            self.assign(inner, arrays.put_cell(old, self._indexes(old, target[2]), value))
 
     def _current(self, node: Node) -> Any:
         """Gives what is there now, or None."""
@@ -201,7 +214,7 @@ class Interpreter:
     def call(self, function: Any, *arguments: Any) -> tuple:
         """Gives all the results of a function, which is given by its name or as a value."""
         if callable(function):
-            return (function(*arguments),)
+            return function.results(*arguments) if hasattr(function, "results") else (function(*arguments),)
         own = self.siblings.get(function) or self.files.get(function)
         if isinstance(own, Function):
             return self.call_own(own, arguments)
@@ -211,12 +224,14 @@ class Interpreter:
         if function in ("fsolve", "fzero", "csolve"):
             more = arguments[5 if function == "csolve" else 3 :]
             return search(function, lambda point: self.call(arguments[0], point, *more)[0], arguments[1])
-        if function in ("eval", "feval", "global", "error"):
+        if function == "fmincon":
+            return minimise(self.call, *arguments)
+        if function in ("eval", "feval", "global", "error", "exist"):
             return getattr(self, f"_call_{function}")(*arguments) or ()
         if not (built_in := self.extra.get(function) or FUNCTIONS.get(function)):
             raise CannotRun(f'"{function}" is not a known variable or a supported function')
         result = built_in(*arguments)
-        return () if result is None else (result,)
+        return () if result is None else result if isinstance(result, tuple) else (result,)
 
     def script(self, program: Program) -> None:
         with suppress(Jump):
@@ -241,6 +256,14 @@ class Interpreter:
 
     def _call_feval(self, function: Any, *arguments: Any) -> tuple:
         return self.call(function, *arguments)
+
+    def _call_exist(self, name: str, kind: str = "") -> tuple:
+        if self.has(name) and kind in ("", "var"):
+            self._name(name)  # a skipped line may or may not have set it
+            return (1.0,)
+        if kind != "var" or "" in self.variables:
+            raise CannotRun("it asks for something that only MATLAB can know of")
+        return (0.0,)
 
     def _call_global(self, *names: str) -> None:
         self.globals.update(names)
@@ -315,6 +338,8 @@ class Interpreter:
 
     def _function(self, names: tuple[str, ...], body: Node) -> Callable:
         captured = dict(self.variables) | {name: self.shared.get(name) for name in self.globals}
-        return lambda *values: self._child(
-            captured | dict(zip(names, values, strict=False)), self.siblings
-        ).value(body)
+        return _Anonymous(
+            lambda *values: self._child(
+                captured | dict(zip(names, values, strict=False)), self.siblings
+            )._results(body)
+        )

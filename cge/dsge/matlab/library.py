@@ -3,16 +3,15 @@
 import math
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from cge.common import Array
 from cge.dsge.language.evaluate import NUMERIC
 from cge.dsge.language.keywords import words
 from cge.dsge.matlab.arrays import column, matrix, shape, tidy, within_limit
 from cge.dsge.matlab.parse import CannotRun
-from cge.dsge.numerics.roots import Problem, find_root
 
 # These print, draw or write, or tidy up after that. Nothing that a later command reads is changed.
 PRESENTATION = words(
@@ -125,12 +124,63 @@ def _norminv(share: float, mean: float = 0.0, sd: float = 1.0) -> float:
     return NormalDist(mean, sd).inv_cdf(share)
 
 
+# By MATLAB's prefix: SciPy's name for a distribution, and SciPy's arguments from MATLAB's.
+_DISTRIBUTIONS: dict[str, tuple[str, Callable]] = {
+    "logn": ("lognorm", lambda mean=0.0, sd=1.0: (sd, 0, np.exp(mean))),
+    "gam": ("gamma", lambda form, scale=1.0: (form, 0, scale)),
+    "beta": ("beta", lambda a, b: (a, b)),
+    "chi2": ("chi2", lambda freedom: (freedom,)),
+    "t": ("t", lambda freedom: (freedom,)),
+    "exp": ("expon", lambda mean=1.0: (0, mean)),
+    "unif": ("uniform", lambda low=0.0, high=1.0: (low, high - low)),
+}
+
+
+def _distribution(prefix: str, method: str) -> Callable:
+    def value(at: Any, *parameters: Any) -> Any:
+        import scipy.stats
+
+        name, arguments = _DISTRIBUTIONS[prefix]
+        return getattr(getattr(scipy.stats, name), method)(at, *arguments(*parameters))
+
+    return _each(value)
+
+
+def _spread(function: Callable) -> Callable:
+    """Makes `std` or `var`, whose second argument says whether to divide by n or by n - 1."""
+
+    def apply(value: Any, whole: Any = 0.0, dimension: float = 0) -> Any:
+        return _along(partial(function, ddof=int(not matrix(whole).any())), keepdims=True)(value, dimension)
+
+    return apply
+
+
+def _ismember(wanted: Any, among: Any) -> Any:
+    if not isinstance(wanted, str | list):
+        return tidy(np.isin(matrix(wanted), matrix(among)))
+    names, known = ([one] if isinstance(one, str) else one for one in (wanted, among))
+    return tidy(np.array([[name in known] for name in names]))
+
+
+def _struct(value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise CannotRun("it asks for the fields of something that is not a plain struct")
+    return value
+
+
+def _new_struct(*pairs: Any) -> dict[str, Any]:
+    if any(isinstance(value, list) for value in pairs):
+        raise CannotRun("it makes an array of structs")
+    return dict(zip(pairs[::2], pairs[1::2], strict=True))
+
+
+def _version(text: str) -> list[int]:
+    return [*map(int, text.split(".")), 0, 0][:3]
+
+
 FUNCTIONS: dict[str, Callable] = {
     **{name: _each(function) for name, function in NUMERIC.items() if name.isalnum()},
-    **{
-        name: _each(getattr(np, name))
-        for name in ("floor", "ceil", "isnan", "isinf", "isfinite", "log2")
-    },
+    **{name: _each(getattr(np, name)) for name in ("floor", "ceil", "isnan", "isinf", "isfinite", "log2")},
     **{name: _along(getattr(np, name), keepdims=True) for name in ("sum", "prod", "mean", "any", "all")},
     **{name: _along(getattr(np, name)) for name in ("cumsum", "cumprod")},
     **dict.fromkeys(("NaN", "nan"), _filled(np.nan)),
@@ -153,7 +203,23 @@ FUNCTIONS: dict[str, Callable] = {
     "round": _each(lambda x: np.sign(x) * np.floor(np.abs(x) + 0.5)),
     "mod": _each(lambda x, y: np.where(y == 0, x, np.mod(x, y))),
     "gamma": _each(np.vectorize(math.gamma)),
-    "norminv": _norminv,
+    "gammaln": _each(np.vectorize(math.lgamma)),
+    "norminv": _each(np.vectorize(_norminv)),
+    "erfinv": _each(np.vectorize(lambda x: _norminv((x + 1) / 2) / math.sqrt(2))),
+    **{
+        prefix + ending: _distribution(prefix, method)
+        for prefix in _DISTRIBUTIONS
+        for ending, method in (("cdf", "cdf"), ("pdf", "pdf"), ("inv", "ppf"))
+    },
+    "std": _spread(np.std),
+    "var": _spread(np.var),
+    "ismember": _ismember,
+    "struct": _new_struct,
+    "fieldnames": lambda value: list(_struct(value)),
+    "isfield": lambda value, name: np.bool_(_text(name) in _struct(value)),
+    "getfield": lambda value, name: _struct(value)[name],
+    "str2double": lambda text: float(_text(text)),
+    "ver_less_than": lambda first, second: np.bool_(_version(first) < _version(second)),
     "inv": _each(np.linalg.inv),
     "diag": _diag,
     "repmat": _repmat,
@@ -176,27 +242,3 @@ FUNCTIONS: dict[str, Callable] = {
     "strcmp": _strcmp,
     "find": _find,
 }
-
-
-def search(name: str, function: Callable[[Any], Any], start: Any) -> tuple:
-    """Does `fsolve`, `fzero` or `csolve`, with the results that each returns."""
-    guess = matrix(start).astype(float)
-    bracket = guess.ravel() if name == "fzero" and guess.size == 2 else None
-    form = (1, 1) if bracket is not None else guess.shape
-
-    def residuals(point: Array) -> Array:
-        return matrix(function(tidy(point.reshape(form, order="F")))).astype(float).ravel(order="F")
-
-    def jacobian(point: Array) -> Array:
-        steps = np.diag(1e-6 * (np.abs(point) + 1e-3))
-        return np.column_stack([(residuals(point + h) - residuals(point - h)) / (2 * h.sum()) for h in steps])
-
-    if bracket is not None:
-        from scipy.optimize import brentq
-
-        guess = np.array([brentq(lambda x: residuals(np.array([x]))[0], *bracket)])
-    root, solved = find_root(Problem(residuals, jacobian), guess.ravel(order="F"))
-    point = tidy(root.reshape(form, order="F"))
-    if name == "csolve":
-        return point, 0.0 if solved else 4.0
-    return point, column(residuals(root)), 1.0 if solved else -2.0, {}

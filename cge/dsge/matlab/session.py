@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from cge.common import InputError, Message
@@ -10,12 +10,16 @@ from cge.dsge.language.errors import Unsupported, placed
 from cge.dsge.language.keywords import Keywords, Role
 from cge.dsge.language.matlab_lines import STRING, assigned, first_word
 from cge.dsge.language.syntax import Statement
-from cge.dsge.matlab.dynare import GLOBALS, NEUTRAL_OPTIONS, interpreter_for
+from cge.dsge.matlab import parse, storage
+from cge.dsge.matlab.dynare import GLOBALS, interpreter_for
 from cge.dsge.matlab.interpreter import Interpreter
 from cge.dsge.matlab.library import FUNCTIONS, PRESENTATION
 from cge.dsge.matlab.parse import CannotRun
 from cge.dsge.matlab.program import Block, Function, flatten, nest
 from cge.dsge.matlab.signals import Jump, Raised, Unknown, UnknownRead
+from cge.dsge.matlab.solving import Execute, Solving
+from cge.dsge.matlab.structs import NEUTRAL_OPTIONS
+from cge.dsge.outputs import Outputs
 from cge.dsge.state import State
 
 MOST_COMMANDS = 2_000
@@ -25,6 +29,11 @@ _REACHING = re.compile(
     r"(?<![\w.])(set_param_value|set_shock_\w+|set_all_parameters|evalin|assignin|run|dynare|steady|"
     r"perfect_foresight_\w+|simul|dynare_estimation)\b"
 )
+# Functions that write a file, and which argument names it.
+_WRITERS = {
+    **dict.fromkeys(("save", "datatomfile", "xlswrite", "csvwrite", "dlmwrite"), 0),
+    **dict.fromkeys(("writetable", "writematrix"), 1),
+}
 _EVAL = re.compile(r"(?<![\w.])evalc?\s*\(\s*(?P<spelt_out>(\[|sprintf\(|strcat\()?\s*')?")
 _CHANGES_GLOBAL = re.compile(r"\b(M_|options_|oo_)\b[^=]*=")
 _SOLVES_AGAIN = re.compile(
@@ -50,6 +59,7 @@ class Session(Interpreter):
     def line(self, statement: Statement) -> None:
         targets = assigned(statement.text)
         if first_word(statement.text) in PRESENTATION and not targets:
+            self._keep_written(statement.text)
             return self.note(statement)
         if self._inside:
             return super().line(statement)
@@ -67,6 +77,17 @@ class Session(Interpreter):
             )
         with self._or_skip(statement):
             super().line(statement)
+
+    def _keep_written(self, text: str, known: bool = True) -> None:
+        """Notes what a line would write, so that a later line does not read an older file of that name."""
+        if (word := first_word(text)) not in _WRITERS:
+            return
+        with suppress(CannotRun):
+            call = parse.statement(text)[1]
+            given = call[2] if call[0] == "apply" else ()
+            named = given[_WRITERS[word] :] if word == "save" else given[_WRITERS[word] :][:1]
+            variables = self.variables if known and word == "save" else None
+            self.guarded(lambda: storage.save(self.state, variables, *map(self.value, named)))
 
     def _call_eval(self, text: str) -> tuple:
         """Runs `eval`. Once its text is known, only what that sets need be skipped."""
@@ -155,12 +176,18 @@ class Session(Interpreter):
             root, _, field = target.partition(".")
             if root not in GLOBALS:
                 state.workspace[root] = Unknown(reason)
-            elif not _is_harmless(root, field.partition(".")[0]):
+            elif not _is_harmless(root, field):
                 state.mark_unreliable(reason)
+            elif root == "oo_":
+                state.memory(Outputs).forget()
+            elif root == "var_list_":
+                state.workspace[root] = Unknown(reason)
+        self._keep_written(text, known=False)
         if (word in PRESENTATION and not targets) or text in ("break", "continue"):
             return
         if called := re.search(r"\b(stoch_simul|resol|dynare_estimation)\(", text):
             state.skipped[statement.place] = called[1]
+            state.memory(Outputs).forget()
         if evaluates := _EVAL.search(text):
             # It may set any variable; and anything at all, unless its text is there to be read.
             state.workspace.update(dict.fromkeys([*state.workspace, ""], Unknown(reason)))
@@ -211,7 +238,7 @@ class Session(Interpreter):
 
 def _is_harmless(root: str, field: str) -> bool:
     if root == "oo_":
-        return bool(field) and not field.endswith(("steady_state", "simul", "series"))
+        return bool(field) and not field.partition(".")[0].endswith(("steady_state", "simul", "series"))
     return root == "var_list_" or (root == "options_" and field in NEUTRAL_OPTIONS)
 
 
@@ -238,9 +265,15 @@ def _as_command(statement: Statement, keywords: Keywords) -> Statement:
     return replace(statement, name="stoch_simul", symbols=(call[1],)) if call else statement
 
 
-def dynare_statements(state: State, statements: list[Statement], keywords: Keywords) -> Iterator[Statement]:
-    """Yields Dynare's statements in the order that they run, and runs MATLAB's on the way."""
+def dynare_statements(
+    state: State, statements: list[Statement], keywords: Keywords, execute: Execute
+) -> Iterator[Statement]:
+    """Yields Dynare's statements in the order that they run, and runs MATLAB's on the way.
+
+    `execute` runs a command that MATLAB code calls as a function.
+    """
     session = session_for(state, keywords)
+    session.extra |= Solving(state, execute, lambda: session.trail[0]).functions()
     program = nest(_as_command(statement, keywords) for statement in statements)
     # What follows the last of Dynare's statements can change no result, and is often slow.
     needed = [any(one.name not in ("matlab", "head") for one in flatten([item])) for item in program]

@@ -80,7 +80,8 @@ class SteadyStateFile:
             results = interpreter.call_own(self._function, arguments)
             if len(results) > 1 and matrix(results[-1]).any():
                 raise NoSolution(f"{self.title} reports that there is no steady state for these parameters.")
-            levels = matrix(results[0]).ravel()[: len(guess)].reshape(len(guess))
+            own = len(self._system.names.own_variables)  # it need not give a planner's multipliers
+            levels = np.concatenate((matrix(results[0]).ravel()[:own].reshape(own), guess[own:]))
             changed = matrix(results[1]).reshape(len(parameters)) if len(results) == 3 else state.parameters
             return levels.astype(float), changed.astype(float)
 

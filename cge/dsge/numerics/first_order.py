@@ -63,6 +63,12 @@ class BlanchardKahn(NoSolution):
         return joined([verdict, roots, advice], "\n")
 
 
+def failure_code(error: NoSolution) -> float:
+    """Gives Dynare's `info` for a failure: too many unstable roots, too few, their rank, or the steady state."""
+    excess = np.sign(error.unstable - error.forward) if isinstance(error, BlanchardKahn) else None
+    return {1: 3.0, -1: 4.0, 0: 5.0, None: 20.0}[excess]
+
+
 def solve_first_order(
     system: System, steady: Array, exogenous: Array, parameters: Array, stable_below: float = STABLE_BELOW
 ) -> Rule:

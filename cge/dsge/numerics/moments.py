@@ -22,6 +22,10 @@ class Moments:
     autocovariance: Array  # of each variable with itself; a row for each lag from 1
     by_shock: Array | None = None  # the variance that each orthogonalised shock gives; a column for each
 
+    @classmethod
+    def unknown(cls, count: int, lags: int) -> "Moments":
+        return cls(np.full(count, np.nan), np.full((count, count), np.nan), np.full((lags, count), np.nan))
+
     @property
     def std(self) -> Array:
         return np.sqrt(np.maximum(self.covariance.diagonal(), 0))

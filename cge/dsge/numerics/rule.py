@@ -15,6 +15,7 @@ class Rule:
 
     x is last period's y[states] less its steady state, and u the shocks. The first `declared` rows are the
     file's variables, and the rest hold longer leads and lags. At first order there is no curvature or risk.
+    Third order adds cubic[z, z, z]/6 + risk_slopes z/2.
     """
 
     variables: list[str]
@@ -29,6 +30,12 @@ class Rule:
     curvature: Array | None = None
     risk: Array | None = None
     loglinear: bool = False
+    cubic: Array | None = None
+    risk_slopes: Array | None = None
+
+    @property
+    def order(self) -> int:
+        return 1 if self.curvature is None else 2 if self.cubic is None else 3
 
     def in_logs(self) -> "Rule":
         """Gives the first-order rule for the logs of the variables."""

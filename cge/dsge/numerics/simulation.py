@@ -24,23 +24,33 @@ def simulate(rule: Rule, shocks: Array, *, start: Array | None = None, pruning: 
     `start` is that of the states.
     """
     first = np.zeros(len(rule.states)) if start is None else start
-    second, path = np.zeros_like(first), shocks @ rule.impact.T
     with np.errstate(all="ignore"):
-        for today, shock in zip(path, shocks, strict=True):
-            today += rule.transition @ first
-            if rule.curvature is None:
-                first = today[rule.states]
-                continue
-            z = np.concatenate((first, shock))
-            bend = rule.transition @ second + (rule.curvature @ z @ z + rule.risk) / 2
-            # Pruning keeps the second-order terms out of next period's squares.
-            first, second = (
-                (today[rule.states], bend[rule.states]) if pruning else ((today + bend)[rule.states], second)
-            )
-            today += bend
+        if rule.order == 3:
+            from cge.dsge.numerics import third_order_paths
+
+            path = third_order_paths.simulate(rule, shocks, first, pruning)
+        else:
+            path = _up_to_second_order(rule, shocks, first, pruning)
     if not np.isfinite(path).all():
         raise NoSolution("the simulation explodes. Add the option `pruning`, or make the shocks smaller.")
     return path[:, : rule.declared]
+
+
+def _up_to_second_order(rule: Rule, shocks: Array, first: Array, pruning: bool) -> Array:
+    second, path = np.zeros_like(first), shocks @ rule.impact.T
+    for today, shock in zip(path, shocks, strict=True):
+        today += rule.transition @ first
+        if rule.curvature is None:
+            first = today[rule.states]
+            continue
+        z = np.concatenate((first, shock))
+        bend = rule.transition @ second + (rule.curvature @ z @ z + rule.risk) / 2
+        # Pruning keeps the second-order terms out of next period's squares.
+        first, second = (
+            (today[rule.states], bend[rule.states]) if pruning else ((today + bend)[rule.states], second)
+        )
+        today += bend
+    return path
 
 
 def responses(rule: Rule, impulse: Array, periods: int) -> Array:
@@ -95,7 +105,7 @@ def conditional_decomposition(rule: Rule, covariance: Array, horizons: list[int]
     """Gives each shock's share of the first-order forecast error's variance, in per cent, by horizon,
     variable and shock.
     """
-    linear = replace(rule, curvature=None)
+    linear = replace(rule, curvature=None, cubic=None)
     paths = np.stack(
         [responses(linear, impulse, max(horizons)) for impulse in cholesky(covariance).T], axis=2
     )

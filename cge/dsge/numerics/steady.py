@@ -3,6 +3,7 @@
 import numpy as np
 
 from cge.common import Array, InputError, NoSolution, joined, listing
+from cge.dsge.language.equations import DISCOUNT
 from cge.dsge.language.errors import placed
 from cge.dsge.numerics.roots import Problem, find_root
 from cge.dsge.numerics.system import System
@@ -21,6 +22,14 @@ def find_steady_state(
         lambda point: system.static_terms.entries(point, exogenous, parameters),
         system.static_blocks,
     )
+    if system.equations.planner:
+        from cge.dsge.numerics import planner
+
+        levels, parameters = planner.steady_state(system, problem, levels, exogenous, parameters)
+        left = system.static_residuals.entries(levels, exogenous, parameters)
+        if not np.abs(left).max() <= tolerance:
+            raise NoSolution(planner.no_steady_state(system, worst_equations(system, left)))
+        return levels, parameters
     left = problem.residuals(levels)
     if system.closed_form:
         if np.abs(left).max() <= tolerance or tolerance == np.inf or problem.is_root(levels):
@@ -88,6 +97,10 @@ def check_parameters(system: System, parameters: Array, set_later: set[str]) -> 
         for name, value, used in zip(system.names.parameters, parameters, system.used_parameters, strict=True)
         if np.isnan(value) and (used or name in needed) and name not in set_later
     ]
+    if unset == [DISCOUNT]:
+        raise InputError(
+            "the planner's discount factor is not set yet. Put ramsey_model before this command."
+        )
     if unset:
         what = (
             f'the parameter "{unset[0]}" has' if len(unset) == 1 else f"the parameters {listing(unset)} have"

@@ -19,23 +19,33 @@ External = Callable[[Call, list, int], list]
 
 class SteadyStateBlock:
     def __init__(
-        self, blocks: list[Statement], names: Declarations, used: set[str], external: External
+        self,
+        blocks: list[Statement],
+        names: Declarations,
+        used: set[str],
+        external: External,
+        given: list[str],
     ) -> None:
+        """Reads the blocks. They may use the `given` variables, a planner's instruments, without setting them."""
         self.place = blocks[0].place
         self.title = f"steady_state_model (line {self.place.line})"
         self._rows = [row for block in blocks for row in block.rows]
         self._names, self._external = names, external
         self._order = [*names.variables, *names.shocks, *names.parameters]
         self.assigned: set[str] = set()
-        self._check()
+        self._check(given)
         self.needed = self._inputs_of({*names.variables, *used})
         calls = [node for node in nodes(row.cells[0] for row in self._rows) if isinstance(node, Call)]
         self._compiled = self._compile() if all(map(built_in, calls)) else None
 
-    def _check(self) -> None:
+    def _check(self, given: list[str]) -> None:
         for row in self._rows:
             for symbol in symbols_in(row.cells[0]):
-                kind = "set" if symbol.name in self.assigned else self._names.kinds.get(symbol.name)
+                kind = (
+                    "set"
+                    if symbol.name in self.assigned or symbol.name in given
+                    else self._names.kinds.get(symbol.name)
+                )
                 if kind not in ("set", "shock", "parameter"):
                     hint = "Set it on an earlier line." if kind else suggest(symbol.name, self._order)
                     raise InputError(

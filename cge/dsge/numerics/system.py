@@ -13,10 +13,11 @@ import numpy as np
 from cge.common import Array, InputError
 from cge.dsge.language.auxiliary import OnePeriodForm
 from cge.dsge.language.declarations import declare
-from cge.dsge.language.equations import MOST_VARIABLES, read_equations
+from cge.dsge.language.equations import MOST_VARIABLES
 from cge.dsge.language.errors import placed
 from cge.dsge.language.evaluate import Symbolic
 from cge.dsge.language.syntax import Call, Expression, Statement, Symbol, symbols_in
+from cge.dsge.language.whole_model import read_model
 from cge.dsge.numerics.bounds import bounded_residual
 from cge.dsge.numerics.compiled import Compiled, unknowns, vector
 from cge.dsge.numerics.steady_block import SteadyStateBlock
@@ -49,7 +50,7 @@ class System:
     def __init__(self, path: Path, statements: list[Statement], matlab: Matlab) -> None:
         self.path, self.file, self.folder = path, path.name, path.absolute().parent
         self.names = declare(statements)
-        self.equations = read_equations(statements, self.names, self.file)
+        self.equations = read_model(statements, self.names, self.file)
         blocks = [statement for statement in statements if statement.name == "steady_state_model"]
         self._statements, self._matlab = statements, matlab
         self.closed_form: ClosedForm | None = None
@@ -57,7 +58,9 @@ class System:
             self.closed_form = matlab.steady_state_file(self, beside)
         elif blocks:
             used = set(compress(self.names.parameters, self.used_parameters))
-            self.closed_form = SteadyStateBlock(blocks, self.names, used, partial(matlab.call_function, self))
+            given = self.equations.planner.instruments if self.names.multipliers else []  # type: ignore[union-attr]
+            external = partial(matlab.call_function, self)
+            self.closed_form = SteadyStateBlock(blocks, self.names, used, external, given)
         self._y, self._levels = unknowns(len(self.names.variables))
         self._x, self._exogenous = unknowns(len(self.names.shocks))
         self._p, self._parameters = unknowns(len(self.names.parameters))
@@ -79,6 +82,8 @@ class System:
     @cached_property
     def used_parameters(self) -> Array:
         residuals = [equation.residual for equation in (*self.equations.dynamic, *self.equations.static)]
+        residuals += [self.equations.planner.objective] if self.equations.planner else []
+        residuals += [test for one in self.equations.constraints for test in (one.binds, one.relaxes)]
         used = {symbol.name for symbol in symbols_in(*residuals, *self.equations.expectations.values())}
         return np.array([name in used for name in self.names.parameters], dtype=bool)
 
@@ -147,10 +152,18 @@ class System:
     def static_within_bounds(self) -> tuple[Compiled, Compiled]:
         """The static residuals and their Jacobian, when the equations obey their `mcp` tags."""
         read = self.at_rest(self.equations.expectations)
-        residuals = vector([bounded_residual(read, one, self.names.variables) for one in self.equations.static])
+        residuals = vector(
+            [bounded_residual(read, one, self.names.variables) for one in self.equations.static]
+        )
         return Compiled(self.inputs, casadi.densify(residuals)), Compiled(
             self.inputs, casadi.jacobian(residuals, self._y)
         )
+
+    def with_slopes(self, expression: Expression) -> Compiled:
+        """Compiles a formula in this period's variables, as the matrix [[value, slopes], [slopes, curvature]]."""
+        value = self.at_rest({})(expression)
+        curvature, slopes = casadi.hessian(value, self._y)
+        return Compiled(self.inputs, casadi.blockcat(value, slopes.T, slopes, curvature))
 
     def static_blocks(self) -> list[tuple[list[int], list[int]]]:
         """Gives equations and variables of the steady state that can be solved one set after another."""
@@ -232,7 +245,21 @@ class Dynamics:
         """The second derivatives, with a row for each non-zero of the Jacobian, and a column for each of its
         columns.
         """
-        return self._in_steady_state(casadi.jacobian(vector(self._jacobian.nonzeros()), self._arguments))
+        return self._in_steady_state(self._hessian)
+
+    @cached_property
+    def _hessian(self) -> Any:
+        return casadi.jacobian(vector(self._jacobian.nonzeros()), self._arguments)
+
+    @cached_property
+    def third_derivatives(self) -> Compiled:
+        """The third derivatives, with a row for each non-zero of `hessian`."""
+        return self._in_steady_state(casadi.jacobian(vector(self._hessian.nonzeros()), self._arguments))
+
+    @cached_property
+    def residuals(self) -> Compiled:
+        """The residuals in the steady state, which are not zero in another regime than its own."""
+        return self._in_steady_state(casadi.densify(self._residuals))
 
     def split(self, jacobian: Array) -> tuple[Array, Array, Array, Array]:
         """Gives the columns for lags, current values, leads and shocks."""

@@ -12,16 +12,28 @@ from cge.common import Array, InputError
 from cge.dsge.estimation.data.series import Series, check_length, no_such_series
 from cge.dsge.estimation.data.sheets import within
 from cge.dsge.language.errors import Unsupported, placed
-from cge.dsge.matlab.dynare import load_mat
 from cge.dsge.matlab.interpreter import Interpreter
 from cge.dsge.matlab.parse import CannotRun
 from cge.dsge.matlab.program import Files, Function, read_file
-from cge.dsge.matlab.signals import Jump
+from cge.dsge.matlab.signals import Jump, Unknown
+from cge.dsge.matlab.storage import load_mat
 from cge.files import Calendar, open_book, read_dates, read_mat, read_text
 
 
 def matlab_series(path: Path, names: Sequence[str] | None) -> Series:
     variables = read_mat(path) if path.suffix.lower() == ".mat" else _run_script(path)
+    return _series(path, variables, names)
+
+
+def saved_series(name: str, saved: dict[str, Any], names: Sequence[str]) -> Series:
+    """Gives series that the model file itself has saved, with `save` or `datatomfile`."""
+    for value in (saved.get(one) for one in ("", *names)):
+        if isinstance(value, Unknown):
+            raise Unsupported(f"the data are not known, because {value.reason}.")
+    return _series(Path(name), dict(saved), names)
+
+
+def _series(path: Path, variables: dict[str, Any], names: Sequence[str] | None) -> Series:
     if np.ndim(table := variables.get("DATA__", ())) == 2:  # as Dynare's dseries saves them
         variables |= dict(
             zip(map(str, np.ravel(variables.get("NAMES__", []))), np.transpose(table), strict=False)

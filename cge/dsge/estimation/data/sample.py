@@ -7,8 +7,9 @@ import numpy as np
 
 from cge.common import Array, InputError, Message
 from cge.dsge.estimation.data.observed import Observed
-from cge.dsge.estimation.data.reading import find_data, load_series
+from cge.dsge.estimation.data.reading import ENDINGS, find_data, load_series
 from cge.dsge.estimation.data.series import Series
+from cge.dsge.outputs import Outputs
 from cge.dsge.state import State
 
 FEWEST_PERIODS = 5
@@ -72,6 +73,10 @@ def _load(state: State, settings: dict[str, Any]) -> Series:
         return supplied(names)
     if "datafile" not in settings:
         raise InputError("there are no data. Add the option datafile='FILE'.")
+    if (saved := state.memory(Outputs).saved_as(settings["datafile"], ENDINGS)) is not None:
+        from cge.dsge.estimation.data.matlab_data import saved_series
+
+        return saved_series(settings["datafile"], saved, names)
     path = find_data(settings["datafile"], state.system.path.parent)
     return load_series(path, names, sheet=settings.get("xls_sheet"), cells=settings.get("xls_range"))
 
