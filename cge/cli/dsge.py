@@ -85,6 +85,34 @@ def run(
         )
 
 
+@app.command()
+def welfare(
+    file: Annotated[str, Argument(help="The model with a planner, or a bundled one.", metavar="FILE")],
+    consumption: Annotated[str, Option(help="Consumption in planner_objective.", metavar="VAR,VAR")],
+    rule: Annotated[str | None, Option(help="The model with the rule, if not FILE.", metavar="FILE")] = None,
+    define: Annotated[
+        list[str] | None,
+        Option("-D", "--define", help="Set a macro variable of the rule.", metavar="NAME=VALUE"),
+    ] = None,
+    parameter: Annotated[
+        list[str] | None, Option("--set", help="Replace a parameter of the rule.", metavar="NAME=VALUE")
+    ] = None,
+    in_logs: Annotated[bool, Option("--in-logs", help="The variables are logs of consumption.")] = False,
+) -> None:
+    """Give a simple rule's welfare cost against the optimal policy, in consumption."""
+    from cge.dsge import cost_grid, load
+    from cge.reports.terminal import grid_lines
+
+    if not (rule or define):
+        raise InputError("name the rule: another file with --rule, or this file's switch for it with -D.")
+    simple = load(rule or file, defines=_pairs(define, "-D", "true"))
+    names = [name.strip() for name in consumption.split(",")]
+    grid = cost_grid(simple, load(file), names, in_logs, _numbers(_pairs(parameter, "--set")))
+    print(*grid_lines(grid, 110), sep="\n")
+    print("\nThe first row compares the two long runs. The others start from the rule's steady state, and so")
+    print("count the transition; they are empty if the two steady states are too far apart.")
+
+
 def _set_search(model: "Model", state: "State", starts: int | None, frontier: str) -> None:
     """Hands --starts and --frontier to osr. Dynare has no such options, so they stay out of the file."""
     from cge.dsge import RuleProblem

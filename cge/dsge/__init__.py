@@ -7,6 +7,7 @@ from cge.common import offered_by
 if TYPE_CHECKING:
     from cge.dsge.api.estimation import compare_moments, compared, estimate, prepared, read_series
     from cge.dsge.api.policy import optimal_rule
+    from cge.dsge.api.welfare import cost_grid, welfare_cost
     from cge.dsge.estimation.data.moments import data_moments, moments_grid
     from cge.dsge.grid import Grid
     from cge.dsge.language.keywords import Role
@@ -31,6 +32,7 @@ __all__ = [
     "load",
     "optimal_rule",
     "read_series",
+    "welfare_cost",
 ]
 
 

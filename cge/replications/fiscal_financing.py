@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cge.replications.dsge import model, responses, solvability, table
+from cge.replications.iran_series import beside_data
 from cge.replications.study import Claim, Study, claim, falling, figures, near, number
 from cge.reports.kit import Chart, Table
 
@@ -153,4 +154,12 @@ def _exhibits(versions: Versions) -> Iterator[Table | Chart]:
         3,
         unit="ours are for both taxes, with no filter",
         key="volatility",
+    )
+    yield beside_data(
+        model("fiscal_financing").solve(SCENARIOS["Both taxes"]),
+        {"y": "output", "c": "consumption", "i": "investment"},
+        (1981, 2015),
+        dict(zip("yci", TABLE_2["The paper's data"], strict=True)),
+        "Ours is closure D with both taxes and the printed shocks. The model's output leaves out oil, and "
+        "the data's GDP includes it.",
     )

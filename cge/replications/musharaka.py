@@ -1,12 +1,14 @@
 """Replicates a paper on the state's share in firms as a policy rate, with scenarios/dsge/musharaka*.mod."""
 
+import warnings
 from collections.abc import Iterator
 from functools import cached_property
 
 import pandas as pd
 
-from cge.dsge import optimal_rule
+from cge.dsge import estimate, optimal_rule
 from cge.replications.dsge import model, responses, solvability, table
+from cge.replications.iran_series import CREDIT, beside_data
 from cge.replications.study import Claim, Study, claim, figures, near, number, rising, untestable
 from cge.reports.kit import Chart, Table
 
@@ -96,7 +98,8 @@ def study() -> Study:
         ],
         notes=[
             "The paper's data are not available, so its estimates are taken as printed. The model "
-            "musharaka_estimation repeats its method on simulated series."
+            "musharaka_estimation repeats its method on simulated series, and with -D data=musharaka_iran.csv "
+            "on the World Bank's."
         ],
     )
 
@@ -207,3 +210,34 @@ def _exhibits(economy: Economy, large: pd.DataFrame) -> Iterator[Table | Chart]:
     rows = [f"{a} of {b}" for a in ("Volatility", "Correlation") for b in ("consumption", "investment")]
     moments = pd.DataFrame(TABLE_2 | {"Our model B": ours}, rows)
     yield table("Moments against output", "Moment", moments, 2, key="moments")
+    yield beside_data(
+        model("musharaka_b").solve(),
+        {"y": "output", "c": "consumption", "i": "investment"},
+        (1979, 2012),
+        {"y": 0.05, "c": 0.07, "i": 0.13},
+        "Ours is model B. We supplied its shocks' sizes, so only the ratios and correlations test it.",
+    )
+    yield _estimates()
+
+
+def _estimates() -> Table:
+    """Estimates the rule on Iran's series, under the paper's priors and under wide ones."""
+    columns = {}
+    for loose, priors in enumerate(("the paper's priors", "wide priors")):
+        with warnings.catch_warnings(action="ignore"):  # the table itself shows what is weakly identified
+            study = model("musharaka_estimation", data="musharaka_iran.csv", loose=loose)
+            found = estimate(study, options={"mh_replic": 0, "mh_tune_jscale": None, "forecast": 0}).data
+        columns[f"Prior mean, {priors}"] = {name: prior["mean"] for name, prior in found["priors"].items()}
+        columns[f"Mode, {priors}"], columns[f"S.d., {priors}"] = found["parameters"], found["standard_errors"]
+    return table(
+        "The rule, estimated on Iran's data",
+        "Parameter",
+        pd.DataFrame(columns),
+        2,
+        unit="posterior modes, from annual HP cycles of output and the public share, 1979 to 2009",
+        note="The paper's priors are so tight that the data hardly move the rule. Inflation is not observed, as "
+        "two shocks can explain only two series, so the response to it rests on the model's structure. The "
+        "structural parameters are not estimated. The share is the central government's net investment over "
+        f"all fixed investment, which stands in for a musharaka share that no source records. {CREDIT}",
+        key="iran_estimates",
+    )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cge.replications.dsge import model, responses, table
+from cge.replications.iran_series import beside_data
 from cge.replications.study import Claim, Study, claim, figures, number, rising, untestable
 from cge.reports.kit import Chart, Table
 
@@ -182,3 +183,12 @@ def _exhibits(paths: Paths, std: pd.DataFrame) -> Iterator[Table | Chart]:
         yield responses(
             title, {"": paths[shock]}, panels, unit="% from the steady state", x_label="Year", key=key
         )
+    yield beside_data(
+        model("olg_tax").solve(),
+        {"y": "output", "g1": "government", "oil": "oil", "m": "money"},
+        (1978, 2018),
+        TABLE_2["The paper's data"].to_dict(),
+        "We supplied the shocks' sizes. Oil rents stand for oil revenue, government consumption for spending, "
+        "and broad money, which ends in 2016, for money. The data have no capital, debt or foreign assets "
+        "for these years.",
+    )

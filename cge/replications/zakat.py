@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cge.replications.dsge import model, responses, solvability, table
+from cge.replications.iran_series import beside_data
 from cge.replications.study import Claim, Study, claim, falling, figures, number, rising, untestable
 from cge.reports.kit import Chart, Table
 
@@ -179,3 +180,13 @@ def _exhibits(economy: Economy) -> Iterator[Table | Chart]:
         yield responses(title, paths, panels, unit="% from the steady state", x_label="Quarter", key=shock)
     relative = _relative_volatility(economy).rename(labels)
     yield table("Volatility relative to output", "Variable", relative, 2, key="relative_volatility")
+    yield beside_data(
+        model("zakat").solve({"dz": RATES["2.5%"]}),
+        {"Y": "output", "C": "consumption", "I": "investment", "IG": "public_investment", "G": "government"},
+        (1989, 2018),
+        TABLE_3["The paper's data"].to_dict(),
+        "Annual data stand in for a quarterly model, so its quarters are averaged into years. We chose the "
+        "years and the shocks' sizes, so only the ratios test the model. Public investment is the central "
+        "government's, and ends in 2009.",
+        quarterly=True,
+    )

@@ -4,7 +4,11 @@
 // 34 years drawn from model A at the paper's posterior means; simulate_musharaka.py rebuilds it. The results show
 // how the method works, and say nothing about Iran. Observing output and the share is our choice.
 //
-// To use real series, make a file with the columns y and gam, as deviations from trend, and name it with -D:
+// musharaka_iran.csv has real ones, for 1979 to 2009: the HP cycles of Iran's log GDP, and of the log of the central
+// government's share in fixed investment. They come from the World Bank's series in iran_annual.csv (CC BY 4.0).
+//   cge dsge run musharaka_estimation -D data=musharaka_iran.csv -D loose=1
+//
+// To use your own, make a file with the columns y and gam, as deviations from trend, and name it with -D:
 //   cge dsge data iran.xlsx "y=hp(log(gdp))" "gam=hp(log(public_investment/investment))" --out cycles.csv
 //   cge dsge run musharaka_estimation -D data=cycles.csv
 //

@@ -22,11 +22,14 @@ function record(command, extra)
   r.parameter_names = M_.param_names; r.parameters = M_.params; r.Sigma_e = M_.Sigma_e;
   r.loglinear = options_.loglinear; r.maximum_lag = M_.maximum_lag;
   for name = {'steady_state', 'mean', 'var', 'var_list', 'autocorr', 'variance_decomposition', 'irfs', ...
-              'conditional_variance_decomposition', 'endo_simul', 'exo_simul'}
+              'conditional_variance_decomposition', 'endo_simul', 'exo_simul', 'planner_objective_value'}
     if isfield(oo_, name{1}), r.(name{1}) = oo_.(name{1}); end
   end
   if isfield(oo_.dr, 'ys'), r.ys = oo_.dr.ys; end
   if isfield(oo_.dr, 'eigval'), r.moduli = abs(oo_.dr.eigval); end
+  if isfield(oo_, 'occbin')
+    r.piecewise = oo_.occbin.simul.piecewise; r.linear = oo_.occbin.simul.linear;
+  end
   if nargin > 1, r.extra = extra; end
   file = fopen([M_.fname '.jsonl'], 'a'); fprintf(file, '%s\\n', encode(r)); fclose(file);
   for name = {'irfs', 'variance_decomposition', 'mean', 'var', 'autocorr'}
@@ -49,7 +52,8 @@ function text = encode(value)
 end
 """
 _COMMAND = re.compile(
-    r"^[ \t]*(?:\[info.*= )?(steady|check|stoch_simul|perfect_foresight_solver|simul|osr|estimation)\b[^;]*;",
+    r"^[ \t]*(?:\[info.*= )?(steady|check|stoch_simul|perfect_foresight_solver|simul|osr|estimation"
+    r"|ramsey_policy|discretionary_policy|evaluate_planner_objective|occbin_solver)\b[^;]*;",
     re.MULTILINE,
 )
 # Dynare's own tolerances leave errors of 1e-6, which is what the tests look for.

@@ -12,6 +12,7 @@ from cge.dsge.matlab.arrays import column, matrix, tidy
 from cge.dsge.matlab.parse import CannotRun
 from cge.dsge.matlab.paths import Paths
 from cge.dsge.matlab.signals import UnknownRead
+from cge.dsge.numerics.system import Dynamics
 from cge.dsge.outputs import Outputs
 from cge.dsge.paths import Foresight
 from cge.dsge.solution import Solution
@@ -97,9 +98,16 @@ class ModelStruct(Struct):
         if not names.deterministic:
             found["Sigma_e"] = lambda: tidy(self.state.covariance.copy())
         return found | {
+            "nstatic": lambda: float(len(self._plain_dynamics().static)),
+            "nspred": lambda: float(len(self._plain_dynamics().states)),
             "endo_nbr": lambda: float(len(names.variables)),
             "orig_endo_nbr": lambda: float(len(names.own_variables)),
         }
+
+    def _plain_dynamics(self) -> Dynamics:
+        if len((dynamics := self.state.system.dynamics).variables) > len(self.state.levels):
+            raise CannotRun("Dynare adds variables of its own to a model with these leads or lags")
+        return dynamics
 
     def _longest(self, sign: int) -> float:
         """Gives 1 if any variable has a lag (for a sign of -1) or a lead, since Dynare shortens them all."""
@@ -143,7 +151,7 @@ class OptionsStruct(Struct):
         groups = {name.partition(".")[0] for name in (*_OPTIONS, *NEUTRAL_OPTIONS) if "." in name}
         return found | {
             **{group: partial(_Group, self, group) for group in groups},
-            "debug": lambda: 0.0,
+            **dict.fromkeys(("debug", "block"), lambda: 0.0),
             "huge_number": lambda: 1e7,
             "instruments": lambda: list(planner.instruments) if planner else [],
             "ramsey_policy": lambda: float(bool(planner and planner.commits)),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cge.common import Array, NoSolution
+from cge.common import Array, NoSolution, listing
 from cge.dsge.numerics.roots import Problem, find_root
 from cge.dsge.numerics.system import System
 
@@ -26,7 +26,9 @@ def steady_state(
         if problem.is_root(start, 1e-13):
             return start, parameters
         if not (form and planner.instruments):
-            return find_root(problem, start)[0], parameters
+            found = find_root(problem, start)[0]
+            _check_finite(system, start, found)
+            return found, parameters
         instruments = [system.names.variables[name] for name in planner.instruments]
 
         def given(values: Array) -> tuple[Array, Array]:
@@ -43,6 +45,16 @@ def steady_state(
             return system.static_residuals.entries(levels, exogenous, changed)
 
         return given(_gauss_newton(residuals, guess[instruments]))
+
+
+def _check_finite(system: System, start: Array, found: Array) -> None:
+    """Refuses a search that has run off, since the conditions also hold in the limit of an endless gain."""
+    far = np.abs(found) > 1e7 * np.abs(start).max(initial=1)
+    if names := [name for name, is_far in zip(system.names.own_variables, far, strict=False) if is_far]:
+        raise NoSolution(
+            f"the search for the planner's steady state sends {listing(names)} off without limit, so there "
+            "may be no optimum. Fix one instrument by an equation, or give other values in `initval`."
+        )
 
 
 def _with_multipliers(system: System, levels: Array, exogenous: Array, parameters: Array) -> Array:

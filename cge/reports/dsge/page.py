@@ -43,8 +43,10 @@ def page(view: View) -> Page:
         *_estimates(view),
         *moments.variants(view),
         *rules.rules(view),
+        *_welfare(view),
         *responses.responses(view),
         *responses.paths(view),
+        *responses.regimes(view),
         *moments.moments(view),
         *moments.steady_states(view),
         *_details(view),
@@ -65,6 +67,19 @@ def _estimates(view: View) -> Iterator[Section]:
             yield Section(view(f"command.{run.command}"), estimation_blocks(run, view.say, view.labels))
 
 
+def _welfare(view: View) -> Iterator[Section]:
+    if runs := view.first([run for run in view.results.runs if "welfare" in run.grids])[0]:
+        heads = [view(f"head.{name}") for name in runs[0].data["welfare"]]
+        rows = [
+            [view.name(run), *run.data["welfare"].values()]
+            for run in runs
+            if len(run.data["welfare"]) == len(heads)
+        ]
+        yield Section(
+            view("table.welfare"), [Table("", [view("head.run"), *heads], rows, note=view("note.welfare"))]
+        )
+
+
 def _cautions(view: View) -> list[str]:
     results = view.results
     stopped = [view("stopped", reason=results.stopped)] if results.stopped else []
@@ -81,6 +96,11 @@ def _findings(view: View) -> list[str]:
         found += [view("solved", **counts), *_volatility(view, runs[0].data["variables"][0])]
     if view.foreseen:
         found.append(view("foreseen", periods=view.foreseen[0].data["periods"]))
+    for run in view.first(view.results.of("occbin_solver"), 2)[0]:
+        found += [
+            view("binds", name=name, count=int(binds.sum()), periods=len(binds), run=view.name(run))
+            for name, binds in run.data["binds"].items()
+        ]
     commands = dict.fromkeys(run.command for run in view.results.runs)
     return [*found, view("commands", names=view.join(commands) or view.say("run.none"))]
 

@@ -105,3 +105,26 @@ def _milestones(view: View, run: Run) -> Table:
     heads = [Column(view.say.number(period)) for period in grid.columns]
     unit = view.name(run) if len(view.foreseen) > 1 else ""
     return Table(view("table.summary"), [view("head.variable"), *heads], rows, unit=unit)
+
+
+def regimes(view: View) -> Iterator[Section]:
+    """Draws each path under occasionally binding constraints beside the path without them."""
+    runs, cut = view.first(view.results.of("occbin_solver"))
+    blocks: list[Block] = []
+    for run in runs:
+        length = min(run.data["periods"], _MOST_PERIODS)
+        panels = [
+            Panel(
+                view.label(name),
+                [
+                    Series(view(f"table.{kind}"), _padded(run.data[kind][name], length))
+                    for kind in ("piecewise", "linear")
+                ],
+            )
+            for name in run.data["piecewise"]
+        ]
+        note = view.sentences(view("first_periods", shown=length) if length == _MOST_PERIODS else "", cut)
+        more = {"unit": view("unit.levels"), "note": note, "x_label": view("head.period"), "from_zero": False}
+        blocks += view.charts(view.name(run), range(1, length + 1), panels, **more)
+    if blocks:
+        yield Section(view("regimes"), blocks)

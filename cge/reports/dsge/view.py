@@ -10,6 +10,7 @@ from cge.dsge import Grid, Results, Run
 from cge.reports.kit import Block, Details, Lines, Panel
 
 MOST_LINES, MOST_PANELS = 8, 12
+_STOCHASTIC = ("stoch_simul", "osr", "ramsey_policy", "discretionary_policy")
 _MOST_FOLDED, _LONGEST_NAME = 24, 36  # panels, and letters
 
 
@@ -42,7 +43,7 @@ class View:
             text: self.say(key) for key, text in english.items() if key.startswith("dsge.label.")
         }
         self.labels = {name: own.get(label, label) for name, label in results.labels.items()}
-        self.stochastic = [run for run in results.runs if run.command in ("stoch_simul", "osr")]
+        self.stochastic = [run for run in results.runs if run.command in _STOCHASTIC]
         self.foreseen = [run for run in results.runs if "paths" in run.grids]
         self._names = {id(run): name for run, name in zip(results.runs, names, strict=False) if name}
         for family in (self.stochastic, self.foreseen):

@@ -155,14 +155,15 @@ def same_simulation(run, record):
     path = record["endo_simul"][: len(names)].T
     agree(solution.simulate(shocks=shocks)[names], path)
     dropped = len(path) - run.data["sample"]
-    moments = sample_moments(path[dropped:], 5, run.data["hp_filter"])
+    listed = [names.index(name) for name in record["var_list"]]
+    moments = sample_moments(path[dropped:, listed], 5, run.data["hp_filter"])
     agree(moments.mean, record["mean"])
     agree(moments.covariance, record["var"], floor=1e-12)
     agree(moments.autocorrelation, [matrix.diagonal() for matrix in record["autocorr"]])
 
 
 def test_no_packaged_example_is_left_out():
-    """Each of the others has a command that is refused by name, or belongs to estimation."""
+    """The others are set beside Dynare in the tests of policy and of estimation."""
     need_dynare()
     others = {path.stem for path in EXAMPLES.glob("*.mod")} - FILES.keys()
     assert others == {"Gali_2015", "Occbin_example", "Ramsey_Example", "Ramsey_steady_file"}
@@ -171,4 +172,6 @@ def test_no_packaged_example_is_left_out():
 def test_no_bundled_file_is_left_out():
     """Optimal rules and estimation are set beside Dynare in their own tests."""
     for path in bundled("scenarios", "dsge").glob("*.mod"):
-        assert path.stem in STUDIES or re.search(r"(?m)^(osr|estimation)\(", path.read_text(encoding="utf-8"))
+        assert path.stem in STUDIES or re.search(
+            r"(?m)^(osr|estimation|ramsey_model)\(", path.read_text(encoding="utf-8")
+        )

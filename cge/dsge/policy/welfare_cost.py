@@ -1,0 +1,118 @@
+"""What a simple rule costs against the optimal policy, as a share of consumption."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from cge.common import Array, InputError, NoSolution, listing
+from cge.dsge.grid import Grid
+from cge.dsge.language.equations import DISCOUNT, rewrite
+from cge.dsge.language.errors import located
+from cge.dsge.language.syntax import Call, Expression, Number, Symbol, symbols_in
+from cge.dsge.numerics.rule import Rule
+from cge.dsge.numerics.welfare import Welfare
+from cge.dsge.policy.welfare import without_promises
+from cge.dsge.solution import solve
+from cge.dsge.state import State
+
+MEASURES = ("unconditional", "steady_initial_multiplier", "zero_initial_multiplier")
+FARTHEST = 0.35  # how far, as a share, a state's two steady states may lie apart for conditional welfare
+
+
+def welfare_cost(simple: State, optimal: State, consumption: Sequence[str], in_logs: bool) -> Grid:
+    """Compares welfare to second order, by the planner's objective (Schmitt-Grohé and Uribe, 2007).
+
+    The cost is the share of consumption, in every period under the optimum, whose loss would leave the
+    planner as badly off as under the rule. The conditional measures start both at the rule's steady state,
+    and so count the cost of moving to the optimum's.
+    """
+    objective = _checked_objective(simple, optimal, consumption)
+    best, ruled = (_second_order(state) for state in (optimal, simple))
+    discount = best.parameters[optimal.system.names.parameters[DISCOUNT]]
+    if discount >= 1:
+        raise InputError("welfare has no finite value without discounting. Give planner_discount.")
+    start, no_shock = _start(best, ruled), np.zeros(len(best.exogenous))
+    starts = (start, without_promises(optimal, best, start))
+
+    def under_optimum(share: float, measure: int) -> float:
+        terms = optimal.system.with_slopes(_with_less(objective, consumption, share, in_logs))
+        point = (best.steady[: best.declared], best.exogenous, best.parameters)
+        welfare = Welfare(best, optimal.covariance, terms.matrix(*point), discount, 2)
+        return welfare.conditional(starts[measure - 1], no_shock) if measure else welfare.unconditional()
+
+    values = dict(zip(optimal.system.names.parameters, best.parameters.tolist(), strict=True))
+    terms = simple.system.with_slopes(_in_numbers(objective, values))
+    point = (ruled.steady[: ruled.declared], ruled.exogenous, ruled.parameters)
+    welfare = Welfare(ruled, simple.covariance, terms.matrix(*point), discount, 2)
+    conditional = welfare.conditional(np.zeros(len(ruled.states)), np.zeros(len(ruled.exogenous)))
+    rows = []
+    for measure, own in enumerate((welfare.unconditional(), conditional, conditional)):
+        share = _root(lambda share: under_optimum(share, measure) - own)  # noqa: B023
+        rows.append([under_optimum(0, measure), own, 100 * share])
+    title = "Welfare, and the rule's cost in per cent of consumption"
+    return Grid(title, MEASURES, ["optimum", "rule", "cost"], np.array(rows), "measure")
+
+
+def _checked_objective(simple: State, optimal: State, consumption: Sequence[str]) -> Expression:
+    planner, names = optimal.system.equations.planner, optimal.system.names
+    if not planner:
+        raise InputError(f"{optimal.system.file}: the optimum needs planner_objective and ramsey_model.")
+    used = {one.name for one in symbols_in(planner.objective) if one.name in names.variables}
+    for name in used:
+        simple.system.names.position(name, "variable", simple.system.file)
+    if not consumption or not used.issuperset(consumption):
+        raise InputError(
+            f"consumption must be among the variables of planner_objective: {listing(sorted(used))}. Write "
+            "utility out there, in terms of consumption."
+        )
+    sizes = [
+        {name: state.covariance[at, at] for name, at in state.system.names.shocks.items()}
+        for state in (simple, optimal)
+    ]
+    if unlike := [
+        name
+        for name in sizes[0]
+        if name in sizes[1] and not np.isclose(sizes[0][name], sizes[1][name], atol=0)
+    ]:
+        raise InputError(f"the two models give {listing(unlike)} different sizes. Make them the same.")
+    return planner.objective
+
+
+def _second_order(state: State) -> Rule:
+    with located(state.system.file, state.system.file):
+        return solve(state, 2, False, False)._rule
+
+
+def _in_numbers(objective: Expression, parameters: dict[str, float]) -> Expression:
+    """Puts the planner's own parameters into the objective, also inside STEADY_STATE()."""
+    if isinstance(objective, Call):
+        return Call(objective.function, tuple(_in_numbers(one, parameters) for one in objective.arguments))
+    is_parameter = isinstance(objective, Symbol) and objective.name in parameters
+    return Number(parameters[objective.name]) if is_parameter else objective  # type: ignore[union-attr]
+
+
+def _with_less(objective: Expression, consumption: Sequence[str], share: float, in_logs: bool) -> Expression:
+    sign, change = ("+", float(np.log1p(-share))) if in_logs else ("*", 1 - share)
+    return rewrite(
+        objective, lambda one: Call(sign, (one, Number(change))) if one.name in consumption else one
+    )
+
+
+def _start(best: Rule, ruled: Rule) -> Array:
+    """Gives the optimum's states at the rule's steady state, or NaN where that is too far to approximate."""
+    levels = dict(zip(ruled.variables, ruled.steady, strict=True))
+    own = best.steady[best.states]
+    gaps = np.array([levels.get(best.variables[at], best.steady[at]) for at in best.states]) - own
+    return np.where(np.abs(gaps) <= FARTHEST * np.maximum(np.abs(own), 1), gaps, np.nan)
+
+
+def _root(gap: Callable[[float], float]) -> float:
+    from scipy.optimize import brentq
+
+    if np.isnan(at_zero := gap(0)):
+        return np.nan
+    for size in (0.01, 0.1, 0.5, 0.9):
+        for end in (size, -size):
+            if gap(end) * at_zero <= 0:
+                return brentq(gap, 0, end, xtol=1e-14)
+    raise NoSolution("no change of under 90% in consumption makes the two policies equally good.")

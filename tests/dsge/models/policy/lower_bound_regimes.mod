@@ -1,0 +1,22 @@
+// One constraint, which two surprises push the economy into.
+var y pie r shadow d;
+varexo e;
+parameters floor;
+floor = -0.01;
+model;
+  y = y(+1) - (r - pie(+1)) + d;
+  pie = 0.7*pie(+1) + 0.25*pie(-1) + 0.05*y;
+  shadow = 0.5*shadow(-1) + 0.5*(1.5*pie + 0.5*y);
+  [name='rate', relax='zlb'] r = shadow;
+  [name='rate', bind='zlb'] r = floor;
+  d = 0.7*d(-1) + e;
+end;
+occbin_constraints;
+  name 'zlb'; bind shadow < floor;
+end;
+shocks(surprise); var e; periods 2, 5; values -0.02, -0.012; end;
+occbin_setup(simul_periods=40);
+occbin_solver;
+shocks(surprise, overwrite); var e; periods 1; values -0.025; end;
+occbin_setup;
+occbin_solver(simul_curb_retrench);

@@ -1,0 +1,30 @@
+// MATLAB that reads results, solves inside a function, and saves and restores options.
+var c k z;
+varexo e;
+parameters alpha beta a1 a2 a3 a4 a5 a6 a7 a8;
+alpha = 0.3; beta = 0.95;
+model;
+  1/c = beta*alpha*exp(z(+1))*k^(alpha - 1)/c(+1);
+  c + k = exp(z)*k(-1)^alpha;
+  z = 0.5*z(-1) + e;
+end;
+steady_state_model; z = 0; k = (alpha*beta)^(1/(1 - alpha)); c = k^alpha - k; end;
+// The test records and clears the results of any command that starts a line, so this one does not.
+shocks; var e; stderr 0.1; end; stoch_simul(order=1, irf=4, nograph) k c;
+set_param_value('a1', oo_.var(1, 2) + oo_.mean(2) + oo_.irfs.c_e(2) + k_e(3));
+set_param_value('a2', oo_.dr.ghx(oo_.dr.inv_order_var(1), :)*[1; 2] + [1 2 3]*oo_.dr.ghu);
+kept = options_;
+options_.order = 2; options_.noprint = 1;
+[dr, info] = resol(0, M_, options_, oo_);
+ahead = simult_(M_, options_, 1.1*dr.ys, dr, [0.1; -0.2], 2);
+[info, other] = stoch_simul(M_, options_, oo_, {'c'});
+options_ = kept;
+set_param_value('a3', ahead(2, 3) + other.mean + options_.order);
+s.first = 1; s.second = 2; names = fieldnames(s);
+set_param_value('a4', s.(names{2}) + isfield(s, 'third') + mod(5, 0) + mod(-1, 3));
+set_param_value('a5', std([1 2 4]) + var([1 2 4], 1) + erfinv(0.3) + gammaln(4.5));
+cells{2} = 7;
+set_param_value('a6', cells{2} + ismember('k', M_.endo_names) + exist('cells', 'var'));
+set_param_value('a7', gaminv(0.3, 2, 3) + betainv(0.2, 2, 5) + logncdf(2, 0.1, 0.5) + norminv(0.2));
+set_param_value('a8', csolve(@(x) x^3 - 2, 1, [], 1e-12, 100));
+steady;

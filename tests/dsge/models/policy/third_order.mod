@@ -1,0 +1,20 @@
+// A growth model with stochastic volatility and correlated shocks, at third order.
+var c k a v r;
+varexo e u;
+parameters alpha beta delta risk;
+alpha = 0.33; beta = 0.96; delta = 0.1; risk = 4;
+model;
+  c^(-risk) = beta*c(+1)^(-risk)*(alpha*exp(a(+1))*k^(alpha - 1) + 1 - delta);
+  c + k = exp(a)*k(-1)^alpha + (1 - delta)*k(-1);
+  a = 0.8*a(-1) + exp(v)*e;
+  v = 0.6*v(-1) + u;
+  1 = beta*r*(c(+1)/c)^(-risk);
+end;
+steady_state_model;
+  a = 0; v = 0; r = 1/beta;
+  k = (alpha/(r - 1 + delta))^(1/(1 - alpha));
+  c = k^alpha - delta*k;
+end;
+shocks; var e; stderr 0.03; var u; stderr 0.2; corr e, u = 0.3; end;
+stoch_simul(order=3, pruning, irf=0);
+stoch_simul(order=3, pruning, irf=0, periods=300);
