@@ -17,6 +17,8 @@ from pathlib import Path
 from cge import dsge
 from cge.common.writing import bundled
 from tests.dsge.dynare import EXAMPLES, octave
+from tests.dsge.policy.test_against_dynare import MODELS as POLICY
+from tests.dsge.policy.test_against_dynare import STUBS
 
 ROUNDS = 7
 SOLVES = 100
@@ -139,13 +141,17 @@ def main() -> int:
         regions = folder / "regions.mod"
         regions.write_text(REGIONS, encoding="utf-8")
         files = [EXAMPLES / "example1.mod", EXAMPLES / "ramst.mod", bundled("scenarios", "dsge", "zakat.mod")]
+        ours = ("discretion", "third_order", "lower_bound_regimes")
+        files += [EXAMPLES / "Ramsey_Example.mod", *(POLICY / f"{name}.mod" for name in ours)]
+        for name, text in STUBS.items():
+            (folder / name).write_text(text, encoding="utf-8")
         (folder / "rplot.m").write_text("function rplot(varargin)\nend\n", encoding="utf-8")  # no screen
         models = [*(Path(shutil.copy(file, folder)) for file in files), regions]
         rows = [(f"whole run, {model.name}", *whole_run(model), 1) for model in models]
         rows.append(("re-solve, 40 variables", *re_solve(regions), 10))
-    print(f"{'':28}{'ours (ms)':>11}{'Dynare (ms)':>13}{'times as fast':>15}{'needed':>8}")
+    print(f"{'':36}{'ours (ms)':>11}{'Dynare (ms)':>13}{'times as fast':>15}{'needed':>8}")
     for title, ours, theirs, needed in rows:
-        print(f"{title:28}{1000 * ours:11.2f}{1000 * theirs:13.2f}{theirs / ours:15.1f}{needed:8}")
+        print(f"{title:36}{1000 * ours:11.2f}{1000 * theirs:13.2f}{theirs / ours:15.1f}{needed:8}")
     return int(any(theirs < needed * ours for _, ours, theirs, needed in rows))
 
 

@@ -110,7 +110,7 @@ def welfare(
     grid = cost_grid(simple, load(file), names, in_logs, _numbers(_pairs(parameter, "--set")))
     print(*grid_lines(grid, 110), sep="\n")
     print("\nThe first row compares the two long runs. The others start from the rule's steady state, and so")
-    print("count the transition; they are empty if the two steady states are too far apart.")
+    print("count the transition; they are empty if none is found.")
 
 
 def _set_search(model: "Model", state: "State", starts: int | None, frontier: str) -> None:

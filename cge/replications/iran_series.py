@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,7 +51,7 @@ def beside_data(
     solution: Solution,
     names: Mapping[str, str],
     years: tuple[int, int],
-    theirs: Mapping[str, float],
+    theirs: Mapping[Any, float],
     note: str,
     *,
     quarterly: bool = False,

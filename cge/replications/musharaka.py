@@ -98,8 +98,8 @@ def study() -> Study:
         ],
         notes=[
             "The paper's data are not available, so its estimates are taken as printed. The model "
-            "musharaka_estimation repeats its method on simulated series, and with -D data=musharaka_iran.csv "
-            "on the World Bank's."
+            "musharaka_estimation repeats its method on simulated series, and with "
+            "-D data=musharaka_iran.csv on the World Bank's."
         ],
     )
 
@@ -235,7 +235,8 @@ def _estimates() -> Table:
         pd.DataFrame(columns),
         2,
         unit="posterior modes, from annual HP cycles of output and the public share, 1979 to 2009",
-        note="The paper's priors are so tight that the data hardly move the rule. Inflation is not observed, as "
+        note="The paper's priors are so tight that the data hardly move the rule. "
+        "Inflation is not observed, as "
         "two shocks can explain only two series, so the response to it rests on the model's structure. The "
         "structural parameters are not estimated. The share is the central government's net investment over "
         f"all fixed investment, which stands in for a musharaka share that no source records. {CREDIT}",

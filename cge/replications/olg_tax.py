@@ -188,7 +188,7 @@ def _exhibits(paths: Paths, std: pd.DataFrame) -> Iterator[Table | Chart]:
         {"y": "output", "g1": "government", "oil": "oil", "m": "money"},
         (1978, 2018),
         TABLE_2["The paper's data"].to_dict(),
-        "We supplied the shocks' sizes. Oil rents stand for oil revenue, government consumption for spending, "
-        "and broad money, which ends in 2016, for money. The data have no capital, debt or foreign assets "
-        "for these years.",
+        "We supplied the shocks' sizes. Oil rents stand for oil revenue, government consumption for "
+        "spending, and broad money, which ends in 2016, for money. The data have no capital, debt or "
+        "foreign assets for these years.",
     )

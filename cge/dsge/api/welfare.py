@@ -24,7 +24,7 @@ def welfare_cost(
     """Gives welfare under a simple rule and under the optimal policy, and the rule's cost in per cent of
     consumption.
 
-    `optimum` has the planner, by whose objective both are judged. `consumption` names the variables in it that
+    `optimum` has the planner, by whose objective both are judged. `consumption` names its variables that
     stand for consumption, or with `in_logs` for its log. `parameters` replace values in the rule's file.
     """
     return cost_grid(rule, optimum, consumption, in_logs, parameters).frame()

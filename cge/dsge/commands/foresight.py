@@ -80,12 +80,12 @@ def solver(state: State, statement: Statement) -> Run:
         state.warn(
             Message(
                 "dsge.bounds_unused",
-                "as in Dynare, the `mcp` tags are ignored here. To impose their bounds, add the option lmmcp.",
+                "as in Dynare, the `mcp` tags are ignored here. To impose them, add the option lmmcp.",
             ).at(statement.place.message)
         )
     model = stacked(state, state.options["periods"])
     with np.errstate(all="ignore"):
-        path = kept.path = _solve(state, model, kept.current_path(model))
+        path = kept.path = find_path(state, model, kept.current_path(model))
     state.memory(Outputs).foreseen = True
     for name in state.system.names.variables:  # Dynare replaces any simulated series that MATLAB holds
         state.workspace.pop(name, None)
@@ -107,12 +107,12 @@ def _end_in_steady_state(state: State, statement: Statement) -> None:
     state.warn(
         Message(
             "dsge.endval_steady",
-            "with endval_steady the path ends in the new steady state, as in Dynare 6. Dynare 5.3 ignores it.",
+            "endval_steady ends the path in the new steady state, as in Dynare 6. Dynare 5.3 ignores it.",
         ).at(statement.place.message)
     )
 
 
-def _solve(state: State, model: Stacked, target: Array) -> Array:
+def find_path(state: State, model: Stacked, target: Array) -> Array:
     """Finds the path by Newton's method.
 
     If the whole shock is too large for Newton's method, it is applied a share at a time.

@@ -258,7 +258,7 @@ class _Report:
             self.run.notes.append(
                 Message(
                     "dsge.third_autocorrelations",
-                    "The autocorrelations are exact. At third order, Dynare 5.3 leaves out some of their terms.",
+                    "The autocorrelations are exact. At third order, Dynare 5.3's can be slightly off.",
                 )
             )
         return found
@@ -303,7 +303,7 @@ class _Report:
                 self.run.notes.append(
                     Message(
                         "dsge.means_beside_unit_root",
-                        "The other means are exact. Beside a unit root, Dynare's second-order means can differ.",
+                        "The other means are exact. Beside a unit root, Dynare's can differ.",
                     )
                 )
         if cancelling := [name for name, row in self.shown.items() if cancels(self.solved, found, row)]:

@@ -36,7 +36,7 @@ def search(name: str, function: Callable[[Any], Any], start: Any) -> tuple:
 
 
 def minimise(call: Callable[..., tuple], function: Any, start: Any, *given: Any) -> tuple:
-    """Does `fmincon(f, x0, A, b, Aeq, beq, lower, upper, nonlinear, options)`. `call` calls a MATLAB function."""
+    """Does `fmincon(f, x0, A, b, Aeq, beq, lower, upper, nonlinear, options)`."""
     from scipy.optimize import Bounds, LinearConstraint, minimize
 
     guess, more = matrix(start).astype(float), given[8:]

@@ -26,7 +26,7 @@ Execute = Callable[[State, Statement], Any]
 
 
 class Solving:
-    """The functions, for one file. `execute` runs a Dynare command, and `place` gives the line now running."""
+    """The functions, for one file. `execute` runs a Dynare command, and `place` gives the current line."""
 
     def __init__(self, state: State, execute: Execute, place: Callable[[], Place | None]) -> None:
         self._state, self._execute, self._place = state, execute, place
@@ -107,7 +107,7 @@ class Solving:
         return state.memory(Outputs).fields["planner_objective_value"]
 
     def perfect_foresight_solver_core(self, *given: Any) -> tuple:
-        """Takes (M_, options_, oo_) as in Dynare 5, or (paths, shocks, steady state, ..., M_, options_) as in 6."""
+        """Takes Dynare 5's (M_, options_, oo_), or 6's (paths, shocks, steady state, ..., M_, options_)."""
         if len(given) == 3:
             state = self._joined(*given)
             self._run(state, "perfect_foresight_solver", {})

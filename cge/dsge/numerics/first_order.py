@@ -64,7 +64,7 @@ class BlanchardKahn(NoSolution):
 
 
 def failure_code(error: NoSolution) -> float:
-    """Gives Dynare's `info` for a failure: too many unstable roots, too few, their rank, or the steady state."""
+    """Gives Dynare's `info` for a failure: too many unstable roots, too few, their rank, or any other."""
     excess = np.sign(error.unstable - error.forward) if isinstance(error, BlanchardKahn) else None
     return {1: 3.0, -1: 4.0, 0: 5.0, None: 20.0}[excess]
 

@@ -37,20 +37,20 @@ class Piecewise:
             )
 
     def simulate(self, shocks: Array, periods: int) -> tuple[Array, Array]:
-        """Gives the deviations from the steady state after a row of surprises in each period, and the regimes."""
+        """Gives the deviations from the steady state, and the regimes, under each period's surprises."""
         path = np.zeros((periods + self._horizon, len(self._rule.steady)))
         regimes = np.zeros((len(path), len(self._names)), dtype=bool)
-        for period in np.flatnonzero(shocks.any(axis=1)):
+        for period in np.flatnonzero(shocks.any(axis=1)).tolist():
             ahead = slice(period, period + self._horizon)
             start = path[period - 1, self._rule.states] if period else np.zeros(len(self._rule.states))
             regimes[ahead] = self._settle(start, shocks[period], regimes[ahead], period + 1)
             following = np.flatnonzero(shocks[period + 1 :].any(axis=1))
-            length = following[0] + 1 if len(following) else periods - period
+            length = int(following[0]) + 1 if len(following) else periods - period
             path[period : period + length] = self._path(start, shocks[period], regimes[ahead], length)
         return path[:periods, : self._rule.declared], regimes[:periods]
 
     def _settle(self, start: Array, shock: Array, guess: Array, period: int) -> Array:
-        tried = set()
+        tried: set[bytes] = set()
         while len(tried) < self._rounds and guess.tobytes() not in tried:
             tried.add(guess.tobytes())
             binds, relaxes = self._verdicts(self._path(start, shock, guess, self._horizon))
@@ -75,7 +75,7 @@ class Piecewise:
         raise NoSolution(f"no regimes were found for the shock in period {period}: {why}.")
 
     def _verdicts(self, path: Array) -> tuple[Array, Array]:
-        """Tells, for each period and constraint, whether it should start to bind, and whether it should stop."""
+        """Tells, for each period and constraint, whether it should start and stop binding."""
         levels = path[:, : self._rule.declared] + self._constants[0]
         tests = self._tests.entries(levels, *self._constants) > 0
         return tests[:, 0::2], tests[:, 1::2]
@@ -103,7 +103,8 @@ class Piecewise:
             except np.linalg.LinAlgError:
                 binding = listing(np.compress(regime, self._names).tolist()) or "nothing"
                 raise NoSolution(
-                    f"the equations do not determine every variable while {binding} binds. Check those tagged bind."
+                    f"the equations do not determine every variable while {binding} binds. "
+                    "Check those tagged bind."
                 ) from None
         path, known = np.zeros((length, len(rule.steady))), np.concatenate((start, shock, [1.0]))
         for today in path:

@@ -67,7 +67,8 @@ def find_within_bounds(system: System, guess: Array, exogenous: Array, parameter
     levels, solved = find_root(problem, guess)
     if not solved:
         raise NoSolution(
-            f"no steady state was found within the bounds.{worst_equations(system, problem.residuals(levels))}"
+            "no steady state was found within the bounds."
+            f"{worst_equations(system, problem.residuals(levels))}"
             "\nCheck the `mcp` tags, then give better starting values in `initval`."
         )
     return levels

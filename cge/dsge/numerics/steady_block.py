@@ -26,7 +26,7 @@ class SteadyStateBlock:
         external: External,
         given: list[str],
     ) -> None:
-        """Reads the blocks. They may use the `given` variables, a planner's instruments, without setting them."""
+        """Reads the blocks. They may use a planner's instruments, which are `given`, without setting them."""
         self.place = blocks[0].place
         self.title = f"steady_state_model (line {self.place.line})"
         self._rows = [row for block in blocks for row in block.rows]

@@ -160,7 +160,7 @@ class System:
         )
 
     def with_slopes(self, expression: Expression) -> Compiled:
-        """Compiles a formula in this period's variables, as the matrix [[value, slopes], [slopes, curvature]]."""
+        """Compiles a formula in today's variables, as [[value, slopes], [slopes, curvature]]."""
         value = self.at_rest({})(expression)
         curvature, slopes = casadi.hessian(value, self._y)
         return Compiled(self.inputs, casadi.blockcat(value, slopes.T, slopes, curvature))

@@ -94,7 +94,7 @@ def solve_third_order(system: System, rule: Rule, covariance: Array) -> Rule:
     def solved(known: Array) -> Array:
         """Gives terms that also come back through next period's rule, from the `known` part of them."""
         direct, degree = np.tensordot(inverse, known, 1), known.ndim - 1
-        of_states = direct[(forward, *[slice(count)] * degree)]
+        of_states = direct[forward][(slice(None), *[slice(count)] * degree)]
         later = geometric_sum(of_states, feedback[forward].T, *[step[:, :count]] * degree)
         return direct + np.tensordot(feedback, along(later, *[step] * degree), 1)
 

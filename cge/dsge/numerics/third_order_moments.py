@@ -35,7 +35,7 @@ def third_order_moments(rule: Rule, covariance: Array, lags: int) -> Moments:
 
 
 class _Parts:
-    """Gives covariances between y at each lag from 0 and y today, for the parts of degree 1 and of degree 3."""
+    """Gives covariances between y at each lag from 0 and y today, for the parts of degree 1 and 3."""
 
     def __init__(self, rule: Rule, covariance: Array) -> None:
         assert rule.curvature is not None and rule.cubic is not None and rule.risk is not None

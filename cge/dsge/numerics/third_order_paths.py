@@ -54,7 +54,7 @@ def _first_order(rule: Rule, shocks: Array, start: Array) -> tuple[Array, Array]
 
 
 def _carried(rule: Rule, push: Array) -> tuple[Array, Array]:
-    """Gives the path of y = transition y[-1] + push from zero, and the states that each period starts with."""
+    """Gives the path of y = transition y[-1] + push from zero, and each period's opening states."""
     states, motion = np.zeros((len(push), len(rule.states))), rule.transition[rule.states].T
     states[1:] = push[:-1, rule.states]
     # Each round doubles the number of earlier periods that every period has taken in.

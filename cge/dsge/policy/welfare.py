@@ -64,26 +64,23 @@ def _under_rule(state: State, planner: Planner, discount: float, run: Run) -> di
         if known.period == 1:
             shocks[known.shock] = known.value - rule.exogenous[known.shock]
     start = initial_states(state, rule)
-    timeless = np.where(is_multiplier(state, rule), 0, 0.0 if start is None else start)
+    promises = _is_multiplier(state, rule)
+    timeless = np.where(promises, 0, 0.0 if start is None else start)
+    unbound = np.where(promises, -rule.steady[rule.states], timeless)
     run.notes += _notes(state, rule, order)
     return {
         "unconditional": welfare.unconditional(),
         "steady_initial_multiplier": welfare.conditional(timeless, shocks),
-        "zero_initial_multiplier": welfare.conditional(without_promises(state, rule, timeless), shocks),
+        "zero_initial_multiplier": welfare.conditional(unbound, shocks),
     }
 
 
-def is_multiplier(state: State, rule: Rule) -> Array:
+def _is_multiplier(state: State, rule: Rule) -> Array:
     """Tells which states are the planner's multipliers, at any lag."""
     holds, names = state.system.dynamics.holds, [rule.variables[at] for at in rule.states]
     return np.array(
         [holds.get(name, (name,))[0] in state.system.names.multipliers for name in names], dtype=bool
     )
-
-
-def without_promises(state: State, rule: Rule, start: Array) -> Array:
-    """Sets the multipliers among the states to zero, as for a planner whom no earlier promise binds."""
-    return np.where(is_multiplier(state, rule), -rule.steady[rule.states], start)
 
 
 def _notes(state: State, rule: Rule, order: int) -> list[str]:
@@ -92,7 +89,7 @@ def _notes(state: State, rule: Rule, order: int) -> list[str]:
         notes.append(
             Message(
                 "dsge.first_order_welfare",
-                "At first order, welfare leaves out the cost of fluctuations. Use order=2 to compare policies.",
+                "At first order, welfare leaves out the cost of fluctuations. To count it, use order=2.",
             )
         )
     if not state.known_shocks and (state.memory(Outputs).simulation is not None or rule.exogenous.any()):
@@ -103,7 +100,7 @@ def _notes(state: State, rule: Rule, order: int) -> list[str]:
                 "oo_.exo_simul, which after a simulation is a random draw.",
             )
         )
-    if (is_multiplier(state, rule) & (rule.states >= rule.declared)).any():
+    if (_is_multiplier(state, rule) & (rule.states >= rule.declared)).any():
         notes.append(
             Message(
                 "dsge.older_multipliers",

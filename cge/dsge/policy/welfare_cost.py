@@ -5,18 +5,19 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from cge.common import Array, InputError, NoSolution, listing
+from cge.dsge.commands.foresight import find_path
 from cge.dsge.grid import Grid
 from cge.dsge.language.equations import DISCOUNT, rewrite
 from cge.dsge.language.errors import located
 from cge.dsge.language.syntax import Call, Expression, Number, Symbol, symbols_in
 from cge.dsge.numerics.rule import Rule
+from cge.dsge.numerics.stacked import Stacked
 from cge.dsge.numerics.welfare import Welfare
-from cge.dsge.policy.welfare import without_promises
 from cge.dsge.solution import solve
 from cge.dsge.state import State
 
 MEASURES = ("unconditional", "steady_initial_multiplier", "zero_initial_multiplier")
-FARTHEST = 0.35  # how far, as a share, a state's two steady states may lie apart for conditional welfare
+LONGEST = 1_000  # periods of a transition
 
 
 def welfare_cost(simple: State, optimal: State, consumption: Sequence[str], in_logs: bool) -> Grid:
@@ -24,21 +25,25 @@ def welfare_cost(simple: State, optimal: State, consumption: Sequence[str], in_l
 
     The cost is the share of consumption, in every period under the optimum, whose loss would leave the
     planner as badly off as under the rule. The conditional measures start both at the rule's steady state,
-    and so count the cost of moving to the optimum's.
+    and add the exact gain or loss on the way to the optimum's.
     """
     objective = _checked_objective(simple, optimal, consumption)
     best, ruled = (_second_order(state) for state in (optimal, simple))
     discount = best.parameters[optimal.system.names.parameters[DISCOUNT]]
     if discount >= 1:
         raise InputError("welfare has no finite value without discounting. Give planner_discount.")
-    start, no_shock = _start(best, ruled), np.zeros(len(best.exogenous))
-    starts = (start, without_promises(optimal, best, start))
+    paths = [_transition(optimal, best, ruled, discount, promised) for promised in (True, False)]
 
     def under_optimum(share: float, measure: int) -> float:
         terms = optimal.system.with_slopes(_with_less(objective, consumption, share, in_logs))
-        point = (best.steady[: best.declared], best.exogenous, best.parameters)
-        welfare = Welfare(best, optimal.covariance, terms.matrix(*point), discount, 2)
-        return welfare.conditional(starts[measure - 1], no_shock) if measure else welfare.unconditional()
+        at_rest = terms.matrix(best.steady[: best.declared], best.exogenous, best.parameters)
+        welfare = Welfare(best, optimal.covariance, at_rest, discount, 2)
+        if not measure:
+            return welfare.unconditional()
+        path = paths[measure - 1]
+        gains = [terms.matrix(row, best.exogenous, best.parameters)[0, 0] - at_rest[0, 0] for row in path]
+        risky = welfare.conditional(np.zeros(len(best.states)), np.zeros(len(best.exogenous)))
+        return risky + discount ** np.arange(len(path)) @ gains
 
     values = dict(zip(optimal.system.names.parameters, best.parameters.tolist(), strict=True))
     terms = simple.system.with_slopes(_in_numbers(objective, values))
@@ -98,12 +103,30 @@ def _with_less(objective: Expression, consumption: Sequence[str], share: float, 
     )
 
 
-def _start(best: Rule, ruled: Rule) -> Array:
-    """Gives the optimum's states at the rule's steady state, or NaN where that is too far to approximate."""
+def _transition(optimal: State, best: Rule, ruled: Rule, discount: float, promised: bool) -> Array:
+    """Gives the optimum's exact path without shocks from the rule's steady state, or NaN if none is found.
+
+    An approximation would not do, since the two steady states may be far apart.
+    """
+    names, own = optimal.system.names, best.steady[: best.declared]
     levels = dict(zip(ruled.variables, ruled.steady, strict=True))
-    own = best.steady[best.states]
-    gaps = np.array([levels.get(best.variables[at], best.steady[at]) for at in best.states]) - own
-    return np.where(np.abs(gaps) <= FARTHEST * np.maximum(np.abs(own), 1), gaps, np.nan)
+    levels |= {} if promised else dict.fromkeys(names.multipliers, 0.0)
+    start = np.array([levels.get(name, own[at]) for name, at in names.variables.items()])
+    if np.allclose(start, own, rtol=1e-10, atol=1e-12):
+        return own[None]
+    if not names.multipliers:
+        raise InputError(
+            "under discretion, the rule's model must have the same steady state as the optimum's."
+        )
+    periods = min(int(np.log(1e-5) / np.log(discount)) + 1, LONGEST)
+    model = Stacked(optimal.system, (own, best.exogenous, best.parameters), periods, bounded=False)
+    guess = np.tile(np.concatenate((own, best.exogenous)), (model.lags + periods + model.leads, 1))
+    guess[: model.lags, : len(own)] = start
+    try:
+        with np.errstate(all="ignore"):
+            return find_path(optimal, model, guess)[model.lags : -model.leads, : len(own)]
+    except NoSolution:
+        return np.full_like(own[None], np.nan)
 
 
 def _root(gap: Callable[[float], float]) -> float:

@@ -16,9 +16,8 @@ def test_a_complementarity_solver_bounds_the_steady_state(tmp_path):
     assert run(tmp_path, BOUNDED + "steady(solve_algo=10);").runs[0].data["steady_state"] == pytest.approx(
         {"x": 0, "y": 2}
     )
-    assert "binds in the steady state" in str(
-        pytest.raises(InputError, run, tmp_path, BOUNDED + "options_.solve_algo = 10;\nstoch_simul;").value
-    )
+    with pytest.raises(InputError, match="binds in the steady state"):
+        run(tmp_path, BOUNDED + "options_.solve_algo = 10;\nstoch_simul;")
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Optimal policy, OccBin, third order and MATLAB that reads results, beside real Dynare, to a relative 1e-6."""
+"""Optimal policy, OccBin, third order and MATLAB that reads results, beside Dynare, to a relative 1e-6."""
 
 from pathlib import Path
 

@@ -42,7 +42,7 @@ def test_discretion_and_its_loss_follow_the_textbook(tmp_path):
     assert load(tmp_path, DISCRETION).solve({"weight": 0.04}).irf(1)["u"]["pie"][1] == pytest.approx(0.005)
 
 
-@pytest.mark.parametrize("name", NUMERIC)
+@pytest.mark.parametrize("name", list(NUMERIC))
 def test_each_derivative_agrees_with_a_difference(name):
     x = Symbol("x", Place("", 0))
     other = Call("+", (Call("*", (x, x)), Number(0.5)))
@@ -136,25 +136,15 @@ def test_the_cost_of_the_tax_rule_agrees_with_the_exact_transition(tmp_path):
     found = dsge.welfare_cost(rule, optimum, "c").loc["steady_initial_multiplier"]
     path = "perfect_foresight_setup(periods=200);\noo_.endo_simul(3, 1) = capital;\nperfect_foresight_solver;"
     exact = run(tmp_path, calm + path + "evaluate_planner_objective;").runs[-1].data["welfare"]["conditional"]
-    assert found["optimum"] - found["rule"] == pytest.approx(exact - found["rule"], rel=0.25)
-    print(found, exact)
+    assert found["optimum"] - found["rule"] == pytest.approx(exact - found["rule"], rel=1e-4)
 
 
 def test_a_planner_who_gains_without_limit_has_no_steady_state(tmp_path):
-    free = (
-        TAX_MIX.replace("tc td0 tk0", "tc0 td0 tk0")
-        .replace("\ntc = ", "\ntc0 = ")
-        .replace("+ tc);\n\nmodel", "+ tc0);\n\nmodel")
-    )
-    free = (
-        free.replace("\nvar\n", "\nvar tc\n")
-        .replace("(tk)", "(tc)")
-        .replace("  [name='productivity']", "tk = tk0;")
-    )
+    text = "var y t; model; y = -1/t; end; initval; t = 1; y = -1; end; planner_objective y;"
     with pytest.raises(NoSolution, match="planner's"):
-        run(tmp_path, free.replace("td = td0;  tk", "tc = 0.9; td = -1; tk"))
+        run(tmp_path, text + "ramsey_model(planner_discount=0.9); steady;")
 
 
 def test_the_command_line_prints_the_cost(cli):
-    printed = cli("dsge", "welfare", "tax_mix", "--consumption", "c", "-D", "policy=both")
+    printed = cli("dsge", "welfare", "tax_mix", "--consumption", "c", "-D", "policy=both").out
     assert "per cent of consumption" in printed and "count the transition" in printed
