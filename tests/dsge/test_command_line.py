@@ -61,7 +61,7 @@ def test_a_define_that_the_file_overrides_is_not_silent(run):
 
 
 @pytest.mark.parametrize(
-    "command", ["identification;", "stoch_simul(order=3);", "stoch_simul(partial_information);"]
+    "command", ["identification;", "stoch_simul(order=4);", "stoch_simul(partial_information);"]
 )
 def test_what_is_not_supported_stops_the_file_and_keeps_the_earlier_results(run, command):
     done = run(f"{MODEL}{command}\n{COMMAND}")

@@ -76,7 +76,7 @@ def occbin_solver(state: State, statement: Statement) -> Run:
     check_size(periods + horizon, len(rule.steady))
     state.parameters = rule.parameters.copy()
     model = Piecewise(
-        state.system, rule, horizon + 1, options["simul_maxit"], "simul_curb_retrench" in options
+        state.system, rule, horizon + 1, options["simul_maxit"], options.get("simul_curb_retrench", False)
     )
     shocks, steady = (
         np.pad(kept.shocks, ((0, periods - len(kept.shocks)), (0, 0))),

@@ -94,6 +94,9 @@ def simulate_and_report(state: State, statement: Statement) -> Run:
         name: names.position(name, "variable", statement.place)
         for name in statement.symbols or names.own_variables
     }
+    inherited = "periods" not in statement.options and options["periods"] == options.get("forecast_periods")
+    if inherited and options["periods"] <= options["drop"]:
+        options["periods"] = 0  # a forecast's horizon stays set, but is too short for Dynare to simulate
     if options["ar"] > MOST_LAGS:
         raise InputError(f"ar={options['ar']} is over the limit of {MOST_LAGS:,}.")
     check_covariance(state.covariance)

@@ -231,7 +231,9 @@ def forecast(state: State, command: Statement) -> Run:
     settings = read_settings(state, command)
     if state.known_shocks and state.system.names.deterministic:
         raise Unsupported("forecast with paths of varexo_det is not supported. Use perfect_foresight_solver.")
-    if "periods" not in command.options and settings.get("periods"):
+    if "periods" in command.options:
+        state.options["forecast_periods"] = settings["periods"]
+    elif settings.get("periods"):
         check_size(settings["periods"], len(state.levels))
         state.warn(
             Message(

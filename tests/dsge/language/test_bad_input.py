@@ -37,7 +37,7 @@ MISTAKES = [
     ("var e;", "var u;", 'line 10: "u" is not a declared shock'),
     ("var e; stderr 0.01", "var e = -1", "line 10: a variance is not negative"),
     ("irf=3)", "irf=3) e", 'line 11: "e" is a shock, not a variable'),
-    ("order=1", "order=3", "line 11: order=3 is not supported"),
+    ("order=1", "order=4", "line 11: order=4 is not supported"),
     (
         "order=1",
         "ordr=1",
@@ -48,7 +48,7 @@ MISTAKES = [
     ("irf=3", "ar=1e9", "over the limit of 1,000"),
     ("irf=3", "periods=50", "Lower `drop`"),
     ("irf=3", "loglinear", "loglinear needs a positive steady state, and that of y, c is not"),
-    (COMMAND, f"{COMMAND}ramsey_model;", "line 12: ramsey_model is not supported. It changes the model"),
+    (COMMAND, f"{COMMAND}var_remove y;", "line 12: var_remove is not supported. It changes the model"),
     (
         COMMAND,
         "set_param_value('rh', 1); steady;\nsteady;",

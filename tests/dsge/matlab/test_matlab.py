@@ -54,19 +54,19 @@ def test_expressions_agree_with_octave(tmp_path):
     "lines",
     [
         "figure; plot(oo_.irfs.y_e); hold on; title('y; 5%')\nfprintf('%g', 1)\nwrite_latex_definitions",
-        "v = oo_.var(1, 1); table{2} = corr(v, v);",
-        "if oo_.var(1, 1) > 0, disp('wide'), end",
-        "for i = 1:3\n  sd(i) = oo_.var(i);\n  if sd(i) > 1, break, end\nend",
-        "options_.TeX = 1; oo_.irfs = [];",
-        "options_.steady.maxit = 100; options_.nodecomposition = 1;",
-        "eval(['kept = oo_.irfs.y_' 'e;']);",
-        "set_param_value('rho', oo_.var(1, 1));\nrho = 0.9;",
+        "v = oo_.gamma_y(1, 1); table{2} = corr(v, v);",
+        "if oo_.gamma_y(1, 1) > 0, disp('wide'), end",
+        "for i = 1:3\n  sd(i) = oo_.gamma_y(i);\n  if sd(i) > 1, break, end\nend",
+        "options_.TeX = 1; oo_.gamma_y = [];",
+        "options_.steady.maxit = mystery; options_.nodecomposition = 1;",
+        "eval(['kept = oo_.gamma_' 'y;']);",
+        "set_param_value('rho', oo_.gamma_y(1, 1));\nrho = 0.9;",
         "shown = draws(oo_);",
         "clc, figures",
     ],
 )
 def test_harmless_lines_are_skipped_with_one_warning(tmp_path, lines):
-    (tmp_path / "figures.m").write_text("x = oo_.var;\nplot(x)\nreturn\nrho = 2\n", encoding="utf-8")
+    (tmp_path / "figures.m").write_text("x = oo_.gamma_y;\nplot(x)\nreturn\nrho = 2\n", encoding="utf-8")
     (tmp_path / "draws.m").write_text(
         "function h = draws(x)\nglobal M_\nh = plot(x.var);\n", encoding="utf-8"
     )
@@ -83,22 +83,22 @@ def test_harmless_lines_are_skipped_with_one_warning(tmp_path, lines):
             "x = mystery(3);\nset_param_value('rho', x);",
             'parameter rho is not known.*"mystery" is not a known',
         ),
-        ("x = oo_.var(1, 1);\nrho = x/2;", "parameter rho is not known.*oo_.var is not available"),
+        ("x = oo_.gamma_y(1, 1);\nrho = x/2;", "parameter rho is not known.*oo_.gamma_y is not available"),
         ("x = 1; x(2) = mystery;\nshocks; var e = x(1); end;", r"x\(2\) = mystery"),
-        ("x = 0.5;\nif oo_.var(1), x = 0.2; end\nrho = x;", "if oo_.var"),
+        ("x = 0.5;\nif oo_.gamma_y(1), x = 0.2; end\nrho = x;", "if oo_.gamma_y"),
         ("x = 0.5;\neval(sprintf('x = %s;', mat2str(0.1)));\nrho = x;", "eval"),
         ("calibrate;", '"calibrate" is not a known'),
         ("load estimates", "there is no estimates.mat"),
         ("M_.params(1) = mystery;", "M_.params"),
         ("M_ = mystery;", "M_ = mystery"),
         ("options_.risky_steadystate = 1;", "changing options_.risky_steadystate is not supported"),
-        ("oo_.steady_state(1) = 2;", "oo_.steady_state"),
+        ("oo_.steady_state(1) = mystery;", "oo_.steady_state"),
         ("oo_.exo_simul(2) = 1;", "needs perfect_foresight_setup"),
         ("x = meddles(1);", "meddles"),
         ("x = fminsearch('meddles', 1);", "fminsearch"),
-        ("if oo_.var(1)\n  rho = 0.1;\nend", "parameter rho is not known"),
-        ("if oo_.var(1)\n  shocks; var e = 1; end;\nend", "if oo_.var"),
-        ("if oo_.var(1), return, end", "if oo_.var"),
+        ("if oo_.gamma_y(1)\n  rho = 0.1;\nend", "parameter rho is not known"),
+        ("if oo_.gamma_y(1)\n  shocks; var e = 1; end;\nend", "if oo_.gamma_y"),
+        ("if oo_.gamma_y(1), return, end", "if oo_.gamma_y"),
         ("for i = 1:2", "its `for` has no `end`"),
     ],
 )

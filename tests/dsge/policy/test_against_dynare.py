@@ -58,9 +58,9 @@ def dynare(files, tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", [*FILES, *CHANGED])
-def test_every_command_agrees(name, files, dynare):
+def test_each_file_agrees(name, files, dynare):
     runs, records = run_of((files | FILES)[name]), dynare[name]
-    runs = runs[1:] if name == "matlab_results" else runs
+    runs = runs[2:] if name == "matlab_results" else runs
     assert [run.command for run in runs] == [one.get("message", one["command"]) for one in records]
     for run, record in zip(runs, records, strict=True):
         if run.command == "steady":

@@ -9,8 +9,8 @@ model;
   z = 0.5*z(-1) + e;
 end;
 steady_state_model; z = 0; k = (alpha*beta)^(1/(1 - alpha)); c = k^alpha - k; end;
-// The test records and clears the results of any command that starts a line, so this one does not.
-shocks; var e; stderr 0.1; end; stoch_simul(order=1, irf=4, nograph) k c;
+// The test records and clears the results of any command that starts a line, so these do not.
+shocks; var e; stderr 0.1; end; stoch_simul(irf=0); stoch_simul(order=1, irf=4, nograph) k c;
 set_param_value('a1', oo_.var(1, 2) + oo_.mean(2) + oo_.irfs.c_e(2) + k_e(3));
 set_param_value('a2', oo_.dr.ghx(oo_.dr.inv_order_var(1), :)*[1; 2] + [1 2 3]*oo_.dr.ghu);
 kept = options_;
