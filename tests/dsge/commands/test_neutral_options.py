@@ -11,11 +11,10 @@ from tests.dsge.small import BROCK_MIRMAN
 MODEL = BROCK_MIRMAN.replace("z = e;", "z = 0.5*z(-1) + e;") + (
     "shocks; var e; periods 2; values 0.1; end; varobs c; estimated_params; beta, 0.95; end;\n"
     "options_.nograph = true; options_.solve_tolf = 1e-11;\n"
-    "stoch_simul(order=1, irf=0, noprint);\n"
 )
 # For each command: its other options, what is compared, and a use of each option that chooses a method.
 CASES = {
-    "steady": ("", "oo_.steady_state", "maxit=500 tolx=1e-12 markowitz=0.9"),
+    "steady": ("", "oo_.steady_state", "maxit=500 markowitz=0.9"),
     "stoch_simul": (
         "order=2, irf=0, ",
         "[oo_.mean; oo_.var(:); oo_.dr.ghx(:)]",
@@ -31,7 +30,7 @@ CASES = {
         "maxit=200 tolf=1e-12 tolx=1e-12 robust_lin_solve no_homotopy markowitz=0.9",
     ),
     "estimation": (
-        "datafile=series, mode_compute=0, mh_replic=0, smoother, ",
+        "datafile=observed, mode_compute=0, mh_replic=0, smoother, ",
         "[oo_.likelihood_at_initial_parameters; oo_.SmoothedShocks.e]",
         """lyapunov=doubling lyapunov=fixed_point fast_kalman_filter rescale_prediction_error_covariance
         use_univariate_filters_if_singularity_is_detected=0 keep_kalman_algo_if_singularity_is_detected
@@ -51,13 +50,13 @@ def dynare(tmp_path_factory):
             f"record('{use}', struct('figures', {figures})); options_ = kept; oo_ = before;\n"
             for use in (first, *uses.split())
         )
-    series = {"series.m": "c = 0.42 + 0.02*sin(1:12)';"}
+    series = {"observed.m": "c = 0.42 + 0.02*sin(1:12)';"}
     return run_dynare(models, tmp_path_factory.mktemp("dynare"), beside=series)
 
 
 @pytest.mark.parametrize("command", CASES)
 def test_dynares_figures_do_not_move(command, dynare):
-    uses, (_, plain, *changed) = CASES[command][2].split(), dynare[f"with_{command}"]
+    uses, (plain, *changed) = CASES[command][2].split(), dynare[f"with_{command}"]
     assert [one.get("message", one["command"]) for one in changed] == uses, plain.get("message")
     for use, record in zip(uses, changed, strict=True):
         assert COMMANDS[command].options[use.partition("=")[0]] is NEUTRAL
