@@ -89,10 +89,6 @@ end;
 
 initval;
   y = 1;  l = 1;  c = spent;  k = capital;  w = wages;  r = rent;  td = td0;  tk = tk0;  g = G;  oil = OIL;
-@#if policy == "optimal"
-  // Dynare's search needs a start near the optimum.
-  y = 1.09;  l = 0.943;  c = 0.6411;  k = 2.708;  w = 0.5664;  r = 0.1382;  td = 0.3052;  tk = -0.0792;
-@#endif
 end;
 
 // Printed sizes.

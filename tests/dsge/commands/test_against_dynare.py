@@ -170,7 +170,10 @@ def test_no_packaged_example_is_left_out():
 
 
 def test_no_bundled_file_is_left_out():
-    """Optimal rules and estimation are set beside Dynare in their own tests."""
+    """Optimal rules and estimation are set beside Dynare in their own tests.
+
+    Dynare does not find the steady state of tax_mix to the tolerance of these tests.
+    """
     for path in bundled("scenarios", "dsge").glob("*.mod"):
         assert path.stem in STUDIES or re.search(
             r"(?m)^(osr|estimation|ramsey_model)\(", path.read_text(encoding="utf-8")

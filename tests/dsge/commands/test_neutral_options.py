@@ -30,7 +30,7 @@ CASES = {
         "maxit=200 tolf=1e-12 tolx=1e-12 robust_lin_solve no_homotopy markowitz=0.9",
     ),
     "estimation": (
-        "datafile=observed, mode_compute=0, mh_replic=0, smoother, ",
+        "datafile=observed, mode_compute=0, mh_replic=0, smoother, consider_all_endogenous, ",
         "[oo_.likelihood_at_initial_parameters; oo_.SmoothedShocks.e]",
         """lyapunov=doubling lyapunov=fixed_point fast_kalman_filter rescale_prediction_error_covariance
         use_univariate_filters_if_singularity_is_detected=0 keep_kalman_algo_if_singularity_is_detected

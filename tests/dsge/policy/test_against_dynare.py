@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cge.common import bundled
 from tests.dsge.commands.test_against_dynare import agree, run_of, same_path, same_solution, same_steady
 from tests.dsge.dynare import EXAMPLES, need_dynare, run_dynare
 from tests.dsge.small import load
@@ -15,7 +14,6 @@ PACKAGED = ("Ramsey_Example", "Ramsey_steady_file", "Occbin_example")
 FILES = {
     path.stem: path for path in [*sorted(MODELS.glob("*.mod")), *(EXAMPLES / f"{n}.mod" for n in PACKAGED)]
 }
-FILES["tax_mix"] = bundled("scenarios", "dsge", "tax_mix.mod")
 # Variants: the file, and what to replace in it.
 CHANGED = {
     "ramsey_policy": (

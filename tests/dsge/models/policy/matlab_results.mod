@@ -17,7 +17,7 @@ kept = options_;
 options_.order = 2; options_.noprint = 1;
 [dr, info] = resol(0, M_, options_, oo_);
 ahead = simult_(M_, options_, 1.1*dr.ys, dr, [0.1; -0.2], 2);
-[info, other] = stoch_simul(M_, options_, oo_, {'c'});
+[status, other] = stoch_simul(M_, options_, oo_, {'c'});
 options_ = kept;
 set_param_value('a3', ahead(2, 3) + other.mean + options_.order);
 s.first = 1; s.second = 2; names = fieldnames(s);
