@@ -30,8 +30,9 @@ CASES = {
         "maxit=200 tolf=1e-12 tolx=1e-12 robust_lin_solve no_homotopy markowitz=0.9",
     ),
     "estimation": (
-        "datafile=observed, mode_compute=0, mh_replic=0, smoother, consider_all_endogenous, ",
-        "[oo_.likelihood_at_initial_parameters; oo_.SmoothedShocks.e]",
+        "datafile=observed, mode_compute=0, mh_replic=0, smoother, consider_all_endogenous, qz_criterium=0.9999, ",
+        "[dsge_likelihood(0.95, dataset_, dataset_info, options_, M_, estim_params_, bayestopt_, "
+        "struct('lb', 0, 'ub', 1), oo_); oo_.SmoothedShocks.e]",
         """lyapunov=doubling lyapunov=fixed_point fast_kalman_filter rescale_prediction_error_covariance
         use_univariate_filters_if_singularity_is_detected=0 keep_kalman_algo_if_singularity_is_detected
         smoother_redux selected_variables_only cova_compute=0 huge_number=1e9""",
