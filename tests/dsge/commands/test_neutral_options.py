@@ -10,7 +10,7 @@ from tests.dsge.small import BROCK_MIRMAN
 
 MODEL = BROCK_MIRMAN.replace("z = e;", "z = 0.5*z(-1) + e;") + (
     "shocks; var e; periods 2; values 0.1; end; varobs c; estimated_params; beta, 0.95; end;\n"
-    "options_.nograph = true; options_.solve_tolf = 1e-11;\n"
+    "options_.nograph = true; options_.solve_tolf = 1e-11; options_.qz_criterium = 0.9999;\n"
 )
 # For each command: its other options, what is compared, and a use of each option that chooses a method.
 CASES = {
@@ -30,7 +30,7 @@ CASES = {
         "maxit=200 tolf=1e-12 tolx=1e-12 robust_lin_solve no_homotopy markowitz=0.9",
     ),
     "estimation": (
-        "datafile=observed, mode_compute=0, mh_replic=0, smoother, consider_all_endogenous, qz_criterium=0.9999, ",
+        "datafile=observed, mode_compute=0, mh_replic=0, smoother, consider_all_endogenous, ",
         "[dsge_likelihood(0.95, dataset_, dataset_info, options_, M_, estim_params_, bayestopt_, "
         "struct('lb', 0, 'ub', 1), oo_); oo_.SmoothedShocks.e]",
         """lyapunov=doubling lyapunov=fixed_point fast_kalman_filter rescale_prediction_error_covariance
