@@ -31,7 +31,8 @@ JOBS = {
     "run": (["run", "--lang", "fa"], ["results.csv"]),
     "ipopt": (["run", "sweep.toml", "--solver", "ipopt", "--format", "csv"], ["results.csv"]),
     "init": (["init", "ماتریس.csv"], ["accounts.csv"]),
-    "sweep": (["sweep", "sweep.toml", "--workers", "2"], ["grid.csv", "intervals.csv"]),
+    "sweep": (["sweep", "sweep.toml", "--workers", "1"], ["grid.csv", "intervals.csv"]),
+    "workers": (["sweep", "sweep.toml", "--workers", "2"], ["grid.csv", "intervals.csv"]),
     "dsge": (["dsge", "run", "musharaka"], ["results.json"]),
 }
 
