@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from cge.model import TAXES
-from cge.reports.cge.figures import Case, Figure
+from cge.reports.cge.figures import Case, Figure, total
 from cge.reports.cge.view import View, sentences
 
 # A use below this share of the largest is left out of the sentence.
@@ -64,7 +64,19 @@ def use_of_revenue(view: View, case: Case) -> str:
 
 
 def budget_finding(view: View, case: Case) -> str:
-    return sentences(*(_share(view, case(name), name) for name in ("balance_to_gdp", "debt_to_gdp")))
+    balance, debt = (_share(view, case(name), name) for name in ("balance_to_gdp", "debt_to_gdp"))
+    return sentences(balance, debt, _assets(view, case) if debt else "")
+
+
+def _assets(view: View, case: Case) -> str:
+    """Sets government's assets beside its gross debt, which also falls when it sells them."""
+    governments = case.base.of_kind("government")
+    held = case.real(total(case.summed("holdings", 0, governments).values()))
+    owed, least = case.real(case("public_debt")), 1e-6 * view.base.size
+    if not held.known or abs(held.change) <= max(LEAST_USE * abs(owed.change), least):
+        return ""
+    debt, assets = (view.size(figure.change, "amount", signed=True) for figure in (owed, held))
+    return view("use.debt_and_assets", debt=debt, assets=assets)
 
 
 def _share(view: View, share: Figure, name: str) -> str:
