@@ -165,11 +165,14 @@ def build(
     """Build a SAM from supply-use or input-output tables, and sector accounts."""
     from cge.cli.sam_output import save_sam, say, show
 
-    is_new = not draft.exists()
+    def drafted() -> bytes:
+        return draft.read_bytes() if draft.is_file() else b""
+
+    before = drafted()
     try:
         sam = tools.build(files, sheets=sheet or (), draft=draft, balance=balance)
     finally:
-        if is_new and draft.exists():
+        if drafted() != before:
             say(
                 Message(
                     "sam_command.drafted",

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from cge.common.errors import InputError, NoSolution, install_command, located, unfit_name
     from cge.common.languages import MISSING, Language, has_rtl_letters, language, language_codes, printable
     from cge.common.messages import Message, from_json, joined, listing, suggest, to_json, verbatim, words
+    from cge.common.ownership import is_replaceable
     from cge.common.signals import uninterrupted
     from cge.common.version import __version__
     from cge.common.writing import aside_in, bundled, is_full_disk, is_within, staged, writing_error

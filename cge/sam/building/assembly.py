@@ -8,7 +8,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from cge.common import InputError, Message, listing, located, staged
+from cge.common import InputError, Message, is_replaceable, listing, located, staged
 from cge.files import read_toml
 from cge.sam.building import incomes
 from cge.sam.building.balance_sheets import enter_finance
@@ -25,6 +25,7 @@ from cge.sam.tools.consolidation import consolidated
 from cge.sam.wording import Amount, counted
 
 File = str | PathLike[str]
+_MAKER = "sam build"  # marks a draft as ours until it is edited
 
 
 def build(
@@ -69,16 +70,17 @@ def build(
 
 def _saved(text: str, path: Path) -> str:
     """Saves a draft, though never over a mapping that the user may have corrected."""
-    if path.exists() and path.read_bytes() != text.encode():
-        raise InputError(
-            Message(
-                "sam_build.draft_exists",
-                "{file} already exists. Run `cge sam build {file}` to use it, or name another with --draft.",
-                file=str(path),
-            )
-        )
-    with staged(path.parent) as folder:
+    with staged(path.parent, maker=_MAKER) as folder:
         (folder / path.name).write_bytes(text.encode())
+        if path.exists() and not is_replaceable(path, folder / path.name, _MAKER):
+            raise InputError(
+                Message(
+                    "sam_build.draft_exists",
+                    "{file} already exists. Run `cge sam build {file}` to use it, or name another with "
+                    "--draft.",
+                    file=str(path),
+                )
+            )
     return path.name
 
 

@@ -237,8 +237,22 @@ def _with_rates(instruments: Instruments, mean: Array, accounts: SectorTable, bo
         ]
         earning += [n for n, code in enumerate(main) if code == "F5" and "F51" in earners]
         stated, free = ([n for n in earning if has_rate[n] == given] for given in (True, False))
-        income = sum(accounts[code][PAID].sum() for code in incomes)
-        income -= sum((rated[n].rate or 0) * mean[n] for n in stated)
+        paid = sum(accounts[code][PAID].sum() for code in incomes)
+        explained = sum((rated[n].rate or 0) * mean[n] for n in stated)
+        income = paid - explained
+        if stated and income < -books.rounding(len(SECTORS)):
+            books.notes.append(
+                Message(
+                    "sam_build.rates_exceed",
+                    "Warning: at their stated rates, {names} earn {explained}, but the accounts show only "
+                    "{paid} of {codes}. That leaves nothing for any other instrument that earns it. Check "
+                    "the rates under [instruments].",
+                    names=listing(rated[n].name for n in stated),
+                    explained=Amount(explained),
+                    paid=Amount(paid),
+                    codes=" + ".join(incomes),
+                )
+            )
         if income > 0 and mean[free].sum() > 0:
             rate = float(income / mean[free].sum())
             for n in free:

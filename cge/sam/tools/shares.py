@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -102,13 +103,10 @@ def survey_shares(sam: Sam, survey: SideTable, by: str, weight: str | None, grou
         spelling = {fold(record[by]): record[by] for record in reversed(records)}
         parts = sorted(spelling.values(), key=lambda name: (len(name) * name.isdigit(), name))
         member = np.array([parts.index(spelling[fold(record[by])]) for record in records])
+        summed = partial(np.bincount, member, minlength=len(parts))
     else:
-        order, member = np.argsort(column(by), kind="stable"), np.zeros(len(records), int)
-        below = (np.cumsum(weights[order]) - weights[order] / 2) / (weights.sum() or 1)
-        member[order], parts = (
-            np.clip(below * groups, 0, max(groups - 1, 0)),
-            [str(n + 1) for n in range(groups)],
-        )
+        parts = [str(n + 1) for n in range(groups)]
+        summed = partial(_by_quantile, np.argsort(column(by), kind="stable"), weights, len(parts))
     used = {
         h: partner
         for h in headings
@@ -125,7 +123,7 @@ def survey_shares(sam: Sam, survey: SideTable, by: str, weight: str | None, grou
         )
     totals: dict[str, Array] = {}
     for heading, partner in used.items():
-        totals[partner] = totals.get(partner, 0) + np.bincount(member, weights * column(heading), len(parts))
+        totals[partner] = totals.get(partner, 0) + summed(weights * column(heading))
     note = Message(
         "sam_split.survey",
         "Took shares from {count:,} rows of the survey, in the columns {used}. Not used: {unused}.",
@@ -136,6 +134,12 @@ def survey_shares(sam: Sam, survey: SideTable, by: str, weight: str | None, grou
     return Shares(
         parts, {(partner, ""): _normalised(amounts, partner) for partner, amounts in totals.items()}, (note,)
     )
+
+
+def _by_quantile(order: Array, weights: Array, groups: int, amounts: Array) -> Array:
+    """Adds up the rows' amounts in groups of equal weight, dividing a row that lies across a boundary."""
+    weight_below, amount_below = (np.append(0, np.cumsum(x[order])) for x in (weights, amounts))
+    return np.diff(np.interp(np.linspace(0, weight_below[-1], groups + 1), weight_below, amount_below))
 
 
 def _table(table: SideTable, *needed: str) -> tuple[list[Record], list[str]]:

@@ -9,7 +9,7 @@ from math import isfinite
 
 import numpy as np
 
-from cge.common import Array, InputError, Message, listing, suggest
+from cge.common import Array, InputError, Message, language, listing, suggest
 from cge.files import Record, fold, words
 from cge.sam.gaps import ROUNDING, amount_in, gross_flows
 from cge.sam.national_accounts import HOLDERS, of_kind, savings_accounts
@@ -36,6 +36,7 @@ _RESIDUAL = 10.0  # how many times more readily saving moves than the rest of it
 _DEPENDENT = 1e-8
 _LARGE = 1e-3  # of all cells
 _FAR = 10.0  # times the common growth, either way
+_OTHER_UNIT = 100.0  # a common growth beyond this, either way, suggests another unit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +79,23 @@ def update(sam: Sam, targets: SideTable | Mapping[str, float]) -> Sam:
         replace(sam, cells=cells, stocks=tuple(stock.scaled(growth, growth) for stock in sam.stocks))
     )
     notes = [*sam.notes, *_report(sam, replace(sam, cells=cells), wanted, growth), *notes]
-    return having_read(replace(new, notes=tuple(notes)), targets)
+    return having_read(replace(_as_estimate(new), notes=tuple(notes)), targets)
+
+
+def _as_estimate(sam: Sam) -> Sam:
+    """Adds to the caveat, which may name the old year, that the SAM has been updated."""
+    added = Message(
+        "sam_update.caveat",
+        "This SAM is an estimate, updated to later totals, and no longer has its original year's figures.",
+    )
+    english, persian = (
+        old if new in old else f"{old} {new}".strip()
+        for old, new in (
+            (sam.caveat, str(added)),
+            (sam.caveat_fa or sam.caveat, language("fa").worded(added)),
+        )
+    )
+    return replace(sam, caveat=english, caveat_fa=persian)
 
 
 def _records(targets: SideTable | Mapping[str, float]) -> list[Record]:
@@ -283,6 +300,15 @@ def _report(old: Sam, new: Sam, targets: list[_Target], growth: float) -> list[M
             percent=Amount(round(100 * moved, 9), 2),
         )
     ]
+    if not 1 / _OTHER_UNIT < growth < _OTHER_UNIT:
+        notes.append(
+            Message(
+                "sam_update.other_unit",
+                "Warning: the targets are {growth} times the SAM's figures, so they may be in another unit. "
+                "If so, convert them to the SAM's, or give the new SAM's `unit` under [data] in the study.",
+                growth=Amount(growth),
+            )
+        )
     for target in targets:
         was, now = float(target.weights @ before), float(target.weights @ after)
         line = Message(

@@ -93,6 +93,13 @@ def test_a_corrected_mapping_is_never_drafted_over(tables, cli):
     assert cge.sam.build("mapping.toml").unit == "million rials"
 
 
+def test_the_unedited_draft_of_a_refused_build_is_replaced(tables, cli):
+    assert cli("sam", "build", "supply.csv").status != 0
+    run = cli("sam", "build", "io.csv")
+    assert run.status == 0 and "Drafted mapping.toml" in run.out, run.err
+    assert gdp(cge.sam.build("mapping.toml")).income == pytest.approx(213 + 39)
+
+
 def test_an_input_output_table_is_raised_to_purchasers_prices(tables):
     sam = cge.sam.build("io.csv")
     cells = sam.to_frame()
@@ -146,6 +153,14 @@ def test_a_stated_rate_leaves_the_rest_of_the_interest_to_the_others(tables):
     Path("rates.toml").write_text("[instruments]\ndeposits = { rate = 0.05 }\n", encoding="utf-8")
     sam = cge.sam.build(["rates.toml", "io.csv", "sectors.csv"])
     assert sam.account("loans").rate == pytest.approx((40 - 0.05 * 201) / 201.5)
+    assert not any(note.key == "sam_build.rates_exceed" for note in sam.notes)
+
+
+def test_stated_rates_that_exceed_the_interest_paid_bring_a_warning(tables):
+    Path("rates.toml").write_text("[instruments]\ndeposits = { rate = 0.5 }\n", encoding="utf-8")
+    sam = cge.sam.build(["rates.toml", "io.csv", "sectors.csv"])
+    (warning,) = (note for note in sam.notes if note.key == "sam_build.rates_exceed")
+    assert "deposits earn 100.5, but the accounts show only 40 of D41" in warning  # half of 201
 
 
 @pytest.mark.parametrize(

@@ -84,6 +84,16 @@ def test_a_survey_is_weighted_and_ranked(brazil):
     )
 
 
+def test_a_row_across_a_boundary_is_divided_so_that_groups_weigh_the_same(brazil):
+    survey = pd.DataFrame({"income": [900, 1500, 2500, 6000], "labour": 1, "weight": [120, 80, 300, 250]})
+    cells = cge.sam.split(brazil, "households", survey=survey, by="income", groups=2).to_frame()
+    poor, rich = cells.loc["households_1"], cells.loc["households_2"]
+    assert poor["labour"] == pytest.approx(rich["labour"])
+    assert poor["capital"] / rich["capital"] == pytest.approx(
+        (120 * 900 + 80 * 1500 + 175 * 2500) / (125 * 2500 + 250 * 6000)
+    )
+
+
 def test_a_survey_may_have_a_total_and_two_spellings_of_a_group(brazil):
     survey = pd.DataFrame({"group": ["poor", "Poor", "rich", "Total"], "income": [1, 2, 9, 12]})
     cells = cge.sam.split(brazil, "households", survey=survey).to_frame()

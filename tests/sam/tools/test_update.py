@@ -47,6 +47,18 @@ def test_scaling_all_totals_scales_every_cell_and_stock(iran, factor):
     assert [s.assets for s in new.stocks] == pytest.approx([factor * s.assets for s in iran.stocks])
 
 
+@pytest.mark.parametrize(("total", "warns"), [(9_900, True), (9_900_000, False), (9_900_000_000, True)])
+def test_totals_in_another_unit_bring_a_warning(total, warns):
+    new = cge.sam.update(cge.sam.read(ROOT / "sam" / "brazil-2015.xlsx"), {"gdp": total})
+    assert any(note.key == "sam_update.other_unit" for note in new.notes) == warns
+
+
+def test_the_caveat_says_once_that_the_sam_is_an_updated_estimate(iran):
+    new = cge.sam.update(cge.sam.update(iran, {"gdp": 1e6}), {"gdp": 2e6})
+    assert new.caveat.startswith(iran.caveat) and new.caveat.count("an estimate, updated") == 1
+    assert new.caveat_fa.startswith(iran.caveat_fa) and new.caveat_fa.count("به‌هنگام شده") == 1
+
+
 def test_factor_incomes_alone_carry_output_and_taxes_with_them(iran):
     income = gdp(iran).by_income
     new = cge.sam.update(iran, {"labour": 1.6 * income["labour"], "capital": 1.6 * income["capital"]})
