@@ -65,8 +65,7 @@ def python():
     subprocess.run(["wineserver", "--kill"], env=settings, timeout=60, **quiet)
 
 
-# A sweep on two workers has not been seen to finish under Wine.
-@pytest.mark.parametrize("job", [job for job in JOBS if job != "workers"])
+@pytest.mark.parametrize("job", JOBS)
 def test_the_numbers_are_the_same(job, python, cli, tmp_path):
     printed = assert_same_job(job, python, cli, tmp_path)
     assert "Traceback" not in printed

@@ -25,8 +25,10 @@ def test_base_values_are_the_tables(choices):
 
 
 def test_every_shock_and_elasticity_on_offer_is_accepted(choices):
+    steps = {"vat_collection": -0.001}  # which starts at its upper bound
     shocks = [
-        {"parameter": name, "add": 0.001} | {key: row[key] for key in ("accounts", "by") if row[key]}
+        {"parameter": name, "add": steps.get(name, 0.001)}
+        | {key: row[key] for key in ("accounts", "by") if row[key]}
         for name, row in choices.loc["shock"].iterrows()
     ]
     rows = choices.loc["elasticities"].iterrows()

@@ -46,7 +46,7 @@ def _better_roles(sam: Sam) -> dict[str, str]:
         scores = reading.scores - np.minimum(flows.harm(reading), _MOST_HARM)
         scores[np.ix_(may_pay_government_alone, ordinary == "tax")] = -np.inf
         own = np.where(is_own, scores, -np.inf).max(axis=1, keepdims=True)
-        return (scores - own) * (flows.size > 0)[:, None]
+        return np.where((flows.size > 0)[:, None], scores - own, 0.0)
 
     found = leads(is_own.argmax(axis=1))
     if found.max() > _CONTRADICTED:  # a special use of a kind, such as a bundle of goods, may explain it
