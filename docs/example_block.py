@@ -28,10 +28,10 @@ block.add(
         "carbon_tax",
         words("Carbon tax", fa="مالیات کربن"),
         [Over(HOME_GOOD.what)],
-        on=SALES,
-        taxable=_emitting_part,
+        on=SALES,  # This flow's own block puts the tax into prices and books its revenue.
+        taxable=_emitting_part,  # Revenue is the rate, times this, times the flow's value.
         allowed=ADDED_TO_A_PRICE,
-        on_demand=True,
+        on_demand=True,  # A scenario that does not move it is built without it.
     )
 )
 
@@ -45,7 +45,7 @@ def declare(m: Model, base: Benchmark, ctx: Context) -> None:
     "half_indexed",
     words("Half-indexed wage", fa="دستمزد نیمه‌شاخص‌بندی‌شده"),
     words("The wage makes up half of any rise in prices.", fa="دستمزد نیمی از افزایش قیمت‌ها را جبران می‌کند."),
-    uses=WITH_UNEMPLOYMENT,
+    uses=WITH_UNEMPLOYMENT,  # The parameters and results that this choice brings with it.
 )
 def index_by_half(m: Model, base: Benchmark, ctx: Context, factors: list[str]) -> None:
     @m.Constraint(factors)

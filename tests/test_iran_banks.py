@@ -44,6 +44,19 @@ def test_savers_leave_deposits_and_firms_get_less_credit():
 
 def test_deposits_paid_less_than_inflation_so_a_tax_on_real_interest_is_none():
     assert Solved(results(), "real_interest").table.change_pct.abs().max() < 1e-7
+    assert Solved(results(), "real_interest").value("static_tax_revenue", "interest_tax") == 0
+
+
+def test_two_signs_rest_on_the_assumed_property_as_the_manual_says():
+    study = {key: value for key, value in cge.bundled_studies()["iran-banks"].items() if key != "property"}
+    study["scenario"] = [each for each in study["scenario"] if each["name"] in ("tax_10", "given_money")]
+    without, manual = cge.run(study), (ROOT / "docs" / "money.md").read_text(encoding="utf-8")
+    lending, prices = (
+        Solved(without, "tax_10").ratio("new_lending"),
+        Solved(without, "given_money").ratio("cpi"),
+    )
+    assert f"new lending rises by {100 * (lending - 1):.1f}% under `cpi`" in manual
+    assert f"prices fall by {100 * (1 - prices):.1f}% under `money`" in manual
 
 
 def test_spending_financed_by_bonds_raises_debt_and_crowds_out_lending():
@@ -79,8 +92,9 @@ def test_the_findings_quote_the_figures():
     assert f"in deposits falls by {-deposits:,.0f} billion rials" in said
     assert f"new lending to them falls by {-change['new_lending', '', '']:,.0f} billion rials" in said
     assert f"Property (+{100 * real(tax, 'property_price'):.1f}%)" in said
+    assert "For each 1% of GDP" not in said  # The tax moves the rate in other ways than by borrowing.
     assert "keeps consumer prices at their given level" in said
-    assert "calm by assumption" in " ".join(results().findings("peg"))
+    assert "given by assumption" in " ".join(results().findings("peg"))
     assert "raises the real value of all debts" in " ".join(results().findings("reserve_ratio"))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from cge.sam import recast
 from tests.economies import DEPOSIT_TAX, assert_same, shock, solve, solve_each
 from tests.model.random_sams import FEATURES, random_sam, sam_with
 
@@ -36,7 +37,8 @@ def reform(sam):
 
 
 def test_the_base_reproduces_every_cell(sam):
-    assert solve(sam).sam().to_numpy() == approx(sam.cells, rel=1e-9, abs=1e-9)
+    """Recasting has goods pay the taxes that consumers pay on them."""
+    assert solve(sam).sam().to_numpy() == approx(recast(sam).cells, rel=1e-9, abs=1e-9)
 
 
 def test_walras_law_and_the_books(reform):

@@ -52,12 +52,14 @@ def _paying_interest(
     return taxable
 
 
-def _taxed_interest(ctx: Context, held: Index) -> Term:
+def _taxed_interest(ctx: Context, held: Index, *, in_base: bool = False) -> Term:
     """Gives the taxed part of a yield. Under [money], inflation may be deducted, but gives no refund."""
     n = held[0]
+    earned = ctx.m.base_rate[n] if in_base else ctx.yields[n]
     if not ctx.money:
-        return ctx.yields[n]
-    return MaxExpression((ctx.yields[n] - ctx.m.interest_indexation[n] * ctx.inflation, 0))
+        return earned
+    inflation = ctx.base_inflation if in_base else ctx.inflation
+    return MaxExpression((earned - ctx.m.interest_indexation[n] * inflation, 0))
 
 
 def _taxed_share(ctx: Context, held: Index) -> Term:
@@ -101,7 +103,7 @@ block.add(
         ],
         on=HOLDINGS,
         taxable=lambda ctx, held: _taxed_interest(ctx, held) * _taxed_share(ctx, held),
-        taxable_in_base=lambda ctx, held: ctx.m.base_rate[held[0]] * _taxed_share(ctx, held),
+        taxable_in_base=lambda ctx, held: _taxed_interest(ctx, held, in_base=True) * _taxed_share(ctx, held),
         account="interest tax",
         narrow=_paying_interest,
         exempt=exempt_holders,

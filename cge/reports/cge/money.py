@@ -11,6 +11,8 @@ from cge.reports.kit import Bars, Block, Column, Series, Table
 
 # A change in the price level of more than this many per cent is said to revalue debts.
 REVALUING = 0.5
+# Only after these shocks is a change in government's rate the price of borrowing more.
+_SPENDING = {"public_investment", "government_consumption"}
 
 
 def _savers_assets(view: View, case: Case, roles: Roles) -> dict[str, Figure]:
@@ -176,10 +178,12 @@ def _borrowing(view: View, case: Case, roles: Roles) -> Iterator[str]:
     change = view("finding.rises" if borrowed.change > 0 else "finding.falls", size=size)
     yield view("money.borrowing" if roles.financing else "money.borrowing_follows", move=change)
     share = 100 * borrowed.change / case("gdp").base
+    shocked = {shock.parameter for shock in case.scenario.shock}
+    only_spends = view.year is None and not case.scenario.target and shocked <= _SPENDING
     for n in roles.financing:
         if n in roles.placed_with:
             yield view("money.placed", holder=view.label(roles.placed_with[n]), name=view.label(n))
-        elif (rate := case("interest_rate", n)).moves and view.year is None and abs(share) > 0.01:
+        elif (rate := case("interest_rate", n)).moves and only_spends and abs(share) > 0.01:
             yield view(
                 "money.rate_response",
                 name=view.label(n),
