@@ -70,6 +70,50 @@ def test_the_rate_is_calibrated_from_what_enterprises_pay():
     assert statutory.value("utility", "households") == pytest.approx(solved.value("utility", "households"))
 
 
+@pytest.mark.parametrize(
+    "reform",
+    [
+        {"shock": [CUT]},
+        {"shock": [shock("expensing", set=1)]},
+        {"shock": [shock("deductible_interest", set=0.1)]},
+        {"target": [{"variable": "real_tax_revenue", "change_pct": 1, "parameter": "corporate_tax"}]},
+        {"closure": {"government": "fixed_saving", "balanced_by": "corporate_tax"}},
+    ],
+)
+def test_one_scenarios_corporate_tax_is_split_off_in_all(reform):
+    for solved in solve_each(three_sector(), [{"shock": [shock("direct_tax", multiply=0.9)]}, reform]):
+        assert solved.base("tax_revenue", "corporate_tax") == pytest.approx(119)
+        assert solved.base("tax_revenue", "direct_tax") == pytest.approx(147)
+
+
+def test_scenarios_with_and_without_corporate_tax_share_a_baseline():
+    scenarios = [{"shock": [shock("direct_tax", multiply=0.9)]}, {"shock": [CUT]}]
+    growth = {"years": 3, "labour_growth": 0.03, "capital_stock": 3}
+    other, corporate = solve_each(three_sector(), scenarios, dynamics=growth)
+    for key in [("gdp",), ("tax_revenue", "direct_tax"), ("tax_revenue", "corporate_tax")]:
+        assert other.base(*key) == pytest.approx(corporate.base(*key))
+
+
+def test_a_cut_in_direct_tax_says_that_it_spares_the_corporate_tax():
+    def notes(*others, **keys):
+        cut = {"shock": [shock("direct_tax", multiply=0.9, **keys)]}
+        return str(solve_each(three_sector(), [cut, *others])[0].results.notes)
+
+    assert "counts as another tax" in notes({"shock": [CUT]})
+    assert "counts as another tax" not in notes({"shock": [CUT]}, accounts=["households"]) + notes()
+
+
+def test_setting_the_rate_without_the_statutory_one_warns():
+    def notes(sam, change, **study):
+        return str(solve(sam, change, **study).results.notes)
+
+    legal = shock("corporate_tax", set=0.27)
+    assert f"to 27.00%, from the effective rate of {119 / 1789:.2%}" in notes(three_sector(), legal)
+    assert "effective rate" not in notes(three_sector(), legal, corporate_tax={"rate": 0.28})
+    assert "effective rate" not in notes(three_sector(), CUT)
+    assert "effective rate" not in notes(harberger(), legal | {"recipients": {"people": 1}})
+
+
 def test_full_expensing_leaves_the_cost_of_capital_alone():
     rise, expensed = shock("corporate_tax", ["a_farm"], add=0.3), shock("expensing", set=1)
     plain, full, with_interest = solve_each(
@@ -216,6 +260,13 @@ def test_brackets_give_the_average_and_marginal_rates():
     poorest, next_up, richest = (solved.ratio("decile_spending", d) for d in ("1", "5", "10"))
     assert richest < poorest < next_up
     assert f"is {collected:.1%} of what the brackets take" in str(solved.results.notes)
+
+
+def test_brackets_are_split_off_in_a_scenario_that_does_not_move_them():
+    changes = [shock("factor_tax", add=0.01), shock("tax_allowance", set=150)]
+    for solved in solve_each(three_sector(), [{"shock": [change]} for change in changes], **LAW):
+        assert solved.base("tax_revenue", "income_tax") == pytest.approx(147)
+        assert solved.base("tax_revenue", "direct_tax") == pytest.approx(119)
 
 
 def test_a_target_finds_the_top_rate_that_pays_for_an_allowance():

@@ -35,7 +35,14 @@ class CorporateLaw(Settings):
     deductible_interest: Share = 0.0
 
 
-LAW = block.add(Section("corporate_tax", CorporateLaw, is_base_year=True))
+LAW = block.add(
+    Section(
+        "corporate_tax",
+        CorporateLaw,
+        is_base_year=True,
+        implied_by=("corporate_tax", "expensing", "deductible_interest"),
+    )
+)
 
 
 def _capital_income(base: Benchmark) -> dict[str, Amounts]:
@@ -56,6 +63,21 @@ def _base_investment_rate(base: Benchmark) -> float:
     )
 
 
+def _no_statutory_rate(ctx: Context, items: list[Any], level: float | None) -> Message | None:
+    """Warns of a rate that is probably the law's, but that replaces the far lower one of the SAM."""
+    law = LAW.of(ctx) or CorporateLaw()
+    if not level or law.rate or not _paid_by_enterprises(ctx.base):
+        return None
+    return Message(
+        "corporate.no_statutory_rate",
+        'sets "corporate_tax" to {level:.2%}, from the effective rate of {implied:.2%} that the SAM implies. '
+        "If you mean the law's rate, give its base-year value as `rate` under [corporate_tax]. Otherwise "
+        "use `add` or `multiply`.",
+        level=level,
+        implied=_calibrate(ctx.base, law)[0],
+    )
+
+
 PROFITS = Flow(
     items=lambda base: {a: TaxedFlow(a, total(paid)) for a, paid in _capital_income(base).items()},
     value=lambda m, base, a: m.gross_profit[a],
@@ -72,6 +94,7 @@ CORPORATE_TAX = block.add(
         taxable=lambda ctx, a: _taxable_share(ctx, a, ctx.m.investment_rate),
         taxable_in_base=lambda ctx, a: _taxable_share(ctx, a, _base_investment_rate(ctx.base)),
         allowed=TAKEN_FROM_INCOME,
+        warns=_no_statutory_rate,
         meaning="A rate on capital income, less deductions",
         **_TOGETHER,
     )

@@ -113,6 +113,8 @@ class Section(Generic[S]):
     is_laid_over: bool = False  # A scenario's own replaces only the keys that it names, and not all of it.
     closure_defaults: Callable[[S], Mapping[str, Any]] | None = None  # those that it changes
     replaces: Mapping[str, str] = field(default_factory=dict)  # closure settings, each by a key of its own
+    # Parameters that recast the base year. A study that moves one anywhere has this section, if only empty.
+    implied_by: tuple[str, ...] = ()
 
     def of(self, ctx: Context) -> S | None:
         section: S | None = getattr(ctx.design.assumptions, self.name)

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
 from cge.common import Array, Message, NoSolution, joined, listing
-from cge.model import BLOCKS, PARAMETERS, Economy, Settings, Values, unmet_needs, unusual_settings
+from cge.model import BLOCKS, PARAMETERS, Context, Economy, Settings, Values, unmet_needs, unusual_settings
 from cge.sam import doubtful_stocks
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.ranges import (
@@ -79,8 +80,22 @@ def _faults(experiment: Experiment, applied: ModelShock) -> Iterator[Message]:
             'moves "{name}", but a target or `balanced_by` then moves it again, and may undo the shock.',
             name=name,
         )
+    if shock.add is None and (payers := _split_off(ctx, name, applied.items)):
+        yield Message(
+            "shock.split_off",
+            'leaves alone the part of "{name}" on {accounts} that this study counts as another tax, such as '
+            '"corporate_tax" or "income_tax". To move that part, shock that tax too.',
+            name=name,
+            accounts=listing(payers),
+        )
     if parameter.warns and (fault := parameter.warns(ctx, applied.items, shock.set)):
         yield fault
+
+
+def _split_off(ctx: Context, tax: str, items: list[Any]) -> list[str]:
+    """Lists the payers for whom another tax has taken over some of what the SAM records under this one."""
+    in_sam = ctx.base.taxes.get(tax, {})
+    return [in_sam[i].payer for i in items if i in in_sam and ctx.taxed[tax][i].rate != in_sam[i].rate]
 
 
 def doubtful_settings(study: Study, experiments: Sequence[Experiment]) -> list[list[Message]]:

@@ -269,8 +269,15 @@ class Study(Assumptions):
                 update["shock"], own = [*update.get("shock", scenario.shock), *implied], general
             elif general and own and section.is_laid_over:
                 own = general.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
-            update[name] = own or general
+            update[name] = own or general or (section.schema() if self._moves(section.implied_by) else None)
         return scenario.model_copy(update=update)
+
+    def _moves(self, parameters: tuple[str, ...]) -> bool:
+        """Says whether any scenario, or the baseline, shocks or frees one of these parameters."""
+        parts: list[Scenario | Dynamics] = [*self.scenario, *filter(None, [self.dynamics])]
+        moved = {each.parameter for part in parts for each in (*(part.shock or ()), *(part.target or ()))}
+        moved |= {part.closure.balanced_by for part in (self, *self.scenario)}
+        return not moved.isdisjoint(parameters)
 
 
 def _implied(section: str, shocks: list[dict[str, Any]]) -> list[Shock]:
