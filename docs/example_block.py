@@ -45,7 +45,7 @@ def declare(m: Model, base: Benchmark, ctx: Context) -> None:
     "half_indexed",
     words("Half-indexed wage", fa="دستمزد نیمه‌شاخص‌بندی‌شده"),
     words("The wage makes up half of any rise in prices.", fa="دستمزد نیمی از افزایش قیمت‌ها را جبران می‌کند."),
-    uses=WITH_UNEMPLOYMENT,  # The parameters and results that this choice brings with it.
+    uses=WITH_UNEMPLOYMENT,  # The other settings and the parameters that it brings into play.
 )
 def index_by_half(m: Model, base: Benchmark, ctx: Context, factors: list[str]) -> None:
     @m.Constraint(factors)

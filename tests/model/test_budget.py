@@ -106,8 +106,8 @@ def test_the_static_estimate_counts_rates_and_outlays_alone():
     ("tax", "closure", "use", "words"),
     [
         (SALES_TAX, {}, "spent", "is spent by government"),
-        (SALES_TAX, SAVES, "saved", "is saved"),
-        (SALES_TAX | {"add": -0.02}, SAVES, "saved", "is borrowed"),
+        (SALES_TAX, SAVES, "saved", "improves the budget balance"),
+        (SALES_TAX | {"add": -0.02}, SAVES, "saved", "comes out of the budget balance"),
         (SALES_TAX, SAVES | {"government": "fixed_saving"}, "handed_back", "is handed back"),
         (SALES_TAX | {"recipients": {"HOH": 1}}, SAVES, "handed_back", "is handed back"),
         (
@@ -160,3 +160,13 @@ def test_any_block_s_payments_reach_the_table(change, study, line):
     assert found.value("budget_balance") == approx(lent)
     assert found.value("government_revenue", line) > found.base("government_revenue", line)
     assert "_" not in "".join(found.results.exhibits("frame")["fiscal"].iloc[:, 0])
+
+
+def test_a_deduction_counts_as_a_change_of_its_tax():
+    found = solve(iran(), shock("expensing", set=0.5), corporate_tax={"rate": 0.25})
+    taxes, raised, uses = uses_of_revenue(View(found.results._run).focus)
+    lost = found.value("tax_revenue", "corporate_tax") / found.value("cpi") - found.base(
+        "tax_revenue", "corporate_tax"
+    )
+    assert (taxes, raised, sum(uses.values())) == (["corporate_tax"], approx(lost), approx(lost))
+    assert "debt follows what its holders want" in " ".join(found.results.findings())

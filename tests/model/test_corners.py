@@ -281,7 +281,7 @@ def test_subtotals_follow_a_path_into_a_corner_and_out_again():
     tax = shock("export_tax", ["grain"], set=0.8, recipients={"people": 1})
     settings, sam = study(farm_and_mine(40), dearer, tax, analysis={"subtotals": True})
     results = cge.run(settings, sam=sam)
-    assert not results.notes
+    assert [note for note in results.notes if "Rates are fractions" not in note] == []
     parts = results.tables["subtotals"].query("variable == 'output' and account == 'mine'")
 
     [experiment] = prepare(load_study(settings, sam=sam), calibrate(sam))

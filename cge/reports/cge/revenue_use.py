@@ -25,6 +25,12 @@ def uses_of_revenue(case: Case) -> tuple[list[str], float, dict[str, float]]:
         [tax for tax in taxes if tax in {change.parameter for change in changes}]
         for changes in (case.scenario.shock, case.scenario.target)
     )
+    # An exemption, a bracket or a deduction changes a tax's static estimate, but not its rate.
+    shocked += [
+        tax
+        for tax, static in case.by_account("static_tax_revenue").items()
+        if static.moves and tax not in (*shocked, *freed) and not _rate_moves(case, tax)
+    ]
     changed = shocked or freed
     uses = {
         "spent": _sum(spending, set(spending) - {*_TRANSFERRED, "subsidies", "interest"}),
@@ -35,13 +41,15 @@ def uses_of_revenue(case: Case) -> tuple[list[str], float, dict[str, float]]:
     received = sum(revenue.values()) - _sum(spending, ["subsidies"])
     if not changed:
         return [], received, uses
-    balancing = [
-        tax for tax in taxes if tax not in changed and any(rate.moves for rate in case.of(tax).values())
-    ]
+    balancing = [tax for tax in taxes if tax not in changed and _rate_moves(case, tax)]
     to_others = sum(taxes.values()) - _sum(revenue, TAXES) + _sum(spending, ["subsidies"])
     raised = _sum(taxes, changed)
     uses["handed_back"] = to_others - _sum(taxes, balancing)
     return changed, raised, uses | {"offset": raised - uses["handed_back"] - received}
+
+
+def _rate_moves(case: Case, tax: str) -> bool:
+    return any(rate.moves for rate in case.of(tax).values())
 
 
 def _sum(changes: dict[str, float], lines: Iterable[str]) -> float:
@@ -76,7 +84,8 @@ def _assets(view: View, case: Case) -> str:
     if not held.known or abs(held.change) <= max(LEAST_USE * abs(owed.change), least):
         return ""
     debt, assets = (view.size(figure.change, "amount", signed=True) for figure in (owed, held))
-    return view("use.debt_and_assets", debt=debt, assets=assets)
+    follows = "" if case.roles and case.roles.financing else view("use.debt_follows_holders")
+    return sentences(view("use.debt_and_assets", debt=debt, assets=assets), follows)
 
 
 def _share(view: View, share: Figure, name: str) -> str:
