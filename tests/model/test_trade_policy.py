@@ -25,6 +25,18 @@ def test_a_quota_is_a_tax_whose_revenue_is_a_rent(tax, side):
     assert "quota binds" in " ".join(limited.results.findings())
 
 
+@pytest.mark.parametrize("side", ["imports", "exports"])
+def test_a_quota_that_is_nearly_a_ban(side):
+    name, trade = f"{side[:-1]}_quota", solve(three_sector()).base(side, "c_industry")
+    for size, is_warned in [
+        ({"set": 0.019 * trade}, True),
+        ({"set": 0.021 * trade}, False),
+        ({"multiply": 0.019}, False),
+    ]:
+        notes = solve(three_sector(), shock(name, ["c_industry"], **size)).results.notes
+        assert ("nearly a ban" in " ".join(notes)) == is_warned
+
+
 def test_a_loose_quota_does_nothing():
     loose = solve(
         three_sector(), SALES_TAX, shock("import_quota", multiply=1.5), shock("export_quota", multiply=2)
@@ -108,6 +120,21 @@ def test_unifying_rates_is_ending_a_subsidy_and_a_levy():
         expected.value("tax_revenue", "export_tax")
     )
     assert solved.value("gdp_income") == pytest.approx(solved.value("gdp"))
+
+
+def test_a_saved_subsidy_is_revenue_and_its_unrecorded_part_a_transfer():
+    sam, rates = with_preferential_rates(at_market_rate=False), {"imports": {"food": 0.5}}
+    solved = solve(sam, shock("import_exchange_rate", set=1), preferential_rates=rates)
+    # At half the market rate, the unrecorded part of imports equals the recorded part.
+    before, after = (
+        solved.value("exchange_rate") * read("imports", "food") for read in (solved.base, solved.value)
+    )
+    assert solved.value("external_balance", "transfers") == pytest.approx(before - after)
+    assert solved.base("government_revenue", "preferential_exchange") == 0
+    assert solved.value("government_revenue", "preferential_exchange") == pytest.approx(before)
+    assert "trade in food at the official rate" in " ".join(solved.results.notes)
+    other = solve(sam, shock("world_import_price", set=1.1), preferential_rates=rates)
+    assert "official rate" not in " ".join(other.results.notes)
 
 
 def test_exports_move_along_the_worlds_demand_curve():

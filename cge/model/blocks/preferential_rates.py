@@ -1,22 +1,24 @@
 """Some trade is settled at an official exchange rate below the market's, and someone bears the gap."""
 
+from collections.abc import Iterator
+from math import isclose
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 from pyomo.core import value
 
-from cge.common import InputError, Message, verbatim, words
+from cge.common import InputError, Message, listing, verbatim, words
 from cge.model.algebra import Model, Term
 from cge.model.blocks.trade import EXPORTS, IMPORTS
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.context import Context
 from cge.model.names import resolve
 from cge.model.records.accounts import INSTITUTION
-from cge.model.records.block import Block
+from cge.model.records.block import Block, Values
 from cge.model.records.closures import Section
 from cge.model.records.numbers import Positive, Settings
 from cge.model.records.parameters import FRACTIONS, Limit, Over, Parameter
-from cge.model.records.results import Result
+from cge.model.records.results import Result, key_of
 from cge.model.records.usual import Usual
 
 block = Block()
@@ -72,14 +74,18 @@ EXPORT_RATE = block.add(
 _SIDES = {"imports": (IMPORT_RATE, IMPORTS, 1), "exports": (EXPORT_RATE, EXPORTS, -1)}
 
 
+def _base_rates(base: Benchmark, chosen: PreferentialRates, side: str) -> dict[str, float]:
+    what = Message("preferential.traded", "a commodity with such trade")
+    traded, where = base.imported if side == "imports" else base.exported, f"preferential_rates.{side}"
+    return {resolve(c, traded, where, what): rate for c, rate in getattr(chosen, side).items()}
+
+
 @block.variables
 def declare(m: Model, base: Benchmark, ctx: Context) -> None:
     if not (chosen := RATES.of(ctx)):
         return
-    what = Message("preferential.traded", "a commodity with such trade")
     for side, (parameter, flow, sign) in _SIDES.items():
-        traded, where = base.imported if side == "imports" else base.exported, f"preferential_rates.{side}"
-        rates = {resolve(c, traded, where, what): rate for c, rate in getattr(chosen, side).items()}
+        rates = _base_rates(base, chosen, side)
         parameter.declare(ctx, rates)
         for c, rate in rates.items():
             flow.add_premium(ctx, c, sign * (ctx.parameters[parameter.name][c] / rate - 1))
@@ -133,3 +139,25 @@ block.add(
         meaning="What traders gain from a preferential rate. It is negative for exporters, and is no tax",
     )
 )
+
+
+@block.caution
+def unrecorded_subsidy(ctx: Context, values: Values) -> Iterator[Message]:
+    if not (chosen := RATES.of(ctx)):
+        return
+    moved = [
+        c
+        for side, (parameter, _, _) in _SIDES.items()
+        for c, rate in _base_rates(ctx.base, chosen, side).items()
+        if not isclose(values.by_key[key_of(parameter.name, c)], rate)
+    ]
+    if moved:
+        yield Message(
+            "preferential.unrecorded",
+            "The SAM records trade in {names} at the official rate, and shows no exchange subsidy. A change "
+            "in the subsidy is therefore a new line in its bearer's budget, which starts from 0: a subsidy "
+            "saved appears as revenue. In the current account, the change in the unrecorded part of this "
+            "trade's value is under transfers, though it is no transfer. For the subsidy itself, see "
+            "exchange_subsidy.",
+            names=listing(dict.fromkeys(moved)),
+        )

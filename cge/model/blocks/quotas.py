@@ -1,10 +1,11 @@
 """Quotas on imports and exports. One that binds opens a gap to the world price, which is a rent."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from pyomo.core import Expr_if, log, value
 
-from cge.common import InputError, Message, words
+from cge.common import InputError, Message, listing, words
 from cge.model.algebra import Equation, Model, Term
 from cge.model.blocks.trade import EXPORTS, IMPORTS, exports, imports
 from cge.model.calibration.benchmark import Benchmark
@@ -21,6 +22,24 @@ _SOME_TRADE = Limit(
     Message("limit.quota", "but some trade must remain. Keep it above 0: multiply = 0.01 is nearly a ban."),
     above=0,
 )
+_TINY_SHARE = 0.02
+
+
+def _nearly_a_ban(side: str, ctx: Context, items: list[str], level: float | None) -> Message | None:
+    """Warns of a `set` that was probably meant as a share of the base year's trade."""
+    trade = {c: getattr(ctx.base.commodities[c], side) for c in items}
+    if not level or not (tiny := [c for c in items if level < _TINY_SHARE * trade[c]]):
+        return None
+    return Message(
+        "quota.nearly_a_ban",
+        "sets the quota on {names} to {level:g} in the SAM's unit, which is under {share:.0%} of the base "
+        "year's trade and nearly a ban. For a share of that trade, use `multiply`: 0.8 allows 80%.",
+        names=listing(tiny),
+        level=level,
+        share=_TINY_SHARE,
+    )
+
+
 IMPORT_QUOTA = block.add(
     Parameter(
         "import_quota",
@@ -31,6 +50,7 @@ IMPORT_QUOTA = block.add(
         allowed=_SOME_TRADE,
         usual=ANY,
         has_rent=True,
+        warns=partial(_nearly_a_ban, "imports"),
         meaning="The most that `imports` may be. It counts from the base year's",
     )
 )
@@ -44,6 +64,7 @@ EXPORT_QUOTA = block.add(
         allowed=_SOME_TRADE,
         usual=ANY,
         has_rent=True,
+        warns=partial(_nearly_a_ban, "exports"),
         meaning="The most that `exports` may be, likewise",
     )
 )

@@ -10,6 +10,7 @@ from cge.common import Array, Message, NoSolution, joined, listing
 from cge.model import BLOCKS, PARAMETERS, Context, Economy, Settings, Values, unmet_needs, unusual_settings
 from cge.sam import doubtful_stocks
 from cge.scenarios.running.experiment import Experiment
+from cge.scenarios.running.overlaps import overridden, taxed_in_layers
 from cge.scenarios.running.ranges import (
     of_shock,
     unusual_findings,
@@ -55,6 +56,7 @@ def doubtful_shocks(experiment: Experiment) -> list[Message]:
     for number, shock in enumerate(experiment.shocks):
         before, inputs = inputs, shock.apply(inputs)
         faults = [_no_change(shock, before)] if np.array_equal(before, inputs) else _faults(experiment, shock)
+        faults = [*faults, *overridden(experiment, number), *taxed_in_layers(experiment, number)]
         found += [*(of_shock(number, fault) for fault in faults), unusual_shock(experiment, number)]
     found += [unusual_goal(target, experiment.economy.base.gdp) for target in experiment.scenario.target]
     return [*filter(None, found), *unusual_in_baseline(experiment)]

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import cge
-from tests.economies import DEPOSIT_TAX, hosoe, shock, three_sector
+from tests.economies import DEPOSIT_TAX, hosoe, shock, solve, three_sector
 from tests.scenarios.dynamics.test_debt import BORROWS, DEBT, GROWING, TAX_CUT
 from tests.scenarios.dynamics.test_dynamics import FLOWS, GROWTH, on_balanced_path, paths, series
 
@@ -180,3 +180,12 @@ def test_unusual_paths_and_shocks_of_the_baseline_are_warned_of():
     notes = " ".join(cge.run({"dynamics": years}, sam=hosoe()).notes)
     assert "dynamics.labour_growth is 0.25" in notes
     assert 'dynamics.shock 1 gives "tariff" 200 percentage points' in notes
+
+
+def test_spending_per_person_follows_the_population_and_not_the_workforce():
+    def last_year(**population):
+        dynamics = {"years": 3, "labour_growth": 0.01, **population}
+        solved = solve(three_sector(), dynamics=dynamics, distribution={"population": {"households": 10}})
+        return solved.value("spending_per_person", "households")
+
+    assert last_year(population_growth=0.05) / last_year() == approx((1.01 / 1.05) ** 2)
