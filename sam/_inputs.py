@@ -40,7 +40,8 @@ class Inputs:
 
 
 def load(folder: Path) -> Inputs:
-    records = _table(folder / "accounts.csv", "account", "kind", *ACCOUNT_OPTIONS)
+    described = (column for column in ACCOUNT_OPTIONS if column != "check")
+    records = _table(folder / "accounts.csv", "account", "kind", *described)
     accounts = read_accounts(records, "accounts.csv", [record["account"] for record in records], set())
     columns = ("measure", "account", "by", "value", "hold", "note")
     targets = tuple(map(_target, _table(folder / "targets.csv", *columns)))

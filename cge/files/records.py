@@ -196,9 +196,8 @@ def table_decimal_marks(grid: Grid, cells: list[Cell]) -> tuple[str, ...]:
 
 def _no_header(grid: Grid, columns: Sequence[str], aliases: Aliases | None) -> InputError:
     def missing(row: list[Cell]) -> list[str]:
-        return [
-            column for column in columns if not find_header(Grid([row], grid.source), [column], (), aliases)
-        ]
+        distinct = Grid([list({_key(cell_text(cell)): cell for cell in row}.values())], grid.source)
+        return [column for column in columns if not find_header(distinct, [column], (), aliases)]
 
     lacking = min(map(missing, grid.rows[:50]), key=len, default=[]) or columns
     return InputError(

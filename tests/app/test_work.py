@@ -233,7 +233,7 @@ def test_unsure_accounts_say_why(visitor, tmp_path):
 def test_a_new_sam_keeps_the_visitors_own_scenarios(visitor):
     visitor.type(visitor.scenarios[0], label="Mine")
     visitor.upload("sam", THREE_SECTOR / "sam.csv")
-    assert (len(visitor.scenarios), visitor.scenarios[0].fields["label"]) == (6, "Mine")
+    assert (len(visitor.scenarios), visitor.scenarios[0].fields["label"]) == (11, "Mine")
     assert visitor.work.form.kept == {}
 
 
@@ -244,8 +244,8 @@ def test_a_duplicated_tab_has_its_own_copy():
     second = Visitor("fa", kept, first.visit.key)
     second.do("remove", second.scenarios[1].id)
     assert [(len(v.scenarios), v.scenarios[0].fields["label"]) for v in (first, second)] == [
-        (6, "Both"),
-        (5, "Both"),
+        (11, "Both"),
+        (10, "Both"),
     ]
 
 
