@@ -41,12 +41,17 @@ def economy_of(name: str) -> Economy:
     return Experiment(calibrate(sam), Scenario(name="base")).economy
 
 
+# These models lack them, and a draw for one would change all the later draws.
+_OF_OPTIONAL_BLOCKS = {"transformation", "export_demand", "capital_mobility", "money", "labour_supply"}
+
+
 def large_shock(economy: Economy, name: str, goods: str, number: int) -> np.ndarray:
     """Even-numbered shocks have one elasticity of each kind, and odd-numbered ones one for each account."""
     rng = np.random.default_rng([zlib.crc32(name.encode()), number])
     inputs, parameters = economy.system.base_inputs.copy(), economy.context.parameters
-    for slots in economy.elasticity_slots.values():
-        inputs[list(slots.values())] = rng.uniform(0, 10, len(slots) if number % 2 else 1)
+    for elasticity, slots in economy.elasticity_slots.items():
+        if elasticity not in _OF_OPTIONAL_BLOCKS:
+            inputs[list(slots.values())] = rng.uniform(0, 10, len(slots) if number % 2 else 1)
     chosen = sorted({*parameters["world_import_price"], *parameters["world_export_price"]})
     for good in chosen if goods == "all" else [rng.choice(chosen)]:
         levels = rng.uniform(0, 3), *2 ** rng.uniform(-1, 1, 2)

@@ -80,9 +80,9 @@ def test_the_second_comparison_meets_its_target_and_does_not_score_it(tables):
 
 
 def test_the_score_counts_the_scored_rows(tables):
-    for (_, score), key in zip(
-        tables["score"].iloc[::2].iterrows(), ("figures", "figures_at_revenue"), strict=True
-    ):
+    endings = ("", "_at_revenue", "_with_banks", "_on_balances", "_on_balances_with_banks")
+    for (_, score), ending in zip(tables["score"].iloc[::2].iterrows(), endings, strict=True):
+        key = f"figures{ending}"
         counts = tables[key].query("`Not scored` == ''")["Verdict"].value_counts()
         assert score.iloc[1:4].tolist() == counts[["same sign and size", "same sign", "differs"]].tolist()
 
@@ -149,4 +149,4 @@ def test_the_manuals_tables_are_the_computed_ones():
     manual = (ROOT / "docs" / "replication.md").read_text(encoding="utf-8")
     stored = (ROOT / "results" / "iran" / "README.md").read_text(encoding="utf-8").splitlines()
     rows = re.findall(r"^\| (?:Tax of )?\d+%.*$", manual, re.MULTILINE)
-    assert len(rows) == 14 and [row for row in rows if row not in stored] == []
+    assert len(rows) == 20 and [row for row in rows if row not in stored] == []
