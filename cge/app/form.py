@@ -53,7 +53,8 @@ class Part:
 
     def content(self) -> list[Any]:
         """All that was typed in it, to tell whether anything has changed."""
-        typed = {name: deepcopy(value) for name, value in self.fields.items() if value}
+        # The browser sends ticked accounts in its own order.
+        typed = {name: sorted(x) if isinstance(x, list) else x for name, x in self.fields.items() if x}
         return [typed, *(part.content() for part in self.parts)]
 
     @property

@@ -55,6 +55,7 @@ class Design:
     # The parameters that a model has only on demand, each with the items that the scenario makes for it.
     demanded: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     recipients: Mapping[tuple[str, Index], Amounts] = field(default_factory=dict)  # of a change in a tax
+    is_listing: bool = False  # It demands every parameter, so a block leaves out any that it cannot give.
 
 
 @dataclass(eq=False)

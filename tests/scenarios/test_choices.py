@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import cge
+from tests.model.random_sams import random_sam
 from tests.support import THREE_SECTOR
 
 DATA = {table: THREE_SECTOR / f"{table}.csv" for table in ("sam", "accounts", "stocks")}
@@ -31,6 +32,9 @@ def test_every_shock_and_elasticity_on_offer_is_accepted(choices):
         | {key: row[key] for key in ("accounts", "by") if row[key]}
         for name, row in choices.loc["shock"].iterrows()
     ]
+    for each in shocks:
+        if each["parameter"] == "administered_price_by_buyer":  # To fix them all would fix the numeraire.
+            each |= {"accounts": ["c_farm"], "by": ["households"]}
     rows = choices.loc["elasticities"].iterrows()
     elasticities = {name: dict.fromkeys(row["accounts"], row["default"]) for name, row in rows}
     results = cge.run(
@@ -50,3 +54,11 @@ def test_a_scenarios_closure_changes_the_parameters(choices):
     )
     assert (usual - pegged, pegged - usual) == ({"foreign_saving"}, {"exchange_rate_peg"})
     assert choices.loc[("closure", "exchange_rate"), "words"] == ["floating", "fixed", "crawling_peg"]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_sam_that_runs_has_choices(seed):
+    sam = random_sam(seed)
+    offered = set(cge.choices({}, sam=sam).loc["shock"].index)
+    assert "factor_supply" in offered
+    assert sam.names("instrument") or "public_investment" not in offered

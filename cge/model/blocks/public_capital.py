@@ -54,6 +54,9 @@ def declare(m: Model, base: Benchmark, ctx: Context) -> None:
     elif (
         section or PUBLIC_INVESTMENT.name in ctx.design.demanded
     ) and government not in ctx.fixed_investment:
+        can_pay = bool(_base_investment(ctx) and by_sign(base.investors[government].assets)[0])
+        if ctx.design.is_listing and not (section or can_pay):
+            return
         if not _base_investment(ctx):
             fault = Message(
                 "public_capital.no_share",
@@ -61,7 +64,7 @@ def declare(m: Model, base: Benchmark, ctx: Context) -> None:
                 "[public_capital], as in investment_share = 0.2.",
             )
             raise InputError(fault)
-        if not by_sign(base.investors[government].assets)[0]:
+        if not can_pay:
             fault = Message(
                 "public_capital.no_means",
                 "government has no financial assets from which to pay for a given investment. Set "

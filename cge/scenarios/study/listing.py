@@ -75,7 +75,8 @@ def choices(study: StudySource = None, *, scenario: str | None = None, sam: Any 
         else named[resolve(scenario, named, loaded.source(), Message("study.a_scenario", "a scenario"))]
     )
     demanded = [name for name, parameter in PARAMETERS.items() if not parameter.candidates]
-    ctx = assemble(calibrate(load_sam(loaded)), Design(with_defaults(assumed), dict.fromkeys(demanded, ())))
+    design = Design(with_defaults(assumed), dict.fromkeys(demanded, ()), is_listing=True)
+    ctx = assemble(calibrate(load_sam(loaded)), design)
     rows = [*_shocks(ctx), *_targets(ctx), *_closure(ctx), *_elasticities(ctx.base)]
     return pd.DataFrame(rows, columns=list(Row._fields)).set_index(["section", "name"])
 
