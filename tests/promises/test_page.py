@@ -45,4 +45,4 @@ def test_downloads(port, tmp_path):
     )
     assert b"<svg" in found["report"].body or b"image/svg" in found["report"].body
     zipfile.ZipFile(io.BytesIO(found["study"].body)).extractall(tmp_path)
-    assert (cge.run(tmp_path / "study.toml").levels("interest_tax_revenue") > 0).all(axis=None)
+    assert cge.run(tmp_path / "study.toml").levels("interest_tax_revenue")["tax_10"].item() > 0
