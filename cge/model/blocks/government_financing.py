@@ -117,6 +117,15 @@ def debt_follows_savers(ctx: Context, values: Values) -> Iterator[Message]:
         )
 
 
+def _evaluate(term: Term, seen: dict[int, tuple[Term, float]]) -> float:
+    """Pyomo's own `value` works out a shared part at each use, which takes seconds for nested portfolios."""
+    if not (hasattr(term, "is_expression_type") and term.is_expression_type()):
+        return float(value(term))
+    if id(term) not in seen:
+        seen[id(term)] = term, term._apply_operation([_evaluate(part, seen) for part in term.args])
+    return seen[id(term)][1]
+
+
 def _sales_per_cost(ctx: Context, values: Values, n: str) -> float:
     """Gives what a higher rate adds to the demand for public debt, over what it adds to the interest bill.
 
@@ -127,13 +136,13 @@ def _sales_per_cost(ctx: Context, values: Values, n: str) -> float:
         item for item in m.elasticity.component_data_objects(Param) if not isinstance(item, int | float)
     ]
     settings = [(item, item.value) for item in (*elasticities, m.rate_change[n])]
-    wanted = [held for (name, _), held in ctx.chosen_holdings.items() if name == n]
+    wanted = sum(held for (name, _), held in ctx.chosen_holdings.items() if name == n)
     try:
         for item in elasticities:
             item.set_value(item.value if (drawn := values.given(item)) is None else drawn)
-        before = value(sum(wanted))
+        before = _evaluate(wanted, {})
         m.rate_change[n].set_value(m.rate_change[n].value + step)
-        sold = value(sum(wanted)) - before
+        sold = _evaluate(wanted, {}) - before
     finally:
         for item, usual in settings:
             item.set_value(usual)
