@@ -54,10 +54,11 @@ def declare(m: Model, base: Benchmark, ctx: Context) -> None:
     elif (
         section or PUBLIC_INVESTMENT.name in ctx.design.demanded
     ) and government not in ctx.fixed_investment:
-        can_pay = bool(_base_investment(ctx) and by_sign(base.investors[government].assets)[0])
+        invested = _base_investment(ctx)
+        can_pay = bool(invested and by_sign(base.investors[government].assets)[0])
         if ctx.design.is_listing and not (section or can_pay):
             return
-        if not _base_investment(ctx):
+        if not invested:
             fault = Message(
                 "public_capital.no_share",
                 "the SAM does not say what government invests. Give its part of all investment under "
@@ -72,7 +73,7 @@ def declare(m: Model, base: Benchmark, ctx: Context) -> None:
                 "and give `investment_share` under [public_capital].",
             )
             raise InputError(fault)
-        PUBLIC_INVESTMENT.declare(ctx, dict.fromkeys(_base_investment(ctx), 1.0))
+        PUBLIC_INVESTMENT.declare(ctx, dict.fromkeys(invested, 1.0))
         ctx.fixed_investment[government] = dict(m.public_investment.items())
 
 
@@ -90,12 +91,14 @@ def _carve_out(m: Model, base: Benchmark, ctx: Context) -> None:
 @block.equations
 def pay_from_the_pool(m: Model, base: Benchmark, ctx: Context) -> None:
     """The pool buys government's investment, and lends what its saving lacks. The SAM shows the net."""
+    if not ctx.extra_investment:
+        return
+    account, volumes = base.investors[_pool(base)].account, _volumes(ctx)
     for k, extra in ctx.extra_investment.items():
-        account = base.investors[_pool(base)].account
         ctx.committed[account] = ctx.committed[account] + extra * m.investment_price[k]
         if k != account:
             ctx.ledger.pay(account, k, extra * m.investment_price[k])
-        cost = _volumes(ctx)[k] * m.investment_price[k]
+        cost = volumes[k] * m.investment_price[k]
         ctx.ledger.pay(base.government, account, -cost)
         with ctx.ledger.paying_for("investment"):
             ctx.ledger.pay(base.government, account, cost)
