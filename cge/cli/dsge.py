@@ -10,7 +10,7 @@ import typer
 from typer import Argument, Option
 
 from cge.cli.dsge_data import data
-from cge.common import InputError, Message, NoSolution, staged
+from cge.common import InputError, Message, NoSolution, staged, status_hidden, step
 from cge.files import formats_among
 
 if TYPE_CHECKING:
@@ -57,14 +57,16 @@ def run(
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from cge.dsge import load, progress
 
-    model = load(file, defines=_pairs(define, "-D", "true"))
+    with step(Message("progress.model_file", "Reading the model file")):
+        model = load(file, defines=_pairs(define, "-D", "true"))
     folder = out or Path("results", "runs", model.path.stem)
     state, results = model._blank(_numbers(_pairs(parameter, "--set")), seed), model._results()
     state.folder, state.progress = folder, None if quiet else _say
     _set_search(model, state, starts, frontier)
     _check_documents(model, folder, wanted, lang)
     try:
-        model._run(state, results, None if quiet else _show)
+        with step(Message("progress.running", "Running {name}", name=model.path.name)):
+            model._run(state, results, None if quiet else _show)
     except (InputError, NoSolution) as error:
         _keep_partial(results, folder, str(error))
         if results.runs:
@@ -107,7 +109,8 @@ def welfare(
         raise InputError("name the rule: another file with --rule, or this file's switch for it with -D.")
     simple = load(rule or file, defines=_pairs(define, "-D", "true"))
     names = [name.strip() for name in consumption.split(",")]
-    grid = cost_grid(simple, load(file), names, in_logs, _numbers(_pairs(parameter, "--set")))
+    with step(Message("progress.welfare", "Finding the welfare cost")):
+        grid = cost_grid(simple, load(file), names, in_logs, _numbers(_pairs(parameter, "--set")))
     print(*grid_lines(grid, 110), sep="\n")
     print("\nThe first row compares the two long runs. The others start from the rule's steady state, and so")
     print("count the transition; they are empty if none is found.")
@@ -136,6 +139,7 @@ def _check_documents(model: "Model", folder: Path, formats: list[str], lang: str
             raise InputError(f"{book} holds this model's data, and would be replaced. Choose another folder.")
 
 
+@step(Message("progress.writing", "Writing the results"))
 def _write(results: "Results", folder: Path, formats: list[str], lang: str) -> None:
     if "json" in formats:
         results.write_json(folder / "results.json")
@@ -156,12 +160,14 @@ def _keep_partial(results: "Results", folder: Path, reason: str) -> None:
         _say(f"The results before the failure are in {folder / 'partial.json'}")
 
 
+@status_hidden()
 def _show(run: "Run") -> None:
     from cge.reports.terminal import run_text
 
     print(run_text(run, shutil.get_terminal_size((110, 24)).columns), flush=True)
 
 
+@status_hidden()
 def _say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 

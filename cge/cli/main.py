@@ -12,7 +12,17 @@ from pathlib import Path
 import typer
 
 from cge.cli import dsge, init, replicate, run, sam, serve, sweep
-from cge.common import InputError, Message, NoSolution, is_full_disk, unfit_name, verbatim, writing_error
+from cge.common import (
+    InputError,
+    Message,
+    NoSolution,
+    is_full_disk,
+    status_hidden,
+    status_line,
+    unfit_name,
+    verbatim,
+    writing_error,
+)
 
 app = typer.Typer(
     help="Tax policy analysis with financial CGE models and Dynare files.",
@@ -51,7 +61,8 @@ def main() -> None:
 def _run() -> None:
     """Runs the command, and words two faults of the computer that any of its steps may meet."""
     try:
-        app(prog_name="cge")
+        with status_line():
+            app(prog_name="cge")
     except UnicodeEncodeError as error:
         raise InputError(unfit_name(error)) from None
     except OSError as error:
@@ -67,6 +78,7 @@ class _Notices(logging.Handler):
         _tell(record.msg if isinstance(record.msg, Message) else verbatim(record.getMessage()))
 
 
+@status_hidden()
 def _tell(message: Message) -> None:
     print(message, file=sys.stderr)
     _print_translation(message, _language_asked(sys.argv))

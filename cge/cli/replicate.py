@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from cge.common import Message, step
+
 if TYPE_CHECKING:
     from cge.replications import Study
 
@@ -30,7 +32,8 @@ def replicate(
 
     chosen = chosen_formats(formats)
     for one in REPLICATIONS if name is None else [name]:
-        found = replication(one)
+        with step(Message("progress.replicating", "Replicating {name}", name=one)):
+            found = replication(one)
         folder = out if name and out else (out or Path("results")) / found.name
         print(f"{found.name}: {found._study.title}")
         print(*_lines(found._study, in_full=name is not None), sep="\n")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from cge.common import InputError, Message, install_command
+from cge.common import InputError, Message, install_command, status_hidden
 
 
 def app(
@@ -33,4 +33,5 @@ def app(
         )
     from cge.app import serve
 
-    serve(lang=lang, port=port, browser=browser)
+    with status_hidden():  # The page shows its own progress.
+        serve(lang=lang, port=port, browser=browser)

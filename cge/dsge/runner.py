@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from cge.common import Message, joined, listing
+from cge.common import Message, joined, listing, step, verbatim
 from cge.dsge.commands.values import DependsOnSkipped
 from cge.dsge.language.errors import Unsupported, located, placed
 from cge.dsge.language.keywords import Role
@@ -44,7 +44,7 @@ def execute(state: State, statement: Statement) -> Run | None:
     if command.role.calculates:
         check_reliable(state, statement.place, f"stopped before {statement.name}")
     try:
-        with located(statement.place, state.system.file):
+        with located(statement.place, state.system.file), step(verbatim(statement.name)):
             if command.options is not None:
                 statement = replace(statement, options=read_options(statement, command.options))
             return command.handler(state, statement)

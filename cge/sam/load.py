@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cge.common import Array, InputError, Message, listing, verbatim
+from cge.common import Array, InputError, Message, listing, step, verbatim
 from cge.files import (
     Book,
     Grid,
@@ -88,6 +88,7 @@ def read(
     ).sam
 
 
+@step(Message("progress.reading", "Reading the SAM"))
 def examine(
     path: Table,
     *,

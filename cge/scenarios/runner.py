@@ -4,7 +4,7 @@ import time
 from functools import partial
 from typing import TYPE_CHECKING
 
-from cge.common import Message, NoSolution, located
+from cge.common import Message, NoSolution, located, step
 from cge.model import Benchmark, Economy, as_assumed, calibrate, unmet_needs
 from cge.scenarios.dynamics.baseline import of_scenario
 from cge.scenarios.running.experiment import Experiment
@@ -16,6 +16,8 @@ from cge.solve import Solution
 
 if TYPE_CHECKING:
     from cge.scenarios.analysis.tables import Analyst
+
+_SOLVING = Message("progress.scenarios", "Solving the scenarios")
 
 
 def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy] | None = None) -> Run:
@@ -40,13 +42,15 @@ def run_study(study: Study, *, solver: str = "auto", compiled: dict[str, Economy
             failure.kept = run
             raise failure
         return run
-    for experiment, idle in zip(experiments, doubtful_settings(study, experiments), strict=True):
-        with located(*place_of(study, experiment.scenario)), blaming_slips(study, experiment):
-            solution = experiment.solve(solver)
-            outcomes.append(outcome_of(experiment, solution, study))
-            outcomes[-1].warnings.extend(idle)
-            if analyst:
-                analyst.examine(experiment, solution, outcomes[-1])
+    with step(_SOLVING, len(experiments)) as advance:
+        for experiment, idle in zip(experiments, doubtful_settings(study, experiments), strict=True):
+            with located(*place_of(study, experiment.scenario)), blaming_slips(study, experiment):
+                solution = experiment.solve(solver)
+                outcomes.append(outcome_of(experiment, solution, study))
+                outcomes[-1].warnings.extend(idle)
+                if analyst:
+                    analyst.examine(experiment, solution, outcomes[-1])
+            advance()
     tables = analyst.tables() if analyst else {}
     return Run(study, base, outcomes, solver, time.perf_counter() - started, tables)
 
@@ -72,26 +76,30 @@ def _run_over_time(
     while True:
         horizon, paths = Horizon(settings, solver, study.output.intermediate_use, count), []
         try:
-            for course in courses:
-                with (
-                    located(*place_of(study, course.experiment.scenario)),
-                    blaming_slips(study, course.experiment),
-                ):
-                    paths.append(horizon.solve(course))
+            with step(_SOLVING, len(courses)) as advance:
+                for course in courses:
+                    with (
+                        located(*place_of(study, course.experiment.scenario)),
+                        blaming_slips(study, course.experiment),
+                    ):
+                        paths.append(horizon.solve(course))
+                    advance()
             break
         except NoSolution as error:
             count, failure = horizon.solved_before_failure, error
             if not count:
                 raise
     outcomes = []
-    for course, path, idle in zip(courses, paths, doubtful_settings(study, experiments), strict=True):
-        with located(*place_of(study, course.experiment.scenario)):
-            outcomes.append(horizon.outcome(course, path))
-            outcomes[-1].warnings.extend(idle)
-            if failure:
-                outcomes[-1].warnings.insert(0, _cut_short(failure, path[-1][1].year))
-            elif analyst:
-                analyst.examine_over_time(course, path, outcomes[-1])
+    with step(Message("progress.summing", "Summing up the years"), len(courses)) as advance:
+        for course, path, idle in zip(courses, paths, doubtful_settings(study, experiments), strict=True):
+            with located(*place_of(study, course.experiment.scenario)):
+                outcomes.append(horizon.outcome(course, path))
+                outcomes[-1].warnings.extend(idle)
+                if failure:
+                    outcomes[-1].warnings.insert(0, _cut_short(failure, path[-1][1].year))
+                elif analyst:
+                    analyst.examine_over_time(course, path, outcomes[-1])
+            advance()
     return outcomes, horizon.tables | (analyst.tables() if analyst else {}), failure
 
 
@@ -107,11 +115,13 @@ def _cut_short(failure: NoSolution, year: int) -> Message:
 def prepare(study: Study, base: Benchmark, compiled: dict[str, Economy] | None = None) -> list[Experiment]:
     """Checks every scenario before any is solved, so that a mistake in the last shows at once."""
     compiled = {} if compiled is None else compiled
-    experiments = []
-    for scenario in study.scenarios():
-        with located(*place_of(study, scenario)):
-            background = of_scenario(study.dynamics, scenario)
-            experiments.append(Experiment(base, scenario, compiled, background=background))
+    experiments, scenarios = [], study.scenarios()
+    with step(Message("progress.preparing", "Preparing the scenarios"), len(scenarios)) as advance:
+        for scenario in scenarios:
+            with located(*place_of(study, scenario)):
+                background = of_scenario(study.dynamics, scenario)
+                experiments.append(Experiment(base, scenario, compiled, background=background))
+            advance()
     return experiments
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from cge.common import Message
+from cge.common import Message, step
 from cge.model.calibration.finance import Instrument, Investor, calibrate_finance
 from cge.model.calibration.institutions import (
     Factor,
@@ -170,6 +170,7 @@ class Benchmark:
         return sum(activity.output for activity in self.activities.values()) / 100
 
 
+@step(Message("progress.calibrating", "Calibrating the model"))
 def calibrate(sam: Sam) -> Benchmark:
     """Reads the base year from a SAM. The SAM must balance."""
     check_rules(sam)

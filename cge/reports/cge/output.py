@@ -9,7 +9,7 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from cge.common import InputError, Message, NoSolution, aside_in, is_within, joined, language, staged
+from cge.common import InputError, Message, NoSolution, aside_in, is_within, joined, language, staged, step
 from cge.files import csv_encoding, formats_among, guarded
 from cge.reports.cge.record import record
 from cge.scenarios import COLUMNS, Run
@@ -37,6 +37,7 @@ def new_folder(study: Path | None) -> Path:
     return next(folder for folder in folders if not folder.exists())
 
 
+@step(Message("progress.writing", "Writing the results"))
 def write_run(run: Run, folder: Path, formats: Sequence[str], lang: str) -> list[Path]:
     with staged(folder, maker="run", earlier=_files_of_last_run) as scratch:
         if "csv" in formats:

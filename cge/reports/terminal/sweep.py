@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import ExitStack
 from typing import Any, Self
 
 from rich.console import Console
@@ -10,6 +11,7 @@ from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeRemaining
 from rich.table import Table
 from rich.text import Text
 
+from cge.common import status_hidden
 from cge.reports.cge import View, decimals_for, swept_note
 from cge.scenarios import Run, Watcher
 
@@ -34,15 +36,15 @@ class ProgressMeter(Watcher):
         columns = (BarColumn(), TextColumn("{task.description}"), TimeRemainingColumn())
         self._bar = Progress(*columns, console=self._console, transient=True)
         self._task: TaskID | None = None
-        self._last_line = time.monotonic()
+        self._last_line, self._showing = time.monotonic(), ExitStack()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._task is not None:
-            self._bar.stop()
+        self._showing.close()
 
+    @status_hidden()
     def say(self, text: str) -> None:
         self._console.print(Text(text), soft_wrap=not self._is_live)
 
@@ -54,7 +56,8 @@ class ProgressMeter(Watcher):
         if self._is_live:
             if self._task is None:
                 self._task = self._bar.add_task(line, total=total, completed=done)
-                self._bar.start()
+                self._showing.enter_context(status_hidden())
+                self._showing.enter_context(self._bar)
             self._bar.update(self._task, completed=done, description=line)
         if done == total or (not self._is_live and time.monotonic() - self._last_line > QUIET_SECONDS):
             self._last_line = time.monotonic()

@@ -8,7 +8,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from cge.common import InputError, Message, is_replaceable, listing, located, staged
+from cge.common import InputError, Message, is_replaceable, listing, located, staged, step
 from cge.files import read_toml
 from cge.sam.building import incomes
 from cge.sam.building.balance_sheets import enter_finance
@@ -28,6 +28,7 @@ File = str | PathLike[str]
 _MAKER = "sam build"  # marks a draft as ours until it is edited
 
 
+@step(Message("progress.building_sam", "Building the SAM"))
 def build(
     source: File | Sequence[File],
     *,

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.common import InputError, Message, listing, suggest
+from cge.common import InputError, Message, listing, step, suggest
 from cge.files import Record, fold
 from cge.sam.reading.accounts import Names, kind_of
 from cge.sam.reading.side_tables import SideTable, account_in, having_read, side_records
@@ -25,6 +25,7 @@ _NONE = Message("sam_aggregate.none", "none")
 Groups = dict[str, str]  # each account's group
 
 
+@step(Message("progress.aggregating", "Merging accounts"))
 def aggregate(sam: Sam, mapping: SideTable | Mapping[str, str]) -> Sam:
     """Returns the SAM with each account added into its group, stocks included.
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
-from cge.common import Array, InputError, Message, joined, listing, suggest, verbatim
+from cge.common import Array, InputError, Message, joined, listing, step, suggest, verbatim
 from cge.sam.gaps import balance_command, cell_at, describe_gaps, gap_size, gaps, gross_flows
 from cge.sam.reading.side_tables import SideTable, having_read, is_table, read_fixed_cells, read_totals
 from cge.sam.table import Sam
@@ -37,6 +37,7 @@ class Move(NamedTuple):
     after: float
 
 
+@step(Message("progress.balancing", "Balancing the SAM"))
 def balance(
     sam: Sam,
     *,
@@ -94,6 +95,7 @@ def balance(
     )
 
 
+@step(Message("progress.balancing", "Balancing the SAM"))
 def settle(sam: Sam, balance: bool | str = False) -> Sam:
     """Returns the SAM as the model needs it: without negligible cells, and balanced to machine precision.
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cge.common import Array, InputError, Message, listing
+from cge.common import Array, InputError, Message, listing, step
 from cge.files import Record
 from cge.sam.gaps import ROUNDING
 from cge.sam.reading.accounts import Names, read_accounts
@@ -42,6 +42,7 @@ class _Item:
     place: str
 
 
+@step(Message("progress.central_bank", "Parting the central bank"))
 def split_central_bank(sam: Sam, balance_sheet: SideTable, *, banks: str, scale: float = 1.0) -> Sam:
     """Returns the SAM with `central_bank` parted from the enterprise `banks`. No other institution changes.
 

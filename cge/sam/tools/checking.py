@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cge.common import Array, Message, joined, listing
+from cge.common import Array, Message, joined, listing, step
 from cge.sam.gaps import amount_in, gap_size, gaps, gross_flows, noise_level
 from cge.sam.national_accounts import PRODUCERS, SUPPLY, Gdp, gdp, of_kind, savings_accounts
 from cge.sam.stock_checks import doubtful_stocks
@@ -35,6 +35,7 @@ class Check:
     instruments: pd.DataFrame
 
 
+@step(Message("progress.checking", "Checking the SAM"))
 def check(sam: Sam) -> Check:
     """Reports each account's gap, GDP from both sides, the economy's structure, and warnings."""
     totals, trade = gdp(sam), _trade(sam)

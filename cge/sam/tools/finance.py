@@ -14,7 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.common import Array, InputError, Message, listing
+from cge.common import Array, InputError, Message, listing, step
 from cge.files import Record
 from cge.sam.gaps import gaps, gross_flows, noise_level
 from cge.sam.national_accounts import HOLDERS, gdp, of_kind, savings_accounts
@@ -32,6 +32,7 @@ LARGE_DISCREPANCY = 0.25  # of total investment
 _PLAUSIBLE_DEPTH = (0.01, 100)  # financial assets over GDP
 
 
+@step(Message("progress.finance", "Adding the flow of funds"))
 def add_finance(
     sam: Sam,
     flows: SideTable,

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cge.common import Array, InputError, Message, listing, suggest
+from cge.common import Array, InputError, Message, listing, step, suggest
 from cge.sam.gaps import gross_flows
 from cge.sam.national_accounts import PRODUCERS, SUPPLY
 from cge.sam.reading.accounts import Names
@@ -42,6 +42,7 @@ class Multipliers:
     notes: tuple[Message, ...]
     _blocks: tuple[int, ...]
 
+    @step(Message("progress.multipliers", "Finding the multipliers"))
     def decomposition(self) -> dict[str, pd.DataFrame]:
         """Splits the matrix into Stone's parts: M = I + transfer + open_loop + closed_loop.
 
@@ -52,16 +53,17 @@ class Multipliers:
         within = shares * np.equal.outer(self._blocks, self._blocks)
         own = _inverse(within, self.matrix.index)
         onward = own @ (shares - within)
-        step, open_loop = own, np.zeros_like(own)
+        passed, open_loop = own, np.zeros_like(own)
         for _ in range(len(set(self._blocks)) - 1):
-            step = onward @ step
-            open_loop += step
+            passed = onward @ passed
+            open_loop += passed
         closed_loop = self.matrix.to_numpy() - own - open_loop
         parts = {"transfer": own - unit, "open_loop": open_loop, "closed_loop": closed_loop}
         return {
             name: pd.DataFrame(part, self.matrix.index, self.matrix.columns) for name, part in parts.items()
         }
 
+    @step(Message("progress.paths", "Finding the structural paths"))
     def paths(self, origin: str, destination: str, *, most: int = 20) -> pd.DataFrame:
         """Finds the paths that carry an injection from one account to another (Defourny and Thorbecke).
 
@@ -105,6 +107,7 @@ class Multipliers:
         return found
 
 
+@step(Message("progress.multipliers", "Finding the multipliers"))
 def multipliers(sam: Sam, *, exogenous: Iterable[str] | str | None = None) -> Multipliers:
     """Computes the accounting multipliers of a SAM.
 

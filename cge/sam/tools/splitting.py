@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cge.common import Array, InputError, Message, listing
+from cge.common import Array, InputError, Message, listing, step
 from cge.sam.gaps import gross_flows
 from cge.sam.national_accounts import HOLDERS
 from cge.sam.reading.accounts import Names
@@ -20,6 +20,7 @@ from cge.sam.tools.shares import DEFAULT, Shares, stated_shares, survey_shares
 from cge.sam.wording import Amount
 
 
+@step(Message("progress.splitting", "Splitting accounts"))
 def split(
     sam: Sam,
     accounts: str | Sequence[str],

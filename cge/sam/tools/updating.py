@@ -9,7 +9,7 @@ from math import isfinite
 
 import numpy as np
 
-from cge.common import Array, InputError, Message, language, listing, suggest
+from cge.common import Array, InputError, Message, language, listing, step, suggest
 from cge.files import Record, fold, words
 from cge.sam.gaps import ROUNDING, amount_in, gross_flows
 from cge.sam.national_accounts import HOLDERS, of_kind, savings_accounts
@@ -49,6 +49,7 @@ class _Target:
     is_gdp: bool
 
 
+@step(Message("progress.updating", "Updating the SAM"))
 def update(sam: Sam, targets: SideTable | Mapping[str, float]) -> Sam:
     """Returns the balanced SAM that meets these totals and is otherwise nearest to the old one, scaled up.
 

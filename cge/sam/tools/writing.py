@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cge.common import InputError, Message, staged
+from cge.common import InputError, Message, staged, step
 from cge.files import Row, Tables, guarded, write_xlsx
 from cge.sam.reading.accounts import check_text
 from cge.sam.reading.stocks import REVALUATION, STOCK_COLUMNS
@@ -63,6 +63,7 @@ def frame_rows(frame: pd.DataFrame) -> Iterable[Row]:
     yield from flat.itertuples(index=False, name=None)
 
 
+@step(Message("progress.tables", "Writing the tables"))
 def write_tables(tables: Tables, path: Path, *, inputs: Iterable[Path] = ()) -> list[Path]:
     """Writes the tables, and returns their files. In CSV, all but the first go to files beside `path`."""
     suffix = path.suffix.lower()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from cge.common import InputError, Message, NoSolution, listing, located
+from cge.common import InputError, Message, NoSolution, listing, located, step
 from cge.model import resolve
 from cge.scenarios.analysis import marginal_cost, over_time, revenue_curve, sources, subtotals
 from cge.scenarios.analysis.labels import distinct, is_tax, shock_names
@@ -74,6 +74,7 @@ class Analyst:
                 )
             self._curves[found] = curve.sizes()
 
+    @step(Message("progress.analysis", "Analysing the results"))
     def examine_over_time(self, course: Course, path: Sequence[Pair], outcome: Outcome) -> None:
         scenario, solver = course.experiment.scenario.name, self._solver
         for name in self._names if scenario in self._chosen else ():
@@ -89,6 +90,7 @@ class Analyst:
                     course, path, curve.shock, amounts, solver
                 )
 
+    @step(Message("progress.analysis", "Analysing the results"))
     def examine(self, experiment: Experiment, solution: Solution, outcome: Outcome) -> None:
         scenario = experiment.scenario.name
         for name in self._names if scenario in self._chosen else ():

@@ -1,13 +1,13 @@
 """Recursive dynamics: one equilibrium a year, for a baseline and for each scenario."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, partial
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from cge.common import Array, InputError, Message, NoSolution, joined
+from cge.common import Array, InputError, Message, NoSolution, joined, step
 from cge.model import AMOUNTS, VARIABLES, Economy, Key, unmet_needs
 from cge.scenarios.dynamics import limits, summing
 from cge.scenarios.dynamics.course import WELFARE, Course, in_the_year
@@ -30,6 +30,7 @@ from cge.solve import Solution
 PATH_COLUMNS = (COLUMNS[0], "year", *COLUMNS[1:])
 
 Path = list[tuple[SolvedYear, SolvedYear]]  # each year of the baseline, and of the scenario
+_Year = TypeVar("_Year")
 
 
 class Horizon:
@@ -53,8 +54,20 @@ class Horizon:
         before, own = course.baseline.before, course.experiment
         if (key := (id(course.baseline.economy), before.tobytes())) not in self._baselines:
             years = course.baseline_years(before[None], self._year_solver(course.baseline))
-            self._baselines[key] = list(islice(years, self._count))
-        return list(course.scenario_years(own.before[None], self._baselines[key], self._year_solver(own)))
+            self._baselines[key] = self._each(
+                years, Message("progress.baseline", "Solving the baseline's years")
+            )
+        pairs = course.scenario_years(own.before[None], self._baselines[key], self._year_solver(own))
+        return self._each(pairs, Message("progress.years", "Solving the years"))
+
+    def _each(self, years: Iterable[_Year], name: Message) -> list[_Year]:
+        """Solves the years one by one, and tells of each."""
+        solved = []
+        with step(name, self._count) as advance:
+            for year in islice(years, self._count):
+                solved.append(year)
+                advance()
+        return solved
 
     def _year_solver(self, experiment: Experiment) -> Any:
         economy, earlier = experiment.economy, list[SolvedYear]()

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cge.common import Array, InputError, Message, joined
+from cge.common import Array, InputError, Message, joined, step
 from cge.model import VARIABLES, Benchmark, Economy, tabulate
 from cge.scenarios.running.plan import Background, Demanded, Plan
 from cge.scenarios.running.shocks import ModelShock
@@ -33,7 +33,10 @@ class Experiment:
         compiled = {} if compiled is None else compiled
         if (signature := plan.signature()) not in compiled:
             with no_collection():
-                compiled[signature] = Economy(*plan.build())
+                with step(Message("progress.building", "Building the model")):
+                    built = plan.build()
+                with step(Message("progress.compiling", "Compiling the equations")):
+                    compiled[signature] = Economy(*built)
         self.economy = economy = compiled[signature]
         self.elasticities = tabulate(base, scenario)
         self.shocks = [

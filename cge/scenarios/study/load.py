@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from cge.common import InputError, Message, bundled, listing, located
+from cge.common import InputError, Message, bundled, listing, located, step
 from cge.files import read_toml
 from cge.model import SECTIONS
 from cge.sam import Sam, recast
@@ -24,6 +24,7 @@ StudySource = str | PathLike[str] | Mapping[str, Any] | None
 _TABLES = ("sam", "accounts", "stocks")
 
 
+@step(Message("progress.study", "Reading the study"))
 def load_study(source: StudySource = None, **data: Any) -> Study:
     """Loads a study from a file, a bundled study's name or a dictionary. `data` overrides its [data]."""
     path = None if isinstance(source, Mapping) else _find(source)

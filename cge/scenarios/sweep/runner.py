@@ -1,7 +1,7 @@
 """Runs a sweep: the central case, and then the tables, solving each part that is not yet stored."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pydantic import ValidationError
 
-from cge.common import InputError, Message, located
+from cge.common import InputError, Message, located, step
 from cge.model import Economy
 from cge.scenarios.runner import run_study
 from cge.scenarios.running.outcome import Outcome, Run
@@ -91,7 +91,11 @@ def run_sweep(
     watcher.advance(tally.done, tally.total, tally.failed)
     tables, draws = Tables(plan.job, central.tables.get("paths")), {}
     outcomes = {outcome.scenario.name: outcome for outcome in central.outcomes}
-    with closing(solve_parts(Solver(plan.job, plan.experiments), tally, watcher, where)) as solving:
+    with (
+        step(Message("progress.sweep", "Solving the draws and points"), tally.total, tally.done) as advance,
+        closing(solve_parts(Solver(plan.job, plan.experiments), tally, watcher, where)) as parts_solved,
+    ):
+        solving = _counted(parts_solved, tally, advance)
         for i, experiment in enumerate(plan.experiments):
             name, warnings = experiment.scenario.name, plan.warnings(i)
             if plan.job.varied("draws", i):
@@ -111,6 +115,15 @@ def run_sweep(
     # The files' hashes are those of the start, whatever was edited during a long sweep.
     object.__setattr__(run, "inputs", central.inputs)
     return Swept(run, draws, tally.total, tally.failed)
+
+
+def _counted(solving: Iterator[None], tally: Tally, advance: Callable[[int], None]) -> Iterator[None]:
+    """Tells the listeners after each step of solving, even one that only waited, so that they can stop it."""
+    told = tally.done
+    for _ in solving:
+        advance(tally.done - told)
+        told = tally.done
+        yield
 
 
 def _warned(outcome: Outcome, warnings: Sequence[Message]) -> Outcome:

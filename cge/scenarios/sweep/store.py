@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from cge.common import Array, InputError, Message
+from cge.common import Array, InputError, Message, step
 from cge.model import VARIABLES
 from cge.scenarios.sweep import parquet
 from cge.scenarios.sweep.job import Job, Kind, Part
@@ -203,6 +203,7 @@ class Store:
             pass
         return True
 
+    @step(Message("progress.drawing", "Drawing the settings"))
     def _save_settings(self) -> None:
         dimensions, first = self.job.dimensions["draws"], 1
         fields = [("draw", pa.int64()), *((dimension.name, pa.float64()) for dimension in dimensions)]
