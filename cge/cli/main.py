@@ -4,14 +4,14 @@ import atexit
 import gc
 import io
 import logging
+import os
 import sys
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
 
-import typer
-
-from cge.cli import dsge, init, replicate, run, sam, serve, sweep
 from cge.common import (
     InputError,
     Message,
@@ -24,25 +24,45 @@ from cge.common import (
     writing_error,
 )
 
-app = typer.Typer(
-    help="Tax policy analysis with financial CGE models and Dynare files.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
-app.command("init")(init.init)
-app.command("run")(run.run)
-app.command("sweep")(sweep.sweep)
-app.command("replicate")(replicate.replicate)
-app.command("app")(serve.app)
-app.add_typer(sam.app, name="sam")
-app.add_typer(dsge.app, name="dsge")
+# Each subcommand's module in this package, and the function or group of commands there.
+COMMANDS = {
+    "init": "init:init",
+    "run": "run:run",
+    "sweep": "sweep:sweep",
+    "replicate": "replicate:replicate",
+    "app": "serve:app",
+    "sam": "sam:app",
+    "dsge": "dsge:app",
+}
+
+
+def app(arguments: list[str] | None = None, **options: Any) -> Any:
+    """Runs a command line. If it names a subcommand, the others are not loaded."""
+    import typer
+
+    group = typer.Typer(
+        help="Tax policy analysis with financial CGE models and Dynare files.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        callback=lambda: None,  # Typer would otherwise take a lone subcommand for the whole command.
+    )
+    first = (sys.argv[1:] if arguments is None else arguments)[:1]
+    for name in [name for name in first if name in COMMANDS] or COMMANDS:
+        command = resolve_name(f"cge.cli.{COMMANDS[name]}")
+        if isinstance(command, typer.Typer):
+            group.add_typer(command, name=name)
+        else:
+            group.command(name)(command)
+    return group(arguments, **options)
 
 
 def main() -> None:
     # Imports and models are many small objects that live to the end. Searching them for garbage is wasted.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    # Pydantic would read the metadata of every installed package, in search of plug-ins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe or an old console cannot show Persian names, and must not crash on them.
         if isinstance(stream, io.TextIOWrapper):

@@ -1,5 +1,6 @@
 """`cge run`: solves a study and writes its results."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -46,6 +47,8 @@ def run(
     balance: Balance = False,
 ) -> None:
     """Solve a study, and write its tables and report."""
+    # The matrices are sparse, so threads cost more to start and to wake than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from rich.console import Console
 
     from cge.common import NoSolution

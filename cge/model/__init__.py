@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from cge.model.records.block import Values
     from cge.model.records.nests import PERFECT
     from cge.model.records.numbers import Fraction, Names, NonNegative, Number, Positive, Settings
+    from cge.model.records.on_use import BUILT_ON_USE
     from cge.model.records.parameters import ALWAYS_BINDS, FRACTIONS, IN_FORCE, Parameter
     from cge.model.records.results import AMOUNTS, Key, key_of
     from cge.model.records.usual import (

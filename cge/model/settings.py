@@ -8,6 +8,7 @@ from cge.common import InputError, Message
 from cge.model.catalogue import ELASTICITIES, PARAMETERS, SECTIONS, SETTINGS
 from cge.model.records.closures import Setting
 from cge.model.records.numbers import Settings
+from cge.model.records.on_use import BUILT_ON_USE
 
 
 def words_of(setting: Setting) -> list[str]:
@@ -54,9 +55,9 @@ else:
     Assumptions = _schema(
         "Assumptions",
         {
-            "elasticities": (Elasticities, Field(default_factory=Elasticities)),
-            "closure": (Closure, Field(default_factory=Closure)),
-            **{name: (section.schema | None, None) for name, section in SECTIONS.items()},
+            "elasticities": (Annotated[Elasticities, BUILT_ON_USE], Field(default_factory=Elasticities)),
+            "closure": (Annotated[Closure, BUILT_ON_USE], Field(default_factory=Closure)),
+            **{name: (Annotated[s.schema | None, BUILT_ON_USE], None) for name, s in SECTIONS.items()},
         },
     )
 

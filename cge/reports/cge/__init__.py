@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from cge.reports.cge.analysis import analysis_sections
     from cge.reports.cge.distribution import distribution_finding
     from cge.reports.cge.exports import FORMS, rendered
+    from cge.reports.cge.figures import Case
     from cge.reports.cge.findings import findings_of
     from cge.reports.cge.grid import grid_sections
     from cge.reports.cge.money import money_summary

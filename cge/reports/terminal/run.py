@@ -10,10 +10,11 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from cge.reports.cge import View, decimals_for, distribution_finding, freed
+from cge.reports.cge import View, decimals_for, freed
 from cge.scenarios import Run
 
 if TYPE_CHECKING:
+    from cge.reports.cge import Case
     from cge.reports.kit import Table
 
 MOST_ROWS = 12
@@ -37,7 +38,7 @@ def show(run: Run, console: Console) -> None:
     if any(case.roles for case in view.cases):
         _money(view, console)
     for case in view.cases:
-        for sentence in filter(None, [*freed(view, case), distribution_finding(view, case)]):
+        for sentence in filter(None, [*freed(view, case), _distribution(view, case)]):
             _say(console, f"{case.name}: {sentence}")
     for table in _further(view) if run.tables else ():
         _print(view, table, console)
@@ -67,6 +68,14 @@ def _headlines(view: View, console: Console) -> None:
     console.print(grid)
     amounts = f" Amounts are in {view.money}." if "amount" in view.headlines.values() else ""
     _say(console, f"Real {view.subtitle[0].lower()}{view.subtitle[1:]}{amounts}", "dim")
+
+
+def _distribution(view: View, case: Case) -> str:
+    if not case("gini").known:
+        return ""
+    from cge.reports.cge import distribution_finding  # It brings the charts with it.
+
+    return distribution_finding(view, case)
 
 
 def _money(view: View, console: Console) -> None:

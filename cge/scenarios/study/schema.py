@@ -9,6 +9,7 @@ from cge.common import Message, located, suggest, verbatim
 from cge.model import (
     A_GROWTH_RATE,
     A_YEARLY_RATE,
+    BUILT_ON_USE,
     PARAMETERS,
     SECTIONS,
     Assumptions,
@@ -151,8 +152,8 @@ class Scenario(Assumptions, Timing):
     label: str = ""
     label_fa: str = ""
     focus: bool = False  # the report's findings and charts are for the first such scenario
-    shock: list[Shock] = Field(default_factory=list)
-    target: list[Target] = Field(default_factory=list)
+    shock: Annotated[list[Shock], BUILT_ON_USE] = Field(default_factory=list)
+    target: Annotated[list[Target], BUILT_ON_USE] = Field(default_factory=list)
 
 
 class Dynamics(Settings):
@@ -185,11 +186,11 @@ class Study(Assumptions):
     title: str = ""
     title_fa: str = ""
     data: Data = Field(default_factory=Data)
-    dynamics: Dynamics | None = None
-    analysis: Analysis | None = None
-    sweep: Sweep | None = None
+    dynamics: Annotated[Dynamics | None, BUILT_ON_USE] = None
+    analysis: Annotated[Analysis | None, BUILT_ON_USE] = None
+    sweep: Annotated[Sweep | None, BUILT_ON_USE] = None
     output: Output = Field(default_factory=Output)
-    scenario: list[Scenario] = Field(default_factory=list)
+    scenario: Annotated[list[Scenario], BUILT_ON_USE] = Field(default_factory=list)
 
     _path: Path | None = None
     _files: tuple[Path, ...] = ()  # that its sections name
