@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from cge.model.build import as_assumed, assemble, reported
     from cge.model.calibration.benchmark import Benchmark, calibrate
     from cge.model.calibration.payments import Amounts
-    from cge.model.calibration.rules import check_rules
+    from cge.model.calibration.rules import ACTIVITIES, check_rules
     from cge.model.catalogue import (
         BLOCKS,
         ELASTICITIES,
@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from cge.model.needs import accounts_in_use, unmet_needs, used_by
     from cge.model.records.accounts import ACTIVITY, INVESTMENT_GOOD, PARTY
     from cge.model.records.block import Values
+    from cge.model.records.entries import Described, Entry, described
     from cge.model.records.nests import PERFECT
     from cge.model.records.numbers import Fraction, Names, NonNegative, Number, Positive, Settings
     from cge.model.records.on_use import BUILT_ON_USE
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from cge.model.records.usual import (
         A_GROWTH_RATE,
         A_MULTIPLE,
+        A_RATE,
         A_YEARLY_RATE,
         BY_UNIT,
         Usual,

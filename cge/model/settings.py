@@ -7,6 +7,7 @@ from pydantic import Field, create_model
 from cge.common import InputError, Message
 from cge.model.catalogue import ELASTICITIES, PARAMETERS, SECTIONS, SETTINGS
 from cge.model.records.closures import Setting
+from cge.model.records.entries import Entry
 from cge.model.records.numbers import Settings
 from cge.model.records.on_use import BUILT_ON_USE
 
@@ -57,7 +58,10 @@ else:
         {
             "elasticities": (Annotated[Elasticities, BUILT_ON_USE], Field(default_factory=Elasticities)),
             "closure": (Annotated[Closure, BUILT_ON_USE], Field(default_factory=Closure)),
-            **{name: (Annotated[s.schema | None, BUILT_ON_USE], None) for name, s in SECTIONS.items()},
+            **{
+                name: (Annotated[s.schema | None, BUILT_ON_USE, Entry()], None)
+                for name, s in SECTIONS.items()
+            },
         },
     )
 

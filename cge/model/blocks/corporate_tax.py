@@ -15,6 +15,7 @@ from cge.model.calibration.taxes import Index, Levy, TaxedFlow
 from cge.model.context import Context
 from cge.model.records.block import Block
 from cge.model.records.closures import Section
+from cge.model.records.entries import Entry
 from cge.model.records.numbers import Fraction, NonNegative, Settings
 from cge.model.records.parameters import A_SHARE, TAKEN_FROM_INCOME, Over, Parameter
 from cge.model.records.results import Result
@@ -30,9 +31,10 @@ Share = Annotated[NonNegative, Field(le=1)]
 class CorporateLaw(Settings):
     """The corporate tax in the base year."""
 
-    rate: Fraction | None = None  # the statutory one. By default, the rate that the SAM implies
-    expensing: Share = 0.0
-    deductible_interest: Share = 0.0
+    # The statutory rate. By default, the rate that the SAM implies.
+    rate: Annotated[Fraction | None, Entry("rate")] = None
+    expensing: Annotated[Share, Entry("rate")] = 0.0
+    deductible_interest: Annotated[Share, Entry("rate")] = 0.0
 
 
 LAW = block.add(

@@ -14,10 +14,12 @@ from cge.model.government_accounts import INTEREST
 from cge.model.names import resolve
 from cge.model.records.block import Block, Values
 from cge.model.records.closures import Section
+from cge.model.records.entries import Entry
 from cge.model.records.numbers import NonNegative, Number, Positive, Settings
 from cge.model.records.parameters import FRACTIONS, Limit, Parameter
 from cge.model.records.usual import A_YEARLY_RATE, Usual
 from cge.model.variables import given
+from cge.sam import INSTITUTIONS
 
 block = Block()
 
@@ -25,10 +27,14 @@ block = Block()
 class Debt(Settings):
     """Government's debt at the start of the SAM's year."""
 
-    stock: Annotated[NonNegative, Usual(0.02, 3, "amount")]
-    rate: Annotated[Number, Field(gt=-1, lt=1), A_YEARLY_RATE]
-    held_abroad: Annotated[NonNegative, Field(le=1)] = 0.0  # a share, which is owed in foreign currency
-    holders: Annotated[dict[str, Positive], Field(min_length=1)] | None = None  # of the rest, by weight
+    stock: Annotated[NonNegative, Usual(0.02, 3, "amount"), Entry("amount")]
+    rate: Annotated[Number, Field(gt=-1, lt=1), A_YEARLY_RATE, Entry("rate")]
+    # This share is owed in foreign currency.
+    held_abroad: Annotated[NonNegative, Field(le=1), Entry("rate")] = 0.0
+    # Who holds the rest, by weight.
+    holders: Annotated[
+        Annotated[dict[str, Positive], Field(min_length=1)] | None, Entry(over=INSTITUTIONS, is_rare=True)
+    ] = None
 
 
 DEBT = block.add(Section("debt", Debt))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import field_serializer, field_validator, model_validator
@@ -21,6 +21,7 @@ from cge.model.names import resolve
 from cge.model.records.accounts import HOUSEHOLD
 from cge.model.records.block import Block, Stage, Values
 from cge.model.records.closures import Section
+from cge.model.records.entries import Entry
 from cge.model.records.numbers import Positive, Settings
 from cge.model.records.results import Key, Result, Unit
 from cge.model.variables import given
@@ -35,13 +36,15 @@ MOST_MISMATCH = 2.0
 class Distribution(Settings):
     """Who the households are: the records of a survey, or only the number of people in each group."""
 
-    survey: Any = None  # a file, or in the API a DataFrame
+    survey: Annotated[Any, Entry("file")] = None  # a file, or in the API a DataFrame
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    poverty_line: Positive | None = None  # per person, in the survey's unit, at base prices
-    transfers: Literal["proportional", "per_person", "per_record"] = "proportional"  # new ones, in a group
-    population: dict[str, Positive] | None = None
+    # Per person, in the survey's unit, at base prices.
+    poverty_line: Annotated[Positive | None, Entry()] = None
+    # How new transfers are divided within a group.
+    transfers: Annotated[Literal["proportional", "per_person", "per_record"], Entry()] = "proportional"
+    population: Annotated[dict[str, Positive] | None, Entry(over=("household",))] = None
 
     @field_validator("survey")
     @classmethod

@@ -21,6 +21,7 @@ from cge.model.names import by_account
 from cge.model.records.accounts import HOUSEHOLD
 from cge.model.records.block import Block, Stage, Values
 from cge.model.records.closures import Section
+from cge.model.records.entries import Entry
 from cge.model.records.numbers import NonNegative, Positive, Settings
 from cge.model.records.parameters import NOT_NEGATIVE, TAKEN_FROM_INCOME, Over, Parameter
 from cge.model.records.results import Result
@@ -45,10 +46,11 @@ class Bracket(Settings):
 class IncomeTaxLaw(Settings):
     """The personal income tax in the base year."""
 
-    marginal: TaxRate | dict[str, TaxRate] | None = None  # by household
+    marginal: Annotated[TaxRate | dict[str, TaxRate] | None, Entry("rate", over=("household",))] = None
     brackets: list[Bracket] = Field(default_factory=list)
-    allowance: NonNegative = 0.0
-    collection: Annotated[Positive, Field(le=1)] | None = None  # the share of the liability that is paid
+    allowance: Annotated[NonNegative, Entry(is_rare=True)] = 0.0
+    # The share of the liability that is paid.
+    collection: Annotated[Annotated[Positive, Field(le=1)] | None, Entry("rate", is_rare=True)] = None
 
     @model_validator(mode="after")
     def _is_one_law(self) -> Self:

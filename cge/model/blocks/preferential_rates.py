@@ -11,15 +11,18 @@ from cge.common import InputError, Message, listing, verbatim, words
 from cge.model.algebra import Model, Term
 from cge.model.blocks.trade import EXPORTS, IMPORTS
 from cge.model.calibration.benchmark import Benchmark
+from cge.model.calibration.rules import COMMODITIES
 from cge.model.context import Context
 from cge.model.names import resolve
 from cge.model.records.accounts import INSTITUTION
 from cge.model.records.block import Block, Values
 from cge.model.records.closures import Section
+from cge.model.records.entries import Entry
 from cge.model.records.numbers import Positive, Settings
 from cge.model.records.parameters import FRACTIONS, Limit, Over, Parameter
 from cge.model.records.results import Result, key_of
 from cge.model.records.usual import Usual
+from cge.sam import INSTITUTIONS
 
 block = Block()
 
@@ -30,9 +33,10 @@ Ratio = Annotated[Positive, _OF_THE_MARKET_RATE]
 class PreferentialRates(Settings):
     """By commodity, the rate at which the SAM records its trade, as a share of the market rate."""
 
-    imports: dict[str, Ratio] = Field(default_factory=dict)
-    exports: dict[str, Ratio] = Field(default_factory=dict)
-    borne_by: str | None = None  # who buys and sells currency at these rates. By default, government
+    imports: Annotated[dict[str, Ratio], Entry("rate", over=COMMODITIES)] = Field(default_factory=dict)
+    exports: Annotated[dict[str, Ratio], Entry("rate", over=COMMODITIES)] = Field(default_factory=dict)
+    # Who buys and sells currency at these rates. By default, government.
+    borne_by: Annotated[str | None, Entry(names=INSTITUTIONS)] = None
 
     @model_validator(mode="after")
     def _has_a_rate(self) -> Self:

@@ -15,10 +15,12 @@ from cge.model.names import PROPERTY, resolve
 from cge.model.records.accounts import INVESTMENT_GOOD
 from cge.model.records.block import Block, Values
 from cge.model.records.closures import Section
+from cge.model.records.entries import Entry
 from cge.model.records.numbers import Positive, Settings
 from cge.model.records.results import Result
 from cge.model.records.usual import Usual
 from cge.model.variables import add_stocks, given, indexes
+from cge.sam import INSTITUTIONS
 
 block = Block()
 
@@ -27,10 +29,16 @@ class Property(Settings):
     """A fixed stock of buildings, held beside financial assets."""
 
     # By institution, at base prices.
-    stock: Annotated[dict[str, Positive], Field(min_length=1), Usual(0.02, 10, "amount")]
-    rent: Annotated[Positive, Usual(0, 0.25, "rate")] = 0.05  # a year, per unit of value
-    investment: str | None = None  # the investment good that builds it
-    assumed: bool = False
+    stock: Annotated[
+        dict[str, Positive],
+        Field(min_length=1),
+        Usual(0.02, 10, "amount"),
+        Entry("amount", over=INSTITUTIONS),
+    ]
+    rent: Annotated[Positive, Usual(0, 0.25, "rate"), Entry("rate")] = 0.05  # a year, per unit of value
+    # The investment good that builds it.
+    investment: Annotated[str | None, Entry(names=("investment",))] = None
+    assumed: Annotated[bool, Entry()] = False
 
 
 SECTION = block.add(Section("property", Property))

@@ -14,6 +14,7 @@ from cge.model.context import Context
 from cge.model.government_accounts import capital_accounts
 from cge.model.records.block import Block, Values
 from cge.model.records.closures import Section
+from cge.model.records.entries import Entry
 from cge.model.records.numbers import Fraction, NonNegative, Positive, Settings
 from cge.model.records.results import Result
 from cge.model.records.usual import Usual
@@ -24,9 +25,11 @@ block = Block()
 class PublicCapital(Settings):
     """Government's investment is given in volume. With an `elasticity`, it builds a stock of its own."""
 
-    investment_share: Fraction | None = None  # of all investment, where the SAM does not show government's
-    elasticity: Annotated[NonNegative, Field(lt=1), Usual(0, 0.3)] | None = None  # of productivity
-    stock: Annotated[Positive, Usual(0.1, 3, "amount")] | None = None
+    # Government's part of all investment, where the SAM does not show it.
+    investment_share: Annotated[Fraction | None, Entry("rate")] = None
+    # The response of productivity to public capital.
+    elasticity: Annotated[Annotated[NonNegative, Field(lt=1), Usual(0, 0.3)] | None, Entry()] = None
+    stock: Annotated[Annotated[Positive, Usual(0.1, 3, "amount")] | None, Entry("amount")] = None
 
 
 PUBLIC_CAPITAL = block.add(Section("public_capital", PublicCapital))

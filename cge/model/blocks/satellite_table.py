@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import Field, field_serializer, model_validator
 
@@ -13,6 +13,7 @@ from cge.model.calibration.payments import Amounts, total
 from cge.model.names import match, resolve
 from cge.model.records.block import Block
 from cge.model.records.closures import Section
+from cge.model.records.entries import Entry
 from cge.model.records.numbers import Number, Settings
 
 block = Block()
@@ -37,7 +38,7 @@ class Row(NamedTuple):
 
 
 class Satellites(Settings):
-    table: Any = None  # a file, or in the API a DataFrame. Once read, its rows
+    table: Annotated[Any, Entry("file")] = None  # a file, or in the API a DataFrame. Once read, its rows
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None

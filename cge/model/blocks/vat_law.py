@@ -11,12 +11,13 @@ from cge.files import fold
 from cge.model.algebra import Term
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts, total
-from cge.model.calibration.rules import COLLECTORS
+from cge.model.calibration.rules import COLLECTORS, COMMODITIES
 from cge.model.calibration.vat import VatLaw, paid_at, rate_that_yields
 from cge.model.names import by_account, resolve
 from cge.model.records.accounts import COMMODITY, INVESTMENT_GOOD
 from cge.model.records.block import Block
 from cge.model.records.closures import Section
+from cge.model.records.entries import Entry
 from cge.model.records.numbers import NonNegative, Settings, as_names
 from cge.model.records.usual import Usual
 
@@ -28,11 +29,21 @@ Share = Annotated[NonNegative, Field(le=1)]
 class Vat(Settings):
     """The law in the base year."""
 
-    account: str | None = None  # the SAM's account that holds it. Without one, the VAT is new
-    rate: Annotated[NonNegative | dict[str, NonNegative], Usual(0, 0.35, "rate")] = 0.0
-    exempt: Annotated[list[str], BeforeValidator(as_names)] = Field(default_factory=list)
-    collection: Share | dict[str, Share] | None = None
-    unrefunded: Share | dict[str, Share] | None = None  # of the VAT on investment goods
+    # The SAM's account that holds it. Without one, the VAT is new.
+    account: Annotated[str | None, Entry(names=COLLECTORS)] = None
+    rate: Annotated[
+        NonNegative | dict[str, NonNegative], Usual(0, 0.35, "rate"), Entry("rate", over=COMMODITIES)
+    ] = 0.0
+    exempt: Annotated[list[str], BeforeValidator(as_names), Entry(names=COMMODITIES)] = Field(
+        default_factory=list
+    )
+    collection: Annotated[Share | dict[str, Share] | None, Entry("rate", over=COMMODITIES, is_rare=True)] = (
+        None
+    )
+    # The share of the VAT on investment goods that is not refunded.
+    unrefunded: Annotated[
+        Share | dict[str, Share] | None, Entry("rate", over=("investment",), is_rare=True)
+    ] = None
 
     @model_validator(mode="after")
     def _rates_are_fractions(self) -> Self:

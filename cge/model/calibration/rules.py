@@ -5,6 +5,7 @@ import numpy as np
 from cge.common import Array, InputError, Message, joined, listing
 from cge.sam import FACTORS, INSTITUTIONS, KINDS, TAXES, Sam
 
+ACTIVITIES = ("activity", "sector")
 COMMODITIES = ("commodity", "sector")
 GOODS = (*COMMODITIES, "activity")
 COLLECTORS = (*TAXES, "government")

@@ -56,8 +56,8 @@ def _shock(view: View, shock: Shock) -> str:
 
 def _target(view: View, target: Target) -> str:
     def worded(size: float) -> str:
-        if target.value is not None:
-            return view.level(target.variable, size)
+        if target.goal != "change_pct":
+            return view.level(target.variable, size, change=target.goal == "change")
         return view("unit.percent", value=view.say.number(size, signed=True))
 
     account, by = [*(match(name, view.sam.position) or name for name in target.of or ()), "", ""][:2]

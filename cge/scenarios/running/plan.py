@@ -26,7 +26,7 @@ from cge.model import (
 )
 from cge.scenarios.running import selection
 from cge.scenarios.running.swaps import Swap, make_swap
-from cge.scenarios.study.schema import Scenario, Selection, Shock, Target
+from cge.scenarios.study.schema import GOALS, Scenario, Selection, Shock, Target
 
 
 class Background(NamedTuple):
@@ -77,7 +77,7 @@ class Plan:
         """Gives a text that scenarios share if they can share a compiled model."""
         scenario, design = self.scenario, self.design
         swaps = [
-            (target.model_dump(exclude={"value", "change_pct"}), self._can_lapse(target))
+            (target.model_dump(exclude={*GOALS}), self._can_lapse(target))
             for target in (*scenario.target, *self.background.rules.values())
         ]
         sections = [getattr(scenario, name) for name in SECTIONS]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from cge.common import Array, Message, joined, listing
 from cge.model import (
     A_MULTIPLE,
+    A_RATE,
     BY_UNIT,
     FRACTIONS,
     PARAMETERS,
@@ -95,12 +96,15 @@ def _fault(applied: ModelShock, before: Array, size: float, gdp: float) -> Messa
 
 
 def unusual_goal(target: Target, gdp: float, value: float | None = None) -> Message | None:
-    """Says why the `value` that a target asks for, or another in its place, is unusual for its unit."""
-    if target.value is None or target.variable not in VARIABLES:
+    """Says why a target's `value` or `change`, or another in its place, is unusual for its unit."""
+    if target.goal == "change_pct" or target.variable not in VARIABLES:
         return None
     name = Message("usual.goal", 'The goal for "{name}"', name=target.variable)
     usual = _DEBT_RATIO if target.variable == "debt_to_gdp" else BY_UNIT[VARIABLES[target.variable].unit]
-    return usual.doubt(name, target.value if value is None else value, gdp)
+    if target.goal == "change":
+        step = min(usual.step, A_RATE.step)
+        usual = Usual(-step, step, "number" if usual.kind == "index" else usual.kind)
+    return usual.doubt(name, target.size if value is None else value, gdp)
 
 
 def unusual_findings(economy: Economy, values: Values) -> Iterator[Message]:

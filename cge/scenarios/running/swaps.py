@@ -96,7 +96,8 @@ def _trial(ctx: Context, swap: Swap, block: Block, start: float) -> Term:
 def goal(target: Target, start: Any, size: Any = None) -> Any:
     """Gives the value that a target asks for, given the variable's base. `size` replaces its own number."""
     size = target.size if size is None else size
-    return size + 0 * start if target.change_pct is None else start + abs(start) * size / 100
+    goals = {"value": 0 * start + size, "change": start + size, "change_pct": start + abs(start) * size / 100}
+    return goals[target.goal]
 
 
 def _free(ctx: Context, block: Block, swap: Swap) -> None:

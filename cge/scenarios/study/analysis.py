@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from cge.common import Message
-from cge.model import Number, Settings
+from cge.model import Entry, Number, Settings
 
 MOST_POINTS = 201
 
@@ -62,9 +62,9 @@ class RevenueCurve(Settings):
 
 
 class Analysis(Settings):
-    subtotals: bool = False
-    sources: bool = False
-    marginal_cost: bool = False
+    subtotals: Annotated[bool, Entry()] = False
+    sources: Annotated[bool, Entry()] = False
+    marginal_cost: Annotated[bool, Entry()] = False
     scenarios: Annotated[list[str], Field(min_length=1)] | None = None  # for those three; by default, all
     revenue_curve: list[RevenueCurve] = Field(default_factory=list)
 

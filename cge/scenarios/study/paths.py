@@ -78,7 +78,9 @@ class PathReader:
         def target(given: Mapping[str, Any], number: int) -> dict[str, Any]:
             result = VARIABLES.get(str(given.get("variable")))
             limits = (-1.0, 5.0 if result.name == "debt_to_gdp" else 1.0) if result else _ANY
-            keys = {"value": (limits if result and result.unit == "rate" else _ANY, 0.0)}
+            keys = dict.fromkeys(
+                ("value", "change"), (limits if result and result.unit == "rate" else _ANY, 0.0)
+            )
             with located(Message("place.target", "target {number}", number=number)):
                 return self._with_paths(given, _span(given, of_targets), keys | {"change_pct": (_ANY, 0.0)})
 

@@ -9,10 +9,12 @@ from cge.common import Message, located, suggest, verbatim
 from cge.model import (
     A_GROWTH_RATE,
     A_YEARLY_RATE,
+    ACTIVITIES,
     BUILT_ON_USE,
     PARAMETERS,
     SECTIONS,
     Assumptions,
+    Entry,
     Names,
     NonNegative,
     Number,
@@ -21,17 +23,21 @@ from cge.model import (
     Usual,
     with_defaults,
 )
+from cge.sam import FACTORS
 from cge.scenarios.study.analysis import Analysis
 from cge.scenarios.study.sweep import Sweep
 from cge.scenarios.study.yearly import KEEPS_A_PATH, SAVES_A_PATH
 
 FORMAT = 1
+GOALS = ("change_pct", "change", "value")
 UNNAMED = Message("place.study", "The study")
 
 S = TypeVar("S", bound=Settings)
 
 Whole = Annotated[int, Field(strict=True)]
 GrowthRate = Annotated[Number, Field(gt=-0.5, lt=0.5), A_GROWTH_RATE, KEEPS_A_PATH]
+SavedGrowthRate = Annotated[GrowthRate, SAVES_A_PATH]
+DiscountRate = Annotated[NonNegative, Field(lt=1), Usual(0, 0.2, "rate")]
 Depreciation = Annotated[NonNegative, Field(lt=1), Usual(0, 0.25, "rate"), KEEPS_A_PATH]
 Size = Annotated[Number, KEEPS_A_PATH, SAVES_A_PATH]
 
@@ -129,6 +135,7 @@ class Target(Selection):
     of: Names | None = None  # the variable's account, and its second index if it has one
     value: Size | None = None
     change_pct: Size | None = None
+    change: Size | None = None  # by an amount, in the variable's own unit
     adjust: Literal["add", "multiply"] = "add"
     # In a dynamic run: its first and last year, and the share of the gap to the goal that a year closes.
     start: Whole | None = None
@@ -136,14 +143,20 @@ class Target(Selection):
     speed: Annotated[Positive, Field(le=1)] | None = None
 
     @property
+    def goal(self) -> str:
+        return next(name for name in GOALS if getattr(self, name) is not None)
+
+    @property
     def size(self) -> float:
-        size: float = getattr(self, "value" if self.change_pct is None else "change_pct")
+        size: float = getattr(self, self.goal)
         return size
 
     @model_validator(mode="after")
     def _has_one_goal(self) -> Self:
-        if (self.value is None) == (self.change_pct is None):
-            raise ValueError(Message("target.one_goal", "give exactly one of `value` and `change_pct`."))
+        if sum(getattr(self, name) is not None for name in GOALS) != 1:
+            raise ValueError(
+                Message("target.one_goal", "give exactly one of `value`, `change` and `change_pct`.")
+            )
         return self
 
 
@@ -157,20 +170,29 @@ class Scenario(Assumptions, Timing):
 
 
 class Dynamics(Settings):
-    years: Annotated[Whole, Field(ge=1, le=200)]
-    first_year: Whole = 1
-    labour_growth: Annotated[GrowthRate | dict[str, GrowthRate], SAVES_A_PATH] = 0.0
-    productivity_growth: Annotated[GrowthRate, SAVES_A_PATH] = 0.0
-    depreciation: Annotated[Depreciation | dict[str, Depreciation], SAVES_A_PATH] = 0.05
-    capital_stock: Annotated[Positive, Usual(0.5, 12, "amount")] | None = None
-    capital_response: Annotated[NonNegative, Field(le=50)] = 2.0
-    inflation: Annotated[Number, Field(gt=-0.5, lt=2), A_YEARLY_RATE, KEEPS_A_PATH, SAVES_A_PATH] = 0.0
-    gdp_growth: Annotated[GrowthRate, SAVES_A_PATH] | None = None
-    population_growth: Annotated[GrowthRate, SAVES_A_PATH] | None = None
-    discount_rate: Annotated[NonNegative, Field(lt=1), Usual(0, 0.2, "rate")] = 0.05
-    investment_rule: Literal["rents", "user_cost"] = "rents"
-    housing: Names | None = None  # investment goods that add only to the capital of `housing_activities`
-    housing_activities: Names | None = None
+    years: Annotated[Whole, Field(ge=1, le=200), Entry()]
+    first_year: Annotated[Whole, Entry()] = 1
+    labour_growth: Annotated[
+        GrowthRate | dict[str, GrowthRate], SAVES_A_PATH, Entry("rate", over=FACTORS)
+    ] = 0.0
+    productivity_growth: Annotated[SavedGrowthRate, Entry("rate")] = 0.0
+    depreciation: Annotated[
+        Depreciation | dict[str, Depreciation], SAVES_A_PATH, Entry("rate", over=ACTIVITIES)
+    ] = 0.05
+    capital_stock: Annotated[
+        Annotated[Positive, Usual(0.5, 12, "amount")] | None, Entry("amount", is_rare=True)
+    ] = None
+    capital_response: Annotated[NonNegative, Field(le=50), Entry(is_rare=True)] = 2.0
+    inflation: Annotated[
+        Number, Field(gt=-0.5, lt=2), A_YEARLY_RATE, KEEPS_A_PATH, SAVES_A_PATH, Entry("rate", is_rare=True)
+    ] = 0.0
+    gdp_growth: Annotated[SavedGrowthRate | None, Entry("rate")] = None
+    population_growth: Annotated[SavedGrowthRate | None, Entry("rate")] = None
+    discount_rate: Annotated[DiscountRate, Entry("rate", is_rare=True)] = 0.05
+    investment_rule: Annotated[Literal["rents", "user_cost"], Entry(is_rare=True)] = "rents"
+    # Investment goods that add only to the capital of `housing_activities`.
+    housing: Annotated[Names | None, Entry(names=("investment",), is_rare=True)] = None
+    housing_activities: Annotated[Names | None, Entry(names=ACTIVITIES, is_rare=True)] = None
     shock: list[Shock] | None = None  # the baseline's own
     target: list[Target] | None = None
 
@@ -186,9 +208,9 @@ class Study(Assumptions):
     title: str = ""
     title_fa: str = ""
     data: Data = Field(default_factory=Data)
-    dynamics: Annotated[Dynamics | None, BUILT_ON_USE] = None
-    analysis: Annotated[Analysis | None, BUILT_ON_USE] = None
-    sweep: Annotated[Sweep | None, BUILT_ON_USE] = None
+    dynamics: Annotated[Dynamics | None, BUILT_ON_USE, Entry()] = None
+    analysis: Annotated[Analysis | None, BUILT_ON_USE, Entry()] = None
+    sweep: Annotated[Sweep | None, BUILT_ON_USE, Entry()] = None
     output: Output = Field(default_factory=Output)
     scenario: Annotated[list[Scenario], BUILT_ON_USE] = Field(default_factory=list)
 

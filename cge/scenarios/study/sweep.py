@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from cge.common import Message, suggest
-from cge.model import OWN_NESTS, Closure, Elasticities, Fraction, Number, Settings
+from cge.model import OWN_NESTS, Closure, Elasticities, Entry, Fraction, Number, Settings
 from cge.scenarios.study.mistakes import requirement
 
 MOST_DRAWS = 2**20
@@ -188,14 +188,14 @@ class Axis(Varied):
 
 
 class Sweep(Settings):
-    draws: Annotated[_Whole, Field(ge=2)] = 1024
+    draws: Annotated[_Whole, Field(ge=2), Entry()] = 1024
     method: Literal["sobol", "latin_hypercube"] = "sobol"
-    seed: Annotated[_Whole, Field(ge=0)] = 1
-    interval: Fraction = 0.9
+    seed: Annotated[_Whole, Field(ge=0), Entry(is_rare=True)] = 1
+    interval: Annotated[Fraction, Entry("rate", is_rare=True)] = 0.9
     scenarios: _Listed | None = None
     variables: _Listed | None = None  # the results to keep
     explain: _Listed | None = None  # the results whose variance is traced to the settings
-    assumed: bool = False
+    assumed: Annotated[bool, Entry(is_rare=True)] = False
     draw: list[Draw] = Field(default_factory=list)
     grid: list[Axis] = Field(default_factory=list)
 

@@ -38,7 +38,7 @@ class Dimension(Generic[B_co]):
         if block.shock:
             return [scenario.shock[i].amount for i in self.scenarios[scenario.name]]
         targets = [scenario.target[i] for i in self.scenarios[scenario.name]]
-        return [target.value or target.change_pct or 0.0 for target in targets]
+        return [target.size for target in targets]
 
     def matters(self, experiment: Experiment) -> bool:
         if self.block.kind == "closure":
