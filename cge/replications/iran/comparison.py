@@ -1,11 +1,12 @@
 """Sets each published figure beside ours, and counts how many agree."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import pandas as pd
+import numpy as np
 
+from cge.common import Array
 from cge.replications.iran.paper import BASIS, RULE, Figure, Match, Paper, match
 from cge.replications.iran.runs import WITH_BANKS, Case
 from cge.replications.study import number
@@ -45,6 +46,8 @@ class Comparison:
         self.case, self._paper, self.interval = case, paper, interval
         self.is_matched = case.is_matched
         self.name = case.tax + (", with banks" if case.model == WITH_BANKS else "")
+        self._base, self._central = (case.central[column].to_dict() for column in ("base", "value"))
+        self._drawn = dict(zip(case.levels.columns, case.levels.to_numpy().T, strict=True))
         self.pairs = {figure.name: self._pair(figure) for figure in paper.figures}
         self.scored = [pair for pair in self.pairs.values() if not pair.unscored]
 
@@ -76,14 +79,13 @@ class Comparison:
         return f"So {agree} signs agree, where chance alone would give {by_chance:g}."
 
     def _pair(self, figure: Figure) -> Pair:
-        paper, base = self._paper, self.case.central["base"]
-        central = _measure(figure, base, self.case.central["value"].to_frame().T)
-        drawn = _measure(figure, base, self.case.levels)
+        paper = self._paper
+        central, drawn = (_measure(figure, self._base, levels) for levels in (self._central, self._drawn))
         tails = [(1 - self.interval) / 2, (1 + self.interval) / 2]
-        low, high = (None, None) if drawn is None else drawn.quantile(tails).tolist()
+        low, high = (None, None) if drawn is None else np.quantile(drawn, tails).tolist()
         is_target = self.is_matched and figure == paper.figure("revenue")
         unscored = "the target" if is_target else paper.why_unscored(figure)
-        ours = None if central is None else float(central.iloc[0])
+        ours = None if central is None else float(central)
         return Pair(figure, paper.deflated(figure), unscored, ours, low, high)
 
     def table(self) -> Table:
@@ -105,13 +107,14 @@ class Comparison:
         return Table(title, heads, rows, unit="% change", note=note, key=key, frozen=2)
 
 
-def _measure(figure: Figure, base: pd.Series, levels: pd.DataFrame) -> pd.Series | None:
-    """Computes our counterpart of a figure, for each row of `levels`."""
+def _measure(figure: Figure, base: Mapping[Any, float], levels: Mapping[Any, Any]) -> Array | None:
+    """Computes our counterpart of a figure, from each result's level in one run or in every draw."""
     names = list(figure.ours)
     if not names or any(name.startswith("intermediate_use") and name not in levels for name in names):
         return None
-    total = levels[names].sum(axis=1) * (levels[figure.times] if figure.times else 1)
-    return 100 * (total / levels[figure.share_of] if figure.share_of else total / base[names].sum() - 1)
+    total = sum(levels[name] for name in names) * (levels[figure.times] if figure.times else 1)
+    before = sum(base[name] for name in names)
+    return 100 * (total / levels[figure.share_of] if figure.share_of else total / before - 1)
 
 
 def _row(pair: Pair) -> list[Cell]:
