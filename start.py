@@ -54,9 +54,9 @@ def main(command: str = "", *arguments: str) -> int:
         return main("run") or main("run", "iran-banks")
     install(EXTRAS.get(command, ""))
     if command == "test":
-        return subprocess.call(
-            [PYTHON, "-m", "pytest", "-n", "auto", "--dist=loadfile", *arguments], cwd=ROOT
-        )
+        # tests/conftest.py groups the tests, and puts them in order.
+        workers = ["-n", "auto", "--dist=loadgroup", "--no-loadscope-reorder"]
+        return subprocess.call([PYTHON, "-m", "pytest", *workers, *arguments], cwd=ROOT)
     return subprocess.call([PYTHON, "-m", "cge", command, *arguments])
 
 

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import sys
@@ -12,6 +13,30 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 # A shell's background job ignores Ctrl+C, which some tests send.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# Each core has a worker already, so BLAS's own threads would only take turns with them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+# The command line does the same, since models are many small objects.
+gc.set_threshold(500_000)
+
+# The files in each of these folders share costly runs, so one worker takes them all.
+SHARING = ("tests/replications",)
+# These are all quick, so no worker is left with a long test while the others have finished.
+LAST = ("tests/common", "tests/files")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Hands the tests to the workers by file, or by folder, so that what they share is computed once."""
+    for item in items:
+        file = item.nodeid.partition("::")[0]
+        item.add_marker(pytest.mark.xdist_group(next(filter(file.startswith, SHARING), file)))
+    items.sort(key=lambda item: item.nodeid.startswith(LAST))
+
+
+def pytest_collection_finish():
+    """Spares the garbage collector from searching the modules and the tests, which live to the end."""
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)
