@@ -1,6 +1,6 @@
 """Small economies, and short ways to run a study on them."""
 
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -75,15 +75,22 @@ class Solved:
 
     def __init__(self, results, name):
         self.results, self.name = results, name
-        table = results.table
-        self.table = table[table.scenario == name].set_index(["variable", "account", "by"])
-        self._rows = dict(zip(self.table.index, self.table.itertuples(), strict=True))
+
+    @cached_property
+    def table(self):
+        table = self.results.table
+        return table[table.scenario == self.name].set_index(["variable", "account", "by"])
+
+    @cached_property
+    def _figures(self):
+        keys = self.table.index.tolist()
+        return {name: dict(zip(keys, self.table[name].tolist(), strict=True)) for name in ("base", "value")}
 
     def value(self, variable, account="", by=""):
-        return self._rows[variable, account, by].value
+        return self._figures["value"][variable, account, by]
 
     def base(self, variable, account="", by=""):
-        return self._rows[variable, account, by].base
+        return self._figures["base"][variable, account, by]
 
     def ratio(self, *key):
         return self.value(*key) / self.base(*key)

@@ -34,12 +34,16 @@ def test_every_file_with_a_block_is_listed():
     assert {".".join(file.relative_to(model).with_suffix("").parts) for file in files} == set(BLOCKS)
 
 
+@pytest.fixture(scope="module")
+def listed():
+    return {each.name for source in SOURCES.values() for each in stated_in(source) if each.formula}
+
+
 @pytest.mark.parametrize(("setting", "word"), CHOICES)
-def test_a_model_has_only_listed_equations_and_no_loose_attributes(setting, word):
+def test_a_model_has_only_listed_equations_and_no_loose_attributes(listed, setting, word):
     m = cge.build_model(
         {"closure": {setting: word}, "property": {"stock": {"households": 500}}}, sam=three_sector()
     )
-    listed = {each.name for source in SOURCES.values() for each in stated_in(source) if each.formula}
     assert {equation.local_name for equation in m.component_objects(Constraint)} <= listed
     assert set(vars(m)) - set(vars(ConcreteModel())) - set(m.component_map()) == {"_origin"}
 

@@ -109,7 +109,8 @@ def test_a_revenue_out_of_reach_is_said_plainly(monkeypatch, printed, words):
     paper, studies = Paper(), bundled_studies()
     object.__setattr__(paper.figure("revenue"), "printed", printed)
     paper.data["closures"], paper.data["extremes"] = {"No change": {}}, {}
-    studies[paper.data["sweep"]]["sweep"]["draws"] = 8
+    for name in ("sweep", "banks"):
+        studies[paper.data[name]]["sweep"]["draws"] = 8
     monkeypatch.setattr(claims, "Paper", lambda: paper)
     monkeypatch.setattr(runs, "bundled_studies", lambda: studies)
     assert any(words in one.evidence for one in claims.study().claims)
