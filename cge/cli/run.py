@@ -20,7 +20,10 @@ Out = Annotated[
     Option("--out", help="The folder to write. Default: a new one in results/runs.", metavar="DIR"),
 ]
 Formats = Annotated[
-    str, Option("--format", help="What to write: any of csv, xlsx, html, md, tex, svg and png, with commas.")
+    str,
+    Option(
+        "--format", help="What to write: any of csv, xlsx, html, docx, md, tex, svg and png, with commas."
+    ),
 ]
 Lang = Annotated[str, Option("--lang", help="The language of the report, workbook and exports: en or fa.")]
 Solver = Annotated[str, Option("--solver", help="auto, or ipopt to force IPOPT (cyipopt or casadi for one).")]

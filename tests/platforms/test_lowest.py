@@ -15,7 +15,7 @@ import sys
 import arviz, cge
 from tests.promises.page import downloads, serving
 
-cge.run(sys.argv[1] + "/../released/three-sector/study.toml", out="charts", formats="png")
+cge.run(sys.argv[1] + "/../released/three-sector/study.toml", out="charts", formats="png,docx")
 fit = cge.dsge.estimate(cge.dsge.load(sys.argv[1] + "/estimation.mod"), options={"mh_replic": 100})
 assert len(arviz.summary(fit.to_arviz()))
 with serving(".") as port:
@@ -38,8 +38,9 @@ def python():
 
 def test_every_requirement_is_at_its_floor(python, tmp_path):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    extras = [project["optional-dependencies"][name] for name in ("app", "arviz", "dask", "images")]
-    floors = dict(re.sub(r"\[.*\]", "", text).split(">=") for text in chain(project["dependencies"], *extras))
+    extras = [project["optional-dependencies"][name] for name in ("app", "arviz", "dask", "images", "word")]
+    wanted = [text for text in chain(project["dependencies"], *extras) if not text.startswith("fcge[")]
+    floors = dict(re.sub(r"\[.*\]", "", text).split(">=") for text in wanted)
     asking = "import sys, importlib.metadata as m; print(*map(m.version, sys.argv[1:]))"
     found = dict(zip(floors, python("-c", asking, *floors, cwd=tmp_path).stdout.split(), strict=True))
     assert {
@@ -69,3 +70,4 @@ def test_the_extras(python, tmp_path):
     done = python("-c", EXTRAS, ROOT / "tests" / "promises" / "studies", cwd=tmp_path)
     assert done.returncode == 0, done.stdout
     assert list(tmp_path.glob("charts/charts/*.png"))
+    assert (tmp_path / "charts" / "brief.docx").is_file()

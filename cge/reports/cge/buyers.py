@@ -54,7 +54,7 @@ def satellite_finding(view: View, case: Case) -> str:
 
 def buyers_sections(view: View) -> list[Section]:
     parts = {"vat": _vat(view), "satellite": _satellites(view)}
-    return [Section(view(f"{name}.title"), blocks) for name, blocks in parts.items() if blocks]
+    return [Section(view(f"{name}.title"), blocks, name) for name, blocks in parts.items() if blocks]
 
 
 def _vat(view: View) -> list[Block]:

@@ -29,14 +29,19 @@ def distribution_finding(view: View, case: Case) -> str:
 
 
 def _from_to(view: View, what: str, figure: Figure, *, is_share: bool = False) -> str:
-    """Words a change by its two levels, with enough places to tell them apart."""
-    scale = 100 if is_share else 1
-    places = decimals_for([scale * figure.change], 2, least=1 if is_share else 3)
-    base, value = (view.say.number(scale * level, places) for level in figure[:2])
-    if is_share:
-        base, value = (view("unit.percent", value=level) for level in (base, value))
-    move = "stays" if not figure.moves else "rises" if figure.change > 0 else "falls"
+    base, value = two_levels(view, figure, is_share=is_share)
+    move = ("rises" if figure.change > 0 else "falls") if figure.is_appreciable("points") else "stays"
     return view(f"distribution.{move}", what=what, base=base, value=value)
+
+
+def two_levels(view: View, figure: Figure, *, is_share: bool = False) -> list[str]:
+    """Words a figure before and after, with enough places to tell them apart if they differ appreciably."""
+    scale, least, most = (100, 1, 2) if is_share else (1, 3, 4)
+    places = decimals_for(
+        [scale * figure.change * figure.is_appreciable("points")], 2, least=least, most=most
+    )
+    levels = [view.say.number(scale * level, places) for level in figure[:2]]
+    return [view("unit.percent", value=level) for level in levels] if is_share else levels
 
 
 def distribution(view: View) -> list[Block]:
@@ -45,14 +50,14 @@ def distribution(view: View) -> list[Block]:
     note = view("distribution.note" if has_survey else "distribution.between_note")
     totals = across(view, "distribution", view("exhibit.distribution"), keys)
     return [
-        *_deciles(view),
+        *deciles_chart(view),
         *(replace(table, note=sentences(table.note, note)) for table in totals[:1]),
         *totals[1:],
         *(by_account(view, "distribution_by_group", MEASURES) if len(view.base.households) > 1 else []),
     ]
 
 
-def _deciles(view: View) -> list[Block]:
+def deciles_chart(view: View) -> list[Block]:
     deciles, title = view.focus.by_account("decile_spending"), view("exhibit.deciles")
     if not any(figure.moves for figure in deciles.values()):
         return [view("unchanged", names=title)] if deciles else []

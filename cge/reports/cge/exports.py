@@ -1,4 +1,4 @@
-"""Writes the report, the workbook, and each chart and table as a file of its own."""
+"""Writes the report, the brief for Word, the workbook, and each chart and table as a file of its own."""
 
 import re
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cge.common import Language
+from cge.reports.cge.brief import brief
 from cge.reports.cge.page import exhibits, report
 from cge.reports.cge.sheets import sheets
 from cge.reports.cge.view import View
@@ -16,6 +17,12 @@ FORMS = ("html", "frame", *CHART_FORMATS, *TABLE_FORMATS)
 
 
 def write_documents(view: View, folder: Path, formats: Sequence[str]) -> None:
+    if "docx" in formats:
+        from cge.reports.kit import write_word
+
+        write_word(folder / "brief.docx", brief(view), view.say)
+    if set(formats) <= {"csv", "docx"}:
+        return
     page = report(view)
     if "html" in formats:
         _write(folder / "report.html", page.html(view.say))

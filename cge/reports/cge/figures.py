@@ -10,6 +10,8 @@ from cge.scenarios import Outcome
 
 # The solver's tolerance. A smaller relative change has no meaningful sign.
 NOISE = 1e-8
+# In per cent, or in points for a rate. A smaller change is 0.00 to two places, and prose calls it none.
+APPRECIABLE = 0.005
 
 Measure = Literal["percent", "points", "amount"]
 Index = tuple[str, str]
@@ -45,6 +47,14 @@ class Figure(NamedTuple):
 
     def measured(self, measure: Measure) -> float:
         return self.percent if measure == "percent" else self.points if measure == "points" else self.change
+
+    def is_appreciable(self, measure: Measure = "percent") -> bool:
+        """Says whether the change is worth a reader's notice. An amount is judged against `size`."""
+        return self.moves and abs(self.points) >= APPRECIABLE * (1 if measure == "points" else self.size)
+
+    @property
+    def negated(self) -> "Figure":
+        return Figure(-self.base, -self.value, self.size)
 
     def times(self, price: "Figure") -> "Figure":
         return Figure(self.base * price.base, self.value * price.value, self.size * price.base)
@@ -120,8 +130,27 @@ class Case:
         """Who is who, if the scenario has [money]."""
         return roles_of(self.base, self.scenario)
 
+    @property
+    def moves(self) -> bool:
+        return any(figure.moves for figures in self.figures.values() for figure in figures.values())
+
+    @property
+    def holds_prices(self) -> bool:
+        """Says whether a central bank keeps consumer prices as they were, so that this is no result."""
+        return bool(self.roles and self.roles.settings.anchor == "cpi" and not self("cpi").moves)
+
+    @property
+    def is_pegged(self) -> bool:
+        """Says whether the closure gives the exchange rate, which is then no result."""
+        is_anchor = bool(self.roles and self.roles.settings.anchor == "exchange_rate")
+        return is_anchor or self.scenario.closure.exchange_rate != "floating"
+
     def real(self, figure: Figure) -> Figure:
         return figure.over(self("cpi"))
+
+    @property
+    def real_stocks(self) -> dict[str, Figure]:
+        return {name: self.real(stock) for name, stock in self.by_account("instrument_stock").items()}
 
     @cached_property
     def headlines(self) -> dict[str, Figure]:

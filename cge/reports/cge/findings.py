@@ -7,7 +7,7 @@ from cge.reports.cge.buyers import satellite_finding, vat_finding
 from cge.reports.cge.distribution import distribution_finding
 from cge.reports.cge.figures import Case, Figure, total
 from cge.reports.cge.money import money_findings
-from cge.reports.cge.phrases import moving, with_change
+from cge.reports.cge.phrases import extremes, labelled, moving, ranked, with_change
 from cge.reports.cge.policy_findings import income_tax_finding, trade_finding
 from cge.reports.cge.projection import over_all_years
 from cge.reports.cge.revenue_use import budget_finding, use_of_revenue
@@ -17,7 +17,7 @@ from cge.reports.cge.view import View, sentences
 
 
 def findings_of(view: View, case: Case) -> list[str]:
-    if not any(figure.moves for figures in case.figures.values() for figure in figures.values()):
+    if not case.moves:
         return [view("finding.nothing")]
     parts = (_revenue, vat_finding, satellite_finding, income_tax_finding, trade_finding, _welfare)
     economy = (distribution_finding, _exchange_rate, _investment, _gains_and_losses, _movers, _rates)
@@ -48,7 +48,9 @@ def _welfare(view: View, case: Case) -> str:
     if not utility.known:
         return ""
     variation = view("finding.variation", size=view.size(utility.change, "amount", signed=True))
-    return sentences(view("finding.utility", move=moving(view, utility)), variation if utility.moves else "")
+    return sentences(
+        view("finding.utility", move=moving(view, utility)), variation if utility.is_appreciable() else ""
+    )
 
 
 def _exchange_rate(view: View, case: Case) -> str:
@@ -65,7 +67,7 @@ def _held_by_the_closure(view: View, case: Case) -> str:
     saving = case("foreign_saving")
     if case.roles and case.roles.settings.anchor == "exchange_rate":
         return view("money.pegged")
-    if case.scenario.closure.exchange_rate != "floating":
+    if case.is_pegged:
         size = view.size(abs(saving.change), "amount")
         move = view("finding.rises" if saving.change > 0 else "finding.falls", size=size)
         return view("finding.pegged", move=move if saving.moves else view("finding.stays"))
@@ -91,28 +93,23 @@ def _gains_and_losses(view: View, case: Case) -> str:
     found, incomes = [], case.by_account("real_disposable_income")
     households = case.by_account("utility")
     if len(households) > 1:
-        found.append(_sides(view, "households", _labelled(view, households)))
+        found.append(_sides(view, "households", labelled(view, households)))
         together = total(incomes.pop(name) for name in view.base.of_kind("household") if name in incomes)
-        groups = {view("word.households_together"): together, **_labelled(view, incomes)}
+        groups = {view("word.households_together"): together, **labelled(view, incomes)}
     else:
-        groups = _labelled(view, incomes)
+        groups = labelled(view, incomes)
     return sentences(*found, _sides(view, "institutions", groups) if len(groups) > 1 else "")
-
-
-def _labelled(view: View, figures: Mapping[str, Figure]) -> dict[str, Figure]:
-    return dict(zip(view.labels(figures), figures.values(), strict=True))
 
 
 def _sides(view: View, measure: str, figures: Mapping[str, Figure]) -> str:
     def side(word: str, sign: int) -> str:
-        names = [name for name, figure in figures.items() if figure.change * sign > 0]
-        names.sort(key=lambda name: -abs(figures[name].percent) if figures[name].base > 0 else 0)
+        names = ranked(figures, sign)
         listed = view.some([with_change(view, name, figures[name]) for name in names])
         return view(
             f"finding.{word}{'s' * (len(names) > 1)}" if names else f"finding.no_{word}", names=listed
         )
 
-    if not any(figure.moves for figure in figures.values()):
+    if not any(figure.is_appreciable() for figure in figures.values()):
         return ""
     return view(
         "finding.sides", measure=view(f"finding.{measure}"), gain=side("gainer", 1), loss=side("loser", -1)
@@ -120,24 +117,14 @@ def _sides(view: View, measure: str, figures: Mapping[str, Figure]) -> str:
 
 
 def _movers(view: View, case: Case) -> str:
-    stocks = {name: case.real(stock) for name, stock in case.by_account("instrument_stock").items()}
-    found = []
-    for wording, figures in (("output", case.by_account("output")), ("stocks", stocks)):
-        ranked = sorted((name for name, f in figures.items() if f.base > 0), key=lambda n: figures[n].percent)
-        ends = (("most_up", ranked[-1], 1), ("most_down", ranked[0], -1)) if len(ranked) > 1 else ()
-        moves = [
-            view(f"finding.{end}", name=with_change(view, view.label(name), figures[name]))
-            for end, name, sign in ends
-            if figures[name].change * sign > 0
-        ]
-        found.append(view(f"finding.{wording}", moves=view.say.join(moves)) if moves else "")
-    return sentences(*found)
+    moves = {"output": extremes(view, case.by_account("output")), "stocks": extremes(view, case.real_stocks)}
+    return sentences(*(view(f"finding.{wording}", moves=text) for wording, text in moves.items() if text))
 
 
 def _rates(view: View, case: Case) -> str:
     found = []
     for variable in ("unemployment_rate", "interest_rate"):
-        moved = [(name, figure) for name, figure in case.by_account(variable).items() if figure.moves]
+        moved = [(name, f) for name, f in case.by_account(variable).items() if f.is_appreciable("points")]
         moved.sort(key=lambda pair: -abs(pair[1].change))
         if changes := [with_change(view, view.label(n), figure, "points") for n, figure in moved]:
             found.append(view("finding.rates", variable=view.variable(variable), changes=view.some(changes)))

@@ -96,7 +96,7 @@ def for_scenarios(
 
 
 def section(view: View, name: str, blocks: Sequence[Block]) -> list[Section]:
-    return [Section(view(f"further.{name}"), blocks)] if blocks else []
+    return [Section(view(f"further.{name}"), blocks, name)] if blocks else []
 
 
 def head(view: View, column: str) -> str:

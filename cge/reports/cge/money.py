@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from cge.model import Roles
 from cge.reports.cge.figures import ABSENT, Case, Figure, Measure, total
-from cge.reports.cge.phrases import moving, with_change
+from cge.reports.cge.phrases import labelled, moving, with_change
 from cge.reports.cge.shapes import in_focus
 from cge.reports.cge.view import View, decimals_for, sentences
 from cge.reports.kit import Bars, Block, Column, Series, Table
@@ -15,7 +15,7 @@ REVALUING = 0.5
 _SPENDING = {"public_investment", "government_consumption"}
 
 
-def _savers_assets(view: View, case: Case, roles: Roles) -> dict[str, Figure]:
+def savers_assets(view: View, case: Case, roles: Roles) -> dict[str, Figure]:
     """Gives what households and firms hold, at current prices, by the kind of asset."""
     base = view.base
     savers = [
@@ -39,7 +39,7 @@ def _asset_prices(view: View, case: Case) -> dict[str, Figure]:
 
 def _lines(view: View, case: Case, roles: Roles) -> dict[str, Figure]:
     """Gives the amounts and prices of the monetary table, at current prices."""
-    lines = {view(f"money.{kind}"): figure for kind, figure in _savers_assets(view, case, roles).items()}
+    lines = {view(f"money.{kind}"): figure for kind, figure in savers_assets(view, case, roles).items()}
     for name in ("base_money", "broad_money", "bank_credit", "private_credit", "new_lending", "public_debt"):
         lines[view.variable(name)] = case(name)
     lines |= {view("money.price_of", name=name): price for name, price in _asset_prices(view, case).items()}
@@ -111,7 +111,7 @@ def money_summary(view: View) -> list[Table]:
 
 def _summary_of(view: View, case: Case, roles: Roles) -> dict[str, Figure]:
     real = {
-        "deposits": _savers_assets(view, case, roles)["deposits"],
+        "deposits": savers_assets(view, case, roles)["deposits"],
         "lending": case("new_lending"),
         "shares": next(iter(case.of("asset_price").values()), ABSENT),
         "property": case("property_price"),
@@ -147,8 +147,8 @@ def _prices(view: View, case: Case, roles: Roles) -> Iterator[str]:
 def _savers(view: View, case: Case, roles: Roles) -> Iterator[str]:
     moved = [
         view("money.holding", name=view(f"money.in_{kind}"), move=moving(view, real, "amount"))
-        for kind, figure in _savers_assets(view, case, roles).items()
-        if figure.known and (real := case.real(figure)).moves
+        for kind, figure in savers_assets(view, case, roles).items()
+        if figure.known and (real := case.real(figure)).is_appreciable()
     ]
     if moved:
         yield view("money.savers", moves=view("semicolon").join(moved))
@@ -166,8 +166,8 @@ def _lending(view: View, case: Case, roles: Roles) -> Iterator[str]:
     scarcity = {view.label(n): figure for (n, _), figure in case.of("scarcity").items()}
     if abs(case("cpi").percent) <= REVALUING or roles.loan:  # else it mostly shows the revaluation
         yield _listed(view, "scarcity", scarcity, "points")
-    yield _listed(view, "investment", _labelled(view, case, "own_investment"), most=6)
-    yield _listed(view, "margin", _labelled(view, case, "bank_margin"), "points")
+    yield _listed(view, "investment", labelled(view, case.by_account("own_investment")), most=6)
+    yield _listed(view, "margin", labelled(view, case.by_account("bank_margin")), "points")
 
 
 def _borrowing(view: View, case: Case, roles: Roles) -> Iterator[str]:
@@ -191,17 +191,11 @@ def _borrowing(view: View, case: Case, roles: Roles) -> Iterator[str]:
             )
 
 
-def _labelled(view: View, case: Case, variable: str) -> dict[str, Figure]:
-    figures = case.by_account(variable)
-    return dict(zip(view.labels(figures), figures.values(), strict=True))
-
-
 def _listed(
     view: View, wording: str, figures: dict[str, Figure], measure: Measure = "percent", most: int = 3
 ) -> str:
     """Gives a sentence that lists the figures that move, the largest change first."""
-    ranked = sorted(
-        (name for name in figures if figures[name].moves), key=lambda name: -abs(figures[name].change)
-    )
+    moved = (name for name in figures if figures[name].is_appreciable(measure))
+    ranked = sorted(moved, key=lambda name: -abs(figures[name].change))
     changes: Sequence[str] = [with_change(view, name, figures[name], measure) for name in ranked]
     return view(f"money.{wording}", changes=view.some(changes, most)) if changes else ""

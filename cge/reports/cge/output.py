@@ -14,9 +14,9 @@ from cge.files import csv_encoding, formats_among, guarded
 from cge.reports.cge.record import record
 from cge.scenarios import COLUMNS, Run
 
-FORMATS = ("csv", "xlsx", "html", "md", "tex", "svg", "png")
+FORMATS = ("csv", "xlsx", "html", "docx", "md", "tex", "svg", "png")
 USUAL_FORMATS = "csv,xlsx,html"
-_OTHER_NAMES = {"excel": "xlsx", "markdown": "md", "latex": "tex"}
+_OTHER_NAMES = {"excel": "xlsx", "word": "docx", "markdown": "md", "latex": "tex"}
 
 
 def chosen_formats(formats: str | Iterable[str], lang: str = "en") -> list[str]:
@@ -27,6 +27,10 @@ def chosen_formats(formats: str | Iterable[str], lang: str = "en") -> list[str]:
         from cge.reports.kit import rasteriser
 
         rasteriser()
+    if "docx" in chosen:
+        from cge.reports.kit import word_library
+
+        word_library()
     return chosen
 
 

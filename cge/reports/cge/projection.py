@@ -62,7 +62,7 @@ def _discounted(view: View) -> str:
     return view("projection.discounted", rate=rate, year=year)
 
 
-def _summed(view: View) -> dict[str, dict[str, float]]:
+def present_values(view: View) -> dict[str, dict[str, float]]:
     """Gives each scenario's changes in present value, with all households as one."""
     found: dict[str, dict[str, float]] = {}
     for (name, variable), rows in grouped(rows_of(view, "present_values"), "scenario", "variable").items():
@@ -71,7 +71,7 @@ def _summed(view: View) -> dict[str, dict[str, float]]:
 
 
 def _present_values(view: View) -> list[Block]:
-    if not (changes := _summed(view)):
+    if not (changes := present_values(view)):
         return []
     variables = list(changes[view.focus.name])
     places = decimals_for((x for own in changes.values() for x in own.values()), 4)
@@ -108,7 +108,7 @@ def _multipliers(view: View) -> list[Block]:
 
 def over_all_years(view: View, case: Case) -> str:
     """Gives the finding on present values."""
-    changes = _summed(view).get(case.name, {})
+    changes = present_values(view).get(case.name, {})
     parts = [
         view(f"projection.{name}", size=view.size(changes[name], "amount", signed=True))
         for name in ("real_tax_revenue", "equivalent_variation")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from cge.model import TAXES
+from cge.model import GOVERNMENT, TAXES
 from cge.reports.cge.figures import Case, Figure, total
 from cge.reports.cge.view import View, sentences
 
@@ -32,8 +32,12 @@ def uses_of_revenue(case: Case) -> tuple[list[str], float, dict[str, float]]:
         if static.moves and tax not in (*shocked, *freed) and not _rate_moves(case, tax)
     ]
     changed = shocked or freed
+    # What government buys in a given volume costs more or less only because its prices change.
+    is_given = "government_consumption" in GOVERNMENT.chosen(case.scenario.closure).uses
+    priced = ["consumption"] if is_given and not _rate_moves(case, "government_consumption") else []
     uses = {
-        "spent": _sum(spending, set(spending) - {*_TRANSFERRED, "subsidies", "interest"}),
+        "spent": _sum(spending, set(spending) - {*_TRANSFERRED, "subsidies", "interest", *priced}),
+        "priced": _sum(spending, priced),
         "transferred": _sum(spending, _TRANSFERRED),
         "interest": _sum(spending, ["interest"]),
         "saved": case.real(case("budget_balance")).change if spending else 0.0,
@@ -56,24 +60,40 @@ def _sum(changes: dict[str, float], lines: Iterable[str]) -> float:
     return sum(changes.get(line, 0.0) for line in lines)
 
 
-def use_of_revenue(view: View, case: Case) -> str:
+def main_uses(case: Case) -> tuple[list[str], float, dict[str, float]]:
+    """Gives `uses_of_revenue` with only the uses that are worth a mention, the largest first."""
     taxes, raised, uses = uses_of_revenue(case)
-    least = max(LEAST_USE * max(map(abs, uses.values())), 1e-6 * view.base.size)
+    least = max(LEAST_USE * max(map(abs, uses.values())), 1e-6 * case.base.size)
+    largest = sorted(uses.items(), key=lambda item: -abs(item[1]))
+    return taxes, raised if abs(raised) > least / 100 else 0.0, {u: x for u, x in largest if abs(x) > least}
+
+
+def with_direction(use: str, change: float) -> str:
+    """The name under which the catalogues word a use that rises or falls."""
+    return f"{use}_{'up' if change > 0 else 'down'}"
+
+
+def use_of_revenue(view: View, case: Case) -> str:
+    taxes, raised, uses = main_uses(case)
     parts = [
-        view(f"use.{use}_{'up' if change > 0 else 'down'}", size=view.size(abs(change), "amount"))
-        for use, change in sorted(uses.items(), key=lambda item: -abs(item[1]))
-        if abs(change) > least
+        view(f"use.{with_direction(use, change)}", size=view.size(abs(change), "amount"))
+        for use, change in uses.items()
     ]
     if not parts:
         return ""
     source = view.say.join(map(view.variable, taxes)) if taxes else view.variable("government_revenue")
-    size = view.size(raised if abs(raised) > least / 100 else 0.0, "amount", signed=True)
+    size = view.size(raised, "amount", signed=True)
     return view("use.sentence", source=source, size=size, uses=view("semicolon").join(parts))
 
 
 def budget_finding(view: View, case: Case) -> str:
     balance, debt = (_share(view, case(name), name) for name in ("balance_to_gdp", "debt_to_gdp"))
     return sentences(balance, debt, _assets(view, case) if debt else "")
+
+
+def debt_follows_budget(case: Case) -> bool:
+    """Says whether public debt moves with the deficit, and not with what its holders want."""
+    return bool(case.roles.financing if case.roles else case.scenario.debt)
 
 
 def _assets(view: View, case: Case) -> str:
@@ -84,12 +104,12 @@ def _assets(view: View, case: Case) -> str:
     if not held.known or abs(held.change) <= max(LEAST_USE * abs(owed.change), least):
         return ""
     debt, assets = (view.size(figure.change, "amount", signed=True) for figure in (owed, held))
-    follows = "" if case.roles and case.roles.financing else view("use.debt_follows_holders")
+    follows = "" if debt_follows_budget(case) else view("use.debt_follows_holders")
     return sentences(view("use.debt_and_assets", debt=debt, assets=assets), follows)
 
 
 def _share(view: View, share: Figure, name: str) -> str:
-    if not share.moves or abs(share.points) < 0.005:
+    if not share.is_appreciable("points"):
         return ""
     base, value = (view("unit.percent", value=view.say.number(100 * x, 2)) for x in share[:2])
     return view(f"use.{name}", base=base, value=value)

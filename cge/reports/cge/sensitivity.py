@@ -1,7 +1,7 @@
 """The report's section on a sweep's random draws: intervals, what drives them, and what failed."""
 
 from cge.model import Key
-from cge.reports.cge.figures import Case, Measure, unit_of
+from cge.reports.cge.figures import APPRECIABLE, Case, Measure, unit_of
 from cge.reports.cge.further import (
     MAIN,
     Row,
@@ -59,27 +59,39 @@ def robustness(view: View, case: Case) -> str:
         main = {key: row for key, row in main.items() if unit_of(key[0]) != "price"}
     if not main:
         return ""
-    spans = [
-        view(
-            "further.interval_item",
-            variable=short_name(view, key),
-            **{end: view.size(row[end], _measure(row), signed=True) for end in ("low", "high")},
-        )
-        for key, row in main.items()
-    ]
-    doubtful = [short_name(view, key) for key, row in main.items() if row["low"] < 0 < row["high"]]
+    spans = [_span(view, key, row) for key, row in main.items()]
+    doubtful = [short_name(view, key) for key, row in main.items() if _is_doubtful(row)]
     draws, listed = next(iter(main.values()))["draws"], view("semicolon").join(spans)
     return sentences(
-        view("further.interval_finding", draws=draws, width=_width(view), intervals=listed),
+        view("further.interval_finding", draws=draws, width=interval_width(view), intervals=listed),
         view("further.sign_finding", names=view.say.join(doubtful)) if doubtful else "",
     )
 
 
-def _measure(row: Row) -> Measure:
+def _span(view: View, key: Key, row: Row) -> str:
+    name, measure = short_name(view, key), measure_in(row)
+    if _is_slight(row):
+        return view("further.interval_slight", variable=name)
+    ends = {
+        end: view(f"unit.{measure}", value=view.rounded(row[end], measure, signed=True), unit=view.money)
+        for end in ("low", "high")
+    }
+    return view("further.interval_item", variable=name, **ends)
+
+
+def _is_slight(row: Row) -> bool:
+    return measure_in(row) == "percent" and max(abs(row["low"]), abs(row["high"])) < APPRECIABLE
+
+
+def _is_doubtful(row: Row) -> bool:
+    return row["low"] < 0 < row["high"] and not _is_slight(row)
+
+
+def measure_in(row: Row) -> Measure:
     return "percent" if row["measure"] == "change_pct" else "amount"
 
 
-def _width(view: View) -> str:
+def interval_width(view: View) -> str:
     sweep = view.run.study.sweep
     return view("unit.percent", value=100 * (sweep or Sweep()).interval)
 
@@ -100,7 +112,7 @@ def _nominal(view: View, rows: list[Row]) -> str:
 def _table(view: View, rows: list[Row]) -> Table:
     names = ("central", "low", "high")
     places = decimals_for(
-        (row[name] for row in rows if _measure(row) == "percent" for name in names), 4, least=2
+        (row[name] for row in rows if measure_in(row) == "percent" for name in names), 4, least=2
     )
     heads = [
         *(Column(view(f"head.{name}")) for name in ("scenario", "variable")),
@@ -114,13 +126,13 @@ def _table(view: View, rows: list[Row]) -> Table:
             view(
                 "aside",
                 name=short_name(view, key_in(row)),
-                value=view.change_unit(_measure(row), row["variable"]),
+                value=view.change_unit(measure_in(row), row["variable"]),
             ),
             *(row[name] for name in (*names, "same_sign", "draws")),
         )
         for row in rows
     ]
-    unit = view("further.interval_unit", width=_width(view))
+    unit = view("further.interval_unit", width=interval_width(view))
     return Table(
         view("further.interval_table"), heads, cells, unit=unit, note=_note(view, rows), key="intervals"
     )
@@ -131,10 +143,10 @@ def _whiskers(view: View, name: str, labels: list[str], rows: list[Row], case: C
     if not any([*central, *low, *high]) or len({row["measure"] for row in rows}) > 1:
         return []
     variable = rows[0]["variable"]
-    is_mixed = _measure(rows[0]) == "percent" and len({unit_of(row["variable"]) for row in rows}) > 1
+    is_mixed = measure_in(rows[0]) == "percent" and len({unit_of(row["variable"]) for row in rows}) > 1
     captions = (
-        view.change_caption(_measure(rows[0]), "" if is_mixed else variable),
-        view("further.interval_unit", width=_width(view)),
+        view.change_caption(measure_in(rows[0]), "" if is_mixed else variable),
+        view("further.interval_unit", width=interval_width(view)),
     )
     unit = ". ".join(captions)
     chart = Bars(
@@ -143,14 +155,14 @@ def _whiskers(view: View, name: str, labels: list[str], rows: list[Row], case: C
         [Series(name, central, low, high)],
         unit=in_focus(view, unit, case) if case else unit,
         note=_nominal(view, rows),
-        decimals=decimals_for([*low, *high], 2, least=2 * (_measure(rows[0]) == "percent")),
+        decimals=decimals_for([*low, *high], 2, least=2 * (measure_in(rows[0]) == "percent")),
         key=f"interval_{variable}" + "_by_scenario" * (case is None),
     )
     return [largest(view, chart)]
 
 
 def _by_account(view: View, case: Case, rows: list[Row]) -> list[Block]:
-    percent = [row for row in rows if _measure(row) == "percent"]
+    percent = [row for row in rows if measure_in(row) == "percent"]
     keys, blocks = main_keys(map(key_in, percent)), []
     if len(grouped(rows_of(view, "ranges"), "scenario")) == 1:
         main = [row for row in percent if key_in(row) in keys]

@@ -58,12 +58,24 @@ def largest(view: View, chart: B, most: int = MOST_BARS) -> B:
     return replace(chart.largest(most), note=sentences(note, chart.note))
 
 
+class Caption(str):
+    """The unit of a chart or table that shows one scenario, which is `case`."""
+
+    case: Case
+
+    @classmethod
+    def of(cls, case: Case, text: str) -> "Caption":
+        caption = cls(text)
+        caption.case = case
+        return caption
+
+
 def in_focus(view: View, unit: str, case: Case | None = None) -> str:
     """A chart's unit, with the scenario that it shows."""
     parts = [unit, *([view("in_scenario", name=(case or view.focus).label)] if len(view.cases) > 1 else [])]
     if view.year is not None and case is None:
         parts.append(view("in_year", year=view.say.digits(str(view.year))))
-    return view("semicolon").join(map(view.say.embed, parts))
+    return Caption.of(case or view.focus, view("semicolon").join(map(view.say.embed, parts)))
 
 
 def in_year(view: View, unit: str) -> str:

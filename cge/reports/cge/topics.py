@@ -19,7 +19,7 @@ def topics(view: View) -> list[Section]:
     for topic, blocks in _TOPICS.items():
         names = [name for name in variables_of(view, topic) if not _is_detailed(name)]
         if content := [*blocks(view), *(folded(view, names) if topic not in ("economy", "taxes") else [])]:
-            sections.append(Section(view(f"topic.{topic}"), content))
+            sections.append(Section(view(f"topic.{topic}"), content, topic))
     return sections
 
 

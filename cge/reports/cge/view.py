@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 from cge.common import Language, Message, language
 from cge.model import AMOUNTS, LABELS, PROPERTY, Key, match, resolve
-from cge.reports.cge.figures import Case, Measure, measure_of, unit_of
+from cge.reports.cge.figures import APPRECIABLE, Case, Measure, measure_of, unit_of
 from cge.sam import doubts_about
 from cge.scenarios import Run, Selection
 
@@ -169,9 +169,19 @@ class View:
         )
 
     def size(self, value: float, measure: Measure, *, signed: bool = False) -> str:
-        """A change for a sentence, with enough places that it never reads as zero."""
-        places = decimals_for([value], 3 if measure == "amount" or abs(value) >= 10 else 2)
-        return self(f"unit.{measure}", value=self.say.number(value, places, signed=signed), unit=self.money)
+        """A change for a sentence. It never reads as zero unless it is."""
+        if measure != "amount" and 0 < abs(value) < APPRECIABLE:
+            return self("unit.less_than", size=self.size(2 * APPRECIABLE, measure))
+        return self(f"unit.{measure}", value=self.rounded(value, measure, signed=signed), unit=self.money)
+
+    def rounded(self, value: float, measure: Measure, *, signed: bool = False) -> str:
+        """A change with no more figures than it deserves: four of an amount, and else at most two places."""
+        if measure != "amount":
+            places = decimals_for([value], 3 if abs(value) >= 10 else 2, most=2)
+            return self.say.number(value, places, signed=signed)
+        return self.say.number(
+            float(f"{value:.4g}") if abs(value) >= 1e4 else value, decimals_for([value]), signed=signed
+        )
 
     def level(self, variable: str, value: float, *, change: bool = False) -> str:
         """A parameter's value, or a change in it, as a user would say it."""
@@ -206,23 +216,30 @@ class View:
 
     @cached_property
     def warnings(self) -> list[str]:
-        """The doubts about the SAM, the scenarios' warnings, each said once, and those of calibration."""
+        return self.warnings_of(self.cases)
+
+    def warnings_of(self, cases: Sequence[Case], wanted: Callable[[str], bool] = bool) -> list[str]:
+        """The doubts about the SAM, these scenarios' warnings, each said once, and those of calibration."""
         shared: dict[str, list[str]] = {}
-        for case in self.cases:
-            for warning in case.outcome.warnings:
+        for case in cases:
+            for warning in filter(wanted, case.outcome.warnings):
                 shared.setdefault(self.say.worded(warning), []).append(case.label)
         found = [
-            text if len(labels) == len(self.cases) else self("pair", name=self.some(labels), value=text)
+            text if len(labels) == len(cases) else self("pair", name=self.some(labels), value=text)
             for text, labels in shared.items()
         ]
-        doubts = map(self.say.worded, doubts_about(self.sam))
-        return [*doubts, *found, *map(self.say.worded, dict.fromkeys(self.base.payments.warnings))]
+        doubts, calibration = (
+            map(self.say.worded, filter(wanted, messages))
+            for messages in (doubts_about(self.sam), dict.fromkeys(self.base.payments.warnings))
+        )
+        return [*doubts, *found, *calibration]
 
-    def cautions(self, most: int = 5) -> list[str]:
-        """What must travel with any figure of this run."""
-        rest = len(self.warnings) - most
-        warnings = [*self.warnings[:most], self("more_warnings", count=rest)] if rest > 1 else self.warnings
-        return [*filter(None, [self.caveat]), *warnings]
+    def cautions(self, most: int = 5, warnings: Sequence[str] | None = None) -> list[str]:
+        """What must travel with any figure of this run: the data's caveat, and these warnings or else all."""
+        warnings = self.warnings if warnings is None else warnings
+        rest = len(warnings) - most
+        shown = [*warnings[:most], self("more_warnings", count=rest)] if rest > 1 else warnings
+        return [*filter(None, [self.caveat]), *shown]
 
 
 def decimals_for(values: Iterable[float], figures: int = 3, *, least: int = 0, most: int = 12) -> int:

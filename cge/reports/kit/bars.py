@@ -2,32 +2,36 @@
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 from cge.common import MISSING
-from cge.reports.kit.canvas import INK, MUTED, WIDTH, Axis, Canvas, colour, text_width
+from cge.reports.kit.canvas import INK, LINE, MUTED, Axis, Canvas, colour, text_width, wrapped
 from cge.reports.kit.charts import Bars, Series, Stacks, finite
 
 _GAP = 9
-_LABEL_ROOM = 270
+_LABEL_ROOM = 270  # or about half of a narrow chart
 _SMALL = 11
+_FALL = colour(5)  # sets the short bars of a narrow chart apart by their sign
 
 
 def draw_bars(canvas: Canvas, chart: Bars, top: float) -> float:
     thickness, gap = (16, _GAP) if len(chart.series) == 1 else (13, 15)
-    row_height = thickness * len(chart.series) + gap
+    if canvas.is_narrow:
+        thickness, gap = 13, 4
     values = [value for series in chart.series for part in series.parts for value in part]
     top = canvas.legend(top, [series.name for series in chart.series])
     figures = [_figures(canvas, series, chart.decimals) for series in chart.series]
     room = max((text_width(figure, _SMALL) for row in figures for figure in row), default=0)
-    axis, bottom = _frame(canvas, chart, values, top, row_height, room)
+    axis, middles, bottom = _frame(canvas, chart, values, top, thickness * len(chart.series) + gap, room)
     for index, series in enumerate(chart.series):
         for row, (value, interval) in enumerate(zip(series.values, series.intervals, strict=True)):
-            y = top + row * row_height + gap / 2 + index * thickness
+            y = middles[row] + (index - len(chart.series) / 2) * thickness
             middle = y + (thickness - 1) / 2
             if not math.isfinite(value):
                 canvas.text(axis(0) + 4, middle, MISSING, size=_SMALL, ink=MUTED)
                 continue
-            canvas.box(axis(0), axis(value), y, thickness - 1, colour(index), _tip(canvas, chart, row, index))
+            fill = _FALL if canvas.is_narrow and len(chart.series) == 1 and value < 0 else colour(index)
+            canvas.box(axis(0), axis(value), y, thickness - 1, fill, _tip(canvas, chart, row, index))
             if len(finite(interval)) == 2:
                 _whisker(canvas, axis(interval[0]), axis(interval[1]), middle)
             reach = [axis(end) for end in (0, value, *finite(interval))]
@@ -42,9 +46,9 @@ def draw_stacks(canvas: Canvas, chart: Stacks, top: float) -> float:
     rows = [[series.values[row] for series in chart.series] for row in range(len(chart.labels))]
     ends = [sum(v for v in finite(row) if v * sign > 0) for row in rows for sign in (1, -1)]
     top = canvas.legend(top, [series.name for series in chart.series])
-    axis, bottom = _frame(canvas, chart, ends, top, thickness + _GAP, 12)
+    axis, middles, bottom = _frame(canvas, chart, ends, top, thickness + _GAP, 12)
     for row, values in enumerate(rows):
-        y = top + row * (thickness + _GAP) + _GAP / 2
+        y = middles[row] - thickness / 2
         reached = {True: 0.0, False: 0.0}
         for index, value in enumerate(values):
             if not value or not math.isfinite(value):
@@ -62,22 +66,30 @@ def draw_stacks(canvas: Canvas, chart: Stacks, top: float) -> float:
 
 def _frame(
     canvas: Canvas, chart: Bars, values: Sequence[float], top: float, row_height: float, room: float
-) -> tuple[Axis, float]:
-    """Draws the labels, grid and axis, leaving `room` for a figure beyond each end."""
-    left = min(max(map(text_width, chart.labels), default=0), _LABEL_ROOM) + 10
+) -> tuple[Axis, list[float], float]:
+    """Draws the labels, grid and axis, leaving `room` for a figure beyond each end.
+
+    It gives the axis, the middle of each row, and the next free height. A long label makes its row taller.
+    """
+    labels = [wrapped(label, min(_LABEL_ROOM, canvas.width * 0.52)) for label in chart.labels]
+    edges = list(accumulate((max(row_height, LINE * len(lines) + 2) for lines in labels), initial=top))
+    middles, bottom = [(above + below) / 2 for above, below in pairwise(edges)], edges[-1]
+    left = max((text_width(line) for lines in labels for line in lines), default=0) + 10
     low, high = min([0, *finite(values)]), max([0, *finite(values)])
-    below, above = (min(room + 10, 195) if reaches else 12 for reaches in (low < 0, high > 0 or 0 in values))
+    most = (canvas.width - left) * 0.41
+    below, above = (min(room + 10, most) if reaches else 12 for reaches in (low < 0, high > 0 or 0 in values))
     # Numbers grow to the right in Persian too, so only the labels change sides.
-    ends = (WIDTH - below, left + above) if canvas.mirrored else (left + below, WIDTH - above)
+    right = canvas.width
+    ends = (right - below, left + above) if canvas.mirrored else (left + below, right - above)
     axis = Axis.over([low, high], *ends, ticks=6 if abs(ends[1] - ends[0]) > 300 else 3)
-    bottom = top + row_height * len(chart.labels)
-    for x, label in axis.ticks(canvas.say):
+    # A narrow chart has no room for a scale, and the figure beside each bar serves as one.
+    for x, label in () if canvas.is_narrow else axis.ticks(canvas.say):
         canvas.rule((x, top), (x, bottom))
         canvas.text(x, bottom + 11, label, "middle", size=_SMALL, ink=MUTED)
     canvas.rule((axis(0), top), (axis(0), bottom), MUTED)
-    for row, label in enumerate(chart.labels):
-        canvas.text(left - 10, top + (row + 0.5) * row_height, label, "end", room=_LABEL_ROOM)
-    return axis, bottom + 22
+    for middle, lines in zip(middles, labels, strict=True):
+        canvas.label(left - 10, middle, lines, "end")
+    return axis, middles, bottom + (2 if canvas.is_narrow else 22)
 
 
 def _figures(canvas: Canvas, series: Series, decimals: int | None) -> list[str]:

@@ -1,17 +1,19 @@
 """The few SVG shapes that charts need. Charts are laid out left to right; the canvas mirrors them."""
 
 import math
-import textwrap
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from html import escape
 
 from cge.common import Language, has_rtl_letters, printable
 from cge.reports.kit.charts import finite
 
-WIDTH = 760
-FONT = 12
+WIDTH, NARROW = 760, 330  # of a chart across the page, and of one beside a text
+FONT, LINE = 12, 14
+BOLD = 1.12  # how much wider bold letters are
 INK, MUTED, GRID = "#1c2733", "#5b6773", "#e3e7eb"
 # Okabe and Ito's colours, which colour-blind readers can tell apart, and then tints of them.
 _COLOURS = (
@@ -37,6 +39,7 @@ def text_width(text: str, size: float = FONT) -> float:
     return size * sum(map(_letter_width, text))
 
 
+@cache
 def _letter_width(letter: str) -> float:
     if unicodedata.category(letter) in ("Mn", "Cf"):
         return 0
@@ -47,13 +50,22 @@ def _letter_width(letter: str) -> float:
     return 0.34 if letter in " iljtfI.,:;'()اأآ" else 0.7 if letter.isupper() else 0.61
 
 
-def shortened(text: str, room: float, size: float = FONT) -> str:
-    """Shortens a text by cutting its middle, since long account names often differ only at the end."""
-    width = text_width(text, size)
-    if width <= room:
-        return text
-    keep = max(int(len(text) * room / width) - 2, 3)
-    return f"{text[: keep - keep // 3]}…{text[-(keep // 3) :]}"
+def wrapped(text: str, room: float, size: float = FONT) -> list[str]:
+    """Breaks a text into lines that fit in `room`. Nothing is left out, however long a word is."""
+    if text_width(text, size) <= room:
+        return [text] if text else []
+    lines, left = [""], room
+    for word in text.split():
+        # A code such as "c_motor_vehicles" breaks at its joints, and at worst between letters.
+        joints = [word] if text_width(word, size) <= room else re.split(r"(?<=[_/-])", word)
+        pieces = [p for joint in joints for p in ([joint] if text_width(joint, size) <= room else joint)]
+        for at, piece in enumerate(pieces):
+            spaced = " " * (at == 0 and bool(lines[-1])) + piece
+            if lines[-1] and text_width(spaced, size) > left:
+                lines, left, spaced = [*lines, ""], room, piece
+            lines[-1] += spaced
+            left -= text_width(spaced, size)
+    return lines
 
 
 @dataclass(frozen=True)
@@ -94,13 +106,14 @@ class Axis:
 
 
 class Canvas:
-    def __init__(self, say: Language) -> None:
-        self.say = say
+    def __init__(self, say: Language, width: float = WIDTH) -> None:
+        self.say, self.width = say, width
+        self.is_narrow = width <= NARROW
         self.mirrored = say.rtl
         self.shapes: list[str] = []
 
     def _x(self, x: float) -> float:
-        return WIDTH - x if self.mirrored else x
+        return self.width - x if self.mirrored else x
 
     def _add(self, tag: str, attributes: str, content: str = "", tip: str = "") -> None:
         title = f"<title>{escape(printable(tip))}</title>" if tip else ""
@@ -140,27 +153,35 @@ class Canvas:
         text: str,
         anchor: str = "start",
         *,
-        room: float = math.inf,
         size: float = FONT,
         ink: str = INK,
         bold: bool = False,
     ) -> None:
-        """One line centred on `y`. What does not fit in `room` is cut, and shown whole on hovering."""
-        shown = shortened(text, room / (1.12 if bold else 1), size)
-        tip = text if shown != text else ""
-        if has_rtl_letters(shown):
-            shown = f"\u202b{shown}\u202c"  # rasterisers ignore `direction`, but obey an embedding
-        if self.say.rtl:
-            size = max(size, FONT)  # Persian digits are small for their size
+        """One line centred on `y`."""
+        if has_rtl_letters(text):
+            text = f"\u202b{text}\u202c"  # rasterisers ignore `direction`, but obey an embedding
         if self.mirrored:
             anchor = {"start": "end", "end": "start"}.get(anchor, anchor)
+        size = self.legible(size)
         place = f'x="{self._x(x):.1f}" y="{y + 0.35 * size:.1f}" text-anchor="{anchor}"'
         weight = ' font-weight="600"' if bold else ""
-        self._add("text", f'{place} font-size="{size}" fill="{ink}"{weight}', shown, tip)
+        self._add("text", f'{place} font-size="{size}" fill="{ink}"{weight}', text)
+
+    def legible(self, size: float) -> float:
+        """The size at which text is set. Persian digits are small for their size."""
+        return max(size, FONT) if self.say.rtl else size
+
+    def label(
+        self, x: float, y: float, lines: Sequence[str], anchor: str = "start", *, bold: bool = False
+    ) -> None:
+        """Lines of text, centred together on `y`."""
+        for at, line in enumerate(lines):
+            self.text(x, y + LINE * (at - (len(lines) - 1) / 2), line, anchor, bold=bold)
 
     def paragraph(self, top: float, text: str, size: float, ink: str, *, bold: bool = False) -> float:
         """Draws wrapped text. Like all that take a `top`, it returns the next free height."""
-        for line in textwrap.wrap(text, int(WIDTH / size / (0.66 if bold else 0.58))):
+        size = self.legible(size)
+        for line in wrapped(text, self.width / (BOLD if bold else 1), size):
             self.text(0, top + 0.7 * size, line, size=size, ink=ink, bold=bold)
             top += 1.5 * size
         return top
@@ -171,13 +192,15 @@ class Canvas:
             return top
         x, y, key = 0.0, top + 10, 26 if lines else 12
         for index, name in enumerate(names):
-            width = key + 6 + min(text_width(name), WIDTH / 2)
-            if x + width > WIDTH:
-                x, y = 0, y + 20
+            width = key + 6 + text_width(name)
+            if x and x + width > self.width:
+                x, y = 0, y + 18
             if lines:
                 self.line([(x, y), (x + key, y)], stroke(index))
             else:
                 self.box(x, x + key, y - 6, 12, colour(index))
-            self.text(x + key + 6, y, name, room=WIDTH / 2)
+            for at, line in enumerate(wrapped(name, self.width - key - 6)):
+                y += LINE * (at > 0)
+                self.text(x + key + 6, y, line)
             x += width + 16
         return y + 16

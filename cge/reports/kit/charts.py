@@ -35,13 +35,17 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """What every chart has: `unit` stands under the title, `note` under the chart; `key` names its file."""
+    """What every chart has: `unit` stands under the title, `note` under the chart; `key` names its file.
+
+    `subject` says what was studied, above the unit of a picture that stands alone.
+    """
 
     title: str
     _: KW_ONLY
     unit: str = ""
     note: str = ""
     key: str = ""
+    subject: str = ""
 
 
 @dataclass(frozen=True)

@@ -20,30 +20,40 @@ _DRAW: dict[type[Chart], Callable[[Canvas, Any, float], float]] = {
 }
 
 
-def svg(chart: Chart, say: Language, *, captions: bool = True) -> str:
+def svg(chart: Chart, say: Language, *, captions: bool = True, width: int = WIDTH) -> str:
     """A picture that stands alone; or, without `captions`, one for a page that sets the title itself."""
-    canvas = Canvas(say)
-    top = 0.0
-    if captions:
-        top = canvas.paragraph(top, chart.title, 15, INK, bold=True)
-        top = canvas.paragraph(top, chart.unit, 12, MUTED) + 6
-    bottom = _DRAW[type(chart)](canvas, chart, top)
-    if captions:
-        bottom = canvas.paragraph(bottom + 4, chart.note, 11, MUTED)
+    canvas = Canvas(say, width)
     margin = 16 if captions else 2
-    width, height = WIDTH + 2 * margin, round(bottom) + 2 * margin
+    across, height = width + 2 * margin, _draw(canvas, chart, captions) + 2 * margin
+    title = escape(printable(chart.title))
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-        f'viewBox="{-margin} {-margin} {width} {height}" role="img" direction="ltr" '
-        f'aria-label="{escape(printable(chart.title))}" font-family="{say("language.fonts")}">'
-        f'<rect x="{-margin}" y="{-margin}" width="{width}" height="{height}" fill="#fff"/>'
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{across}" height="{height}" '
+        f'viewBox="{-margin} {-margin} {across} {height}" role="img" direction="ltr" '
+        f'aria-label="{title}" font-family="{say("language.fonts")}">{f"<title>{title}</title>" * captions}'
+        f'<rect x="{-margin}" y="{-margin}" width="{across}" height="{height}" fill="#fff"/>'
         f"{''.join(canvas.shapes)}</svg>"
     )
 
 
-def png(chart: Chart, say: Language) -> bytes:
+def height_of(chart: Chart, say: Language, width: int) -> int:
+    """The height of a chart without its captions."""
+    return _draw(Canvas(say, width), chart, captions=False)
+
+
+def _draw(canvas: Canvas, chart: Chart, captions: bool) -> int:
+    top = 0.0
+    if captions:
+        top = canvas.paragraph(top, chart.title, 15, INK, bold=True)
+        top = canvas.paragraph(top, chart.subject, 12, INK)
+        top = canvas.paragraph(top, chart.unit, 12, MUTED) + 6
+    bottom = _DRAW[type(chart)](canvas, chart, top)
+    return round(canvas.paragraph(bottom + 4, chart.note, 11, MUTED) if captions else bottom)
+
+
+def png(chart: Chart, say: Language, *, captions: bool = True, width: int = WIDTH) -> bytes:
     """Draws a chart as PNG, at 300 dots an inch across a page, in the fonts that this computer has."""
-    return bytes(rasteriser().svg_to_bytes(svg_string=svg(chart, say), zoom=2.5))
+    picture = svg(chart, say, captions=captions, width=width)
+    return bytes(rasteriser().svg_to_bytes(svg_string=picture, zoom=2.5))
 
 
 def rasteriser() -> Any:

@@ -5,24 +5,31 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from cge.reports.kit.canvas import MUTED, WIDTH, Axis, Canvas, colour, stroke, text_width
+from cge.reports.kit.canvas import BOLD, LINE, MUTED, Axis, Canvas, colour, stroke, text_width, wrapped
 from cge.reports.kit.charts import Lines, Panel, Series
 
 _SMALL = 10.5
 _HEIGHT_BY_COLUMNS = {1: 290, 2: 200, 3: 156}
+_NARROW_HEIGHT = 120
 
 
 def draw_lines(canvas: Canvas, chart: Lines, top: float) -> float:
     names = list(dict.fromkeys(series.name for panel in chart.panels for series in panel.series))
     top = canvas.legend(top, names, lines=True)
     columns = {0: 1, 1: 1, 2: 2, 4: 2}.get(len(chart.panels), 3)
-    width, height = WIDTH / columns, _HEIGHT_BY_COLUMNS[columns]
+    width = canvas.width / columns
+    titles = [wrapped(panel.title, (width - 16) / BOLD) for panel in chart.panels]
+    more = LINE * (max([1, *map(len, titles)]) - 1)  # the room that the longest title needs
+    height = (_NARROW_HEIGHT if canvas.is_narrow else _HEIGHT_BY_COLUMNS[columns]) + more
     # Time runs left to right in Persian charts too, so only the order of the panels is mirrored.
     mirrored, canvas.mirrored = canvas.mirrored, False
     for index, panel in enumerate(chart.panels):
         row, column = divmod(index, columns)
         left = width * (columns - 1 - column if mirrored else column)
-        x, y = _frame(canvas, chart, panel, (left, top + row * height), (width, height))
+        canvas.label(
+            left + width / 2 + 6, top + row * height + 13 + more / 2, titles[index], "middle", bold=True
+        )
+        x, y = _frame(canvas, chart, panel, (left, top + row * height + more), (width, height - more))
         for series in panel.series:
             _draw_series(
                 canvas, chart, series, [x(v) for v in chart.x_of(panel)], y, names.index(series.name)
@@ -31,8 +38,10 @@ def draw_lines(canvas: Canvas, chart: Lines, top: float) -> float:
     bottom = top + height * math.ceil(len(chart.panels) / columns)
     if not chart.x_label:
         return bottom
-    canvas.text(WIDTH / 2, bottom + 4, chart.x_label, "middle", ink=MUTED, room=WIDTH)
-    return bottom + 16
+    for line in wrapped(chart.x_label, canvas.width):
+        canvas.text(canvas.width / 2, bottom + 4, line, "middle", ink=MUTED)
+        bottom += LINE
+    return bottom + 2
 
 
 def _frame(
@@ -55,8 +64,6 @@ def _frame(
         canvas.text(at, floor + 14, label, "middle", size=_SMALL, ink=MUTED)
     if y.low <= 0 <= y.high:
         canvas.rule((x.start, y(0)), (x.end, y(0)), MUTED)
-    if panel.title:
-        canvas.text(left + width / 2 + 6, top + 13, panel.title, "middle", room=width - 16, bold=True)
     return x, y
 
 

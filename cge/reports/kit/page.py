@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from cge.common import Language, __version__, printable
+from cge.reports.kit.brief import Brief, chart_scale, line_spacing
+from cge.reports.kit.canvas import NARROW
 from cge.reports.kit.charts import Chart
 from cge.reports.kit.images import svg
 from cge.reports.kit.table import Table
@@ -38,6 +40,10 @@ class Section:
 
     title: str
     blocks: Sequence["Block"]
+    topic: str = ""  # for a program, in any language
+
+    def exhibits(self) -> list[Table | Chart]:
+        return list(_exhibits(self.blocks))
 
 
 Block = str | Bullets | Notice | Table | Chart | Details | Section
@@ -45,20 +51,22 @@ Block = str | Bullets | Notice | Table | Chart | Details | Section
 
 @dataclass(frozen=True)
 class Page:
-    """A whole report. `findings` open it, above the contents."""
+    """A whole report. A `brief` on a page of its own, or `findings`, open it above the contents."""
 
     title: str
     sections: Sequence[Section]
     _: KW_ONLY
     subtitle: str = ""
     findings: Sequence[Block] = ()
+    brief: Brief | None = None
 
     def html(self, say: Language) -> str:
         return _template("page.html").render(page=self, say=say, version=__version__)
 
     def exhibits(self) -> list[Table | Chart]:
         """Every table and chart, in reading order: what a workbook or a folder of images holds."""
-        return list(_exhibits([*self.findings, *self.sections]))
+        opening = self.brief.charts if self.brief else []
+        return list(_exhibits([*opening, *self.findings, *self.sections]))
 
 
 def fragment(blocks: Sequence[Block], say: Language) -> str:
@@ -94,7 +102,8 @@ def _environment() -> Any:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.globals.update(kind=_kind, svg=svg, zip=zip)
+    environment.globals.update(kind=_kind, svg=svg, zip=zip, narrow=NARROW)
+    environment.globals.update(chart_scale=chart_scale, line_spacing=line_spacing)
     return environment
 
 

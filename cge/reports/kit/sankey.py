@@ -3,11 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from cge.reports.kit.canvas import INK, MUTED, WIDTH, Canvas, colour, text_width
+from cge.reports.kit.canvas import BOLD, INK, LINE, MUTED, Canvas, colour, text_width, wrapped
 from cge.reports.kit.charts import Flow, Sankey
 
 _NODE_WIDTH, _GAP = 10, 8
-_LABEL_HEIGHT = 28  # a name above its total
 _FLOW_HEIGHT = 300  # of all the nodes in the fullest column
 _LABEL_ROOM = 180
 
@@ -19,10 +18,9 @@ def draw_sankey(canvas: Canvas, chart: Sankey, top: float) -> float:
     columns = [_sizes(into, out) for into, out in zip([[], *stages], [*stages, []], strict=True)]
     scale = _FLOW_HEIGHT / max(sum(column.values()) for column in columns)
     xs = _column_positions(canvas, chart, columns)
-    for x, heading in zip(xs, chart.headings, strict=False):
-        room = 2 * min(x, WIDTH - x, (xs[1] - xs[0]) / 2)
-        canvas.text(x + _NODE_WIDTH / 2, top + 10, heading, "middle", bold=True, room=room)
-    tops, bottom = _node_tops(columns, scale, top + (26 if chart.headings else 4))
+    rooms = [_LABEL_ROOM, *[xs[1] - xs[0] - 24] * (len(columns) - 2), _LABEL_ROOM]
+    labels = [{name: wrapped(name, room) for name in c} for c, room in zip(columns, rooms, strict=True)]
+    tops, bottom = _node_tops(columns, labels, scale, _headings(canvas, chart, xs, top))
     names = dict.fromkeys(name for column in columns for name in column)
     colours = {name: colour(index) for index, name in enumerate(names)}
 
@@ -37,14 +35,23 @@ def draw_sankey(canvas: Canvas, chart: Sankey, top: float) -> float:
 
     for at, column in enumerate(columns):
         x, anchor = (xs[at] - 5, "end") if at == 0 else (xs[at] + _NODE_WIDTH + 5, "start")
-        room = _LABEL_ROOM if at in (0, len(stages)) else xs[1] - xs[0] - 24
         ink = MUTED if at in (0, len(stages)) else INK  # the others stand on ribbons
         for name, size in column.items():
             canvas.box(xs[at], xs[at] + _NODE_WIDTH, tops[at][name], max(size * scale, 1), colours[name])
             middle = tops[at][name] + size * scale / 2
-            canvas.text(x, middle - 7, name, anchor, room=room)
-            canvas.text(x, middle + 7, canvas.say.number(size, chart.decimals), anchor, size=10.5, ink=ink)
+            canvas.label(x, middle - LINE / 2, labels[at][name], anchor)
+            below = middle + LINE * len(labels[at][name]) / 2
+            canvas.text(x, below, canvas.say.number(size, chart.decimals), anchor, size=10.5, ink=ink)
     return bottom
+
+
+def _headings(canvas: Canvas, chart: Sankey, xs: Sequence[float], top: float) -> float:
+    rooms = [2 * min(x, canvas.width - x - _NODE_WIDTH, (xs[1] - xs[0]) / 2) / BOLD for x in xs]
+    headings = [wrapped(heading, room) for heading, room in zip(chart.headings, rooms, strict=False)]
+    height = LINE * max(map(len, headings), default=0)
+    for x, lines in zip(xs, headings, strict=False):
+        canvas.label(x + _NODE_WIDTH / 2, top + 3 + height / 2, lines, "middle", bold=True)
+    return top + height + (12 if headings else 4)
 
 
 def _sizes(into: Sequence[Flow], out: Sequence[Flow]) -> dict[str, float]:
@@ -64,15 +71,18 @@ def _column_positions(canvas: Canvas, chart: Sankey, columns: Sequence[dict[str,
         labels = [*column, *(canvas.say.number(size, chart.decimals) for size in column.values())]
         return min(max([60, *map(text_width, labels)]), _LABEL_ROOM) + 6
 
-    first, last = margin(columns[0]), WIDTH - margin(columns[-1]) - _NODE_WIDTH
+    first, last = margin(columns[0]), canvas.width - margin(columns[-1]) - _NODE_WIDTH
     return [first + (last - first) * at / (len(columns) - 1) for at in range(len(columns))]
 
 
 def _node_tops(
-    columns: Sequence[dict[str, float]], scale: float, top: float
+    columns: Sequence[dict[str, float]], labels: Sequence[dict[str, list[str]]], scale: float, top: float
 ) -> tuple[list[dict[str, float]], float]:
     """Places the nodes, each in a slot tall enough for its label, with the columns centred on each other."""
-    slots = [{name: max(size * scale, _LABEL_HEIGHT) + _GAP for name, size in c.items()} for c in columns]
+    slots = [  # a name stands above its total
+        {name: max(size * scale, LINE * (len(lines[name]) + 1)) + _GAP for name, size in column.items()}
+        for column, lines in zip(columns, labels, strict=True)
+    ]
     height = max(sum(column.values()) for column in slots)
     tops: list[dict[str, float]] = []
     for sizes, column in zip(columns, slots, strict=True):

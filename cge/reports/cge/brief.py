@@ -1,0 +1,243 @@
+"""The page that opens the report, for a reader who decides and does not model.
+
+It words the figures that the findings use, and says what the model cannot say.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+from cge.reports.cge.brief_charts import (
+    economy_chart,
+    firms,
+    gains_chart,
+    indicators,
+    output_chart,
+    revenue_chart,
+)
+from cge.reports.cge.certainty import certainty, serious_cautions
+from cge.reports.cge.distribution import two_levels
+from cge.reports.cge.figures import APPRECIABLE, Case, Figure, total
+from cge.reports.cge.money import savers_assets
+from cge.reports.cge.phrases import extremes, labelled, moving, ranked, with_change
+from cge.reports.cge.projection import present_values
+from cge.reports.cge.reform import reform
+from cge.reports.cge.revenue_use import debt_follows_budget, with_direction
+from cge.reports.cge.view import View, sentences
+from cge.reports.kit import Brief, Column, Part, Table
+from cge.scenarios import balancing_item
+
+
+def brief(view: View) -> Brief:
+    case = view.focus
+    if case.moves:
+        budget, industries = _budget(view, case), _industries(view, case)
+        # Where the budget has nothing to chart, industries get a part and a chart of their own.
+        own = Part(view("brief.industries"), [industries], output_chart(view))
+        is_apart = not budget.chart and bool(industries)
+        gains = _gains(view, case, "" if is_apart else industries)
+        parts = [budget, gains, *[own] * is_apart, _economy(view, case), certainty(view, case)]
+    else:
+        parts = [Part(view("brief.results"), [view("brief.nothing")])]
+    scenario = view("brief.scenario", name=case.label, count=len(view.cases)) if len(view.cases) > 1 else ""
+    wording = "brief.subtitle" if view.year is None else "brief.subtitle_dynamic"
+    compared = view(wording, year=view.say.digits(str(view.year)))
+    return Brief(
+        view.title,
+        reform(view, case),
+        [part for part in parts if part.texts],
+        subtitle=sentences(scenario, compared),
+        notices=serious_cautions(view, case),
+        note=view("brief.note", threshold=APPRECIABLE),
+    )
+
+
+def _paragraphs(*groups: Iterator[str] | str) -> list[str]:
+    texts = (group if isinstance(group, str) else sentences(*group) for group in groups)
+    return list(filter(None, texts))
+
+
+# The budget
+
+
+def _budget(view: View, case: Case) -> Part:
+    title = view("brief.budget")
+    if not case("budget_balance").known:
+        return Part(title, _paragraphs(sentences(*_revenue(view, case), view("brief.no_government"))))
+    texts = _paragraphs(sentences(*_revenue(view, case), *_balance(view, case)))
+    return Part(title, texts, revenue_chart(view), _shares(view, case))
+
+
+def _revenue(view: View, case: Case) -> Iterator[str]:
+    revenue = case.headlines["revenue"]
+    if revenue.base or revenue.moves:
+        wording = "brief.revenue" if view.year is None else "brief.revenue_in_year"
+        yield view(wording, move=moving(view, revenue, "amount"), year=view.say.digits(str(view.year)))
+    if summed := present_values(view).get(case.name, {}).get("real_tax_revenue"):
+        yield view("brief.over_the_years", size=view.size(summed, "amount", signed=True))
+
+
+def _balance(view: View, case: Case) -> Iterator[str]:
+    share = case("balance_to_gdp")
+    if not _counts_investment(case):
+        yield view("brief.without_investment", move=moving(view, share, "points"))
+    elif not share.is_appreciable("points"):
+        yield view("brief.balance_stays")
+    else:
+        before, after = (_side(level) for level in share[:2])
+        wording = with_direction(after, share.change) if before == after != "balance" else f"to_{after}"
+        yield view(f"brief.{wording}", size=view.size(abs(share.points), "points"))
+    if (
+        share.is_appreciable("points")
+        and balancing_item(view.base, case.scenario)
+        and not case.of("government_saving")
+    ):
+        yield view("brief.saving_held")
+
+
+def _counts_investment(case: Case) -> bool:
+    """Says whether the balance is a deficit or surplus. Else it is only government's saving."""
+    return case("government_spending", "investment").known
+
+
+def _side(balance: float) -> str:
+    return "balance" if abs(100 * balance) < APPRECIABLE else "surplus" if balance > 0 else "deficit"
+
+
+def _shares(view: View, case: Case) -> Table:
+    balance = case("balance_to_gdp")
+    name = (
+        "saving"
+        if not _counts_investment(case)
+        else "deficit"
+        if balance.base + balance.value < 0
+        else "surplus"
+    )
+    shares = {
+        "taxes": case("total_tax_revenue").over(case("gdp")),
+        "all_revenue": case("revenue_to_gdp"),
+        name: balance.negated if name == "deficit" else balance,
+        **({"debt": case("debt_to_gdp")} if debt_follows_budget(case) else {}),
+    }
+    rows = [
+        (view(f"brief.name.{name}"), 100 * share.base, 100 * share.value, share.points)
+        for name, share in shares.items()
+        if share.known
+    ]
+    levels = (Column(view(f"brief.{name}"), 2) for name in ("without", "with"))
+    return Table("", [view("brief.of_gdp"), *levels, Column(view("head.change"), 2, signed=True)], rows)
+
+
+# Who gains and loses
+
+
+def _gains(view: View, case: Case, industries: str) -> Part:
+    producers = sentences(_firms(view, case), industries)
+    texts = _paragraphs(_households(view, case), _poverty(view, case), producers)
+    return Part(view("brief.gains"), texts, gains_chart(view))
+
+
+def _households(view: View, case: Case) -> Iterator[str]:
+    if not (together := case.headlines["utility"]).known:
+        return
+    groups = labelled(view, case.by_account("utility"))
+    yield view("brief.consumption", move=moving(view, together))
+    if case("budget_balance").known or case("total_investment").known:
+        yield view("brief.consumption_only")
+    if len(groups) > 1:
+        yield _sides(view, "groups", groups)
+
+
+def _firms(view: View, case: Case) -> str:
+    if len(incomes := firms(case)) == 1:
+        return view("brief.one_firm", move=moving(view, total(incomes.values())))
+    return _sides(view, "firms", labelled(view, incomes))
+
+
+def _sides(view: View, who: str, figures: dict[str, Figure]) -> str:
+    """Counts those who gain and those who lose, and names the first of each."""
+    found = []
+    for side, sign in (("gain", 1), ("lose", -1)):
+        if names := ranked(figures, sign):
+            first = with_change(view, names[0], figures[names[0]])
+            how_many = "one" if len(names) == 1 else "all" if len(names) == len(figures) else "some"
+            found.append(view(f"brief.{side}_{how_many}", name=first, count=len(names), total=len(figures)))
+    return view(f"brief.{who}", sides=view("semicolon").join(found)) if found else ""
+
+
+def _poverty(view: View, case: Case) -> Iterator[str]:
+    if (rate := case("poverty_rate")).known:
+        base, value = two_levels(view, rate, is_share=True)
+        wording = "poverty" if rate.is_appreciable("points") else "poverty_stays"
+        yield view(f"brief.{wording}", base=base, value=value)
+    deciles = case.by_account("decile_spending")
+    if deciles and deciles["1"].base:
+        yield view("brief.deciles", poorest=moving(view, deciles["1"]), richest=moving(view, deciles["10"]))
+
+
+def _industries(view: View, case: Case) -> str:
+    moves = extremes(view, case.by_account("output"))
+    return moves and view("brief.output", moves=moves)
+
+
+# Lending and prices
+
+
+def _economy(view: View, case: Case) -> Part:
+    groups = (part(view, case) for part in (_lending, _prices, _activity))
+    return Part(view("brief.economy"), _paragraphs(*groups), economy_chart(view))
+
+
+def _lending(view: View, case: Case) -> Iterator[str]:
+    if not (roles := case.roles):
+        yield view("brief.no_banks")
+        if moves := extremes(view, case.real_stocks):
+            yield view("brief.assets", moves=moves)
+        return
+    move = partial(moving, view)
+    if (lent := case.real(case("new_lending"))).known:
+        yield view("brief.lending", move=move(lent), stock=move(case.real(case("private_credit"))))
+    if (deposits := savers_assets(view, case, roles)["deposits"]).known:
+        yield view("brief.deposits", move=move(case.real(deposits)))
+    if case.holds_prices:
+        yield view("brief.prices_held")
+    else:
+        yield view("brief.prices", move=move(case("cpi")))
+
+
+def _prices(view: View, case: Case) -> Iterator[str]:
+    found = indicators(case)
+    if "property" in found:
+        yield view("brief.property", move=moving(view, found["property"]))
+    elif moves := extremes(view, _shop_prices(case)):
+        yield view("brief.goods", moves=moves)
+    if "currency" in found:
+        wording = "brief.currency_pegged" if case.is_pegged else "brief.currency"
+        yield view(wording, move=moving(view, found["currency"]))
+
+
+def _shop_prices(case: Case) -> dict[str, Figure]:
+    """The real price that households pay for each good, with VAT, on what they bought in the base year."""
+    costs: dict[str, list[Figure]] = {}
+    households = set(case.base.households)
+    for (good, buyer), bought in case.of("consumption").items():
+        if buyer in households and bought.base > 0:
+            price = own if (own := case("buyer_price", good, buyer)).known else case("price", good)
+            costs.setdefault(good, []).append(price.times(bought._replace(value=bought.base)))
+    return {good: case.real(total(figures)) for good, figures in costs.items()}
+
+
+def _activity(view: View, case: Case) -> Iterator[str]:
+    found = indicators(case)
+    if "investment" in found:
+        yield view(
+            "brief.activity", gdp=moving(view, case("real_gdp")), move=moving(view, found["investment"])
+        )
+    else:
+        yield view("brief.gdp", move=moving(view, case("real_gdp")))
+    rates = labelled(view, case.by_account("unemployment_rate"))
+    moved = sorted(
+        (n for n in rates if rates[n].is_appreciable("points")), key=lambda n: -abs(rates[n].change)
+    )
+    if moved:
+        changes = [with_change(view, name, rates[name], "points") for name in moved]
+        yield view("brief.unemployment", changes=view.some(changes, 2))

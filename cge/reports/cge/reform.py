@@ -1,0 +1,199 @@
+"""A scenario in one plain sentence: what it changes, and who gets the revenue."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import TypeVar
+
+from cge.model import AMOUNTS, TAXES, match
+from cge.reports.cge.figures import Case, Figure, total, unit_of
+from cge.reports.cge.phrases import uncapitalised
+from cge.reports.cge.revenue_use import main_uses, with_direction
+from cge.reports.cge.view import View, sentences
+from cge.scenarios import Selection, Shock, Yearly, balancing_item
+
+MOST_CHANGES = 4
+# A use of the revenue is named if it takes at least this share of all that go the same way.
+MAIN_SHARE = 0.1
+
+S = TypeVar("S", bound=Selection)
+
+
+def reform(view: View, case: Case) -> str:
+    """The sentence that opens the brief."""
+    if not (case.scenario.shock or case.scenario.target):
+        return view("reform.none")
+    changes, use = _changes(view, case), _revenue(view, case)
+    return (
+        view("reform.with_revenue", changes=changes, use=use)
+        if use
+        else view("reform.alone", changes=changes)
+    )
+
+
+def policy_of(view: View, cases: Sequence[Case]) -> str:
+    """Names the policy behind a chart: one scenario's changes, or else the study and what it varies."""
+    if len(cases) == 1:
+        return reform(view, cases[0])
+    moved = dict.fromkeys(
+        view.selected(each) for c in cases for each in (*c.scenario.shock, *c.scenario.target)
+    )
+    varied = view("reform.varied", names=view.some(list(moved))) if moved else ""
+    title = view.own(view.run.study, "title")
+    return sentences(view("reform.study", title=title.rstrip(".")) if title else "", varied)
+
+
+def _changes(view: View, case: Case) -> str:
+    shocks = _merged(case.scenario.shock, {"accounts", "label"})
+    targets = _merged(case.scenario.target, {"accounts", "of", "value", "change_pct"})
+    balancing = balancing_item(view.base, case.scenario)
+    # A parameter's figures tell what one change did only if no other moves it too.
+    uses = Counter(each.parameter for each in (*shocks, *targets, *filter(None, [balancing])))
+
+    def measured(chosen: Selection) -> str:
+        return _measured(view, case, chosen) if uses[chosen.parameter] == 1 else ""
+
+    def freed(chosen: Selection) -> str:
+        return measured(chosen) or view("reform.adjusts", what=_name(view, chosen))
+
+    clauses = []
+    for shock in shocks:
+        dates = _dates(view, case, shock)
+        is_steady = not (isinstance(shock.amount, Yearly) or dates["end"] or dates["phase_in"])
+        change = (is_steady and measured(shock)) or _as_written(view, shock)
+        when = sentences(*dates.values())
+        clauses.append(view("reform.dated", change=change, dates=when) if when else change)
+    for target in targets:
+        goal = uncapitalised(view.variable(target.variable))
+        clauses.append(view("reform.for_target", change=freed(target), goal=goal))
+    if len(clauses) > MOST_CHANGES + 1:
+        clauses[MOST_CHANGES:] = [view("reform.more", count=len(clauses) - MOST_CHANGES)]
+    if balancing:
+        clauses.append(view("reform.for_budget", change=freed(balancing)))
+    is_reform = any(name in TAXES or name == "transfer" for name in uses)
+    return view("reform.reform" if is_reform else "reform.scenario", changes=view.say.join(clauses))
+
+
+def _merged(changes: Sequence[S], apart: set[str]) -> list[S]:
+    """Joins neighbouring changes that name different accounts, and differ only in the fields `apart`."""
+    merged: list[S] = []
+    for change in changes:
+        last = merged[-1] if merged else None
+        earlier, own = (last.accounts if last else None) or [], change.accounts or []
+        is_distinct = earlier and own and set(earlier).isdisjoint(own)
+        if last and is_distinct and last.model_dump(exclude=apart) == change.model_dump(exclude=apart):
+            merged[-1] = last.model_copy(update={"accounts": [*earlier, *own]})
+        else:
+            merged.append(change)
+    return merged
+
+
+def _name(view: View, chosen: Selection) -> str:
+    """A parameter with its accounts, and any who alone pay it."""
+    name = uncapitalised(view.variable(chosen.parameter))
+    accounts, by = (_accounts(view, names) for names in (chosen.accounts, chosen.by))
+    households = view.base.households
+    is_transfer = chosen.parameter == "transfer"
+    if (is_transfer and not accounts) or (
+        len(households) > 1 and list(chosen.accounts or ()) == list(households)
+    ):
+        accounts = view("word.all_households")
+    if accounts:
+        relation = "on" if chosen.parameter in TAXES else "to" if is_transfer else "of"
+        name = view(f"reform.{relation}", name=name, accounts=accounts)
+    if by:
+        name = view("reform.paid_by" if is_transfer else "reform.by", name=name, by=by)
+    return name
+
+
+def _accounts(view: View, typed: Sequence[str] | None) -> str:
+    return view.some([view.label(match(name, view.sam.position) or name) for name in typed or ()], 2)
+
+
+def _measured(view: View, case: Case, chosen: Selection) -> str:
+    """Words a change by what became of its parameter, if one figure or one pair of them says it all."""
+    name, what = chosen.parameter, _name(view, chosen)
+    moved = [figure for figure in case.of(name).values() if figure.moves]
+    if not moved or len({f.change > 0 for f in moved}) > 1 or not math.isfinite(total(moved).change):
+        return ""
+    verb = "raises" if moved[0].change > 0 else "lowers"
+
+    def common(texts: list[str]) -> str:
+        return texts[0] if len(set(texts)) == 1 else ""
+
+    if unit_of(name) in AMOUNTS:
+        size = view.size(abs(total(moved).change), "amount")
+        return view(
+            f"reform.{verb}_by", what=what, size=view("reform.in_all", size=size) if moved[1:] else size
+        )
+    if unit_of(name) in ("index", "price"):
+        size = common([view.level("interest_rate", abs(f.percent) / 100) for f in moved])
+        return size and view(f"reform.{verb}_by", what=what, size=size)
+    base = common([view.level(name, f.base) for f in moved])
+    value = common([view.level(name, _after(f)) for f in moved])
+    if base and value and base != value:
+        return view(f"reform.{verb}", what=what, base=base, value=value)
+    if size := common([view.level(name, abs(f.change), change=True) for f in moved]):
+        return view(f"reform.{verb}_by", what=what, size=_unsigned(size))
+    return ""
+
+
+def _after(figure: Figure) -> float:
+    return 0.0 if abs(figure.value) < 1e-9 * figure.size else figure.value
+
+
+def _unsigned(size: str) -> str:
+    return size.removeprefix("\u200e").removeprefix("+")
+
+
+def _as_written(view: View, shock: Shock) -> str:
+    name, what, size = shock.parameter, _name(view, shock), shock.amount
+    if isinstance(size, Yearly):
+        return view("reform.path", what=what)
+    if shock.operation == "multiply":
+        return view("reform.multiplies", what=what, size=size)
+    if shock.operation == "set":
+        return view("reform.sets", what=what, size=view.level(name, size))
+    verb = "raises" if size > 0 else "lowers"
+    return view(f"reform.{verb}_by", what=what, size=_unsigned(view.level(name, abs(size), change=True)))
+
+
+def _dates(view: View, case: Case, shock: Shock) -> dict[str, str]:
+    """Words a shock's first year, its last, and its steps. Each is empty if it has none."""
+    start, end = (
+        getattr(case.scenario, name) if getattr(shock, name) is None else getattr(shock, name)
+        for name in ("start", "end")
+    )
+    steps = shock.phase_in or case.scenario.phase_in or 1
+    return {
+        "start": "" if start is None else view("reform.start", year=view.say.digits(str(start))),
+        "end": "" if end is None else view("reform.end", year=view.say.digits(str(end))),
+        "phase_in": view("reform.steps", steps=steps) if steps > 1 else "",
+    }
+
+
+def _revenue(view: View, case: Case) -> str:
+    """Says who gets what the changed taxes raise, or what makes up for what they lose."""
+    taxes, raised, uses = main_uses(case)
+    alike = {use: change for use, change in uses.items() if change * raised > 0}
+    if not (taxes and alike):
+        return ""
+    # Other revenue that moves the other way is no use of the revenue, but leaves less of it.
+    offset = alike.pop("offset", 0.0)
+    share = offset / (offset + sum(alike.values()))
+    main = [use for use, change in alike.items() if change / sum(alike.values()) >= MAIN_SHARE]
+    named = [n for each in (*case.scenario.shock, *case.scenario.target) for n in each.recipients or ()]
+    names = [
+        view("reform.use.recipients", names=_accounts(view, list(dict.fromkeys(named))))
+        if use == "handed_back" and named
+        else view(f"reform.use.{with_direction(use, raised)}")
+        for use in main
+    ]
+    wording = ("goes" if raised > 0 else "is_met") + "_mainly" * (
+        len(main) < len(alike) or 0 < share < MAIN_SHARE
+    )
+    rest = view(f"reform.{wording}", uses=view.say.join(names))
+    if share < MAIN_SHARE:
+        return view(f"reform.{with_direction('revenue', raised)}", rest=rest)
+    extent = "all" if not alike else "most" if share > 0.5 else "some"
+    return view(f"reform.{with_direction('offset', raised)}_{extent}", rest=rest)
