@@ -64,7 +64,7 @@ def _frame(table: Table) -> Any:
     import pandas as pd
 
     frame = pd.DataFrame([tuple(row) for row in table.rows], columns=[head.label for head in table.heads])
-    frame.attrs = {"title": table.title, "unit": table.unit, "note": table.note}
+    frame.attrs = {"title": table.title, "unit": str(table.unit), "note": table.note}
     return frame
 
 

@@ -74,7 +74,7 @@ def exhibits(view: View, page: Page) -> list[Table | Chart]:
         if isinstance(item, Table):
             found.append(replace(item, note=sentences(item.note, cautions(None, None))))
         else:
-            case = item.unit.case if isinstance(item.unit, Caption) else None
+            case = view.named[item.unit.scenario] if isinstance(item.unit, Caption) else None
             found.append(
                 replace(item, subject=subject(case), note=sentences(item.note, cautions(case, shown)))
             )

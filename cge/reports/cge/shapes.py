@@ -59,14 +59,14 @@ def largest(view: View, chart: B, most: int = MOST_BARS) -> B:
 
 
 class Caption(str):
-    """The unit of a chart or table that shows one scenario, which is `case`."""
+    """The unit of a chart or table that shows one scenario, with that one's name."""
 
-    case: Case
+    scenario: str
 
     @classmethod
     def of(cls, case: Case, text: str) -> "Caption":
         caption = cls(text)
-        caption.case = case
+        caption.scenario = case.name
         return caption
 
 

@@ -80,8 +80,8 @@ def _frame(
     below, above = (min(room + 10, most) if reaches else 12 for reaches in (low < 0, high > 0 or 0 in values))
     # Numbers grow to the right in Persian too, so only the labels change sides.
     right = canvas.width
-    ends = (right - below, left + above) if canvas.mirrored else (left + below, right - above)
-    axis = Axis.over([low, high], *ends, ticks=6 if abs(ends[1] - ends[0]) > 300 else 3)
+    start, end = (right - below, left + above) if canvas.mirrored else (left + below, right - above)
+    axis = Axis.over([low, high], start, end, ticks=6 if abs(end - start) > 300 else 3)
     # A narrow chart has no room for a scale, and the figure beside each bar serves as one.
     for x, label in () if canvas.is_narrow else axis.ticks(canvas.say):
         canvas.rule((x, top), (x, bottom))
