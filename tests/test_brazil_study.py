@@ -29,7 +29,10 @@ def test_the_finding_sets_governments_assets_beside_its_gross_debt(results):
     debt = change(results, "variable == 'public_debt'")
     assets = debt + change(results, "variable == 'budget_balance'")  # a surplus repays debt or buys assets
     (finding,) = (text for text in results.findings() if "Gross public debt is" in text)
-    assert f"debt changes by −{-debt:,.0f}" in finding and f"assets by −{-assets:,.0f}" in finding
+    assert (
+        f"debt changes by −{round(-debt, -1):,.0f}" in finding
+        and f"assets by −{round(-assets, -1):,.0f}" in finding
+    )
 
 
 @pytest.mark.parametrize(
