@@ -74,6 +74,16 @@ class Results:
         rows = calibrated_parameters(base, outcome.elasticities, assumed.nests, roles_of(base, assumed))
         return _frame(rows, Calibrated._fields)
 
+    def assumptions(self, scenario: str | None = None, *, lang: str = "en") -> pd.DataFrame:
+        """What was run, in words: the changes, the closure as it applied, the elasticities and the sections.
+
+        Its columns are `topic`, `item`, `value` and `is_default`. Without a name, it is for the `focus`.
+        """
+        from cge.reports.cge import statements
+
+        view, columns = View(self._run, lang, scenario), ("topic", "item", "value", "is_default")
+        return _frame((row[: len(columns)] for row in statements(view, view.focus)), columns)
+
     def findings(self, scenario: str | None = None, *, lang: str = "en") -> list[str]:
         """The sentences that open the report. Without a name, they are for the study's `focus` scenario."""
         from cge.reports.cge import findings_of

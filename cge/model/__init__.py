@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from cge.common import offered_by
 
 if TYPE_CHECKING:
-    from cge.model.algebra import Equation, Model, Term, average
+    from cge.model.algebra import Equation, Model, Term, average, share_out
     from cge.model.blocks.interest import HOLDINGS, marginal_holding_tax
     from cge.model.blocks.money import roles_of
     from cge.model.blocks.nests import OWN_NESTS
@@ -30,15 +30,17 @@ if TYPE_CHECKING:
         TOPICS,
         VARIABLES,
     )
+    from cge.model.closures.external import usual_external
     from cge.model.closures.government import GOVERNMENT
     from cge.model.context import Context, Design, ElasticityTable, Year
     from cge.model.economy import Economy
-    from cge.model.elasticities import elasticity_named, tabulate
+    from cge.model.elasticities import elasticity_named, set_by_closure, tabulate
     from cge.model.money.roles import Roles
     from cge.model.names import PROPERTY, by_account, match, resolve
-    from cge.model.needs import accounts_in_use, unmet_needs, used_by
+    from cge.model.needs import accounts_in_use, acting_choices, unmet_needs, used_by
     from cge.model.records.accounts import ACTIVITY, INVESTMENT_GOOD, PARTY
     from cge.model.records.block import Values
+    from cge.model.records.closures import Setting
     from cge.model.records.entries import Described, Entry, described
     from cge.model.records.nests import PERFECT
     from cge.model.records.numbers import Fraction, Names, NonNegative, Number, Positive, Settings

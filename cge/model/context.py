@@ -1,10 +1,11 @@
 """What the blocks share while a model is built, and what its users may ask of it afterwards."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from cge.common import Message
 from cge.model import ces
 from cge.model.algebra import Model, Term
 from cge.model.calibration.benchmark import Benchmark
@@ -25,6 +26,14 @@ class Corner(NamedTuple):
     kind: CornerKind
     account: str
     zero: Term  # the variable that is zero there
+
+
+class Variant(NamedTuple):
+    """What a closure setting comes to in this model, where the label of its choice would mislead."""
+
+    setting: str
+    label: Message
+    accounts: Sequence[str] | None = None  # for which it holds. By default, the whole economy
 
 
 class Year(NamedTuple):
@@ -81,6 +90,7 @@ class Context:
     carried: list[Callable[[Year], Iterable[tuple[Term, Any]]]] = field(default_factory=list)
     results: dict[str, Mapping[Any, Term]] = field(default_factory=dict)
     corners: list[Corner] = field(default_factory=list)
+    variants: list[Variant] = field(default_factory=list)  # which the report states in place of the choices
     walras: list[Any] = field(default_factory=list)  # the equation that is checked, and not solved
     swaps: list[Any] = field(default_factory=list)
     targets: list[Any] = field(default_factory=list)  # the swaps that fix a result

@@ -32,6 +32,12 @@ def unmet_needs(economy: Economy, *, is_dynamic: bool) -> dict[str, Message]:
     return unmet
 
 
+def acting_choices(economy: Economy, *, is_dynamic: bool) -> dict[str, str]:
+    """Gives, by setting, the choice that applies where the chosen one lacks what it needs."""
+    found = {name: s.acts_as(economy.context, is_dynamic) for name, s in SETTINGS.items() if s.acts_as}
+    return {name: word for name, word in found.items() if word}
+
+
 def used_by(name: str) -> list[tuple[str, str]]:
     """Lists the choices, by setting and word, without one of which a setting does nothing."""
     return [

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from cge.scenarios.analysis.labels import describe, distinct, goal_names, shock_names
     from cge.scenarios.custom import model_to_extend, solve_extended
     from cge.scenarios.drafting import Draft, init, write_draft
+    from cge.scenarios.dynamics.baseline import of_baseline
     from cge.scenarios.runner import outcome_of, run_study
+    from cge.scenarios.running.applied import moved_by, receivers
     from cge.scenarios.running.experiment import Experiment
     from cge.scenarios.running.outcome import COLUMNS, Outcome, Run
     from cge.scenarios.running.plan import balancing_item

@@ -120,6 +120,7 @@ def solve_extended(m: Model, solver: str) -> Run:
         )
     outcome = Outcome(
         scenario=origin.scenario,
+        economy=economy,
         elasticities=_elasticities(origin.context),
         external=origin.context.external,
         idle=unmet_needs(economy, is_dynamic=False),

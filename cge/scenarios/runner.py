@@ -134,6 +134,7 @@ def outcome_of(experiment: Experiment, solution: Solution, study: Study) -> Outc
     keys, base = figures(economy, experiment.shown, experiment.base_year, detail)
     return Outcome(
         scenario=experiment.scenario,
+        economy=economy,
         elasticities=experiment.elasticities,
         external=economy.context.external,
         idle=unmet_needs(economy, is_dynamic=False),

@@ -36,8 +36,9 @@ def test_settings_that_others_override():
         "factors": "mobile",
     }
     found = warnings(closure=closure, elasticities={"factor_mobility": 1})
-    for key in ("crawl", "exchange_rate", "external", "factor_mobility"):
+    for key in ("crawl", "external", "factor_mobility"):
         assert f"{key} has no effect" in found
+    assert 'exchange_rate = "crawling_peg" acts here as "fixed"' in found
     assert "elasticities.financial has no effect" in warnings(sam=hosoe(), elasticities={"financial": 1})
 
 

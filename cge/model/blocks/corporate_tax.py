@@ -43,6 +43,7 @@ LAW = block.add(
         CorporateLaw,
         is_base_year=True,
         implied_by=("corporate_tax", "expensing", "deductible_interest"),
+        as_applied=lambda ctx, law: dict(zip(("rate", "coverage"), _calibrate(ctx.base, law), strict=True)),
     )
 )
 

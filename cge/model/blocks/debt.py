@@ -37,7 +37,7 @@ class Debt(Settings):
     ] = None
 
 
-DEBT = block.add(Section("debt", Debt))
+DEBT = block.add(Section("debt", Debt, as_applied=lambda ctx, debt: {"holders": _holders(ctx.base, debt)}))
 DEBT_RATE = block.add(
     Parameter(
         "debt_rate",

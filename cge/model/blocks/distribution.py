@@ -90,7 +90,13 @@ def _with_survey(chosen: Distribution, find: Callable[[Any], Path]) -> Distribut
         return chosen.model_copy(update={"survey": read_survey(source, **options)})
 
 
-DISTRIBUTION = block.add(Section("distribution", Distribution, read=_with_survey))
+def _as_applied(ctx: Context, section: Distribution) -> dict[str, Any]:
+    if section.survey is None:
+        return {"transfers": None}
+    return {"survey": len(section.survey.groups)}
+
+
+DISTRIBUTION = block.add(Section("distribution", Distribution, read=_with_survey, as_applied=_as_applied))
 
 
 def survey_for(ctx: Context, user: str) -> Survey:

@@ -51,6 +51,11 @@ block.add(
         default=1.0,
         allowed=Positive,
         is_calibrated=True,
+        calibrates=lambda base: {c for h in base.households for c in base.institutions[h].consumption.goods},
+        remark=words(
+            "before each household's are rescaled to average 1",
+            fa="پیش از آنکه میانگین کشش‌های هر خانوار به ۱ برسد",
+        ),
     ),
     Elasticity(
         "frisch",

@@ -72,7 +72,11 @@ class IncomeTaxLaw(Settings):
         return self
 
 
-LAW = block.add(Section("income_tax", IncomeTaxLaw, is_base_year=True))
+def _as_applied(ctx: Context, law: IncomeTaxLaw) -> dict[str, float | None]:
+    return {"collection": value(ctx.m.income_tax_collected)} if law.brackets else {"allowance": None}
+
+
+LAW = block.add(Section("income_tax", IncomeTaxLaw, is_base_year=True, as_applied=_as_applied))
 
 
 def _above_trend(ctx: Context, h: Index) -> Term:

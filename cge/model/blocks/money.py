@@ -38,6 +38,12 @@ MONEY = block.add(
         is_laid_over=True,
         closure_defaults=_closure_defaults,
         replaces=dict.fromkeys(("numeraire", "exchange_rate", "crawl"), "anchor"),
+        as_applied=lambda ctx, money: (
+            {"anchor_growth": money.expected_inflation}
+            if money.anchor_growth is None and money.anchor != "money"
+            else {}
+        ),
+        yearly=("anchor_growth", "adaptation"),
     )
 )
 NEEDS_MONEY = words("a [money] section", fa="بخش [money]")

@@ -49,7 +49,14 @@ class PreferentialRates(Settings):
         return self
 
 
-RATES = block.add(Section("preferential_rates", PreferentialRates, is_base_year=True))
+RATES = block.add(
+    Section(
+        "preferential_rates",
+        PreferentialRates,
+        is_base_year=True,
+        as_applied=lambda ctx, rates: {"borne_by": rates.borne_by or ctx.base.government},
+    )
+)
 
 
 def _rate(name: str, label: Message, key: str) -> Parameter:

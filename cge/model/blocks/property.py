@@ -41,7 +41,7 @@ class Property(Settings):
     assumed: Annotated[bool, Entry()] = False
 
 
-SECTION = block.add(Section("property", Property))
+SECTION = block.add(Section("property", Property, yearly=("investment",)))
 
 
 def owners_of_property(base: Benchmark, assumptions: Any) -> Amounts:

@@ -32,7 +32,7 @@ class PublicCapital(Settings):
     stock: Annotated[Annotated[Positive, Usual(0.1, 3, "amount")] | None, Entry("amount")] = None
 
 
-PUBLIC_CAPITAL = block.add(Section("public_capital", PublicCapital))
+PUBLIC_CAPITAL = block.add(Section("public_capital", PublicCapital, yearly=("elasticity", "stock")))
 
 
 def _pool(base: Benchmark) -> str:

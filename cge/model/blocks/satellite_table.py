@@ -10,6 +10,7 @@ from cge.common import InputError, Message, listing, words
 from cge.files import checked_mark, fold, read_records
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts, total
+from cge.model.context import Context
 from cge.model.names import match, resolve
 from cge.model.records.block import Block
 from cge.model.records.closures import Section
@@ -92,7 +93,12 @@ def _with_table(chosen: Satellites, find: Callable[[Any], Path]) -> Satellites:
     return chosen.model_copy(update={"table": tuple(rows)})
 
 
-SATELLITES = block.add(Section("satellites", Satellites, read=_with_table))
+def _as_applied(ctx: Context, section: Satellites) -> dict[str, Any]:
+    """Gives each account's total in place of its many rows."""
+    return {"table": None, "amounts": {name: sum(uses.values()) for name, uses in ctx.satellites.items()}}
+
+
+SATELLITES = block.add(Section("satellites", Satellites, read=_with_table, as_applied=_as_applied))
 
 
 def _flows(base: Benchmark) -> dict[str, Amounts]:

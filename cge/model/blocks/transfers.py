@@ -3,7 +3,7 @@
 from cge.common import InputError, Message, words
 from cge.model.algebra import Model, Term, share_out
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.context import Context
+from cge.model.context import Context, Variant
 from cge.model.names import resolve
 from cge.model.records.accounts import PARTY
 from cge.model.records.block import Block
@@ -87,6 +87,9 @@ def real_amount(m: Model, base: Benchmark, h: str) -> Term:
 def define_transfers(m: Model, base: Benchmark, ctx: Context) -> None:
     """Each transfer is a base share of the payer's income. A study may add real amounts on top."""
     TRANSFER.declare(ctx, dict.fromkeys(ctx.design.demanded.get("transfer", ()), 0.0), base.size)
+    if not any(base.institutions[g].transfers for g in base.of_kind("government")):
+        rule = words("None in the base year", fa="در سال پایه وجود ندارد")
+        ctx.variants.append(Variant(GOVERNMENT_TRANSFERS.name, rule))
     for h, institution in base.institutions.items():
         is_government = institution.kind == "government"
         index = (GOVERNMENT_TRANSFERS.chosen(ctx.closure).apply if is_government else share_of_income)(

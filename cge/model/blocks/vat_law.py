@@ -13,6 +13,7 @@ from cge.model.calibration.benchmark import Benchmark
 from cge.model.calibration.payments import Amounts, total
 from cge.model.calibration.rules import COLLECTORS, COMMODITIES
 from cge.model.calibration.vat import VatLaw, paid_at, rate_that_yields
+from cge.model.context import Context
 from cge.model.names import by_account, resolve
 from cge.model.records.accounts import COMMODITY, INVESTMENT_GOOD
 from cge.model.records.block import Block
@@ -193,4 +194,16 @@ def _as_shocks(law: Vat, own: Vat) -> list[dict[str, Any]]:
     return [{"parameter": "vat_exemption", "accounts": goods, "set": to} for goods, to in changes if goods]
 
 
-VAT_LAW = block.add(Section("vat", Vat, recalibrates=_with_vat, as_shocks=_as_shocks))
+def _as_applied(ctx: Context, chosen: Vat) -> dict[str, Any]:
+    """Gives the law by commodity, with the collection that was fitted to the SAM."""
+    base, law = ctx.base, law_of(ctx.base)
+    taxable = [c for c in base.purchases if c not in law.exempt]
+    shares = unrefunded_shares(base, law, lambda c: float(c in law.exempt))
+    return {
+        "rate": {c: law.rates[c] for c in taxable},
+        "collection": {c: law.collection.get(c, 1.0) for c in taxable},
+        "unrefunded": {k: shares[k] for k in base.investment_goods},
+    }
+
+
+VAT_LAW = block.add(Section("vat", Vat, recalibrates=_with_vat, as_shocks=_as_shocks, as_applied=_as_applied))

@@ -7,7 +7,7 @@ from pyomo.core import log, value
 from cge.common import InputError, Message, words
 from cge.model.algebra import Equation, Model, Term, average
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.context import Context
+from cge.model.context import Context, Variant
 from cge.model.records.block import Block, Stage, Values
 from cge.model.records.closures import Setting
 from cge.model.records.nests import Accounts, Elasticity
@@ -21,8 +21,13 @@ def _is_open(base: Benchmark) -> bool:
     return bool(base.world)
 
 
-def _peg_stands_still(ctx: Context, is_dynamic: bool) -> bool:
-    return "crawl" in EXCHANGE_RATE.chosen(ctx.closure).uses and not (is_dynamic and ctx.closure.crawl)
+def _peg_stands_still(ctx: Context, is_dynamic: bool) -> str | None:
+    should_crawl = "crawl" in EXCHANGE_RATE.chosen(ctx.closure).uses
+    return "fixed" if should_crawl and not (is_dynamic and ctx.closure.crawl) else None
+
+
+def _state(ctx: Context, rule: Message) -> None:
+    ctx.variants.append(Variant(EXTERNAL.name, rule))
 
 
 # Each choice of these two is given the model, the base and the context.
@@ -50,7 +55,7 @@ EXCHANGE_RATE = block.add(
         needs=words(
             "`crawl` and [dynamics] to move the peg", fa="`crawl` و [dynamics] برای حرکت نرخ تثبیت‌شده"
         ),
-        is_idle=_peg_stands_still,
+        acts_as=_peg_stands_still,
     ),
     Setting(
         "crawl",
@@ -119,6 +124,12 @@ def _lends_nothing(base: Benchmark) -> bool:
     return base.world in base.investors and not base.investors[base.world].chooses
 
 
+def usual_external(ctx: Context) -> str:
+    """Gives the external closure that applies where the study names none."""
+    flows_freely = _lends_nothing(ctx.base) or (ctx.money and ctx.base.world in ctx.base.investors)
+    return "capital_flows" if flows_freely else "foreign_saving"
+
+
 def _follows_return(ctx: Context) -> bool:
     return bool(ctx.base.investment_goods) and any(ctx.elasticities["capital_mobility"].values())
 
@@ -149,10 +160,11 @@ def close_external_account(m: Model, base: Benchmark, ctx: Context) -> None:
     words("The exchange rate balances payments with the world.", fa="نرخ ارز تراز پرداخت‌ها را برقرار می‌کند."),
 )
 def float_currency(m: Model, base: Benchmark, ctx: Context) -> None:
-    flows_freely = _lends_nothing(base) or (ctx.money and base.world in base.investors)
-    word = ctx.closure.external or ("capital_flows" if flows_freely else "foreign_saving")
+    word = ctx.closure.external or usual_external(ctx)
     EXTERNAL.choices[word].apply(m, base, ctx)
     ctx.external = word if base.world in m.saving else None
+    if not ctx.external:
+        _state(ctx, words("Balanced, with no foreign saving", fa="متوازن، بدون پس‌انداز خارجی"))
 
 
 @EXCHANGE_RATE.choice(
@@ -174,6 +186,7 @@ def peg_currency(m: Model, base: Benchmark, ctx: Context) -> None:
         )
         raise InputError(fault.at("closure.exchange_rate").offering(["floating"]))
     EXCHANGE_RATE_PEG.declare(ctx, 1.0)
+    _state(ctx, words("Foreign saving adjusts", fa="پس‌انداز خارجی تعدیل می‌شود"))
 
     @m.Constraint()
     def peg(m: Model) -> Equation:
@@ -220,6 +233,11 @@ def fix_foreign_saving(m: Model, base: Benchmark, ctx: Context) -> None:
         return
     size = base.payments.size[base.world]
     FOREIGN_SAVING.declare(ctx, value(m.saving[base.world]), size)
+    if _follows_return(ctx):
+        _state(
+            ctx,
+            words("Foreign saving follows the return on capital", fa="پس‌انداز خارجی تابع بازده سرمایه است"),
+        )
 
     @m.Constraint()
     def fixed_foreign_saving(m: Model) -> Equation:
@@ -258,6 +276,10 @@ def fix_world_funds(m: Model, base: Benchmark, ctx: Context) -> None:
     size = base.payments.size[base.world]
     funds = m.free_funds[base.world] if ctx.money else m.funds[base.world]
     WORLD_FUNDS.declare(ctx, value(funds), size)
+    if _follows_return(ctx) or (ctx.money and any(ctx.elasticities["capital_mobility"].values())):
+        _state(
+            ctx, words("Free capital flows, which follow their return", fa="جریان آزاد سرمایه، تابع بازده آن")
+        )
 
     @m.Constraint()
     def fixed_world_funds(m: Model) -> Equation:

@@ -7,7 +7,7 @@ from cge.common import Message, listing, words
 from cge.model.algebra import Equation, Model, Term
 from cge.model.blocks.factors import at_work
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.context import Context
+from cge.model.context import Context, Variant
 from cge.model.records.accounts import EMPLOYED_FACTOR, FACTOR
 from cge.model.records.block import Block, Stage, Values
 from cge.model.records.closures import Setting
@@ -160,6 +160,10 @@ def fix_real_wage(m: Model, base: Benchmark, ctx: Context, factors: list[str]) -
     uses=WITH_UNEMPLOYMENT,
 )
 def fix_nominal_wage(m: Model, base: Benchmark, ctx: Context, factors: list[str]) -> None:
+    if not ctx.money:
+        rule = words("Fixed nominal wage, against the numeraire", fa="دستمزد اسمی ثابت، نسبت به شمارنده")
+        ctx.variants.append(Variant(FACTOR_MARKETS.name, rule, factors))
+
     @m.Constraint(factors)
     def fixed_nominal_wage(m: Model, f: str) -> Equation:
         r"""The wage is fixed against the numeraire.

@@ -3,7 +3,8 @@
 from cge.common import InputError, Message, verbatim, words
 from cge.model.algebra import Equation, Model
 from cge.model.calibration.benchmark import Benchmark
-from cge.model.context import Context
+from cge.model.context import Context, Variant
+from cge.model.government_accounts import governments
 from cge.model.records.block import Block, Stage
 from cge.model.records.closures import Setting
 from cge.model.records.nests import Accounts
@@ -27,9 +28,11 @@ GOVERNMENT = block.add(
         words("Government budget", fa="بودجه دولت"),
         default="saving_share",
         is_offered=_has_government,
+        concerns=governments,
     )
 )
 _FIXED_SAVING = verbatim('government = "fixed_saving"')
+_ONLY_SAVES = words("Consumes nothing, and its saving adjusts", fa="مصرفی ندارد و پس‌انداز آن تعدیل می‌شود")
 block.add(
     Setting(
         "balanced_by",
@@ -84,6 +87,24 @@ def close_government(m: Model, base: Benchmark, ctx: Context) -> None:
 )
 def save_a_share(m: Model, base: Benchmark, ctx: Context) -> None:
     """Government follows the same saving rule as other consumers, so it needs no equation of its own."""
+    for g in governments(base):
+        if g not in m.saving:
+            rule = words("Spends all that it receives", fa="همه دریافتی خود را خرج می‌کند")
+        elif g not in m.consumption:
+            rule = _ONLY_SAVES
+        elif g in m.saving_rate:
+            continue
+        elif base.institutions[g].saving < 0:
+            rule = words(
+                "Its base deficit is fixed in real terms, and its consumption adjusts",
+                fa="کسری سال پایه به قیمت حقیقی ثابت است و مصرف دولت تعدیل می‌شود",
+            )
+        else:
+            rule = words(
+                "Its base saving is fixed in real terms, and its consumption adjusts",
+                fa="پس‌انداز سال پایه به قیمت حقیقی ثابت است و مصرف دولت تعدیل می‌شود",
+            )
+        ctx.variants.append(Variant(GOVERNMENT.name, rule, [g]))
 
 
 @GOVERNMENT.choice(
@@ -96,15 +117,14 @@ def save_a_share(m: Model, base: Benchmark, ctx: Context) -> None:
     uses=("government_consumption",),
 )
 def fix_consumption(m: Model, base: Benchmark, ctx: Context) -> None:
-    governments = base.of_kind("government")
-    if not governments or not all(g in m.saving for g in governments):
+    if not base.government or not all(g in m.saving for g in governments(base)):
         fault = Message(
             "closure.government_cannot_save",
             '"{word}" needs a government with a capital account to save in. Use "saving_share".',
             word=ctx.closure.government,
         )
         raise InputError(fault.at("closure.government").offering(["saving_share"]))
-    GOVERNMENT_CONSUMPTION.declare(ctx, {g: 1.0 for g in governments if g in m.consumption})
+    GOVERNMENT_CONSUMPTION.declare(ctx, {g: 1.0 for g in governments(base) if g in m.consumption})
 
     @m.Constraint(m.government_consumption.index_set())
     def fixed_consumption(m: Model, g: str) -> Equation:
@@ -126,8 +146,8 @@ def fix_consumption(m: Model, base: Benchmark, ctx: Context) -> None:
 )
 def fix_saving(m: Model, base: Benchmark, ctx: Context) -> None:
     fix_consumption(m, base, ctx)
-    governments, size = base.of_kind("government"), base.payments.size[base.government]
-    GOVERNMENT_SAVING.declare(ctx, sum(base.institutions[g].saving for g in governments), size)
+    size = base.payments.size[base.government]
+    GOVERNMENT_SAVING.declare(ctx, sum(base.institutions[g].saving for g in governments(base)), size)
 
     @m.Constraint()
     def fixed_saving(m: Model) -> Equation:
@@ -135,6 +155,6 @@ def fix_saving(m: Model, base: Benchmark, ctx: Context) -> None:
 
         \sum_g S_g = \text{government saving} \cdot CPI
         """
-        return sum(m.saving[g] for g in governments) == m.government_saving * m.real
+        return sum(m.saving[g] for g in governments(base)) == m.government_saving * m.real
 
     m.scaling_factor[m.fixed_saving] = 1 / size

@@ -8,7 +8,7 @@ from cge.common import InputError, Message, verbatim, words
 from cge.model.algebra import Equation, Model, Term, average
 from cge.model.calibration.benchmark import Benchmark
 from cge.model.closures.government import GOVERNMENT
-from cge.model.context import Context
+from cge.model.context import Context, Variant
 from cge.model.records.accounts import HOUSEHOLD, INVESTMENT_GOOD
 from cge.model.records.block import Block, Stage
 from cge.model.records.closures import Setting
@@ -26,6 +26,7 @@ SAVING = block.add(
         words("Saving and investment", fa="پس‌انداز و سرمایه‌گذاری"),
         default="saving_driven",
         is_offered=INVESTMENT_GOOD.of,
+        concerns=lambda base: base.households,
     )
 )
 
@@ -116,7 +117,16 @@ def close_saving(m: Model, base: Benchmark, ctx: Context) -> None:
     ),
 )
 def save_as_usual(m: Model, base: Benchmark, ctx: Context, usual: dict[str, Term]) -> dict[str, Term]:
+    _state_fixed_saving(m, ctx, usual)
     return usual
+
+
+def _state_fixed_saving(m: Model, ctx: Context, savers: Collection[str]) -> None:
+    rule = words(
+        "Saving is fixed in real terms, since the base year's is negative, and investment follows saving",
+        fa="پس‌انداز که در سال پایه منفی است به قیمت حقیقی ثابت می‌ماند، و سرمایه‌گذاری تابع پس‌انداز است",
+    )
+    ctx.variants.append(Variant(SAVING.name, rule, [h for h in savers if h not in m.saving_rate]))
 
 
 @SAVING.choice(
@@ -156,6 +166,7 @@ def save_for_investment(m: Model, base: Benchmark, ctx: Context, usual: dict[str
 )
 def save_for_return(m: Model, base: Benchmark, ctx: Context, usual: dict[str, Term]) -> dict[str, Term]:
     _require_savers(ctx, usual)
+    _state_fixed_saving(m, ctx, usual)
     return {
         h: usual[h] * _return_on_saving(ctx, h) ** m.elasticity.saving[h] for h in usual if h in m.saving_rate
     }

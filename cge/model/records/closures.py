@@ -51,6 +51,9 @@ class Setting:
     is_offered: Callable[[Benchmark], Any] = _always
     needs: Message | None = None  # completes: It has no effect: it needs ...
     is_idle: Callable[[Context, bool], Any] | None = None  # It is told whether the run is dynamic.
+    # Gives the choice that the chosen one comes to, if it lacks what it `needs`. It is told the same.
+    acts_as: Callable[[Context, bool], str | None] | None = None
+    concerns: Callable[[Benchmark], list[str]] | None = None  # the accounts whose rule it sets, if not `over`
     choices: dict[str, Choice] = field(default_factory=dict, repr=False)
 
     def choice(
@@ -115,6 +118,9 @@ class Section(Generic[S]):
     replaces: Mapping[str, str] = field(default_factory=dict)  # closure settings, each by a key of its own
     # Parameters that recast the base year. A study that moves one anywhere has this section, if only empty.
     implied_by: tuple[str, ...] = ()
+    # Gives, for the report, the values that the model has worked out for some keys, or beside them.
+    as_applied: Callable[[Context, S], Mapping[str, Any]] | None = None
+    yearly: tuple[str, ...] = ()  # the keys that only a dynamic run uses
 
     def of(self, ctx: Context) -> S | None:
         section: S | None = getattr(ctx.design.assumptions, self.name)

@@ -1,6 +1,6 @@
 """The records of an elasticity, and of the nest whose inputs it weighs against one another."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -36,6 +36,8 @@ class Elasticity:
     needs: Message = words("a choice that this SAM lacks", fa="انتخابی که در این ماتریس وجود ندارد")  # noqa: RUF009
     is_calibrated: bool = False  # It shapes base shares, so a change needs a new model.
     is_optional: bool = False  # At its default, the model leaves out the equations that would hold it.
+    calibrates: Callable[[Benchmark], Collection[str]] | None = None  # Of its accounts, only these count.
+    remark: Message | None = None  # what the model does with a value that is not the default
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -10,6 +10,7 @@ from cge.common import offered_by
 
 if TYPE_CHECKING:
     from cge.reports.cge.analysis import analysis_sections
+    from cge.reports.cge.assumptions.gathering import statements
     from cge.reports.cge.distribution import distribution_finding
     from cge.reports.cge.exports import FORMS, rendered
     from cge.reports.cge.figures import Case

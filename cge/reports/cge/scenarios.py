@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from cge.reports.cge.assumptions.gathering import departures
 from cge.reports.cge.figures import Case
 from cge.reports.cge.findings import findings_of
-from cge.reports.cge.method import departures
 from cge.reports.cge.policy import changes_of_scenario
 from cge.reports.cge.shapes import in_year
 from cge.reports.cge.view import View, decimals_for
@@ -66,7 +66,6 @@ def policies(view: View) -> Table:
     """The shocks and targets of each scenario, and the assumptions in which it differs from the rest."""
     differing = departures(view)
     rows = [
-        [c.label, ". ".join([*changes_of_scenario(view, c.scenario), *differing[c.label]]) + "."]
-        for c in view.cases
+        [c.label, ". ".join([*changes_of_scenario(view, c), *differing[c.name]]) + "."] for c in view.cases
     ]
     return Table(view("exhibit.policies"), [view("head.scenario"), view("head.policy")], rows, key="policies")

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from cge.model import TOPICS, Calibrated, Key, calibrated_parameters
 from cge.reports.cge import method
+from cge.reports.cge.assumptions.tables import assumption_sheets
 from cge.reports.cge.balance_sheets import balance_sheet_of_all
 from cge.reports.cge.balancing import balancing_sheets
 from cge.reports.cge.budget import budget_sheets
@@ -29,7 +30,7 @@ def sheets(view: View, page: Page) -> list[Table | Gallery]:
         *budget_sheets(view),
         *balance_sheet_of_all(view),
         *further_sheets(view),
-        *(*method.assumptions(view), _parameters(view), method.checks(view)),
+        *(*assumption_sheets(view), _parameters(view), method.checks(view)),
         *(_sam(view, case) for case in view.cases),
         *balancing_sheets(view),
     ]

@@ -105,6 +105,7 @@ class Horizon:
         checks = [checks_of(economy, own.solution, base_error) for _, own in path]
         return Outcome(
             scenario=experiment.scenario,
+            economy=economy,
             elasticities=experiment.elasticities,
             external=economy.context.external,
             idle=unmet_needs(economy, is_dynamic=True),

@@ -42,6 +42,7 @@ class Checks(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Outcome:
     scenario: Scenario  # with the study's assumptions filled in
+    economy: Economy  # the model that was solved, which other scenarios may share
     elasticities: ElasticityTable
     external: str | None  # the external closure that applied
     idle: Collection[str]  # the settings that do nothing here, such as "closure.crawl"

@@ -2,12 +2,24 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from cge.common import Array, Message, NoSolution, joined, listing
-from cge.model import BLOCKS, PARAMETERS, Context, Economy, Settings, Values, unmet_needs, unusual_settings
+from cge.model import (
+    BLOCKS,
+    PARAMETERS,
+    SETTINGS,
+    Context,
+    Economy,
+    Settings,
+    Values,
+    acting_choices,
+    unmet_needs,
+    unusual_settings,
+)
 from cge.sam import doubtful_stocks
 from cge.scenarios.running.experiment import Experiment
 from cge.scenarios.running.overlaps import overridden, taxed_in_layers
@@ -103,7 +115,22 @@ def _split_off(ctx: Context, tax: str, items: list[Any]) -> list[str]:
 def doubtful_settings(study: Study, experiments: Sequence[Experiment]) -> list[list[Message]]:
     """Warns, for each scenario, of settings that are unusual or that do nothing."""
     idle = idle_settings(experiments, is_dynamic=bool(study.dynamics))
-    return [[*_unusual(study, each), *unused] for each, unused in zip(experiments, idle, strict=True)]
+    return [
+        [*_unusual(study, each), *unused, *_acting_otherwise(study, each)]
+        for each, unused in zip(experiments, idle, strict=True)
+    ]
+
+
+def _acting_otherwise(study: Study, experiment: Experiment) -> Iterator[Message]:
+    for name, word in acting_choices(experiment.economy, is_dynamic=bool(study.dynamics)).items():
+        yield Message(
+            "closure.acts_as",
+            '{key} = "{chosen}" acts here as "{word}": it needs {need}.',
+            key=f"closure.{name}",
+            chosen=getattr(experiment.scenario.closure, name),
+            word=word,
+            need=SETTINGS[name].needs,
+        )
 
 
 @contextmanager
@@ -132,7 +159,8 @@ def _unusual(study: Study, experiment: Experiment) -> Iterator[Message]:
 
 def idle_settings(experiments: Sequence[Experiment], *, is_dynamic: bool) -> list[list[Message]]:
     """Warns, for each scenario, of settings that do nothing there, unless another one uses the same."""
-    needs = [unmet_needs(experiment.economy, is_dynamic=is_dynamic) for experiment in experiments]
+    unmet_in = cache(partial(unmet_needs, is_dynamic=is_dynamic))
+    needs = [unmet_in(experiment.economy) for experiment in experiments]
     chosen = [
         _chosen("closure", each.scenario.closure) | _chosen("elasticities", each.scenario.elasticities)
         for each in experiments
@@ -143,7 +171,7 @@ def idle_settings(experiments: Sequence[Experiment], *, is_dynamic: bool) -> lis
         [
             Message("closure.idle", "{key} has no effect: it needs {need}.", key=key, need=unmet[key])
             for key, value in own.items()
-            if (key, value) not in used
+            if key in unmet and (key, value) not in used
         ]
         for own, unmet in pairs
     ]

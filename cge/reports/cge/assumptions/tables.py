@@ -1,0 +1,88 @@
+"""The statements of all scenarios as tables, in which what several share is said once."""
+
+from collections.abc import Sequence
+
+from cge.reports.cge.assumptions.gathering import assumed, statements
+from cge.reports.cge.assumptions.statement import Statement
+from cge.reports.cge.policy import MOST_NAMES
+from cge.reports.cge.view import View, sentences
+from cge.reports.kit import Block, Details, Table
+
+MOST_ROWS = 60  # A longer table is folded away.
+MOST_USERS = 12  # scenarios, that one cell names
+
+
+def assumption_blocks(view: View) -> list[Block]:
+    """The report's section."""
+    tables = [_changes(view), *_by_topic(view)]
+    return [Details(table.title, [table]) if len(table.rows) > MOST_ROWS else table for table in tables]
+
+
+def assumption_sheets(view: View) -> list[Table]:
+    """The workbook's sheets: every statement of every scenario, and then the report's tables of them."""
+    rows = [
+        [case.label, *row[:3], view("stated.yes") if row.is_default else ""]
+        for case in view.cases
+        for row in statements(view, case)
+    ]
+    heads = [
+        view("head.scenario"),
+        view("stated.topic"),
+        view("head.setting"),
+        view("head.value"),
+        view("stated.default"),
+    ]
+    tables = [table for table in _by_topic(view) if table.key in ("closure", "elasticities", "dynamics")]
+    return [Table(view("stated.title"), heads, rows), *tables]
+
+
+def _changes(view: View) -> Table:
+    rows = []
+    for case in view.cases:
+        own = [row for row in statements(view, case) if row.section == "changes"]
+        rows += [[case.label, row.item, row.value] for row in own]
+    heads, first = [view("head.scenario"), view("head.setting"), view("head.value")], len(view.cases) == 1
+    return Table(view("stated.changes"), heads[first:], [row[first:] for row in rows], key="changes")
+
+
+def _by_topic(view: View) -> list[Table]:
+    # By section and key, the scenarios of which each statement is true.
+    found: dict[str, dict[str, dict[Statement, list[str]]]] = {}
+    for case in view.cases:
+        for row in dict.fromkeys(assumed(view, case)):
+            found.setdefault(row.section, {}).setdefault(row.key, {}).setdefault(row, []).append(case.label)
+    return [
+        _table(view, section, [each for rows in keys.values() for each in rows.items()])
+        for section, keys in found.items()
+    ]
+
+
+def _table(view: View, section: str, stated: Sequence[tuple[Statement, list[str]]]) -> Table:
+    is_elasticity = section == "elasticities"
+    merged: dict[tuple[str, str], list[str]] = {}
+    for row, users in stated:
+        merged.setdefault((row.item, row.value + " *" * (is_elasticity and row.is_default)), []).extend(users)
+    rows = [[*cells, _users(view, users)] for cells, users in merged.items()]
+    width = 2 + any(len(users) < len(view.cases) for users in merged.values())
+    heads = [
+        view("head.elasticity" if is_elasticity else "head.setting"),
+        view("head.value"),
+        view("topic.scenarios"),
+    ]
+    is_cut = any(MOST_USERS + 1 < len(users) < len(view.cases) - MOST_NAMES for users in merged.values())
+    note = sentences(view("exhibit.elasticities_note") * is_elasticity, view("stated.in_workbook") * is_cut)
+    key = section if section in ("closure", "elasticities", "dynamics") else f"section_{section}"
+    return Table(stated[0][0].topic, heads[:width], [row[:width] for row in rows], note=note, key=key)
+
+
+def _users(view: View, labels: list[str]) -> str:
+    """Names the scenarios, or those that are left out if that is much shorter."""
+    others = len(view.cases) - len(labels)
+    if not others:
+        return view("all")
+    if others <= MOST_NAMES and len(labels) > others + 1:
+        users = set(labels)
+        return view(
+            "stated.all_but", names=view.say.join(c.label for c in view.cases if c.label not in users)
+        )
+    return view.some(labels, MOST_USERS)
