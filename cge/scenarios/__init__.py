@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from cge.scenarios.analysis.labels import describe, distinct, goal_names, shock_names
     from cge.scenarios.custom import model_to_extend, solve_extended
     from cge.scenarios.drafting import Draft, init, write_draft
-    from cge.scenarios.dynamics.baseline import of_baseline
+    from cge.scenarios.dynamics.baseline import of_baseline, of_scenario
     from cge.scenarios.runner import outcome_of, run_study
     from cge.scenarios.running.applied import moved_by, receivers
     from cge.scenarios.running.experiment import Experiment

@@ -7,7 +7,7 @@ from cge.reports.cge.figures import Case, Figure
 from cge.reports.cge.once import once
 from cge.reports.cge.policy import MOST_NAMES, selected
 from cge.reports.cge.view import View
-from cge.scenarios import Selection, balancing_item, moved_by
+from cge.scenarios import Selection, Target, balancing_item, moved_by, of_scenario
 
 
 def freed(view: View, case: Case) -> Iterator[str]:
@@ -29,6 +29,11 @@ def balancer(view: View, case: Case, chosen: Selection) -> str:
     if chosen.accounts and not case.scenario.closure.balancing_accounts:
         return view("aside", name=view.variable(chosen.parameter), value=view("word.all_households"))
     return selected(view, chosen, MOST_NAMES)
+
+
+def rules_in_force(view: View, case: Case) -> list[Target]:
+    """The baseline's targets that go on moving their parameters in this scenario."""
+    return list(of_scenario(view.run.study.dynamics, case.scenario).rules.values())
 
 
 def by_year(view: View, case: Case, chosen: Selection) -> dict[int, Case]:

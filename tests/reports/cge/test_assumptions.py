@@ -10,7 +10,6 @@ import cge
 from cge.common.languages import language
 from cge.model import ELASTICITIES, SECTIONS, SETTINGS
 from tests.economies import DEPOSIT_TAX, hosoe, make_sam, shock, three_sector
-from tests.support import SHARED
 
 TARIFF_CUT = shock("tariff", multiply=0.5)
 REVENUE = {"variable": "real_tax_revenue", "change_pct": 1}
@@ -146,9 +145,8 @@ def test_the_governments_rule_is_the_one_that_held(sam, words, holds):
     assert income.change_pct > 1
 
 
-def test_rwanda_is_said_to_keep_its_deficit():
-    if not (sam := SHARED / "sams/ifpri-rwa-2022/IFPRI_SAM_RWA_2022_SAM.xlsx").exists():
-        pytest.skip("the real SAMs are not in ../shared/sams")
+def test_rwanda_is_said_to_keep_its_deficit(real_sams):
+    sam = real_sams / "ifpri-rwa-2022" / "IFPRI_SAM_RWA_2022_SAM.xlsx"
     results = cge.run(
         {"data": {"balance": True}, "scenario": [{"name": "a", "shock": [TARIFF_CUT]}]}, sam=sam
     )

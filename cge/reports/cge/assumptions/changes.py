@@ -6,7 +6,7 @@ from cge.model import PARAMETERS
 from cge.reports.cge.assumptions.statement import Statement, in_years, listed
 from cge.reports.cge.figures import Case, Figure
 from cge.reports.cge.policy import aim_of, income_of, paid_to, selected, size_of, timing, unit_for
-from cge.reports.cge.targets import balancer, by_year, figures_of
+from cge.reports.cge.targets import balancer, by_year, figures_of, rules_in_force
 from cge.reports.cge.view import View
 from cge.scenarios import (
     Dynamics,
@@ -34,6 +34,8 @@ def changes(view: View, case: Case) -> Iterator[Statement]:
         rows += [*_change(view, case, target, scenario), *_found(view, case, target, selected(view, target))]
     if not rows:
         rows.append((view("stated.shock"), view("none"), True))
+    for rule in rules_in_force(view, case):
+        rows += _found(view, case, rule, selected(view, rule))
     if chosen := balancing_item(view.base, scenario):
         what = balancer(view, case, chosen)
         rows += [*_found(view, case, chosen, what), *_revenue(view, case, chosen, what)]
@@ -138,7 +140,7 @@ def _step(view: View, name: str, figures: Collection[Figure]) -> str:
 
 
 def _between(view: View, low: str, high: str) -> str:
-    return low if low == high else view("range", low=low, high=high)
+    return low if low == high else view("stated.between", low=low, high=high)
 
 
 def _common_step(view: View, chosen: Selection, figures: Collection[Figure]) -> str:

@@ -15,8 +15,9 @@ from cge.model import (
 from cge.reports.cge.assumptions.statement import Statement, by_value, in_percent, listed, of_accounts
 from cge.reports.cge.figures import Case
 from cge.reports.cge.policy import labels, selected
+from cge.reports.cge.targets import rules_in_force
 from cge.reports.cge.view import View
-from cge.scenarios import Target, balancing_item, moved_by, of_baseline
+from cge.scenarios import Target, balancing_item, moved_by
 
 Rows = Iterator[tuple[str, str, bool]]  # the item, its value, and whether that is the default
 
@@ -36,11 +37,7 @@ def closure(view: View, case: Case) -> Iterator[Statement]:
 
 
 def _targets(view: View, case: Case) -> list[Target]:
-    """The targets that are in force in the scenario: its own, and the baseline's rules."""
-    dynamics, ctx = view.run.study.dynamics, case.outcome.economy.context
-    of_all = of_baseline(dynamics).rules.values() if dynamics else ()
-    in_force = {swap.key[0] for swap in ctx.targets[len(case.scenario.target) :]}
-    return [*case.scenario.target, *(rule for rule in of_all if rule.speed and rule.variable in in_force)]
+    return [*case.scenario.target, *rules_in_force(view, case)]
 
 
 def _chosen(view: View, case: Case, setting: Setting, default: Any) -> Rows:
@@ -82,7 +79,9 @@ def _usual_word(case: Case, setting: Setting) -> str | None:
 def _given(view: View, case: Case, setting: Setting, default: Any) -> Rows:
     """States a setting that takes a number or names."""
     name, value = view.say.worded(setting.label), getattr(case.scenario.closure, setting.name)
-    if isinstance(value, list):
+    if setting.names_balancing_item:  # An account may have the parameter's name.
+        yield name, view.variable(value), value == default
+    elif isinstance(value, list):
         yield name, listed(view, value), value == default
     elif isinstance(value, dict):
         yield from ((of_accounts(view, name, [key]), _word(view, item), False) for key, item in value.items())

@@ -97,9 +97,8 @@ def _text(view: View, value: Any, place: tuple[str, str], kind: str) -> str:
         case bool():
             return view("stated.yes")
         case str():
-            account = match(value, view.sam.position)
-            choice = view.say.first([f"{key}.{value}", f"choice.{value}"], {}, "run.")
-            return choice or (view.label(account) if account else value)
+            account, own = match(value, view.sam.position), view.say.first([f"{key}.{value}"], {}, "run.")
+            return own or (view.label(account) if account else view.word(value, "choice"))
         case list():
             return listed(view, value)
         case Yearly():
