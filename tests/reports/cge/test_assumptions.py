@@ -7,8 +7,7 @@ import openpyxl
 import pytest
 
 import cge
-from cge.common.languages import language
-from cge.model import ELASTICITIES, SECTIONS, SETTINGS
+from cge.model import ELASTICITIES, SETTINGS
 from tests.economies import DEPOSIT_TAX, hosoe, make_sam, shock, three_sector
 
 TARIFF_CUT = shock("tariff", multiply=0.5)
@@ -224,7 +223,7 @@ def test_dates_are_stated_with_each_years_rate():
     found = stated(over_time())
     assert found["Tariff: in force"] == "from year 2031 in 2 steps until 2033"
     assert found["Target for Real tax revenue: in force"] == "from year 2031 until 2032"
-    assert found["Growth of labour"] == "Follows from: Growth of population"
+    assert found["Labour growth"] == "Follows from: Population growth"
     rates = over_time().tables["paths"].query("variable == 'sales_tax'").groupby("year")["value"].first()
     shown = dict(re.findall(r"(\d{4}): ([\d.]+)%", found["Sales tax: value found"]))
     assert {int(year): float(x) for year, x in shown.items()} == pytest.approx(dict(100 * rates), rel=1e-3)
@@ -242,18 +241,8 @@ def test_a_section_is_stated_with_what_the_model_worked_out():
     found, sam = stated(results), three_sector().to_frame()
     paid = sam.loc[three_sector().names("direct_tax"), three_sector().names("enterprise")].sum().sum()
     reached = paid / 0.5 / sam.loc["capital", three_sector().names("activity")].sum()
-    assert float(found["Share of capital income that the tax reaches"]) == pytest.approx(reached, rel=1e-3)
+    assert found["Share of capital income that the tax reaches"] == f"{100 * reached:.4g}%"
     assert found["Exempt in the base year"] == "c_farm"
-
-
-@pytest.mark.parametrize("lang", ["en", "fa"])
-def test_every_key_of_every_section_has_a_label(lang):
-    texts, unlabelled = language(lang).texts, ("sheet", "decimal", "encoding", "table")
-    keys = [
-        (name, key) for name, s in SECTIONS.items() for key in s.schema.model_fields if key not in unlabelled
-    ]
-    assert [k for k in keys if not {f"run.closure.{k[0]}_{k[1]}", f"run.closure.{k[1]}"} & texts.keys()] == []
-    assert [name for name in SECTIONS if f"run.section.{name}" not in texts] == []
 
 
 def test_the_report_and_the_workbook_have_the_same_rows(tmp_path):

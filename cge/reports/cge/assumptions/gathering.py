@@ -8,7 +8,7 @@ from cge.model import OWN_NESTS, SECTIONS
 from cge.reports.cge.assumptions.changes import changes, changes_of_baseline
 from cge.reports.cge.assumptions.closure import closure
 from cge.reports.cge.assumptions.elasticities import elasticities
-from cge.reports.cge.assumptions.sections import baseline, sections, title_of
+from cge.reports.cge.assumptions.sections import baseline, label_of, sections
 from cge.reports.cge.assumptions.statement import Statement
 from cge.reports.cge.figures import Case
 from cge.reports.cge.once import once
@@ -70,7 +70,7 @@ def departures(view: View) -> dict[str, list[str]]:
             and row.key not in added
         ]
         more = [view("stated.more", count=len(own) - MOST_NAMES)] if len(own) > MOST_NAMES + 1 else []
-        texts = [view("stated.with_section", name=title_of(view, name)) for name in added]
+        texts = [view("stated.with_section", name=label_of(view, name)) for name in added]
         found[case.name] = [*texts, *(own[:MOST_NAMES] if more else own), *more]
     return found
 
