@@ -104,9 +104,9 @@ def sweep(
     """Solves a study over the grids and random draws of its [sweep] section.
 
     The first options are those of `cge.run`, and without a study it is the bundled sweep for Iran. `draws`
-    and `seed` replace the study's. Long sweeps use every core if Dask is installed; `workers` sets the
-    number, and `cluster` is the address of a running Dask scheduler. With `out`, a sweep that was interrupted
-    goes on from where it stopped, and `restart` sets aside the draws that are there.
+    and `seed` replace the study's. Long sweeps use every core; `workers` sets the number, and `cluster` is
+    the address of a running Dask scheduler. With `out`, a sweep that was interrupted goes on from where it
+    stopped, and `restart` sets aside the draws that are there.
     Draws that fail raise nothing: they are in `tables["failures"]`, and counted in `notes`.
     """
     chosen = chosen_formats(formats, lang)

@@ -12,7 +12,7 @@ from cge.cli.run import Balance, Formats, Lang, Out, OwnSam, Solver
 from cge.common import Message, NoSolution
 
 _STUDY = "A study file, or a bundled study's name. Default: the sweep of the deposit tax."
-_WORKERS = "Processes to solve with. Default: one for each core, if the sweep is long and Dask is installed."
+_WORKERS = "Processes to solve with. Default: one for each core, if the sweep is long."
 _CLUSTER = "The address of a running Dask scheduler to solve on."
 _RESTART = "Set aside the draws in the --out folder, rather than go on from them."
 
@@ -54,7 +54,7 @@ def sweep(
     reading = dict(sheet=sheet, cells=cells, decimal=decimal, encoding=encoding, transpose=transpose)  # noqa: C408
     loaded = with_options(load_study(study or DEFAULT_SWEEP, **tables, **reading), draws, seed)
     folder = out or new_folder(loaded._path)
-    # Ended outright, as by `kill` or a batch queue, the sweep could not stop workers that are still starting.
+    # Ended outright, as by `kill` or a batch queue, the sweep could not say how to go on.
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with ProgressMeter("" if out else f'To go on after an interruption, add --out "{folder}"') as meter:

@@ -2,6 +2,7 @@
 
 `messages` holds a note or an error as data, and `languages` words it from the catalogues in `texts`.
 `progress` tells a listener how far long work has got, and `status` shows that on a terminal.
+`processes` starts workers on this computer.
 """
 
 from typing import TYPE_CHECKING
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from cge.common.languages import MISSING, Language, has_rtl_letters, language, language_codes, printable
     from cge.common.messages import Message, from_json, joined, listing, suggest, to_json, verbatim, words
     from cge.common.ownership import is_replaceable
+    from cge.common.processes import Lost, Worker, processors
     from cge.common.progress import Step, listening, step
     from cge.common.signals import uninterrupted
     from cge.common.status import status_hidden, status_line

@@ -1,4 +1,4 @@
-"""Solves the parts that one Dask worker is sent."""
+"""Solves the parts that one worker is sent, on this computer or on a cluster."""
 
 import pickle
 import threading
@@ -7,8 +7,20 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from cge.common import InputError, Message, __version__
+from cge.scenarios.sweep.job import Part
 from cge.scenarios.sweep.parquet import Solved
 from cge.scenarios.sweep.solver import Solver
+
+
+class Serving:
+    """What a local worker does. It is sent a pickled job, and then that job's parts."""
+
+    def __call__(self, request: bytes | Part) -> Solved | None:
+        if isinstance(request, Part):
+            return self._solver.solve(request)
+        self._solver: Solver = Solver(pickle.loads(request))
+        self._solver.central(0)
+        return None
 
 
 class Done(NamedTuple):

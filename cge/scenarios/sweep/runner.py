@@ -17,6 +17,7 @@ from cge.scenarios.study.mistakes import explain
 from cge.scenarios.study.schema import Study, overlay
 from cge.scenarios.study.sweep import Sweep
 from cge.scenarios.sweep.draws import Draws
+from cge.scenarios.sweep.local import LocalWorkers
 from cge.scenarios.sweep.plan import SweepPlan
 from cge.scenarios.sweep.solver import Solver
 from cge.scenarios.sweep.store import Store, stored_results
@@ -25,6 +26,7 @@ from cge.scenarios.sweep.tally import Tally
 from cge.scenarios.sweep.workers import Watcher, Where, solve_parts
 
 DEFAULT_SWEEP = "iran-sensitivity"
+_SOLVING = Message("progress.sweep", "Solving the draws and points")
 
 
 class Swept(NamedTuple):
@@ -69,12 +71,29 @@ def run_sweep(
     """
     started, watcher = time.perf_counter(), watcher or Watcher()
     compiled: dict[str, Economy] = {}
-    with located():  # A sweep keeps no years of a central case that fails.
-        central = run_study(study, solver=solver, compiled=compiled)
-    plan = SweepPlan(central, compiled, None if restart else stored_results(folder))
-    if restart:
-        restart(folder)
-    store = Store(folder, plan.job, plan.part_sizes(), restart=bool(restart))
+    with LocalWorkers() as others:
+        others.start((where.workers or 1) - 1)
+        with located():  # A sweep keeps no years of a central case that fails.
+            central = run_study(study, solver=solver, compiled=compiled)
+        plan = SweepPlan(central, compiled, None if restart else stored_results(folder))
+        others.prepare(plan.job)
+        if restart:
+            restart(folder)
+        store = Store(folder, plan.job, plan.part_sizes(), restart=bool(restart))
+        tally = _begun(plan, store, watcher)
+        with (
+            step(_SOLVING, tally.total, tally.done) as advance,
+            closing(solve_parts(Solver(plan.job, plan.experiments), tally, watcher, where, others)) as steps,
+        ):
+            summed, draws = _summed_up(central, plan, store, tally, _counted(steps, tally, advance))
+    run = replace(summed, seconds=time.perf_counter() - started)
+    # The files' hashes are those of the start, whatever was edited during a long sweep.
+    object.__setattr__(run, "inputs", central.inputs)
+    return Swept(run, draws, tally.total, tally.failed)
+
+
+def _begun(plan: SweepPlan, store: Store, watcher: Watcher) -> Tally:
+    """Counts what is already stored, and says what there is to say before the work starts."""
     for line in plan.remarks:
         watcher.say(line)
     tally = Tally(store, watcher.advance)
@@ -89,32 +108,27 @@ def run_sweep(
             )
         )
     watcher.advance(tally.done, tally.total, tally.failed)
+    return tally
+
+
+def _summed_up(
+    central: Run, plan: SweepPlan, store: Store, tally: Tally, solving: Iterator[None]
+) -> tuple[Run, dict[str, Draws]]:
+    """Adds the sweep's tables and warnings to the central case, and solves as they need."""
     tables, draws = Tables(plan.job, central.tables.get("paths")), {}
     outcomes = {outcome.scenario.name: outcome for outcome in central.outcomes}
-    with (
-        step(Message("progress.sweep", "Solving the draws and points"), tally.total, tally.done) as advance,
-        closing(solve_parts(Solver(plan.job, plan.experiments), tally, watcher, where)) as parts_solved,
-    ):
-        solving = _counted(parts_solved, tally, advance)
-        for i, experiment in enumerate(plan.experiments):
-            name, warnings = experiment.scenario.name, plan.warnings(i)
-            if plan.job.varied("draws", i):
-                draws[name] = Draws(store, i, outcomes[name], central.base.size)
-                parts = tally.once_stored(store.parts("draws", i), solving)
-                warnings += tables.add_draws(draws[name], parts, experiment, plan.explain)
-            points = tally.once_stored(store.parts("grid", i), solving)
-            warnings += tables.add_grid(store, points, experiment)
-            outcomes[name] = _warned(outcomes[name], warnings)
-    run = replace(
-        central,
-        study=study.model_copy(update={"sweep": plan.job.sweep}),
-        outcomes=list(outcomes.values()),
-        tables=central.tables | tables.records(),
-        seconds=time.perf_counter() - started,
-    )
-    # The files' hashes are those of the start, whatever was edited during a long sweep.
-    object.__setattr__(run, "inputs", central.inputs)
-    return Swept(run, draws, tally.total, tally.failed)
+    for i, experiment in enumerate(plan.experiments):
+        name, warnings = experiment.scenario.name, plan.warnings(i)
+        if plan.job.varied("draws", i):
+            draws[name] = Draws(store, i, outcomes[name], central.base.size)
+            parts = tally.once_stored(store.parts("draws", i), solving)
+            warnings += tables.add_draws(draws[name], parts, experiment, plan.explain)
+        points = tally.once_stored(store.parts("grid", i), solving)
+        warnings += tables.add_grid(store, points, experiment)
+        outcomes[name] = _warned(outcomes[name], warnings)
+    study = central.study.model_copy(update={"sweep": plan.job.sweep})
+    records = central.tables | tables.records()
+    return replace(central, study=study, outcomes=list(outcomes.values()), tables=records), draws
 
 
 def _counted(solving: Iterator[None], tally: Tally, advance: Callable[[int], None]) -> Iterator[None]:

@@ -79,7 +79,7 @@ class Solver:
         self._yearly: YearlyDraws | None = None
         self._last: tuple[int, Experiment] | None = None
 
-    def _central(self, scenario: int) -> Experiment:
+    def central(self, scenario: int) -> Experiment:
         """A scenario's central case, on a model built for it.
 
         A model that was built with another scenario's elasticities would round unlike a worker's.
@@ -104,7 +104,7 @@ class Solver:
         return encode(self.job, part, answers, failures)
 
     def _answers(self, part: Part, failures: Failures) -> Iterator[Answers]:
-        central, varied = self._central(part.scenario), self.job.varied(part.kind, part.scenario)
+        central, varied = self.central(part.scenario), self.job.varied(part.kind, part.scenario)
         columns = sorted(varied, key=lambda i: not is_general(varied[i]))
         shaping = [i for i in columns if needs_new_model(varied[i], central)]
         groups: dict[tuple[float, ...], list[int]] = {}

@@ -1,7 +1,7 @@
 """Which parts of a sweep are stored, and which are yet to be solved."""
 
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable, Collection, Iterator
+from itertools import chain, islice
 
 from cge.scenarios.sweep.job import Part
 from cge.scenarios.sweep.parquet import Solved
@@ -22,7 +22,7 @@ class Tally:
                 self._count(part, failed)
             else:
                 self.parts_left += 1
-        self._waiting = (part for part in self._parts() if not self.has(part))
+        self._waiting: Iterator[Part] = (part for part in self._parts() if not self.has(part))
         self._untaken = self.total - self.done
 
     def has(self, part: Part) -> bool:
@@ -38,6 +38,12 @@ class Tally:
             if self._untaken <= enough:
                 break
         return parts
+
+    def give_back(self, parts: Collection[Part]) -> None:
+        """Puts parts that were taken, and will not be solved, first in line."""
+        self._waiting = chain(list(parts), self._waiting)
+        self.parts_left += len(parts)
+        self._untaken += sum(len(part.values) for part in parts)
 
     def keep(self, part: Part, solved: Solved) -> None:
         self._store.save(part, solved.file)

@@ -12,10 +12,9 @@ from typing import Any
 from distributed import KilledWorker
 
 from cge.common import InputError, Message, __version__
-from cge.scenarios.sweep.dask import PATIENCE, Pool, refuse_other_pythons
+from cge.scenarios.sweep.dask import PATIENCE, refuse_other_pythons
 from cge.scenarios.sweep.job import Job, Part
 from cge.scenarios.sweep.on_worker import Done
-from cge.scenarios.sweep.solver import Solver
 from cge.scenarios.sweep.tally import Tally
 
 # Dask spends about a hundredth of a second on a task, so quick parts travel together.
@@ -32,8 +31,8 @@ class Tasks:
     Only a few are out at a time, so memory does not grow with the sweep.
     """
 
-    def __init__(self, pool: Pool, job: Job, tally: Tally) -> None:
-        self._client, self._local_workers, self._tally = pool.client, pool.workers, tally
+    def __init__(self, client: Any, job: Job, tally: Tally) -> None:
+        self._client, self._tally = client, tally
         # As a task's result, the job goes to each worker once, and is made again if that worker dies.
         self._job = self._submit(zlib.decompress, zlib.compress(pickle.dumps(job), 1))
         self.out: dict[Any, list[Part]] = {}
@@ -49,7 +48,7 @@ class Tasks:
 
         wanted = 3 * max(threads, 2)
         # Tasks shrink towards the end, so that all finish together.
-        while len(self.out) < wanted and self._has_spare():
+        while len(self.out) < wanted and self._tally.parts_left:
             parts = self._tally.take(self._most_parts, 0.5 / wanted)
             future = self._submit(solve, __version__, self._job, pickle.dumps(parts))
             self.out[future] = parts
@@ -74,57 +73,37 @@ class Tasks:
         fitting = TASK_SECONDS * len(parts) / max(done.seconds, 1e-3)
         self._most_parts = max(1, min(int(fitting), MOST_PARTS))
 
-    def _has_spare(self) -> bool:
-        """Whether any part is left to hand out.
-
-        Beside local workers, this process keeps as many of the last parts as each of them has.
-        """
-        if not self._local_workers:
-            return self._tally.parts_left > 0
-        return sum(map(len, self.out.values())) < self._local_workers * (self._tally.parts_left - 1)
-
     def _submit(self, *task: Any) -> Any:
         with _asking(self._client):
             return self._client.submit(*task, pure=False)
 
 
-def share_out(pool: Pool, solver: Solver, tally: Tally, say: Callable[[str], None]) -> Iterator[None]:
-    """Solves the remaining parts on the workers, a step at a time.
-
-    Beside local workers, this process solves parts too whenever it has none to store.
-    """
-    _check_cluster(pool)
-    tasks = Tasks(pool, solver.job, tally)
-    threads, idle, counted = _threads(pool), 0, time.monotonic()
+def share_out(client: Any, job: Job, tally: Tally, say: Callable[[str], None]) -> Iterator[None]:
+    """Solves the remaining parts on the workers, a step at a time."""
+    _check_cluster(client)
+    tasks = Tasks(client, job, tally)
+    threads, idle, counted = _threads(client), 0, time.monotonic()
     while tally.done < tally.total:
         if time.monotonic() - counted > 0.9:
-            before, threads, counted = threads, _threads(pool), time.monotonic()
+            before, threads, counted = threads, _threads(client), time.monotonic()
             if threads > before:
-                _check_cluster(pool)
+                _check_cluster(client)
             idle = 0 if threads else idle + 1
-            if idle == PATIENCE and not pool.process:
+            if idle == PATIENCE:
                 say(Message("workers.waiting", "The scheduler has no workers. Waiting for some to join."))
         tasks.hand_out(threads)
         yield
-        if pool.process and tasks.finished.empty() and (parts := tally.take()):
-            tally.keep(parts[0], solver.solve(parts[0]))
-        else:
-            tasks.collect()
+        tasks.collect()
 
 
-def _check_cluster(pool: Pool) -> None:
-    if not pool.process:
-        with _asking(pool.client):
-            refuse_other_pythons(pool.client)
+def _check_cluster(client: Any) -> None:
+    with _asking(client):
+        refuse_other_pythons(client)
 
 
-def _threads(pool: Pool) -> int:
-    if pool.process and pool.process.poll() is not None:
-        raise InputError(
-            Message("workers.stopped", "The workers stopped. {go_on}; --workers 1 needs none.", go_on=_GO_ON)
-        )
-    with _asking(pool.client):
-        return int(sum(pool.client.nthreads().values()))
+def _threads(client: Any) -> int:
+    with _asking(client):
+        return int(sum(client.nthreads().values()))
 
 
 @contextmanager

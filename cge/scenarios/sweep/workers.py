@@ -1,22 +1,21 @@
 """Decides where the parts of a sweep are solved: in this process, on every core, or on a cluster."""
 
-import os
 import time
 from collections.abc import Generator
 from dataclasses import dataclass
 from importlib.util import find_spec
 from numbers import Integral
 
-from cge.common import InputError, Message, install_command
+from cge.common import InputError, Message, install_command, processors
+from cge.scenarios.sweep.local import LocalWorkers
 from cge.scenarios.sweep.solver import Solver
 from cge.scenarios.sweep.tally import Tally
 
-# Workers take a few seconds to start, so they pay only if this many seconds of work remain.
-WORTH_SHARING = 8.0
-TRIAL = 1.0
+# Workers take a second or two to start, so they pay only if this many seconds of work remain.
+WORTH_SHARING = 4.0
+EACH = 2.0  # seconds of work, at least, for each worker
+TRIAL = 0.5  # seconds of solving, from which the rest is foretold
 MOST_WORKERS = 256
-
-_INSTALL = install_command("dask")
 
 
 class Watcher:
@@ -58,73 +57,50 @@ class Where:
                     "workers.both", "A cluster has workers of its own. Give --cluster or --workers, not both."
                 )
             )
-        if (cluster or (workers or 1) > 1) and not _has_dask():
+        if cluster and find_spec("distributed") is None:
             raise InputError(
                 Message(
                     "workers.no_dask",
-                    "Workers and clusters need Dask. Use one process, or install it: {install}",
-                    install=_INSTALL,
+                    "Clusters need Dask. Use --workers in place of --cluster, or install it: {install}",
+                    install=install_command("dask"),
                 )
             )
 
 
-def solve_parts(solver: Solver, tally: Tally, watcher: Watcher, where: Where) -> Generator[None, None, None]:
-    """Solves every part that is not yet stored.
+def solve_parts(
+    solver: Solver, tally: Tally, watcher: Watcher, where: Where, others: LocalWorkers
+) -> Generator[None, None, None]:
+    """Solves every part that is not yet stored. `others` are the workers that have already started.
 
     It goes a step at a time, so that the caller can sum up what is stored while workers solve the rest.
     """
-    workers, cluster = where.workers, where.cluster
-    if not cluster and (workers or 1) == 1:
-        workers = yield from _solve_here(solver, tally, watcher, may_share=workers is None and _cores() > 1)
     if tally.done == tally.total:
         return
-    from cge.scenarios.sweep import dask, tasks
+    if cluster := where.cluster:
+        from cge.scenarios.sweep import dask, tasks
 
-    # This process is one of the local workers: it is ready at once, and would else compete with them.
-    with dask.local(workers - 1) if workers else dask.connected(str(cluster)) as pool:
-        watcher.say(
-            Message("workers.local", "Solving on {workers} workers.", workers=workers)
-            if workers
-            else Message("workers.cluster", "Solving on the cluster at {cluster}.", cluster=cluster)
-        )
-        yield from tasks.share_out(pool, solver, tally, watcher.say)
-        pool.stop()
-        yield  # They close while the caller makes the last tables.
+        with dask.connected(cluster) as client:
+            watcher.say(Message("workers.cluster", "Solving on the cluster at {cluster}.", cluster=cluster))
+            yield from tasks.share_out(client, solver.job, tally, watcher.say)
+    else:
+        if where.workers is None:
+            others.start((yield from _solve_until_worth_sharing(solver, tally)) - 1)
+            others.prepare(solver.job)
+        if others:
+            watcher.say(Message("workers.local", "Solving on {workers} workers.", workers=len(others) + 1))
+        yield from others.share_out(solver, tally, watcher.say)
+    yield
 
 
-def _solve_here(
-    solver: Solver, tally: Tally, watcher: Watcher, *, may_share: bool
-) -> Generator[None, None, int | None]:
-    """Solves parts in this process. If workers would finish sooner, it stops and returns how many."""
+def _solve_until_worth_sharing(solver: Solver, tally: Tally) -> Generator[None, None, int]:
+    """Solves parts in this process. If workers would finish sooner, it stops and returns how many in all."""
     seconds, before = 0.0, tally.done
     while parts := tally.take():
         started = time.perf_counter()
         tally.keep(parts[0], solver.solve(parts[0]))
         seconds += time.perf_counter() - started
         remaining = seconds / (tally.done - before) * (tally.total - tally.done)
-        if may_share and seconds > TRIAL and remaining > WORTH_SHARING:
-            if _has_dask():
-                from dask.system import CPU_COUNT  # which also heeds a container's limit
-
-                if CPU_COUNT > 1:
-                    return int(min(CPU_COUNT, max(2, remaining // TRIAL)))
-            else:
-                watcher.say(
-                    Message(
-                        "workers.one_process",
-                        "Solving in one process. To use all {cores} cores: {install}",
-                        cores=_cores(),
-                        install=_INSTALL,
-                    )
-                )
-            may_share = False
+        if seconds > TRIAL and remaining > WORTH_SHARING:
+            return min(processors(), MOST_WORKERS, tally.parts_left, max(2, int(remaining / EACH)))
         yield
-    return None
-
-
-def _cores() -> int:
-    return os.cpu_count() or 1
-
-
-def _has_dask() -> bool:
-    return find_spec("distributed") is not None
+    return 1

@@ -50,7 +50,6 @@ def test_each_draw_is_a_single_run_and_the_fan_is_their_spread(tmp_path):
 
 
 def test_workers_give_the_same_fans():
-    pytest.importorskip("distributed")
     study = STUDY | {
         "sweep": {"draws": 1100, "draw": DRAWS, "variables": ["debt_to_gdp"], "explain": ["debt_to_gdp"]}
     }

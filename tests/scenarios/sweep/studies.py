@@ -3,6 +3,8 @@
 import copy
 from dataclasses import replace
 
+import pytest
+
 import cge
 from tests.support import THREE_SECTOR
 
@@ -17,6 +19,30 @@ def study(*draw, scenario=None, **sweep):
         scenario if isinstance(scenario, list) else [{"name": "tax", **(scenario or {"shock": [TAX]})}]
     )
     return copy.deepcopy({"data": DATA, "scenario": scenarios, "sweep": {"draw": list(draw), **sweep}})
+
+
+# The swept scenario shares its model with an earlier one in the main process, but not on a worker.
+FOR_WORKERS = study(
+    FINANCIAL,
+    DEPOSIT_RATE,
+    scenario=[{"name": "first", "elasticities": {"export": 1}}, {"name": "tax", "shock": [TAX]}],
+    scenarios="tax",
+    draws=160,
+    grid=[{"shock": 1, "values": [0.1, 0.2]}],
+)
+
+
+def swept_files(folder, **options):
+    """Sweeps that study in 11 parts, and gives every table and stored file."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("cge.scenarios.sweep.plan.IN_A_PART", 1)
+        cge.sweep(FOR_WORKERS, out=folder, formats="csv", **options)
+    return files_in(folder)
+
+
+def files_in(folder):
+    files = [*folder.glob("*.csv"), *folder.rglob("*.parquet")]
+    return {file.relative_to(folder): file.read_bytes() for file in files}
 
 
 def single_run(scenario, rates=None):

@@ -8,11 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from cge.common import Array
+from cge.common import Array, Lost, Worker, processors
 from cge.dsge.estimation.posterior.mode import Density
 from cge.dsge.estimation.sampling.chain import Chain, Proposal, advance
 from cge.dsge.estimation.sampling.checkpoint import Checkpoint
-from cge.dsge.estimation.sampling.workers import Lost, Worker, processors
 
 _ROUND = 1.0
 _WORTH_A_WORKER = 3.0  # seconds of work left

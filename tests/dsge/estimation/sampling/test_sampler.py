@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from cge.common.errors import InputError
-from cge.dsge.estimation.sampling import diagnostics, sampler, workers
+from cge.dsge.estimation.sampling import diagnostics, sampler
 from cge.dsge.estimation.sampling.chain import Proposal, start_chain
 from tests.dsge.estimation.models import AR, ar_series, estimate, write
 
@@ -67,8 +67,8 @@ def test_recovers_a_posterior_known_in_closed_form(tmp_path):
 
 def test_workers_and_pauses_do_not_change_the_draws(model, monkeypatch):
     alone, answers = estimate(model, mh_nblocks=3).draws, []
-    receive = workers.Worker.receive
-    monkeypatch.setattr(workers.Worker, "receive", lambda self: answers.append(receive(self)) or answers[-1])
+    receive = sampler.Worker.receive
+    monkeypatch.setattr(sampler.Worker, "receive", lambda self: answers.append(receive(self)) or answers[-1])
     for name, value in {"_WORTH_A_WORKER": 0, "_ROUND": 0.02, "processors": lambda: 2}.items():
         monkeypatch.setattr(sampler, name, value)
     assert_allclose(estimate(model, mh_nblocks=3).draws, alone, rtol=1e-10)
