@@ -6,7 +6,7 @@ from cge.common import InputError, NoSolution, __version__, offered_by
 
 if TYPE_CHECKING:
     from cge import dsge, sam
-    from cge.api import Results, SweepResults, build_model, run, solve_model, sweep
+    from cge.api import Comparison, Results, SweepResults, build_model, compare, run, solve_model, sweep
     from cge.replications import Replication, replicate
     from cge.reports.dsge import compare_responses, dsge_report
     from cge.scenarios import bundled_studies, choices, init
@@ -14,6 +14,7 @@ else:
     __getattr__ = offered_by(__name__)
 
 __all__ = [
+    "Comparison",
     "InputError",
     "NoSolution",
     "Replication",
@@ -23,6 +24,7 @@ __all__ = [
     "build_model",
     "bundled_studies",
     "choices",
+    "compare",
     "compare_responses",
     "dsge_report",
     "init",

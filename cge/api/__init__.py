@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from cge.common import offered_by
 
 if TYPE_CHECKING:
+    from cge.api.comparisons import Comparison, compare
     from cge.api.results import Results
     from cge.api.studies import build_model, run, solve_model
     from cge.api.sweeps import SweepResults, result_name, sweep

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cge.api.frames import frame
 from cge.common import Message, verbatim
 from cge.model import resolve
 from cge.reports.cge import A_SCENARIO, IN_RESULTS, USUAL_FORMATS, View, chosen_formats, notes, write_run
@@ -43,7 +44,7 @@ class Results:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Further analysis that the study asked for, by the name of its CSV file."""
-        return {name: _frame(table.rows, table.columns) for name, table in self._run.tables.items()}
+        return {name: frame(table.rows, table.columns) for name, table in self._run.tables.items()}
 
     @property
     def checks(self) -> pd.DataFrame:
@@ -72,7 +73,7 @@ class Results:
         outcome = self._outcome(scenario)
         base, assumed = self._run.base, outcome.scenario
         rows = calibrated_parameters(base, outcome.elasticities, assumed.nests, roles_of(base, assumed))
-        return _frame(rows, Calibrated._fields)
+        return frame(rows, Calibrated._fields)
 
     def assumptions(self, scenario: str | None = None, *, lang: str = "en") -> pd.DataFrame:
         """What was run, in words: the changes, the closure as it applied, the elasticities and the sections.
@@ -82,7 +83,7 @@ class Results:
         from cge.reports.cge import statements
 
         view, columns = View(self._run, lang, scenario), ("topic", "item", "value", "is_default")
-        return _frame((row[: len(columns)] for row in statements(view, view.focus)), columns)
+        return frame((row[: len(columns)] for row in statements(view, view.focus)), columns)
 
     def findings(self, scenario: str | None = None, *, lang: str = "en") -> list[str]:
         """The sentences that open the report. Without a name, they are for the study's `focus` scenario."""
@@ -131,7 +132,7 @@ class Results:
     @cached_property
     def _table(self) -> pd.DataFrame:
         rows = [row for outcome in self._run.outcomes for row in outcome.rows()]
-        return _frame(rows, COLUMNS).astype({"change_pct": float})
+        return frame(rows, COLUMNS).astype({"change_pct": float})
 
     def _wide(self, variable: str, column: str) -> pd.DataFrame:
         known = dict.fromkeys(self._table["variable"])
@@ -148,9 +149,3 @@ class Results:
             return self._run.outcomes[0]
         found = resolve(name or "", self.scenarios, IN_RESULTS, A_SCENARIO)
         return self._run.outcomes[self.scenarios.index(found)]
-
-
-def _frame(rows: Iterable[Iterable[object]], columns: Iterable[str]) -> pd.DataFrame:
-    import pandas as pd
-
-    return pd.DataFrame([tuple(row) for row in rows], columns=list(columns))

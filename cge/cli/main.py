@@ -29,6 +29,7 @@ COMMANDS = {
     "init": "init:init",
     "run": "run:run",
     "sweep": "sweep:sweep",
+    "compare": "compare:compare",
     "replicate": "replicate:replicate",
     "app": "serve:app",
     "sam": "sam:app",

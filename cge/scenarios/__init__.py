@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from cge.scenarios.running.experiment import Experiment
     from cge.scenarios.running.outcome import COLUMNS, Outcome, Run
     from cge.scenarios.running.plan import balancing_item
+    from cge.scenarios.study.analysis import Analysis
     from cge.scenarios.study.listing import bundled_studies, choices
     from cge.scenarios.study.load import StudySource, load_sam, load_study
     from cge.scenarios.study.schema import Dynamics, Scenario, Selection, Shock, Study, Target, Timing

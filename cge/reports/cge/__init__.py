@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from cge.reports.cge.assumptions.gathering import statements
     from cge.reports.cge.distribution import distribution_finding
     from cge.reports.cge.exports import FORMS, rendered
-    from cge.reports.cge.figures import Case
+    from cge.reports.cge.figures import Case, Figure, Measure, measure_of, unit_of
     from cge.reports.cge.findings import findings_of
     from cge.reports.cge.grid import grid_sections
     from cge.reports.cge.money import money_summary
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     )
     from cge.reports.cge.page import exhibits, report, summary
     from cge.reports.cge.paths import path_sections
-    from cge.reports.cge.record import notes
+    from cge.reports.cge.record import FORMAT, notes
     from cge.reports.cge.shapes import swept_note
     from cge.reports.cge.targets import freed
     from cge.reports.cge.view import A_SCENARIO, IN_RESULTS, View, decimals_for

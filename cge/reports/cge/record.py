@@ -6,6 +6,7 @@ from typing import Any
 
 from cge.common import __version__
 from cge.model import PERFECT, SECTIONS
+from cge.reports.cge.figures import Case
 from cge.sam import doubts_about
 from cge.scenarios import Outcome, Run
 
@@ -38,7 +39,7 @@ def record(run: Run, files: list[str]) -> dict[str, Any]:
             "rates": rates | {k: good.rate for k, good in run.base.investment_goods.items()},
             "settings": study.model_dump(exclude=_RECORDED_ELSEWHERE, exclude_none=True),
             "solver": run.solver,
-            "scenarios": [_scenario(outcome) for outcome in run.outcomes],
+            "scenarios": [_scenario(outcome) | _headlines(run, outcome, files) for outcome in run.outcomes],
             "files": files,
         }
     )
@@ -62,7 +63,7 @@ def _scenario(outcome: Outcome) -> dict[str, Any]:
         "name": scenario.name,
         "label": scenario.label,
         **({} if outcome.year is None else {"year": outcome.year}),
-        **scenario.model_dump(include={"start", "phase_in"}, exclude_none=True),
+        **scenario.model_dump(include={"start", "phase_in", "end"}, exclude_none=True),
         "closure": scenario.closure.model_dump() | {"external": outcome.external},
         "elasticities": {name: values for name, values in outcome.elasticities.items() if values},
         "property": scenario.property and scenario.property.model_dump(),
@@ -78,6 +79,14 @@ def _scenario(outcome: Outcome) -> dict[str, Any]:
         },
         "warnings": outcome.warnings,
     }
+
+
+def _headlines(run: Run, outcome: Outcome, files: list[str]) -> dict[str, Any]:
+    """Keeps the headline results of a run that has no file of figures, so that it can still be compared."""
+    if {"results.csv", "results.xlsx"} & {*files}:
+        return {}
+    figures = Case(outcome, run.base, "").headlines
+    return {"headlines": {name: figure[:2] for name, figure in figures.items() if figure.known}}
 
 
 def _plain(value: Any) -> Any:

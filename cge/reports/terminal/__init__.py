@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from cge.common import offered_by
 
 if TYPE_CHECKING:
+    from cge.reports.terminal.blocks import show_page
     from cge.reports.terminal.dsge import grid_lines, run_text
     from cge.reports.terminal.run import show
     from cge.reports.terminal.sweep import ProgressMeter, show_sweep
