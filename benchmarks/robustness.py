@@ -1,10 +1,12 @@
-"""Solves seeded large shocks on ten published SAMs, and audits every answer with Pyomo.
+"""Solves seeded large shocks, and audits every answer with Pyomo.
 
-    python -m benchmarks.robustness [--shocks 100] [--goods one all] [--only NAME ...]
+    python -m benchmarks.robustness [--shocks 100] [--accounts one all] [--only ROW ...]
 
-A shock sets every elasticity to between 0 and 10. For one good, or for all at once, it sets the tariff to
-between 0 and 300% and the world prices to between half and double. The exit status is 1 unless 99% solve
-and none is wrong. A shock that is proved to have no equilibrium still counts as unsolved.
+A shock sets every elasticity to between 0 and 10. In the rows of the ten published SAMs (--only trade), it
+sets the tariff to between 0 and 300% and the world prices to between half and double, for one good or for all
+at once. The other rows (--only policies) shock money and the other taxes, as cge_parts/policies.py says.
+The exit status is 1 unless 99% solve and none is wrong. A shock that is proved to have no equilibrium still
+counts as unsolved.
 """
 
 import argparse
@@ -18,10 +20,11 @@ from pathlib import Path
 
 import numpy as np
 from pyomo.core import Constraint, PositiveReals, value
-from pyomo.core.expr import numeric_expr as algebra
 
 from benchmarks.cge_parts import real
+from benchmarks.cge_parts.evaluation import Evaluation
 from benchmarks.cge_parts.free_lunch import free_lunch
+from benchmarks.cge_parts.policies import POLICIES, experiment_of, policy_shock
 from cge.model.calibration.benchmark import calibrate
 from cge.model.catalogue import VARIABLES
 from cge.model.economy import Economy
@@ -61,26 +64,15 @@ def large_shock(economy: Economy, name: str, goods: str, number: int) -> np.ndar
     return inputs
 
 
-def gross(term) -> float:
-    """The size of a sum before its parts cancel, as they do where a flow has ceased."""
-    if isinstance(term, algebra.SumExpression | algebra.NegationExpression):
-        return sum(map(gross, term.args))
-    if isinstance(term, algebra.DivisionExpression):
-        return gross(term.args[0]) / abs(value(term.args[1]))
-    if hasattr(term, "expr"):
-        return gross(term.expr)
-    return abs(value(term))
-
-
 @lru_cache(maxsize=1)
 def equations_of(economy: Economy) -> list[tuple[Constraint, float]]:
     """Each with the size below which its sides count as nothing, since amounts may cancel."""
     economy.system.load(economy.solve(economy.system.base_inputs))
-    found = []
+    found, at = [], Evaluation()
     for equation in economy.model.component_data_objects(Constraint):
         sides = equation.expr.args
         # An index, however small, must be right in its digits.
-        size = 0.0 if any(map(_is_index, sides)) else max(map(gross, sides)) or economy.base.size
+        size = 0.0 if any(map(_is_index, sides)) else max(map(at.gross, sides)) or economy.base.size
         found.append((equation, 1e-3 * size))
     return found
 
@@ -89,21 +81,23 @@ def audit(economy: Economy, solution: Solution) -> list[str]:
     """What is wrong with an answer. Pyomo evaluates the results and equations, the dropped one included."""
     equations = equations_of(economy)
     economy.system.load(solution)
+    at = Evaluation()
     faults = [v.name for v in economy.system.unknowns if _is_index(v) and not 0 < v.value < np.inf]
     # It is the product of each slack and its variable, so one of the two must be nothing.
     faults += ["the barrier"] * (not 0 <= value(economy.model.barrier) < 2e-20)
     for equation, least in equations:
         sides = equation.expr.args
-        left, right = map(value, sides)
+        left, right = map(at.value, sides)
         gap = abs(left - right)
-        if not (gap <= 1e-7 * max(abs(left), abs(right), least) or gap <= 1e-10 * max(map(gross, sides))):
+        if not (gap <= 1e-7 * max(abs(left), abs(right), least) or gap <= 1e-10 * max(map(at.gross, sides))):
             faults.append(equation.name)
+    measured = {economy.keys[i] for i in economy.measured}  # Poverty and inequality are no part of the model.
     for (key, term), found in zip(economy.results.items(), economy.values(solution), strict=True):
         least = 1e-3 * (economy.base.size if VARIABLES[key[0]].unit in AMOUNTS else 1)
-        if not abs(value(term) - found) <= 1e-9 * max(abs(found), least):
+        if key not in measured and not abs(at.value(term) - found) <= 1e-9 * max(abs(found), least):
             faults.append(" ".join(key).strip())
-    cells = economy.sam(solution).cells
-    if not np.abs(cells.sum(0) - cells.sum(1)).max() < 1e-8 * np.abs(cells).sum(0).max():
+    flows = economy.sam(solution).cells
+    if not np.abs(flows.sum(0) - flows.sum(1)).max() < 1e-8 * np.abs(flows).sum(0).max():
         faults.append("the SAM's balance")
     return faults
 
@@ -112,9 +106,14 @@ def _is_index(term) -> bool:
     return getattr(term, "domain", None) is PositiveReals
 
 
-def outcome(economy: Economy, inputs: np.ndarray, answer: Solution | Unsolved) -> tuple[str, str]:
-    """One of `OUTCOMES`, and what went wrong. The proof is tried on solved shocks too, which tests both."""
-    profits = free_lunch(economy, inputs)
+def outcome(
+    economy: Economy, inputs: np.ndarray, answer: Solution | Unsolved, *, can_prove: bool = True
+) -> tuple[str, str]:
+    """One of `OUTCOMES`, and what went wrong. The proof is tried on solved shocks too, which tests both.
+
+    It knows only the standard model's taxes, so other models must do without it.
+    """
+    profits = free_lunch(economy, inputs) if can_prove else None
     if isinstance(answer, Unsolved):
         if profits:
             return "No equilibrium", f"{profits} profits at any prices"
@@ -126,37 +125,54 @@ def outcome(economy: Economy, inputs: np.ndarray, answer: Solution | Unsolved) -
     return "Continuation" if "+" in answer.method else answer.method.split()[0], ""
 
 
-def table(names: list[str], goods: str, count: int) -> bool:
-    """Prints it, and says whether the target is met."""
-    print(f"| SAM | Equations | {' | '.join(OUTCOMES)} | Seconds |\n{'|---' * (len(OUTCOMES) + 3)}|")
+def shocks_of(name: str, accounts: str, count: int) -> tuple[Economy, np.ndarray]:
+    if name in POLICIES:
+        experiment = experiment_of(name)
+        return experiment.economy, np.array(
+            [policy_shock(experiment, name, accounts, i) for i in range(count)]
+        )
+    economy = economy_of(name)
+    return economy, np.array([large_shock(economy, name, accounts, i) for i in range(count)])
+
+
+def table(names: list[str], accounts: str, count: int) -> bool:
+    """Prints it row by row, and says whether the target is met."""
+    print(f"| Row | Equations | Solved | {' | '.join(OUTCOMES)} | Seconds |\n{'|---' * (len(OUTCOMES) + 4)}|")
     total, troubles = Counter(), []
     for name in names:
-        economy = economy_of(name)
-        shocks = np.array([large_shock(economy, name, goods, number) for number in range(count)])
+        economy, shocks = shocks_of(name, accounts, count)
         started = time.process_time()
         answers = economy.solve_many(shocks)
         seconds = time.process_time() - started
-        outcomes = [outcome(economy, *pair) for pair in zip(shocks, answers, strict=True)]
+        pairs = zip(shocks, answers, strict=True)
+        outcomes = [outcome(economy, *pair, can_prove=name not in POLICIES) for pair in pairs]
         troubles += [
             f"- {name}, shock {i}, {kind.lower()}: {why}" for i, (kind, why) in enumerate(outcomes) if why
         ]
         total += (counts := Counter(kind for kind, _ in outcomes))
-        cells = " | ".join(str(counts[kind]) for kind in OUTCOMES)
-        print(f"| {name} | {len(economy.system.unknowns):,} | {cells} | {seconds:.1f} |", flush=True)
-    print(f"| All | | {' | '.join(str(total[kind]) for kind in OUTCOMES)} | |", "", *troubles, "", sep="\n")
+        print(f"| {name} | {len(economy.system.unknowns):,} | {cells(counts)} | {seconds:.1f} |", flush=True)
+    print(f"| All | | {cells(total)} | |", "", *troubles, "", sep="\n", flush=True)
     return not total["Wrong"] and total["No equilibrium"] + total["Failed"] <= total.total() / 100
 
 
+def cells(counts: Counter) -> str:
+    solved = counts.total() - counts["No equilibrium"] - counts["Failed"] - counts["Wrong"]
+    return " | ".join(map(str, [solved, *(counts[kind] for kind in OUTCOMES)]))
+
+
 def main() -> None:
+    groups = {"trade": list(real.SAMS), "policies": list(POLICIES)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--shocks", type=int, default=100, help="for each SAM")
-    parser.add_argument("--goods", nargs="+", choices=("one", "all"), default=["one", "all"])
-    parser.add_argument("--only", nargs="+", choices=real.SAMS, default=list(real.SAMS), metavar="NAME")
-    options = parser.parse_args()
-    met = []
-    for goods in options.goods:
-        print(f"Goods shocked: {goods}\n")
-        met.append(table(options.only, goods, options.shocks))
+    parser.add_argument("--shocks", type=int, default=100, help="for each row")
+    parser.add_argument("--accounts", "--goods", nargs="+", choices=("one", "all"), default=["one", "all"])
+    rows = [*groups, *real.SAMS, *POLICIES]
+    parser.add_argument("--only", nargs="+", choices=rows, default=list(groups), metavar="ROW")
+    options, met = parser.parse_args(), []
+    for group, names in groups.items():
+        if chosen := [name for name in names if {name, group} & set(options.only)]:
+            for accounts in options.accounts:
+                print(f"Shocks to {group}, on {accounts} of the accounts\n")
+                met.append(table(chosen, accounts, options.shocks))
     sys.exit(not all(met))
 
 

@@ -101,6 +101,14 @@ def test_large_shocks_on_real_sams_solve_and_pass_an_audit(real_sams, name, good
     assert "cpi" in robustness.audit(economy, replace(answers[0], outputs=outputs))
 
 
+@pytest.mark.parametrize("name", ["asset-taxes", "income-tax-brackets"])
+def test_large_shocks_to_policies_solve_and_pass_an_audit(name):
+    economy, shocks = robustness.shocks_of(name, "all", 2)
+    answers = economy.solve_many(shocks)
+    assert [robustness.audit(economy, answer) for answer in answers] == [[], []]
+    assert robustness.audit(economy, replace(answers[0], inputs=answers[1].inputs))
+
+
 @pytest.mark.parametrize("first", ["pass", "import scipy.sparse"])
 def test_a_run_to_csv_imports_nothing_slow(first, tmp_path):
     script = f"""
