@@ -113,7 +113,7 @@ def _whom_to_whom(view: View, shown: list[str]) -> list[Block]:
         view("balance_sheet.whom_to_whom"),
         [flows],
         unit=in_focus(view, view.level_caption("holdings")),
-        note=note,
+        note=sentences(view("balance_sheet.levels"), note),
         headings=sides,
         decimals=decimals_for(flow.value for flow in flows),
         key="whom_to_whom",

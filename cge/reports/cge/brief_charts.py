@@ -7,7 +7,7 @@ from cge.reports.cge.figures import Case, Figure
 from cge.reports.cge.further import years_of
 from cge.reports.cge.phrases import labelled
 from cge.reports.cge.revenue_use import main_uses, with_direction
-from cge.reports.cge.shapes import Caption, in_year
+from cge.reports.cge.shapes import in_year
 from cge.reports.cge.view import View, decimals_for
 from cge.reports.kit import Bars, Chart, Lines, Panel, Series
 
@@ -64,7 +64,7 @@ def revenue_chart(view: View) -> Chart | None:
         view("brief.revenue_chart" if taxes and raised > 0 else "brief.budget_chart"),
         labels,
         [Series(view("head.change"), values)],
-        unit=_unit(view, view("brief.revenue_unit", unit=view.money)),
+        unit=in_year(view, view("brief.revenue_unit", unit=view.money)),
         decimals=decimals_for(values),
         key="brief_revenue",
     )
@@ -105,7 +105,7 @@ def economy_chart(view: View) -> Chart | None:
     ]
     if not any(year[name].is_appreciable() for year in years for name in _OVER_TIME if name in year):
         return None
-    unit = Caption.of(view.focus, view("further.percent_from_baseline"))
+    unit = view("further.percent_from_baseline")
     return Lines(view("brief.years_chart"), list(path), [Panel("", series)], unit=unit, key="brief_economy")
 
 
@@ -120,9 +120,5 @@ def _bars(view: View, key: str, title: str, figures: Mapping[str, Figure], least
         end = MOST_BARS // 2 - 1
         names, note = [*names[:end], *names[-end:]], view("brief.both_ends", count=end, total=len(changes))
     values = [changes[name] for name in names]
-    unit, places = _unit(view, view("unit.change_pct")), decimals_for(values, least=1, most=2)
+    unit, places = in_year(view, view("unit.change_pct")), decimals_for(values, least=1, most=2)
     return Bars(title, names, [Series(title, values)], unit=unit, note=note, decimals=places, key=key)
-
-
-def _unit(view: View, unit: str) -> str:
-    return Caption.of(view.focus, in_year(view, unit))

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from cge.model import TOPICS, Key, elasticity_named
-from cge.reports.cge.concerns import concerns, is_assumption
+from cge.model import TOPICS, Key
+from cge.reports.cge.assumptions.gathering import assumed
+from cge.reports.cge.concerns import concerning, is_assumption
 from cge.reports.cge.figures import APPRECIABLE, Case, Figure, total
 from cge.reports.cge.further import Row, key_in, main_keys, rows_of, short_name
 from cge.reports.cge.phrases import moving, uncapitalised
@@ -35,12 +36,15 @@ def certainty(view: View, case: Case) -> Part:
 
 def serious_cautions(view: View, case: Case) -> list[str]:
     """The data's caveat, and the warnings that cast doubt on what the brief says of this scenario."""
-    shown = {*TOPICS, "intervals"}
-    warnings = view.warnings_of(
-        [case], lambda warning: concerns(warning, shown) and not is_assumption(warning)
-    )
+    concerns = concerning({*TOPICS, "intervals"}, [case])
+    warnings = view.warnings_of([case], lambda warning: concerns(warning) and not is_assumption(warning))
     balanced = [view("sure.balanced")] if large_moves(view.sam) else []
     return [*view.cautions(MOST_WARNINGS, warnings), *balanced]
+
+
+def stated_assumptions(view: View, case: Case) -> list[str]:
+    """The warnings that only say what is assumed, which the brief gives as plain text."""
+    return view.warnings_of([case], is_assumption)
 
 
 def _has_grid(view: View, case: Case) -> bool:
@@ -114,7 +118,8 @@ def _other_assumptions(view: View, case: Case) -> str:
         own = each.scenario
         return own.shock, own.target, own.start, own.end, own.phase_in
 
-    alike = [each for each in view.cases if policy(each) == policy(case)]
+    same = (each for each in view.cases if policy(each) == policy(case))
+    alike = list({tuple(row[:3] for row in assumed(view, each)): each for each in same}.values())
     if len(alike) < 2 or not all(each.headlines["utility"].base > 0 for each in alike):
         return ""
     spans = {name: _span(view, [each.headlines[name] for each in alike]) for name in ("utility", "gdp")}
@@ -131,16 +136,14 @@ def _span(view: View, figures: list[Figure]) -> str:
 
 
 def _assumed(view: View, case: Case) -> Iterator[str]:
-    in_use = {
-        name: set(values.values())
-        for name, values in case.outcome.elasticities.items()
-        if values and f"elasticities.{name}" not in case.outcome.idle
-    }
-    defaults = [name for name, values in in_use.items() if values == {elasticity_named(name).default}]
-    if defaults:
-        wording = "sure.all_defaults" if len(defaults) == len(in_use) else "sure.some_defaults"
-        yield view(wording, count=len(defaults), total=len(in_use))
+    in_use: dict[str, bool] = {}  # whether each elasticity is the default for every account
+    for row in assumed(view, case):
+        if row.section == "elasticities":
+            in_use[row.key] = row.is_default and in_use.get(row.key, True)
+    if count := sum(in_use.values()):
+        wording = "sure.all_defaults" if count == len(in_use) else "sure.some_defaults"
+        yield view(wording, count=count, total=len(in_use))
     jobs = total(case("employment", name) for name in view.base.of_kind("labour"))
     if jobs.known and not (jobs.moves or case.of("unemployment_rate") or case.of("labour_supplied")):
         yield view("sure.employment")
-    yield from view.warnings_of([case], is_assumption)
+    yield from stated_assumptions(view, case)

@@ -3,9 +3,11 @@
 A warning that is not listed here bears on every result. So a new one is never lost.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 
 from cge.common import Message
+from cge.model import PROPERTY, TAXES
+from cge.reports.cge.figures import Case
 
 # A topic is that of a result, or a further section's name. The brief and time paths draw on many topics.
 _FINANCIAL = {"finance", "money"}
@@ -43,10 +45,21 @@ _ASSUMPTIONS = ("property.assumed", "dynamics.capital_assumed", "sweep.assumed",
 HEADLINE_TOPICS = ("economy", "taxes", "budget", "welfare", "investment", "finance")
 
 
-def concerns(warning: str, topics: Collection[str]) -> bool:
-    """Says whether a warning bears on results of any of these topics."""
-    own = _BEARS_ON.get(_key(warning))
-    return own is None or any(topic in own for topic in topics)
+def concerning(topics: Collection[str], cases: Sequence[Case]) -> Callable[[str], bool]:
+    """Gives the test of whether a warning bears on these scenarios' results of any of these topics."""
+    # A tax on property yields in proportion to its stock, and so passes any error in that to all results.
+    is_taxed = any(
+        PROPERTY in index and rate.moves
+        for case in cases
+        for tax in TAXES
+        for index, rate in case.of(tax).items()
+    )
+
+    def concerns(warning: str) -> bool:
+        own = None if is_taxed and _key(warning) == "property.assumed" else _BEARS_ON.get(_key(warning))
+        return own is None or any(topic in own for topic in topics)
+
+    return concerns
 
 
 def is_assumption(warning: str) -> bool:

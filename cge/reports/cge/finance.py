@@ -54,7 +54,9 @@ def _portfolios(view: View) -> list[Block]:
     group = _grouping(view, sizes)
     series = [
         Series(name, [sum(s for a, s in assets.items() if group(a) == name) for assets in shifts.values()])
-        for name in dict.fromkeys(map(group, sizes))
+        for name in sorted(
+            dict.fromkeys(map(group, sizes)), key=lambda name: name not in sizes
+        )  # others last
     ]
     places = decimals_for((shift for one in series for shift in one.values), least=1)
     unit, note = (

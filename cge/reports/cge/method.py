@@ -1,13 +1,16 @@
 """What the results rest on: the data, the assumptions and the checks on each solution."""
 
+from collections.abc import Collection
+
 from cge.reports.cge.assumptions.tables import assumption_blocks
 from cge.reports.cge.view import View
 from cge.reports.kit import Block, Bullets, Section, Table
 from cge.sam import KINDS
 
 
-def method(view: View) -> list[Section]:
-    notes = [*filter(None, [view.caveat]), *view.notes, *view.warnings]
+def method(view: View, said: Collection[str] = ()) -> list[Section]:
+    """The report's last sections. They leave out the cautions that its brief has `said`."""
+    notes = [note for note in (view.caveat, *view.notes, *view.warnings) if note and note not in said]
     data: list[Block] = [*([Bullets(notes)] if notes else []), accounts(view), *inputs(view)]
     return [
         Section(view("topic.data"), data),

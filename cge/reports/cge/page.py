@@ -9,7 +9,8 @@ from cge.reports.cge.analysis import analysis_sections
 from cge.reports.cge.brief import brief
 from cge.reports.cge.brief_charts import TOPICS_OF_CHARTS
 from cge.reports.cge.buyers import buyers_sections
-from cge.reports.cge.concerns import HEADLINE_TOPICS, concerns
+from cge.reports.cge.certainty import stated_assumptions
+from cge.reports.cge.concerns import HEADLINE_TOPICS, concerning
 from cge.reports.cge.figures import Case
 from cge.reports.cge.findings import findings_of
 from cge.reports.cge.grid import grid_sections
@@ -18,15 +19,16 @@ from cge.reports.cge.paths import path_sections
 from cge.reports.cge.reform import policy_of
 from cge.reports.cge.scenarios import headlines, scenarios
 from cge.reports.cge.sensitivity import sensitivity
-from cge.reports.cge.shapes import Caption
+from cge.reports.cge.shapes import Caption, in_focus
 from cge.reports.cge.topics import topics
 from cge.reports.cge.view import View, sentences
 from cge.reports.kit import Block, Bullets, Chart, Notice, Page, Section, Table, fragment
 
 
 def report(view: View) -> Page:
+    first = brief(view)
     sections = [
-        Section(view("brief.in_detail"), _findings(view)),
+        Section(view("brief.in_detail"), [view.subtitle, *_findings(view)]),
         scenarios(view),
         *path_sections(view),
         *topics(view),
@@ -34,9 +36,9 @@ def report(view: View) -> Page:
         *analysis_sections(view),
         *sensitivity(view),
         *grid_sections(view),
-        *method(view),
+        *method(view, said=[*first.notices, *stated_assumptions(view, view.focus)]),
     ]
-    return Page(view.title, sections, subtitle=view.subtitle, brief=brief(view))
+    return Page(view.title, sections, subtitle=view.subtitle, brief=first)
 
 
 def _findings(view: View) -> list[Block]:
@@ -60,7 +62,7 @@ def exhibits(view: View, page: Page) -> list[Table | Chart]:
     @cache
     def cautions(case: Case | None, topics: Collection[str] | None) -> str:
         cases = [case] if case else view.cases
-        own = None if topics is None else view.warnings_of(cases, lambda w: concerns(w, topics))
+        own = None if topics is None else view.warnings_of(cases, concerning(topics, cases))
         return sentences(*map(view.say.embed, view.cautions(warnings=own)))
 
     @cache
@@ -70,7 +72,7 @@ def exhibits(view: View, page: Page) -> list[Table | Chart]:
     texts = [*findings_of(view, view.focus), *filter(None, [view.own(view.run.study.output, "note")])]
     first = Table(view("exhibit.findings"), [view.focus.label], [[text] for text in texts], key="findings")
     found: list[Table | Chart] = []
-    for item, shown in ((first, ()), *_with_topics(page)):
+    for item, shown in ((first, ()), *_with_topics(view, page)):
         if isinstance(item, Table):
             found.append(replace(item, note=sentences(item.note, cautions(None, None))))
         else:
@@ -81,9 +83,9 @@ def exhibits(view: View, page: Page) -> list[Table | Chart]:
     return found
 
 
-def _with_topics(page: Page) -> Iterator[tuple[Table | Chart, Sequence[str]]]:
+def _with_topics(view: View, page: Page) -> Iterator[tuple[Table | Chart, Sequence[str]]]:
     for chart in page.brief.charts if page.brief else ():
-        yield chart, TOPICS_OF_CHARTS[chart.key]
+        yield replace(chart, unit=in_focus(view, chart.unit, view.focus)), TOPICS_OF_CHARTS[chart.key]
     for section in page.sections:
         topics = (section.topic,) if section.topic in TOPICS else (section.topic, *HEADLINE_TOPICS)
         yield from ((item, topics) for item in section.exhibits())

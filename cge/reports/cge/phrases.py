@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from cge.common import has_rtl_letters
 from cge.reports.cge.figures import Figure, Measure
 from cge.reports.cge.view import View
 
@@ -20,7 +21,13 @@ def moving(view: View, figure: Figure, measure: Measure = "percent") -> str:
 def with_change(view: View, name: str, figure: Figure, measure: Measure = "percent") -> str:
     """Gives a name with its change in brackets."""
     measure = "amount" if measure == "percent" and figure.base <= 0 else measure
-    return view("aside", name=name, value=view.size(figure.measured(measure), measure, signed=True))
+    size = view.size(figure.measured(measure), measure, signed=True)
+    return view("aside", name=set_apart(view, name), value=size)
+
+
+def set_apart(view: View, name: str) -> str:
+    """Ends a Persian name in an English sentence, or the figure after it would be set backwards."""
+    return name + "\u200e" if not view.say.rtl and has_rtl_letters(name) else name
 
 
 def labelled(view: View, figures: Mapping[str, Figure]) -> dict[str, Figure]:

@@ -3,14 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from cge.model import AMOUNTS, TAXES, match
+from cge.model import AMOUNTS, TAXES
 from cge.reports.cge.figures import Case, Figure, total, unit_of
-from cge.reports.cge.phrases import uncapitalised
+from cge.reports.cge.phrases import set_apart, uncapitalised
+from cge.reports.cge.policy import aim_of, labels, timing
 from cge.reports.cge.revenue_use import main_uses, with_direction
 from cge.reports.cge.view import View, sentences
-from cge.scenarios import Selection, Shock, Yearly, balancing_item
+from cge.scenarios import Scenario, Selection, Shock, Target, Yearly, balancing_item, receivers
 
 MOST_CHANGES = 4
 # A use of the revenue is named if it takes at least this share of all that go the same way.
@@ -44,8 +45,7 @@ def policy_of(view: View, cases: Sequence[Case]) -> str:
 
 
 def _changes(view: View, case: Case) -> str:
-    shocks = _merged(case.scenario.shock, {"accounts", "label"})
-    targets = _merged(case.scenario.target, {"accounts", "of", "value", "change_pct"})
+    shocks, targets = _merged(case.scenario.shock), _merged(case.scenario.target)
     balancing = balancing_item(view.base, case.scenario)
     # A parameter's figures tell what one change did only if no other moves it too.
     uses = Counter(each.parameter for each in (*shocks, *targets, *filter(None, [balancing])))
@@ -56,36 +56,64 @@ def _changes(view: View, case: Case) -> str:
     def freed(chosen: Selection) -> str:
         return measured(chosen) or view("reform.adjusts", what=_name(view, chosen))
 
-    clauses = []
-    for shock in shocks:
-        dates = _dates(view, case, shock)
-        is_steady = not (isinstance(shock.amount, Yearly) or dates["end"] or dates["phase_in"])
-        change = (is_steady and measured(shock)) or _as_written(view, shock)
-        when = sentences(*dates.values())
-        clauses.append(view("reform.dated", change=change, dates=when) if when else change)
-    for target in targets:
-        goal = uncapitalised(view.variable(target.variable))
-        clauses.append(view("reform.for_target", change=freed(target), goal=goal))
+    def dated(text: str, change: Shock | Target) -> str:
+        dates = timing(view, change, case.scenario)
+        return view("reform.dated", change=text, dates=dates) if dates else text
+
+    clauses = [
+        dated((_is_steady(s, case.scenario) and measured(s)) or _as_written(view, s), s) for s in shocks
+    ]
+    clauses += [dated(_with_goal(view, freed(target), target), target) for target in targets]
     if len(clauses) > MOST_CHANGES + 1:
         clauses[MOST_CHANGES:] = [view("reform.more", count=len(clauses) - MOST_CHANGES)]
     if balancing:
         clauses.append(view("reform.for_budget", change=freed(balancing)))
+    *first, last = clauses
+    changes = view("reform.and", first=view.say("kit.comma").join(first), last=last) if first else last
     is_reform = any(name in TAXES or name == "transfer" for name in uses)
-    return view("reform.reform" if is_reform else "reform.scenario", changes=view.say.join(clauses))
+    return view("reform.reform" if is_reform else "reform.scenario", changes=changes)
 
 
-def _merged(changes: Sequence[S], apart: set[str]) -> list[S]:
-    """Joins neighbouring changes that name different accounts, and differ only in the fields `apart`."""
+def _merged(changes: Sequence[S]) -> list[S]:
+    """Joins neighbouring changes that differ only in their accounts, such as grants to three groups."""
+
+    def rest(change: S) -> dict[str, Any]:
+        return change.model_dump(exclude={"accounts", "label", *(["of"] if _is_own_goal(change) else [])})
+
     merged: list[S] = []
     for change in changes:
-        last = merged[-1] if merged else None
-        earlier, own = (last.accounts if last else None) or [], change.accounts or []
-        is_distinct = earlier and own and set(earlier).isdisjoint(own)
-        if last and is_distinct and last.model_dump(exclude=apart) == change.model_dump(exclude=apart):
-            merged[-1] = last.model_copy(update={"accounts": [*earlier, *own]})
+        earlier, own = (merged[-1].accounts if merged else None) or [], change.accounts or []
+        if earlier and own and set(earlier).isdisjoint(own) and rest(merged[-1]) == rest(change):
+            fields = ("accounts", "of") if _is_own_goal(change) else ("accounts",)
+            merged[-1] = merged[-1].model_copy(update={field: [*earlier, *own] for field in fields})
         else:
             merged.append(change)
     return merged
+
+
+def _is_own_goal(change: Selection) -> bool:
+    """Says whether a target's goal is for the very accounts whose parameter it frees."""
+    return isinstance(change, Target) and bool(change.of) and change.of == change.accounts
+
+
+def _is_steady(shock: Shock, scenario: Scenario) -> bool:
+    """Says whether a shock has one size from its start, so that the last year's figures show it."""
+    varies = isinstance(shock.amount, Yearly) or shock.phase_in or scenario.phase_in
+    return not varies and shock.end is None and scenario.end is None
+
+
+def _with_goal(view: View, change: str, target: Target) -> str:
+    goal = (
+        view("reform.utility")
+        if target.variable == "utility"
+        else uncapitalised(view.variable(target.variable))
+    )
+    if _is_own_goal(target):
+        goal = view("reform.their", goal=goal)
+    elif target.of:
+        goal = uncapitalised(aim_of(view, target))
+    is_held = target.goal != "value" and target.size == 0 and not isinstance(target.size, Yearly)
+    return view("reform.to_hold" if is_held else "reform.for_target", change=change, goal=goal)
 
 
 def _name(view: View, chosen: Selection) -> str:
@@ -107,7 +135,7 @@ def _name(view: View, chosen: Selection) -> str:
 
 
 def _accounts(view: View, typed: Sequence[str] | None) -> str:
-    return view.some([view.label(match(name, view.sam.position) or name) for name in typed or ()], 2)
+    return view.some([set_apart(view, label) for label in labels(view, typed or ())], 2)
 
 
 def _measured(view: View, case: Case, chosen: Selection) -> str:
@@ -127,7 +155,7 @@ def _measured(view: View, case: Case, chosen: Selection) -> str:
             f"reform.{verb}_by", what=what, size=view("reform.in_all", size=size) if moved[1:] else size
         )
     if unit_of(name) in ("index", "price"):
-        size = common([view.level("interest_rate", abs(f.percent) / 100) for f in moved])
+        size = common([view("unit.percent", value=abs(f.percent)) for f in moved])
         return size and view(f"reform.{verb}_by", what=what, size=size)
     base = common([view.level(name, f.base) for f in moved])
     value = common([view.level(name, _after(f)) for f in moved])
@@ -158,20 +186,6 @@ def _as_written(view: View, shock: Shock) -> str:
     return view(f"reform.{verb}_by", what=what, size=_unsigned(view.level(name, abs(size), change=True)))
 
 
-def _dates(view: View, case: Case, shock: Shock) -> dict[str, str]:
-    """Words a shock's first year, its last, and its steps. Each is empty if it has none."""
-    start, end = (
-        getattr(case.scenario, name) if getattr(shock, name) is None else getattr(shock, name)
-        for name in ("start", "end")
-    )
-    steps = shock.phase_in or case.scenario.phase_in or 1
-    return {
-        "start": "" if start is None else view("reform.start", year=view.say.digits(str(start))),
-        "end": "" if end is None else view("reform.end", year=view.say.digits(str(end))),
-        "phase_in": view("reform.steps", steps=steps) if steps > 1 else "",
-    }
-
-
 def _revenue(view: View, case: Case) -> str:
     """Says who gets what the changed taxes raise, or what makes up for what they lose."""
     taxes, raised, uses = main_uses(case)
@@ -182,9 +196,9 @@ def _revenue(view: View, case: Case) -> str:
     offset = alike.pop("offset", 0.0)
     share = offset / (offset + sum(alike.values()))
     main = [use for use, change in alike.items() if change / sum(alike.values()) >= MAIN_SHARE]
-    named = [n for each in (*case.scenario.shock, *case.scenario.target) for n in each.recipients or ()]
+    named = _recipients(case, taxes)
     names = [
-        view("reform.use.recipients", names=_accounts(view, list(dict.fromkeys(named))))
+        view("reform.use.recipients", names=_accounts(view, named))
         if use == "handed_back" and named
         else view(f"reform.use.{with_direction(use, raised)}")
         for use in main
@@ -197,3 +211,19 @@ def _revenue(view: View, case: Case) -> str:
         return view(f"reform.{with_direction('revenue', raised)}", rest=rest)
     extent = "all" if not alike else "most" if share > 0.5 else "some"
     return view(f"reform.{with_direction('offset', raised)}_{extent}", rest=rest)
+
+
+def _recipients(case: Case, taxes: list[str]) -> list[str]:
+    """Lists those beside government who get these taxes, unless another tax hands some of them back too."""
+    changes = [
+        *case.scenario.shock,
+        *case.scenario.target,
+        *filter(None, [balancing_item(case.base, case.scenario)]),
+    ]
+    if any(change.parameter in TAXES and change.parameter not in taxes for change in changes):
+        return []
+    own = (change for change in changes if change.parameter in taxes)
+    names = dict.fromkeys(
+        name for change in own for shares in receivers(case.outcome, change) for name in shares
+    )
+    return [name for name in names if name not in case.base.of_kind("government")]

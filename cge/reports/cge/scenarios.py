@@ -15,7 +15,11 @@ from cge.reports.kit import Bars, Block, Bullets, Column, Details, Section, Seri
 def scenarios(view: View) -> Section:
     blocks: list[Block] = [headlines(view), policies(view)]
     if len(view.cases) > 1:
-        each = [Section(case.label, [Bullets(findings_of(view, case))]) for case in view.cases]
+        each = [
+            Section(case.label, [Bullets(findings_of(view, case))])
+            for case in view.cases
+            if case is not view.focus
+        ]
         blocks += [*_compared(view), Details(view("other_findings"), each)]
     return Section(view("topic.scenarios"), blocks)
 

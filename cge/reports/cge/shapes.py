@@ -29,8 +29,15 @@ def bars(
     note: str = "",
 ) -> list[Block]:
     """The changes in named series of figures by account. Where none moves, a line says so."""
-    accounts = list(dict.fromkeys(account for figures in series.values() for account in figures))
     measure = measure_of(variable)
+    # What starts from nothing has no percentage, and an account with none at all would be an empty row.
+    measured = (
+        a
+        for figures in series.values()
+        for a, f in figures.items()
+        if f.base or f.moves or measure != "percent"
+    )
+    accounts = list(dict.fromkeys(measured))
     values = {name: [f.get(a, ABSENT).measured(measure) for a in accounts] for name, f in series.items() if f}
     title = title or view(f"exhibit.{key}")
     if not any(figure.moves for figures in series.values() for figure in figures.values()):
@@ -63,19 +70,15 @@ class Caption(str):
 
     scenario: str
 
-    @classmethod
-    def of(cls, case: Case, text: str) -> "Caption":
-        caption = cls(text)
-        caption.scenario = case.name
-        return caption
-
 
 def in_focus(view: View, unit: str, case: Case | None = None) -> str:
     """A chart's unit, with the scenario that it shows."""
     parts = [unit, *([view("in_scenario", name=(case or view.focus).label)] if len(view.cases) > 1 else [])]
     if view.year is not None and case is None:
         parts.append(view("in_year", year=view.say.digits(str(view.year))))
-    return Caption.of(case or view.focus, view("semicolon").join(map(view.say.embed, parts)))
+    caption = Caption(view("semicolon").join(map(view.say.embed, parts)))
+    caption.scenario = (case or view.focus).name
+    return caption
 
 
 def in_year(view: View, unit: str) -> str:

@@ -81,7 +81,7 @@ def _frame(
     # Numbers grow to the right in Persian too, so only the labels change sides.
     right = canvas.width
     start, end = (right - below, left + above) if canvas.mirrored else (left + below, right - above)
-    axis = Axis.over([low, high], start, end, ticks=6 if abs(end - start) > 300 else 3)
+    axis = Axis.over([low, high], start, end, ticks=min(max(int(abs(end - start) / 50), 3), 6))
     # A narrow chart has no room for a scale, and the figure beside each bar serves as one.
     for x, label in () if canvas.is_narrow else axis.ticks(canvas.say):
         canvas.rule((x, top), (x, bottom))

@@ -50,6 +50,10 @@ def _letter_width(letter: str) -> float:
     return 0.34 if letter in " iljtfI.,:;'()اأآ" else 0.7 if letter.isupper() else 0.61
 
 
+def _first_letter(text: str) -> str:
+    return next(filter(str.isalpha, text), "")
+
+
 def wrapped(text: str, room: float, size: float = FONT) -> list[str]:
     """Breaks a text into lines that fit in `room`. Nothing is left out, however long a word is."""
     if text_width(text, size) <= room:
@@ -136,6 +140,11 @@ class Canvas:
     def area(self, points: Sequence[Point], fill: str) -> None:
         self._add("path", f'd="M{self._points(points)}Z" fill="{fill}" fill-opacity=".18"')
 
+    def veil(self, x: float, y: float, width: float, height: float) -> None:
+        """Pales what lies behind a label."""
+        corners = [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
+        self._add("path", f'd="M{self._points(corners)}Z" fill="#fff" fill-opacity=".6"')
+
     def ribbon(self, start: Point, end: Point, height: float, fill: str, tip: str) -> None:
         (x0, y0), (x1, y1), middle = start, end, (start[0] + end[0]) / 2
         top = [(middle, y0), (middle, y1), (x1, y1)]
@@ -158,7 +167,7 @@ class Canvas:
         bold: bool = False,
     ) -> None:
         """One line centred on `y`."""
-        if has_rtl_letters(text):
+        if has_rtl_letters(text if self.say.rtl else _first_letter(text)):
             text = f"\u202b{text}\u202c"  # rasterisers ignore `direction`, but obey an embedding
         if self.mirrored:
             anchor = {"start": "end", "end": "start"}.get(anchor, anchor)

@@ -64,9 +64,8 @@ class Page:
         return _template("page.html").render(page=self, say=say, version=__version__)
 
     def exhibits(self) -> list[Table | Chart]:
-        """Every table and chart, in reading order: what a workbook or a folder of images holds."""
-        opening = self.brief.charts if self.brief else []
-        return list(_exhibits([*opening, *self.findings, *self.sections]))
+        """Every table and chart after the brief, in reading order: what a workbook holds."""
+        return list(_exhibits([*self.findings, *self.sections]))
 
 
 def fragment(blocks: Sequence[Block], say: Language) -> str:

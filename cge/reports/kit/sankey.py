@@ -35,13 +35,18 @@ def draw_sankey(canvas: Canvas, chart: Sankey, top: float) -> float:
 
     for at, column in enumerate(columns):
         x, anchor = (xs[at] - 5, "end") if at == 0 else (xs[at] + _NODE_WIDTH + 5, "start")
-        ink = MUTED if at in (0, len(stages)) else INK  # the others stand on ribbons
+        is_inner = 0 < at < len(stages)  # so that its labels stand on ribbons
         for name, size in column.items():
             canvas.box(xs[at], xs[at] + _NODE_WIDTH, tops[at][name], max(size * scale, 1), colours[name])
             middle = tops[at][name] + size * scale / 2
-            canvas.label(x, middle - LINE / 2, labels[at][name], anchor)
-            below = middle + LINE * len(labels[at][name]) / 2
-            canvas.text(x, below, canvas.say.number(size, chart.decimals), anchor, size=10.5, ink=ink)
+            lines, figure = labels[at][name], canvas.say.number(size, chart.decimals)
+            if is_inner:
+                height = LINE * (len(lines) + 1)
+                canvas.veil(x - 3, middle - height / 2, max(map(text_width, [*lines, figure])), height)
+            canvas.label(x, middle - LINE / 2, lines, anchor)
+            canvas.text(
+                x, middle + LINE * len(lines) / 2, figure, anchor, size=10.5, ink=INK if is_inner else MUTED
+            )
     return bottom
 
 

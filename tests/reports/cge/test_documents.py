@@ -73,7 +73,7 @@ def test_the_workbook_has_native_charts_and_frozen_headers(folder):
         frozen = [
             b'state="frozen"' in book.read(n) for n in book.namelist() if re.search(r"sheet\d+\.xml$", n)
         ]
-    assert len(charts) == len(list((folder / "charts").iterdir())) - 2  # Excel has no Sankey diagrams
+    assert len(charts) == len(list((folder / "charts").iterdir())) - 5  # no Sankey diagrams, nor the brief's
     assert frozen.count(False) == 2  # the contents, and the charts
 
 
