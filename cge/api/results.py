@@ -86,14 +86,14 @@ class Results:
         return frame((row[: len(columns)] for row in statements(view, view.focus)), columns)
 
     def findings(self, scenario: str | None = None, *, lang: str = "en") -> list[str]:
-        """The sentences that open the report. Without a name, they are for the study's `focus` scenario."""
+        """The report's findings, as sentences. Without a name, they are for the study's `focus` scenario."""
         from cge.reports.cge import findings_of
 
         view = View(self._run, lang, scenario)
         return findings_of(view, view.focus)
 
     def report(self, scenario: str | None = None, *, lang: str = "en") -> str:
-        """The text of report.html, with its findings and charts for this scenario."""
+        """The text of report.html, with its brief, findings and charts for this scenario."""
         from cge.reports.cge import report
 
         view = View(self._run, lang, scenario)
@@ -102,7 +102,7 @@ class Results:
     def exhibits(
         self, form: str = "html", *, scenario: str | None = None, lang: str | Language = "en"
     ) -> dict[str, Any]:
-        """The report's charts and tables by name, each with the data's caveat and the run's warnings.
+        """The report's charts and tables by name, each with the data's caveat and the warnings that concern it.
 
         Both come as "html", or as a "frame" of their figures. Charts also come as "svg" and "png" (bytes),
         and tables as "md" and "tex". A notebook draws the HTML, SVG and Markdown.

@@ -18,7 +18,7 @@ from cge.reports.cge.certainty import certainty, serious_cautions
 from cge.reports.cge.distribution import two_levels
 from cge.reports.cge.figures import APPRECIABLE, Case, Figure, total
 from cge.reports.cge.money import savers_assets
-from cge.reports.cge.phrases import extremes, labelled, moving, ranked, with_change
+from cge.reports.cge.phrases import extremes, labelled, moving, ranked, uncapitalised, with_change
 from cge.reports.cge.projection import present_values
 from cge.reports.cge.reform import reform
 from cge.reports.cge.revenue_use import debt_follows_budget, with_direction
@@ -38,17 +38,28 @@ def brief(view: View) -> Brief:
         parts = [budget, gains, *[own] * is_apart, _economy(view, case), certainty(view, case)]
     else:
         parts = [Part(view("brief.results"), [view("brief.nothing")])]
-    scenario = view("brief.scenario", name=case.label, count=len(view.cases)) if len(view.cases) > 1 else ""
-    wording = "brief.subtitle" if view.year is None else "brief.subtitle_dynamic"
-    compared = view(wording, year=view.say.digits(str(view.year)))
     return Brief(
         view.title,
         reform(view, case),
         [part for part in parts if part.texts],
-        subtitle=sentences(scenario, compared),
+        subtitle=sentences(*_scope(view, case)),
         notices=serious_cautions(view, case),
         note=view("brief.note", threshold=APPRECIABLE),
     )
+
+
+def _scope(view: View, case: Case) -> Iterator[str]:
+    """Says which scenario and which year the figures are for."""
+    if len(view.cases) > 1:
+        yield view("brief.scenario", name=case.label, count=len(view.cases))
+    if view.year is None:
+        yield view("brief.subtitle")
+        return
+    yield view("brief.subtitle_dynamic", year=view.say.digits(str(view.year)))
+    own = case.scenario
+    ends = (own.end if change.end is None else change.end for change in (*own.shock, *own.target))
+    if any(end is not None and end < view.year for end in ends):
+        yield view("brief.ended")
 
 
 def _paragraphs(*groups: Iterator[str] | str) -> list[str]:
@@ -140,7 +151,8 @@ def _households(view: View, case: Case) -> Iterator[str]:
     if not (together := case.headlines["utility"]).known:
         return
     groups = labelled(view, case.by_account("utility"))
-    yield view("brief.consumption", move=moving(view, together))
+    overall = view("brief.consumption", move=moving(view, together))
+    yield view("brief.together", sentence=uncapitalised(overall)) if len(groups) > 1 else overall
     if case("budget_balance").known or case("total_investment").known:
         yield view("brief.consumption_only")
     if len(groups) > 1:

@@ -13,10 +13,11 @@ from cge.reports.cge.view import View, sentences
 from cge.reports.kit import Cell, Part, Table
 from cge.sam import large_moves
 
-MOST_WARNINGS, MOST_ROWS = 4, 6
+MOST_WARNINGS, MOST_ROWS = 4, 7
 # The results whose intervals the brief shows, with its own name for each.
 _TESTED = {
     "real_tax_revenue": "taxes",
+    "balance_to_gdp": "balance",
     "utility": "consumption",
     "real_gdp": "gdp",
     "total_investment": "investment",
@@ -59,10 +60,19 @@ def _intervals(view: View, case: Case) -> dict[str, Row]:
         rows = rows_of(view, "intervals", variables)
         return {key_in(row): row for row in rows if row["scenario"] == case.name and row["draws"]}
 
-    # A sweep keeps nominal lending, which is also real only while consumer prices are held.
-    prices_move = case("cpi").moves
-    left_out = {"new_lending"} if prices_move else {"cpi"}
-    rows = own([name for name in _TESTED if name not in left_out and (case.roles or name != "cpi")])
+    left_out = {
+        "new_lending": case("cpi").moves,  # a sweep keeps it in money, which is real only while prices stay
+        "cpi": not case.roles or case.holds_prices,
+        "real_tax_revenue": not (case("real_tax_revenue").base or case("real_tax_revenue").moves),
+        "balance_to_gdp": view.year is not None,  # each draw then has a baseline of its own
+    }
+    rows = own([name for name in _TESTED if not left_out.get(name)])
+    if balance := rows.get(("balance_to_gdp", "", "")):
+        # From per cent of the base year's ratio, which every draw shares, to points.
+        scale = abs(case("balance_to_gdp").base) or 100
+        balance |= {end: scale * balance[end] for end in ("central", "low", "high")} | {
+            "measure": "change_pct"
+        }
     if not rows:
         rows = own(None)
         return {short_name(view, key): rows[key] for key in main_keys(rows)}

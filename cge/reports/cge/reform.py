@@ -119,6 +119,8 @@ def _with_goal(view: View, change: str, target: Target) -> str:
 def _name(view: View, chosen: Selection) -> str:
     """A parameter with its accounts, and any who alone pay it."""
     name = uncapitalised(view.variable(chosen.parameter))
+    if chosen.parameter in TAXES or unit_of(chosen.parameter) != "index":  # as against "productivity"
+        name = view("reform.the", name=name)
     accounts, by = (_accounts(view, names) for names in (chosen.accounts, chosen.by))
     households = view.base.households
     is_transfer = chosen.parameter == "transfer"
@@ -196,12 +198,11 @@ def _revenue(view: View, case: Case) -> str:
     offset = alike.pop("offset", 0.0)
     share = offset / (offset + sum(alike.values()))
     main = [use for use, change in alike.items() if change / sum(alike.values()) >= MAIN_SHARE]
-    named = _recipients(case, taxes)
     names = [
-        view("reform.use.recipients", names=_accounts(view, named))
-        if use == "handed_back" and named
-        else view(f"reform.use.{with_direction(use, raised)}")
+        name
         for use in main
+        for name in (_handed_to(view, case, taxes, raised) if use == "handed_back" else ())
+        or [view(f"reform.use.{with_direction(use, raised)}")]
     ]
     wording = ("goes" if raised > 0 else "is_met") + "_mainly" * (
         len(main) < len(alike) or 0 < share < MAIN_SHARE
@@ -213,17 +214,22 @@ def _revenue(view: View, case: Case) -> str:
     return view(f"reform.{with_direction('offset', raised)}_{extent}", rest=rest)
 
 
-def _recipients(case: Case, taxes: list[str]) -> list[str]:
-    """Lists those beside government who get these taxes, unless another tax hands some of them back too."""
-    changes = [
-        *case.scenario.shock,
-        *case.scenario.target,
-        *filter(None, [balancing_item(case.base, case.scenario)]),
-    ]
-    if any(change.parameter in TAXES and change.parameter not in taxes for change in changes):
-        return []
+def _handed_to(view: View, case: Case, taxes: list[str], raised: float) -> list[str]:
+    """Names those beside government who get these taxes, and any other tax that adjusts to hand them back."""
+    balancing = filter(None, [balancing_item(case.base, case.scenario)])
+    changes = [*case.scenario.shock, *case.scenario.target, *balancing]
     own = (change for change in changes if change.parameter in taxes)
-    names = dict.fromkeys(
+    paid = dict.fromkeys(
         name for change in own for shares in receivers(case.outcome, change) for name in shares
     )
-    return [name for name in names if name not in case.base.of_kind("government")]
+    others = _accounts(view, [name for name in paid if name not in case.base.of_kind("government")])
+    adjusting = dict.fromkeys(
+        c.parameter for c in changes if c.parameter in TAXES and c.parameter not in taxes
+    )
+    return [
+        *([view(f"reform.use.{with_direction('recipients', raised)}", names=others)] if others else []),
+        *(
+            view(f"reform.use.{with_direction('tax', raised)}", name=uncapitalised(view.variable(t)))
+            for t in adjusting
+        ),
+    ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from cge.model import GOVERNMENT, TAXES
-from cge.reports.cge.figures import Case, Figure, total
+from cge.reports.cge.figures import APPRECIABLE, Case, Figure, total
 from cge.reports.cge.view import View, sentences
 
 # A use below this share of the largest is left out of the sentence.
@@ -63,7 +63,7 @@ def _sum(changes: dict[str, float], lines: Iterable[str]) -> float:
 def main_uses(case: Case) -> tuple[list[str], float, dict[str, float]]:
     """Gives `uses_of_revenue` with only the uses that are worth a mention, the largest first."""
     taxes, raised, uses = uses_of_revenue(case)
-    least = max(LEAST_USE * max(map(abs, uses.values())), 1e-6 * case.base.size)
+    least = max(LEAST_USE * max(map(abs, uses.values())), APPRECIABLE / 100 * case.base.size)
     largest = sorted(uses.items(), key=lambda item: -abs(item[1]))
     return taxes, raised if abs(raised) > least / 100 else 0.0, {u: x for u, x in largest if abs(x) > least}
 

@@ -30,7 +30,6 @@ _STYLES = {
     "Note": (0.82, MUTED, False, 0.2, 0.1),
     "Table Text": (0.88, INK, False, 0.1, 0.1),
     "Table Head": (0.88, INK, True, 0.1, 0.1),
-    "Picture": (1, INK, False, 0, 0),
 }
 _FILLS = {"Lead": "EEF5FA", "Notice": "FDF5E1"}
 # Word refuses properties that are out of its schema's order. These are the ones that can follow ours.
@@ -97,6 +96,7 @@ class _Writer:
 
     def _define(self, name: str) -> None:
         from docx.enum.style import WD_STYLE_TYPE
+        from docx.enum.text import WD_LINE_SPACING
         from docx.shared import Pt
 
         styles, (relative, ink, bold, above, below) = self.document.styles, _STYLES[name]
@@ -123,7 +123,8 @@ class _Writer:
         )
         spacing = style.paragraph_format
         spacing.space_before, spacing.space_after = Pt(above * size), Pt(below * size)
-        spacing.line_spacing = 1.0 if name == "Picture" else Pt(line_spacing(self.say) * size)
+        spacing.line_spacing = Pt(line_spacing(self.say) * size)
+        spacing.line_spacing_rule = WD_LINE_SPACING.AT_LEAST  # so that a picture is not cut to one line
         added = [_element("shd", val="clear", color="auto", fill=_FILLS[name])] if name in _FILLS else []
         for element in (*added, *([_element("bidi")] if self.say.rtl else [])):
             style.element.get_or_add_pPr().insert_element_before(element, *_LATER_IN_PARAGRAPH)
@@ -176,7 +177,7 @@ class _Writer:
         return self.document.element.xpath(f"//{tag}")[-1]
 
     def _table(self, cell: Any, table: Table, width: float) -> None:
-        from docx.enum.text import WD_ALIGN_PARAGRAPH
+        from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_LINE_SPACING
         from docx.shared import Pt
 
         rows, others = [[head.label for head in table.heads], *table.shown(self.say)], len(table.columns) - 1
@@ -194,13 +195,14 @@ class _Writer:
                 if column and not self.say.rtl:  # figures line up on the right in either direction
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
                 self.write(paragraph, text)
-        cell.paragraphs[-1].paragraph_format.line_spacing = Pt(1)  # the one that must end a cell
+        last = cell.paragraphs[-1].paragraph_format  # of the empty paragraph that must end a cell
+        last.line_spacing, last.line_spacing_rule = Pt(1), WD_LINE_SPACING.EXACTLY
 
     def _chart(self, cell: Any, chart: Chart, width: float) -> None:
         self.write(cell.add_paragraph(style="Caption"), chart.title)
         self.write(cell.add_paragraph(style="Note"), chart.unit)
         picture = io.BytesIO(png(chart, self.say, captions=False, width=NARROW))
-        cell.add_paragraph(style="Picture").add_run().add_picture(picture, width=int(width * _POINT))
+        cell.add_paragraph(style="Note").add_run().add_picture(picture, width=int(width * _POINT))
         self._newest("wp:docPr").attrib.update(
             {"title": printable(chart.title), "descr": printable(_described(chart, self.say))}
         )

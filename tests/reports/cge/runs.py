@@ -1,10 +1,11 @@
 """Runs that several tests of the report read."""
 
+import re
 from dataclasses import replace
 from functools import cache
 
 import cge
-from tests.economies import DEPOSIT_TAX, make_sam, three_sector
+from tests.economies import DEPOSIT_TAX, make_sam, shock, three_sector
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1", "50% & more", "{name}_#1 | $x$", "سپرده (بانک)"]
 
@@ -61,3 +62,40 @@ def hostile():
         "scenario": [{"name": name, "shock": shocks} for name in (*HOSTILE[:3], "../[b]x[/i]:*")],
     }
     return cge.run(study, sam=sam)
+
+
+@cache
+def crowded():
+    """A sweep with long names, a long caveat, many changes and more warnings than a brief has room for."""
+    sam = three_sector()
+    accounts = tuple(
+        replace(
+            a,
+            label=f"{a.name} of the northern provinces",
+            label_fa=f"حساب استان‌های شمالی کشور {'۱' * (i % 3 + 1)}",
+        )
+        for i, a in enumerate(sam.accounts)
+    )
+    sam = replace(
+        sam,
+        accounts=accounts,
+        caveat="These data are made up. " * 12,
+        caveat_fa="این داده‌ها ساختگی است. " * 12,
+    )
+    idle = [shock(name, multiply=2) for name in ("sales_tax", "export_tax", "factor_tax")]
+    shocks = [
+        DEPOSIT_TAX | {"set": 1.1},
+        shock("tariff", ["c_industry"], add=0.02),
+        *idle,
+        shock("productivity", set=1),
+    ]
+    study = {
+        "title": "A long title " * 8,
+        "sweep": {"draws": 4},
+        "scenario": [{"name": "all", "shock": shocks}],
+    }
+    return cge.sweep(study, sam=sam, workers=1)
+
+
+def pages_of(pdf):
+    return len(re.findall(rb"/Type\s*/Page\b", pdf))

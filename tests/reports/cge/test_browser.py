@@ -7,7 +7,7 @@ import pytest
 import cge
 from tests.browser import chromium, visit  # noqa: F401
 from tests.economies import shock
-from tests.reports.cge.runs import bundled, hostile
+from tests.reports.cge.runs import bundled, crowded, hostile, pages_of
 from tests.support import SHARED
 
 # A4 less the report's margins, at 96 pixels an inch.
@@ -43,7 +43,17 @@ def test_the_report_needs_no_network_and_fits_on_paper(visit, tmp_path, results,
     assert seen.page.locator("svg").count() > 10
     seen.page.emulate_media(media="print")
     assert seen.page.evaluate(CUT_OFF) == []
+    assert seen.page.locator(".brief").bounding_box()["height"] <= PAPER["height"]
     assert (seen.requests, seen.errors) == ([address], [])
+
+
+@pytest.mark.parametrize("lang", ["en", "fa"])
+def test_a_crowded_brief_prints_on_one_page_and_fits_a_phone(visit, tmp_path, lang):  # noqa: F811
+    crowded().write(tmp_path, formats="html", lang=lang)
+    page = visit((tmp_path / "report.html").as_uri(), viewport={"width": 360, "height": 700}).page
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    page.evaluate("document.querySelectorAll('.brief ~ *').forEach(item => item.remove())")
+    assert pages_of(page.pdf(prefer_css_page_size=True)) == 1
 
 
 def test_a_request_and_an_error_would_be_noticed(visit, tmp_path):  # noqa: F811

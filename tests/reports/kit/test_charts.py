@@ -113,3 +113,20 @@ def test_saving_says_what_is_missing(tmp_path, monkeypatch):
         save_image(BARS, tmp_path / "chart.jpg", EN)
     save_image(BARS, tmp_path / "chart.svg", FA)
     assert NAMES[3] in (tmp_path / "chart.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("say", [EN, FA])
+@pytest.mark.parametrize(
+    "name", ["Manufacture of motor vehicles and trailers " * 4, "c_motor_" * 20, "x" * 150]
+)
+def test_a_long_name_is_wrapped_and_never_cut(name, say):
+    series = [Series(name, [1, 2]), Series("other", [2, 1])]
+    charts = [
+        (Bars("", [name, "b"], series), 2),
+        (Lines("", [1, 2], [Panel(name, series)] * 3, x_label=name), 5),
+        (Sankey("", [[Flow(name, name, 1)], [Flow(name, name, 1)]], headings=[name] * 3), 6),
+    ]
+    for chart, count in charts:
+        lines = [text.text for text in shapes(chart, "text", say)]
+        assert "".join(lines).replace(" ", "").count(name.replace(" ", "")) == count
+        assert max(map(len, lines)) < 140
