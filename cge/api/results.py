@@ -102,7 +102,7 @@ class Results:
     def exhibits(
         self, form: str = "html", *, scenario: str | None = None, lang: str | Language = "en"
     ) -> dict[str, Any]:
-        """The report's charts and tables by name, each with the data's caveat and the warnings that concern it.
+        """The report's charts and tables by name, each with the data's caveat and its warnings.
 
         Both come as "html", or as a "frame" of their figures. Charts also come as "svg" and "png" (bytes),
         and tables as "md" and "tex". A notebook draws the HTML, SVG and Markdown.

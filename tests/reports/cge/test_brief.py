@@ -34,10 +34,10 @@ def tables(results):
     return [{row[0]: row[1:] for row in part.table.rows} for part in brief_of(results).parts if part.table]
 
 
-def figure(results, variable):
-    """The first scenario's base and value, summed over accounts."""
+def figure(results, variable, scenario=0):
+    """A scenario's base and value, summed over accounts."""
     rows = results.table[
-        (results.table.variable == variable) & (results.table.scenario == results.scenarios[0])
+        (results.table.variable == variable) & (results.table.scenario == results.scenarios[scenario])
     ]
     return np.array([rows.base.sum(), rows.value.sum()])
 
@@ -53,7 +53,12 @@ def with_banks():
         for anchor in ("cpi", "money")
     ]
     return cge.run(
-        {"money": MONEY | BY_BONDS, "closure": {"market_rates": ["bonds"]}, "scenario": scenarios},
+        {
+            "money": MONEY | BY_BONDS,
+            "closure": {"market_rates": ["bonds"]},
+            "elasticities": {"financial": 12},
+            "scenario": scenarios,
+        },
         sam=banks(),
     )
 
@@ -114,7 +119,8 @@ def test_shares_of_gdp_are_those_of_results_csv():
     assert tables(results) == [
         {name: pytest.approx((*pair, pair[1] - pair[0])) for name, pair in expected.items()}
     ]
-    assert f"the deficit narrows by {balance[1] - balance[0]:.2f} points" in text(results)
+    assert balance[0] < 0 < balance[1]
+    assert f"improves by {balance[1] - balance[0]:.2g} points, and goes into surplus" in text(results)
     raised, *uses = brief_of(results).charts[0].series[0].values
     assert raised == pytest.approx(np.diff(figure(results, "interest_tax_revenue"))[0])
     assert sum(uses) == pytest.approx(raised, rel=0.01)
@@ -127,10 +133,11 @@ def test_saving_is_not_called_a_surplus_and_debt_that_ignores_the_budget_is_left
 
 
 def test_only_a_model_with_money_speaks_of_lending_and_the_price_level():
-    lent = figure(with_banks(), "new_lending")
-    assert f"new lending to firms and households falls by {100 - 100 * lent[1] / lent[0]:.1f}%" in text(
-        with_banks()
-    )
+    before, after = figure(with_banks(), "new_lending", 1) / figure(with_banks(), "cpi", 1)
+    way, size = re.search(
+        r"new lending to [a-z ]+ (rises|falls) by ([\d.]+)%", text(with_banks(), "money")
+    ).groups()
+    assert float(size) * (1 if way == "rises" else -1) == pytest.approx(100 * (after / before - 1), rel=0.05)
     assert "assumed to keep consumer prices" in text(with_banks(), "cpi")
     assert "The level of consumer prices" in text(with_banks(), "money")
     usual, other = (
@@ -141,7 +148,7 @@ def test_only_a_model_with_money_speaks_of_lending_and_the_price_level():
 
 
 def test_a_vat_shows_in_the_prices_that_households_pay():
-    # Only bread bears it, so its price to buyers must rise against the average, though its price before VAT falls.
+    # Only bread bears it, so buyers must pay more for it, though its price before VAT falls.
     results = one(hosoe(), shock("vat", ["BRD"], set=0.2), vat={})
     assert results.changes("price").loc["BRD"].item() < 0
     assert "households pay rises most in BRD" in text(results)
@@ -198,7 +205,7 @@ def test_only_the_scenarios_own_serious_warnings_stand_on_the_page():
         {"name": "sound", "shock": [DEPOSIT_TAX]},
         {"name": "slip", "shock": [DEPOSIT_TAX | {"set": 1.1}]},
     ]
-    results = cge.run({"closure": {"unemployment": 0.1}, "scenario": scenarios}, sam=three_sector())
+    results = cge.run({"closure": {"crawl": 0.1}, "scenario": scenarios}, sam=three_sector())
     assert any("has no effect" in note for note in results.notes)
     assert brief_of(results, "sound").notices == []
     assert ["more than all the interest" in notice for notice in brief_of(results, "slip").notices] == [True]
