@@ -223,8 +223,10 @@ def _prices(view: View, case: Case) -> Iterator[str]:
     elif moves := extremes(view, _shop_prices(case)):
         yield view("brief.goods", moves=moves)
     if "currency" in found:
-        wording = "brief.currency_pegged" if case.is_pegged else "brief.currency"
-        yield view(wording, move=moving(view, found["currency"]))
+        wording = (
+            "currency_pegged" if case.is_pegged else "currency_calm" if case.flight_returns else "currency"
+        )
+        yield view(f"brief.{wording}", move=moving(view, found["currency"]))
 
 
 def _shop_prices(case: Case) -> dict[str, Figure]:

@@ -1,12 +1,13 @@
 """The brief's three charts: where the revenue goes, who gains and loses, and the economy as a whole."""
 
+import math
 from collections.abc import Mapping
 
 from cge.reports.cge.distribution import deciles_chart
 from cge.reports.cge.figures import Case, Figure
 from cge.reports.cge.further import years_of
 from cge.reports.cge.phrases import labelled
-from cge.reports.cge.revenue_use import main_uses, with_direction
+from cge.reports.cge.revenue_use import main_uses
 from cge.reports.cge.shapes import in_year
 from cge.reports.cge.view import View, decimals_for
 from cge.reports.kit import Bars, Chart, Lines, Panel, Series
@@ -58,13 +59,17 @@ def revenue_chart(view: View) -> Chart | None:
     if not uses:
         return None
     first = view("brief.bar.raised" if taxes else "brief.bar.received")
-    labels = [first, *(view(f"brief.bar.{with_direction(*use)}") for use in uses.items())]
-    values = [raised, *uses.values()]
+    labels = [first, *(view(f"brief.bar.{use}") for use in uses)]
+    values, unit = [raised, *uses.values()], view.money
+    # A narrow chart has no room for figures in the tens of millions.
+    if (largest := max(map(abs, values))) >= 1e7:
+        scale = 1000 ** int(math.log(largest / 100, 1000))
+        values, unit = [value / scale for value in values], view("brief.in_multiples", scale=scale, unit=unit)
     return Bars(
         view("brief.revenue_chart" if taxes and raised > 0 else "brief.budget_chart"),
         labels,
         [Series(view("head.change"), values)],
-        unit=in_year(view, view("brief.revenue_unit", unit=view.money)),
+        unit=in_year(view, view("brief.revenue_unit", unit=unit)),
         decimals=decimals_for(values),
         key="brief_revenue",
     )

@@ -145,6 +145,12 @@ class Case:
         is_anchor = bool(self.roles and self.roles.settings.anchor == "exchange_rate")
         return is_anchor or self.scenario.closure.exchange_rate != "floating"
 
+    @property
+    def flight_returns(self) -> bool:
+        """Says whether money can flee abroad, but must come back because foreign saving is fixed."""
+        can_flee = any(instrument.foreign for instrument in self.base.instruments.values())
+        return can_flee and self.outcome.external == "foreign_saving" and not self("foreign_saving").moves
+
     def real(self, figure: Figure) -> Figure:
         return figure.over(self("cpi"))
 

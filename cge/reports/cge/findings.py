@@ -71,9 +71,7 @@ def _held_by_the_closure(view: View, case: Case) -> str:
         size = view.size(abs(saving.change), "amount")
         move = view("finding.rises" if saving.change > 0 else "finding.falls", size=size)
         return view("finding.pegged", move=move if saving.moves else view("finding.stays"))
-    can_flee = any(instrument.foreign for instrument in view.base.instruments.values())
-    is_fixed = case.outcome.external == "foreign_saving" and not saving.moves
-    return view("finding.calm") if can_flee and is_fixed else ""
+    return view("finding.calm") if case.flight_returns else ""
 
 
 def _investment(view: View, case: Case) -> str:

@@ -159,17 +159,23 @@ def _measured(view: View, case: Case, chosen: Selection) -> str:
     if unit_of(name) in ("index", "price"):
         size = common([view("unit.percent", value=abs(f.percent)) for f in moved])
         return size and view(f"reform.{verb}_by", what=what, size=size)
-    base = common([view.level(name, f.base) for f in moved])
-    value = common([view.level(name, _after(f)) for f in moved])
+    base = common([view.level(name, _short(name, f.base)) for f in moved])
+    value = common([view.level(name, _short(name, _after(f))) for f in moved])
     if base and value and base != value:
         return view(f"reform.{verb}", what=what, base=base, value=value)
-    if size := common([view.level(name, abs(f.change), change=True) for f in moved]):
+    if size := common([view.level(name, _short(name, abs(f.change)), change=True) for f in moved]):
         return view(f"reform.{verb}_by", what=what, size=_unsigned(size))
     return ""
 
 
 def _after(figure: Figure) -> float:
     return 0.0 if abs(figure.value) < 1e-9 * figure.size else figure.value
+
+
+def _short(parameter: str, value: float) -> float:
+    """Rounds a computed rate to two places of a per cent. One that is small, or was typed so, is kept."""
+    is_computed = unit_of(parameter) == "rate" and abs(value - round(value, 5)) > 1e-9
+    return round(value, 4) if is_computed and abs(value) >= 0.01 else value
 
 
 def _unsigned(size: str) -> str:

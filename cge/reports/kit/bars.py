@@ -10,6 +10,7 @@ from cge.reports.kit.charts import Bars, Series, Stacks, finite
 
 _GAP = 9
 _LABEL_ROOM = 270  # or about half of a narrow chart
+_LEAST_LABEL, _LEAST_AXIS = 80, 50
 _SMALL = 11
 _FALL = colour(5)  # sets the short bars of a narrow chart apart by their sign
 
@@ -21,7 +22,7 @@ def draw_bars(canvas: Canvas, chart: Bars, top: float) -> float:
     values = [value for series in chart.series for part in series.parts for value in part]
     top = canvas.legend(top, [series.name for series in chart.series])
     figures = [_figures(canvas, series, chart.decimals) for series in chart.series]
-    room = max((text_width(figure, _SMALL) for row in figures for figure in row), default=0)
+    room = max((text_width(figure, canvas.legible(_SMALL)) for row in figures for figure in row), default=0)
     axis, middles, bottom = _frame(canvas, chart, values, top, thickness * len(chart.series) + gap, room)
     for index, series in enumerate(chart.series):
         for row, (value, interval) in enumerate(zip(series.values, series.intervals, strict=True)):
@@ -58,7 +59,7 @@ def draw_stacks(canvas: Canvas, chart: Stacks, top: float) -> float:
             x0, x1 = axis(start), axis(start + value)
             canvas.box(x0, x1, y, thickness, colour(index), _tip(canvas, chart, row, index))
             label = canvas.say.number(value, chart.decimals)
-            if text_width(label, _SMALL) + 6 < abs(x1 - x0):
+            if text_width(label, canvas.legible(_SMALL)) + 6 < abs(x1 - x0):
                 ink = _ink_on(colour(index))
                 canvas.text((x0 + x1) / 2, y + thickness / 2, label, "middle", size=_SMALL, ink=ink)
     return bottom
@@ -71,13 +72,16 @@ def _frame(
 
     It gives the axis, the middle of each row, and the next free height. A long label makes its row taller.
     """
-    labels = [wrapped(label, min(_LABEL_ROOM, canvas.width * 0.52)) for label in chart.labels]
-    edges = list(accumulate((max(row_height, LINE * len(lines) + 2) for lines in labels), initial=top))
-    middles, bottom = [(above + below) / 2 for above, below in pairwise(edges)], edges[-1]
-    left = max((text_width(line) for lines in labels for line in lines), default=0) + 10
     low, high = min([0, *finite(values)]), max([0, *finite(values)])
-    most = (canvas.width - left) * 0.41
-    below, above = (min(room + 10, most) if reaches else 12 for reaches in (low < 0, high > 0 or 0 in values))
+    below, above = (room + 8 if reaches else 12 for reaches in (low < 0, high > 0 or 0 in values))
+    # Labels give way to long figures, since a label can be wrapped and a figure cannot.
+    spare = max(canvas.width - below - above - _LEAST_AXIS - 10, _LEAST_LABEL)
+    labels = [wrapped(label, min(_LABEL_ROOM, canvas.width * 0.52, spare)) for label in chart.labels]
+    edges = list(accumulate((max(row_height, LINE * len(lines) + 2) for lines in labels), initial=top))
+    middles, bottom = [(upper + lower) / 2 for upper, lower in pairwise(edges)], edges[-1]
+    left = max((text_width(line) for lines in labels for line in lines), default=0) + 10
+    squeeze = min((canvas.width - left - 10) / (below + above), 1)  # so that the axis never runs backwards
+    below, above = below * squeeze, above * squeeze
     # Numbers grow to the right in Persian too, so only the labels change sides.
     right = canvas.width
     start, end = (right - below, left + above) if canvas.mirrored else (left + below, right - above)

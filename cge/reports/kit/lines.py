@@ -52,7 +52,7 @@ def _frame(
     ceiling, floor = top + (30 if panel.title else 10), top + height - 28
     y = Axis.over([*values, 0] if chart.from_zero else values, floor, ceiling, ticks=round(height / 36))
     ticks = y.ticks(canvas.say)
-    start = left + max(40, *(text_width(label, _SMALL) + 8 for _, label in ticks))
+    start = left + max(40, *(text_width(label, canvas.legible(_SMALL)) + 8 for _, label in ticks))
     x = Axis.over(chart.x_of(panel), start, left + width - 16, ticks=round(width / 60))
     if all(float(value).is_integer() for value in chart.x_of(panel)):
         x = replace(x, step=max(x.step, 1))

@@ -203,6 +203,8 @@ class _Writer:
         self.write(cell.add_paragraph(style="Note"), chart.unit)
         picture = io.BytesIO(png(chart, self.say, captions=False, width=NARROW))
         cell.add_paragraph(style="Note").add_run().add_picture(picture, width=int(width * _POINT))
+        # LibreOffice would otherwise indent the picture, and cut off its far side.
+        self._newest("wp:inline").attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
         self._newest("wp:docPr").attrib.update(
             {"title": printable(chart.title), "descr": printable(_described(chart, self.say))}
         )

@@ -73,7 +73,7 @@ def test_a_tax_that_is_handed_to_another_household():
         "rises by 4.00 SAM units",
         "no government, and so no budget",
         "Taken together, households' real consumption does not change.",
-        "the gain goes to worker (+6.7%); the loss falls on owner (−10.0%)",
+        "the only gainer is worker (+6.7%); the only loser is owner (−10.0%)",
     ):
         assert words in text(results)
 
@@ -126,6 +126,14 @@ def test_shares_of_gdp_are_those_of_results_csv():
     assert sum(uses) == pytest.approx(raised, rel=0.01)
 
 
+def test_amounts_in_a_small_unit_are_rounded_in_prose_and_scaled_in_the_chart():
+    # Tariffs yield 3 in the textbook's unit, and all of that is lost.
+    results = one(replace(hosoe(), cells=hosoe().cells * 1e10, unit="rials"), shock("tariff", set=0))
+    chart = brief_of(results).charts[0]
+    assert "units of 1,000,000 rials" in chart.unit and chart.series[0].values[0] == pytest.approx(-30_000)
+    assert re.search(r"falls by 22,\d\d0,000,000 rials", text(results))
+
+
 def test_saving_is_not_called_a_surplus_and_debt_that_ignores_the_budget_is_left_out():
     results = one(hosoe(), SALES_TAX)
     assert "Balance before investment" in tables(results)[0] and "surplus" not in text(results)
@@ -147,6 +155,12 @@ def test_only_a_model_with_money_speaks_of_lending_and_the_price_level():
     assert usual == other and "cannot say what becomes of bank lending or inflation" in usual
 
 
+def test_a_currency_that_the_closure_steadies_is_no_result():
+    assert "any capital flight is made up by foreign lending" in text(bundled(), "tax_10")
+    assert "capital flight" not in text(bundled(), "tax_10_capital_flows")
+    assert "set by assumption" in text(one(three_sector(), SALES_TAX, closure={"exchange_rate": "fixed"}))
+
+
 def test_a_vat_shows_in_the_prices_that_households_pay():
     # Only bread bears it, so buyers must pay more for it, though its price before VAT falls.
     results = one(hosoe(), shock("vat", ["BRD"], set=0.2), vat={})
@@ -165,7 +179,7 @@ def test_of_many_households_both_ends_are_shown():
     sam = make_sam(kinds, payments | {name: {"fish": 1} for name in names})
     # The ten owners pay 30% each, and the first thirty share it.
     results = one(sam, shock("direct_tax", names[30:], set=0.3, recipients=dict.fromkeys(names[:30], 1 / 30)))
-    assert re.search(r"30 of 40 gain, above all h\d+ \(\+10.0%\); 10 of 40 lose", text(results))
+    assert re.search(r"30 of 40 gain, most of all h\d+ \(\+10.0%\); 10 of 40 lose", text(results))
     assert brief_of(results).charts[0].series[0].values == pytest.approx([10] * 4 + [-30] * 4)
 
 

@@ -33,6 +33,7 @@ def test_it_holds_the_whole_brief_with_headings_and_described_charts(tmp_path, l
     assert headings == [part.title for part in page.parts]
     described = document.element.xpath("//wp:docPr/@descr")
     assert len(described) == len(document.inline_shapes) == 3
+    assert set(document.element.xpath("//wp:inline/@distL | //wp:inline/@distR")) == {"0"}
     for text, chart in zip(described, page.charts, strict=True):
         assert all(label in text for label in (chart.title, *chart.labels))
     assert document.settings.element.xpath("//w:compatSetting[@w:name='compatibilityMode']/@w:val") == ["15"]

@@ -130,3 +130,12 @@ def test_a_long_name_is_wrapped_and_never_cut(name, say):
         lines = [text.text for text in shapes(chart, "text", say)]
         assert "".join(lines).replace(" ", "").count(name.replace(" ", "")) == count
         assert max(map(len, lines)) < 140
+
+
+@pytest.mark.parametrize("say", [EN, FA])
+def test_a_narrow_chart_keeps_room_for_its_figures(say):
+    chart = Bars("", ["A label that is fairly long"] * 2, [Series("", [-9_999_999, 9_999_999])], decimals=0)
+    texts = ElementTree.fromstring(svg(chart, say, captions=False, width=330)).findall("{*}text")
+    fall, rise = (float(text.get("x")) for text in texts[-2:])
+    # Seven digits and two separators take about 57 pixels in the widest of the fonts.
+    assert 65 <= fall < rise <= 330 - 57
