@@ -19,7 +19,7 @@ CUT_OFF = """() => [
         return own.width && (own.left < chart.left - 1 || own.right > chart.right + 1);
     }),
     ...[...document.querySelectorAll('table')].filter(
-        table => table.offsetWidth > table.closest('figure').offsetWidth + 1
+        table => table.offsetWidth > table.parentElement.offsetWidth + 1
     ),
 ].map(item => item.textContent.slice(0, 80))"""
 
