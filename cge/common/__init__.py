@@ -1,6 +1,6 @@
 """What every package needs: errors and notes, the languages, safe writing and the array type.
 
-`messages` holds a note or an error as data, and `languages` words it from the catalogues in `texts`.
+`messages` holds a note or an error as data, and `languages` words it from a `catalogue` in `texts`.
 `progress` tells a listener how far long work has got, and `status` shows that on a terminal.
 `processes` starts workers on this computer.
 """

@@ -2,9 +2,8 @@
 
 import math
 import re
-import tomllib
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from numbers import Real
@@ -12,6 +11,7 @@ from pathlib import Path
 from string import Formatter
 from typing import Any
 
+from cge.common.catalogue import Catalogue
 from cge.common.errors import InputError
 from cge.common.messages import Message, edited, listing
 
@@ -125,16 +125,4 @@ def language(code: str = "en") -> Language:
                 choices=listing(language_codes()),
             ).offering(language_codes())
         )
-    texts: dict[str, str] = {}
-    for path in sorted((_CATALOGUES / code).rglob("*.toml")):
-        prefix = "message." if path.parent.name == "messages" else ""
-        texts.update(_flattened(tomllib.loads(path.read_text(encoding="utf-8")), prefix))
-    return Language(code, texts)
-
-
-def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    for key, value in table.items():
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value
+    return Language(code, Catalogue(_CATALOGUES / code))

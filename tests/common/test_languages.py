@@ -49,3 +49,10 @@ def test_an_unknown_language_lists_the_known():
 
 def test_latin_names_are_marked_in_a_persian_sentence():
     assert language("fa").join(["50% & more", "بانک"]) == "\u200e50% & more\u200e و بانک"
+
+
+@pytest.mark.parametrize("code", language_codes())
+def test_every_text_is_found_by_its_topic(code):
+    """A text that stood under no heading would be listed, and yet not be found."""
+    texts = language(code).texts
+    assert len(texts) > 1000 and [key for key in texts if key not in texts] == []
