@@ -107,7 +107,7 @@ class Comparison:
         return Table(title, heads, rows, unit="% change", note=note, key=key, frozen=2)
 
 
-def _measure(figure: Figure, base: Mapping[Any, float], levels: Mapping[Any, Any]) -> Array | None:
+def _measure(figure: Figure, base: Mapping[Any, float], levels: Mapping[Any, Any]) -> Array | float | None:
     """Computes our counterpart of a figure, from each result's level in one run or in every draw."""
     names = list(figure.ours)
     if not names or any(name.startswith("intermediate_use") and name not in levels for name in names):
