@@ -12,7 +12,7 @@ from cge.model.calibration.taxes import Index, TaxedFlow
 from cge.model.context import Context
 from cge.model.names import PROPERTY
 from cge.model.records.block import Block
-from cge.model.records.parameters import FRACTIONS, Limit, Over, Parameter
+from cge.model.records.parameters import MORE_THAN_THE_HOLDING, NOT_A_RATIO, Limit, Over, Parameter
 from cge.model.records.taxes import Tax
 from cge.model.records.usual import Usual
 
@@ -59,7 +59,7 @@ block.add(
         with_section="money",
         on_demand=True,
         allowed=Limit(
-            Message("limit.holding", "which takes more than the whole holding. {advice}", advice=FRACTIONS),
+            MORE_THAN_THE_HOLDING,
             below=1,
         ),
         usual=Usual(-0.05, 0.15, "rate"),
@@ -94,7 +94,7 @@ INDEXATION = block.add(
         "rate",
         [Over(words("an instrument, under [money]", fa="یک ابزار مالی، با [money]"))],
         allowed=Limit(
-            Message("limit.ratio", "but a ratio is from 0 to 1. {advice}", advice=FRACTIONS),
+            NOT_A_RATIO,
             above=-1e-12,
             below=1 + 1e-12,
         ),

@@ -14,7 +14,13 @@ from cge.model.calibration.taxes import Index, TaxedFlow
 from cge.model.context import Context
 from cge.model.money.roles import Roles
 from cge.model.records.block import Block, Values
-from cge.model.records.parameters import FRACTIONS, TAKEN_FROM_INCOME, Limit, Over, Parameter
+from cge.model.records.parameters import (
+    NOT_A_RATIO,
+    TAKEN_FROM_INCOME,
+    Limit,
+    Over,
+    Parameter,
+)
 from cge.model.records.taxes import Tax
 from cge.model.records.usual import Usual
 
@@ -39,7 +45,7 @@ RESERVE_RATIO = block.add(
             )
         ],
         allowed=Limit(
-            Message("limit.ratio", "but a ratio is from 0 to 1. {advice}", advice=FRACTIONS),
+            NOT_A_RATIO,
             above=-1e-12,
             below=1,
         ),

@@ -122,7 +122,9 @@ def _evaluate(term: Term, seen: dict[int, tuple[Term, float]]) -> float:
     if not (hasattr(term, "is_expression_type") and term.is_expression_type()):
         return float(value(term))
     if id(term) not in seen:
-        seen[id(term)] = term, term._apply_operation([_evaluate(part, seen) for part in term.args])
+        parts = tuple(_evaluate(part, seen) for part in term.args)
+        found = parts[0] if term.is_named_expression_type() else term.create_node_with_local_data(parts)
+        seen[id(term)] = term, float(value(found))
     return seen[id(term)][1]
 
 

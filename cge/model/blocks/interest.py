@@ -13,7 +13,7 @@ from cge.model.context import Context
 from cge.model.names import PROPERTY, match
 from cge.model.records.accounts import PARTY
 from cge.model.records.block import Block, Values
-from cge.model.records.parameters import FRACTIONS, Limit, Over, Selection
+from cge.model.records.parameters import FRACTIONS, MORE_THAN_THE_HOLDING, Limit, Over, Selection
 from cge.model.records.taxes import Flow, Tax
 from cge.model.records.usual import Usual
 
@@ -108,7 +108,7 @@ block.add(
         narrow=_paying_interest,
         exempt=exempt_holders,
         allowed=Limit(
-            Message("limit.holding", "which takes more than the whole holding. {advice}", advice=FRACTIONS),
+            MORE_THAN_THE_HOLDING,
             below=1,
             measure=lambda tax, read: read("base_rate") * (tax - 1),
         ),

@@ -14,7 +14,7 @@ from cge.model.calibration.taxes import Index, Levy, TaxedFlow
 from cge.model.context import Context
 from cge.model.records.accounts import COMMODITY, HOME_GOOD
 from cge.model.records.block import Block, Values
-from cge.model.records.parameters import ADDED_TO_A_PRICE, Limit, Over, Parameter
+from cge.model.records.parameters import A_SHARE, ADDED_TO_A_PRICE, Over, Parameter
 from cge.model.records.results import Result
 from cge.model.records.taxes import Flow, Tax
 from cge.model.records.usual import ANY, Usual
@@ -86,14 +86,13 @@ VAT = block.add(
         meaning="The statutory rate. Activities get it back on their inputs, unless their output is exempt",
     )
 )
-_A_SHARE = Limit(Message("vat.a_share", "but it is a share. Keep it from 0 to 1."), -1e-9, 1 + 1e-9)
 EXEMPTION = block.add(
     Parameter(
         "vat_exemption",
         words("Exemption from VAT", fa="معافیت از مالیات بر ارزش افزوده"),
         "rate",
         [Over(COMMODITY.what)],
-        allowed=_A_SHARE,
+        allowed=A_SHARE,
         usual=ANY,
         on_demand=True,
         candidates=lambda base: list(base.commodities),
@@ -106,7 +105,7 @@ COLLECTION = block.add(
         words("Share of VAT collected", fa="سهم وصول مالیات بر ارزش افزوده"),
         "rate",
         [Over(HOME_GOOD.what)],
-        allowed=_A_SHARE,
+        allowed=A_SHARE,
         usual=ANY,
         on_demand=True,
         meaning="The share of the liability that is collected",
@@ -257,7 +256,8 @@ def other_sales_tax(m: Model, base: Benchmark, ctx: Context) -> dict[str | None,
 @block.caution
 def nothing_collected(ctx: Context, values: Values) -> Iterator[Message]:
     law = law_of(ctx.base)
-    taxed = [c for c in ctx.base.purchases if law.account and law.rates[c] and c not in law.exempt]
+    goods = ctx.base.purchases if law.account else ()
+    taxed = [c for c in goods if law.rates[c] and c not in law.exempt]
     if unpaid := [c for c in taxed if not values.by_key["vat_collection", c, ""]]:
         yield Message(
             "vat.nothing_collected",

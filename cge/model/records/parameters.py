@@ -14,6 +14,10 @@ from cge.model.records.usual import BY_UNIT, Usual
 from cge.model.variables import add_amounts
 
 FRACTIONS = Message("shock.fractions", "Rates are fractions: 0.1 is 10%.")
+NOT_A_RATIO = Message("limit.ratio", "but a ratio is from 0 to 1. {advice}", advice=FRACTIONS)
+MORE_THAN_THE_HOLDING = Message(
+    "limit.holding", "which takes more than the whole holding. {advice}", advice=FRACTIONS
+)
 
 
 class Selection(Protocol):
@@ -70,7 +74,7 @@ TAKEN_FROM_INCOME = Limit(
     below=1,
 )
 A_SHARE = Limit(
-    Message("limit.a_share", "but it is a share. Keep it from 0 to 1."), above=-1e-12, below=1 + 1e-12
+    Message("limit.a_share", "but it is a share. Keep it from 0 to 1."), above=-1e-9, below=1 + 1e-9
 )
 NOT_NEGATIVE = Limit(Message("limit.below_zero", "but it cannot be negative."), above=-1e-12)
 
