@@ -64,10 +64,10 @@ def _split(text: str, delimiter: str, source: str) -> list[list[Cell]]:
     )
     if delimiter != " " and text.count(delimiter) > MOST_CELLS:
         raise too_large
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows: list[list[Any]]
     try:
         if '"' in text or delimiter == " ":
+            reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
             rows = list(reader)
         else:
             rows = [line.split(delimiter) for line in text.split("\n")]

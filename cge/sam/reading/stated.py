@@ -13,6 +13,7 @@ _PLAIN = re.compile(
     r"mercado|prix|du|marche|expend\w*|spending|income|output|production|approach|method|side|\d+|"
     r"\w?[mb]illions?|thousands?|به|قیمت|بازار|جاری))*"
 )
+_DIGITS = re.compile(r"[0-9.]+")  # They are far quicker to drop than to search.
 _ENDS = 60  # columns
 _SUMMARY = re.compile(r"gdp|pib|macro|about|note|summary|check", re.IGNORECASE)
 
@@ -27,9 +28,8 @@ def _in(grid: Grid) -> list[float]:
     found = []
     for r, row in enumerate(grid.rows):
         # One search of a row's two ends spares a large matrix a look at each cell.
-        if not _GDP.search(
-            "".join(cell for cell in (*row[:_ENDS], *row[_ENDS:][-_ENDS:]) if type(cell) is str)
-        ):
+        texts = [cell for cell in (*row[:_ENDS], *row[_ENDS:][-_ENDS:]) if type(cell) is str]
+        if not _GDP.search(_DIGITS.sub("", "".join(texts))):
             continue
         for c, cell in enumerate(row):
             label = re.sub(r"\([^%]*\)", "", cell) if isinstance(cell, str) else ""

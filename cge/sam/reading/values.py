@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 
@@ -74,16 +74,18 @@ def as_numbers(block: Sequence[Sequence[Cell]], decimal: str) -> Array:
                 known[cell] = np.nan
         return known[cell]
 
+    places = list(range(values.shape[1]))
     for line, row in zip(values, block, strict=True):
-        line[:] = _plain(row, decimal) or [number(cell) if cell else 0.0 for cell in row]
-    values[~(np.abs(values) < _LARGEST)] = np.nan
+        filled = list(filter(None, row))
+        line[list(compress(places, row))] = _plain(filled, decimal) or list(map(number, filled))
+        line[~(np.abs(line) < _LARGEST)] = np.nan
     return values
 
 
-def _plain(row: Sequence[Cell], decimal: str) -> list[float] | None:
-    """Converts a row that holds only what Python reads by itself, which is many times faster."""
+def _plain(cells: Sequence[Cell], decimal: str) -> list[float] | None:
+    """Converts cells that hold only what Python reads by itself, which is many times faster."""
     try:
-        return [float(cell) if cell else 0.0 for cell in row] if decimal == "." else None
+        return list(map(float, cells)) if decimal == "." else None
     except ValueError:
         return None
 
