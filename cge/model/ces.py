@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from cge.model.algebra import Term
 from cge.solve import power_mean
 
 
 def mean(values: Mapping[str, float], terms: Mapping[str, Term], power: Term) -> Term:
     """Gives (sum_i share_i term_i^power)^(1/power), where the shares are those of the base `values`."""
-    total = sum(values.values())
-    return power_mean([value / total for value in values.values()], [terms[i] for i in values], power)
+    shares = np.fromiter(values.values(), float) / sum(values.values())
+    return power_mean(shares, [terms[i] for i in values], power)
 
 
 def unit_cost(values: Mapping[str, float], prices: Mapping[str, Term], elasticity: Term) -> Term:

@@ -44,7 +44,7 @@ class Economy:
             m, outputs=outputs, checked=ctx.walras, check_rank=False, barrier=m.barrier, corners=test
         )
         # The solver keeps its own prices and quantities positive, but subsistence can be negative.
-        self._positive = [self.place["consumption", c, h] for c, h in m.consumer_demand]
+        self._positive = np.array([self.place["consumption", c, h] for c, h in m.consumer_demand], dtype=int)
 
     def solve(self, inputs: Array, *, solver: str = "auto", start: Solution | None = None) -> Solution:
         """Finds an equilibrium that passes the three checks, or raises `Unsolved`."""
@@ -97,14 +97,14 @@ class Economy:
         """Says, for each row of outputs, why it is no equilibrium, if it is not."""
         gaps, accounts = self._rebuilt.imbalance(outputs[:, self.drivers.stop :])
         found: list[str | None] = [None] * len(outputs)
-        for row in np.flatnonzero(~(gaps <= TOLERANCE)):
+        for row in (~(gaps <= TOLERANCE)).nonzero()[0]:
             found[row] = Message(
                 "model.out_of_balance",
                 'account "{account}" is out of balance by {gap:.2g} of its total',
                 account=accounts[row],
                 gap=float(gaps[row]),
             )
-        for row, column in np.argwhere(outputs[:, self._positive] <= 0):
+        for row, column in zip(*(outputs.take(self._positive, 1) <= 0).nonzero(), strict=True):
             _, good, consumer = self.keys[self._positive[column]]
             found[row] = Message(
                 "model.negative_demand",
@@ -206,11 +206,14 @@ class Economy:
     def check_base(self, solution: Solution) -> float:
         """Checks that the base year gives back every cell, and returns the largest miss as a share."""
         sam, rebuilt = self.base.sam, self.sam(solution)
-        expected = np.pad(sam.cells, (0, len(rebuilt.accounts) - len(sam.accounts)))
-        sizes = np.abs(expected).sum(axis=0) + np.abs(expected).sum(axis=1)
-        misses = np.abs(rebuilt.cells - expected) / (np.minimum.outer(sizes, sizes) + 1e-6 * sizes.max())
-        row, column = np.unravel_index(misses.argmax(), misses.shape)
-        if not misses[row, column] < 1e-8:
+        known, gaps = len(sam.accounts), rebuilt.cells  # It is this call's own array.
+        gaps[:known, :known] -= sam.cells
+        sizes = np.pad(2 * np.array(list(self.base.payments.size.values())), (0, len(gaps) - known))
+        rows, columns = gaps.nonzero()
+        misses = np.abs(gaps[rows, columns]) / (np.minimum(sizes[rows], sizes[columns]) + 1e-6 * sizes.max())
+        if not misses.max(initial=0.0) < 1e-8:
+            row, column = rows[misses.argmax()], columns[misses.argmax()]
+            expected = float(sam.cells[row, column]) if max(row, column) < known else 0.0
             names = rebuilt.names()
             raise NoSolution(
                 Message(
@@ -222,8 +225,8 @@ class Economy:
                     source=sam.source,
                     row=names[row],
                     column=names[column],
-                    found=float(rebuilt.cells[row, column]),
-                    expected=float(expected[row, column]),
+                    found=expected + float(gaps[row, column]),
+                    expected=expected,
                 )
             )
-        return float(misses[row, column])
+        return float(misses.max(initial=0.0))

@@ -70,6 +70,7 @@ class System:
         self.base, self.base_inputs = equations.base, equations.base_inputs
         self._input_indexes = {id(item): i for i, item in enumerate(self.inputs)}
         self._checker = Checker(equations)
+        self._is_regular = False  # at the base, as far as is known
         self._last_start: tuple[Solution, Factors | None] | None = None
         if len(equations.solved) != len(self.unknowns):
             rank.check_structure(equations)
@@ -84,17 +85,24 @@ class System:
         """Raises `Singular` unless the equations determine the unknowns at a solution, or at the base."""
         equations = self._equations
         with _ignoring_overflow():
-            if solution is None:
-                self._check_defined()
-                rank.check_rank(equations, equations.base_entries, equations.base_factors)
+            if solution is None or self._is_base(solution):
+                self._check_base()
             else:
                 equations, v = self._at(solution)
                 entries = equations.entries(v)
                 rank.check_rank(equations, entries, equations.factorise(entries))
 
-    def _check_defined(self) -> None:
-        if not (defined := np.isfinite(self._equations.base_residual)).all():
-            raise rank.undefined(self._equations, np.flatnonzero(~defined))
+    def _is_base(self, solution: Solution) -> bool:
+        is_near = np.abs(solution.x - self.base) <= 1e-15 * np.abs(self.base)
+        return not solution.barrier and np.array_equal(solution.inputs, self.base_inputs) and is_near.all()
+
+    def _check_base(self) -> None:
+        equations = self._equations
+        if not (defined := np.isfinite(equations.base_residual)).all():
+            raise rank.undefined(equations, np.flatnonzero(~defined))
+        if not self._is_regular:
+            rank.check_rank(equations, equations.base_entries, equations.base_factors)
+            self._is_regular = True
 
     def solve(
         self,
@@ -151,7 +159,7 @@ class System:
 
     def _factors_at(self, start: Solution | None) -> Factors | None:
         equations = self._equations
-        if start is None:
+        if start is None or self._is_base(start):
             return equations.base_factors
         last = self._last_start
         if last is None or last[0] is not start:

@@ -93,7 +93,11 @@ class Benchmark:
         baskets = {a: activity.intermediates for a, activity in self.activities.items()}
         baskets |= {h: institution.consumption for h, institution in self.institutions.items()}
         baskets |= {k: good.basket for k, good in self.investment_goods.items()}
-        found = {c: {b: x.goods[c] for b, x in baskets.items() if c in x.goods} for c in self.supplied}
+        found: dict[str, Amounts] = {c: {} for c in self.supplied}
+        for b, basket in baskets.items():
+            for c, value in basket.goods.items():
+                if c in found:
+                    found[c][b] = value
         return {c: buyers for c, buyers in found.items() if buyers}
 
     @cached_property

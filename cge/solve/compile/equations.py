@@ -1,15 +1,15 @@
 """A compiled model: scaled residuals, their Jacobian and the outputs, as functions of scaled unknowns z."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.core import Constraint
+from scipy.sparse import csc_array
 
 from cge.common import Array
-from cge.solve.compile.graph import Node, Value
+from cge.solve.compile.algebra import Value
 from cge.solve.compile.jacobian import Jacobian
 from cge.solve.compile.kernels import PowerSum, column
 from cge.solve.compile.linear import Factors, Ordering
@@ -24,6 +24,7 @@ from cge.solve.compile.residuals import (
     sets_an_amount,
     sides,
 )
+from cge.solve.compile.table import PAIR, Table
 from cge.solve.compile.tape import Tape, run
 
 ROUNDING = 1e-3  # Up to a thousand times its guessed size, a variable needs no allowance for rounding.
@@ -61,24 +62,42 @@ class Equations:
     def __init__(self, statement: Statement, interior: "Equations | None" = None) -> None:
         """With `interior`, these are the same equations with their corners."""
         self._statement, self.has_corners = statement, interior is not None
-        model, self.solved, self.checked, outputs, barrier = statement
+        self.solved, self.checked = statement.solved, statement.checked
+        scales = self._compile(interior)  # What the reader held is free again before the Jacobian needs room.
+        self.jacobian = Jacobian(self.tape, self._rows)
+        self._scale(*scales)
+
+    def _compile(self, interior: "Equations | None") -> tuple[Array, Array, Array]:
+        """Makes the tape, and gives what `_scale` needs to know of each residual."""
+        table, wanted, nodes, scales = self._read(interior)
+        count = len(self.solved)
+        is_terms = np.array([isinstance(item, Terms) for item in self._statement.outputs], dtype=bool)
+        terms = table.select(wanted[is_terms]) if is_terms.any() else None
+        once = [nodes[count:], wanted[~is_terms]]
+        once += [np.flatnonzero(np.bincount(each)) for each in (*terms.heads, *terms.cells)] if terms else []
+        self.tape = Tape(table, *self._leaves, nodes[:count], np.concatenate(once))
+        self._rows, self._checked_rows = np.split(self.tape.slots[nodes], [count])
+        self._terms = PowerSum(terms, self.tape.slots) if terms else None
+        self._place_outputs(wanted, is_terms)
+        return scales
+
+    def _read(self, interior: "Equations | None") -> tuple[Table, Array, Array, tuple[Array, Array, Array]]:
+        """Gives the graph, the nodes of the outputs and of the residuals, and the residuals' scales."""
+        model, solved, checked, outputs, barrier = self._statement
         reader = Reader(model, barrier)
         if interior:
             reader.take_barrier(interior.unknowns, interior.base.tolist(), interior.inputs)
-        pairs = [sides(reader, constraint) for constraint in self.solved + self.checked]
-        wanted = [reader.terms_node(o.node) if isinstance(o, Terms) else reader.node(o) for o in outputs]
+        pairs = [sides(reader, constraint) for constraint in solved + checked]
+        wanted = [reader.node(reader.read(o.node if isinstance(o, Terms) else o)) for o in outputs]
         self._note_leaves(reader, interior)
-
+        reader.forget()
         nodes, sizes, automatic, in_logs = self._choose_residuals(reader, pairs)
-        count = len(self.solved)
-        terms = [item for item in wanted if isinstance(item, Node)]
-        plain = [item for item in wanted if isinstance(item, int)]
-        operands = set(chain.from_iterable(part for node in terms for part in (node.heads, *node.cells)))
-        self.tape = self._tape(reader, nodes[:count], [*nodes[count:], *plain, *operands])
-        self._rows, self._checked_rows = np.split(self.tape.slots[np.array(nodes, dtype=int)], [count])
-        self._place_outputs(wanted, plain, terms)
-        self.jacobian = Jacobian(self.tape, self._rows)
-        self._scale(sizes, automatic, in_logs)
+        return (
+            reader.graph.table(),
+            np.array(wanted, dtype=int),
+            np.array(nodes, dtype=int),
+            (sizes, automatic, in_logs),
+        )
 
     @cached_property
     def with_corners(self) -> "Equations":
@@ -98,10 +117,10 @@ class Equations:
         self.logged = np.array([unknown.logged for unknown in reader.unknowns], dtype=bool)
         self.guessed = np.array([unknown.guessed for unknown in reader.unknowns], dtype=bool)
         self.start = self.scaled(self.base)
-
-    def _tape(self, reader: Reader, often: Sequence[int], once: Sequence[int]) -> Tape:
-        unknowns = [unknown.node for unknown in reader.unknowns]
-        return Tape(reader.graph, reader.input_nodes, unknowns, np.array(often), np.array(once))
+        self._leaves: tuple[Array, Array] = (
+            np.array(reader.input_nodes, int),
+            np.array([u.node for u in reader.unknowns], int),
+        )
 
     def _choose_residuals(
         self, reader: Reader, pairs: list[tuple[Value, Value]]
@@ -111,34 +130,38 @@ class Equations:
         constraints = self.solved + self.checked
         factors = [reader.scaling_factor(constraint) for constraint in constraints]
         forms = {i: plain_ratio(*pair) for i, pair in enumerate(pairs) if not factors[i]}
-        gaps = {i: difference(graph, *pair) for i, pair in enumerate(pairs) if forms.get(i) is None}
-        at_start = self._at_start(reader, {node for form in gaps.values() for pair in form for node in pair})
+        gaps = {i: difference(reader, *pair) for i, pair in enumerate(pairs) if forms.get(i) is None}
+        at_start = self._at_start(
+            graph.table(), np.array([pair for form in gaps.values() for pair in form], dtype=int)
+        )
         sizes, automatic = np.ones(len(pairs)), np.zeros(len(pairs), dtype=bool)
         for i, gap in gaps.items():
             may_vanish = self.has_corners and sets_an_amount(constraints[i])
             if factor := factors[i]:
                 sizes[i] = 1 / factor
-            elif not may_vanish and (ratio := log_ratio(graph, gap, at_start)) is not None:
+            elif not may_vanish and (ratio := log_ratio(reader, gap, at_start)) is not None:
                 gaps[i] = ratio
             else:
                 sizes[i], automatic[i] = largest_term(gap, at_start), True
-        nodes = [graph.node(forms.get(i) or gaps.get(i, {})) for i in range(len(pairs))]
+        nodes = [graph.sum(forms.get(i) or gaps.get(i, {})) for i in range(len(pairs))]
         return nodes, sizes, automatic, ~automatic & np.array([not factor for factor in factors], dtype=bool)
 
-    def _at_start(self, reader: Reader, nodes: set[int]) -> list[float]:
-        tape = self._tape(reader, list(nodes), [])
+    def _at_start(self, table: Table, pairs: Array) -> list[float]:
+        tape = Tape(table, *self._leaves, np.concatenate(np.divmod(pairs, PAIR)), pairs[:0])
         v = tape.prepare(self.base_inputs)
         v[tape.unknowns] = self.start
         run(tape.main, v)
         return v[tape.slots].tolist()
 
-    def _place_outputs(self, wanted: list[Node | int], plain: list[int], terms: list[Node]) -> None:
-        counts = np.array([1 if isinstance(item, int) else len(item.weights) for item in wanted], dtype=int)
-        is_plain = np.repeat(np.array([isinstance(item, int) for item in wanted], dtype=bool), counts)
-        self.output_count = len(is_plain)
-        self._plain_places, self._term_places = np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
-        self._plain_slots = self.tape.slots[np.array(plain, dtype=int)]
-        self._terms = PowerSum(terms, self.tape.slots) if terms else None
+    def _place_outputs(self, wanted: Array, is_terms: Array) -> None:
+        counts = np.ones(len(wanted), dtype=int)
+        counts[is_terms] = self._terms.counts if self._terms else 0
+        self.output_count = int(counts.sum())
+        self._plain_places = (counts.cumsum() - 1)[~is_terms]
+        self._plain_slots = self.tape.slots[wanted[~is_terms]]
+        places = np.flatnonzero(is_terms.repeat(counts))
+        is_one_run = len(places) and places[-1] - places[0] == len(places) - 1
+        self._term_places = slice(places[0], places[-1] + 1) if is_one_run else places
 
     def _scale(self, sizes: Array, automatic: Array, in_logs: Array) -> None:
         """Finds each equation's size. Terms can cancel, so it also counts how far unknowns move it."""
@@ -158,9 +181,9 @@ class Equations:
         self._factors, self._checked_factors = np.split(1 / np.where(sizes < np.inf, sizes, 1.0), [count])
         self.base_residual, self.base_entries = residual * self._factors, entries * self._factors[rows]
         self._loose = self.guessed[columns] & ~in_logs[rows]
-        rounding = self.jacobian.matrix(ROUNDING * slopes * self._factors[rows] * self._loose).copy()
-        rounding.eliminate_zeros()
-        self._rounding = rounding if rounding.nnz else None
+        loose = np.flatnonzero(self._loose & (slopes > 0))
+        rounding = ROUNDING * slopes[loose] * self._factors[rows[loose]], (rows[loose], columns[loose])
+        self._rounding = csc_array(rounding, shape=self.jacobian.shape) if len(loose) else None
 
     def _checked_reach(self, v: Array) -> Array:
         """Estimates how far the unknowns move each checked equation.
@@ -183,7 +206,9 @@ class Equations:
         """The scaled residuals. It leaves `v`, which comes from `tape.prepare`, at the point z."""
         v[self.tape.unknowns] = z
         run(self.tape.main, v)
-        return v.take(self._rows, 0) * column(self._factors, v)
+        return (
+            v[self._rows] * self._factors if v.ndim == 1 else v.take(self._rows, 0) * self._factors[:, None]
+        )
 
     def errors(self, residual: Array, z: Array) -> Array:
         """Sizes of the residuals. A variable far beyond its guessed size is allowed its rounding."""
@@ -195,7 +220,7 @@ class Equations:
         """As `errors`, but the allowance for rounding must hold at this point as well as at the start."""
         residual = self.residual(v, z)
         errors = self.errors(residual, z)
-        if not (errors < np.abs(residual)).any():
+        if self._rounding is None or not (errors < np.abs(residual)).any():
             return errors
         rows, columns = self.jacobian.rows[self._loose], self.jacobian.columns[self._loose]
         rounding = np.zeros_like(errors)
@@ -226,7 +251,7 @@ class Equations:
         outputs = np.empty((self.output_count, *v.shape[1:]))
         outputs[self._plain_places] = v.take(self._plain_slots, 0)
         if self._terms:
-            outputs[self._term_places] = self._terms.unweighted(v) * column(self._terms.weights, v)
+            outputs[self._term_places] = self._terms.terms(v)
         return outputs, np.abs(v.take(self._checked_rows, 0)) * column(self._checked_factors, v)
 
     def residual_changes(self, v: Array, inputs: Array) -> Array:

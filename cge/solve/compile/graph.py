@@ -1,184 +1,87 @@
-"""The operations that a model needs, each once, and the algebra that keeps them few and shallow.
+"""The operations that a model needs, each once.
 
-A node is a number in a list. Sums of products stay symbolic, as a `Form`, until something needs their value.
-Products and powers of positive things become sums of logarithms.
+A node is a number. What it does is kept in flat arrays, so that a large model needs no object for each.
 """
 
-import math
 from array import array
-from dataclasses import dataclass
+from collections import defaultdict
+from itertools import count
 from typing import Any
 
+import numpy as np
+
+from cge.solve.compile.table import PAIR, Table
+
 ONE = 0  # The node whose value is 1.
-SHORT = 4  # A form up to this long is copied into its users. A longer one is computed once.
 
-Form = dict[tuple[int, int], float]  # The sum of coefficient * node * node, with the lower node first.
-CONSTANT = (ONE, ONE)
-UNIT: Form = {CONSTANT: 1.0}  # Forms are never changed, so they can be shared.
-
-
-@dataclass(slots=True)
-class Value:
-    """An expression's value, as factor * exp(log)."""
-
-    factor: Form
-    log: Form
-
-
-@dataclass(slots=True)
-class Node:
-    """An operation. `heads` are single operands, and `cells` are lists with one operand for each weight."""
-
-    kind: str
-    heads: tuple[int, ...] = ()
-    cells: tuple[list[int], ...] = ()
-    weights: Any = ()
-
-
-def number(value: float) -> Form:
-    return {CONSTANT: value} if value else {}
-
-
-def single(node: int) -> Form:
-    return {(ONE, node): 1.0}
-
-
-def as_number(form: Form) -> float | None:
-    if len(form) > 1:
-        return None
-    return form.get(CONSTANT) if form else 0.0
-
-
-def scaled(form: Form, by: float) -> Form:
-    if by == 1:
-        return form
-    return {pair: c * by for pair, c in form.items()} if by else {}
-
-
-def total(first: Form, *others: Form) -> Form:
-    result = first.copy()
-    for form in others:
-        for pair, c in form.items():
-            if c := c + result.get(pair, 0.0):
-                result[pair] = c
-            else:
-                result.pop(pair, None)
-    return result
+Form = dict[int, float]  # The sum of coefficient * pair. Forms are never changed, so they can be shared.
 
 
 class Graph:
     def __init__(self) -> None:
-        self.nodes = [Node("one")]
         self.positive = [True]  # Whatever the unknowns and inputs are.
-        self._known: dict[Any, int] = {}
-        self._forms: dict[int, Form] = {}
-        self.operands = array("q")  # Those of every node, in turn: its heads, and then each list of cells.
-        self.ends = array("q", [0, 0])
+        self.exponents: dict[int, Form] = {}  # of each node that is an exponential
+        self.functions: dict[int, Any] = {}  # of each node that brings its own
+        self._codes: dict[str, int] = defaultdict(count().__next__)
+        self._kinds = bytearray([self._codes["leaf"]])
+        self._operands, self._counts, self._weights = array("q"), [0], array("d")
+        self._known: dict[tuple[Any, ...], int] = {}
+        self._exp_of_node: dict[int, int] = {}
+        self._exp_of_form: dict[int, int] = {}
 
-    def add(self, node: Node, positive: bool = False) -> int:
-        self.nodes.append(node)
+    def add(self, kind: str, operands: list[int], weights: list[float], positive: bool = False) -> int:
+        """Adds a node. Its operands are its heads, and then each list of cells."""
+        self._kinds.append(self._codes[kind])
         self.positive.append(positive)
-        self.operands.extend(node.heads)
-        for cells in node.cells:
-            self.operands.fromlist(cells)
-        self.ends.append(len(self.operands))
-        return len(self.nodes) - 1
+        self._operands.fromlist(operands)
+        self._counts.append(len(operands))
+        if weights:
+            self._weights.fromlist(weights)
+        return len(self._counts) - 1
 
     def apply(self, kind: str, *operands: int) -> int:
-        key = (kind, operands)
-        if key not in self._known:
-            positive = kind == "exp" or (kind in ("reciprocal", "power") and self.positive[operands[0]])
-            self._known[key] = self.add(Node(kind, operands), positive)
-        return self._known[key]
-
-    def node(self, form: Form) -> int:
-        """The node that holds a form's value."""
-        key = tuple(form.items())
-        if len(key) == 1 and key[0][0][0] == ONE and key[0][1] == 1:
-            return key[0][0][1]
-        found = self._known.get(key)
-        if found is None:
-            sure, positive, lefts, rights = self.positive, bool(form), [], []
-            for (a, b), c in key:
-                lefts.append(a)
-                rights.append(b)
-                positive = positive and c > 0 and sure[a] and sure[b]
-            found = self._known[key] = self.add(
-                Node("sum", (), (lefts, rights), tuple(form.values())), positive
-            )
-            self._forms[found] = form
+        """The node that holds a function's value."""
+        key = (kind, *operands)
+        if (found := self._known.get(key)) is None:
+            positive = kind in ("reciprocal", "power") and self.positive[operands[0]]
+            found = self._known[key] = self.add(kind, list(operands), [], positive)
         return found
 
-    def short(self, form: Form) -> Form:
-        return form if len(form) <= SHORT else single(self.node(form))
+    def exp(self, form: Form) -> int:
+        """The node that holds a form's exponential."""
+        if found := self._exp_of_form.get(id(form)):
+            return found
+        if (found := self._exp_of_node.get(node := self.sum(form))) is None:
+            found = self._exp_of_node[node] = self.add("exp", [node], [], True)
+            # The id stays good, since `exponents` keeps the form.
+            self.exponents[found], self._exp_of_form[id(form)] = form, found
+        return found
 
-    def product(self, left: Form, right: Form) -> Form:
-        if left is UNIT or right is UNIT:
-            return right if left is UNIT else left
-        if (by := as_number(left)) is not None:
-            return scaled(right, by)
-        if (by := as_number(right)) is not None:
-            return scaled(left, by)
-        (a, c), (b, d) = self._multiple(left), self._multiple(right)
-        return {(a, b) if a < b else (b, a): c * d}
+    def term(self, pair: int, c: float) -> int:
+        """The node that holds c * pair."""
+        if c == 1 and pair < PAIR:
+            return pair
+        if (found := self._known.get(key := (pair, c))) is None:
+            positive = c > 0 and self.positive[pair // PAIR] and self.positive[pair % PAIR]
+            found = self._known[key] = self.add("sum", [pair], [c], positive)
+        return found
 
-    def _multiple(self, form: Form) -> tuple[int, float]:
-        """A form as a node times a number."""
+    def sum(self, form: Form) -> int:
+        """The node that holds a form's value."""
+        key = (*form, *form.values())
         if len(form) == 1:
-            [((a, b), c)] = form.items()
-            if a == ONE:
-                return b, c
-        return self.node(form), 1.0
+            return self.term(*key)  # type: ignore[arg-type]
+        if (found := self._known.get(key)) is None:
+            sure, positive = self.positive, bool(form)
+            for pair, c in form.items():
+                if not (c > 0 and sure[pair // PAIR] and sure[pair % PAIR]):
+                    positive = False
+                    break
+            found = self._known[key] = self.add("sum", list(form), list(form.values()), positive)
+        return found
 
-    def flat(self, value: Value) -> Form:
-        """A value as a plain sum of products."""
-        if not value.log:
-            return value.factor
-        return self.product(value.factor, single(self.apply("exp", self.node(value.log))))
-
-    def log(self, form: Form) -> Form:
-        """The logarithm of a form, which undoes an exponential where it can."""
-        if len(form) != 1:
-            return single(self.apply("log", self.node(form)))
-        [(pair, c)] = form.items()
-        logs, rest = [], number(c)
-        for factor in pair:
-            if self.nodes[factor].kind == "exp":
-                inner = self.nodes[factor].heads[0]
-                logs.append(self._forms.get(inner) or single(inner))
-            else:
-                rest = self.product(rest, single(factor))
-        size = as_number(rest)
-        if size is not None and size > 0:
-            return total(number(math.log(size)), *logs)
-        return total(single(self.apply("log", self.node(rest))), *logs)
-
-    def log_of(self, value: Value) -> Form:
-        return value.log if value.factor is UNIT else total(value.log, self.log(value.factor))
-
-    def times(self, left: Value, right: Value) -> Value:
-        logs = total(left.log, right.log) if left.log and right.log else left.log or right.log
-        return Value(self.product(left.factor, right.factor), logs)
-
-    def over(self, top: Value, bottom: Value) -> Value:
-        if bottom.factor is UNIT:
-            factor = top.factor
-        elif by := as_number(bottom.factor):
-            factor = {pair: c / by for pair, c in top.factor.items()}
-        else:
-            factor = self.product(top.factor, single(self.apply("reciprocal", self.node(bottom.factor))))
-        return Value(factor, total(top.log, scaled(bottom.log, -1)) if bottom.log else top.log)
-
-    def power(self, base: Value, exponent: Form) -> Value:
-        size = as_number(base.factor)
-        if size is not None and size > 0:
-            return Value(UNIT, self._spread(exponent, self.log_of(base)))
-        factor = self.apply("power", self.node(base.factor), self.node(exponent))
-        return Value(single(factor), self._spread(exponent, base.log))
-
-    def _spread(self, exponent: Form, log: Form) -> Form:
-        """The form of exponent * log, term by term where that saves a step."""
-        if as_number(exponent) is not None or any(a != ONE for a, _ in log):
-            return self.product(exponent, log)
-        e, by = self._multiple(exponent)
-        return {(e, b) if e < b else (b, e): c * by for (_, b), c in log.items()}
+    def table(self) -> "Table":
+        """The nodes so far. None can be added while the table exists, since it shares their memory."""
+        kinds, counts = np.array(self._kinds), np.array(self._counts)
+        operands, weights = np.frombuffer(self._operands, np.int64), np.frombuffer(self._weights)
+        return Table(list(self._codes), kinds, counts, operands, weights, self.functions)

@@ -6,26 +6,31 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from cge.common import Array
+from cge.solve.compile.indexes import compact, distinct, runs
 from cge.solve.compile.tape import Tape, chain_rule
 
 
-class _Step(NamedTuple):
-    """One step down from the equations: multiply derivatives so far by local slopes, and add up by node."""
+class _Products(NamedTuple):
+    """Derivatives so far, each to multiply by a local slope."""
 
     sources: Array
     edges: Array
-    to_nodes: csc_array
 
 
-def runs(starts: Array, counts: Array) -> Array:
-    """Each start, followed by the numbers after it, `counts` long."""
-    return np.repeat(starts - counts.cumsum() + counts, counts) + np.arange(counts.sum())
+class _Step(NamedTuple):
+    """One step down from the equations. Some products reach unknowns, and the rest are added up by node."""
+
+    arrived: _Products
+    onward: _Products
+    targets: Array
 
 
-def adder(targets: Array, size: int, used: Array | None = None) -> csc_array:
-    """The matrix that adds each item, or each that is `used`, to its target."""
-    ends = np.arange(len(targets) + 1) if used is None else np.concatenate([[0], used.cumsum()])
-    return csc_array((np.ones(len(targets)), targets, ends), shape=(size, len(ends) - 1))
+def added(targets: Array, items: Array) -> Array:
+    """Adds each item to its target. Every target up to the last must have one."""
+    if items.ndim == 1:
+        return np.bincount(targets, items)
+    shape = targets.max(initial=-1) + 1, len(targets)
+    return csc_array((np.ones(len(targets)), targets, np.arange(len(targets) + 1)), shape=shape) @ items
 
 
 class Jacobian:
@@ -34,65 +39,81 @@ class Jacobian:
     def __init__(self, tape: Tape, roots: Array) -> None:
         self._tape = tape
         self.shape = (len(roots), tape.unknowns.stop - tape.unknowns.start)
-        self._wanted = [[tape.varies[slots] for slots in step.operands] for step, _ in tape.main]
-        self._wanted_operands = [[i for i, mask in enumerate(masks) if mask.any()] for masks in self._wanted]
-        self._branches = any(step.kind in ("if", "max", "min") for step, _ in tape.main)
+        self._wanted_operands = [
+            [i for i, slots in enumerate(step.operands) if tape.varies[slots].any()] for step, *_ in tape.main
+        ]
+        self._branches = any(step.kind in ("if", "max", "min") for step, *_ in tape.main)
         self._steps: list[_Step] = []
-        keys, is_entry = self._trace(roots)
-        entries, targets = np.unique(keys, return_inverse=True)
-        self._to_entries = adder(targets, len(entries), is_entry)
-        self.columns, self.rows = np.divmod(entries, max(len(roots), 1))
+        entries, self._targets = distinct(np.concatenate(self._trace(roots)))
+        self.columns, self.rows = (x.astype(np.int32) for x in np.divmod(entries, max(len(roots), 1)))
         self._ends = np.searchsorted(self.columns, np.arange(self.shape[1] + 1)).astype(np.int32)
-        self._rows = self.rows.astype(np.int32)
 
-    def _edges(self, roots: Array) -> tuple[Array, Array]:
-        """The reader and the operand of each slope. Each equation is a reader too, placed after the slots."""
+    def _edges(self, roots: Array) -> tuple[Array, Array, Array]:
+        """Gives the operand of each slope, the slopes that count, by reader, and how many each reader has.
+
+        Each equation is a reader too, placed after the slots.
+        """
         tape = self._tape
         readers, operands = [tape.size + np.arange(len(roots))], [roots]
-        for (step, place), wanted in zip(tape.main, self._wanted_operands, strict=True):
-            readers += [place.start + step.owners[i] for i in wanted]
+        for (step, place, _), wanted in zip(tape.main, self._wanted_operands, strict=True):
+            readers += [place.start + step.owners(i) for i in wanted]
             operands += [step.operands[i] for i in wanted]
-        return np.concatenate(readers), np.concatenate(operands)
+        reader, operand = (np.concatenate(parts, dtype=np.int32) for parts in (readers, operands))
+        self._edge_count = len(operand)
+        live = np.flatnonzero(tape.varies[operand]).astype(np.int32)
+        reader = reader[live]
+        return (
+            operand,
+            live[reader.argsort(kind="stable")],
+            np.bincount(reader, minlength=tape.size + len(roots)),
+        )
 
-    def _trace(self, roots: Array) -> tuple[Array, Array]:
-        """Plans the steps. Returns the entry of each product that reaches an unknown, and which do."""
+    def _trace(self, roots: Array) -> list[Array]:
+        """Plans the steps, and gives the entry of each product that reaches an unknown."""
         tape, height = self._tape, max(len(roots), 1)
-        readers, operands = self._edges(roots)
-        live = np.flatnonzero(tape.varies[operands])
-        live = live[readers[live].argsort(kind="stable")]
-        counts = np.bincount(readers[live], minlength=tape.size + len(roots))
+        operands, live, counts = self._edges(roots)
         starts = counts.cumsum() - counts
-        rows = np.arange(len(roots))
-        slots = tape.size + rows
-        keys, is_entry = [], []
+        whole: type = np.int32 if (tape.size + len(roots)) * height < 2**31 else np.int64
+        rows: Array = np.arange(len(roots), dtype=whole)
+        slots: Array = tape.size + rows
+        keys = []
         while True:
-            sources = np.repeat(np.arange(len(slots)), counts[slots])
+            sources = np.arange(len(slots), dtype=np.int32).repeat(counts[slots])
             edges = live[runs(starts[slots], counts[slots])]
-            reached = operands[edges]
-            pairs = reached * height + rows[sources]
-            arrived = reached < tape.unknowns.stop
+            arrived = operands[edges] < tape.unknowns.stop
+            pairs = operands[edges].astype(whole, copy=False) * height + rows[sources]
             keys.append(pairs[arrived] - tape.unknowns.start * height)
-            is_entry.append(arrived)
-            onward, targets = np.unique(pairs[~arrived], return_inverse=True)
-            self._steps.append(_Step(sources, edges, adder(targets, len(onward), ~arrived)))
+            onward, targets = distinct(pairs[~arrived])
+            parts = (_Products(compact(sources[part]), compact(edges[part])) for part in (arrived, ~arrived))
+            self._steps.append(_Step(next(parts), next(parts), targets))
             if not len(onward):
-                return np.concatenate(keys), np.concatenate(is_entry)
+                return keys
             slots, rows = np.divmod(onward, height)
+
+    def _slopes(self, v: Array, row_factors: Array) -> Array:
+        slopes, end = np.empty((self._edge_count, *v.shape[1:])), self.shape[0]
+        slopes[:end].T[:] = row_factors
+        for (step, place, _), wanted in zip(self._tape.main, self._wanted_operands, strict=True):
+            rules = step.slopes(v, v[place])
+            for i in wanted:
+                start, end = end, end + len(step.operands[i])
+                slopes[start:end] = rules[i]()
+        return slopes
+
+    def _products(self, slopes: Array) -> Array:
+        """The derivative along each path that ends at an unknown."""
+        multiply = chain_rule if self._branches else np.multiply
+        so_far = np.ones((self.shape[0], *slopes.shape[1:]))
+        products, end = np.empty((len(self._targets), *slopes.shape[1:])), 0
+        for arrived, onward, targets in self._steps:
+            start, end = end, end + len(arrived.edges)
+            products[start:end] = multiply(so_far.take(arrived.sources, 0), slopes.take(arrived.edges, 0))
+            so_far = added(targets, multiply(so_far.take(onward.sources, 0), slopes.take(onward.edges, 0)))
+        return products
 
     def entries(self, v: Array, row_factors: Array) -> Array:
         """The entries at a point whose slots `v` are up to date, with each row times its factor."""
-        so_far = np.ones((self.shape[0], *v.shape[1:]))
-        parts = [(so_far.T * row_factors).T]
-        for (step, place), wanted in zip(self._tape.main, self._wanted_operands, strict=True):
-            rules = step.slopes(v, v[place])
-            parts += [rules[i]() for i in wanted]
-        slopes = np.concatenate(parts)
-        multiply = chain_rule if self._branches else np.multiply
-        products = []
-        for sources, edges, to_nodes in self._steps:
-            products.append(multiply(so_far.take(sources, 0), slopes.take(edges, 0)))
-            so_far = to_nodes @ products[-1]
-        return self._to_entries @ np.concatenate(products)
+        return added(self._targets, self._products(self._slopes(v, row_factors))).astype(float, copy=False)
 
     def matrix(self, entries: Array) -> csc_array:
-        return csc_array((entries, self._rows, self._ends), shape=self.shape)
+        return csc_array((entries, self.rows, self._ends), shape=self.shape)

@@ -6,18 +6,20 @@ so a draw's numbers do not depend on its neighbours.
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from cge.common import Array
-from cge.solve.compile.graph import ONE, Node
+from cge.solve.compile.graph import ONE
+from cge.solve.compile.indexes import compact, distinct
 from cge.solve.compile.nodes import NEARLY_ZERO
+from cge.solve.compile.table import Nodes
 
-FEW = 500
+FEW = 1500  # With fewer cells than this, calls cost more than arithmetic.
 FADED = -0.95  # Nearer to -1, log1p would lose more than a digit.
+Formula = Callable[[Array], Array]
 Slopes = Sequence[Callable[[], Array]]  # One for each operand, computed only if it is wanted.
 
 
@@ -66,53 +68,45 @@ def column(values: Array, like: Array) -> Array:
     return values if like.ndim == 1 else values[:, None]
 
 
-def _joined(parts: list[Any]) -> Array:
-    if isinstance(parts[0], np.ndarray):
-        return np.concatenate(parts)
-    return np.fromiter(chain.from_iterable(parts), float)
-
-
 class Weights:
     """A sparse matrix, for products only. On a few numbers, SciPy's checks take longer than its sums."""
 
-    def __init__(self, weights: Array, rows: Array, columns: Array, height: int) -> None:
-        self._weights, self._rows, self._columns, self._height = weights, rows, columns, height
-        ends, self._width = np.searchsorted(rows, np.arange(height + 1)), columns.max(initial=-1) + 1
-        self._matrix = csr_array((weights, columns, ends), shape=(height, self._width))
+    def __init__(self, weights: Array, columns: Array, counts: Array) -> None:
+        """The weights are in the order of their rows, and `counts` says how many each row has."""
+        self._weights, self.columns, self._counts = weights, columns, counts
+        self._rows = np.arange(len(counts)).repeat(counts) if 0 < len(weights) < FEW else None
+
+    @cached_property
+    def _matrix(self) -> csr_array:
+        ends = np.concatenate([[0], self._counts.cumsum()]).astype(np.int32)
+        shape = len(self._counts), int(self.columns.max(initial=-1)) + 1
+        return csr_array((self._weights, self.columns.astype(np.int32, copy=False), ends), shape=shape)
 
     def times(self, x: Array) -> Array:
-        if x.ndim == 1 and 0 < len(self._rows) < FEW:
-            return np.bincount(self._rows, self._weights * x[self._columns], self._height)
-        return self._matrix @ x[: self._width]
+        if x.ndim == 1 and self._rows is not None:
+            return np.bincount(self._rows, self._weights * x[self.columns], len(self._counts))
+        return self._matrix @ x[: self._matrix.shape[1]]
 
 
 class Kernel:
     """Computes the values and slopes of nodes of one kind.
 
-    `operands[i][j]` is a slot that node `owners[i][j]` reads: the heads first, and then the cells.
+    `operands[i][j]` is a slot that node `owners(i)[j]` reads: the heads first, and then the cells.
     """
 
-    def __init__(self, nodes: Sequence[Node], slots: Array) -> None:
-        self.kind = nodes[0].kind
-        self.size = len(nodes)
-        self.operands = list(slots[np.array([node.heads for node in nodes], dtype=int).T.copy()])
-        self.owners = [np.arange(self.size)] * len(self.operands)
-        if nodes[0].cells:
-            self._add_cells(nodes, slots)
+    def __init__(self, nodes: Nodes, slots: Array) -> None:
+        self.kind, self.size, self.counts, self.weights = nodes.kind, nodes.size, nodes.counts, nodes.weights
+        self.operands = [compact(slots[each]) for each in (*nodes.heads, *nodes.cells)]
+        self._heads = len(nodes.heads)
 
-    def _add_cells(self, nodes: Sequence[Node], slots: Array) -> None:
-        self.counts = np.array([len(node.weights) for node in nodes])
-        ends = np.concatenate([[0], self.counts.cumsum()])
-        self.owner = np.repeat(np.arange(self.size), self.counts)
-        self.weights = _joined([node.weights for node in nodes])
-        self.weigh = csr_array((self.weights, np.arange(ends[-1]), ends), shape=(self.size, ends[-1]))
-        for lists in zip(*(node.cells for node in nodes), strict=True):
-            self.operands.append(slots[np.fromiter(chain.from_iterable(lists), int, ends[-1])])
-            self.owners.append(self.owner)
+    def owners(self, operand: int) -> Array:
+        each = np.arange(self.size, dtype=np.int32)
+        return each if operand < self._heads else self.spread(each)
 
-    def _matrix(self, columns: Array, cells: Array | slice = slice(None)) -> Weights:
-        """Adds up by node some cells' weights, each times an item of a vector."""
-        return Weights(self.weights[cells], self.owner[cells], columns, self.size)
+    @cached_property
+    def weigh(self) -> Weights:
+        """Adds up by node each cell's weight, times an item for that cell."""
+        return Weights(self.weights, compact(np.arange(len(self.weights))), self.counts)
 
     def spread(self, values: Array) -> Array:
         """A value for each node, repeated for each of its cells."""
@@ -121,6 +115,13 @@ class Kernel:
     def value(self, v: Array) -> Array:
         raise NotImplementedError
 
+    def for_one_draw(self) -> Formula:
+        """Gives `value` for a single draw. With few cells, the formula with the fewest calls is quickest."""
+        return self._direct() if 0 < self.counts.sum() < FEW else self.value
+
+    def _direct(self) -> Formula:
+        return self.value
+
     def slopes(self, v: Array, result: Array) -> Slopes:
         raise NotImplementedError
 
@@ -128,6 +129,10 @@ class Kernel:
 class Elementwise(Kernel):
     def value(self, v: Array) -> Array:
         return ELEMENTWISE[self.kind][0](*[v.take(slots, 0) for slots in self.operands])
+
+    def for_one_draw(self) -> Formula:
+        function, (slots, *others) = ELEMENTWISE[self.kind][0], self.operands
+        return self.value if others else lambda v: function(v[slots])
 
     def slopes(self, v: Array, result: Array) -> Slopes:
         def slope(rule: Callable[..., Array]) -> Callable[[], Array]:
@@ -143,8 +148,10 @@ class Sum(Kernel):
     def _parts(self) -> tuple[Weights, Weights, Array, Array]:
         a, b = self.operands
         plain = a == ONE
-        direct = self._matrix(b[plain], plain)
-        return direct, self._matrix(np.arange((~plain).sum()), ~plain), a[~plain], b[~plain]
+        counts = np.bincount(self.owners(0)[plain], minlength=self.size)
+        direct = Weights(self.weights[plain], b[plain], counts)
+        weigh = Weights(self.weights[~plain], np.arange((~plain).sum()), self.counts - counts)
+        return direct, weigh, a[~plain], b[~plain]
 
     def value(self, v: Array) -> Array:
         direct, weigh, a, b = self._parts
@@ -154,6 +161,12 @@ class Sum(Kernel):
             products *= v.take(b, 0)
             sums += weigh.times(products)
         return sums
+
+    def _direct(self) -> Formula:
+        (a, b), w, owners, size = self.operands, self.weights, self.owners(0).astype(np.intp), self.size
+        if (a == ONE).all():
+            return lambda v: np.bincount(owners, w * v[b], size)
+        return lambda v: np.bincount(owners, w * v[a] * v[b], size)
 
     def slopes(self, v: Array, result: Array) -> Slopes:
         a, b = self.operands
@@ -175,9 +188,10 @@ class LogMean(Kernel):
         differs = differs if k.ndim == 1 else differs.any(1)
         if (known := self._sharing) is None or known[0] != differs.tobytes():
             firsts = np.maximum.accumulate(np.arange(self.size) * np.concatenate([[False], differs]))
-            width = self.operands[1].max() + 1
-            pairs, columns = np.unique(firsts[self.owner] * width + self.operands[1], return_inverse=True)
-            known = self._sharing = differs.tobytes(), self._matrix(columns), *np.divmod(pairs, width)
+            width = int(self.operands[1].max()) + 1
+            pairs, columns = distinct(self.spread(firsts * width) + self.operands[1])
+            weigh = Weights(self.weights, columns, self.counts)
+            known = self._sharing = differs.tobytes(), weigh, pairs // width, pairs % width
         return known[1:]
 
     def value(self, v: Array) -> Array:
@@ -191,11 +205,22 @@ class LogMean(Kernel):
             result = np.where((excess > FADED) & (excess < np.inf), result, self._from_peak(v, k))
         return result / k
 
+    def _direct(self) -> Formula:
+        (exponents, logs), w, owners = self.operands, self.weights, self.owners(1).astype(np.intp)
+        tiny, bound = np.full(self.size, NEARLY_ZERO), np.log1p(FADED) ** 2
+
+        def value(v: Array) -> Array:
+            k = v[exponents] + tiny
+            result = np.log1p(np.bincount(owners, w * np.expm1(v[logs] * k[owners])))
+            return result / k if result.dot(result) < bound else self.value(v)
+
+        return value
+
     def _from_peak(self, v: Array, k: Array) -> Array:
         """The log of the sum, where that would overflow, or is too small to find from its excess over 1."""
         powers = v.take(self.operands[1], 0) * self.spread(k)
-        peak = np.maximum.reduceat(powers, self.weigh.indptr[:-1])
-        return peak + np.log(self.weigh @ np.exp(powers - self.spread(peak)))
+        peak = np.maximum.reduceat(powers, self.counts.cumsum() - self.counts)
+        return peak + np.log(self.weigh.times(np.exp(powers - self.spread(peak))))
 
     def slopes(self, v: Array, result: Array) -> Slopes:
         exponents, logs = self.operands
@@ -205,7 +230,7 @@ class LogMean(Kernel):
         def in_exponent() -> Array:
             series = 1 / 2 + z * (1 / 3 + z * (1 / 8 + z * (1 / 30 + z / 144)))
             bend = np.where(np.abs(z) < 5e-3, series, (z * np.exp(z) - np.expm1(z)) / (z * z))
-            return self.weigh @ (gap * gap * bend)
+            return self.weigh.times(gap * gap * bend)
 
         return in_exponent, lambda: column(self.weights, v) * np.exp(z)
 
@@ -223,7 +248,7 @@ class PowerSum(Kernel):
         powers *= v.take(self.operands[3], 0)
         return np.exp(powers, out=powers)
 
-    def unweighted(self, v: Array) -> Array:
+    def _unweighted(self, v: Array) -> Array:
         terms = self._powers(v)
         terms *= v.take(self.operands[1], 0)
         return terms
@@ -232,28 +257,55 @@ class PowerSum(Kernel):
     def _buyers(self) -> tuple[Weights, Array, Array, Array]:
         """The weights on distinct pairs of level and top, and the slots of levels, tops and exponents."""
         _, levels, tops, exponents = self.operands
-        width = tops.max(initial=0) + 1
-        pairs, columns = np.unique(levels * width + tops, return_inverse=True)
-        return self._matrix(columns), *np.divmod(pairs, width), np.flatnonzero(np.bincount(exponents))
+        width = np.int64(tops.max(initial=0) + 1)
+        pairs, columns = distinct(levels.astype(np.int64) * width + tops)
+        weigh = Weights(self.weights, columns, self.counts)
+        return weigh, *np.divmod(pairs, width), np.flatnonzero(np.bincount(exponents))
 
-    def value(self, v: Array) -> Array:
-        """The sums. In a draw with one exponent throughout, each top and each bottom needs only one power."""
-        weigh, levels, tops, exponents = self._buyers
+    def _parted(self, v: Array) -> tuple[Array, Array, Array] | None:
+        """Where one exponent holds throughout, each top and each bottom needs only one power.
+
+        Gives the draws in which that is so, if any, with level * top^e for each buyer, and bottom^-e.
+        """
+        _, levels, tops, exponents = self._buyers
         e = v.take(exponents, 0)
         alike = (e == e[:1]).all(0)
         if not (len(e) and alike.any()):
-            return self.weigh @ self.unweighted(v)
+            return None
         up, down = e[0] * v.take(tops, 0), -e[0] * v.take(self.operands[0], 0)
         alike &= np.maximum(np.abs(up).max(0), np.abs(down).max(0)) < 300  # Far from overflow.
-        sums = weigh.times(v.take(levels, 0) * np.exp(up)) * np.exp(down)
-        return sums if alike.all() else np.where(alike, sums, self.weigh @ self.unweighted(v))
+        return alike, v.take(levels, 0) * np.exp(up), np.exp(down)
+
+    def value(self, v: Array) -> Array:
+        if not (parted := self._parted(v)):
+            return self.weigh.times(self._unweighted(v))
+        alike, up, down = parted
+        sums = self._buyers[0].times(up) * down
+        return sums if alike.all() else np.where(alike, sums, self.weigh.times(self._unweighted(v)))
+
+    def terms(self, v: Array) -> Array:
+        """The terms of all the sums, one after another."""
+        if parted := len(self.weights) >= FEW and self._parted(v):
+            alike, up, down = parted
+            terms = self.spread(down)
+            terms *= up.take(self._buyers[0].columns, 0)
+            terms = terms if alike.all() else np.where(alike, terms, self._unweighted(v))
+        else:
+            terms = self._unweighted(v)
+        terms *= column(self.weights, v)
+        return terms
+
+    def _direct(self) -> Formula:
+        bottoms, levels, tops, e = self.spread(self.operands[0]), *self.operands[1:]
+        w, owners, size = self.weights, self.owners(1).astype(np.intp), self.size
+        return lambda v: np.bincount(owners, w * v[levels] * np.exp(v[e] * (v[tops] - v[bottoms])), size)
 
     def slopes(self, v: Array, result: Array) -> Slopes:
         w, powers = column(self.weights, v), self._powers(v)
         terms = powers * v.take(self.operands[1], 0)
         steep = terms * v.take(self.operands[3], 0)
         return (
-            lambda: -(self.weigh @ steep),
+            lambda: -self.weigh.times(steep),
             lambda: w * powers,
             lambda: w * steep,
             lambda: w * terms * self._gaps(v),
@@ -270,9 +322,9 @@ class PowerSum(Kernel):
 class ExcessOver(Kernel):
     """What many amounts have above a threshold. Each node's `weights` is its own `Excess`."""
 
-    def __init__(self, nodes: Sequence[Node], slots: Array) -> None:
+    def __init__(self, nodes: Nodes, slots: Array) -> None:
         super().__init__(nodes, slots)
-        self._each = list(zip((node.weights for node in nodes), self.operands[0], strict=True))
+        self._each = list(zip(nodes.weights, self.operands[0], strict=True))
 
     def value(self, v: Array) -> Array:
         return np.array([excess.value(v[slot]) for excess, slot in self._each])
@@ -284,6 +336,6 @@ class ExcessOver(Kernel):
 WITH_CELLS = {"sum": Sum, "log_mean": LogMean, "power_sum": PowerSum, "excess": ExcessOver}
 
 
-def kernel(nodes: Sequence[Node], slots: Array) -> Kernel:
+def kernel(nodes: Nodes, slots: Array) -> Kernel:
     """The kernel for nodes of one kind. `slots` says where each node of the graph is stored."""
-    return WITH_CELLS.get(nodes[0].kind, Elementwise)(nodes, slots)
+    return WITH_CELLS.get(nodes.kind, Elementwise)(nodes, slots)

@@ -22,7 +22,7 @@ class Factors:
         self._row_places, self._column_places = rows.argsort(), columns.argsort()
 
     def solve(self, b: Array) -> Array:
-        return self._lu.solve(b.take(self._rows, 0)).take(self._column_places, 0)
+        return self._lu.solve(b[self._rows])[self._column_places]
 
     def solve_transposed(self, b: Array) -> Array:
         return self._lu.solve(b.take(self._columns, 0), "T").take(self._row_places, 0)
@@ -61,15 +61,19 @@ class Ordering:
         partners = _large_diagonal(matrix)
         self._rows = _least_fill(matrix[:, partners])
         self._columns = partners[self._rows]
-        places = csc_array((np.arange(1, matrix.nnz + 1), matrix.indices, matrix.indptr), shape=matrix.shape)
+        places = csc_array(
+            (np.arange(1, matrix.nnz + 1, dtype=np.int32), matrix.indices, matrix.indptr), shape=matrix.shape
+        )
         self._places = csc_array(places[:, self._columns].tocsr()[self._rows])
 
     def factorise(self, entries: Array) -> Factors | None:
         """The factors of the matrix with these entries, or None if it is singular."""
         if not np.isfinite(entries).all():
             return None
-        matrix = self._places.astype(float)
-        matrix.data = entries[self._places.data - 1]
+        places = self._places
+        matrix = csc_array(
+            (entries[places.data - 1], places.indices.copy(), places.indptr.copy()), places.shape
+        )
         matrix.eliminate_zeros()
         if not matrix.diagonal().all() and structural_rank(matrix) < matrix.shape[0]:
             return None  # SuperLU would crash on it.

@@ -132,11 +132,12 @@ class Terms:
 def power_mean(weights: ArrayLike, values: Sequence[Any], exponent: Any) -> Any:
     """(sum_i w_i v_i^k)^(1/k) of positive values, and their geometric mean at k = 0."""
     shares = np.asarray(weights, dtype=float)
-    total = shares.sum()
-    if len(shares) != len(values) or not abs(total - 1) < 1e-9 or shares.min() < 0:
+    total, least = sum(listed := shares.tolist()), min(listed, default=0.0)
+    if len(shares) != len(values) or not abs(total - 1) < 1e-9 or least < 0:
         raise ValueError("A power mean needs one weight for each value: none negative, and summing to 1.")
-    kept = tuple(values) if shares.all() else tuple(compress(values, shares))
-    return kept[0] if len(kept) == 1 else PowerMean(shares[shares > 0] / total, kept, exponent)
+    if not least:
+        shares, values = shares[shares > 0], list(compress(values, listed))
+    return values[0] if len(values) == 1 else PowerMean(shares / total, tuple(values), exponent)
 
 
 def power_sum(

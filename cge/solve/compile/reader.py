@@ -1,7 +1,7 @@
 """Reads Pyomo expressions into a graph, and notes the unknowns and inputs that they use."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, reduce
+from functools import reduce
 from math import log, sin
 from numbers import Real
 from typing import Any, NamedTuple
@@ -10,14 +10,14 @@ from pyomo.core import PositiveReals, Suffix
 from pyomo.core import expr as pyomo
 
 from cge.common import InputError, Message
-from cge.solve.compile.graph import UNIT, Form, Graph, Node, Value, number, scaled, single, total
+from cge.solve.compile.algebra import NO_LOG, ZERO, Algebra, Value, scaled
+from cge.solve.compile.graph import ONE, Form
 from cge.solve.compile.kernels import ELEMENTWISE
 from cge.solve.compile.names import describe
 from cge.solve.compile.nodes import ExcessOver, PowerMean, PowerSum
 
 DEEPEST = 100
 NARROWEST = log(1e-60)  # A barrier that leaves no trace on any flow.
-_INPUT, _UNKNOWN = Node("input"), Node("unknown")
 
 _KINDS = {
     PowerMean: "power_mean",
@@ -57,29 +57,34 @@ class Unknown(NamedTuple):
     guessed: bool  # Nothing says how large it may become.
 
 
-@cache
-def _kind(cls: type) -> str | None:
-    if issubclass(cls, Real):
-        return "number"
-    return next((kind for parent, kind in _KINDS.items() if issubclass(cls, parent)), None)
+class _Kinds(dict[type, str]):
+    """The kind of each class of Pyomo's that has been met."""
+
+    def __missing__(self, cls: type) -> str:
+        kinds = (kind for parent, kind in _KINDS.items() if issubclass(cls, parent))
+        self[cls] = "number" if issubclass(cls, Real) else next(kinds, "other")
+        return self[cls]
 
 
-class Reader:
+_KIND_OF = _Kinds()
+
+
+class Reader(Algebra):
     """Reads the expressions of one model.
 
     The barrier is 0 in `barrier / x` and in `Expr_if(barrier, ...)`, unless `take_barrier` is called.
     """
 
     def __init__(self, model: Any, barrier: Any = None) -> None:
-        self.graph = Graph()
+        super().__init__()
         self._barrier = barrier
         self._tilt: Form | None = None
         self.unknowns: list[Unknown] = []
         self.inputs: list[Any] = []
         self.input_nodes: list[int] = []
         suffix = model.component("scaling_factor")
-        self._factors = suffix if isinstance(suffix, Suffix) else {}
-        # Keyed by id, which is safe because `_alive` keeps every object that has been read.
+        self._factors = {id(item): x for item, x in suffix.items()} if isinstance(suffix, Suffix) else {}
+        # Keyed by id, which is safe because `_alive` keeps every expression that has been read.
         self._values: dict[int, Value] = {}
         self._nodes: dict[int, int] = {}
         self._log_nodes: dict[int, int] = {}
@@ -96,11 +101,11 @@ class Reader:
             self._values[id(variable)] = self._unknown(variable, start)
         for item in inputs:
             self._values[id(item)] = self._input(item)
-        self._tilt = self._input(self._barrier).factor
-        self._values[id(self._barrier)] = Value(UNIT, self._input(self._barrier).factor)
+        self._tilt = self.form(self._input(self._barrier))
+        self._values[id(self._barrier)] = 1.0, ONE, self.form(self._input(self._barrier))
 
     def scaling_factor(self, item: Any) -> float | None:
-        factor = self._factors.get(item) if self._factors else None
+        factor = self._factors.get(id(item))
         if factor is not None and not 0 < abs(factor) < float("inf"):
             raise InputError(
                 Message(
@@ -114,36 +119,51 @@ class Reader:
 
     def read(self, expression: Any) -> Value:
         """Reads an expression. A long product is deeper than Python's stack, so its depths are read first."""
+        if known := self._values.get(id(expression)):
+            return known
+        self._alive.append(expression)
         waiting = [expression]
-        while id(expression) not in self._values:
+        while waiting:
             try:
-                self._read(waiting[-1], 0)
+                value = self._read(waiting[-1], 0)
                 waiting.pop()
             except _TooDeep as deep:
                 waiting.append(deep.args[0])
-        return self._values[id(expression)]
+        return value
+
+    def forget(self) -> None:
+        """Frees the values of all that has been read. Nothing more can be read afterwards."""
+        del self._values, self._nodes, self._log_nodes, self._alive
 
     def _read(self, item: Any, depth: int) -> Value:
+        kind = _KIND_OF[item.__class__]
+        if kind == "number":
+            return (float(item), ONE, NO_LOG)
         if depth > DEEPEST:
             raise _TooDeep(item)
-        values, kind = self._values, _kind(item.__class__)
-        if kind == "number":
-            value = Value(number(float(item)), {})
-        elif kind in ("division", "if") and item.args[0] is self._barrier:
-            value = self._with_barrier(kind, item.args, depth + 1)
+        known, depth = self._values.get, depth + 1
+        if kind == "product":
+            a, b = item.args
+            value = self.times(known(id(a)) or self._read(a, depth), known(id(b)) or self._read(b, depth))
+        elif kind == "sum":
+            args = []
+            for arg in item.args:  # A comprehension would slow every call of this function.
+                args.append(known(id(arg)) or self._read(arg, depth))
+            value = self.total(args)
+        elif kind == "other" and not item.is_expression_type():
+            value = self._leaf(item)
         elif kind == "power_mean":
             value = self._power_mean(item)
         elif kind == "power_sum":
             value = self._power_sum(item)
-        elif kind or item.is_expression_type():
+        elif kind in ("division", "if") and item.args[0] is self._barrier:
+            value = self._with_barrier(kind, item.args, depth)
+        else:
             args = []
             for arg in item.args:
-                args.append(values.get(id(arg)) or self._read(arg, depth + 1))
+                args.append(known(id(arg)) or self._read(arg, depth))
             value = self._combine(item, kind, args)
-        else:
-            value = self._leaf(item)
-        values[id(item)] = value
-        self._alive.append(item)
+        self._values[id(item)] = value
         return value
 
     def _with_barrier(self, kind: str, args: Sequence[Any], depth: int) -> Value:
@@ -153,18 +173,19 @@ class Reader:
         if kind == "if":
             return read(args[2] if self._tilt is None else args[1])
         if self._tilt is None:
-            return Value({}, {})
-        weight = Value(UNIT, scaled(self._tilt, sin(len(self._alive) ** 2 + 1)))  # as good as random
-        return self.graph.times(weight, self.graph.over(*map(read, args)))
+            return ZERO
+        weight = scaled(self._tilt, sin(len(self._values) ** 2 + 1))  # as good as random
+        return self.times((1.0, ONE, weight), self.over(*map(read, args)))
 
-    def node(self, expression: Any) -> int:
+    def node_of(self, expression: Any) -> int:
+        """The node that holds an expression's value."""
         if (node := self._nodes.get(id(expression))) is None:
-            node = self._nodes[id(expression)] = self.graph.node(self.graph.flat(self.read(expression)))
+            node = self._nodes[id(expression)] = self.node(self.read(expression))
         return node
 
     def _log_node(self, expression: Any) -> int:
         if (node := self._log_nodes.get(id(expression))) is None:
-            node = self._log_nodes[id(expression)] = self.graph.node(self.graph.log_of(self.read(expression)))
+            node = self._log_nodes[id(expression)] = self.graph.sum(self.log_of(self.read(expression)))
         return node
 
     def _leaf(self, item: Any) -> Value:
@@ -172,7 +193,7 @@ class Reader:
             if not item.fixed:
                 return self._unknown(item, 1.0 if item.value is None else float(item.value))
         elif item.is_constant() or not item.is_parameter_type():
-            return Value(number(float(pyomo.value(item))), {})
+            return float(pyomo.value(item)), ONE, NO_LOG
         if item(exception=False) is None:
             raise InputError(
                 Message(
@@ -183,8 +204,8 @@ class Reader:
 
     def _input(self, item: Any) -> Value:
         self.inputs.append(item)
-        self.input_nodes.append(self.graph.add(_INPUT))
-        return Value(single(self.input_nodes[-1]), {})
+        self.input_nodes.append(self.graph.add("leaf", [], []))
+        return 1.0, self.input_nodes[-1], NO_LOG
 
     def _unknown(self, variable: Any, start: float) -> Value:
         domain = variable.domain
@@ -196,44 +217,37 @@ class Reader:
                     name=describe(variable),
                 )
             )
-        node = self.graph.add(_UNKNOWN)
+        node = self.graph.add("leaf", [], [])
         if domain is PositiveReals:
             start = start if start > 0 else 1.0
             self.unknowns.append(Unknown(variable, node, start, start, True, False))
-            return Value(UNIT if start == 1 else number(start), single(node))
+            return start, ONE, {node: 1.0}
         factor = self.scaling_factor(variable)
         size = 1 / factor if factor else max(abs(start), 1.0)
         self.unknowns.append(Unknown(variable, node, start, size, False, factor is None))
-        return Value(scaled(single(node), size), {})
+        return size, node, NO_LOG
 
-    def _combine(self, item: Any, kind: str | None, args: list[Value]) -> Value:
-        graph = self.graph
+    def _combine(self, item: Any, kind: str, args: list[Value]) -> Value:
         match kind:
-            case "product":
-                return graph.times(*args)
-            case "sum":
-                args = [arg for arg in args if arg.factor]
-                return (
-                    args[0] if len(args) == 1 else Value(graph.short(total({}, *map(graph.flat, args))), {})
-                )
             case "division":
-                return graph.over(*args)
-            case "power":
-                return graph.power(args[0], graph.flat(args[1]))
-            case "negation":
-                return Value(scaled(args[0].factor, -1), args[0].log)
-            case None if item.is_named_expression_type():
+                return self.over(*args)
+            case "other" if item.is_named_expression_type():
                 return args[0]
+            case "power":
+                return self.power(*args)
+            case "negation":
+                return self.times((-1.0, ONE, NO_LOG), args[0])
             case "function" if item.getname() == "exp":
-                return Value(UNIT, graph.flat(args[0]))
+                return 1.0, ONE, self.form(args[0])
             case "function" if item.getname() == "log":
-                return Value(graph.log_of(args[0]), {})
-        return Value(single(self._call(item, kind, [graph.node(graph.flat(arg)) for arg in args])), {})
+                return self.of_form(self.log_of(args[0]))
+        return 1.0, self._call(item, kind, [self.node(arg) for arg in args]), NO_LOG
 
-    def _call(self, item: Any, kind: str | None, nodes: list[int]) -> int:
+    def _call(self, item: Any, kind: str, nodes: list[int]) -> int:
         apply = self.graph.apply
         if kind == "excess":
-            return self.graph.add(Node(kind, tuple(nodes), weights=item.excess))
+            self.graph.functions[node := self.graph.add(kind, nodes, [])] = item.excess
+            return node
         if kind in ("max", "min"):
             return reduce(lambda a, b: apply(kind, a, b), nodes)
         if kind == "inequality":
@@ -253,30 +267,17 @@ class Reader:
 
     def _power_mean(self, mean: PowerMean) -> Value:
         logs = _look_up(mean.values, self._log_nodes, self._log_node)
-        node = Node("log_mean", (self.node(mean.exponent),), (logs,), mean.weights)
-        return Value(UNIT, single(self.graph.add(node)))
+        node = self.graph.add("log_mean", [self.node_of(mean.exponent), *logs], mean.weights.tolist())
+        return 1.0, ONE, {node: 1.0}
 
     def _power_sum(self, item: PowerSum) -> Value:
-        node = self.power_sum_node(item)
+        levels = _look_up(item.levels, self._nodes, self.node_of)
+        tops = _look_up(item.tops, self._log_nodes, self._log_node)
+        exponents = _look_up(item.exponents, self._nodes, self.node_of)
         sure = self.graph.positive
-        positive = (
-            len(item.weights) > 0 and item.weights.min() > 0 and all(map(sure.__getitem__, node.cells[0]))
-        )
-        return Value(single(self.graph.add(node, positive)), {})
-
-    def power_sum_node(self, item: PowerSum) -> Node:
-        cells = (
-            _look_up(item.levels, self._nodes, self.node),
-            _look_up(item.tops, self._log_nodes, self._log_node),
-            _look_up(item.exponents, self._nodes, self.node),
-        )
-        return Node("power_sum", (self._log_node(item.bottom),), cells, item.weights)
-
-    def terms_node(self, item: PowerSum) -> Node:
-        """The operands of a power sum, without reading them again if an equation has used it."""
-        if id(item) not in self._values:
-            return self.power_sum_node(item)
-        return self.graph.nodes[self.node(item)]
+        positive = bool(levels) and item.weights.min() > 0 and all(map(sure.__getitem__, levels))
+        operands = [self._log_node(item.bottom), *levels, *tops, *exponents]
+        return 1.0, self.graph.add("power_sum", operands, item.weights.tolist(), positive), NO_LOG
 
 
 def _look_up(items: Sequence[Any], known: dict[int, int], read: Callable[[Any], int]) -> list[int]:

@@ -1,14 +1,16 @@
 """Measures each equation as the log of a ratio where that is safe, and else as a difference."""
 
-import math
 from typing import Any
 
 from pyomo.core import PositiveReals
+from pyomo.core.expr import EqualityExpression
 
 from cge.common import InputError, Message
-from cge.solve.compile.graph import Form, Graph, Value, as_number, number, scaled, total
+from cge.solve.compile.algebra import Algebra, Value, plus, plus_log, scaled
+from cge.solve.compile.graph import Form
 from cge.solve.compile.names import describe
 from cge.solve.compile.reader import Reader, Unreadable
+from cge.solve.compile.table import PAIR
 
 
 def refuse_other_constraints(model: Any) -> None:
@@ -25,7 +27,7 @@ def refuse_other_constraints(model: Any) -> None:
 
 
 def sides(reader: Reader, constraint: Any) -> tuple[Value, Value]:
-    if not constraint.equality:
+    if not (isinstance(equation := constraint.expr, EqualityExpression) or constraint.equality):
         raise InputError(
             Message(
                 "solver.inequality",
@@ -35,7 +37,7 @@ def sides(reader: Reader, constraint: Any) -> tuple[Value, Value]:
             )
         )
     try:
-        left, right = map(reader.read, constraint.expr.args[:2])
+        left, right = map(reader.read, equation.args[:2])
     except Unreadable as fault:
         raise InputError(fault.message.at(describe(constraint))) from None
     return left, right
@@ -48,17 +50,17 @@ def sets_an_amount(constraint: Any) -> bool:
 
 def plain_ratio(left: Value, right: Value) -> Form | None:
     """log(left / right), if each is a product of powers of positive things, as most in a CGE model are."""
-    top, bottom = as_number(left.factor), as_number(right.factor)
-    if not (top and bottom and top / bottom > 0):
+    (top, f, above), (bottom, g, below) = left, right
+    if f or g or not (bottom and top / bottom > 0):
         return None
-    return total(left.log, scaled(right.log, -1), number(math.log(top / bottom)))
+    return plus_log(plus(above, below, -1.0), top / bottom)
 
 
-def difference(graph: Graph, left: Value, right: Value) -> Form:
-    return total(graph.flat(left), scaled(graph.flat(right), -1))
+def difference(algebra: Algebra, left: Value, right: Value) -> Form:
+    return plus(algebra.form(left), algebra.form(right), -1.0)
 
 
-def log_ratio(graph: Graph, form: Form, at_start: list[float]) -> Form | None:
+def log_ratio(algebra: Algebra, form: Form, at_start: list[float]) -> Form | None:
     """log(gains / losses), where the form is gains - losses, if that has the same roots.
 
     It has when every term on one side is positive whatever happens, for at a root the other side equals it.
@@ -66,13 +68,14 @@ def log_ratio(graph: Graph, form: Form, at_start: list[float]) -> Form | None:
     gains: Form = {}
     losses: Form = {}
     unsure: Form = {}
-    for (a, b), c in form.items():
-        if not (graph.positive[a] and graph.positive[b]):
-            unsure[a, b] = c
+    positive = algebra.graph.positive
+    for pair, c in form.items():
+        if not (positive[pair // PAIR] and positive[pair % PAIR]):
+            unsure[pair] = c
         elif c > 0:
-            gains[a, b] = c
+            gains[pair] = c
         else:
-            losses[a, b] = -c
+            losses[pair] = -c
     if not gains and not losses:
         return None
     if not gains or (losses and _sum(unsure, at_start) >= 0):
@@ -82,12 +85,16 @@ def log_ratio(graph: Graph, form: Form, at_start: list[float]) -> Form | None:
 
     if not (_sum(gains, at_start) > 0 and _sum(losses, at_start) > 0):
         return None
-    return total(graph.log(gains), scaled(graph.log(losses), -1))
+    return plus(algebra.log(gains), algebra.log(losses), -1.0)
 
 
 def largest_term(form: Form, at_start: list[float]) -> float:
-    return max((abs(c * at_start[a] * at_start[b]) for (a, b), c in form.items()), default=0.0)
+    return max(map(abs, _terms(form, at_start)), default=0.0)
 
 
 def _sum(form: Form, values: list[float]) -> float:
-    return sum(c * values[a] * values[b] for (a, b), c in form.items())
+    return sum(_terms(form, values))
+
+
+def _terms(form: Form, values: list[float]) -> list[float]:
+    return [c * values[pair // PAIR] * values[pair % PAIR] for pair, c in form.items()]

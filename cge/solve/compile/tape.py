@@ -1,21 +1,20 @@
 """Orders a graph into a few stages, each one kernel, and runs them."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from cge.common import Array
-from cge.solve.compile.graph import ONE, Graph
-from cge.solve.compile.kernels import ELEMENTWISE, WITH_CELLS, Kernel, kernel
-
-_CODES = {kind: code for code, kind in enumerate([*ELEMENTWISE, *WITH_CELLS])}
+from cge.solve.compile.graph import ONE
+from cge.solve.compile.kernels import Formula, Kernel, kernel
+from cge.solve.compile.table import Table
 
 
 class Stage(NamedTuple):
     kernel: Kernel
     slots: slice
+    for_one_draw: Formula
 
 
 class Tape:
@@ -25,33 +24,31 @@ class Tape:
     and `finish` gives those wanted only at the end.
     """
 
-    def __init__(
-        self, graph: Graph, inputs: Sequence[int], unknowns: Sequence[int], often: Array, once: Array
-    ) -> None:
-        self._nodes = graph.nodes
-        self._reads = _operand_matrix(graph)
+    def __init__(self, table: Table, inputs: Array, unknowns: Array, often: Array, once: Array) -> None:
+        self._table, self._kinds = table, table.kinds
+        is_step = self._kinds > 0
+        self._reads = table.reads(is_step)
         self._read_by = self._reads.T
-        leaves = [ONE, *inputs, *unknowns]
+        leaves = np.concatenate([[ONE], inputs, unknowns])
         self.inputs = slice(1, 1 + len(inputs))
         self.unknowns = slice(self.inputs.stop, len(leaves))
         self.size = len(leaves)
-        self.slots = np.zeros(len(graph.nodes), dtype=int)
+        self.slots = np.zeros(len(is_step), dtype=int)
         self.slots[leaves] = np.arange(self.size)
 
-        varies = _closure(self._reads, self._mask(unknowns))
-        main = _closure(self._read_by, self._mask(often)) & ~self._mask(leaves)
-        needed = _closure(self._read_by, main | self._mask(once)) & ~self._mask(leaves)
-        self._kinds = np.array([_CODES.get(node.kind, -1) for node in graph.nodes])
+        varies = _closure(self._reads, np.diff(table.reads(self._mask(unknowns)).indptr) > 0)
+        main = _closure(self._read_by, self._mask(often) & is_step)
+        needed = _closure(self._read_by, main | (self._mask(once) & is_step))
         self.setup = self._schedule(needed & ~varies)
         first_varying = self.size
         self.main = self._schedule(main & varies)
         self.finish = self._schedule(needed & varies & ~main)
         self.varies = np.arange(self.size) >= first_varying
         self.varies[self.unknowns] = True
-        del self._nodes, self._reads, self._read_by
+        del self._table, self._kinds, self._reads, self._read_by
 
-    def _mask(self, nodes: Sequence[int] | Array) -> Array:
-        mask = np.zeros(len(self._nodes), dtype=bool)
+    def _mask(self, nodes: Array) -> Array:
+        mask = np.zeros(len(self._kinds), dtype=bool)
         mask[np.asarray(nodes, dtype=int)] = True
         return mask
 
@@ -67,7 +64,8 @@ class Tape:
             chosen = ready & (self._kinds == self._kinds[(height * ready).argmax()])
             members = np.flatnonzero(chosen)
             place = slice(self.size, self.size + len(members))
-            stages.append(Stage(kernel([self._nodes[i] for i in members.tolist()], self.slots), place))
+            step = kernel(self._table.select(members), self.slots)
+            stages.append(Stage(step, place, step.for_one_draw()))
             self.slots[members] = np.arange(place.start, place.stop)
             self.size = place.stop
             waiting = waiting & ~chosen
@@ -85,29 +83,25 @@ class Tape:
         """How every slot moves at the point v, for each column of changes in the inputs and unknowns."""
         dv = np.zeros((self.size, inputs.shape[1]))
         dv[self.inputs], dv[self.unknowns] = inputs, unknowns
-        for step, place in self.setup + self.main + self.finish:
-            for slope, slots, owners in zip(
-                step.slopes(v, v[place]), step.operands, step.owners, strict=True
-            ):
-                if (moves := dv[slots]).any():
-                    np.add.at(dv[place], owners, chain_rule(slope()[:, None], moves))
+        for step, place, _ in self.setup + self.main + self.finish:
+            for i, slope in enumerate(step.slopes(v, v[place])):
+                if (moves := dv[step.operands[i]]).any():
+                    np.add.at(dv[place], step.owners(i), chain_rule(slope()[:, None], moves))
         return dv
 
 
 def run(stages: list[Stage], v: Array) -> None:
-    for step, place in stages:
-        v[place] = step.value(v)
+    if v.ndim == 1:
+        for _, place, value in stages:
+            v[place] = value(v)
+    else:
+        for step, place, _ in stages:
+            v[place] = step.value(v)
 
 
 def chain_rule(outer: Array, inner: Array) -> Array:
     """A product in which zero wins, so that a branch not taken may be undefined."""
     return np.where((outer == 0) | (inner == 0), 0.0, outer * inner)
-
-
-def _operand_matrix(graph: Graph) -> csr_array:
-    """The matrix whose row i marks the nodes that node i reads."""
-    operands, ends = np.array(graph.operands), np.array(graph.ends)
-    return csr_array((np.ones(len(operands), dtype=bool), operands, ends), shape=(len(graph.nodes),) * 2)
 
 
 def _closure(step: csr_array, reached: Array) -> Array:

@@ -22,7 +22,8 @@ class Attempt(NamedTuple):
 
 
 def largest_error(equations: Equations, residual: Array, z: Array) -> float:
-    error = float(equations.errors(residual, z).max(initial=0.0))
+    errors = equations.errors(residual, z)
+    error = float(errors[errors.argmax()]) if len(errors) else 0.0  # in a third of the time of `max`
     return error if error == error else np.inf
 
 
@@ -36,26 +37,25 @@ def broyden(equations: Equations, v: Array, z: Array, factors: Factors, most: in
     It takes full steps from one factorisation H, corrected to (I + left' right) H. It gives up if it stalls.
     """
     residual = equations.residual(v, z)
-    best = Attempt(z, largest_error(equations, residual, z), 0)
-    if not AIM < best.error < np.inf:
-        return best
-    left, right = np.empty((2, most, len(z)))
+    best, least, steps = z, largest_error(equations, residual, z), 0
+    if not AIM < least < np.inf:
+        return Attempt(best, least, steps)
+    lefts, rights = np.empty((2, most, len(z)))
     step = -factors.solve(residual)
     for k in range(most):
         z = z + step
         residual = equations.residual(v, z)
         error = largest_error(equations, residual, z)
-        if error < best.error:
-            best = Attempt(z, error, k + 1)
-        if error <= AIM or stalled(error, best.error, k + 1 - best.iterations):
+        if error < least:
+            best, least, steps = z, error, k + 1
+        if error <= AIM or stalled(error, least, k + 1 - steps):
             break
-        guess = factors.solve(residual)
-        guess += (right[:k] @ guess) @ left[:k]
-        right[k] = step + (left[:k] @ step) @ right[:k]
-        length = step @ step
-        left[k] = guess / -(length + step @ guess)
-        step = left[k] * length
-    return best
+        guess, left, right = factors.solve(residual), lefts[:k], rights[:k]
+        guess += right.dot(guess).dot(left)
+        np.add(step, left.dot(step).dot(right), rights[k])
+        length = step.dot(step)
+        step = np.divide(guess, -(length + step.dot(guess)), lefts[k]) * length
+    return Attempt(best, least, steps)
 
 
 def newton(equations: Equations, v: Array, z: Array, persistent: bool = True) -> Attempt:

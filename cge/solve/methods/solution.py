@@ -96,8 +96,10 @@ class Checker:
         """For each draw: its solution, or why its root is rejected, or None if it is not a root."""
         equations = self.equations
         errors = equations.final_errors(v, z)
-        columns = (equations.natural(z), v[equations.tape.inputs], *equations.finish(v), errors)
-        x, inputs, outputs, checks, errors = (np.array(part.T, order="C", ndmin=2) for part in columns)
+        columns = (equations.natural(z), v[equations.tape.inputs].copy(), *equations.finish(v), errors)
+        x, inputs, outputs, checks, errors = (
+            np.ascontiguousarray(x.T) if z.ndim > 1 else x[None] for x in columns
+        )
         barriers = np.zeros(len(x))
         if equations.has_corners:
             inputs, barriers = inputs[:, :-BARRIER_INPUTS], np.exp(inputs[:, -1])
