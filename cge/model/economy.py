@@ -209,10 +209,13 @@ class Economy:
         known, gaps = len(sam.accounts), rebuilt.cells  # It is this call's own array.
         gaps[:known, :known] -= sam.cells
         sizes = np.pad(2 * np.array(list(self.base.payments.size.values())), (0, len(gaps) - known))
-        rows, columns = gaps.nonzero()
-        misses = np.abs(gaps[rows, columns]) / (np.minimum(sizes[rows], sizes[columns]) + 1e-6 * sizes.max())
-        if not misses.max(initial=0.0) < 1e-8:
-            row, column = rows[misses.argmax()], columns[misses.argmax()]
+        sizes += 1e-6 * sizes.max()
+        # Row by row, since a large SAM has no room for copies.
+        misses = np.array(
+            [(np.abs(line) / np.minimum(size, sizes)).max() for line, size in zip(gaps, sizes, strict=True)]
+        )
+        if not misses[row := misses.argmax()] < 1e-8:
+            column = (np.abs(gaps[row]) / np.minimum(sizes[row], sizes)).argmax()
             expected = float(sam.cells[row, column]) if max(row, column) < known else 0.0
             names = rebuilt.names()
             raise NoSolution(
@@ -229,4 +232,4 @@ class Economy:
                     expected=expected,
                 )
             )
-        return float(misses.max(initial=0.0))
+        return float(misses[row])

@@ -34,7 +34,7 @@ class Sales:
     """One good's sales to many activities. `quantities` is a sum with a term for each."""
 
     good: str
-    buyers: list[str]
+    buyers: tuple[str, ...]
     quantities: Term
     price: Term
     own_prices: tuple[Term, ...] = ()  # one for each buyer, where they differ

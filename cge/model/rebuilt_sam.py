@@ -5,7 +5,7 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csr_array
 
 from cge.common import Array
 from cge.model.calibration.benchmark import Benchmark
@@ -39,48 +39,60 @@ class RebuiltSam:
         cells = [(place[a], place[b], sign, i) for i, e in enumerate(entries) for a, b, sign in e.cells]
         payers, receivers, self._signs, self._amounts = (np.array(x) for x in zip(*cells, strict=True))
         self._cells = receivers, payers
-        buyers = np.fromiter(map(place.__getitem__, chain.from_iterable(x.buyers for x in sales)), np.int32)
-        goods = np.array([place[x.good] for x in sales], np.int32).repeat([len(x.buyers) for x in sales])
-        self._sales = goods, buyers
+        self._buyers = np.fromiter(
+            map(place.__getitem__, chain.from_iterable(x.buyers for x in sales)), np.int32
+        )
+        self._goods = np.array([place[x.good] for x in sales], dtype=np.int32)
+        self._counts = np.array([len(x.buyers) for x in sales], dtype=int)
+        self._firsts = self._counts.cumsum() - self._counts
 
-        # Each amount is a column, with its sign for those who receive it and the opposite for those who pay.
-        sides = np.concatenate([np.column_stack(self._cells), np.column_stack(self._sales)], dtype=np.int32)
-        signs = np.outer(np.append(self._signs, np.ones(len(buyers))), [1.0, -1.0])
-        counts = np.append(np.bincount(self._amounts), np.ones(len(buyers), dtype=np.int32))
-        ends = np.append(0, 2 * counts.cumsum()).astype(np.int32)
-        self._net = csc_array((signs.ravel(), sides.ravel(), ends), shape=(len(place), len(counts)))
-        self._net.sum_duplicates()
+        shape = (len(place), len(entries))
+        self._net = csr_array((self._signs, (receivers, self._amounts)), shape=shape)
+        self._net -= csr_array((self._signs, (payers, self._amounts)), shape=shape)
         self._sizes = np.array([base.payments.size.get(name) or 100 * base.size for name in self._accounts])
-        self._floors = self._sizes[:, None] + ROUNDING / TOLERANCE * self._sizes.max()
+        self._floors = self._sizes + ROUNDING / TOLERANCE * self._sizes.max()
 
     def imbalance(self, values: Array) -> tuple[Array, list[str]]:
         """Gives, for each row of values, the largest gap as a share of its account, and that account."""
-        payments = self._payments(values).T
-        gaps = np.abs(self._net @ payments)
+        entries, sales = values[:, : self._entries], self._sales(values)
+        gaps = np.abs(self._by_account(self._net, entries, sales, np.subtract))
         shares = gaps / self._floors
         if (shares > TOLERANCE).any():  # the accounts may have grown far beyond their base size
-            gross = abs(self._net) @ np.abs(payments) / 2
-            shares = gaps / np.maximum(self._floors, gross + ROUNDING / TOLERANCE * gross.max(axis=0))
-        return shares.max(axis=0), [self._accounts[i] for i in shares.argmax(axis=0).tolist()]
+            gross = self._by_account(abs(self._net), np.abs(entries), np.abs(sales), np.add) / 2
+            shares = gaps / np.maximum(
+                self._floors, gross + ROUNDING / TOLERANCE * gross.max(axis=1)[:, None]
+            )
+        return shares.max(axis=1), [self._accounts[i] for i in shares.argmax(axis=1).tolist()]
+
+    def _by_account(self, signs: csr_array, entries: Array, sales: Array, for_buyers: np.ufunc) -> Array:
+        """Adds up each draw's payments by account. What an account buys is subtracted or added."""
+        totals = (signs @ entries.T).T
+        if sales.size:
+            totals[:, self._goods] += np.add.reduceat(sales, self._firsts, axis=1)
+            places = np.add.outer(np.arange(0, totals.size, totals.shape[1]), self._buyers)
+            totals = for_buyers(
+                totals, np.bincount(places.ravel(), sales.ravel(), totals.size).reshape(totals.shape)
+            )
+        return totals
 
     def sam(self, values: Array, price_level: float = 1.0) -> Sam:
         """Lays the SAM out as the user's, without stocks, and adds an account for each new payment."""
-        before, size = self._base.sam, len(self._accounts)
-        payments, cells = self._payments(values[None])[0], np.zeros((size, size))
-        np.add.at(cells, self._cells, payments[self._amounts] * self._signs)
-        np.add.at(cells, self._sales, payments[self._entries :])
-        known = len(before.accounts)
+        before = self._base.sam
+        size, known = len(self._accounts), len(before.accounts)
+        entered = csr_array((values[self._amounts] * self._signs, self._cells), shape=(size, size))
+        gross = abs(entered).sum(axis=0) + abs(entered).sum(axis=1)
+        used = np.flatnonzero((np.arange(size) < known) | (gross > ROUNDING * self._sizes.max()))
+        cells = entered[:, used][used].toarray(order="C")
+        np.add.at(cells, (self._goods.repeat(self._counts), self._buyers), self._sales(values[None])[0])
         self._restore_netted(cells[:known, :known], price_level)
-        gross = np.abs(cells[:, known:]).sum(axis=0) + np.abs(cells[known:]).sum(axis=1)
-        used = np.append(np.ones(known, dtype=bool), gross > ROUNDING * self._sizes.max())
-        added = [Account(name=self._accounts[i], kind="transfer") for i in np.flatnonzero(used)[known:]]
-        cells = cells if used.all() else cells[np.ix_(used, used)]
+        added = [Account(name=self._accounts[i], kind="transfer") for i in used[known:]]
         return replace(before, accounts=(*before.accounts, *added), cells=cells, stocks=())
 
-    def _payments(self, values: Array) -> Array:
-        prices = values[:, self._entries : self.first_quantity].repeat(self._payers_of, axis=1)
-        prices *= values[:, self.first_quantity :]
-        return np.concatenate([values[:, : self._entries], prices], axis=1)
+    def _sales(self, values: Array) -> Array:
+        """Gives what each activity pays for each good."""
+        paid = values[:, self._entries : self.first_quantity].repeat(self._payers_of, axis=1)
+        paid *= values[:, self.first_quantity :]
+        return paid
 
     def _restore_netted(self, cells: Array, price_level: float) -> None:
         """Restores the cells that calibration netted against the opposite payment."""

@@ -52,10 +52,10 @@ def taxes_on_purchases(sam: Sam) -> Array:
     What government pays into an account for subsidies is no such tax.
     """
     taxes, government = of_kind(sam, *_PRODUCT_TAXES), of_kind(sam, "government")
-    goods = sam.cells[of_kind(sam, *SUPPLY)]
-    buyers = of_kind(sam, "household", "government", "stock_change") & (goods > 0).any(axis=0)
-    subsidies = goods.any(axis=0) | (sam.cells[:, ~government].sum(axis=1) < 0)
-    return np.outer(taxes, buyers) & ~np.outer(subsidies, government) & (sam.cells != 0)
+    goods, filled = of_kind(sam, *SUPPLY), sam.cells != 0
+    buyers = of_kind(sam, "household", "government", "stock_change") & (sam.cells > 0)[goods].any(axis=0)
+    subsidies = filled[goods].any(axis=0) | (sam.cells.sum(axis=1, where=~government) < 0)
+    return np.outer(taxes, buyers) & ~np.outer(subsidies, government) & filled
 
 
 def gdp(sam: Sam) -> Gdp:

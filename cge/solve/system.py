@@ -229,7 +229,7 @@ class System:
         with _ignoring_overflow():
             v = equations.tape.prepare(self._as_inputs(inputs, 1))
             residual = equations.residual(v, equations.scaled(x))
-            units = np.where(equations.logged, x, equations.sizes)[equations.jacobian.columns]
+            units = equations.jacobian.by_column(np.where(equations.logged, x, equations.sizes))
             return residual, equations.jacobian.matrix(equations.entries(v) / units)
 
     def load(self, solution: Solution) -> None:

@@ -19,15 +19,26 @@ block = Block()
 
 @block.equations
 def define_intermediate_demand(m: Model, base: Benchmark, ctx: Context) -> None:
-    users: dict[str, Amounts] = defaultdict(dict)
+    users: dict[str, list[str]] = defaultdict(list)
+    amounts: dict[str, list[float]] = defaultdict(list)
     by_products: dict[str, list[Term]] = defaultdict(list)
     for a, activity in base.activities.items():
         for c, value in activity.intermediates.goods.items():
-            users[c][a] = value
+            users[c].append(a)
+            amounts[c].append(value)
         for c, value in activity.by_products.items():
             by_products[c].append(quantity := value * m.output[a])
             ctx.ledger.pay(a, c, quantity * ctx.price_of[c])
     standard = {a: place_of(ctx, "", a) for a in m.intermediates}
+    # Goods with the same buyers share one list of them and of their nests, where no buyer has its own nests.
+    shared: dict[tuple[str, ...], tuple[tuple[str, ...], list[tuple[Term, ...]]]] = {}
+
+    def buyers_of(c: str) -> tuple[tuple[str, ...], list[tuple[Term, ...]]]:
+        if (buyers := tuple(users.pop(c))) in shared:
+            return shared[buyers]
+        places = [standard.get(a) or place_of(ctx, c, a) for a in buyers]
+        found = buyers, list(zip(*places, strict=True))
+        return shared.setdefault(buyers, found) if ctx.trees.keys().isdisjoint(buyers) else found
 
     @m.Expression(list(users | by_products))
     def intermediate_demand(m: Model, c: str) -> Term:
@@ -35,17 +46,16 @@ def define_intermediate_demand(m: Model, base: Benchmark, ctx: Context) -> None:
 
         V_c = \sum_a \bar V_{ca}\, N_a\, (PN_a / P_c)^{\sigma^{intermediate}_a}
         """
-        if not (buyers := list(users.get(c, ()))):
+        if c not in users:
             return sum(by_products[c])
-        places = [standard.get(a) or place_of(ctx, c, a) for a in buyers]
-        quantities, costs, elasticities = zip(*places, strict=True)
+        buyers, (quantities, costs, elasticities) = buyers_of(c)
         price = ctx.price_of[c]
         own: tuple[Term, ...] = ()
         if ctx.own_prices and any(c in ctx.own_prices.get(a, ()) for a in buyers):
             own = tuple(ctx.price_to(c, a) for a in buyers)
             # A buyer who pays more than the common price acts as if the rest of its nest cost less.
             costs = tuple(x if p is price else x * price / p for x, p in zip(costs, own, strict=True))
-        demand = power_sum(list(users[c].values()), quantities, costs, price, elasticities)
+        demand = power_sum(amounts.pop(c), quantities, costs, price, elasticities)
         ctx.ledger.sell(Sales(c, buyers, demand, price, own))
         return demand + sum(by_products.get(c, ()))
 

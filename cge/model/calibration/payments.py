@@ -33,8 +33,7 @@ class Payments:
         self.sam = sam
         self.kind = dict(zip(sam.names(), kinds_of(sam), strict=True))
         self.netted = backwards(sam)
-        turned = np.where(self.netted, sam.cells, 0.0)
-        self.cells = sam.cells - turned - (turned.T - np.diag(turned.diagonal()))
+        self.cells = _turned(sam.cells, *self.netted.nonzero())
         gross = np.abs(sam.cells).sum(axis=0) + np.abs(sam.cells).sum(axis=1)
         self.size = dict(zip(sam.names(), (gross / 2).tolist(), strict=True))
         self.world = next(iter(self.names("world")), "")
@@ -75,6 +74,16 @@ class Payments:
         positions = self._positions[kinds]
         filled = positions[line[positions] != 0]
         return dict(zip(self._names[filled].tolist(), line[filled].tolist(), strict=True))
+
+
+def _turned(cells: Array, rows: Array, columns: Array) -> Array:
+    """The cells, with these ones moved to the opposite payment. What an account pays itself is dropped."""
+    if not len(rows):
+        return cells
+    turned, amounts = cells.copy(), cells[rows, columns]
+    turned[rows, columns] = 0.0
+    turned[columns, rows] -= amounts * (rows != columns)
+    return turned
 
 
 def by_sign(amounts: Amounts) -> tuple[Amounts, Amounts]:

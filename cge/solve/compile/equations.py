@@ -1,5 +1,6 @@
 """A compiled model: scaled residuals, their Jacobian and the outputs, as functions of scaled unknowns z."""
 
+import gc
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,9 +12,10 @@ from scipy.sparse import csc_array
 from cge.common import Array
 from cge.solve.compile.algebra import Value
 from cge.solve.compile.jacobian import Jacobian
-from cge.solve.compile.kernels import PowerSum, column
+from cge.solve.compile.kernels import column
 from cge.solve.compile.linear import Factors, Ordering
 from cge.solve.compile.nodes import Terms
+from cge.solve.compile.outputs import Outputs
 from cge.solve.compile.reader import NARROWEST, Reader
 from cge.solve.compile.residuals import (
     difference,
@@ -28,6 +30,7 @@ from cge.solve.compile.table import PAIR, Table
 from cge.solve.compile.tape import Tape, run
 
 ROUNDING = 1e-3  # Up to a thousand times its guessed size, a variable needs no allowance for rounding.
+LARGE = 50_000  # nodes
 BARRIER_INPUTS = 2  # how many `with_barrier` adds
 
 
@@ -70,15 +73,14 @@ class Equations:
     def _compile(self, interior: "Equations | None") -> tuple[Array, Array, Array]:
         """Makes the tape, and gives what `_scale` needs to know of each residual."""
         table, wanted, nodes, scales = self._read(interior)
+        if len(table.kinds) > LARGE:
+            # Python keeps spare objects for reuse, and each holds on to a part of the reader's memory.
+            gc.collect()
         count = len(self.solved)
         is_terms = np.array([isinstance(item, Terms) for item in self._statement.outputs], dtype=bool)
-        terms = table.select(wanted[is_terms]) if is_terms.any() else None
-        once = [nodes[count:], wanted[~is_terms]]
-        once += [np.flatnonzero(np.bincount(each)) for each in (*terms.heads, *terms.cells)] if terms else []
-        self.tape = Tape(table, *self._leaves, nodes[:count], np.concatenate(once))
+        self.tape = Tape(table, *self._leaves, nodes[:count], np.append(nodes[count:], wanted))
         self._rows, self._checked_rows = np.split(self.tape.slots[nodes], [count])
-        self._terms = PowerSum(terms, self.tape.slots) if terms else None
-        self._place_outputs(wanted, is_terms)
+        self._outputs = Outputs(self.tape, wanted, is_terms)
         return scales
 
     def _read(self, interior: "Equations | None") -> tuple[Table, Array, Array, tuple[Array, Array, Array]]:
@@ -132,7 +134,7 @@ class Equations:
         forms = {i: plain_ratio(*pair) for i, pair in enumerate(pairs) if not factors[i]}
         gaps = {i: difference(reader, *pair) for i, pair in enumerate(pairs) if forms.get(i) is None}
         at_start = self._at_start(
-            graph.table(), np.array([pair for form in gaps.values() for pair in form], dtype=int)
+            graph.table(), np.array([pair for form in gaps.values() for pair in form], dtype=np.int64)
         )
         sizes, automatic = np.ones(len(pairs)), np.zeros(len(pairs), dtype=bool)
         for i, gap in gaps.items():
@@ -153,24 +155,17 @@ class Equations:
         run(tape.main, v)
         return v[tape.slots].tolist()
 
-    def _place_outputs(self, wanted: Array, is_terms: Array) -> None:
-        counts = np.ones(len(wanted), dtype=int)
-        counts[is_terms] = self._terms.counts if self._terms else 0
-        self.output_count = int(counts.sum())
-        self._plain_places = (counts.cumsum() - 1)[~is_terms]
-        self._plain_slots = self.tape.slots[wanted[~is_terms]]
-        places = np.flatnonzero(is_terms.repeat(counts))
-        is_one_run = len(places) and places[-1] - places[0] == len(places) - 1
-        self._term_places = slice(places[0], places[-1] + 1) if is_one_run else places
-
     def _scale(self, sizes: Array, automatic: Array, in_logs: Array) -> None:
         """Finds each equation's size. Terms can cancel, so it also counts how far unknowns move it."""
-        count, rows, columns = len(self.solved), self.jacobian.rows, self.jacobian.columns
+        count = len(self.solved)
         self._factors = np.ones(count)
         v = self.tape.prepare(self.base_inputs)
         residual = self.residual(v, self.start)
         entries = self.entries(v)
-        slopes = np.nan_to_num(np.abs(entries), posinf=0.0)
+        # A logarithm needs no size, and most entries belong to one.
+        sized = np.flatnonzero((~in_logs)[self.jacobian.rows])
+        rows, columns = self.jacobian.rows[sized], self.jacobian.columns_of(sized)
+        slopes = np.nan_to_num(np.abs(entries[sized]), posinf=0.0)
         reach, steepest = np.zeros(len(sizes)), np.zeros(len(sizes))
         np.maximum.at(reach, rows, slopes * np.where(self.guessed, np.abs(self.start), 1.0)[columns])
         np.maximum.at(steepest, rows, slopes)
@@ -179,11 +174,12 @@ class Equations:
         sizes = np.where(automatic, np.fmax(sizes, reach), sizes)
         sizes = np.where(sizes > 0, sizes, np.where(steepest > 0, steepest, 1.0))
         self._factors, self._checked_factors = np.split(1 / np.where(sizes < np.inf, sizes, 1.0), [count])
-        self.base_residual, self.base_entries = residual * self._factors, entries * self._factors[rows]
-        self._loose = self.guessed[columns] & ~in_logs[rows]
-        loose = np.flatnonzero(self._loose & (slopes > 0))
-        rounding = ROUNDING * slopes[loose] * self._factors[rows[loose]], (rows[loose], columns[loose])
-        self._rounding = csc_array(rounding, shape=self.jacobian.shape) if len(loose) else None
+        entries *= self._factors[self.jacobian.rows]
+        self.base_residual, self.base_entries = residual * self._factors, entries
+        self._loose = sized[self.guessed[columns]]
+        loose = self.guessed[columns] & (slopes > 0)
+        rounding = (ROUNDING * slopes * self._factors[rows])[loose], (rows[loose], columns[loose])
+        self._rounding = csc_array(rounding, shape=self.jacobian.shape) if loose.any() else None
 
     def _checked_reach(self, v: Array) -> Array:
         """Estimates how far the unknowns move each checked equation.
@@ -222,7 +218,7 @@ class Equations:
         errors = self.errors(residual, z)
         if self._rounding is None or not (errors < np.abs(residual)).any():
             return errors
-        rows, columns = self.jacobian.rows[self._loose], self.jacobian.columns[self._loose]
+        rows, columns = self.jacobian.rows[self._loose], self.jacobian.columns_of(self._loose)
         rounding = np.zeros_like(errors)
         np.add.at(
             rounding, rows, np.nan_to_num(np.abs(self.entries(v)[self._loose] * z[columns]), posinf=0.0)
@@ -248,11 +244,9 @@ class Equations:
     def finish(self, v: Array) -> tuple[Array, Array]:
         """The outputs, and the sizes of the checked residuals, at the point of the last `residual`."""
         run(self.tape.finish, v)
-        outputs = np.empty((self.output_count, *v.shape[1:]))
-        outputs[self._plain_places] = v.take(self._plain_slots, 0)
-        if self._terms:
-            outputs[self._term_places] = self._terms.terms(v)
-        return outputs, np.abs(v.take(self._checked_rows, 0)) * column(self._checked_factors, v)
+        return self._outputs.values(v), np.abs(v.take(self._checked_rows, 0)) * column(
+            self._checked_factors, v
+        )
 
     def residual_changes(self, v: Array, inputs: Array) -> Array:
         """How the residuals move for each column of changes in the inputs. `finish` must have run."""
@@ -260,9 +254,4 @@ class Equations:
         return dv[self._rows] * self._factors[:, None]
 
     def output_changes(self, v: Array, inputs: Array, z: Array) -> Array:
-        dv = self.tape.changes(v, inputs, z)
-        changes = np.empty((self.output_count, inputs.shape[1]))
-        changes[self._plain_places] = dv[self._plain_slots]
-        if self._terms:
-            changes[self._term_places] = self._terms.term_changes(v, dv)
-        return changes
+        return self._outputs.changes(v, self.tape.changes(v, inputs, z))

@@ -25,8 +25,7 @@ def distinct(keys: Array) -> tuple[Array, Array]:
     keys = keys[order]
     is_new = np.ones(len(keys), dtype=bool)
     np.not_equal(keys[1:], keys[:-1], out=is_new[1:])
-    places = np.empty(len(keys), dtype=np.int32)
+    keys, places = keys[is_new], np.empty(len(keys), dtype=np.int32)
+    is_new[:1] = False
     places[order] = is_new.cumsum(dtype=np.int32)
-    places -= 1
-    del order
-    return keys[is_new], compact(places)
+    return keys, compact(places)

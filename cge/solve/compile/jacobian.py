@@ -11,26 +11,19 @@ from cge.solve.compile.tape import Tape, chain_rule
 
 
 class _Products(NamedTuple):
-    """Derivatives so far, each to multiply by a local slope."""
+    """Derivatives so far, each to multiply by some local slopes, and where to add each product."""
 
-    sources: Array
+    counts: Array
     edges: Array
-
-
-class _Step(NamedTuple):
-    """One step down from the equations. Some products reach unknowns, and the rest are added up by node."""
-
-    arrived: _Products
-    onward: _Products
     targets: Array
 
 
-def added(targets: Array, items: Array) -> Array:
-    """Adds each item to its target. Every target up to the last must have one."""
-    if items.ndim == 1:
-        return np.bincount(targets, items)
-    shape = targets.max(initial=-1) + 1, len(targets)
-    return csc_array((np.ones(len(targets)), targets, np.arange(len(targets) + 1)), shape=shape) @ items
+class _Step(NamedTuple):
+    """One step down from the equations. Some products reach unknowns, and the rest reach `size` nodes."""
+
+    arrived: _Products
+    onward: _Products
+    size: int
 
 
 class Jacobian:
@@ -43,10 +36,30 @@ class Jacobian:
             [i for i, slots in enumerate(step.operands) if tape.varies[slots].any()] for step, *_ in tape.main
         ]
         self._branches = any(step.kind in ("if", "max", "min") for step, *_ in tape.main)
-        self._steps: list[_Step] = []
-        entries, self._targets = distinct(np.concatenate(self._trace(roots)))
-        self.columns, self.rows = (x.astype(np.int32) for x in np.divmod(entries, max(len(roots), 1)))
-        self._ends = np.searchsorted(self.columns, np.arange(self.shape[1] + 1)).astype(np.int32)
+        self._steps, keys = self._trace(roots)
+        ends = np.cumsum([len(step.arrived.edges) for step in self._steps])
+        entries, targets = distinct(keys)
+        self._steps = [
+            step._replace(arrived=step.arrived._replace(targets=own))
+            for step, own in zip(self._steps, np.split(targets, ends[:-1]), strict=True)
+        ]
+        height = max(len(roots), 1)
+        self.rows = (entries % height).astype(np.int32, copy=False)
+        self._ends = entries.searchsorted(height * np.arange(self.shape[1] + 1, dtype=entries.dtype)).astype(
+            np.int32
+        )
+
+    @property
+    def columns(self) -> Array:
+        """Each entry's column."""
+        return self.by_column(np.arange(self.shape[1], dtype=np.int32))
+
+    def columns_of(self, entries: Array) -> Array:
+        return self._ends.searchsorted(entries, "right") - 1
+
+    def by_column(self, values: Array) -> Array:
+        """A value for each column, repeated for each of its entries."""
+        return values.repeat(np.diff(self._ends))
 
     def _edges(self, roots: Array) -> tuple[Array, Array, Array]:
         """Gives the operand of each slope, the slopes that count, by reader, and how many each reader has.
@@ -68,15 +81,15 @@ class Jacobian:
             np.bincount(reader, minlength=tape.size + len(roots)),
         )
 
-    def _trace(self, roots: Array) -> list[Array]:
-        """Plans the steps, and gives the entry of each product that reaches an unknown."""
+    def _trace(self, roots: Array) -> tuple[list[_Step], Array]:
+        """Plans the steps, and gives the entry of each product that reaches an unknown, as a key."""
         tape, height = self._tape, max(len(roots), 1)
         operands, live, counts = self._edges(roots)
         starts = counts.cumsum() - counts
         whole: type = np.int32 if (tape.size + len(roots)) * height < 2**31 else np.int64
         rows: Array = np.arange(len(roots), dtype=whole)
         slots: Array = tape.size + rows
-        keys = []
+        steps, keys = [], []
         while True:
             sources = np.arange(len(slots), dtype=np.int32).repeat(counts[slots])
             edges = live[runs(starts[slots], counts[slots])]
@@ -84,10 +97,12 @@ class Jacobian:
             pairs = operands[edges].astype(whole, copy=False) * height + rows[sources]
             keys.append(pairs[arrived] - tape.unknowns.start * height)
             onward, targets = distinct(pairs[~arrived])
-            parts = (_Products(compact(sources[part]), compact(edges[part])) for part in (arrived, ~arrived))
-            self._steps.append(_Step(next(parts), next(parts), targets))
+            stopping = np.bincount(sources[arrived], minlength=len(slots))
+            ending = _Products(compact(stopping), compact(edges[arrived]), targets[:0])
+            going = _Products(compact(counts[slots] - stopping), compact(edges[~arrived]), targets)
+            steps.append(_Step(ending, going, len(onward)))
             if not len(onward):
-                return keys
+                return steps, np.concatenate(keys)
             slots, rows = np.divmod(onward, height)
 
     def _slopes(self, v: Array, row_factors: Array) -> Array:
@@ -100,20 +115,21 @@ class Jacobian:
                 slopes[start:end] = rules[i]()
         return slopes
 
-    def _products(self, slopes: Array) -> Array:
-        """The derivative along each path that ends at an unknown."""
-        multiply = chain_rule if self._branches else np.multiply
-        so_far = np.ones((self.shape[0], *slopes.shape[1:]))
-        products, end = np.empty((len(self._targets), *slopes.shape[1:])), 0
-        for arrived, onward, targets in self._steps:
-            start, end = end, end + len(arrived.edges)
-            products[start:end] = multiply(so_far.take(arrived.sources, 0), slopes.take(arrived.edges, 0))
-            so_far = added(targets, multiply(so_far.take(onward.sources, 0), slopes.take(onward.edges, 0)))
-        return products
-
     def entries(self, v: Array, row_factors: Array) -> Array:
         """The entries at a point whose slots `v` are up to date, with each row times its factor."""
-        return added(self._targets, self._products(self._slopes(v, row_factors))).astype(float, copy=False)
+        slopes, draws = self._slopes(v, row_factors), v.shape[1:]
+        entries, so_far = np.zeros((len(self.rows), *draws)), np.ones((self.shape[0], *draws))
+        for arrived, onward, size in self._steps:
+            self._add(entries, arrived, so_far, slopes)
+            self._add(reached := np.zeros((size, *draws)), onward, so_far, slopes)
+            so_far = reached
+        return entries
+
+    def _add(self, totals: Array, products: _Products, so_far: Array, slopes: Array) -> None:
+        local, outer = slopes.take(products.edges, 0), so_far.repeat(products.counts, 0)
+        found = chain_rule(outer, local) if self._branches else np.multiply(outer, local, out=outer)
+        del local
+        np.add.at(totals, products.targets, found)
 
     def matrix(self, entries: Array) -> csc_array:
         return csc_array((entries, self.rows, self._ends), shape=self.shape)

@@ -59,21 +59,20 @@ class Ordering:
 
     def __init__(self, matrix: csc_array) -> None:
         partners = _large_diagonal(matrix)
-        self._rows = _least_fill(matrix[:, partners])
+        self._rows = _least_fill(_pattern(matrix)[:, partners])
         self._columns = partners[self._rows]
-        places = csc_array(
-            (np.arange(1, matrix.nnz + 1, dtype=np.int32), matrix.indices, matrix.indptr), shape=matrix.shape
+        places = _pattern(matrix, np.arange(matrix.nnz, dtype=np.int32))[:, self._columns]
+        self._places = csc_array(
+            (places.data, self._rows.argsort().astype(np.int32)[places.indices], places.indptr), matrix.shape
         )
-        self._places = csc_array(places[:, self._columns].tocsr()[self._rows])
+        self._places.sort_indices()
 
     def factorise(self, entries: Array) -> Factors | None:
         """The factors of the matrix with these entries, or None if it is singular."""
         if not np.isfinite(entries).all():
             return None
         places = self._places
-        matrix = csc_array(
-            (entries[places.data - 1], places.indices.copy(), places.indptr.copy()), places.shape
-        )
+        matrix = csc_array((entries[places.data], places.indices.copy(), places.indptr.copy()), places.shape)
         matrix.eliminate_zeros()
         if not matrix.diagonal().all() and structural_rank(matrix) < matrix.shape[0]:
             return None  # SuperLU would crash on it.
@@ -83,13 +82,18 @@ class Ordering:
             return None
 
 
+def _pattern(matrix: csc_array, entries: Array | None = None) -> csc_array:
+    """A matrix of the same pattern with other entries, or with a mere mark for each."""
+    entries = np.ones(matrix.nnz, dtype=bool) if entries is None else entries
+    return csc_array((entries, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
 def _large_diagonal(matrix: csc_array) -> Array:
     """The column to pair with each row, so that the product of the paired entries is greatest."""
-    costs = matrix.copy()
-    sizes = np.clip(np.nan_to_num(np.abs(matrix.data)), 1e-30, 1e30)
-    costs.data = np.round(1000 - 8 * np.log(sizes))  # Whole numbers, or rounding can make the search cycle.
+    costs = np.fmin(np.fmax(np.abs(matrix.data), 1e-30), 1e30).astype(np.float32)
+    costs = np.round(1000 - 8 * np.log(costs))  # Whole numbers, or rounding can make the search cycle.
     try:
-        return min_weight_full_bipartite_matching(costs)[1]
+        return min_weight_full_bipartite_matching(_pattern(matrix, costs).T)[1].argsort().astype(np.int32)
     except ValueError:
         return np.arange(matrix.shape[0])
 
@@ -104,8 +108,7 @@ def _least_fill(matrix: csc_array) -> Array:
     crowded = degree > max(30, np.sqrt(size))
     sparse, last = np.flatnonzero(~crowded), np.flatnonzero(crowded)
     if len(sparse):
-        pattern = matrix[:, sparse][sparse]
-        pattern.data[:] = 1.0
+        pattern = matrix[:, sparse][sparse].astype(float)
         regular = csc_array(pattern + 2 * size * identity(len(sparse)))
         sparse = sparse[splu(regular, "MMD_AT_PLUS_A", **_ON_DIAGONAL).perm_c.argsort()]
     return np.concatenate([sparse, last[degree[last].argsort(kind="stable")]])

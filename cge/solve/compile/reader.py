@@ -69,6 +69,33 @@ class _Kinds(dict[type, str]):
 _KIND_OF = _Kinds()
 
 
+class _Operands:
+    """Finds the nodes of operands that recur: of one by indexing, and of many by a call."""
+
+    def __init__(self, read: Callable[[Any], int]) -> None:
+        self._read = read
+        self._known: dict[int, int] = {}
+        self._lists: dict[int, list[int]] = {}
+
+    def __getitem__(self, item: Any) -> int:
+        if (node := self._known.get(id(item))) is None:
+            node = self._known[id(item)] = self._read(item)
+        return node
+
+    def __call__(self, items: tuple[Any, ...]) -> list[int]:
+        """When all have been seen, no Python code runs for each."""
+        try:
+            return list(map(self._known.__getitem__, map(id, items)))
+        except KeyError:
+            return [self[item] for item in items]
+
+    def shared(self, items: tuple[Any, ...]) -> list[int]:
+        """As a call, for a tuple that other sums may have too."""
+        if (nodes := self._lists.get(id(items))) is None:
+            nodes = self._lists[id(items)] = self(items)
+        return nodes
+
+
 class Reader(Algebra):
     """Reads the expressions of one model.
 
@@ -86,8 +113,8 @@ class Reader(Algebra):
         self._factors = {id(item): x for item, x in suffix.items()} if isinstance(suffix, Suffix) else {}
         # Keyed by id, which is safe because `_alive` keeps every expression that has been read.
         self._values: dict[int, Value] = {}
-        self._nodes: dict[int, int] = {}
-        self._log_nodes: dict[int, int] = {}
+        self._nodes_of = _Operands(lambda item: self.node(self.read(item)))
+        self._log_nodes_of = _Operands(lambda item: self.graph.sum(self.log_of(self.read(item))))
         self._alive: list[Any] = []
 
     def take_barrier(self, unknowns: Sequence[Any], starts: Sequence[float], inputs: Sequence[Any]) -> None:
@@ -133,7 +160,7 @@ class Reader(Algebra):
 
     def forget(self) -> None:
         """Frees the values of all that has been read. Nothing more can be read afterwards."""
-        del self._values, self._nodes, self._log_nodes, self._alive
+        del self._values, self._nodes_of, self._log_nodes_of, self._alive
 
     def _read(self, item: Any, depth: int) -> Value:
         kind = _KIND_OF[item.__class__]
@@ -176,17 +203,6 @@ class Reader(Algebra):
             return ZERO
         weight = scaled(self._tilt, sin(len(self._values) ** 2 + 1))  # as good as random
         return self.times((1.0, ONE, weight), self.over(*map(read, args)))
-
-    def node_of(self, expression: Any) -> int:
-        """The node that holds an expression's value."""
-        if (node := self._nodes.get(id(expression))) is None:
-            node = self._nodes[id(expression)] = self.node(self.read(expression))
-        return node
-
-    def _log_node(self, expression: Any) -> int:
-        if (node := self._log_nodes.get(id(expression))) is None:
-            node = self._log_nodes[id(expression)] = self.graph.sum(self.log_of(self.read(expression)))
-        return node
 
     def _leaf(self, item: Any) -> Value:
         if item.is_variable_type():
@@ -266,23 +282,15 @@ class Reader(Algebra):
         return apply(name, *nodes)
 
     def _power_mean(self, mean: PowerMean) -> Value:
-        logs = _look_up(mean.values, self._log_nodes, self._log_node)
-        node = self.graph.add("log_mean", [self.node_of(mean.exponent), *logs], mean.weights.tolist())
+        logs = self._log_nodes_of(mean.values)
+        node = self.graph.add("log_mean", [self._nodes_of[mean.exponent], *logs], mean.weights.tolist())
         return 1.0, ONE, {node: 1.0}
 
     def _power_sum(self, item: PowerSum) -> Value:
-        levels = _look_up(item.levels, self._nodes, self.node_of)
-        tops = _look_up(item.tops, self._log_nodes, self._log_node)
-        exponents = _look_up(item.exponents, self._nodes, self.node_of)
+        levels = self._nodes_of.shared(item.levels)
+        tops = self._log_nodes_of.shared(item.tops)
+        exponents = self._nodes_of.shared(item.exponents)
         sure = self.graph.positive
         positive = bool(levels) and item.weights.min() > 0 and all(map(sure.__getitem__, levels))
-        operands = [self._log_node(item.bottom), *levels, *tops, *exponents]
+        operands = [self._log_nodes_of[item.bottom], *levels, *tops, *exponents]
         return 1.0, self.graph.add("power_sum", operands, item.weights.tolist(), positive), NO_LOG
-
-
-def _look_up(items: Sequence[Any], known: dict[int, int], read: Callable[[Any], int]) -> list[int]:
-    """Nodes for many operands. When all have been seen, no Python code runs for each."""
-    try:
-        return list(map(known.__getitem__, map(id, items)))
-    except KeyError:
-        return [known.get(id(item)) or read(item) for item in items]

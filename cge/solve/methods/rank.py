@@ -88,7 +88,7 @@ def check_rank(equations: Equations, entries: Array, factors: Factors | None) ->
     exact = factors is None
     if factors is None:
         check_structure(equations)
-        balanced = pattern.matrix(entries / rows[pattern.rows] / columns[pattern.columns])
+        balanced = pattern.matrix(entries / rows[pattern.rows] / pattern.by_column(columns))
         factors = Factors(
             splu(csc_array(balanced + 1e-13 * identity(size))), np.arange(size), np.arange(size)
         )
@@ -109,7 +109,8 @@ def _scales(equations: Equations, entries: Array) -> tuple[Array, Array]:
     pattern, sizes = equations.jacobian, np.abs(entries)
     rows, columns = np.full(pattern.shape[0], 1e-3), np.where(equations.guessed, 1e-30, 1e-3)
     np.maximum.at(columns, pattern.columns, sizes)
-    np.maximum.at(rows, pattern.rows, sizes / columns[pattern.columns])
+    sizes /= pattern.by_column(columns)
+    np.maximum.at(rows, pattern.rows, sizes)
     return rows, columns
 
 
