@@ -27,7 +27,7 @@ STORED = {"intervals": 4, "importance": 2, "failures": 6, "paths": 6}
 EXPLAINED = ["exchange_rate", "utility"]
 
 
-def write_study(name: str, folder: Path) -> None:
+def write_study(name: str, folder: Path) -> cge.Results:
     study = cge.bundled_studies()[name]
     if is_swept := "sweep" in study:
         study["sweep"]["explain"] = EXPLAINED
@@ -47,6 +47,7 @@ def write_study(name: str, folder: Path) -> None:
     with staged(folder) as scratch:
         for file, text in files.items():
             (scratch / file).write_text(text, encoding="utf-8", newline="\n")
+    return results
 
 
 def _give_up(folder: Path) -> None:

@@ -10,7 +10,7 @@ from cge.reports.cge.brief import brief
 from cge.reports.cge.page import exhibits, report
 from cge.reports.cge.sheets import sheets
 from cge.reports.cge.view import View
-from cge.reports.kit import Chart, Table, fragment, png, svg, tabulate, write_workbook
+from cge.reports.kit import Chart, Table, as_latex, fragment, png, svg, tabulate, write_workbook
 
 CHART_FORMATS, TABLE_FORMATS = ("svg", "png"), ("md", "tex")
 FORMS = ("html", "frame", *CHART_FORMATS, *TABLE_FORMATS)
@@ -46,7 +46,7 @@ def rendered(items: Sequence[Table | Chart], form: str, say: Language) -> dict[s
         elif isinstance(item, Chart) and form in CHART_FORMATS:
             found[name] = _Html(svg(item, say)) if form == "svg" else png(item, say)
         elif isinstance(item, Table) and form in TABLE_FORMATS:
-            found[name] = _Markdown(item.markdown(say)) if form == "md" else item.latex(say)
+            found[name] = _Markdown(item.markdown(say)) if form == "md" else as_latex(item, say)
     return found
 
 

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from cge.reports.kit.brief import Brief, Part
     from cge.reports.kit.charts import Bars, Chart, Flow, Lines, Panel, Sankey, Series, Stacks, finite
     from cge.reports.kit.images import png, rasteriser, save_image, svg
+    from cge.reports.kit.latex import as_latex
     from cge.reports.kit.native import tabulate
     from cge.reports.kit.page import Block, Bullets, Details, Notice, Page, Section, fragment
     from cge.reports.kit.table import Badge, Cell, Column, Plot, Table, markdown_text

@@ -105,28 +105,6 @@ class Table:
         parts = [caption if self.title else "", "\n".join([head, rule, *body]), markdown_text(self.note)]
         return "\n\n".join(filter(None, parts)) + "\n"
 
-    def latex(self, say: Language) -> str:
-        """The table as LaTeX, for booktabs and longtable. Persian also needs XeLaTeX with xepersian."""
-        # The braces stop a row that opens with [ or * from being read as an option of the line before.
-        head, *body = (
-            "{}" * row[0].startswith(("[", "*")) + " & ".join(map(_latex_text, row)) + r" \\"
-            for row in [[head.label for head in self.heads], *self.shown(say)]
-        )
-        if self.totals:
-            body.insert(-self.totals, r"\midrule")
-        caption = _latex_text(self.title + (f" ({self.unit.rstrip('.')})" if self.unit else ""))
-        lines = [
-            r"\begin{longtable}{" + "".join("r" if numeric else "l" for numeric in self.numeric) + "}",
-            rf"\caption{{{caption}}} \\",
-            *(r"\toprule", head, r"\midrule", r"\endfirsthead"),
-            *(r"\toprule", head, r"\midrule", r"\endhead"),
-            *body,
-            r"\bottomrule",
-            r"\end{longtable}",
-            *([rf"\noindent{{\footnotesize {_latex_text(self.note)}\par}}"] if self.note else []),
-        ]
-        return "\n".join(lines) + "\n"
-
 
 def _shown(cell: Cell, column: Column, say: Language) -> str:
     if cell is None or isinstance(cell, str):
@@ -144,34 +122,9 @@ def csv_cell(cell: Cell) -> str:
 
 def markdown_text(text: str) -> str:
     # An underscore inside a word is plain text already, and names such as time_deposits are common.
-    marked = re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|^#", r"\\\g<0>", _one_line(text))
+    marked = re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|^#", r"\\\g<0>", one_line(text))
     return escape(marked, quote=False)
 
 
-_LATEX = str.maketrans(
-    {letter: "\\" + letter for letter in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "−": "$-$",
-        "–": "--",
-        "∞": r"$\infty$",
-    }
-)
-
-
-def _latex_text(text: str) -> str:
-    """A text escaped for LaTeX.
-
-    A signed number in Persian text is set left to right, or its sign would follow it.
-    """
-    escaped = _one_line(text).translate(_LATEX)
-    return re.sub(r"\u200e((?:\+|\$-\$)[\d٫٬]+)", r"\\LRE{\1}", escaped).replace("\u200e", "")
-
-
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     return " ".join(printable(text).split())

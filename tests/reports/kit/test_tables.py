@@ -10,7 +10,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from cge.common.languages import language
-from cge.reports.kit import Bars, Gallery, Series, Table, tabulate, write_workbook
+from cge.reports.kit import Bars, Gallery, Series, Table, as_latex, tabulate, write_workbook
 from tests.reports.kit.samples import BARS, LINES, NAMES, PAGE, TABLE
 
 EN, FA = language("en"), language("fa")
@@ -34,7 +34,7 @@ def test_markdown_renders_back_to_the_names():
 
 
 def test_latex_escapes_its_special_characters():
-    latex = TABLE.latex(EN)
+    latex = as_latex(TABLE, EN)
     assert r"50\% \& more & +0.25 & 308.6 & holds \\" in latex
     assert r"=1+1 & $-$3.00 & $-$3,704 & holds \\" in latex
     assert r"a\textbar{}b\_c *d* \textbackslash{}e" in latex

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cge.reports.cge.assumptions.gathering import assumed, statements
+from cge.reports.cge.assumptions.gathering import statements
 from cge.reports.cge.assumptions.statement import Statement
 from cge.reports.cge.policy import MOST_NAMES
 from cge.reports.cge.view import View, sentences
@@ -10,11 +10,12 @@ from cge.reports.kit import Block, Details, Table
 
 MOST_ROWS = 60  # A longer table is folded away.
 MOST_USERS = 12  # scenarios, that one cell names
+_SHEETS = ("closure", "elasticities", "dynamics")  # the topics that also have a sheet of their own
 
 
 def assumption_blocks(view: View) -> list[Block]:
     """The report's section."""
-    tables = [_changes(view), *_by_topic(view)]
+    tables = _by_topic(view)
     return [Details(table.title, [table]) if len(table.rows) > MOST_ROWS else table for table in tables]
 
 
@@ -32,25 +33,17 @@ def assumption_sheets(view: View) -> list[Table]:
         view("head.value"),
         view("stated.default"),
     ]
-    tables = [table for table in _by_topic(view) if table.key in ("closure", "elasticities", "dynamics")]
+    tables = [table for table in _by_topic(view) if table.key in _SHEETS]
     return [Table(view("stated.title"), heads, rows), *tables]
-
-
-def _changes(view: View) -> Table:
-    rows = []
-    for case in view.cases:
-        own = [row for row in statements(view, case) if row.section == "changes"]
-        rows += [[case.label, row.item, row.value] for row in own]
-    heads, first = [view("head.scenario"), view("head.setting"), view("head.value")], len(view.cases) == 1
-    return Table(view("stated.changes"), heads[first:], [row[first:] for row in rows], key="changes")
 
 
 def _by_topic(view: View) -> list[Table]:
     # By section and key, the scenarios of which each statement is true.
     found: dict[str, dict[str, dict[Statement, list[str]]]] = {}
     for case in view.cases:
-        for row in dict.fromkeys(assumed(view, case)):
-            found.setdefault(row.section, {}).setdefault(row.key, {}).setdefault(row, []).append(case.label)
+        for row in dict.fromkeys(statements(view, case)):
+            key = row.item if row.section == "changes" else row.key
+            found.setdefault(row.section, {}).setdefault(key, {}).setdefault(row, []).append(case.label)
     return [
         _table(view, section, [each for rows in keys.values() for each in rows.items()])
         for section, keys in found.items()
@@ -71,8 +64,9 @@ def _table(view: View, section: str, stated: Sequence[tuple[Statement, list[str]
     ]
     is_cut = any(MOST_USERS + 1 < len(users) < len(view.cases) - MOST_NAMES for users in merged.values())
     note = sentences(view("exhibit.elasticities_note") * is_elasticity, view("stated.in_workbook") * is_cut)
-    key = section if section in ("closure", "elasticities", "dynamics") else f"section_{section}"
-    return Table(stated[0][0].topic, heads[:width], [row[:width] for row in rows], note=note, key=key)
+    key = section if section in ("changes", *_SHEETS) else f"section_{section}"
+    title = view("stated.changes") if section == "changes" else stated[0][0].topic
+    return Table(title, heads[:width], [row[:width] for row in rows], note=note, key=key)
 
 
 def _users(view: View, labels: list[str]) -> str:
@@ -83,6 +77,14 @@ def _users(view: View, labels: list[str]) -> str:
     if others <= MOST_NAMES and len(labels) > others + 1:
         users = set(labels)
         return view(
-            "stated.all_but", names=view.say.join(c.label for c in view.cases if c.label not in users)
+            "stated.all_but", names=_list(view, [c.label for c in view.cases if c.label not in users])
         )
-    return view.some(labels, MOST_USERS)
+    return _list(view, labels)
+
+
+def _list(view: View, labels: list[str]) -> str:
+    """Parts labels with semicolons, if they have commas of their own."""
+    if not any(view.say("kit.comma") in label for label in labels[: MOST_USERS + 1]):
+        return view.some(labels, MOST_USERS)
+    rest = len(labels) - MOST_USERS
+    return view("semicolon").join([*labels[:MOST_USERS], view("more", count=rest)] if rest > 1 else labels)
