@@ -5,7 +5,7 @@ Widths are in ems of the table's font. They are estimated generously, and writte
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import takewhile, zip_longest
 from typing import NamedTuple
 
@@ -107,14 +107,18 @@ def _width(text: str, say: Language) -> float:
     return _measured(text, say.rtl)
 
 
-@cache
+@lru_cache(maxsize=10_000)
 def _measured(text: str, is_rtl: bool) -> float:
     if is_rtl:  # The reader's font is unknown, and DejaVu Sans is among the widest.
         return (0.95 if has_rtl_letters(text) else 1.05) * text_width(text, 1) + 0.3
-    return 0.1 + sum(
-        0.5 if letter.isdigit() else (1.12 if letter.isupper() else 0.92) * text_width(letter, 1)
-        for letter in text
-    )
+    return 0.1 + sum(map(_in_computer_modern, text))
+
+
+@cache
+def _in_computer_modern(letter: str) -> float:
+    if letter.isdigit() or letter in ".,il ":
+        return 0.5 if letter.isdigit() else 0.34 if letter == " " else 0.28
+    return max((1.12 if letter.isupper() else 0.92) * text_width(letter, 1), 0.39)
 
 
 def _part(

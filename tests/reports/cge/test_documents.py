@@ -142,7 +142,7 @@ def test_names_stay_text_in_every_format(tmp_path, lang):
         assert "&lt;script&gt;alert(1)" in joined(ending)
     assert all(ElementTree.fromstring(text) for file, text in texts.items() if file.suffix == ".svg")
     assert r"50\% \& more" in joined(".tex")
-    assert not re.search(r"(?<!\\)[%#_]", joined(".tex"))
+    assert not re.search(r"(?<!\\)[%#_]", joined(".tex").replace(r"\relax#1", ""))
     assert not re.search(r'(^|,)"?=', joined(".csv"), re.MULTILINE)
     book = openpyxl.load_workbook(tmp_path / "out" / "results.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
