@@ -118,7 +118,11 @@ def outcome(
         if profits:
             return "No equilibrium", f"{profits} profits at any prices"
         return "Failed", " ".join(str(answer).splitlines()[1:3])
-    if faults := audit(economy, answer) + [f"{profits} profits"] * bool(profits):
+    changed = set(np.flatnonzero(answer.inputs != inputs)) - {
+        economy.system.input_index(economy.model.barrier)
+    }
+    faults = ["it answers another shock"] * bool(changed) + [f"{profits} profits"] * bool(profits)
+    if faults := audit(economy, answer) + faults:
         return "Wrong", ", ".join(faults[:5])
     if answer.barrier:
         return "Corner", ""

@@ -105,7 +105,8 @@ def test_large_shocks_on_real_sams_solve_and_pass_an_audit(real_sams, name, good
 def test_large_shocks_to_policies_solve_and_pass_an_audit(name):
     economy, shocks = robustness.shocks_of(name, "all", 2)
     answers = economy.solve_many(shocks)
-    assert [robustness.audit(economy, answer) for answer in answers] == [[], []]
+    outcomes = [robustness.outcome(economy, shocks[0], answer, can_prove=False)[1] for answer in answers]
+    assert outcomes == ["", "it answers another shock"]
     assert robustness.audit(economy, replace(answers[0], inputs=answers[1].inputs))
 
 
