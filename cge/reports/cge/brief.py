@@ -24,7 +24,7 @@ from cge.reports.cge.reform import reform
 from cge.reports.cge.revenue_use import debt_follows_budget, with_direction
 from cge.reports.cge.view import View, sentences
 from cge.reports.kit import Brief, Column, Part, Table
-from cge.scenarios import balancing_item
+from cge.scenarios import Shock, Target, balancing_item
 
 
 def brief(view: View) -> Brief:
@@ -57,7 +57,8 @@ def _scope(view: View, case: Case) -> Iterator[str]:
         return
     yield view("brief.subtitle_dynamic", year=view.say.digits(str(view.year)))
     own = case.scenario
-    ends = (own.end if change.end is None else change.end for change in (*own.shock, *own.target))
+    changes: list[Shock | Target] = [*own.shock, *own.target]
+    ends = (own.end if change.end is None else change.end for change in changes)
     if any(end is not None and end < view.year for end in ends):
         yield view("brief.ended")
 

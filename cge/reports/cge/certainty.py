@@ -13,7 +13,7 @@ from cge.reports.cge.view import View, sentences
 from cge.reports.kit import Cell, Part, Table
 from cge.sam import large_moves
 
-MOST_WARNINGS, MOST_ROWS = 4, 7
+MOST_WARNINGS, MOST_ROWS = 7, 7
 # The results whose intervals the brief shows, with its own name for each.
 _TESTED = {
     "real_tax_revenue": "taxes",

@@ -66,7 +66,7 @@ def hostile():
 
 @cache
 def crowded():
-    """A sweep with long names, a long caveat, many changes and more warnings than a brief has room for."""
+    """A sweep with long names, a long caveat, many changes and many warnings."""
     sam = three_sector()
     accounts = tuple(
         replace(

@@ -230,6 +230,13 @@ def test_only_the_scenarios_own_serious_warnings_stand_on_the_page():
     )
 
 
+def test_warnings_that_the_page_has_no_room_for_are_counted_and_kept():
+    results = one(island(), *[shock("productivity", set=1)] * 10)
+    assert "3 more warnings" in brief_of(results).notices[-1]
+    report = results.report()
+    assert [report.count(f"Shock {number} leaves") for number in range(1, 11)] == [1] * 10
+
+
 @pytest.mark.parametrize("lang", ["en", "fa"])
 def test_no_sentence_of_the_brief_comes_again(lang):
     page, report = brief_of(bundled(), lang=lang), html.unescape(bundled().report(lang=lang))

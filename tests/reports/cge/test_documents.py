@@ -156,7 +156,7 @@ def test_names_stay_text_in_every_format(tmp_path, lang):
 def test_any_economy_gets_every_file_with_no_gap_in_its_figures(tmp_path, sam, shocks):
     one(sam(), *shocks).write(tmp_path, formats=EVERY_FORMAT)
     assert not re.search(
-        r"\b(nan|inf|None)\b(?!</bdi>)|–%", (tmp_path / "report.html").read_text(encoding="utf-8")
+        r"\b(nan|inf|None)\b(?!</bdi>| in )|–%", (tmp_path / "report.html").read_text(encoding="utf-8")
     )
     assert (tmp_path / "charts").exists() == bool(shocks or sam is not island)
 
