@@ -11,6 +11,7 @@ from cge.solve.compile.linear import Factors
 from cge.solve.methods.newton import AIM, MOST_STEPS, stalled
 
 CACHED = 2**19  # About as many numbers as the processor keeps at hand.
+USUAL_STEPS = 12  # Room for more is made when needed, since the system may clear all that is asked for.
 
 
 def batch_size(equations: Equations) -> int:
@@ -50,7 +51,7 @@ class _Updates:
     """Each draw's inverse Jacobian, as (I + left' right) times the one that they all share."""
 
     def __init__(self, count: int, size: int) -> None:
-        self._terms = np.empty((2, count, MOST_STEPS, size))
+        self._terms = np.empty((2, count, USUAL_STEPS, size))
         self._count = 0
         self._step: Array | None = None
 
@@ -67,6 +68,8 @@ class _Updates:
             self._step = -guess
         else:
             k = self._count
+            if k == self._terms.shape[2]:
+                self._terms = np.concatenate([self._terms, np.empty_like(self._terms)], axis=2)
             left, right = self._terms[:, :, :k]
             guess += _dot(guess, right) @ left
             self._terms[1, :, k : k + 1] = step + _dot(step, left) @ right
