@@ -2,12 +2,15 @@
 
     python benchmarks/cge_speed.py [--only PART ... | --write] [--busy]
 
+`--only large` needs no peers, and takes one or two minutes.
+
 The exit status is 1 if a target is missed. It needs Linux or macOS, for the peak memory of a process.
 (A file here named cge.py would hide the package from every script beside it.)
 """
 
 import argparse
 import compileall
+import json
 import os
 import sys
 import tempfile
@@ -30,6 +33,9 @@ from cge_parts.processes import (
 )
 
 SIZES = (8, 50, 100, 200, 400)
+# The most that our whole process may take, over the faster peer's time, and over the lower peak of memory.
+MOST_TIME, MOST_MEMORY = {8: 0.7, 100: 0.8, 400: 1.0}, {400: 1.5}
+TWINS = (("200 accounts", "2,000 accounts"), ("100 households", "1,000 households"))
 START, END = "<!-- benchmarks/cge_speed.py writes from here -->", "<!-- to here -->"
 Table = Iterator[list[str]]
 
@@ -69,7 +75,7 @@ def resolves(scratch: Path) -> Table:
                 taken[key] += [worker.call("solve")[0] for _ in range(1 if size > 100 else 5)]
         times = {program: min(median(taken[program, one]) for one in (False, True)) for program in PROGRAMS}
         found = [f"{answers['fcge'][0]:.7f}", f"{gap:.0e}"]
-        yield [str(size), *against_peers(times, 2 if size > 200 else 5), *found]
+        yield [str(size), *against_peers(times, 12), *found]
         for worker in workers.values():
             worker.close()
 
@@ -104,8 +110,12 @@ def processes(scratch: Path) -> Table:
         agree({program: [rounds[0][program][2]] for program in PROGRAMS}, f"{size} sectors")
         times, peaks = ({p: median(one[p][i] for one in rounds) for p in PROGRAMS} for i in (0, 1))
         slower, larger = (of["fcge"] / min(of[peer] for peer in PEERS) for of in (times, peaks))
-        target = verdict("1.25", slower <= 1.25) if size <= 100 else "none"
-        target = verdict("2, and 1 GB", slower <= 2 and peaks["fcge"] < 1000) if size == 400 else target
+        limits = [
+            (ratio, most[size])
+            for ratio, most in ((slower, MOST_TIME), (larger, MOST_MEMORY))
+            if size in most
+        ]
+        target = "; ".join(verdict(f"{ratio:.2f} against {most}", ratio <= most) for ratio, most in limits)
         cells = [f"{seconds(times[p])}, {peaks[p]:.0f} MB" for p in PROGRAMS]
         yield [str(size), *cells, f"{slower:.2f}", f"{larger:.2f}", target]
 
@@ -126,6 +136,26 @@ def growth(scratch: Path) -> Table:
         *(f"{r:.1f}" for r in ratios),
         verdict("no more than the cells", max(ratios) == ratios[0]),
     ]
+
+
+def large(scratch: Path) -> Table:
+    """Financial SAMs at ten times the usual size: the whole process"""
+    yield ["Economy", "Accounts", "Non-zero cells", "Equations", "Time", "Peak memory", "Target"]
+    run(python("fcge", PARTS / "large.py", scratch / "large"))
+    sizes = json.loads((scratch / "large" / "sizes.json").read_text(encoding="utf-8"))
+    for twins in TWINS:
+        found = []
+        for name, rounds in zip(twins, (3, 1), strict=True):
+            study, (accounts, cells) = scratch / "large" / name, sizes[name]
+            command = python("fcge", "-m", "cge", "run", study, "--out", study / "out", "--format", "csv")
+            time, peak = map(median, zip(*(run(command) for _ in range(rounds)), strict=True))
+            [scenario] = json.loads((study / "out" / "run.json").read_text(encoding="utf-8"))["scenarios"]
+            counts = (f"{count:,}" for count in (accounts, cells, scenario["solver"]["equations"]))
+            yield [name, *counts, seconds(time), f"{peak:,.0f} MB", verdict("2 GB", peak < 2000)]
+            found.append((cells, time, peak))
+        cells, *costs = (big / small for small, big in zip(*found, strict=True))
+        target = verdict("no more than the cells", max(costs) <= cells)
+        yield [f"Ratio of {twins[1]}", "", f"{cells:.1f}", "", *(f"{cost:.1f}" for cost in costs), target]
 
 
 def studies(scratch: Path) -> Table:
@@ -154,7 +184,7 @@ def iran_draws(scratch: Path) -> Table:
         yield [f"{count:,}", f"{6 * count:,}", seconds(time), f"{peak:.0f} MB", target]
 
 
-TABLES = {table.__name__: table for table in (resolves, draws, processes, growth, studies, iran_draws)}
+TABLES = {table.__name__: table for table in (resolves, draws, processes, growth, large, studies, iran_draws)}
 
 
 def report(names: list[str], scratch: Path, missed: list[str]) -> Iterator[str]:
@@ -184,11 +214,13 @@ def main() -> None:
     choice.add_argument("--write", action="store_true", help="put the tables in docs/speed.md")
     parser.add_argument("--busy", action="store_true", help="use processor time, on one thread")
     options = parser.parse_args()
-    install_peers()
+    if {"resolves", "draws", "processes"} & set(options.only):
+        install_peers()
     compileall.compile_dir(ROOT / "cge", quiet=1)  # as pip has done for the peers
     lines, missed = [], []
     with tempfile.TemporaryDirectory() as scratch:
-        run(python("fcge", PARTS / "economy.py", scratch, 40, *SIZES))
+        if options.only != ["large"]:
+            run(python("fcge", PARTS / "economy.py", scratch, 40, *SIZES))
         for line in report(options.only, Path(scratch), missed):
             print(line, flush=True)
             lines.append(line)

@@ -167,3 +167,60 @@ def test_an_equation_can_be_written_as_a_tuple(written):
     m.set_x.set_value(written(m))
     system = System(m, outputs=[m.x])
     assert system.solve(system.base_inputs).outputs[0] == pytest.approx(2)
+
+
+@pytest.mark.parametrize("few", [0, 1500], ids=["long", "short"])
+@pytest.mark.parametrize("name", ["long sum", "power mean", "power sum", "power sum of one exponent"])
+def test_both_formulas_of_a_kernel_have_pyomos_value(name, few, monkeypatch):
+    monkeypatch.setattr("cge.solve.compile.kernels.FEW", few)
+    m = defining(FORMULAS[name], pyo.PositiveReals)
+    system, expected = System(m, outputs=[m.formula]), pyo.value(m.formula)
+    assert system.evaluate(system.base, system.base_inputs) == pytest.approx([expected], rel=1e-13)
+    assert system.evaluate([system.base] * 2, system.base_inputs)[:, 0] == pytest.approx(
+        [expected] * 2, rel=1e-13
+    )
+
+
+@pytest.mark.parametrize("few", [0, 1500], ids=["long", "short"])
+def test_terms_keep_their_places_whichever_stage_computes_them(few, monkeypatch):
+    """One sum is in an equation, one needs only the inputs, and two are outputs alone, in another order."""
+    monkeypatch.setattr("cge.solve.compile.kernels.FEW", few)
+    m = defining(FORMULAS["linear"], pyo.PositiveReals)
+    p = m.given["p"]
+    solved, fixed = power_sum([2, 3], [m.x, 1], [m.y, 4], m.x, [p, p]), power_sum([5], [p], [p], 2, [p])
+    first, second = power_sum([7], [m.y], [m.x], m.y, [2]), power_sum([1, 4], [1, m.x], [m.x, m.y], 3, [p, 2])
+    m.set_result.set_value(m.result == solved)
+    system = System(m, outputs=[first, Terms(second), Terms(solved), m.y, Terms(fixed), Terms(first)])
+
+    def expected(x, y, p):
+        one, of_second = 7 * y * (x / y) ** 2, [(x / 3) ** p, 4 * x * (y / 3) ** 2]
+        return np.array(
+            [one, *of_second, 2 * x * (y / x) ** p, 3 * (4 / x) ** p, y, 5 * p * (p / 2) ** p, one]
+        )
+
+    def inputs(*values):
+        return [values["xyp".index(item.index())] for item in system.inputs]
+
+    draws = [(0.8, 1.7, 1.5), (1.9, 0.6, 2.0)]  # In the second, `first` and `second` have one exponent.
+    solutions = system.solve_many([inputs(*draw) for draw in draws])
+    for solution, draw in zip(solutions, draws, strict=True):
+        assert solution.outputs == pytest.approx(expected(*draw), rel=1e-10)
+        slopes = expected(draw[0] + 1e-20j, *draw[1:]).imag / 1e-20
+        assert system.sensitivity(solution, [inputs(1, 0, 0)])[0] == pytest.approx(
+            slopes, rel=1e-8, abs=1e-10
+        )
+
+
+def test_a_jacobian_whose_places_outgrow_32_bits():
+    """Each x_i^2 (1 + x_{i+1}) has slopes 2 x_i (1 + x_{i+1}) and x_i^2, which are 4 and 1 at 1."""
+    size, m = 24_000, pyo.ConcreteModel()
+    m.x = pyo.Var(range(size), initialize=1.0)
+    x = list(m.x.values())
+    m.ring = pyo.Constraint(range(size), rule=lambda m, i: x[i] ** 2 * (1 + x[(i + 1) % size]) == 2)
+    system = System(m, check_rank=False)
+    assert system._equations.tape.size * size > 2**31
+    order = np.argsort([variable.index() for variable in system.unknowns])
+    jacobian = system.linearise(system.base, [])[1][:, order]
+    assert jacobian.nnz == 2 * size
+    assert jacobian.diagonal()[:-1] == pytest.approx(4 * jacobian.diagonal(1))
+    assert jacobian.diagonal().all()
