@@ -2,7 +2,7 @@
 
 python benchmarks/app.py [SAM]
 
-Without a SAM, it is the bundled study with its six scenarios. It needs Playwright and Chromium.
+Without a SAM, it is the bundled study with banks, in eleven scenarios. It needs Playwright and Chromium.
 """
 
 import re
@@ -55,6 +55,7 @@ def measure(address: str, sam: str | None) -> None:
         page.wait_for_selector(ANSWERED, state="attached")
         if sam:
             page.set_input_files('input[data-table="sam"]', sam)
+            page.wait_for_selector("#told")
         first, *again = (on_the_page(page, 1 + i) for i in range(1 + REPEATS))
         with page.expect_download() as study:
             page.click("#study")
@@ -69,7 +70,9 @@ def measure(address: str, sam: str | None) -> None:
 
 
 if __name__ == "__main__":
-    server = subprocess.Popen([*CGE, "app", "--port", "0", "--no-browser"], stdout=subprocess.PIPE, text=True)
+    shelf = tempfile.TemporaryDirectory()
+    command = [*CGE, "app", "--port", "0", "--no-browser", "--folder", shelf.name]
+    server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
     try:
         measure(re.search(r"http://\S+", server.stdout.readline())[0], next(iter(sys.argv[1:]), None))
     finally:

@@ -48,6 +48,12 @@ def pytest_runtest_makereport():
     return report
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_shelf(tmp_path_factory):
+    """No test saves a study among those of the person who runs it."""
+    os.environ["FCGE_STUDIES"] = str(tmp_path_factory.mktemp("studies"))
+
+
 @pytest.fixture(scope="session")
 def real_sams():
     """The folder of third-party SAMs, which are read in place."""

@@ -1,7 +1,9 @@
 """The local web page. Start it with `cge app`.
 
-`page` takes the browser's requests, `work` does what they ask, and `panels` draws the tabs.
-`form` is the study as typed, which `study` turns into the keys of a study file.
+`page` takes the browser's requests, a `visit` does what they ask, and `panels` and `state` show the outcome.
+`work` is one study: its `data`, and its `form`, which is the study as typed. `opening` makes a form from the
+keys of a study file, and `study` turns it back. `shelf` saves work, and `uploads` takes in new data.
+`wording`, `faults` and `misfits` put mistakes into the page's words, at their fields.
 """
 
 from typing import TYPE_CHECKING

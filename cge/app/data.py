@@ -1,11 +1,9 @@
-"""The SAM in use: its files, the visitor's corrections, and what a study can choose on it."""
+"""The SAM in use: its files, and the visitor's corrections."""
 
 import csv
 import io
-import os
-import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,7 +13,9 @@ import pandas as pd
 import cge
 import cge.sam
 from cge.app.files import File
-from cge.app.texts import Texts, as_typed
+from cge.app.menus import Menus
+from cge.app.study import at_field
+from cge.app.texts import as_typed, read_number
 from cge.common import Message, verbatim
 from cge.files import guarded
 from cge.sam import INFERRED, Reading, check_text, examine
@@ -33,39 +33,21 @@ OWNERS = {
 RATED = ("instrument", "investment", "capital_account")
 
 Corrections = dict[str, dict[str, str]]  # by account: its kind, owner, rate and currency, as typed
-Menu = dict[str, dict[str, Any]]  # the rows of `cge.choices`, under keys such as "shock.tariff"
 
 
 @dataclass(frozen=True)
 class Source:
-    """What stands under [data]: the tables' files, and how to read them."""
+    """The tables' files, and how to read them."""
 
     files: dict[str, File] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
 
-    def keys(self) -> dict[str, Any]:
-        return {table: file.path for table, file in self.files.items() if table != "sam"} | self.options
-
-    def without(self, table: str) -> "Source":
-        return replace(self, files={name: file for name, file in self.files.items() if name != table})
+    def without(self, *tables: str) -> "Source":
+        return replace(self, files={name: file for name, file in self.files.items() if name not in tables})
 
     def read(self) -> Reading:
-        with self.by_name():
-            return examine(self.files["sam"].path, **self.keys())
-
-    @contextmanager
-    def by_name(self) -> Iterator[None]:
-        """Passes any error that is raised inside through `plain`."""
-        try:
-            yield
-        except (cge.InputError, cge.NoSolution) as error:
-            raise type(error)(self.plain(error.message)) from None
-
-    def plain(self, message: Message) -> Message:
-        """A message that names each file as the visitor knows it, without the folder that it is kept in."""
-        for file in self.files.values():
-            message = message.editing(re.escape(f"{file.path.parent}{os.sep}"), "")
-        return message
+        others = {table: file.path for table, file in self.files.items() if table != "sam"}
+        return examine(self.files["sam"].path, **others, **self.options)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,17 +55,19 @@ class Data:
     """The SAM in use. `given` is what the visitor brought, and `source` has their corrections too."""
 
     given: Source
-    as_given: cge.sam.Sam
-    is_inferred: bool  # no table gave the accounts' kinds
-    unsure: dict[str, Message]  # by account, why its inferred kind is unsure
+    reading: Reading  # without the corrections, or stocks from another file
     corrections: Corrections
     source: Source
     sam: cge.sam.Sam
-    balance: bool = False  # the visitor agreed to close large gaps
-    _menus: dict[str, Menu | str] = field(default_factory=dict, init=False)
+    # The other keys of [data]: `balance`, if the visitor agreed to close large gaps, and any from a study.
+    settings: dict[str, Any] = field(default_factory=dict)
 
     def __deepcopy__(self, memo: object) -> "Data":
         return self
+
+    @property
+    def as_given(self) -> cge.sam.Sam:
+        return self.reading.sam
 
     @cached_property
     def check(self) -> cge.sam.Check:
@@ -92,71 +76,65 @@ class Data:
     @cached_property
     def moved(self) -> pd.DataFrame | None:
         """What balancing changes, or would change."""
-        with suppress(cge.InputError):  # `obstacle` has the message
+        with suppress(cge.InputError):  # `menus.obstacle` has the message
             if self.check.gaps != "none":
                 return cge.sam.changes(self.sam, cge.sam.balance(self.sam))
         return None
 
     @property
-    def balancing(self) -> dict[str, Any]:
-        """The key under [data], if one is needed."""
-        if self.check.gaps == "rounding":
-            return {"balance": "rounding"}
-        return {"balance": True} if self.balance and self.check.gaps == "large" else {}
+    def is_balanced_on_request(self) -> bool:
+        return self.settings.get("balance") not in (None, False, "rounding")
 
     @property
-    def obstacle(self) -> str:
-        """Why no study can run on it, if none can."""
-        found = self._menu({})
-        return found if isinstance(found, str) else ""
+    def is_direction_unsure(self) -> bool:
+        return self.sam.transpose_unsure or bool(self.settings.get("transpose_unsure"))
 
-    def menu(self, assumptions: dict[str, Any] | None = None) -> Menu:
-        """The choices under a closure. If the model refuses it, they are the default closure's."""
-        for found in map(self._menu, (assumptions or {}, {})):
-            if not isinstance(found, str):
-                return found
-        return {}
+    @property
+    def keys(self) -> dict[str, Any]:
+        """What stands under [data], beside the files."""
+        is_rounded = self.check.gaps == "rounding" and not self.settings.get("balance")
+        return self.source.options | self.settings | ({"balance": "rounding"} if is_rounded else {})
 
-    def _menu(self, assumptions: dict[str, Any]) -> Menu | str:
-        key = repr(assumptions)
-        if key not in self._menus:
-            try:
-                table = cge.choices({"data": self.balancing, **assumptions}, sam=self.sam)
-                rows = zip(table.index, table.to_dict("records"), strict=True)
-                self._menus[key] = {".".join(index): row for index, row in rows}  # type: ignore[misc]
-            except cge.InputError as error:
-                self._menus[key] = self.source.plain(error.message)
-        return self._menus[key]
+    @cached_property
+    def menus(self) -> Menus:
+        return Menus(self.sam, self.keys)
 
     def examined(self) -> "Data":
         """Works out all that the page will show, so that data which fail here never replace good ones."""
-        _ = self.check, self.moved, self.obstacle
+        _ = self.check, self.moved, self.menus.obstacle
         return self
 
-    def corrected(self, corrections: Corrections, t: Texts) -> "Data":
+    def corrected(self, corrections: Corrections) -> "Data":
+        """Applies the corrections. Stocks are read last, as only these may make an account an instrument."""
         source = self.given
+        corrections = {name: typed for name, typed in corrections.items() if name in self.as_given.position}
         if corrections:
-            table = File("accounts.csv", _accounts_table(self.as_given, corrections, t))
+            table = File("accounts.csv", _accounts_table(self.as_given, corrections))
             source = replace(source, files=source.files | {"accounts": table})
         sam = source.read().sam if corrections or "stocks" in source.files else self.as_given
         return replace(self, corrections=corrections, source=source, sam=sam)
 
 
-def open_data(given: Source, corrections: Corrections, t: Texts) -> Data:
-    """Reads the visitor's files, and applies their corrections.
-
-    The stocks are read last, as they may name instruments that only the corrections make so.
-    """
+def read_data(given: Source) -> Data:
+    """Reads the SAM and its accounts. The result is ready for use once it is `corrected`."""
     source = given.without("stocks")
     reading = source.read()
-    sam = reading.sam
-    kept = {name: typed for name, typed in corrections.items() if name in sam.position}
-    return Data(given, sam, reading.inferred, reading.unsure, {}, source, sam).corrected(kept, t)
+    return Data(given, reading, {}, source, reading.sam)
 
 
 def typed_form(account: cge.sam.Account) -> dict[str, str]:
     rate, currency = as_typed(account.rate, percent=True), "foreign" * account.foreign
-    return {"kind": account.kind, "owner": account.owner, "rate": rate, "currency": currency}
+    return {"kind": account.kind, "owner": account.owner, "rate": rate, "currency": currency, "confirmed": ""}
+
+
+def retyped(given: dict[str, str], before: dict[str, str], typed: dict[str, str]) -> dict[str, str]:
+    """Gives an account's fields after an edit.
+
+    An account that changes its kind loses the owner, rate and currency that went with the old one.
+    """
+    if (kind := typed.get("kind", before["kind"])) == before["kind"]:
+        return before | typed
+    return given if kind == given["kind"] else dict.fromkeys(given, "") | {"kind": kind}
 
 
 def for_the_page(notes: Iterable[str]) -> list[str]:
@@ -164,23 +142,18 @@ def for_the_page(notes: Iterable[str]) -> list[str]:
     return [note for note in notes if verbatim(note).key not in INFERRED]
 
 
-def _accounts_table(sam: cge.sam.Sam, corrections: Corrections, t: Texts) -> bytes:
+def _accounts_table(sam: cge.sam.Sam, corrections: Corrections) -> bytes:
     text = io.StringIO()
     table = csv.writer(text)
     table.writerow(["account", "kind", "label", "label_fa", "owner", "rate", "currency", "check"])
-    for account in sam.accounts:
+    for number, account in enumerate(sam.accounts):
         typed = corrections.get(account.name) or typed_form(account)
         names = (account.name, typed["kind"], account.label, account.label_fa, typed["owner"])
         rate = ""
         if typed["rate"].strip():
-            number = t.number(typed["rate"], account.name, percent=True)
-            rate = as_typed(number) if number < 1 else as_typed(number, percent=True) + "%"
-        table.writerow(
-            [
-                *map(guarded, names),
-                rate,
-                typed["currency"],
-                "" if account.name in corrections else check_text(account),
-            ]
-        )
+            label = Message("page.rate_of", 'Rate of "{name}"', name=account.name)
+            share = read_number(typed["rate"], at_field(f"account-{number}:rate", label), percent=True)
+            rate = as_typed(share) if share < 1 else as_typed(share, percent=True) + "%"
+        check = "" if account.name in corrections else check_text(account)
+        table.writerow([*map(guarded, names), rate, typed["currency"], check])
     return text.getvalue().encode("utf-8-sig")

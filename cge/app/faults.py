@@ -1,35 +1,99 @@
-"""Finds the field on the page that an error's place points to."""
+"""Finds the field on the page that an error is about. A field is named "OWNER:KEY"."""
 
-from collections.abc import Iterable
+import re
+from typing import Any
 
-from cge.app.form import Part
-from cge.app.study import name_of
-from cge.common import verbatim
+from cge.api import SETTABLE
+from cge.app.form import Part, settings_of
+from cge.app.naming import naming_of
+from cge.app.texts import Texts
+from cge.app.wording import IN_A_STUDY_FILE, parts_of, section_of, setting_in
+from cge.common import Message, verbatim
 
 _LINES = {"place.shock": "shock", "place.target": "target"}
+# The field of a line that a message is about, by the message's key.
+_FIELDS = {
+    **dict.fromkeys(("shock.out_of_range", "target.zero_base"), "amount"),
+    **dict.fromkeys(("target.unknown", "target.always_zero", "distribution.one_target"), "variable"),
+    **dict.fromkeys(("shock.no_collector", "shock.two_recipients", "quota.no_holder"), "recipient"),
+    **dict.fromkeys(("shock.no_payer", "shock.left_out", "sweep.all_incomes"), "accounts"),
+    **dict.fromkeys(("dynamics.start", "dynamics.shock_start"), "start"),
+    **dict.fromkeys(("varied.reversed", "varied.log_zero", "varied.multiple", "varied.not_allowed"), "low"),
+    **{"dynamics.end": "end", "target.which": "of", "target.no_proportion": "adjust", "varied.rate": "high"},
+}
+# The setting that a message is about, where it names only a section.
+_SETTINGS = {"vat.in_percent": "vat.rate", "distribution.one_source": "distribution.survey"}
+_FIRST_FIELD = {"shock": "parameter", "target": "parameter", "draw": "varies", "scenario": "label"}
 
 
-def field_at_fault(form: Part, place: Iterable[str]) -> str:
-    """The name of the field, as "OWNER:KEY", that stands for the innermost step of a place, or else ""."""
-    scenarios, scenario = form.of_kind("scenario"), None
-    for step in map(verbatim, place):
+def located_on_page(form: Part, problem: Message) -> tuple[Message, str]:
+    """Gives an error with the page's own name for each scenario and range, and the field that it is about."""
+    if problem.key == IN_A_STUDY_FILE:
+        return problem, ""
+    names = [each["name"] for each in naming_of(form, Texts()).values()]
+
+    def renamed(message: Message) -> Message:
+        values = {n: renamed(v) if isinstance(v, Message) else v for n, v in message.values.items()}
+        return message.having(values, [_step(step, names) for step in message.place])
+
+    problem = renamed(problem)
+    return problem, next(filter(None, (_field(form, part) for part in parts_of(problem))), "")
+
+
+def _step(step: str, names: list[str]) -> str:
+    message = verbatim(step)
+    if message.key == "place.scenario" and message.values["name"] in names:
+        return Message("page.scenario", "Scenario {number}", number=names.index(message.values["name"]) + 1)
+    if not message.key and (draw := re.fullmatch(r"sweep\.draw (\d+)", step)):
+        return Message("page.range", "Range {number}", number=int(draw[1]))
+    return step
+
+
+def _field(form: Part, message: Message) -> str:
+    holder = part = form
+    for step in map(verbatim, message.place):
+        if step.key == "page.field":
+            return str(step.values["field"])
         if step.key == "page.scenario":
-            scenario = scenarios[step.values["number"] - 1]
-        elif step.key == "place.scenario":
-            scenario = next((each for each in scenarios if name_of(form, each) == step.values["name"]), None)
-        elif step.key in _LINES and scenario:
-            lines = dict(enumerate(scenario.of_kind(_LINES[step.key]), start=1))
-            if line := lines.get(step.values["number"]):
-                return f"{line.id}:parameter"
-        elif field := _field_of_setting(step.values.get("setting", step), form, scenario):
-            return field
-    return f"{scenario.id}:label" if scenario else ""
+            holder = part = _numbered(form, "scenario", step) or part
+        elif step.key == "page.range":
+            part = _numbered(form, "draw", step) or part
+        elif step.key in _LINES and holder is not form:
+            part = _numbered(holder, _LINES[step.key], step) or part
+    named = [value for each in parts_of(message) for value in each.values.values() if isinstance(value, str)]
+    if part is holder and message.place:
+        keys = [*reversed(message.place), *(message.values.get(name) for name in ("key", "setting"))]
+        # The most particular key comes first: "money.banks" says more than "money".
+        for key in sorted(filter(_is_setting, keys), key=len, reverse=True):
+            return _field_of_setting(key, named, form, holder)
+    if part is form:
+        setting = _SETTINGS.get(message.key, section_of(message))
+        return _field_of_setting(setting, named, form, form) if message.place and setting in SETTABLE else ""
+    own = message.values.get("key") if message.values.get("key") in part.fields else _FIELDS.get(message.key)
+    holding = (key for key in ("accounts", "by", "of", "recipient") if _holds(part.fields.get(key), named))
+    key = own or (next(holding, None) if message.key == "name.unknown" else None)
+    if part is holder and any(each.key == "solver.no_solution" for each in parts_of(message)):
+        suspects = holder.of_kind("target") or holder.of_kind("shock")
+        part, key = (suspects[0], "amount") if len(suspects) == 1 else (part, key)
+    return f"{part.id}:{key if key in part.fields else _FIRST_FIELD[part.kind]}"
 
 
-def _field_of_setting(setting: str, form: Part, scenario: Part | None) -> str:
-    """Where a setting such as "closure.factors" was typed. A scenario's own line comes first."""
-    for holder in filter(None, [scenario, form]):
-        for line in holder.of_kind("assumption"):
-            if line.fields["setting"] == setting:
-                return f"{line.id}:setting"
-    return f"{form.id}:{setting}" if "." in setting and form.fields.get(setting) else ""
+def _numbered(holder: Part, kind: str, step: Message) -> Part | None:
+    return dict(enumerate(holder.of_kind(kind), start=1)).get(step.values["number"])
+
+
+def _is_setting(key: Any) -> bool:
+    return isinstance(key, str) and bool(setting_in(key))
+
+
+def _holds(typed: str | list[str] | None, names: list[str]) -> bool:
+    return any(name in names for name in (typed if isinstance(typed, list) else [typed]) if name)
+
+
+def _field_of_setting(key: str, named: list[str], form: Part, holder: Part) -> str:
+    """Finds where a setting such as "vat.rate.c_food" was typed. A scenario's own line comes first."""
+    setting = setting_in(key)
+    named = [*named, key.removeprefix(f"{setting}.")]
+    if typed := [each for part in (holder, form) for each in settings_of(part) if each.key == setting]:
+        return max(typed, key=lambda each: _holds(each.accounts, named)).value_field
+    return f"{form.id}:{setting}"

@@ -1,46 +1,52 @@
 """A study as it stands on the page: what was typed, which need not be valid yet."""
 
-from collections.abc import Iterator, Sequence
+import json
+from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import uuid4
 
-from cge.app.data import Data, Menu
-from cge.app.texts import as_typed
+from cge.api import SETTABLE
+from cge.app.wording import is_rate
 
 OPERATIONS = ("set", "add", "multiply")
-GOALS = ("change_pct", "value")
-SECTIONS = ("closure", "elasticities")
+DATES = ("start", "phase_in", "end")
+# The sections that a study has only if they are switched on. Sensitivity has a button of its own.
+SWITCHED = [key for key, each in SETTABLE.items() if each.shape == "section" and "." not in key]
+SWITCHED.remove("sweep")
 
 _SELECTION = {"parameter": "", "accounts": [], "by": [], "recipient": ""}
 _BLANK: dict[str, dict[str, Any]] = {
-    "shock": {**_SELECTION, "operation": "add", "amount": ""},
+    "shock": {**_SELECTION, "operation": "add", "amount": "", **dict.fromkeys(DATES, "")},
     "target": {**_SELECTION, "variable": "", "of": "", "of_by": "", "goal": "change_pct", "amount": "0"}
-    | {"adjust": "add"},
+    | {"adjust": "add", "start": "", "end": "", "speed": ""},
     "assumption": {"setting": "", "accounts": [], "value": ""},
-    "scenario": {"label": ""},
+    "draw": {"varies": "", "accounts": [], "low": "", "high": "", "distribution": "uniform"}
+    | {"relative": "", "each": ""},
+    "scenario": {"label": "", **dict.fromkeys(DATES, "")},
     "study": {"title": "", "focus": ""},
 }
 # A new choice of the key empties the fields that only made sense for the old one.
 _DEPENDENTS = {
-    "parameter": ("accounts", "by", "recipient"),
-    "variable": ("of", "of_by"),
-    "setting": ("accounts", "value"),
+    ("shock", "parameter"): ("accounts", "by", "recipient", "amount"),
+    ("target", "parameter"): ("accounts", "by", "recipient"),
+    ("target", "variable"): ("of", "of_by"),
+    ("assumption", "setting"): ("accounts", "value"),
+    ("draw", "varies"): ("accounts",),
 }
 
 
 @dataclass
 class Part:
-    """The study, a scenario, or one of their lines: a shock, a target or an assumption."""
+    """The study, a scenario, or one of their lines: a shock, a target, an assumption or a range to draw."""
 
     kind: str
     fields: dict[str, Any]
     parts: list["Part"] = field(default_factory=list)
-    kept: dict[str, Any] = field(
-        default_factory=dict
-    )  # keys of the opened study that the page has no field for
-    opened: Any = None  # its `content` when the study was opened
+    # What the study file said that the page has no field for, by keys such as "nests.portfolio".
+    kept: dict[str, Any] = field(default_factory=dict)
+    opened: str = ""  # its `substance` when the study was opened
     id: str = field(default_factory=lambda: uuid4().hex)
 
     def of_kind(self, kind: str) -> list["Part"]:
@@ -51,131 +57,86 @@ class Part:
         for part in self.parts:
             yield from part.walk()
 
-    def content(self) -> list[Any]:
-        """All that was typed in it, to tell whether anything has changed."""
+    def content(self, without: tuple[str, ...] = ("focus",)) -> str:
+        """All that it says, to tell whether anything has changed."""
         # The browser sends ticked accounts in its own order.
-        typed = {name: sorted(x) if isinstance(x, list) else x for name, x in self.fields.items() if x}
-        return [typed, *(part.content() for part in self.parts)]
+        typed = {n: sorted(x) if isinstance(x, list) else x for n, x in self.fields.items() if x}
+        typed = {name: value for name, value in typed.items() if name not in without}
+        inner = [part.content(without) for part in self.parts]
+        return json.dumps([typed, self.kept, inner], sort_keys=True, default=str)
+
+    @property
+    def substance(self) -> str:
+        return self.content(without=("focus", "title", "label"))
 
     @property
     def is_as_opened(self) -> bool:
-        """Whether its lines are unchanged, so that the label that it came with is still true."""
-        return self.opened is not None and self.opened[1:] == self.content()[1:]
+        """Whether it is unchanged, so that the label that it came with is still true."""
+        return self.opened == self.substance
 
     def fill(self, typed: dict[str, Any]) -> None:
-        changed = [key for key in _DEPENDENTS if key in typed and typed[key] != self.fields.get(key)]
-        self.fields |= typed
-        for key in changed:
-            self.fields |= {name: deepcopy(_BLANK[self.kind][name]) for name in _DEPENDENTS[key]}
-        if self.kind == "shock" and changed:
-            self.fields["amount"] = ""
+        for key, value in typed.items():
+            if (self.kind, key) in _DEPENDENTS and value != self.fields[key]:
+                self.fields |= {n: deepcopy(_BLANK[self.kind][n]) for n in _DEPENDENTS[self.kind, key]}
+                self.kept = {}
+            self.fields[key] = value
 
     def copy(self) -> "Part":
         twin = deepcopy(self)
         for part in twin.walk():
-            part.id, part.opened = uuid4().hex, None
+            part.id, part.opened = uuid4().hex, ""
         return twin
+
+    @classmethod
+    def restored(cls, stored: dict[str, Any]) -> "Part":
+        """The part that `dataclasses.asdict` stored."""
+        parts = [cls.restored(each) for each in stored["parts"]]
+        return cls(**stored | {"fields": deepcopy(_BLANK[stored["kind"]]) | stored["fields"], "parts": parts})
 
 
 def new_part(kind: str, **fields: Any) -> Part:
     return Part(kind, deepcopy(_BLANK[kind]) | fields)
 
 
-def new_line(kind: str, menu: Menu, beside: Sequence[Part] = ()) -> Part:
-    """A line that starts from a choice that this SAM has. A target must not undo the shocks beside it."""
-    names = ["interest_tax", "sales_tax", "productivity"]
-    if kind == "target":
-        shocked = [line.fields["parameter"] for line in beside if line.kind == "shock"]
-        names = [name for name in (*names[:2], "direct_tax", "production_tax") if name not in shocked] + names
-    usual = (name for name in names if f"shock.{name}" in menu)
-    if kind == "assumption":
-        return new_part(kind, setting="elasticities.value_added")
-    line = new_part(kind, parameter=next(usual, "price_level"))
-    if kind == "target":
-        line.fields["variable"] = "real_tax_revenue"
-    return line
+class Typed(NamedTuple):
+    """A setting as it was typed, in a field of the study or on a line of its own."""
+
+    key: str
+    accounts: list[str]
+    value: str
+    accounts_field: str  # Fields are named "OWNER:KEY".
+    value_field: str
 
 
-def new_scenario(menu: Menu) -> Part:
-    scenario = new_part("scenario")
-    scenario.parts.append(new_line("shock", menu))
-    return scenario
+def settings_of(holder: Part) -> list[Typed]:
+    """Lists the assumptions of the study or of a scenario. A blank field leaves the default."""
+    found = []
+    for key, typed in holder.fields.items():
+        if "." in key and "".join(typed).strip():
+            name = f"{holder.id}:{key}"
+            found.append(Typed(key, *((typed, "") if isinstance(typed, list) else ([], typed)), name, name))
+    for line in holder.of_kind("assumption"):
+        key, accounts, value = (line.fields[name] for name in ("setting", "accounts", "value"))
+        names = f"{line.id}:accounts", f"{line.id}:{'accounts' if takes_accounts(key) else 'value'}"
+        found.append(Typed(key, accounts, value, *names))
+    return [each for each in found if holder.kind == "scenario" or is_on(holder, each.key)]
 
 
-def first_study(menu: Menu) -> Part:
-    """The study for a SAM that comes with none: one scenario that runs as it stands."""
-    shock = {"parameter": "productivity", "multiply": 1.01}
-    if "shock.sales_tax" in menu and "target.total_tax_revenue" in menu:
-        shock = {"parameter": "sales_tax", "add": 0.01}
-    return _from_study({"scenario": [{"shock": [shock]}]}, menu)
+def takes_accounts(key: str) -> bool:
+    return SETTABLE[key].shape == "accounts"
 
 
-def form_of(study: dict[str, Any], data: Data) -> Part:
-    """A bundled study, on the page."""
-    return _from_study(study, data.menu(sections_of(study) | {"closure": study.get("closure", {})}))
+def is_on(form: Part, key: str) -> bool:
+    """Says whether the section of a key, such as "money.anchor", is in the study."""
+    section = key.partition(".")[0]
+    return section not in SWITCHED or bool(form.fields.get(section))
 
 
-def sections_of(study: dict[str, Any]) -> dict[str, Any]:
-    """Gives the sections that switch on a block of the model, such as [property] and [money]."""
-    others = ("data", "output", "dynamics", "analysis", "sweep", *SECTIONS)
-    return {key: value for key, value in study.items() if isinstance(value, dict) and key not in others}
-
-
-def is_percent(line: Part, menu: Menu) -> bool:
-    """Whether the line's number is a rate, which the page takes in percent."""
+def is_percent(line: Part) -> bool:
+    """Says whether the line's number is a rate, which the page takes in per cent."""
     fields = line.fields
     if line.kind == "shock":
-        key, is_level = f"shock.{fields['parameter']}", fields["operation"] != "multiply"
-    elif line.kind == "target":
-        key, is_level = f"target.{fields['variable']}", fields["goal"] == "value"
-    else:
-        key, is_level = fields["setting"], True
-    return is_level and key in menu and menu[key]["unit"] == "rate"
-
-
-def _from_study(study: dict[str, Any], menu: Menu) -> Part:
-    form = new_part("study")
-    form.kept = {key: value for key, value in study.items() if key not in ("data", "scenario", *SECTIONS)}
-    for line in _assumptions(study, menu):
-        if line.fields["accounts"] and line.fields["value"]:
-            form.parts.append(line)
-        else:
-            form.fields[line.fields["setting"]] = line.fields["value"] or line.fields["accounts"]
-    for given in study["scenario"]:
-        scenario = new_part("scenario")
-        scenario.parts = [
-            *(_shock(shock, menu) for shock in given.get("shock", ())),
-            *_assumptions(given, menu),
-        ]
-        scenario.kept = {
-            key: value for key, value in given.items() if key not in ("shock", "focus", *SECTIONS)
-        }
-        form.parts.append(scenario)
-        if given.get("focus"):
-            form.fields["focus"] = form.fields["focus"] or scenario.id
-    form.fields["focus"] = form.fields["focus"] or form.of_kind("scenario")[0].id
-    for part in form.walk():
-        part.opened = part.content()
-    return form
-
-
-def _shock(shock: dict[str, Any], menu: Menu) -> Part:
-    operation = next(name for name in OPERATIONS if name in shock)
-    chosen = {key: shock[key] for key in ("parameter", "accounts", "by") if key in shock}
-    line = new_part("shock", operation=operation, **chosen)
-    line.fields["amount"] = as_typed(shock[operation], percent=is_percent(line, menu))
-    line.kept = {key: value for key, value in shock.items() if key not in (*chosen, operation, "label")}
-    return line
-
-
-def _assumptions(holder: dict[str, Any], menu: Menu) -> Iterator[Part]:
-    for section in SECTIONS:
-        for name, given in holder.get(section, {}).items():
-            for account, value in (given if isinstance(given, dict) else {"default": given}).items():
-                accounts = value if isinstance(value, list) else [account] * (account != "default")
-                line = new_part("assumption", setting=f"{section}.{name}", accounts=accounts)
-                if isinstance(value, str):
-                    line.fields["value"] = value
-                elif not isinstance(value, list):
-                    line.fields["value"] = as_typed(value, percent=is_percent(line, menu))
-                yield line
+        return fields["operation"] != "multiply" and is_rate(fields["parameter"])
+    if line.kind == "target":
+        return fields["goal"] != "change_pct" and is_rate(fields["variable"])
+    return fields["varies"] == "rate" and not fields["relative"]

@@ -1,186 +1,105 @@
-"""The page in Shiny. Each request from the browser is an action, with all the fields as they stand."""
+"""The page in Shiny. Each request from the browser is an action, with the fields that were edited."""
 
 import asyncio
-import base64
-import secrets
 import traceback
-from collections.abc import Iterator
-from copy import deepcopy
+from collections.abc import AsyncIterator, Callable
 from pathlib import Path
 from typing import Any
 
-from htmltools import HTMLDependency
 from shiny import App, Inputs, Outputs, Session, reactive, render, ui
 from starlette.requests import Request
 
-import cge
-from cge.app.data import TABLES
-from cge.app.faults import field_at_fault
-from cge.app.files import MOST_BYTES
-from cge.app.panels import TABS, draw, state
+from cge.app.layout import layout
+from cge.app.panels import draw
+from cge.app.state import progress, state
 from cge.app.texts import Texts, language_codes
-from cge.app.work import FIRST_STUDY, Answer, Work
-from cge.common import Message, verbatim
+from cge.app.visit import House, Visit
 
-MOST_KEPT = 20  # visits that a reload can come back to
+MOST_KEPT = 20  # closed tabs that a reload can come back to, with their results
 
-_NO_PROBLEM = verbatim("")
-_UNUSED = ("shiny-busy-indicators", "bootstrap-datepicker", "ionrangeslider", "selectize", "strftime")
-
-
-class Visit:
-    """A browser tab. Its secret `key` lets a reload, or a change of language, carry on with its work."""
-
-    def __init__(self, kept: dict[str, "Visit"], lang: str, earlier: str) -> None:
-        self.t, self.key = Texts(lang), secrets.token_urlsafe(32)
-        # A duplicated tab brings the same key, so it gets a copy.
-        self.work: Work = (
-            deepcopy(kept[earlier].work) if earlier in kept else Work.bundled(FIRST_STUDY, self.t)
-        )
-        self.problem = _NO_PROBLEM
-        self.at_fault = ""  # the field that the problem points to
-        kept[self.key] = self
-
-    def answer(self, action: str, words: list[Any], fields: dict[str, Any]) -> dict[str, str]:
-        """Does what was asked, and gives the HTML of each panel that must be drawn again."""
-        data, answer = self.work.data, self.work.answer
-        self.work.fill(fields)
-        if action == "type":
-            return {}
-        self.problem = _NO_PROBLEM
-        try:
-            self._act(action, words)
-        except (cge.InputError, cge.NoSolution) as error:
-            self.problem = error.message
-        except Exception as error:  # a fault of ours must not cost the visitor their work
-            traceback.print_exc()
-            self.problem = Message(
-                "page.fault", "fcge has a fault, which is worth reporting: {error}", error=repr(error)
-            )
-        self.at_fault = field_at_fault(self.work.form, self.problem.place)
-        changed = ["message", *_REDRAWN.get(action, ["scenarios", "assumptions"])]
-        changed += ["data"] if self.problem else []
-        changed += TABS[:-1] if self.work.data is not data else []
-        changed += ["results"] if self.work.answer is not answer else []
-        return {name: draw(name, self.work, self.t, self.problem) for name in dict.fromkeys(changed)}
-
-    def _act(self, action: str, words: list[Any]) -> None:
-        work, t = self.work, self.t
-        match action, words:
-            case "open", [study]:
-                self.work = Work.bundled(study, t)
-            case "upload", [table, name, content] if table in TABLES:
-                work.upload(table, name, None if content is None else base64.b64decode(content), t)
-            case "drop", ["accounts" | "stocks" as table]:
-                work.drop(table, t)
-            case "read", []:
-                work.read(t)
-            case "back", []:
-                work.go_back()
-            case "balance", [agreed]:
-                work.balance(agreed == "yes")
-            case "correct", []:
-                work.correct(t)
-            case "forget", []:
-                work.corrections = {}
-                work.correct(t)
-            case "add", [kind, to]:
-                work.add(kind, to)
-            case "duplicate", [scenario]:
-                work.duplicate(scenario)
-            case "remove", [part]:
-                work.remove(part)
-            case "run", []:
-                work.run(t)
-            case "focus", [scenario]:
-                work.form.fields["focus"] = scenario
-                work.run(t)
-
-    def current(self) -> Answer:
-        if self.work.answer is None or not self.work.is_current:
-            raise cge.InputError(verbatim(self.t("results.stale")))
-        return self.work.answer
-
-
-_REDRAWN = {
-    "arrive": TABS,
-    **dict.fromkeys(("upload", "drop", "read", "back"), ("data",)),
-    **dict.fromkeys(("kind", "correct", "forget"), ("accounts",)),
-    **dict.fromkeys(("run", "focus"), ()),
+_DOWNLOADS: dict[str, tuple[str, Callable[[Visit], bytes]]] = {
+    "brief": ("brief.docx", lambda visit: visit.current().file("brief.docx", visit.t.code)),
+    "report": ("report.html", lambda visit: visit.current().file("report.html", visit.t.code)),
+    "workbook": ("results.xlsx", lambda visit: visit.current().file("results.xlsx", visit.t.code)),
+    "study": ("study.zip", lambda visit: visit.work.package()),
 }
 
 
-def page(lang: str) -> App:
-    kept: dict[str, Visit] = {}
+def reply(visit: Visit, action: str, words: list[Any], fields: dict[str, Any]) -> dict[str, Any]:
+    """Does what was asked, and gives the page's state, with each panel that must be drawn again."""
+    with visit.turns.taken():
+        before = visit.results
+        panels = {name: draw(name, visit) for name in visit.answer(action, words, fields)}
+        has_run = action in ("run", "sweep") and visit.results is not before
+        return state(visit, action) | {"panels": panels, "tab": "results" * has_run}
+
+
+def page(lang: str, house: House) -> App:
     closed: list[str] = []
 
-    def layout(request: Request) -> ui.Tag:
+    def first_sight(request: Request) -> ui.Tag:
         asked = request.query_params.get("lang", lang)
-        return _layout(Texts(asked if asked in language_codes() else lang))
+        return layout(Texts(asked if asked in language_codes() else lang))
 
     def server(input: Inputs, output: Outputs, session: Session) -> None:
         visit: Visit | None = None
-        panels = {name: reactive.value("") for name in ("message", *TABS)}
+        in_order, running = asyncio.Lock(), set[asyncio.Task[None]]()
+
+        def respond(asked: dict[str, Any]) -> dict[str, Any]:
+            nonlocal visit
+            action, *words = asked["action"]
+            try:
+                visit = visit or Visit(house, *words)
+                return reply(visit, action, words, _as_lists(asked["fields"]))
+            except Exception as error:  # The page must not wait for ever.
+                traceback.print_exc()
+                return {"failed": True, "fault": repr(error)}
+
+        async def answer(asked: dict[str, Any]) -> None:
+            async with in_order:
+                shown = await asyncio.to_thread(respond, asked)
+                await session.send_custom_message("state", shown | {"number": asked["number"]})
 
         @reactive.effect
         @reactive.event(input.request)
-        async def _() -> None:
-            nonlocal visit
-            asked = input.request()
-            action, *words = asked["action"]
-            visit = visit or await asyncio.to_thread(Visit, kept, *words)
-            drawn = await asyncio.to_thread(visit.answer, action, words, _as_lists(asked["fields"]))
-            for name, html in drawn.items():
-                # The same HTML must be drawn again too, as the fields in it may have been typed over.
-                panels[name].set(f"{html}<!-- {asked['number']} -->")
-            shown = state(visit.work, visit.t) | {"number": asked["number"], "key": visit.key}
-            shown["tab"] = "results" if action == "run" and not visit.problem else ""
-            shown["failed"] = bool(visit.problem) and action != "type"
-            shown["at_fault"] = visit.at_fault
+        def _request() -> None:
+            # Shiny hears nothing while an effect runs, and Stop must be heard.
+            running.add(task := asyncio.create_task(answer(input.request())))
+            task.add_done_callback(running.discard)
 
-            async def tell() -> None:
-                await session.send_custom_message("state", shown)
+        @reactive.effect
+        @reactive.event(input.watch)
+        async def _watch() -> None:
+            if visit:
+                if input.watch() == "stop":
+                    visit.turns.stop()
+                await session.send_custom_message("progress", progress(visit.turns.steps, visit.t))
 
-            session.on_flushed(tell, once=True)
+        def download(make: Callable[[Visit], bytes]) -> Callable[[], AsyncIterator[bytes]]:
+            def made() -> bytes:
+                assert visit, "the links appear once the page has arrived"
+                with visit.turns.taken():
+                    return make(visit)
 
-        for name, panel in panels.items():
-            output(id=name, suspend_when_hidden=False)(render.ui(_showing(panel)))
+            async def content() -> AsyncIterator[bytes]:
+                async with in_order:
+                    file = await asyncio.to_thread(made)
+                yield file
 
-        def current() -> tuple[Answer, str]:
-            assert visit, "the links appear with the first results"
-            return visit.current(), visit.t.code
+            return content
 
-        @output(suspend_when_hidden=False)
-        @render.download_button(filename="results.xlsx")
-        def workbook() -> Iterator[bytes]:
-            answer, code = current()
-            yield answer.workbook(code)
-
-        @output(suspend_when_hidden=False)
-        @render.download_button(filename="report.html")
-        def report() -> Iterator[str]:
-            answer, code = current()
-            yield answer.results.report(lang=code)
-
-        @output(suspend_when_hidden=False)
-        @render.download_button(filename="study.zip")
-        def study() -> Iterator[bytes]:
-            yield current()[0].package()
+        for name, (file, make) in _DOWNLOADS.items():
+            output(id=name, suspend_when_hidden=False)(render.download_button(filename=file)(download(make)))
 
         @session.on_ended
-        def _forget_the_oldest() -> None:
-            closed.extend([visit.key] if visit else [])
+        def _leave() -> None:
+            if visit:
+                visit.leave()
+                closed.append(visit.key)
             while len(closed) > MOST_KEPT:
-                del kept[closed.pop(0)]
+                del house.visits[closed.pop(0)]
 
-    return App(layout, server, static_assets={"/static": Path(__file__).parent / "static"})
-
-
-def _showing(panel: reactive.Value[str]) -> Any:
-    def html() -> ui.HTML:
-        return ui.HTML(panel())
-
-    return html
+    return App(first_sight, server, static_assets={"/static": Path(__file__).parent / "static"})
 
 
 def _as_lists(fields: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
@@ -189,43 +108,3 @@ def _as_lists(fields: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
         owner: {name: list(value) if isinstance(value, tuple) else value for name, value in typed.items()}
         for owner, typed in fields.items()
     }
-
-
-def _layout(t: Texts) -> ui.Tag:
-    downloads = ui.div(
-        *(ui.download_button(name, t(f"download.{name}")) for name in ("workbook", "report", "study")),
-        ui.span(t("download.hint"), class_="hint"),
-        class_="downloads",
-    )
-    stale = ui.p(t("results.stale"), id="stale", class_="notice", role="status")
-    tabs = [
-        ui.nav_panel(
-            t(f"tab.{name}"), *[stale, downloads] * (name == "results"), ui.output_ui(name), value=name
-        )
-        for name in TABS
-    ]
-    run = ui.nav_control(ui.tags.button(t("run"), id="run", class_="btn btn-primary", data_do="run"))
-    others = [Texts(code) for code in language_codes() if code != t.code]
-    switches = [
-        ui.a(other.say("language.name"), href=f"?lang={other.code}", lang=other.code) for other in others
-    ]
-    found = ui.page_fluid(
-        # Empty stand-ins for widgets that the page does not use. Some have inline scripts, which it forbids.
-        *(HTMLDependency(name, "999") for name in _UNUSED),
-        ui.head_content(
-            ui.tags.link(rel="icon", href="data:,"),
-            ui.tags.link(rel="stylesheet", href="static/page.css"),
-            ui.tags.script(src="static/page.js", defer=True),
-        ),
-        ui.tags.header(ui.h1("fcge"), ui.span(t("title")), *switches),
-        ui.p(t("gone"), id="gone", class_="problem", role="alert"),
-        ui.p(t("working"), id="working", role="status"),
-        ui.tags.main(
-            ui.navset_underline(*tabs, ui.nav_spacer(), run, id="tab", header=ui.output_ui("message")),
-            data_most_bytes=str(MOST_BYTES),
-        ),
-        title=f"fcge: {t('title')}",
-        lang=t.code,
-    )
-    found.attrs.update(dir=t.say("language.direction"), style=f"--fonts: {t.say('language.fonts')}")
-    return found

@@ -7,6 +7,7 @@ import socket
 import sys
 import webbrowser
 from contextlib import suppress
+from pathlib import Path
 
 import uvicorn
 
@@ -19,16 +20,19 @@ from cge.common import Message
 USUAL_PORT = 8378
 
 
-def serve(*, lang: str, port: int | None, browser: bool) -> None:
+def serve(*, lang: str, port: int | None, browser: bool, folder: Path | None = None) -> None:
     greeting = Texts(lang).say.texts["app.serving"]
     listener = _listen(port)
     port = listener.getsockname()[1]
     # Shiny would hand traces to an OpenTelemetry exporter, if this computer had one set up.
     os.environ["SHINY_OTEL_COLLECT"] = "none"
     from cge.app.page import page
+    from cge.app.shelf import Shelf, usual_folder
+    from cge.app.visit import House
 
+    house = House(Shelf((folder or usual_folder()).expanduser().absolute()))
     config = uvicorn.Config(
-        Guard(page(lang), port),
+        Guard(page(lang, house), port),
         log_level="warning",
         proxy_headers=False,
         ws_max_size=MOST_BYTES * 3 // 2,  # a file grows by a third in base 64
@@ -38,15 +42,20 @@ def serve(*, lang: str, port: int | None, browser: bool) -> None:
     )
     gc.freeze()
     address = f"http://{HOST}:{port}/"
-    print(greeting.format(address=address), flush=True)
+    owners = f"{address}#key={house.master_key}"
+    print(greeting.format(address=address, folder=house.shelf.folder, owners=owners), flush=True)
     if browser:
-        webbrowser.open(address)
-    # A normal exit deletes the uploads.
+        webbrowser.open(owners)
+    # A normal exit deletes the working copies of files.
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
-    with suppress(KeyboardInterrupt):
-        uvicorn.Server(config).run(sockets=[listener])
+    try:
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run(sockets=[listener])
+    finally:
+        for visit in list(house.visits.values()):
+            visit.leave()
 
 
 def _listen(port: int | None) -> socket.socket:

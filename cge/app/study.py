@@ -1,195 +1,201 @@
-"""From what stands on the page to a study, with the keys of a study file."""
+"""From the page's fields to a study, with the keys of a study file."""
 
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from copy import deepcopy
 from typing import Any
 
 from cge import InputError
-from cge.app.data import Data, Menu
-from cge.app.form import SECTIONS, Part, is_percent, new_part, sections_of
-from cge.app.texts import Texts, language_codes
+from cge.api import GOALS, SETTABLE, SHAPING
+from cge.app.form import DATES, OPERATIONS, SWITCHED, Part, Typed, is_on, is_percent, settings_of
+from cge.app.texts import read_number, read_whole
+from cge.app.wording import is_rate
 from cge.common import Message, located
 
-_NAMING = ("name", "label", "label_fa")
+Study = dict[str, Any]
 
 
-def study_of(form: Part, data: Data, t: Texts) -> dict[str, Any]:
-    """The study on the page, without [data]. A field that cannot be read raises InputError."""
-    described = ("title", "title_fa", "output")
-    study = {key: value for key, value in form.kept.items() if key not in described or _is_on_topic(form)}
-    if title := form.fields["title"].strip():
-        study = {key: value for key, value in study.items() if key != "title_fa"} | {"title": title}
-    with located(t("tab.assumptions")):
-        study |= _assumed(_general(form), data.menu(), t)
-    scenarios = enumerate(form.of_kind("scenario"), start=1)
-    return study | {"scenario": [_scenario(form, each, number, data, t) for number, each in scenarios]}
+def study_of(form: Part, naming: dict[str, dict[str, str]], titles: Study) -> Study:
+    """Gives the study on the page, without [data]. A field that cannot be read raises InputError.
 
-
-def menu_of(form: Part, scenario: Part | None, data: Data) -> Menu:
-    """What a scenario can choose under its closure.
-
-    Closures add parameters and results of their own. No number changes which there are.
+    `naming` has each scenario's name and labels by its id, and `titles` the study's own titles and notes.
     """
-    menu = data.menu()
-    closure: dict[str, Any] = {}
-    for lines in (_general(form), scenario.of_kind("assumption") if scenario else []):
-        settings = [line for line in lines if menu.get(line.fields["setting"], {}).get("unit") in _WORDED]
-        with suppress(InputError):  # a run will say what is wrong
-            closure.update(_laid_over(closure, _assumed(settings, menu, Texts()).get("closure", {})))
-    sections, own = sections_of(form.kept), sections_of(scenario.kept if scenario else {})
-    sections |= {name: sections.get(name, {}) | keys for name, keys in own.items()}
-    return data.menu(sections | ({"closure": closure} if closure else {}))
+    study = _nested(titles | _without_names(_assumed(form)))
+    for number, line in enumerate(form.of_kind("draw"), start=1):
+        with located(Message("page.range", "Range {number}", number=number)):
+            study.setdefault("sweep", {}).setdefault("draw", []).append(_draw(line))
+    scenarios = form.of_kind("scenario")
+    study["scenario"] = [naming[each.id] | _scenario(form, each, i) for i, each in enumerate(scenarios, 1)]
+    renamed = {each.kept["name"]: naming[each.id]["name"] for each in scenarios[::-1] if "name" in each.kept}
+    for section in study.keys() & {"sweep", "analysis"}:
+        study[section] = _renamed(study[section], renamed)
+    return study
 
 
-def settings_menu(form: Part, data: Data) -> Menu:
-    """Gives the settings and their defaults, which [money] changes. It may need the market rates to stand."""
-    sections, rates = sections_of(form.kept), form.fields.get("closure.market_rates")
-    return data.menu(sections | ({"closure": {"market_rates": list(rates)}} if sections and rates else {}))
+def shaping(holder: Part) -> Study:
+    """Gives the assumptions that decide what a model has. Those that cannot be read yet are left out."""
+    assumed = _assumed(holder, is_lenient=True)
+    return _nested({k: v for k, v in assumed.items() if k in SHAPING or k.partition(".")[0] in SHAPING})
 
 
-_WORDED = ("word", "accounts")
+def selection_of(line: Part) -> Study:
+    fields = line.fields
+    return {"parameter": fields["parameter"]} | {k: list(fields[k]) for k in ("accounts", "by") if fields[k]}
 
 
-def _laid_over(general: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
-    """Lays a scenario's closure over the study's. Its table of factor markets changes only those it names."""
-    old, new = general.get("factors", {}), own.get("factors")
-    if isinstance(new, dict) and "default" not in new:
-        return own | {"factors": (old if isinstance(old, dict) else {"default": old}) | new}
-    return own
+def with_files(study: Study, locate: Callable[[str], str]) -> Study:
+    """Gives a study with each file that it names, outside [data], replaced by what `locate` makes of it."""
+
+    def replaced(value: Any, key: str) -> Any:
+        if isinstance(value, list):
+            return [replaced(item, "" if key == "scenario" else key) for item in value]
+        if not isinstance(value, dict):
+            is_file = isinstance(value, str) and key in SETTABLE and SETTABLE[key].shape == "file"
+            return locate(value) if is_file else value
+        if isinstance(value.get("file"), str) and "column" in value:  # a path, from a spreadsheet
+            return value | {"file": locate(value["file"])}
+        return {name: replaced(item, f"{key}.{name}".lstrip(".")) for name, item in value.items()}
+
+    return dict(replaced(study, ""))
 
 
-def title_of(form: Part, t: Texts) -> str:
-    """The title that the study has unless one is typed."""
-    return (_is_on_topic(form) and t.own(form.kept, "title")) or t.say("run.title")
+def at_field(name: str, label: str) -> Message:
+    """Gives a step of an error's place that stands for a field, which is named "OWNER:KEY"."""
+    return Message("page.field", "{label}", label=label, field=name)
 
 
-def label_of(form: Part, scenario: Part, data: Data, t: Texts) -> str:
-    """The scenario's label unless one is typed. Once it is changed, "10% tax" may no longer be true."""
-    if scenario.is_as_opened and (label := t.own(scenario.kept, "label")):
-        return label
-    shocks, number = scenario.of_kind("shock"), form.of_kind("scenario").index(scenario) + 1
-    if len(scenario.parts) == len(shocks) == 1:
-        with suppress(InputError):
-            return _described(shocks[0], menu_of(form, scenario, data), t)
-    return t("scenario", number=number)
+def _at(line: Part, key: str) -> Message:
+    return at_field(f"{line.id}:{key}", Message("page.term", "{key}", key=key))
 
 
-def _described(shock: Part, menu: Menu, t: Texts) -> str:
-    operation, percent = shock.fields["operation"], is_percent(shock, menu)
-    number = t.number(shock.fields["amount"], percent=percent) * (100 if percent else 1)
-    size = t.say.number(number, signed=operation == "add")
-    if percent:
-        size = t.say("run.unit.percent" if operation == "set" else "app.label.points", value=size)
-    return t.say.texts[f"app.label.{operation}"].format(what=t.variable(shock.fields["parameter"]), size=size)
+def _without_names(assumed: Study) -> Study:
+    return {k: v for k, v in assumed.items() if not k.startswith(("name", "label", "title", "output.note"))}
 
 
-def _is_on_topic(form: Part) -> bool:
-    """Whether an opened study's title and note still hold, as they do while it shocks nothing new."""
-    opened = [line[0] for scenario in (form.opened or [])[1:] for line in scenario[1:]]
-    topics = [(line.get("parameter"), line.get("accounts", [])) for line in opened]
-    lines = (part.fields for part in form.walk() if part.kind == "shock")
-    return all((line["parameter"], line["accounts"]) in topics for line in lines)
-
-
-def name_of(form: Part, scenario: Part) -> str:
-    """The scenario's name in the study: the one that it came with, until it is changed."""
-    usual = f"scenario_{form.of_kind('scenario').index(scenario) + 1}"
-    return str(scenario.kept.get("name", usual)) if scenario.is_as_opened else usual
-
-
-def _scenario(form: Part, scenario: Part, number: int, data: Data, t: Texts) -> dict[str, Any]:
-    where, menu = Message("page.scenario", "Scenario {number}", number=number), menu_of(form, scenario, data)
-    found: dict[str, Any] = {"name": name_of(form, scenario)}
-    if label := scenario.fields["label"].strip():
-        found["label"] = label
-    else:
-        for code in language_codes():
-            found["label" if code == "en" else f"label_{code}"] = label_of(form, scenario, data, Texts(code))
-    if form.fields["focus"] == scenario.id:
-        found["focus"] = True
-    found |= {key: value for key, value in scenario.kept.items() if key not in _NAMING}
-    with located(where):
-        found |= _assumed(scenario.of_kind("assumption"), menu, t)
-    for count, line in enumerate(scenario.of_kind("shock"), start=1):
-        with located(where, Message("place.shock", "shock {number}", number=count)):
-            found.setdefault("shock", []).append(_shock(line, menu, t) | line.kept)
-    for count, line in enumerate(scenario.of_kind("target"), start=1):
-        with located(where, Message("place.target", "target {number}", number=count)):
-            found.setdefault("target", []).append(_target(line, menu, t) | line.kept)
+def _scenario(form: Part, scenario: Part, number: int) -> Study:
+    found: Study = {"focus": True} if form.fields["focus"] == scenario.id else {}
+    has_years = is_on(form, "dynamics")
+    with located(Message("page.scenario", "Scenario {number}", number=number)):
+        found |= _dates(scenario, has_years) | _nested(_without_names(_assumed(scenario)))
+        for count, line in enumerate(scenario.of_kind("shock"), start=1):
+            with located(Message("place.shock", "shock {number}", number=count)):
+                found.setdefault("shock", []).append(_shock(line) | _dates(line, has_years))
+        for count, line in enumerate(scenario.of_kind("target"), start=1):
+            with located(Message("place.target", "target {number}", number=count)):
+                found.setdefault("target", []).append(_target(line) | _dates(line, has_years))
     return found
 
 
-def _selection(line: Part, menu: Menu, t: Texts) -> dict[str, Any]:
-    fields = line.fields
-    _require(f"shock.{fields['parameter']}", t.variable(fields["parameter"]), menu)
-    recipients = {"recipients": {fields["recipient"]: 1}} if fields["recipient"] else {}
-    return {key: list(fields[key]) for key in ("accounts", "by") if fields[key]} | recipients
-
-
-def _shock(line: Part, menu: Menu, t: Texts) -> dict[str, Any]:
-    fields, selection = line.fields, _selection(line, menu, t)
-    amount = t.number(fields["amount"], percent=is_percent(line, menu))
-    return {"parameter": fields["parameter"], **selection, fields["operation"]: amount}
-
-
-def _target(line: Part, menu: Menu, t: Texts) -> dict[str, Any]:
-    fields, selection = line.fields, _selection(line, menu, t)
-    _require(f"target.{fields['variable']}", t.variable(fields["variable"]), menu)
-    typed = fields["amount"].strip("%٪ ") if fields["goal"] == "change_pct" else fields["amount"]
-    of = [name for name in (fields["of"], fields["of_by"]) if name]
+def _dates(part: Part, has_years: bool) -> Study:
+    typed = {
+        key: text for key in (*DATES, "speed") if has_years and (text := part.fields.get(key, "").strip())
+    }
     return {
-        "variable": fields["variable"],
-        **({"of": of} if of else {}),
-        fields["goal"]: t.number(typed, percent=is_percent(line, menu)),
-        "parameter": fields["parameter"],
-        **selection,
-        "adjust": fields["adjust"],
+        key: read_number(text, _at(part, key), percent=True)
+        if key == "speed"
+        else read_whole(text, _at(part, key))
+        for key, text in typed.items()
     }
 
 
-def _require(key: str, name: str, menu: Menu) -> None:
-    if key not in menu:
-        raise InputError(
-            Message(
-                "page.absent",
-                'this SAM and closure have no "{name}". Choose another, or remove it.',
-                name=name,
-            )
-        )
-
-
-def _general(form: Part) -> list[Part]:
-    """The study's own assumptions, as lines like a scenario's. A blank field leaves the default."""
-    lines = [
-        new_part("assumption", setting=key, **{"accounts" if isinstance(typed, list) else "value": typed})
-        for key, typed in form.fields.items()
-        if key.startswith(SECTIONS) and "".join(typed).strip()
-    ]
-    return lines + form.of_kind("assumption")
-
-
-def _assumed(lines: list[Part], menu: Menu, t: Texts) -> dict[str, Any]:
-    tables: dict[str, dict[str, Any]] = {}
-    for line in lines:
-        key, accounts, typed = (line.fields[name] for name in ("setting", "accounts", "value"))
-        _require(key, t.setting(key), menu)
-        where = Message("page.setting", '"{name}"', name=t.setting(key), setting=key)
-        unit = menu[key]["unit"]
-        value: Any
-        if unit == "accounts":
-            value, accounts = list(accounts), []
-        elif unit == "word":
-            value = typed
-            if not typed or (key == "closure.tied_rates" and not accounts):
-                raise InputError(
-                    Message("page.unchosen", "a choice is missing. Make it, or remove the line.").at(where)
-                )
-        else:
-            value = t.number(typed, where, percent=unit == "rate")
-        for account in accounts or ["default"]:
-            if tables.setdefault(key, {}).setdefault(account, value) != value:
-                raise InputError(Message("page.twice", "it has two different values. Keep one.").at(where))
-    found: dict[str, Any] = {}
-    for key, table in tables.items():
-        section, _, name = key.partition(".")
-        found.setdefault(section, {})[name] = table["default"] if list(table) == ["default"] else table
+def _sized(line: Part, size: str, sizes: tuple[str, ...], typed: str) -> Study:
+    """Gives a line's selection and size. What is typed replaces what the study file had."""
+    found = selection_of(line) | deepcopy(line.kept)
+    if typed.strip() or size not in found:
+        found = {key: value for key, value in found.items() if key not in sizes}
+        found[size] = read_number(typed, _at(line, "amount"), percent=is_percent(line))
+    if line.fields["recipient"]:
+        found["recipients"] = {line.fields["recipient"]: 1}
+    if not line.is_as_opened and any(map(str.isdigit, found.get("label", ""))):
+        del found["label"]  # such as "10% tax"
     return found
+
+
+def _shock(line: Part) -> Study:
+    return _sized(line, line.fields["operation"], OPERATIONS, line.fields["amount"])
+
+
+def _target(line: Part) -> Study:
+    fields = line.fields
+    typed = fields["amount"].strip("%٪ ") if fields["goal"] == "change_pct" else fields["amount"]
+    of = [name for name in (fields["of"], fields["of_by"]) if name]
+    aim = {"variable": fields["variable"], **({"of": of} if of else {})}
+    return aim | _sized(line, fields["goal"], GOALS, typed) | {"adjust": fields["adjust"]}
+
+
+def _draw(line: Part) -> Study:
+    fields, found = line.fields, deepcopy(line.kept)
+    if not fields["varies"]:
+        return found
+    if fields["varies"] != "rate":
+        found["elasticity"] = fields["varies"].partition(".")[2]
+        found |= {"accounts": list(fields["accounts"])} if fields["accounts"] else {}
+    elif not (found.setdefault("rate", list(fields["accounts"]))):
+        raise InputError(_UNCHOSEN.at(_at(line, "accounts")))
+    found |= {
+        end: read_number(fields[end], _at(line, end), percent=is_percent(line)) for end in ("low", "high")
+    }
+    found |= {name: True for name in ("relative", "each") if fields[name]}
+    if fields["distribution"] != "triangular":
+        found.pop("peak", None)
+    return found | {"distribution": fields["distribution"]}
+
+
+_UNCHOSEN = Message("page.unchosen", "a choice is missing. Make it, or remove the line.")
+
+
+def _assumed(holder: Part, *, is_lenient: bool = False) -> Study:
+    """Gives the settings of the study or of a scenario, by keys such as "money.anchor"."""
+    tables: dict[str, dict[str, Any]] = {}
+    for typed in settings_of(holder):
+        with suppress(InputError) if is_lenient else nullcontext():
+            _enter(typed, tables.setdefault(typed.key, {}))
+    found: Study = {name: {} for name in SWITCHED if holder.fields.get(name)}
+    found |= {k: deepcopy(v) for k, v in holder.kept.items() if holder.kind == "scenario" or is_on(holder, k)}
+    for key, table in tables.items():
+        if table:
+            found[key] = table["default"] if list(table) == ["default"] and SETTABLE[key].is_single else table
+    return found
+
+
+def _enter(typed: Typed, table: dict[str, Any]) -> None:
+    """Reads a setting into its table by account."""
+    setting, accounts = SETTABLE[typed.key], typed.accounts
+    label = Message("page.term", "{key}", key=typed.key)
+    where = at_field(typed.value_field, label)
+    value: Any
+    if setting.shape == "accounts":
+        value, accounts = list(accounts), []
+    elif setting.shape == "number":
+        value = read_number(typed.value, where, percent=is_rate(typed.key))
+    elif setting.shape == "whole":
+        value = read_whole(typed.value, where)
+    elif not typed.value:
+        raise InputError(_UNCHOSEN.at(where))
+    else:
+        value = typed.value == "true" if setting.shape == "truth" else typed.value
+    if not (accounts or setting.is_single):
+        raise InputError(_UNCHOSEN.at(at_field(typed.accounts_field, label)))
+    for account in accounts or ["default"]:
+        if table.setdefault(account, value) != value:
+            raise InputError(Message("page.twice", "it has two different values. Keep one.").at(where))
+
+
+def _nested(flat: Study) -> Study:
+    found: Study = {}
+    for key, value in flat.items():
+        *sections, name = key.split(".")
+        holder = found
+        for section in sections:
+            holder = holder.setdefault(section, {})
+        holder[name] = value
+    return found
+
+
+def _renamed(value: Any, names: dict[str, str], key: str = "") -> Any:
+    """Follows the scenarios' names, which change when they are edited, wherever a section refers to them."""
+    if isinstance(value, dict):
+        return {name: _renamed(item, names, name) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_renamed(item, names, key) for item in value]
+    return names.get(value, value) if key in ("scenario", "scenarios") else value

@@ -1,6 +1,7 @@
 """`cge app`: the local web page."""
 
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -21,9 +22,13 @@ def app(
         ),
     ] = None,
     browser: Annotated[bool, Option("--browser/--no-browser", help="Open the page in the browser.")] = True,
+    folder: Annotated[
+        Path | None,
+        Option("--folder", help="Where studies are saved.", show_default="fcge's folder in your user data"),
+    ] = None,
 ) -> None:
     """Open a page on this computer that goes from a workbook to charts."""
-    if not all(map(find_spec, ("shiny", "tomli_w"))):
+    if not all(map(find_spec, ("shiny", "tomli_w", "platformdirs"))):
         raise InputError(
             Message(
                 "cli.no_app_extra",
@@ -34,4 +39,4 @@ def app(
     from cge.app import serve
 
     with status_hidden():  # The page shows its own progress.
-        serve(lang=lang, port=port, browser=browser)
+        serve(lang=lang, port=port, browser=browser, folder=folder)

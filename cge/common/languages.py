@@ -27,7 +27,6 @@ class Language:
 
     code: str
     texts: Mapping[str, str] = field(repr=False)
-    substitutes: Mapping[str, Message] = field(default_factory=dict)  # by the key of the message replaced
 
     def __call__(self, key: str, /, **values: str | float) -> str:
         """A text from the catalogue. Numbers go through `number`, and messages through `worded`."""
@@ -48,16 +47,21 @@ class Language:
 
     def worded(self, text: str) -> str:
         """A message in this language, or in English if it has no translation. Other text stays as it is."""
-        if self.substitutes and isinstance(text, Message):
-            text = text.swapping(self.substitutes)
         if self.code == "en" or not isinstance(text, Message):
             return text
-        template = text.translations.get(self.code) or self.texts.get(f"message.{text.key}", text.template)
+        return self.filled(text, self.template_of(text))
+
+    def template_of(self, message: Message) -> str:
+        own = message.translations.get(self.code)
+        return own or self.texts.get(f"message.{message.key}", message.template)
+
+    def filled(self, message: Message, template: str) -> str:
+        """A message's place and values, put into a template."""
         body = "".join(
-            literal + (self._value(text.values[name], form or "") if name else "")
+            literal + (self._value(message.values[name], form or "") if name else "")
             for literal, name, form, _ in Formatter().parse(template)
         )
-        return edited(f"{self._value(text.place, '')}: {body}" if text.place else body, text.edits)
+        return edited(f"{self._value(message.place, '')}: {body}" if message.place else body, message.edits)
 
     def first(self, keys: Iterable[str], labels: Mapping[str, Message], prefix: str = "") -> str:
         """Gives the first of these texts that a record's `labels`, or else the catalogue, has."""

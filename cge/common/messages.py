@@ -48,6 +48,10 @@ class Message(str):
         steps = (step if isinstance(step, str) else str(step) for step in place if step)
         return self._of(vars(self) | {"place": (*steps, *self.place)})
 
+    def having(self, values: Mapping[str, Any], place: Iterable[str]) -> Self:
+        """The same message, with other values and another place, as a front end names them."""
+        return self._of(vars(self) | {"values": values, "place": tuple(place)})
+
     def offering(self, choices: Iterable[str]) -> Self:
         """The same message, with the names that would settle it."""
         return self._of(vars(self) | {"choices": tuple(choices)})
@@ -55,13 +59,6 @@ class Message(str):
     def editing(self, pattern: str, replacement: str) -> Self:
         """The same message, with a change of layout in every language, such as spaces for line breaks."""
         return self._of(vars(self) | {"edits": (*self.edits, (pattern, replacement))})
-
-    def swapping(self, others: Mapping[str, "Message"]) -> "Message":
-        """The same message, with these others in place of the parts that have their keys."""
-        if self.key in others:
-            return others[self.key].at(*self.place)
-        values = {n: v.swapping(others) if isinstance(v, Message) else v for n, v in self.values.items()}
-        return self._of(vars(self) | {"values": values})
 
 
 def edited(text: str, edits: Iterable[tuple[str, str]]) -> str:

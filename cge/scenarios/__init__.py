@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from cge.scenarios.study.analysis import Analysis
     from cge.scenarios.study.listing import bundled_studies, choices
     from cge.scenarios.study.load import StudySource, load_sam, load_study
-    from cge.scenarios.study.schema import Dynamics, Scenario, Selection, Shock, Study, Target, Timing
+    from cge.scenarios.study.money_draft import suggested_money
+    from cge.scenarios.study.schema import GOALS, Dynamics, Scenario, Selection, Shock, Study, Target, Timing
     from cge.scenarios.study.sweep import Sweep
     from cge.scenarios.study.yearly import Yearly
     from cge.scenarios.sweep.draws import Draws

@@ -5,7 +5,8 @@ from importlib.util import find_spec
 
 import pytest
 
-from tests.support import ROOT
+from tests.app.visitor import Visitor
+from tests.support import ROOT, THREE_SECTOR
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -35,3 +36,34 @@ def start_app(_extra):
 @pytest.fixture(scope="session")
 def address(start_app):
     return start_app().address
+
+
+@pytest.fixture
+def house(tmp_path):
+    from cge.app.shelf import Shelf
+    from cge.app.visit import House
+
+    return House(Shelf(tmp_path / "shelf"))
+
+
+@pytest.fixture
+def visitor(house):
+    return Visitor(house)
+
+
+@pytest.fixture(scope="session")
+def _three_sector_data(_extra):
+    from cge.app.data import TABLES, Source, read_data
+    from cge.app.files import File
+
+    files = {table: File(f"{table}.csv", (THREE_SECTOR / f"{table}.csv").read_bytes()) for table in TABLES}
+    return read_data(Source(files)).corrected({}).examined()
+
+
+@pytest.fixture
+def three(visitor, _three_sector_data):
+    """A visitor who has uploaded the three-sector economy's three tables."""
+    from cge.app.uploads import fresh_on
+
+    visitor.visit.work = fresh_on(_three_sector_data)
+    return visitor

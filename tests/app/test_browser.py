@@ -1,13 +1,18 @@
 """The page as a visitor uses it, in Chromium."""
 
 import os
+import re
+import shutil
 import sys
+import tomllib
 import zipfile
 
 import pandas as pd
 import pytest
 from PIL import Image
 
+import cge
+from cge.common import bundled
 from tests.browser import chromium, visit  # noqa: F401
 from tests.support import THREE_SECTOR
 
@@ -51,6 +56,15 @@ class Tab:
         self.page.set_input_files(f'input[data-table="{table}"]', file)
         self.wait()
 
+    def bring_three_sectors(self):
+        for table in ("sam", "accounts", "stocks"):
+            self.upload(table, THREE_SECTOR / f"{table}.csv")
+
+    def study(self):
+        """The study as it would be downloaded now, and the names of its files."""
+        package = zipfile.ZipFile(self.download("a#study"))
+        return tomllib.loads(package.read("study.toml").decode("utf-8"))
+
     def run(self):
         self.press("#run")
         assert (self.text("#message"), self.results) == ("", "current")
@@ -77,13 +91,13 @@ def open_tab(visit, address, tmp_path):  # noqa: F811
     """No visit may reach another address, or leave an error in the console."""
     tabs = []
 
-    def open_it(where=address):
-        tabs.append((Tab(visit(where), tmp_path), where))
-        return tabs[-1][0]
+    def open_it(where=address, **options):
+        tabs.append(Tab(visit(where, **options), tmp_path))
+        return tabs[-1]
 
     yield open_it
-    for tab, where in tabs:
-        own = (where, where.replace("http", "ws"), "data:")
+    for tab in tabs:
+        own = ("http://127.0.0.1:", "ws://127.0.0.1:", "data:")
         assert [url for url in tab.opened.requests if not url.startswith(own)] == []
         assert tab.opened.errors == []
 
@@ -138,6 +152,8 @@ def test_from_a_real_sam_to_the_command_lines_workbook(open_tab, real_sams, cli,
     again, typed = (pd.read_csv(tmp_path / name / "results.csv") for name in ("again", "typed"))
     pd.testing.assert_frame_equal(again, typed)
 
+    assert "word/document.xml" in zipfile.ZipFile(tab.download("a#brief")).namelist()
+    tab.press("#all-charts summary")
     with Image.open(tab.download('#chart-output [data-save$=".png"]')) as image:
         darkest, lightest = image.convert("L").getextrema()
         assert (image.width, darkest < 100, lightest) == (2400, True, 255)
@@ -147,7 +163,7 @@ def test_from_a_real_sam_to_the_command_lines_workbook(open_tab, real_sams, cli,
 def test_results_never_look_current_once_a_setting_changes(open_tab):
     tab, other = open_tab(), open_tab()
     tab.run()
-    assert "10% tax" in tab.text("#findings") and "reconstruction" in tab.text("#findings")
+    assert "10% tax" in tab.text("#summary") and "reconstruction" in tab.text("#summary")
     tab.show("scenarios")
     tab.set(".scenario:nth-of-type(2)", "amount", "20")
     tab.show("results")
@@ -155,26 +171,27 @@ def test_results_never_look_current_once_a_setting_changes(open_tab):
     assert tab.page.evaluate("getComputedStyle(document.querySelector('#findings')).opacity") == "0.3"
 
     # A change of language keeps the work, and what is stale stays so.
-    tab.page.click("header a")
+    tab.page.click("#top a")
     tab.page.wait_for_selector('html[dir="rtl"][lang="fa"]')
     tab.wait()
     assert tab.results == "stale"
     tab.run()
-    assert "مالیات بر سود برابر ۲۰ درصد" in tab.text("#findings")
+    assert "مالیات بر سود برابر ۲۰ درصد" in tab.text("#summary")
     assert tab.page.is_visible("#workbook") and not tab.page.is_visible("#stale")
 
     assert other.results == "none"
     other.run()
-    assert "10% tax" in other.text("#findings") and "20%" not in other.text("#compared")
+    assert "10% tax" in other.text("#summary") and "20%" not in other.text("#compared")
     other.page.select_option('[data-send="focus"]', label="25% tax")
     other.wait()
-    assert (other.text("#findings th"), other.results) == ("25% tax", "current")
+    assert "25% tax" in other.text("#summary .subtitle") and other.results == "current"
 
 
-def test_a_bad_upload_gives_the_command_lines_message_and_keeps_the_work(open_tab, cli, tmp_path):
+def test_a_bad_upload_says_why_and_keeps_the_work(open_tab, tmp_path):
     (tmp_path / "bad.csv").write_text(",a,b\na,1,2x\nb,3,4\n", encoding="utf-8")
     (tmp_path / "huge.csv").write_bytes(bytes(50_000_001))
     tab = open_tab()
+    tab.press('[data-do="anew"]')
     tab.show("scenarios")
     tab.set(".scenario", "label", "Mine")
     tab.run()
@@ -182,8 +199,7 @@ def test_a_bad_upload_gives_the_command_lines_message_and_keeps_the_work(open_ta
     tab.upload("sam", tmp_path / "huge.csv")
     assert "huge.csv is over the page's limit of 50 MB" in tab.text("#problem")
     tab.upload("sam", tmp_path / "bad.csv")
-    refused = cli("sam", "check", "bad.csv")
-    assert (refused.status, tab.text("#problem")) == (2, refused.err.strip())
+    assert re.fullmatch(r"bad.csv: found no SAM.* set “Cells” to its range\.", tab.text("#problem"))
     tab.press("#unread button")
     assert (tab.text("#message"), tab.results) == ("", "current")
     assert "Mine" in tab.text("#compared")
@@ -207,7 +223,7 @@ def test_names_stay_text_and_corrections_reach_the_study(open_tab, cli, tmp_path
     tab.set(".shock", "amount", "10")
     tab.set(".scenario", "label", "<img src=x>")
     tab.run()
-    assert all(name in tab.text("#compared") for name in (script, "=1+1", "<img src=x>"))
+    assert all(name in tab.text("#results") for name in (script, "=1+1", "<img src=x>"))
     assert tab.page.locator("main script, main img:not([src^='data:'])").count() == 0
 
     zipfile.ZipFile(tab.download("a#study")).extractall(tmp_path / "elsewhere")
@@ -220,7 +236,7 @@ def test_names_stay_text_and_corrections_reach_the_study(open_tab, cli, tmp_path
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without a signal")
-def test_in_persian_it_offers_the_sheets_and_leaves_no_upload_behind(open_tab, start_app, tmp_path):
+def test_in_persian_it_offers_the_sheets_and_leaves_no_working_copy_behind(open_tab, start_app, tmp_path):
     scratch = tmp_path / "scratch"
     scratch.mkdir()
     process = start_app("--lang", "fa", env=os.environ | {"TMPDIR": str(scratch)})
@@ -232,7 +248,7 @@ def test_in_persian_it_offers_the_sheets_and_leaves_no_upload_behind(open_tab, s
         (2 * sam).to_excel(book, sheet_name="سال ۹۹")
     tab.upload("sam", tmp_path / "two.xlsx")
     tab.press("#message button:has-text('سال ۹۹')")
-    assert (tab.text("#message"), "برگه سال ۹۹" in tab.text("#checks")) == ("", True)
+    assert tab.page.locator("#problem").count() == 0 and "برگه سال ۹۹" in tab.text("#checks")
     assert list(scratch.rglob("two.xlsx"))
     process.terminate()
     assert process.wait(timeout=60) == 0
@@ -240,14 +256,167 @@ def test_in_persian_it_offers_the_sheets_and_leaves_no_upload_behind(open_tab, s
     assert list(scratch.rglob("*.*")) == []
 
 
-def test_the_line_at_fault_is_shown_and_outlined(open_tab):
-    tab = open_tab()
+def test_work_goes_on_after_the_server_is_stopped_and_started(open_tab, start_app, tmp_path):
+    first = start_app("--folder", str(tmp_path / "shelf"))
+    tab = open_tab(first.address)
+    tab.bring_three_sectors()
+    tab.show("accounts")
+    tab.set("tr[data-account='time_deposits']", "rate", "9")
     tab.show("scenarios")
-    tab.set(".scenario:nth-of-type(2)", "amount", "ten")
+    tab.set(".scenario", "label", "Half done")
+    tab.set(".shock", "parameter", "interest_tax")
+    tab.set(".shock", "amount", "1o")
+    first.kill()
+    tab.page.wait_for_selector("#gone")
+
+    second = start_app("--folder", str(tmp_path / "shelf"))
+    tab.page.evaluate("sessionStorage.clear()")  # as when the browser is closed
+    tab.page.goto(second.address)
+    tab.wait()
+    assert "your last study" in tab.text("#told") and "sam.csv" in tab.text(".recent")
+    tab.show("scenarios")
+    assert tab.page.locator(".shock .number").input_value() == "1o"
+    tab.set(".shock", "amount", "10")
+    tab.run()
+    assert "Half done" in tab.text("#compared")
+    assert "time_deposits,instrument,,,,0.09" in zipfile.ZipFile(tab.download("a#study")).read(
+        "accounts/accounts.csv"
+    ).decode("utf-8")
+
+    # Another browser has its own list, until it is given the address that shows them all.
+    other = open_tab(second.address)
+    assert other.text(".recent") == ""
+    other.page.goto(next(re.search(r"http\S+", line)[0] for line in second.stdout if "#key=" in line))
+    other.page.wait_for_selector(".recent li")
+
+
+def test_an_upload_never_changes_a_study_in_silence(open_tab, tmp_path):
+    sam = pd.read_csv(THREE_SECTOR / "sam.csv", index_col=0)
+    everything = {
+        "sam": "sam/renamed.csv",
+        "accounts": "accounts/accounts.csv",
+        "stocks": "stocks/stocks.csv",
+    }
+    tab = open_tab()
+    tab.bring_three_sectors()
+    tab.show("accounts")
+    tab.set("tr[data-account='time_deposits']", "rate", "9")
+    tab.show("data")
+
+    # A failed upload, and then the same SAM under a new name.
+    (tmp_path / "bad.csv").write_text("nothing", encoding="utf-8")
+    tab.upload("sam", tmp_path / "bad.csv")
+    assert "bad.csv" in tab.text("#problem")
+    tab.upload("sam", shutil.copy(THREE_SECTOR / "sam.csv", tmp_path / "renamed.csv"))
+    assert re.search("same figures.*accounts table.*opening stocks.*your corrections", tab.text("#told"))
+    assert tab.study()["data"] == everything and tab.page.locator("tr.corrected").count() == 1
+
+    # Our own results are no SAM.
+    tab.run()
+    workbook = tab.download("a#workbook")
+    tab.show("data")
+    tab.upload("sam", workbook)
+    assert "holds the results of a run" in tab.text("#problem")
+    tab.press("#unread button")
+
+    # Opening an example keeps the upload, in the list and for Undo.
+    tab.press('[data-do="open iran-property"]')
+    assert "Your work on renamed.csv is kept" in tab.text("#told") and "renamed.csv" in tab.text(".recent")
+    tab.press("#undo")
+    assert tab.study()["data"] == everything
+
+    # Another economy under the old name inherits nothing, and what it lacks is marked.
+    tab.show("scenarios")
+    tab.set(".shock", "accounts", ["c_farm"])
+    tab.show("data")
+    (2 * sam).rename(index={"c_farm": "c_crops"}, columns={"c_farm": "c_crops"}).to_csv(
+        tmp_path / "renamed.csv"
+    )
+    tab.upload("sam", tmp_path / "renamed.csv")
+    assert re.search("(?s)another economy.*Not carried over.*your corrections.*are marked", tab.text("#told"))
+    assert tab.study()["data"] == {"sam": "sam/renamed.csv"} and tab.page.locator("tr.corrected").count() == 0
+    tab.show("scenarios")
+    assert "c_farm" in tab.text(".shock .mark") and tab.page.is_visible("#scenarios .unfit")
+
+
+def test_a_renamed_workbook_keeps_a_ten_year_study_and_a_download_opens_again(open_tab, tmp_path):
+    tab = open_tab()
+    tab.press('[data-do="open iran-ten-years"]')
+    tab.upload("sam", shutil.copy(bundled("sam", "iran-1378.xlsx"), tmp_path / "mine.xlsx"))
+    assert "all scenarios and assumptions" in tab.text("#told")
+    study, given = tab.study(), cge.bundled_studies()["iran-ten-years"]
+    assert study["dynamics"] == given["dynamics"]
+    assert [each["name"] for each in study["scenario"]] == [each["name"] for each in given["scenario"]]
+    package = shutil.copy(tab.download("a#study"), tmp_path / "kept.zip")
+    tab.press("#afresh")
+    tab.page.set_input_files('input[data-upload="study"]', package)
+    tab.wait()
+    assert tab.study() == study
+
+
+def test_a_mistake_in_persian_is_marked_worded_and_mended(open_tab, address):
+    tab = open_tab(f"{address}?lang=fa")
+    tab.press('[data-do="anew"]')
+    tab.show("scenarios")
+    tab.set(".shock", "parameter", "direct_tax")
+    tab.set(".shock", "accounts", ["households"])
+    tab.set(".shock", "operation", "set")
+    tab.set(".shock", "amount", "۱۵۰")
     tab.show("data")
     tab.press("#run")
     tab.page.wait_for_selector('.tab-pane.active[data-value="scenarios"]')
-    assert tab.page.locator(".at-fault .number").input_value() == "ten"
-    tab.set(".at-fault", "amount", "10")
+    assert tab.page.locator("[aria-invalid]:focus").input_value() == "۱۵۰"
+    said = tab.text(".shock .mark")
+    assert all(part in said for part in ("مالیات مستقیم", "خانوار", "۱۵۰ درصد", "کمتر از ۱۰۰ درصد"))
+    assert not re.search("[A-Za-z0-9]", said + tab.text("#message"))
+    tab.set(".at-fault", "amount", "۱۵")
+    assert tab.page.locator(".mark, [aria-invalid]").count() == 0
     tab.run()
-    assert tab.page.locator(".at-fault").count() == 0
+
+
+def test_typing_in_a_list_keeps_the_list(open_tab):
+    tab = open_tab()
+    tab.press('[data-do="anew"]')
+    tab.show("scenarios")
+    choices = tab.page.locator('[data-name$=":parameter"]').element_handle()
+    choices.focus()
+    tab.page.keyboard.type("Product", delay=50)
+    tab.page.keyboard.type("iv")
+    tab.wait()
+    assert choices.evaluate("list => [list === document.activeElement, list.value]") == [True, "productivity"]
+    tab.set(".shock", "amount", "0.01")
+    assert tab.study()["scenario"][0]["shock"] == [{"parameter": "productivity", "add": 0.01}]
+
+
+def test_sensitivity_shows_its_progress_and_can_be_stopped(open_tab):
+    tab = open_tab()
+    tab.press('[data-do="anew"]')
+    tab.show("sensitivity")
+    tab.set("#sensitivity", "sweep.draws", "20000")
+    tab.page.click("#sweep")
+    tab.page.wait_for_selector("#step:has-text('of 20,000')")
+    tab.press("#stop")
+    assert ("was stopped" in tab.text("#told"), tab.results) == (True, "none")
+    tab.set("#sensitivity", "sweep.draws", "8")
+    tab.press("#sweep")
+    assert tab.results == "current" and tab.page.is_visible("#intervals table")
+
+
+@pytest.mark.parametrize("lang", ["en", "fa"])
+def test_nothing_scrolls_sideways_on_a_phone(open_tab, address, lang):
+    tab = open_tab(f"{address}?lang={lang}", viewport={"width": 360, "height": 740})
+    tab.press('[data-do="open iran-property"]')
+    tab.show("scenarios")
+    tab.press('[data-do^="add target"]')
+    tab.run()
+    for name in ("data", "accounts", "scenarios", "assumptions", "sensitivity", "results"):
+        tab.show(name)
+        wide = tab.page.evaluate(
+            """() => {
+              document.querySelectorAll("details:not(#all-charts)").forEach((fold) => (fold.open = true));
+              const scrolls = (box) => box.scrollWidth > box.clientWidth + 1;
+              const boxes = document.querySelectorAll("html, .scroll, .picker > div, .recent");
+              return [...boxes].filter(scrolls).map((box) => box.outerHTML.slice(0, 200));
+            }"""
+        )
+        assert wide == [], name

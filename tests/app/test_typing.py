@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from cge import InputError
 from cge.app.files import File
-from cge.app.texts import Texts, as_typed
+from cge.app.texts import as_typed, read_number
 
 
 @pytest.mark.parametrize(
@@ -29,23 +29,23 @@ from cge.app.texts import Texts, as_typed
     ],
 )
 def test_numbers(typed, number):
-    assert Texts().number(typed, "Here") == number
+    assert read_number(typed, "Here") == number
 
 
 @pytest.mark.parametrize("typed", ["7", "7%", "٪۷", "7 %"])
 def test_percent(typed):
-    assert Texts().number(typed, "Here", percent=True) == 0.07
+    assert read_number(typed, "Here", percent=True) == 0.07
 
 
 @pytest.mark.parametrize("typed", ["", "1,500", "1/2", "20%", "ten", "nan", "1.234,5", "1 5", "1_5", "1..2"])
 def test_what_may_mean_two_things_is_refused(typed):
     with pytest.raises(InputError, match=r"^Here: "):
-        Texts().number(typed, "Here")
+        read_number(typed, "Here")
 
 
 @given(st.floats(-1e12, 1e12), st.booleans())
 def test_a_number_survives_the_page_exactly(number, percent):
-    assert Texts().number(as_typed(number, percent=percent), "", percent=percent) == number
+    assert read_number(as_typed(number, percent=percent), "", percent=percent) == number
 
 
 @pytest.mark.parametrize(

@@ -1,90 +1,47 @@
 """What the page's fields and buttons do, without a browser."""
 
-import base64
-import io
 import re
-import tomllib
-import zipfile
 
 import pandas as pd
 import pytest
 
 import cge
 from cge.sam.table import KINDS
-from tests.support import THREE_SECTOR
+from cge.scenarios import load_study
+from tests.app.visitor import Visitor
+from tests.support import ROOT, THREE_SECTOR
 
 
-class Visitor:
-    def __init__(self, lang="en", kept=None, earlier=""):
-        from cge.app.page import Visit
-
-        self.visit = Visit({} if kept is None else kept, lang, earlier)
-        self.panels = {}
-        self.do("arrive")
-
-    @property
-    def work(self):
-        return self.visit.work
-
-    @property
-    def scenarios(self):
-        return self.work.form.of_kind("scenario")
-
-    def do(self, action, *words):
-        """Returns the message that the page shows."""
-        self.panels |= self.visit.answer(action, list(words), {})
-        return self.visit.problem
-
-    def type(self, owner, **fields):
-        for key, value in fields.items():
-            self.visit.answer("type", [], {getattr(owner, "id", owner): {key: value}})
-
-    def add(self, kind, to, **fields):
-        self.do("add", kind, to.id)
-        self.type(to.parts[-1], **fields)
-
-    def correct(self, account, **fields):
-        number = self.work.data.as_given.position[account]
-        self.visit.answer("kind", [], {f"account-{number}": fields})
-
-    def upload(self, table, path, name=None):
-        return self.do("upload", table, name or path.name, base64.b64encode(path.read_bytes()))
-
-    def run(self):
-        assert self.do("run") == ""
-        return self.work.answer.results.table
-
-    def package(self):
-        return zipfile.ZipFile(io.BytesIO(self.work.answer.package()))
-
-    def study(self):
-        self.run()
-        return tomllib.loads(self.package().read("study.toml").decode("utf-8"))
-
-
-@pytest.fixture
-def visitor():
-    return Visitor()
-
-
-@pytest.fixture
-def three(visitor):
-    for table in ("sam", "accounts", "stocks"):
-        assert visitor.upload(table, THREE_SECTOR / f"{table}.csv") == ""
-    return visitor
-
-
-@pytest.mark.parametrize(
-    "name", [name for name, study in cge.bundled_studies().items() if "sweep" not in study]
-)
-def test_a_bundled_study_gives_the_command_lines_results(visitor, name):
+@pytest.mark.parametrize("name", cge.bundled_studies())
+def test_a_bundled_study_comes_back_from_the_page_with_the_same_results(visitor, name, tmp_path):
     visitor.do("open", name)
-    expected = cge.run(name)
-    pd.testing.assert_frame_equal(visitor.run(), expected.table)
-    assert ("baseline path in year 1387" in visitor.panels["results"].split("Findings</b>")[0]) == (
-        "years" in name
-    )
-    assert visitor.work.answer.results.findings(lang="fa") == expected.findings(lang="fa")
+    assert visitor.state["marks"] == {}
+    visitor.package().extractall(tmp_path)
+    given, returned = cge.run(name), cge.run(tmp_path)
+    pd.testing.assert_frame_equal(returned.table, given.table)
+    assert returned.findings(lang="fa") == given.findings(lang="fa")
+    # The same sweep takes the same draws.
+    sweeps = (load_study(each).sweep for each in (name, tmp_path))
+    assert next(sweeps) == next(sweeps)
+
+
+def test_a_rerun_on_kept_models_gives_what_a_fresh_run_does(three, tmp_path):
+    form, [scenario] = three.work.form, three.scenarios
+    edits = [
+        lambda: three.type(scenario.parts[0], amount="3"),
+        lambda: three.type(form, **{"elasticities.armington": "0.7", "elasticities.income": "1.2"}),
+        lambda: three.type(form, vat="true", **{"vat.exempt": ["c_farm"]}),
+        lambda: three.type(scenario.parts[0], parameter="vat", amount="5"),
+        lambda: three.type(form, **{"vat.exempt": []}),
+        lambda: three.correct("time_deposits", rate="9"),
+        lambda: three.type(form, dynamics="true", **{"dynamics.years": "2"}),
+        lambda: three.type(form, **{"dynamics.labour_growth": "3"}),
+    ]
+    for number, edit in enumerate(edits):
+        edit()
+        rerun = three.run()
+        three.package().extractall(tmp_path / str(number))
+        pd.testing.assert_frame_equal(rerun, cge.run(tmp_path / str(number)).table, rtol=1e-8, atol=1e-7)
 
 
 def test_every_kind_of_line_reaches_the_study_file(three, tmp_path):
@@ -122,12 +79,13 @@ def test_every_kind_of_line_reaches_the_study_file(three, tmp_path):
         },
         {"parameter": "fixed_wage", "multiply": 1.02},
     ]
-    assert three.work.answer.results.changes("utility").loc["households"].item() == pytest.approx(1)
+    assert three.results.changes("utility").loc["households"].item() == pytest.approx(1)
     three.package().extractall(tmp_path)
-    pd.testing.assert_frame_equal(cge.run(tmp_path).table, three.work.answer.results.table)
+    pd.testing.assert_frame_equal(cge.run(tmp_path).table, three.results.table)
 
     three.do("remove", scenario.of_kind("assumption")[0].id)
-    assert 'shock 2: this SAM and closure have no "Fixed wage"' in three.do("run")
+    assert "no “Fixed wage”" in three.state["marks"][f"{scenario.parts[1].id}:parameter"]
+    assert three.do("run").startswith('Scenario 1, shock 2: "Fixed wage" needs')
 
 
 def test_labels_and_titles_that_are_no_longer_true_are_dropped(visitor):
@@ -142,7 +100,7 @@ def test_labels_and_titles_that_are_no_longer_true_are_dropped(visitor):
     ]
     assert "time deposits" in study["title"]
     visitor.type(shock, parameter="tariff")
-    assert visitor.do("run") == "Scenario 2, shock 1: a number is missing. Type it, or remove the line."
+    assert visitor.do("run") == "Scenario 2, shock 1, Size: a number is missing. Type it, or remove the line."
     visitor.type(shock, amount="1")
     assert not {"title", "title_fa", "output"} & set(visitor.study())
 
@@ -155,30 +113,30 @@ CHANGES = {
     "account": lambda v: v.correct("time_deposits", kind="instrument", rate="9"),
     "option": lambda v: v.type("reading", cells="A1:C3"),
     "table": lambda v: v.do("drop", "stocks"),
-    "bad file": lambda v: v.upload("sam", THREE_SECTOR / "study.toml"),
+    "bad file": lambda v: v.upload("sam", THREE_SECTOR / "stocks.csv"),
 }
 
 
 @pytest.mark.parametrize("change", CHANGES)
 def test_any_change_withholds_the_downloads(three, change):
     three.run()
-    assert three.visit.current() is three.work.answer
+    assert three.visit.current() is three.visit.results
     CHANGES[change](three)
     with pytest.raises(cge.InputError, match="Out of date"):
         three.visit.current()
 
 
 def test_a_file_that_was_not_read_never_runs_as_the_old_one(visitor):
-    message = visitor.upload("sam", THREE_SECTOR / "study.toml")
-    assert message.startswith("study.toml")
-    assert (visitor.do("run"), visitor.work.answer) == (message, None)
+    message = visitor.upload("sam", THREE_SECTOR / "stocks.csv")
+    assert message.startswith("stocks.csv")
+    assert (visitor.do("run"), visitor.visit.results) == (message, None)
 
 
 def test_a_scenario_without_a_solution_keeps_the_work(three):
     three.run()
     three.add("target", three.scenarios[0], variable="real_gdp", amount="900", parameter="tariff")
-    assert 'scenario "scenario_1"' in three.do("run")
-    assert not three.work.is_current and len(three.scenarios[0].parts) == 2
+    assert three.do("run").startswith("Scenario 1: The economy has no equilibrium")
+    assert not three.visit.is_current and len(three.scenarios[0].parts) == 2
 
 
 def test_large_gaps_are_balanced_only_when_asked(three, tmp_path):
@@ -189,8 +147,10 @@ def test_large_gaps_are_balanced_only_when_asked(three, tmp_path):
     assert "receives" in three.do("run") and "Balance it" in three.panels["data"]
     three.do("balance", "yes")
     assert three.study()["data"]["balance"] is True
+    sam.loc["c_farm", "households"] += 1
+    sam.to_csv(tmp_path / "sam.csv")
     three.upload("sam", tmp_path / "sam.csv")
-    assert "receives" in three.do("run")
+    assert "your agreement again" in three.told and "receives" in three.do("run")
 
 
 def test_a_reading_option_settles_a_file_and_goes_into_the_study(visitor, tmp_path):
@@ -198,7 +158,7 @@ def test_a_reading_option_settles_a_file_and_goes_into_the_study(visitor, tmp_pa
     with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
         sam.to_excel(book, sheet_name="2019")
         (2 * sam).to_excel(book, sheet_name="2020")
-    assert "sheet" in visitor.upload("sam", tmp_path / "two.xlsx")
+    assert "2 versions" in visitor.upload("sam", tmp_path / "two.xlsx")
     visitor.upload("accounts", THREE_SECTOR / "accounts.csv")
     visitor.type("reading", sheet="2020")
     assert visitor.do("read") == ""
@@ -230,32 +190,29 @@ def test_unsure_accounts_say_why(visitor, tmp_path):
     assert "were inferred" in visitor.panels["data"] and "Unsure:" in visitor.panels["accounts"]
 
 
-def test_a_new_sam_keeps_the_visitors_own_scenarios(visitor):
-    visitor.type(visitor.scenarios[0], label="Mine")
-    visitor.upload("sam", THREE_SECTOR / "sam.csv")
-    assert (len(visitor.scenarios), visitor.scenarios[0].fields["label"]) == (11, "Mine")
-    assert visitor.work.form.kept == {}
-
-
-def test_a_duplicated_tab_has_its_own_copy():
-    kept = {}
-    first = Visitor(kept=kept)
-    first.type(first.scenarios[0], label="Both")
-    second = Visitor("fa", kept, first.visit.key)
-    second.do("remove", second.scenarios[1].id)
-    assert [(len(v.scenarios), v.scenarios[0].fields["label"]) for v in (first, second)] == [
-        (11, "Both"),
-        (10, "Both"),
-    ]
+def test_an_unsure_kind_can_be_confirmed(three, tmp_path):
+    accounts = pd.read_csv(THREE_SECTOR / "accounts.csv")
+    accounts["check"] = ["unsure: a guess" * (name == "labour") for name in accounts["account"]]
+    accounts.to_csv(tmp_path / "accounts.csv", index=False)
+    three.upload("accounts", tmp_path / "accounts.csv")
+    three.run()
+    assert "Confirm or correct them under Accounts" in three.panels["results"]
+    three.correct("labour", confirmed="true")
+    three.run()
+    assert "still unsure" not in three.panels["results"]
 
 
 def test_the_server_checks_an_uploads_size_too(visitor, monkeypatch):
-    monkeypatch.setattr("cge.app.work.MOST_BYTES", 100)
+    monkeypatch.setattr("cge.app.files.MOST_BYTES", 100)
     assert "over the page's limit" in visitor.upload("sam", THREE_SECTOR / "sam.csv")
 
 
-def test_every_kind_and_choice_has_persian_words():
-    visitor = Visitor("fa")
+def test_every_kind_and_choice_has_persian_words(house):
+    from cge.app.form import SWITCHED
+
+    visitor = Visitor(house, "fa")
+    visitor.type(visitor.work.form, **dict.fromkeys(SWITCHED, "true"))
+    visitor.add("draw", visitor.work.form)
     visitor.add("target", visitor.scenarios[0])
     visitor.add("assumption", visitor.scenarios[0])
     visitor.type(visitor.work.form, **{"closure.government": "fixed_saving"})
@@ -263,17 +220,7 @@ def test_every_kind_and_choice_has_persian_words():
     assert re.findall(r'<option value="(\w+)"', visitor.panels["accounts"])[: len(KINDS)] == list(KINDS)
     shown = re.findall(r">([^<>]+)</(?:option|th|td|span)>", "".join(visitor.panels.values()))
     assert len(shown) > 500
-    assert {text for text in shown if re.fullmatch(r"[A-Za-z_ ]*[a-z]\s*", text)} == set()
-
-
-@pytest.mark.parametrize(("lang", "advice"), [("en", "type them in percent"), ("fa", "به درصد بنویسید")])
-@pytest.mark.parametrize(("amount", "panel"), [("150", "results"), ("9000", "message")])
-def test_no_message_tells_the_visitor_to_type_a_fraction(lang, advice, amount, panel):
-    visitor = Visitor(lang)
-    visitor.type(visitor.scenarios[1].parts[0], amount=amount)
-    visitor.do("run")
-    assert advice in visitor.panels[panel]
-    assert not re.search("Rates are fractions|نوشته می‌شوند", visitor.panels[panel])
+    assert {text for text in shown if re.fullmatch(r"[A-Za-z_. ]*[a-z]\s*", text)} == set()
 
 
 def test_a_new_target_does_not_undo_the_shock_beside_it(visitor):
@@ -284,35 +231,11 @@ def test_a_new_target_does_not_undo_the_shock_beside_it(visitor):
     assert changes.at["real_tax_revenue", "change_pct"] == pytest.approx(0, abs=1e-6)
     visitor.type(scenario.parts[-1], parameter="interest_tax", accounts=["time_deposits"])
     visitor.run()
-    assert "اثر شوک را خنثی کند" in visitor.work.answer.results.report(lang="fa")
+    assert "اثر شوک را خنثی کند" in visitor.results.report(lang="fa")
 
 
-@pytest.mark.parametrize("amount", ["ten", "9000"], ids=["refused by the page", "refused by the model"])
-def test_an_error_is_in_the_visitors_language_and_points_to_its_line(amount):
-    visitor = Visitor("fa")
-    scenario = visitor.scenarios[1]
-    visitor.add("shock", scenario, parameter="direct_tax", amount=amount)
-    visitor.do("run")
-    assert "شوک ۲:" in visitor.panels["message"] and "shock 2" not in visitor.panels["message"]
-    assert visitor.visit.at_fault == f"{scenario.parts[-1].id}:parameter"
-    visitor.type(scenario.parts[-1], amount="1")
-    visitor.run()
-    assert visitor.visit.at_fault == ""
-
-
-def test_an_error_in_an_assumption_points_to_where_it_was_typed(three):
-    form, [scenario] = three.work.form, three.scenarios
-    three.type(form, **{"elasticities.export": "two"})
-    three.do("run")
-    assert three.visit.at_fault == f"{form.id}:elasticities.export"
-    three.type(form, **{"elasticities.export": "2"})
-    three.add("assumption", scenario, setting="elasticities.export", value="two")
-    three.do("run")
-    assert three.visit.at_fault == f"{scenario.parts[-1].id}:setting"
-
-
-def test_a_file_with_two_sams_offers_each_in_persian_too(tmp_path):
-    sam, visitor = pd.read_csv(THREE_SECTOR / "sam.csv", index_col=0), Visitor("fa")
+def test_a_file_with_two_sams_offers_each_in_persian_too(house, tmp_path):
+    sam, visitor = pd.read_csv(THREE_SECTOR / "sam.csv", index_col=0), Visitor(house, "fa")
     with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
         sam.to_excel(book, sheet_name="year 2019")
         (2 * sam).to_excel(book, sheet_name="2020")
@@ -322,3 +245,95 @@ def test_a_file_with_two_sams_offers_each_in_persian_too(tmp_path):
         '{"sheet": "2020"}',
     ]
     assert "fcge-" not in visitor.panels["message"]
+
+
+def test_a_target_shows_its_base_and_can_rise_by_an_amount(three):
+    [scenario] = three.scenarios
+    three.add("target", scenario, variable="utility", of="households", goal="change", amount="3")
+    three.type(scenario.parts[-1], parameter="transfer", accounts=["households"])
+    sam = pd.read_csv(THREE_SECTOR / "sam.csv", index_col=0)
+    consumption = sam.loc[sam.index.str.startswith("c_"), "households"].sum()
+    assert three.state["hints"][f"{scenario.parts[-1].id}:variable"] == f"Base: {consumption:,.0f}"
+    three.run()
+    assert three.results.levels("utility").loc["households"].item() == pytest.approx(consumption + 3)
+
+
+def test_automatic_names_say_what_differs_and_the_edited_scenario_is_shown(three):
+    [first] = three.scenarios
+    for _ in range(4):
+        three.do("duplicate", first.id)
+    _, rebated, narrow, elastic, twin = three.scenarios
+    three.type(narrow.parts[0], accounts=["c_farm"])
+    three.add("assumption", elastic, setting="elasticities.armington", value="5")
+    three.type(rebated.parts[0], recipient="households")
+    assert [each["label"] for each in three.study()["scenario"]] == [
+        "Sales tax +1 pp",
+        "Sales tax +1 pp; revenue to households",
+        "Sales tax (c_farm) +1 pp",
+        "Sales tax +1 pp; Elasticity: Imports against home goods: 5",
+        "Sales tax +1 pp (5)",
+    ]
+    assert "Scenario: Sales tax +1 pp; revenue to households" in three.panels["results"]
+    three.do("focus", twin.id)
+    assert "Scenario: Sales tax +1 pp (5)" in three.panels["results"] and three.state["results"] == "current"
+
+
+def test_each_reform_runs_and_does_what_it_says(visitor):
+    for scenario in visitor.scenarios:
+        visitor.do("remove", scenario.id)
+    names = re.findall(r'data-do="reform (\w+)"', visitor.panels["scenarios"])
+    assert {"vat_and_cash", "deposit_tax", "subsidies_for_cash", "reserve_ratio"} <= set(names)
+    for name in names:
+        visitor.do("reform", name)
+    assert visitor.state["marks"] == {}
+    table = visitor.run().set_index(["scenario", "variable", "account"]).sort_index()
+    change = (table["value"] - table["base"]).groupby(level=[0, 1]).sum()
+    vat, deposits = (f"scenario_{names.index(name) + 1}" for name in ("vat_and_cash", "deposit_tax"))
+    assert change[vat, "vat_revenue"] > 0 and change[vat, "transfer"] > 0
+    assert table.loc[(vat, "saving", "government"), "change_pct"].item() == pytest.approx(0, abs=1e-6)
+    assert table.loc[(deposits, "interest_tax"), "value"].groupby("account").max().to_dict() == {
+        "time_deposits": 0.1
+    }
+
+
+def test_banks_are_suggested_when_switched_on(visitor):
+    visitor.do("anew")
+    visitor.type(visitor.work.form, money="true")
+    money = visitor.study()["money"]
+    assert (money["central_bank"], money["banks"], money["reserves"]) == (
+        "central_bank",
+        ["financial"],
+        "reserves",
+    )
+
+
+def test_a_survey_gives_poverty_and_travels_with_the_study(visitor, house, tmp_path):
+    visitor.do("anew")
+    visitor.type(visitor.work.form, distribution="true", **{"distribution.poverty_line": "2000"})
+    visitor.upload("distribution.survey", ROOT / "docs" / "made-up-survey.csv")
+    survey = pd.read_csv(ROOT / "docs" / "made-up-survey.csv", comment="#")
+    people = survey["weight"] * survey["size"]
+    poor = people[survey["spending"] / survey["size"] < 2000].sum() / people.sum()
+    rates = visitor.run().query("variable == 'poverty_rate' and account == ''")
+    assert rates["base"].item() == pytest.approx(poor)
+    other = Visitor(house, browser="another")
+    other.open_zip(visitor.work.package())
+    pd.testing.assert_frame_equal(other.run(), visitor.results.table)
+
+
+def test_sensitivity_takes_the_ranges_on_the_page_and_follows_a_renamed_scenario(three, tmp_path):
+    (tmp_path / "study.toml").write_text(
+        """
+        data.sam = "sam.csv"
+        sweep = { draws = 8, draw = [{ elasticity = "export", low = 1, high = 3, scenarios = "tax_1" }] }
+        scenario = [{ name = "tax_1", shock = [{ parameter = "sales_tax", add = 0.01 }] }]
+        """,
+        encoding="utf-8",
+    )
+    three.open(tmp_path / "study.toml", THREE_SECTOR / "sam.csv")
+    three.type(three.scenarios[0].parts[0], amount="2")
+    three.add("draw", three.work.form, varies="elasticities.armington", low="0.25")
+    assert three.do("sweep") == ""
+    ranges = three.results.tables["ranges"]
+    assert (ranges["low"].tolist(), ranges["high"].tolist()) == ([1, 0.25], [3, 2])
+    assert len(three.results.settings("scenario_1")) == 8 and 'id="intervals"' in three.panels["results"]

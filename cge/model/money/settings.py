@@ -16,8 +16,9 @@ _FIRMS, _INSTRUMENTS = ("enterprise",), ("instrument",)
 
 
 class WorkingCapital(Settings):
-    loan: Annotated[str, Entry(names=_INSTRUMENTS)]
-    share: Annotated[Number, Field(gt=0, le=1), Entry("rate")]  # of every activity's cost
+    loan: Annotated[str, Entry(names=_INSTRUMENTS, is_rare=True)]
+    # The borrowed share of every activity's cost.
+    share: Annotated[Number, Field(gt=0, le=1), Entry("rate", is_rare=True)]
 
 
 class Money(Settings):
@@ -39,7 +40,7 @@ class Money(Settings):
         default_factory=list
     )
     expected_inflation: Annotated[Rate, A_YEARLY_RATE, Entry("rate")] = 0.0
-    working_capital: Annotated[WorkingCapital | None, Entry(is_rare=True)] = None
+    working_capital: Annotated[WorkingCapital | None, Entry()] = None
     government_financing: Annotated[dict[str, Positive], Entry("rate", over=_INSTRUMENTS)] = Field(
         default_factory=dict
     )

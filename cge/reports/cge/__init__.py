@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from cge.reports.cge.page import exhibits, report, summary
     from cge.reports.cge.paths import path_sections
     from cge.reports.cge.record import FORMAT, notes
+    from cge.reports.cge.screen import glance
     from cge.reports.cge.shapes import swept_note
     from cge.reports.cge.targets import freed
     from cge.reports.cge.view import A_SCENARIO, IN_RESULTS, View, decimals_for

@@ -28,7 +28,7 @@ from cge.reports.kit import Block, Bullets, Chart, Notice, Page, Section, Table,
 def report(view: View) -> Page:
     first = brief(view)
     sections = [
-        Section(view("brief.in_detail"), [view.subtitle, *_findings(view)]),
+        Section(view("brief.in_detail"), [view.subtitle, *findings_in_detail(view)]),
         scenarios(view),
         *path_sections(view),
         *topics(view),
@@ -41,7 +41,7 @@ def report(view: View) -> Page:
     return Page(view.title, sections, subtitle=view.subtitle, brief=first)
 
 
-def _findings(view: View) -> list[Block]:
+def findings_in_detail(view: View) -> list[Block]:
     focus = [view("focus", scenario=view.focus.label)] if len(view.cases) > 1 else []
     note = view.own(view.run.study.output, "note")
     return [*focus, Bullets(findings_of(view, view.focus)), *filter(None, [note])]
@@ -50,7 +50,7 @@ def _findings(view: View) -> list[Block]:
 def summary(view: View) -> str:
     """What a notebook shows: the cautions, the findings, and the scenarios side by side."""
     notices = [Notice(text) for text in view.cautions()]
-    return fragment([Section(view.title, [*notices, *_findings(view), headlines(view)])], view.say)
+    return fragment([Section(view.title, [*notices, *findings_in_detail(view), headlines(view)])], view.say)
 
 
 def exhibits(view: View, page: Page) -> list[Table | Chart]:

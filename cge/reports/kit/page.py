@@ -68,9 +68,9 @@ class Page:
         return list(_exhibits([*self.findings, *self.sections]))
 
 
-def fragment(blocks: Sequence[Block], say: Language) -> str:
+def fragment(blocks: Sequence[Block], say: Language, brief: Brief | None = None) -> str:
     """HTML to set inside another page, such as a notebook. Its styles reach nothing outside it."""
-    return _template("fragment.html").render(blocks=blocks, say=say)
+    return _template("fragment.html").render(blocks=blocks, say=say, opening=brief)
 
 
 def _exhibits(blocks: Iterable[Block]) -> Iterator[Table | Chart]:

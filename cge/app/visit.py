@@ -1,0 +1,311 @@
+"""A browser tab: what it asks for, and what must then be drawn again."""
+
+import base64
+import secrets
+import traceback
+from copy import copy, deepcopy
+from dataclasses import dataclass, field
+from hashlib import sha256
+from typing import Any
+
+import cge
+from cge.api import SETTABLE, Workbench
+from cge.app.answer import Answer
+from cge.app.data import TABLES
+from cge.app.faults import located_on_page
+from cge.app.files import File, without_folders
+from cge.app.history import History
+from cge.app.matching import Likeness
+from cge.app.misfits import misfits, remove_misfits
+from cge.app.package import Package, is_study, unpacked
+from cge.app.shelf import Saved, Shelf, Slot
+from cge.app.texts import Texts
+from cge.app.turns import Stopped, Turns
+from cge.app.uploads import choose, fresh_on, take_in
+from cge.app.work import FIRST_STUDY, Work
+from cge.common import Message, verbatim
+
+EDITORS = ("scenarios", "assumptions", "sensitivity")
+TABS = ("data", "accounts", *EDITORS, "results")
+
+_NO_PROBLEM = verbatim("")
+# These come of typing and choosing, and so leave a message in sight.
+LIGHT = ("type", "choose", "kind", "charts", "list", "arrive")
+_REDRAWN = {
+    "arrive": TABS,
+    "type": (),
+    "charts": ("charts",),
+    **dict.fromkeys(("run", "sweep", "focus", "package", "dismiss"), ()),
+    **dict.fromkeys(("kind", "correct", "forget"), ("accounts",)),
+    **dict.fromkeys(
+        ("upload", "drop", "read", "back", "delete", "supply", "study", "list"), ("data", *EDITORS)
+    ),
+}
+
+
+@dataclass
+class House:
+    """What all tabs share. `master_key` is in the address that shows every saved study."""
+
+    shelf: Shelf
+    master_key: str = field(default_factory=lambda: secrets.token_urlsafe(16))
+    visits: dict[str, "Visit"] = field(default_factory=dict)
+
+
+class Visit:
+    """A tab. Its secret `key` lets a reload, or a change of language, carry on with its work."""
+
+    def __init__(self, house: House, lang: str, earlier: str = "", browser: str = "", *more: str) -> None:
+        """A `browser` is known by a secret of its own. It may add the master key, and the study it was on."""
+        master_key, study = [*more, "", ""][:2]
+        self.house, self.key, self._lang, self.turns = house, secrets.token_urlsafe(32), lang, Turns()
+        self._visitor = sha256((browser or self.key).encode()).hexdigest()
+        self.sees_all = secrets.compare_digest(master_key.encode(), house.master_key.encode())
+        self.problem, self.at_fault, self.unsaved = _NO_PROBLEM, "", ""
+        self.notes: list[str] = []
+        self.opening: Package | None = None  # a study that still lacks files
+        self.matched: tuple[Work, Likeness] | None = None  # the work before an upload, and the ruling on that
+        self._slots: dict[str, Slot] = {}  # by the work's id
+        self._texts, self._bench = Texts(lang), Workbench()
+        self.history: History = History()
+        self.results: Answer | None = None
+        if before := house.visits.get(earlier):  # A duplicated tab brings the same key, so it gets a copy.
+            self.work: Work = deepcopy(before.work)
+            self.history, self._slots = deepcopy(before.history), copy(before._slots)
+            self.results, self.unsaved = before.results, before.unsaved
+        else:
+            with self.turns.taken():
+                self._resume(study)
+        house.visits[self.key] = self
+
+    @property
+    def t(self) -> Texts:
+        if self._texts.sam is not self.work.data.sam:
+            self._texts = Texts(self._lang, self.work.data.sam)
+        return self._texts
+
+    @property
+    def slot(self) -> Slot | None:
+        return self._slots.get(self.work.id)
+
+    @property
+    def is_current(self) -> bool:
+        return self.results is not None and self.results.is_for(self.work)
+
+    def leave(self) -> None:
+        """Stops any run, and lets go of the compiled models. A reload may yet come back for the rest."""
+        self.turns.stop()
+        self._bench = Workbench()
+
+    def recent(self) -> list[Saved]:
+        return self.house.shelf.recent(None if self.sees_all else self._visitor)
+
+    def current(self) -> Answer:
+        if self.results is None or not self.is_current:
+            raise cge.InputError(verbatim(self.t("results.stale")))
+        return self.results
+
+    def answer(self, action: str, words: list[Any], fields: dict[str, Any]) -> list[str]:
+        """Takes in the edited fields, does what was asked, and names the panels that must be drawn again."""
+        shown = self.work.data, self.work.id, self.results, self.slot and self.slot.name
+        is_mended = self.at_fault.partition(":")[0] in fields
+        if is_mended or action not in LIGHT:
+            self.problem, self.at_fault = _NO_PROBLEM, ""
+        if fields or action not in (*LIGHT, "rule"):
+            self.matched = None
+        if action not in (*LIGHT, "add", "remove", "duplicate", "reform"):
+            self.notes = []
+        edit = (action, *((owner, *typed) for owner, typed in fields.items()))
+        self._attempt(lambda: self.work.fill(fields), edit)
+        self._attempt(lambda: self._act(action, words), is_recorded=action not in ("undo", "redo", "focus"))
+        changed = ["message", *_REDRAWN.get(action, EDITORS)]
+        changed += (
+            ["data"]
+            if (self.problem and action not in LIGHT) or shown[3] != (self.slot and self.slot.name)
+            else []
+        )
+        is_other = self.work.data is not shown[0] or self.work.id != shown[1] or action in ("undo", "redo")
+        changed += TABS[:-1] if is_other else []
+        changed += ["results"] if self.results is not shown[2] else []
+        return list(dict.fromkeys(changed))
+
+    def _attempt(self, change: Any, edit: Any = None, *, is_recorded: bool = True) -> None:
+        """Makes a change, with its error as the page's message, and saves whatever it did."""
+        before = deepcopy(self.work)
+        try:
+            change()
+        except (cge.InputError, cge.NoSolution) as error:
+            self.problem, self.at_fault = located_on_page(self.work.form, without_folders(error.message))
+        except Stopped:
+            self.notes = [self.t("stopped")]
+        except Exception as error:  # a fault of ours must not cost the visitor their work
+            traceback.print_exc()
+            self.problem = Message(
+                "page.fault", "fcge has a fault, which is worth reporting: {error}", error=repr(error)
+            )
+        is_other = before.id != self.work.id
+        if is_other or before.stored(id) != self.work.stored(id):
+            if is_recorded:
+                self.history.record(before, edit)
+            self.results = None if is_other else self.results
+            # Merely opening a saved study leaves it as it is.
+            if not (is_other and self.slot and is_recorded):
+                self._save()
+
+    def _save(self) -> None:
+        if not (self.slot or self.work.is_worth_keeping):
+            return
+        try:
+            slot = self.house.shelf.save(self.work, self.slot, self._visitor)
+        except (OSError, UnicodeError) as error:
+            reason = getattr(error, "strerror", None) or str(error)
+            self.unsaved = self.t("shelf.unsaved", folder=str(self.house.shelf.folder), reason=reason)
+            return
+        self.notes += [self.t("shelf.forked")] * bool(self.slot and self.slot.name != slot.name)
+        self._slots[self.work.id], self.unsaved = slot, ""
+
+    def _act(self, action: str, words: list[Any]) -> None:
+        work = self.work
+        match action, words:
+            case "open", [study]:
+                self._turn_to(Work.bundled(study))
+            case "afresh", []:
+                self._turn_to(Work.bundled(FIRST_STUDY))
+            case "anew", []:
+                self._turn_to(fresh_on(work.data))
+            case "reopen", [name] if name in (each.name for each in self.recent()):
+                self._turn_to(self._loaded(name))
+            case "delete", [name] if name in (each.name for each in self.recent()):
+                self.house.shelf.delete(name)
+                self._slots = {key: slot for key, slot in self._slots.items() if slot.name != name}
+            case "study", [*uploads]:
+                self._open(unpacked([_file(*each) for each in uploads]) if uploads else None)
+            case "supply", [number, *upload] if self.opening:
+                self.opening.files[list(self.opening.files)[int(number)]] = _file(*upload)
+                self._open(self.opening)
+            case "upload", [table, *upload] if table in TABLES:
+                self._upload(table, _file(*upload))
+            case "upload", [key, *upload] if SETTABLE[key].shape == "file":
+                work.attach(key, _file(*upload))
+            case "drop", ["accounts" | "stocks" as table]:
+                work.chosen = work.chosen.without(table)
+                self._read()
+            case "read", []:
+                self._read()
+            case "rule", ["revised" | "other" as likeness] if self.matched:
+                self.work = deepcopy(self.matched[0])
+                self._read(likeness)
+            case "back", []:
+                work.go_back()
+            case "balance", [agreed]:
+                work.balance(agreed == "yes")
+            case "direction", []:
+                work.confirm_direction()
+            case "correct", []:
+                work.correct()
+            case "forget", []:
+                work.corrections = {}
+                work.correct()
+            case "add", [kind, to, *setting]:
+                work.add(kind, to, *setting)
+            case "reform", [name]:
+                work.add_reform(name)
+            case "duplicate", [scenario]:
+                work.duplicate(scenario)
+            case "remove", [part, *key]:
+                work.remove(part, " ".join(key))
+            case "prune", []:
+                remove_misfits(work, self.t)
+            case "undo", []:
+                self.work = self.history.undo(work)
+            case "redo", []:
+                self.work = self.history.redo(work)
+            case "package", []:
+                self._settle()
+                self.work.package()
+            case "run" | "sweep", []:
+                self._run(is_swept=action == "sweep")
+            case "focus", [scenario] if self.results and scenario in self.results.scenarios:
+                work.form.fields["focus"] = scenario if work.part(scenario) else work.form.fields["focus"]
+                self.results = self.results.focused_on(scenario)
+
+    # Studies
+
+    def _resume(self, wanted: str) -> None:
+        """Opens the study that this tab was on, or else the browser's latest, or else an example."""
+        recent = [each.name for each in self.recent()]
+        self.work = Work.bundled(FIRST_STUDY)
+        if recent:
+            try:
+                self.work = self._loaded(wanted if wanted in recent else recent[0])
+                self.notes = [self.t("shelf.resumed", name=self.work.title(self.t))]
+            except cge.InputError as error:
+                self.problem = without_folders(error.message)
+
+    def _loaded(self, name: str) -> Work:
+        work, slot = self.house.shelf.load(name)
+        self._slots[work.id] = slot
+        return work
+
+    def _turn_to(self, work: Work) -> None:
+        old, is_saved = self.work, self.slot and not self.unsaved
+        self.work, self.opening = work, None
+        self.notes.append(
+            self.t("shelf.opened", name=work.title(self.t), sam=work.data.given.files["sam"].name)
+        )
+        if is_saved or old.is_worth_keeping:
+            self.notes.append(
+                self.t("shelf.left" if is_saved else "shelf.undo", sam=old.data.given.files["sam"].name)
+            )
+
+    def _open(self, package: Package | None) -> None:
+        self.opening = (
+            package if package and package.missing else self.opening if package is self.opening else None
+        )
+        if package and not package.missing:
+            self._turn_to(Work.opened(package))
+
+    # Data
+
+    def _upload(self, table: str, file: File) -> None:
+        if is_study(file):
+            self._open(unpacked([file]))
+        else:
+            choose(self.work, table, file)
+            self._read()
+
+    def _read(self, ruling: Likeness | None = None) -> None:
+        before, is_saved = deepcopy(self.work), bool(self.slot)
+        taken = take_in(self.work, Texts(self._lang), ruling)
+        self.work, self.notes = taken.work, taken.notes
+        self.matched = (before, taken.likeness) if taken.likeness in ("revised", "other") else None
+        if self.work.id != before.id and is_saved:
+            self._put_back(before)
+        if count := len({name.partition(":")[0] for name in misfits(self.work, self.t)}):
+            self.notes.append(self.t("misfit.count", count=count))
+
+    def _put_back(self, left: Work) -> None:
+        """Saves the study that an upload leaves behind, without the files that were chosen for the next."""
+        now, self.work = self.work, deepcopy(left)
+        self.work.go_back()
+        self._save()
+        self.work = now
+        self.notes.append(self.t("shelf.left", sam=left.data.given.files["sam"].name))
+
+    def _settle(self) -> bool:
+        """Reads and applies all that is pending. Says whether that left the study as the visitor saw it."""
+        if is_unread := self.work.is_unread:
+            self._read()
+        self.work.correct()
+        if self.work.data.menus.obstacle:
+            raise cge.InputError(self.work.data.menus.obstacle)
+        return not (is_unread and self.matched)
+
+    def _run(self, *, is_swept: bool) -> None:
+        if self._settle():
+            with self.turns.watched():
+                self.results = Answer.of(self.work, self._bench, is_swept=is_swept)
+
+
+def _file(name: str, content: str | None) -> File:
+    return File(name, None if content is None else base64.b64decode(content))
