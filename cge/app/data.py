@@ -46,7 +46,7 @@ class Source:
         return replace(self, files={name: file for name, file in self.files.items() if name not in tables})
 
     def read(self) -> Reading:
-        others = {table: file.path for table, file in self.files.items() if table != "sam"}
+        others: dict[str, Any] = {table: file.path for table, file in self.files.items() if table != "sam"}
         return examine(self.files["sam"].path, **others, **self.options)
 
 

@@ -1,7 +1,6 @@
 """Finds the field on the page that an error is about. A field is named "OWNER:KEY"."""
 
 import re
-from typing import Any
 
 from cge.api import SETTABLE
 from cge.app.form import Part, settings_of
@@ -62,28 +61,24 @@ def _field(form: Part, message: Message) -> str:
             part = _numbered(holder, _LINES[step.key], step) or part
     named = [value for each in parts_of(message) for value in each.values.values() if isinstance(value, str)]
     if part is holder and message.place:
-        keys = [*reversed(message.place), *(message.values.get(name) for name in ("key", "setting"))]
-        # The most particular key comes first: "money.banks" says more than "money".
-        for key in sorted(filter(_is_setting, keys), key=len, reverse=True):
+        keys = [*reversed(message.place), *(str(message.values.get(name)) for name in ("key", "setting"))]
+        # The longest key says most: "money.banks" more than "money".
+        if key := max(filter(setting_in, keys), key=len, default=""):
             return _field_of_setting(key, named, form, holder)
     if part is form:
         setting = _SETTINGS.get(message.key, section_of(message))
         return _field_of_setting(setting, named, form, form) if message.place and setting in SETTABLE else ""
     own = message.values.get("key") if message.values.get("key") in part.fields else _FIELDS.get(message.key)
     holding = (key for key in ("accounts", "by", "of", "recipient") if _holds(part.fields.get(key), named))
-    key = own or (next(holding, None) if message.key == "name.unknown" else None)
+    field = own or (next(holding, None) if message.key == "name.unknown" else None)
     if part is holder and any(each.key == "solver.no_solution" for each in parts_of(message)):
         suspects = holder.of_kind("target") or holder.of_kind("shock")
-        part, key = (suspects[0], "amount") if len(suspects) == 1 else (part, key)
-    return f"{part.id}:{key if key in part.fields else _FIRST_FIELD[part.kind]}"
+        part, field = (suspects[0], "amount") if len(suspects) == 1 else (part, field)
+    return f"{part.id}:{field if field in part.fields else _FIRST_FIELD[part.kind]}"
 
 
 def _numbered(holder: Part, kind: str, step: Message) -> Part | None:
     return dict(enumerate(holder.of_kind(kind), start=1)).get(step.values["number"])
-
-
-def _is_setting(key: Any) -> bool:
-    return isinstance(key, str) and bool(setting_in(key))
 
 
 def _holds(typed: str | list[str] | None, names: list[str]) -> bool:

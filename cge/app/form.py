@@ -91,7 +91,8 @@ class Part:
     def restored(cls, stored: dict[str, Any]) -> "Part":
         """The part that `dataclasses.asdict` stored."""
         parts = [cls.restored(each) for each in stored["parts"]]
-        return cls(**stored | {"fields": deepcopy(_BLANK[stored["kind"]]) | stored["fields"], "parts": parts})
+        fields = deepcopy(_BLANK[stored["kind"]]) | stored["fields"]
+        return cls(stored["kind"], fields, parts, stored["kept"], stored["opened"], stored["id"])
 
 
 def new_part(kind: str, **fields: Any) -> Part:
@@ -114,7 +115,8 @@ def settings_of(holder: Part) -> list[Typed]:
     for key, typed in holder.fields.items():
         if "." in key and "".join(typed).strip():
             name = f"{holder.id}:{key}"
-            found.append(Typed(key, *((typed, "") if isinstance(typed, list) else ([], typed)), name, name))
+            accounts, value = (typed, "") if isinstance(typed, list) else ([], typed)
+            found.append(Typed(key, accounts, value, name, name))
     for line in holder.of_kind("assumption"):
         key, accounts, value = (line.fields[name] for name in ("setting", "accounts", "value"))
         names = f"{line.id}:accounts", f"{line.id}:{'accounts' if takes_accounts(key) else 'value'}"

@@ -38,7 +38,7 @@ class Menus:
                 repr(("menu", *pair)) for pair in (map(_shape, (study, scenario)), (study, scenario))
             )
             if menu := self._known.get(alike) or self._recalled(exact, self._menu, study, scenario):
-                return self._known.setdefault(alike, menu)  # type: ignore[no-any-return]
+                return self._known.setdefault(alike, menu)
         return {}
 
     def base_year(self, general: Study, own: Study) -> Levels:

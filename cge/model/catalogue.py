@@ -84,7 +84,7 @@ def _declared(kind: type[R]) -> dict[str, R]:
 TAXES = _declared(Tax)
 PARAMETERS: dict[str, Parameter] = {**TAXES, **_declared(Parameter)}
 RESULTS = _declared(Result)
-ELASTICITIES = _declared(Elasticity)
+ELASTICITIES: dict[str, Elasticity] = _declared(Elasticity)
 SETTINGS = _declared(Setting)
 SECTIONS: dict[str, Section[Any]] = _declared(Section)
 
