@@ -131,7 +131,7 @@ function loadCharts() {
 // On a phone, a table becomes a list, and each cell shows its column's heading.
 function headCells(table) {
   const heads = all("thead th", table).map((head) => head.textContent);
-  table.dataset.columns = heads.length > 2 ? "many" : "few";
+  table.dataset.columns = heads.length > 4 ? "many" : "few";
   for (const cell of all("td", table)) cell.dataset.label = heads[cell.cellIndex] ?? "";
 }
 

@@ -12,7 +12,8 @@ from cge.reports.kit import Block, Bullets, Details, Notice, Section, Table, fra
 def glance(view: View) -> dict[str, str]:
     """Gives each part as HTML, by its name."""
     opening = brief(view)
-    unsaid = [text for text in view.warnings if not any(text in notice for notice in opening.notices)]
+    said = " ".join([*opening.notices, *(text for part in opening.parts for text in part.texts)])
+    unsaid = [text for text in view.warnings if text not in said]
     parts: dict[str, list[Block]] = {
         "warnings": [Notice(text) for text in unsaid],
         "intervals": [*sensitivity(view)],
