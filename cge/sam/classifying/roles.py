@@ -18,6 +18,7 @@ from cge.sam.gaps import noise_level
 from cge.sam.table import FACTORS, INSTITUTIONS, KINDS, TAXES
 
 _LARGE = 400  # accounts
+_FEW_ROWS = 28
 
 
 def role_of(kind: str) -> str:
@@ -167,6 +168,10 @@ _ODD, _NEEDS = _oddness(), (_needs(_MUST_PAY), _needs(_MUST_RECEIVE))
 _ENOUGH = np.where(np.isin(ROLES, ("activity", "sector")), 1e-12, 1e-3)
 _IS_GOOD = np.isin(ROLES, _GOODS)
 _IS_SAVER = np.isin(ROLES, (*INSTITUTIONS, "world"))
+_RARE = np.array([_RARITY.get(role, 0.0) for role in ROLES])
+# For an account's spending and then its receipts, by the partner's role and then its own.
+_USUAL = [np.exp(-odd) for odd in (_ODD.T, _ODD)]
+_NEVER = [(odd == _UNHEARD_OF).astype(float) for odd in (_ODD.T, _ODD)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,18 +211,17 @@ class Flows:
         A partner whose role is still open is judged leniently. At full `firmness` none is open, and an
         unheard-of payment counts against a role however small it is.
         """
-        scores = named - [_RARITY.get(role, 0.0) for role in ROLES]
+        scores = named - _RARE
         beyond_goods = np.zeros(len(named))
-        for side, odd, (partners, cost) in zip(
-            (self.spending, self.receipts), (_ODD.T, _ODD), _NEEDS, strict=True
+        for side, usual, never, (partners, cost) in zip(
+            (self.spending, self.receipts), _USUAL, _NEVER, _NEEDS, strict=True
         ):
-            oddness = -np.log(beliefs @ np.exp(-odd))
-            shares, oddness = np.hsplit(_product(side, np.hstack([beliefs, oddness])), 2)
+            shares, oddness = _product(side, beliefs), _product(side, -np.log(beliefs @ usual))
             met = np.minimum(shares @ partners / (_ENOUGH if firmness == 1 else 0.1), 1)
             beyond_goods += shares @ ~_IS_GOOD
             scores -= oddness + firmness * cost * (shares.sum(axis=1, keepdims=True) > 0) * (1 - met)
             if firmness == 1:
-                scores -= 2.0 * ((shares > 0) @ (odd == _UNHEARD_OF))
+                scores -= 2.0 * ((shares > 0) @ never > 0)
         for role in map(ROLES.index, ("world", "border")):
             scores[:, role] -= firmness * _ONLY_TRADE * (beyond_goods < 1e-9) * (named[:, role] <= 0)
         others = beliefs.sum(axis=0) - beliefs
@@ -225,8 +229,8 @@ class Flows:
             scores[:, role] -= firmness * np.minimum(others[:, role], 3)
         # Each saver has a capital account at most, and a layer of stages is hardly rarer than a single one.
         funds, stage = ROLES.index("capital_account"), ROLES.index("stage")
-        scores[:, funds] -= firmness * np.clip(others[:, funds] - others @ _IS_SAVER - 3, 0, 2)
-        scores[:, stage] += firmness * 0.9 * _RARITY["stage"] * np.clip((others[:, stage] - 1) / 4, 0, 1)
+        scores[:, funds] -= firmness * (others[:, funds] - others @ _IS_SAVER - 3).clip(0, 2)
+        scores[:, stage] += firmness * 0.9 * _RARITY["stage"] * ((others[:, stage] - 1) / 4).clip(0, 1)
         # A SAM seldom splits some of its sectors into activity and commodity and leaves others whole.
         split, whole = ROLES.index("activity"), ROLES.index("sector")
         producers = others[:, split] + others[:, whole] + 1
@@ -337,10 +341,10 @@ def _table(guess: dict[str, Array]) -> Array:
 
 
 def _product(shares: Array, table: Array) -> Array:
-    """Multiplies two matrices, without threads for a small SAM, to which they cost more than they save."""
-    return (
-        shares @ table.astype(shares.dtype) if len(shares) > _LARGE else np.einsum("ij,jk->ik", shares, table)
-    )
+    """Multiplies two matrices, a few rows at a time for a small SAM, so that BLAS starts no threads."""
+    if _FEW_ROWS < len(shares) <= _LARGE:
+        return np.vstack([shares[at : at + _FEW_ROWS] @ table for at in range(0, len(shares), _FEW_ROWS)])
+    return shares @ table.astype(shares.dtype, copy=False)
 
 
 def _softmax(scores: Array) -> Array:
