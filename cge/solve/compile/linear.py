@@ -11,6 +11,10 @@ from scipy.sparse.linalg import splu
 from cge.common import Array
 
 _ON_DIAGONAL = {"diag_pivot_thresh": 0.01, "options": {"SymmetricMode": True}}
+_NARROW: dict[str, Any] = {
+    "panel_size": 6,
+    "relax": 2,
+}  # SuperLU's defaults take longer here, and more memory.
 SMALL = 50_000  # With more entries in the factors, a draw's arithmetic outweighs the cost of a call.
 
 
@@ -77,7 +81,7 @@ class Ordering:
         if not matrix.diagonal().all() and structural_rank(matrix) < matrix.shape[0]:
             return None  # SuperLU would crash on it.
         try:
-            return Factors(splu(matrix, "NATURAL", **_ON_DIAGONAL), self._rows, self._columns)
+            return Factors(splu(matrix, "NATURAL", **_ON_DIAGONAL, **_NARROW), self._rows, self._columns)
         except RuntimeError:
             return None
 
