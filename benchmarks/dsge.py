@@ -1,8 +1,10 @@
 """Times the DSGE engine beside Dynare under Octave. Run `python -m benchmarks.dsge` from the checkout.
 
-It fails unless a whole run is no slower than Dynare's, and a re-solve is ten times as fast.
+It fails unless a whole run is no slower than Dynare's, and a re-solve is ten times as fast. With
+`--policy` it times only Ramsey policy, discretion, third order and OccBin. Times are the processor's.
 """
 
+import argparse
 import os
 import re
 import resource
@@ -16,12 +18,15 @@ from pathlib import Path
 
 from cge import dsge
 from cge.common.writing import bundled
-from tests.dsge.dynare import EXAMPLES, octave
-from tests.dsge.policy.test_against_dynare import MODELS as POLICY
-from tests.dsge.policy.test_against_dynare import STUBS
+from tests.dsge.dynare import DRAWING, EXAMPLES, do_nothing_for, octave
 
-ROUNDS = 7
 SOLVES = 100
+OURS = Path(__file__).parents[1] / "tests" / "dsge" / "models" / "policy"
+PLAIN = (EXAMPLES / "example1.mod", EXAMPLES / "ramst.mod", bundled("scenarios", "dsge", "zakat.mod"))
+POLICY = (
+    EXAMPLES / "Ramsey_Example.mod",
+    *(OURS / f"{name}.mod" for name in ("discretion", "third_order", "lower_bound_regimes")),
+)
 
 # Forty variables: three linked New Keynesian economies with capital.
 REGIONS = """
@@ -87,7 +92,7 @@ def seconds(action: Callable[[], object]) -> float:
     return used() - start
 
 
-def whole_run(model: Path) -> tuple[float, float]:
+def whole_run(model: Path, rounds: int) -> tuple[float, float]:
     """The best of several turns each, taken alternately so that both meet the same load."""
     command = [
         sys.executable,
@@ -114,14 +119,15 @@ def whole_run(model: Path) -> tuple[float, float]:
     def theirs() -> None:
         octave(f"dynare {model.stem} nograph", model.parent).check_returncode()
 
-    turns = [(seconds(ours), seconds(theirs)) for _ in range(ROUNDS)]
+    ours()  # writes the bytecode
+    turns = [(seconds(ours), seconds(theirs)) for _ in range(rounds)]
     return min(turn[0] for turn in turns), min(turn[1] for turn in turns)
 
 
-def re_solve(path: Path) -> tuple[float, float]:
+def re_solve(path: Path, rounds: int) -> tuple[float, float]:
     """A new parameter, the steady state, the Jacobian and the decision rule."""
     script = f"""dynare {path.stem} nograph; best = Inf;
-        for turn = 1:{ROUNDS}, start = cputime; for n = 1:{SOLVES}
+        for turn = 1:{rounds}, start = cputime; for n = 1:{SOLVES}
           set_param_value('response', 1.5 + n/1000);
           [dr, info] = resol(0, M_, options_, oo_); assert(~info(1));
         end; best = min(best, cputime - start); end; printf('BEST %.9f\\n', best);"""
@@ -132,23 +138,24 @@ def re_solve(path: Path) -> tuple[float, float]:
         for n in range(SOLVES):
             model.solve({"response": 1.5 + n / 1000})
 
-    return min(seconds(ours) for _ in range(ROUNDS)) / SOLVES, theirs / SOLVES
+    return min(seconds(ours) for _ in range(rounds)) / SOLVES, theirs / SOLVES
 
 
 def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--policy", action="store_true", help="only the commands of policy and risk")
+    parser.add_argument("--rounds", type=int, default=5, help="how many turns each program has")
+    chosen = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         regions = folder / "regions.mod"
         regions.write_text(REGIONS, encoding="utf-8")
-        files = [EXAMPLES / "example1.mod", EXAMPLES / "ramst.mod", bundled("scenarios", "dsge", "zakat.mod")]
-        ours = ("discretion", "third_order", "lower_bound_regimes")
-        files += [EXAMPLES / "Ramsey_Example.mod", *(POLICY / f"{name}.mod" for name in ours)]
-        for name, text in STUBS.items():
-            (folder / name).write_text(text, encoding="utf-8")
-        (folder / "rplot.m").write_text("function rplot(varargin)\nend\n", encoding="utf-8")  # no screen
-        models = [*(Path(shutil.copy(file, folder)) for file in files), regions]
-        rows = [(f"whole run, {model.name}", *whole_run(model), 1) for model in models]
-        rows.append(("re-solve, 40 variables", *re_solve(regions), 10))
+        do_nothing_for(DRAWING, folder)
+        models = [Path(shutil.copy(file, folder)) for file in (POLICY if chosen.policy else POLICY + PLAIN)]
+        models += [] if chosen.policy else [regions]
+        rows = [(f"whole run, {model.name}", *whole_run(model, chosen.rounds), 1) for model in models]
+        if not chosen.policy:
+            rows.append(("re-solve, 40 variables", *re_solve(regions, chosen.rounds), 10))
     print(f"{'':36}{'ours (ms)':>11}{'Dynare (ms)':>13}{'times as fast':>15}{'needed':>8}")
     for title, ours, theirs, needed in rows:
         print(f"{title:36}{1000 * ours:11.2f}{1000 * theirs:13.2f}{theirs / ours:15.1f}{needed:8}")

@@ -12,6 +12,7 @@ import pytest
 
 EXAMPLES = Path("/usr/share/doc/dynare/examples")
 _MATLAB = Path("/usr/lib/dynare/matlab")
+_PREPROCESSOR = _MATLAB.with_name("preprocessor") / "dynare-preprocessor"
 
 # Appends what Dynare now holds to NAME.jsonl. `extra` is a struct of whatever else a test wants.
 _RECORD = """
@@ -56,9 +57,16 @@ _COMMAND = re.compile(
     r"|ramsey_policy|discretionary_policy|evaluate_planner_objective|occbin_solver)\b[^;]*;",
     re.MULTILINE,
 )
-# Dynare's own tolerances leave errors of 1e-6, which is what the tests look for.
-_PRECISE = "options_.solve_tolf = 1e-11; options_.dynatol.f = 1e-11; options_.dynatol.x = 1e-11;"
-_QUIET = "options_.nograph = true; options_.nodisplay = true;"
+# Dynare's own tolerances leave errors of 1e-6, which is what the tests look for. Its search for a path takes
+# no step once the residuals are under 1.5e-8, so a tighter tolerance there only makes it start again.
+_PRECISE = "options_.solve_tolf = 1e-11; options_.dynatol.f = 1.5e-8; options_.dynatol.x = 1e-11;"
+# Higher-order responses are averages of `replic` random histories, which no test reads.
+_SPARING = (
+    "options_.nograph = true; options_.nodisplay = true; options_.replic = 1; options_.simul.maxit = 15;"
+)
+# These of Dynare's functions need a screen, and the next only print, which Octave does slowly.
+DRAWING = ("rplot", "dyn_waitbar", "dyn_waitbar_close")
+_PRINTING = ("dyntable", "disp_dr")
 
 
 def need_dynare():
@@ -76,7 +84,14 @@ def octave(script, folder, timeout=600):
     )
 
 
-def run_dynare(models, folder, *, defines=None, beside=None, precise=True, timeout=600):
+def do_nothing_for(functions, folder):
+    """Writes Octave functions of these names that do nothing."""
+    for name in functions:
+        text = f"function varargout = {name}(varargin)\nvarargout = cell(1, nargout);\n"
+        (folder / f"{name}.m").write_text(text, encoding="utf-8")
+
+
+def run_dynare(models, folder, *, defines=None, beside=None, timeout=600):
     """Maps each name in `models` to a list of records, one for each command that starts a line.
 
     A model is a file's text, or a Path, whose .m and .inc neighbours come with it. `defines` maps a name to
@@ -86,13 +101,18 @@ def run_dynare(models, folder, *, defines=None, beside=None, precise=True, timeo
     """
     need_dynare()
     (folder / "record.m").write_text(_RECORD, encoding="utf-8")
-    (folder / "rplot.m").write_text("function rplot(varargin)\nend\n", encoding="utf-8")  # there is no screen
-    calls = [f"addpath('{folder}');"]
+    do_nothing_for((*DRAWING, *_PRINTING), folder)
+    # The function `dynare` sets up its path anew for each file, which takes as long as a small model.
+    calls = [f"dynare_config(); save_default_options('-mat'); addpath('{folder}');"]
     for name, model in models.items():
-        stem = _lay_out(folder / name, model, beside or {}, _QUIET + _PRECISE * precise)
-        arguments = "".join(f", '-D{key}={value}'" for key, value in (defines or {}).get(name, {}).items())
+        file = _lay_out(folder / name, model, beside or {})
+        switches = [f"-D{key}={value}" for key, value in (defines or {}).get(name, {}).items()]
+        made = subprocess.run([_PREPROCESSOR, file.name, *switches], cwd=file.parent, capture_output=True)
+        if made.returncode:
+            (file.parent / "error.txt").write_bytes(made.stdout + made.stderr)
+            continue
         calls.append(
-            f"cd('{folder / name}'); try, dynare('{stem}', 'nolog'{arguments}); catch failure, "
+            f"cd('{file.parent}'); try, {file.stem}.driver; catch failure, "
             "file = fopen('error.txt', 'w'); fputs(file, failure.message); fclose(file); end;"
         )
     done = octave("\n".join(calls), folder, timeout)
@@ -100,19 +120,18 @@ def run_dynare(models, folder, *, defines=None, beside=None, precise=True, timeo
     return {name: _records(folder / name) for name in models}
 
 
-def _lay_out(folder, model, beside, settings):
+def _lay_out(folder, model, beside):
     folder.mkdir()
     stem = folder.name
-    shutil.copy(folder.parent / "rplot.m", folder)
     for name, text in beside.items():
         (folder / name).write_text(text, encoding="utf-8")
     if isinstance(model, Path):
         for neighbour in (*model.parent.glob("*.m"), *model.parent.glob("*.inc")):
             shutil.copy(neighbour, folder)
         stem, model = model.stem, model.read_bytes().decode("latin-1")
-    text = _COMMAND.sub(lambda found: f"{settings}\n{found[0]}\nrecord('{found[1]}');\n", model)
+    text = _COMMAND.sub(lambda found: f"{_SPARING}{_PRECISE}\n{found[0]}\nrecord('{found[1]}');\n", model)
     (folder / f"{stem}.mod").write_text(text + "\n", encoding="utf-8")
-    return stem
+    return folder / f"{stem}.mod"
 
 
 def _records(folder):

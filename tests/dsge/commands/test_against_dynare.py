@@ -35,6 +35,8 @@ FILES |= {name: FILES[file] for name, (file, _) in SWITCHED.items()}
 DEFINES = {name: defines for name, (_, defines) in SWITCHED.items()}
 # Dynare needs LaTeX for the report that follows this, and minutes for the estimation.
 CUT_AT = {"example1_reporting": "shocke = dseries", "fs2000": "estimated_params;"}
+# Dynare takes a second to filter these over its usual 512 frequencies, as the other files do.
+COARSER = ("olg_tax",)
 
 
 @pytest.fixture(scope="module")
@@ -44,6 +46,10 @@ def files(tmp_path_factory):
         if FILES[name].exists():
             chosen[name] = tmp_path_factory.mktemp(name) / f"{name}.mod"
             chosen[name].write_bytes(FILES[name].read_bytes().partition(end.encode())[0])
+    for name in COARSER:
+        chosen[name] = tmp_path_factory.mktemp(name) / f"{name}.mod"
+        coarser = b", filtered_theoretical_moments_grid=32, hp_filter="
+        chosen[name].write_bytes(FILES[name].read_bytes().replace(b", hp_filter=", coarser))
     return chosen
 
 
@@ -170,10 +176,7 @@ def test_no_packaged_example_is_left_out():
 
 
 def test_no_bundled_file_is_left_out():
-    """Optimal rules and estimation are set beside Dynare in their own tests.
-
-    Dynare does not find the steady state of tax_mix to the tolerance of these tests.
-    """
+    """Optimal rules, estimation and the planner are set beside Dynare in their own tests."""
     for path in bundled("scenarios", "dsge").glob("*.mod"):
         assert path.stem in STUDIES or re.search(
             r"(?m)^(osr|estimation|ramsey_model)\(", path.read_text(encoding="utf-8")

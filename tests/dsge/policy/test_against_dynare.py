@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from cge.common import bundled
 from tests.dsge.commands.test_against_dynare import agree, run_of, same_path, same_solution, same_steady
 from tests.dsge.dynare import EXAMPLES, need_dynare, run_dynare
 from tests.dsge.small import load
@@ -14,6 +15,7 @@ PACKAGED = ("Ramsey_Example", "Ramsey_steady_file", "Occbin_example")
 FILES = {
     path.stem: path for path in [*sorted(MODELS.glob("*.mod")), *(EXAMPLES / f"{n}.mod" for n in PACKAGED)]
 }
+FILES["tax_mix"] = bundled("scenarios", "dsge", "tax_mix.mod")
 # Variants: the file, and what to replace in it.
 CHANGED = {
     "ramsey_policy": (
@@ -26,11 +28,6 @@ CHANGED = {
         },
     ),
     "unpruned": ("third_order", {"stoch_simul(order=3, pruning, irf=0);": "", "pruning, ": ""}),
-}
-# There is no screen for a progress bar.
-STUBS = {
-    "dyn_waitbar.m": "function h = dyn_waitbar(varargin)\nh = [];",
-    "dyn_waitbar_close.m": "function dyn_waitbar_close(h)\n",
 }
 
 
@@ -47,12 +44,21 @@ def files(tmp_path_factory):
             text = text.replace(old, new)
         chosen[name] = folder / f"{name}_changed.mod"
         chosen[name].write_text(text, encoding="utf-8")
-    return chosen
+    return chosen | {"tax_mix": from_our_steady_state(FILES["tax_mix"], folder)}
+
+
+def from_our_steady_state(path, folder):
+    """Dynare's search stops a millionth short of this steady state. So it is given ours to judge."""
+    levels = list(run_of(path)[0].data["steady_state"].items())
+    values = "".join(f"{name} = {value:.17g};" for name, value in levels if not name.startswith("MULT_"))
+    text = path.read_text(encoding="utf-8").replace("\nsteady;", f"\ninitval; {values} end;\nsteady;")
+    (folder / path.name).write_text(text, encoding="utf-8")
+    return folder / path.name
 
 
 @pytest.fixture(scope="module")
 def dynare(files, tmp_path_factory):
-    return run_dynare(files, tmp_path_factory.mktemp("dynare"), beside=STUBS)
+    return run_dynare(files, tmp_path_factory.mktemp("dynare"))
 
 
 @pytest.mark.parametrize("name", [*FILES, *CHANGED])

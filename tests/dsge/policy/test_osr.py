@@ -53,7 +53,7 @@ def test_bounds(load, bounds, best):
 
 
 def test_a_loss_of_zero(load):
-    run = cge.dsge.optimal_rule(load(OFFSET), start={"g": 0.1}, weights={"y": 1})
+    run = cge.dsge.optimal_rule(load(OFFSET), start={"g": 0.1}, weights={"y": 1}, starts=2)
     assert run.data["parameters"]["g"] == pytest.approx(1, abs=1e-6)
 
 
@@ -66,7 +66,7 @@ def test_further_starts_escape_a_local_minimum(load):
 
 
 def test_the_frontier(load):
-    frontier = cge.dsge.optimal_rule(load(OFFSET + LOSS), frontier=("x", "y"))["frontier"]
+    frontier = cge.dsge.optimal_rule(load(OFFSET + LOSS), frontier=("x", "y"), starts=1)["frontier"]
     best = 1 / (1 + frontier.index.to_numpy())
     assert frontier.index.tolist() == [0.25 * 2.0**power for power in range(-4, 5)]
     expected = np.column_stack((best**2, (1 - best) ** 2, best))
@@ -76,7 +76,9 @@ def test_the_frontier(load):
 @pytest.mark.parametrize("start", [1.5, 0.5])
 def test_it_keeps_to_the_determinate_region(load, start):
     with pytest.warns(UserWarning, match="edge of determinacy"):
-        run = cge.dsge.optimal_rule(load(TAYLOR), start={"a": start}, weights={"r": 1}, bounds={"a": (0, 5)})
+        run = cge.dsge.optimal_rule(
+            load(TAYLOR), start={"a": start}, weights={"r": 1}, bounds={"a": (0, 5)}, starts=2
+        )
     assert run.data["parameters"]["a"] == pytest.approx(1, abs=1e-4) and run.data["parameters"]["a"] > 1
 
 
@@ -91,7 +93,7 @@ def test_it_keeps_to_the_determinate_region(load, start):
 )
 def test_a_doubtful_optimum_is_called_so(load, text, start, weights, doubt):
     with pytest.warns(UserWarning) as caught:
-        cge.dsge.optimal_rule(load(text), start=start, weights=weights)
+        cge.dsge.optimal_rule(load(text), start=start, weights=weights, starts=3)
     assert any(doubt in str(warning.message) for warning in caught)
 
 
@@ -166,7 +168,7 @@ def test_against_dynare(load, dynare, name):
     theirs = {key: value.item() for key, value in found["optim_params"].items()}
     loss = found["objective_function"].item()
     model = cge.dsge.load(MUSHARAKA) if name == "musharaka" else load(FILES[name])
-    ours = model.run().runs[-1].data
+    ours = cge.dsge.optimal_rule(model, starts=1).data
     assert cge.dsge.optimal_rule(model, start=theirs, starts=1).data["initial_loss"] == pytest.approx(loss)
     assert ours["loss"] <= loss * (1 + 1e-9)
     if name != "musharaka":  # where Dynare's default tolerance stops it short

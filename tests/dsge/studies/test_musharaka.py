@@ -35,7 +35,8 @@ def test_the_losses_of_the_fixed_rules():
 
 @pytest.mark.parametrize("start", [1, 2, 3, 4, 5])
 def test_osr_reaches_the_optimum_from_each_of_the_papers_starts(start):
-    (run,) = runs("musharaka_optimal_rule", "osr", start=start)
+    model = cge.dsge.load("musharaka_optimal_rule", defines={"start": start})
+    run = cge.dsge.optimal_rule(model, starts=1).data
     starts = [(0.3, 0.3, 1), (0.3, 0, 1), (0.3, 1, 0.3), (0.3, 1, 0), (0.3, 1, 1)]
     assert tuple(run["initial_parameters"].values()) == starts[start - 1]
     check([*run["parameters"].values(), run["loss"]], "0.8602 3.057 -0.7595 0.0369823")

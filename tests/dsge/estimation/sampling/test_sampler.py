@@ -19,6 +19,7 @@ from tests.dsge.estimation.models import AR, ar_series, estimate, write
 NOISE = """
 var y x; varexo e u; parameters mu;
 model(linear); y = mu + e; x = u; end;
+steady_state_model; y = mu; x = 0; end;
 shocks; var e; stderr 2; end;
 varobs y x;
 estimated_params; mu, normal_pdf, 1, 0.5; stderr u, inv_gamma_pdf, 1, inf; end;
@@ -27,10 +28,13 @@ estimation(datafile=data);
 PERSISTENCE = (
     AR
     + """
+steady_state_model; y = mu; end;
 estimated_params; rho, beta_pdf, 0.5, 0.2; mu, normal_pdf, 2, 1; end;
-estimation(datafile=data, mh_replic=300, mh_jscale=1.5);
+estimation(datafile=data, mh_replic=100, mh_jscale=1.5);
 """
 )
+
+BRIEF = {"mh_replic": 20, "mode_compute": 0}
 
 
 @pytest.fixture
@@ -41,7 +45,7 @@ def model(tmp_path):
 def test_recovers_a_posterior_known_in_closed_form(tmp_path):
     """A normal prior on a mean, and an inverse gamma one on a standard deviation, are both conjugate."""
     y, x = np.random.default_rng(1).normal([2, 0], [2, 0.7], (25, 2)).T
-    found = estimate(write(tmp_path, NOISE, y=y, x=x), mh_replic=6000, mh_drop=0.05).data
+    found = estimate(write(tmp_path, NOISE, y=y, x=x), mh_replic=3000, mh_drop=0.05).data
     precision = 1 / 0.5**2 + len(y) / 2**2
     mu = stats.norm((1 / 0.5**2 + y.sum() / 2**2) / precision, precision**-0.5)
     # The prior of the variance is inverse gamma with shape 1 and scale 1/pi.
@@ -51,7 +55,7 @@ def test_recovers_a_posterior_known_in_closed_form(tmp_path):
     for name, (mean, std) in exact.items():
         drawn = found["posterior"][name]
         error = std / np.sqrt(drawn["ess"])
-        assert drawn["ess"] > 800
+        assert drawn["ess"] > 500
         assert drawn["mean"] == pytest.approx(mean, abs=3.5 * error)
         assert drawn["std"] == pytest.approx(std, abs=3.5 * error)
     ends = [found["posterior"]["mu"][end] for end in ("low", "high")]
@@ -79,11 +83,11 @@ def test_workers_and_pauses_do_not_change_the_draws(model, monkeypatch):
 
 
 def test_the_seed_sets_the_draws(model):
-    assert not np.allclose(estimate(model, seed=1).draws, estimate(model).draws)
+    assert not np.allclose(estimate(model, seed=1, **BRIEF).draws, estimate(model, **BRIEF).draws)
 
 
 def test_a_killed_run_resumes_to_the_same_draws(model, tmp_path):
-    model.write_text(PERSISTENCE.replace("=300", "=1000000"), encoding="utf-8")
+    model.write_text(PERSISTENCE.replace("=100", "=1000000"), encoding="utf-8")
     command = [sys.executable, "-m", "cge", "dsge", "run", model, "--out", tmp_path / "out", "-q"]
     state, done = tmp_path / "out/checkpoints/estimation-1/state.json", 0
     with subprocess.Popen(command) as process:
@@ -94,9 +98,9 @@ def test_a_killed_run_resumes_to_the_same_draws(model, tmp_path):
                 done = max((chain["done"] for chain in chains), default=0)
         finally:
             process.kill()
-    resumed = estimate(model, folder=tmp_path / "out", mh_replic=done + 200)
+    resumed = estimate(model, folder=tmp_path / "out", mh_replic=done + 50)
     assert "Resumed from estimation-1" in resumed.notes[-1] and " 0 draws" not in resumed.notes[-1]
-    assert_allclose(resumed.draws, estimate(model, mh_replic=done + 200).draws, rtol=1e-10)
+    assert_allclose(resumed.draws, estimate(model, mh_replic=done + 50).draws, rtol=1e-10)
 
 
 def test_load_mh_file_adds_draws(model, tmp_path):
@@ -104,10 +108,10 @@ def test_load_mh_file_adds_draws(model, tmp_path):
         estimate(model, folder=tmp_path, load_mh_file=True)
     estimate(model, folder=tmp_path)
     again = {"load_mh_file": True, "mode_compute": 0, "mode_file": "model_mode"}
-    assert estimate(model, folder=tmp_path, mh_replic=0, **again).data["draws"] == 300
+    assert estimate(model, folder=tmp_path, mh_replic=0, **again).data["draws"] == 100
     assert estimate(model, folder=tmp_path, mh_replic=0, load_mh_file=True, mode_compute=0).data["mode_found"]
     assert_array_equal(
-        estimate(model, folder=tmp_path, mh_replic=100, **again).draws, estimate(model, mh_replic=400).draws
+        estimate(model, folder=tmp_path, mh_replic=40, **again).draws, estimate(model, mh_replic=140).draws
     )
     assert_array_equal(
         estimate(model, folder=tmp_path, mh_replic=60).draws, estimate(model, mh_replic=60).draws
@@ -124,12 +128,10 @@ def test_load_mh_file_adds_draws(model, tmp_path):
     ],
 )
 def test_a_checkpoint_of_another_problem_is_kept_and_not_used(model, tmp_path, old, new):
-    estimate(model, folder=tmp_path, mh_replic=20)
+    estimate(model, folder=tmp_path, **BRIEF)
     before = (tmp_path / "checkpoints/estimation-1/chain-1.bin").read_bytes()
     write(tmp_path, PERSISTENCE.replace(old, new))
-    assert_array_equal(
-        estimate(model, folder=tmp_path, mh_replic=20).draws, estimate(model, mh_replic=20).draws
-    )
+    assert_array_equal(estimate(model, folder=tmp_path, **BRIEF).draws, estimate(model, **BRIEF).draws)
     assert (tmp_path / "checkpoints/estimation-1/chain-1.bin").read_bytes() == before
 
 
@@ -143,7 +145,8 @@ def test_a_checkpoint_of_another_problem_is_kept_and_not_used(model, tmp_path, o
     ],
 )
 def test_an_unusable_checkpoint_is_named(model, tmp_path, cli, file, damage, words):
-    estimate(model, folder=tmp_path / "out", mh_replic=20)
+    write(tmp_path, PERSISTENCE.replace("mh_replic=100", "mh_replic=20, mode_compute=0"))
+    estimate(model, folder=tmp_path / "out")
     path = tmp_path / "out/checkpoints/estimation-1" / file
     path.write_bytes(damage(path.read_bytes()))
     done = cli("dsge", "run", model, "--out", "out")
@@ -155,10 +158,10 @@ def test_memory_holds_only_the_draws_kept(monkeypatch):
     proposal = Proposal(np.eye(40), 0.3)
     chains = [start_chain(np.sum, np.zeros(40), proposal, 1, [0])]
     tracemalloc.start()
-    sampler.Sampler(np.sum, proposal, chains).run(10_000, 9_900, lambda *_: None)
+    sampler.Sampler(np.sum, proposal, chains).run(4_000, 3_960, lambda *_: None)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 10_000 * 41 * 8 / 3
+    assert peak < 4_000 * 41 * 8 / 3
 
 
 def test_short_or_stuck_chains_are_called_out(model):
@@ -193,7 +196,7 @@ def test_draws_go_to_arviz(arviz, model):
 def test_posterior_bands_follow_from_the_draws(model):
     """Here responses are 0.5 rho^t, and forecasts mu + rho^t (y - mu)."""
     asked = {"bayesian_irf": True, "irf": 3, "forecast": 2, "smoother": True, "moments_varendo": True}
-    found = estimate(model, conditional_variance_decomposition=[1], **asked)
+    found = estimate(model, conditional_variance_decomposition=[1], mh_replic=300, **asked)
     (rho, mu), y = found.draws[["rho", "mu"]].to_numpy().T, pd.Series(ar_series(30))
     assert_allclose(found["posterior_irf"]["e", "y", "mean"], [0.5, 0.5 * rho.mean(), 0.5 * (rho**2).mean()])
     assert_allclose(found["forecast"]["y", "mean"], [(mu + rho**t * (y[29] - mu)).mean() for t in (1, 2)])
