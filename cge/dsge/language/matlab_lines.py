@@ -1,6 +1,7 @@
 """Finds where MATLAB lines and statements end, whatever they hold."""
 
 import re
+from functools import lru_cache
 
 # A quote after a name or a closing bracket transposes; any other starts a string.
 STRING = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*'|"[^"\n]*\""""
@@ -40,7 +41,8 @@ def first_word(text: str) -> str:
     return found[0] if (found := _WORD.match(text)) else ""
 
 
-def assigned(text: str) -> list[str]:
+@lru_cache(maxsize=10_000)
+def assigned(text: str) -> tuple[str, ...]:
     """Gives what a statement assigns to, with fields but without indexes, even if it cannot be parsed."""
     depth = 0
     for mark in _ASSIGNMENT.finditer(text):
@@ -49,5 +51,5 @@ def assigned(text: str) -> list[str]:
             left = re.sub(STRING, "", text[: mark.start()])
             while (bare := re.sub(r"\([^()]*\)|\{[^{}]*\}", "", left)) != left:
                 left = bare
-            return re.findall(r"[A-Za-z][\w.]*", left)
-    return []
+            return tuple(re.findall(r"[A-Za-z][\w.]*", left))
+    return ()

@@ -12,6 +12,8 @@ ALL = slice(None)
 
 
 def matrix(value: Any) -> Array:
+    if isinstance(value, np.ndarray) and value.ndim == 2:
+        return value
     if isinstance(value, str | list | dict) or callable(value):
         raise CannotRun("it does arithmetic on something that is not a number")
     return np.atleast_2d(value)
@@ -45,7 +47,14 @@ def within_limit(size: float) -> int:
 
 
 def _divide(left: Any, right: Any) -> Any:
-    return left / right if right.size == 1 else np.linalg.solve(right.T, left.T).T
+    if right.size == 1:
+        return left / right
+    if len(right) == right.shape[1]:
+        return np.linalg.solve(right.T, left.T).T
+    fitted, _, rank, _ = np.linalg.lstsq(right.T, left.T, rcond=None)
+    if rank < len(right):
+        raise CannotRun("the division has many solutions")
+    return fitted.T
 
 
 def _power(left: Any, right: Any) -> Any:
@@ -84,9 +93,15 @@ def join(rows: list[list[Any]]) -> Any:
     return tidy(np.block([row for row in filled if row])) if any(filled) else np.zeros((0, 0))
 
 
+def _is_position(index: Any) -> bool:
+    return isinstance(index, float) and index >= 1 and index.is_integer()
+
+
 def _positions(index: Any, length: int) -> Array:
-    if index is ALL or isinstance(index, slice):
+    if isinstance(index, slice):
         return np.arange(length)
+    if _is_position(index):
+        return np.array([int(index) - 1])
     numbers = matrix(index).ravel(order="F")
     if numbers.dtype == bool:
         return np.flatnonzero(numbers)
@@ -98,6 +113,8 @@ def _positions(index: Any, length: int) -> Array:
 def pick(value: Any, indexes: list[Any]) -> Any:
     """Indexes a value, as value(i) or value(i, j) does."""
     if isinstance(value, str | list):
+        if isinstance(value, list) and [isinstance(index, slice) for index in indexes] == [True, False]:
+            raise CannotRun("it asks for a column of a cell array")
         # Only a row or a column of cells is kept, so the other index must be 1 or a colon.
         longest = max((_positions(index, 1) for index in indexes), key=lambda positions: positions.sum())
         picked = [
@@ -105,6 +122,9 @@ def pick(value: Any, indexes: list[Any]) -> Any:
         ]
         return "".join(picked) if isinstance(value, str) else picked
     whole = matrix(value)
+    if all(map(_is_position, indexes)):  # most lines pick one number, and this is the quick way
+        at = tuple(int(index) - 1 for index in indexes)
+        return whole.T.flat[at[0]] if len(at) == 1 else whole[at]
     if len(indexes) == 2:
         return tidy(whole[np.ix_(*map(_positions, indexes, whole.shape))])
     (index,) = indexes

@@ -1,6 +1,8 @@
 """What MATLAB code sees of Dynare: its structures, and the functions that set and read values."""
 
+from collections import UserDict
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -15,6 +17,38 @@ from cge.dsge.state import State
 
 GLOBALS = ("M_", "options_", "oo_", "estim_params_", "bayestopt_", "ys0_", "ex0_", "dataset_", "var_list_")
 _FILES: WeakKeyDictionary[System, Files] = WeakKeyDictionary()
+
+
+@dataclass
+class Globals:
+    """What the model file and its functions have declared `global`.
+
+    The values of those that the model file has `declared` stay in its workspace, where Dynare's own
+    statements read and set them.
+    """
+
+    declared: set[str] = field(default_factory=set)
+    others: dict[str, Any] = field(default_factory=dict)
+
+
+class _Shared(UserDict):
+    """Dynare's structures and the user's globals, by name."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self.data = {struct.name: struct(state) for struct in (ModelStruct, OptionsStruct, OutputStruct)}
+
+    def _home(self, name: str) -> dict[str, Any]:
+        kept = self._state.memory(Globals)
+        return self._state.workspace if name in kept.declared else kept.others
+
+    def __missing__(self, name: str) -> Any:
+        if name in self._state.system.names.parameters:
+            self._state.read.add(name)
+        return self._home(name)[name]
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        self._home(name)[name] = value
 
 
 def _parameter(state: State, name: str) -> float:
@@ -42,7 +76,7 @@ def interpreter_for(state: State, kind: type[Interpreter] = Interpreter) -> Any:
         state.seed = next((int(seed) for seed in given if isinstance(seed, float)), state.seed)
         state.random = None
 
-    shared = {struct.name: struct(state) for struct in (ModelStruct, OptionsStruct, OutputStruct)}
+    shared = _Shared(state)
     functions: dict[str, Callable] = {
         "set_param_value": set_param_value,
         "get_param_by_name": lambda name: _parameter(state, name),

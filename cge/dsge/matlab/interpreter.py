@@ -1,7 +1,7 @@
 """Runs MATLAB statements. It only computes: it can write no file and start no program."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, MutableMapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -50,7 +50,11 @@ class Interpreter:
     """
 
     def __init__(
-        self, variables: dict[str, Any], files: Files, shared: dict[str, Any], extra: dict[str, Callable]
+        self,
+        variables: dict[str, Any],
+        files: Files,
+        shared: MutableMapping[str, Any],
+        extra: dict[str, Callable],
     ):
         self.variables, self.files, self.shared, self.extra = variables, files, shared, extra
         self.globals: set[str] = set()
@@ -171,7 +175,7 @@ class Interpreter:
     def assign(self, target: Node, value: Any) -> None:
         kind, inner = target[:2]
         if kind == "name":
-            if inner in self.globals and hasattr(self.shared.get(inner), "replace_by"):
+            if inner in self.globals and inner in self.shared and hasattr(self.shared[inner], "replace_by"):
                 if value is not self.shared[inner]:
                     self.shared[inner].replace_by(value)
             elif inner in self.globals:
@@ -205,8 +209,13 @@ class Interpreter:
     def _results(self, node: Node) -> tuple:
         head, arguments = (node[1], node[2]) if node[0] == "apply" else (node, ())
         if head[0] == "name" and not self.has(head[1]) and head[1] != "end":
-            return self.call(head[1], *map(self.value, arguments))
+            return self.call(head[1], *self._arguments(arguments))
         return (self.value(node),)
+
+    def _arguments(self, nodes: tuple[Node, ...]) -> Iterator[Any]:
+        """Gives a call's arguments, among which `cells{:}` stands for all its contents."""
+        for node in nodes:
+            yield from self._apply(*node[1:]) if node[0] == "content" else (self.value(node),)
 
     def has(self, name: str) -> bool:
         return name in self.variables or name in self.globals
@@ -238,9 +247,10 @@ class Interpreter:
             list(self.run(program))
 
     def call_own(self, function: Function, arguments: tuple) -> tuple:
-        variables = dict(zip(function.inputs, map(_by_value, arguments), strict=False)) | {
-            "nargin": float(len(arguments))
-        }
+        given = [*map(_by_value, arguments)]
+        variables = dict(zip(function.inputs, given, strict=False)) | {"nargin": float(len(given))}
+        if function.inputs[-1:] == ["varargin"]:
+            variables["varargin"] = given[len(function.inputs) - 1 :]
         self._child(variables, function.siblings).script(function.body)
         count = next((at for at, name in enumerate(function.outputs) if name not in variables), None)
         return tuple(variables[name] for name in function.outputs[:count])
@@ -292,10 +302,10 @@ class Interpreter:
 
     def _apply(self, head: Node, arguments: tuple[Node, ...]) -> Any:
         if head[0] == "name" and not self.has(head[1]):
-            return self.call(head[1], *map(self.value, arguments))[0]
+            return self.call(head[1], *self._arguments(arguments))[0]
         whole = self.value(head)
         if callable(whole):
-            return whole(*map(self.value, arguments))
+            return whole(*self._arguments(arguments))
         return arrays.pick(whole, self._indexes(whole, arguments))
 
     def _content(self, head: Node, arguments: tuple[Node, ...]) -> Any:
@@ -337,7 +347,10 @@ class Interpreter:
         return [self.value(item) for row in rows for item in row]
 
     def _function(self, names: tuple[str, ...], body: Node) -> Callable:
-        captured = dict(self.variables) | {name: self.shared.get(name) for name in self.globals}
+        captured = dict(self.variables)
+        for name in self.globals:
+            with suppress(KeyError):
+                captured[name] = self.shared[name]
         return _Anonymous(
             lambda *values: self._child(
                 captured | dict(zip(names, values, strict=False)), self.siblings

@@ -10,8 +10,9 @@ import numpy as np
 
 from cge.dsge.language.evaluate import NUMERIC
 from cge.dsge.language.keywords import words
-from cge.dsge.matlab.arrays import column, matrix, shape, tidy, within_limit
+from cge.dsge.matlab.arrays import binary, column, matrix, shape, tidy, within_limit
 from cge.dsge.matlab.parse import CannotRun
+from cge.dsge.matlab.signals import Unknown
 
 # These print, draw or write, or tidy up after that. Nothing that a later command reads is changed.
 PRESENTATION = words(
@@ -202,6 +203,11 @@ FUNCTIONS: dict[str, Callable] = {
     "min": _extreme(np.fmin),
     "round": _each(lambda x: np.sign(x) * np.floor(np.abs(x) + 0.5)),
     "mod": _each(lambda x, y: np.where(y == 0, x, np.mod(x, y))),
+    "rem": _each(np.fmod),
+    "rcond": _each(lambda x: 1 / np.linalg.cond(x, 1)),
+    "diff": lambda value: _along(np.diff)(value),
+    "demean": lambda value: binary("-", value, FUNCTIONS["mean"](value)),
+    **dict.fromkeys(("clock", "cputime", "tic"), lambda: Unknown("it depends on the time")),
     "gamma": _each(np.vectorize(math.gamma)),
     "gammaln": _each(np.vectorize(math.lgamma)),
     "norminv": _each(np.vectorize(_norminv)),

@@ -1,6 +1,7 @@
 """MATLAB's searches for a root or a minimum, done by our own methods and SciPy's."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,18 +12,25 @@ from cge.dsge.matlab.parse import CannotRun
 from cge.dsge.numerics.roots import Problem, find_root
 
 
+def _remembered(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """Spares the user's slow code a second call at a point where the search has just been."""
+    at_bytes = lru_cache(maxsize=1_000)(lambda point: function(np.frombuffer(point)))
+    return lambda point: at_bytes(point.tobytes())
+
+
 def search(name: str, function: Callable[[Any], Any], start: Any) -> tuple:
     """Does `fsolve`, `fzero` or `csolve`, with the results that each returns."""
     guess = matrix(start).astype(float)
     bracket = guess.ravel() if name == "fzero" and guess.size == 2 else None
     form = (1, 1) if bracket is not None else guess.shape
 
+    @_remembered
     def residuals(point: Array) -> Array:
         return matrix(function(tidy(point.reshape(form, order="F")))).astype(float).ravel(order="F")
 
     def jacobian(point: Array) -> Array:
-        steps = np.diag(1e-6 * (np.abs(point) + 1e-3))
-        return np.column_stack([(residuals(point + h) - residuals(point - h)) / (2 * h.sum()) for h in steps])
+        steps = np.diag(1e-7 * (np.abs(point) + 1e-2))
+        return np.column_stack([(residuals(point + h) - residuals(point)) / h.sum() for h in steps])
 
     if bracket is not None:
         from scipy.optimize import brentq

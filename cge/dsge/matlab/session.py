@@ -11,7 +11,7 @@ from cge.dsge.language.keywords import Keywords, Role
 from cge.dsge.language.matlab_lines import STRING, assigned, first_word
 from cge.dsge.language.syntax import Statement
 from cge.dsge.matlab import parse, storage
-from cge.dsge.matlab.dynare import GLOBALS, interpreter_for
+from cge.dsge.matlab.dynare import GLOBALS, Globals, interpreter_for
 from cge.dsge.matlab.interpreter import Interpreter
 from cge.dsge.matlab.library import FUNCTIONS, PRESENTATION
 from cge.dsge.matlab.parse import CannotRun
@@ -77,6 +77,13 @@ class Session(Interpreter):
             )
         with self._or_skip(statement):
             super().line(statement)
+
+    def _call_global(self, *names: str) -> None:
+        kept = self.state.memory(Globals)
+        for name in set(names).difference(GLOBALS):
+            kept.declared.add(name)
+            if name in kept.others:
+                self.variables[name] = kept.others.pop(name)
 
     def _keep_written(self, text: str, known: bool = True) -> None:
         """Notes what a line would write, so that a later line does not read an older file of that name."""
@@ -225,8 +232,9 @@ class Session(Interpreter):
             if isinstance(own := self.files.get(name), Function):
                 lines = [line.text for one in own.siblings.values() for line in flatten(one.body)]
                 shares = any(first_word(line) == "global" for line in lines)
+                shared = {*GLOBALS, *self.state.memory(Globals).declared, *self.state.memory(Globals).others}
                 changes = any(
-                    target.partition(".")[0] in GLOBALS for line in lines for target in assigned(line)
+                    target.partition(".")[0] in shared for line in lines for target in assigned(line)
                 )
                 changes = changes or any(
                     _EVAL.search(line) and "=" in line and _CHANGES_GLOBAL.search(line) for line in lines

@@ -46,7 +46,7 @@ class Solving:
         OptionsStruct(state).replace_by(options)
         OutputStruct(state).replace_by(output)
         self._state.read.update(state.system.names.parameters)
-        state.warnings, state.random = self._state.warnings, self._state.random
+        state.random = self._state.random
         return state
 
     def _run(self, state: State, name: str, options: dict, symbols: tuple[str, ...] = ()) -> None:

@@ -130,8 +130,9 @@ class ModelStruct(Struct):
     def with_field(self, field: str, value: Any) -> Any:
         state, values = self.state, matrix(value)
         if field == "params" and values.size == len(state.parameters):
-            for name, number in zip(state.system.names.parameters, values.ravel(), strict=True):
-                state.set_parameter(name, number, "M_.params")
+            names, values = list(state.system.names.parameters), values.ravel()
+            for at in range(len(names)) if state.unreliable else np.flatnonzero(values != state.parameters):
+                state.set_parameter(names[at], values[at], "M_.params")
         elif field == "Sigma_e" and values.shape == state.covariance.shape:
             state.covariance = values.astype(float)
         else:

@@ -24,11 +24,13 @@ EXPRESSIONS = re.split(
     f(2) + s.a.b  #  grown  #  total  #  isempty([]) + any(v > 6) + all(v > 6)  #  norm(v)
     1e-3 + .5 + 2.  #  gamma(4.5)  #  fzero(@(x) x^3 - 2, [0 2], optimset('TolX', 1e-14))
     nthroot([-8 8], 3) + power(2, 0.5) + imag(1)  #  eval(sprintf('%s(%d) + %.2f', 'v', 2, 1/3))
-    eval(strcat('v ', '(1)'))  #  cell2struct(num2cell(v'), {'a'; 'b'; 'c'}, 1).b  #  [rows columns]""",
+    eval(strcat('v ', '(1)'))  #  cell2struct(num2cell(v'), {'a'; 'b'; 'c'}, 1).b  #  [rows columns]
+    [1 1; 1 2; 1 4]\v'  #  rem([-5 5], 3)  #  rcond(m)  #  diff(v.^2)  #  diff(m)  #  max(cells{:})""",
 )
 SETUP = """m = [1 2
   3 4]; v = [5, 6, ...
   7]; % it's a comment
+cells = {1, 2};
 k = 3; f = @(x) k*x; k = 4; s.a.b = 1; grown(3) = 2; grown(2, 2) = 1; total = 0; [rows, columns] = size(v);
 for i = 1:9
   if i == 2, continue; elseif i > 5 break; end
@@ -190,3 +192,28 @@ def test_a_path_is_not_edited_where_dynare_lays_it_out_otherwise(tmp_path):
     lines = "steady; perfect_foresight_setup(periods=5);\noo_.exo_simul(3) = 1;\nperfect_foresight_solver;"
     results = run(tmp_path, changed(COMMAND, lines).replace("y(-1)", "y(-2)"))
     assert "Dynare adds variables of its own" in results.stopped
+
+
+GLOBAL = """function y = spread(varargin)
+global rho seen
+started = clock;
+seen = rho;
+y = rho - sum([varargin{1} varargin{2}]);
+"""
+
+
+def test_a_global_is_the_same_in_the_file_and_in_its_functions(tmp_path):
+    (tmp_path / "spread.m").write_text(GLOBAL, encoding="utf-8")
+    lines = (
+        "global rho seen\nrho = 0.7;\nless = spread(0.1, 0.2) + 0*rho;\nrho = less;\nbeta = seen;\nsteady;"
+    )
+    found = run(tmp_path, changed(COMMAND, lines)).runs[0].data["parameters"]
+    assert found == pytest.approx({"rho": 0.4, "beta": 0.7})
+
+
+@pytest.mark.parametrize(
+    "lines", ["global seen\nseen = 0.5;\nless = spread(randn, 1);\nrho = seen;", "t = clock;\nrho = t(6);"]
+)
+def test_what_a_skipped_function_or_the_clock_sets_is_not_read(tmp_path, lines):
+    (tmp_path / "spread.m").write_text(GLOBAL, encoding="utf-8")
+    assert "stopped before steady" in run(tmp_path, f"{MODEL}{lines}\nsteady;").stopped

@@ -115,21 +115,6 @@ def _readers(folder: Path) -> dict[str, Callable]:
     def load(name: str, *wanted: str) -> Any:
         if Path(name).suffix.lower() in ("", ".mat"):
             return load_mat(folder, name, wanted)
-        return _Loaded.named(text_table(name), Path(name).stem)
+        return text_table(name)
 
     return {"xlsread": xlsread, "csvread": text_table, "load": load}
-
-
-class _Loaded(np.ndarray):
-    """`x = load('gdp.dat')` gives a matrix, and `load gdp.dat` a variable of that name. This serves both."""
-
-    name: str
-
-    @classmethod
-    def named(cls, table: Array, name: str) -> "_Loaded":
-        loaded = table.view(cls)
-        loaded.name = name
-        return loaded
-
-    def items(self) -> list[tuple[str, Array]]:
-        return [(self.name, np.asarray(self))]
