@@ -4,7 +4,6 @@ import hashlib
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -63,8 +62,7 @@ class Estimator:
             arrays: dict[str, Any] = {name: np.array(value) for name, value in found.items()}
             return Mode(**arrays | {"height": found["height"]})
         if self.settings["mode_compute"] == 0:
-            mode = describe(self.posterior, self.start, self.box)
-            mode = mode if self._curvature is None else replace(mode, curvature=self._curvature)
+            mode = describe(self.posterior, self.start, self.box, self._curvature)
         else:
             top = climb(self.posterior, self._starts(), self.box, self._say_height)
             mode = describe(self.posterior, top, self.box)

@@ -13,6 +13,8 @@ from cge.dsge.numerics.lapack import lapack
 from cge.dsge.numerics.system import System
 
 _WIDEST_BAND = 20_000_000  # numbers; past this a general sparse solver is the faster
+# Solved period by period, the factors stay within the band. SuperLU's own order can fill them far beyond it.
+_IN_TIME = "NATURAL"
 
 
 class Stacked:
@@ -134,7 +136,7 @@ def _shortest_step(rows: Array, columns: Array, values: Array, target: Array) ->
 
     slopes = csc_matrix((values, (rows, columns)), shape=(len(target), len(target)))
     damping = 1e-12 * max(np.abs(values).max(), 1) ** 2 * identity(len(target))
-    return spsolve((slopes.T @ slopes + damping).tocsc(), slopes.T @ target)
+    return spsolve((slopes.T @ slopes + damping).tocsc(), slopes.T @ target, permc_spec=_IN_TIME)
 
 
 def _solve_sparse(rows: Array, columns: Array, values: Array, target: Array) -> Array:
@@ -147,7 +149,9 @@ def _solve_sparse(rows: Array, columns: Array, values: Array, target: Array) -> 
     from scipy.sparse import csc_matrix
     from scipy.sparse.linalg import splu
 
+    slopes = csc_matrix((values, (rows, columns)), shape=(len(target), len(target)))
+    slopes.eliminate_zeros()
     try:
-        return splu(csc_matrix((values, (rows, columns)), shape=(len(target), len(target)))).solve(target)
+        return splu(slopes, permc_spec=_IN_TIME).solve(target)
     except RuntimeError:
         return target * np.nan

@@ -30,9 +30,8 @@ def identify(likelihood: Likelihood, point: Array, widths: Array, box: Box) -> I
 
     `widths` are rough standard deviations, which set the steps.
     """
-    effects = (
-        np.column_stack([_effect(likelihood, point, move, box) for move in np.diag(_STEP * widths)]) / _STEP
-    )
+    centre, moves = _forecast_errors(likelihood, point), np.diag(_STEP * widths)
+    effects = np.column_stack([_effect(likelihood, point, centre, move, box) for move in moves]) / _STEP
     sizes = np.linalg.norm(effects, axis=0)
     absent, confounded = sizes < 1e-6, np.zeros(len(point), dtype=bool)
     if not absent.all():
@@ -47,9 +46,8 @@ def identify(likelihood: Likelihood, point: Array, widths: Array, box: Box) -> I
     return Identification(*(np.compress(marked, names).tolist() for marked in (absent, confounded, weak)))
 
 
-def _effect(likelihood: Likelihood, point: Array, move: Array, box: Box) -> Array:
+def _effect(likelihood: Likelihood, point: Array, centre: Array, move: Array, box: Box) -> Array:
     """Gives the change in each forecast error, in its standard deviations, and in the log of that size."""
-    centre = _forecast_errors(likelihood, point)
     sides = []
     for side in (point - move, point + move):
         try:

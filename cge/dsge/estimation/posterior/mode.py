@@ -119,10 +119,17 @@ class _Search:
         return self.height - before
 
 
-def describe(density: Density, point: Array, box: Box) -> Mode:
+def describe(density: Density, point: Array, box: Box, curvature: Array | None = None) -> Mode:
+    """Gives the shape of the density at a point. The `curvature` is measured unless it is known."""
     widths = widths_at(density, point, box)
     steps = _STEP * widths
-    centre = np.clip(point, box.low + steps, box.high - steps)
+    if curvature is None:
+        curvature = _curvature(density, np.clip(point, box.low + steps, box.high - steps), steps)
+    at_bound = np.minimum(point - box.low, box.high - point) < steps
+    return Mode(point, density(point), _slope(density, point, 1e-4 * widths, box), curvature, at_bound)
+
+
+def _curvature(density: Density, centre: Array, steps: Array) -> Array:
     moves, height = np.diag(steps), density(centre)
 
     def bend(move: Array) -> float:
@@ -131,16 +138,9 @@ def describe(density: Density, point: Array, box: Box) -> Mode:
     own = np.array([bend(move) for move in moves])
     bends = np.diag(own)
     with np.errstate(invalid="ignore"):
-        for i, j in zip(*np.tril_indices(len(point), -1), strict=True):
+        for i, j in zip(*np.tril_indices(len(centre), -1), strict=True):
             bends[i, j] = bends[j, i] = (bend(moves[i] + moves[j]) - own[i] - own[j]) / 2
-    at_bound = np.minimum(point - box.low, box.high - point) < steps
-    return Mode(
-        point,
-        density(point),
-        _slope(density, point, 1e-4 * widths, box),
-        bends / np.outer(steps, steps),
-        at_bound,
-    )
+    return bends / np.outer(steps, steps)
 
 
 def widths_at(density: Density, point: Array, box: Box) -> Array:
