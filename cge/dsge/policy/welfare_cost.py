@@ -29,6 +29,8 @@ def welfare_cost(simple: State, optimal: State, consumption: Sequence[str], in_l
     """
     objective = _checked_objective(simple, optimal, consumption)
     best, ruled = (_second_order(state) for state in (optimal, simple))
+    _check_same_economy(optimal, best, simple, ruled)
+    _check_is_a_good(optimal, best, objective, consumption)
     discount = best.parameters[optimal.system.names.parameters[DISCOUNT]]
     if discount >= 1:
         raise InputError("welfare has no finite value without discounting. Give planner_discount.")
@@ -81,6 +83,33 @@ def _checked_objective(simple: State, optimal: State, consumption: Sequence[str]
     ]:
         raise InputError(f"the two models give {listing(unlike)} different sizes. Make them the same.")
     return planner.objective
+
+
+def _check_same_economy(optimal: State, best: Rule, simple: State, ruled: Rule) -> None:
+    """Refuses two calibrations, since the cost would then be that of the difference between them."""
+    own = dict(zip(simple.system.names.parameters, ruled.parameters, strict=True))
+    unlike = [
+        f"{name} ({best.parameters[at]:g} and {own[name]:g})"
+        for name, at in optimal.system.names.parameters.items()
+        if optimal.system.used_parameters[at]
+        and np.isfinite(own.get(name, np.nan))
+        and not np.isclose(own[name], best.parameters[at], rtol=1e-6, atol=1e-12)
+    ]
+    if unlike:
+        raise InputError(
+            f"the optimum and the rule must be for one economy, but they differ in {listing(unlike)}. Make "
+            "these the same, or rename in one file those that belong to the policy."
+        )
+
+
+def _check_is_a_good(optimal: State, best: Rule, objective: Expression, consumption: Sequence[str]) -> None:
+    point = (best.steady[: best.declared], best.exogenous, best.parameters)
+    slopes = optimal.system.with_slopes(objective).matrix(*point)[0, 1:]
+    if disliked := [name for name in consumption if slopes[optimal.system.names.variables[name]] < -1e-9]:
+        raise InputError(
+            f"planner_objective falls with {listing(disliked)}, so a cost cannot be measured in it. "
+            "Name consumption, and write the objective as a utility, and not as a loss."
+        )
 
 
 def _second_order(state: State) -> Rule:

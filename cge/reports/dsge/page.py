@@ -17,6 +17,7 @@ from cge.reports.kit import (
     Bullets,
     Cell,
     Chart,
+    Column,
     Details,
     Gallery,
     Notice,
@@ -69,7 +70,10 @@ def _estimates(view: View) -> Iterator[Section]:
 
 def _welfare(view: View) -> Iterator[Section]:
     if runs := view.first([run for run in view.results.runs if "welfare" in run.grids])[0]:
-        heads = [view(f"head.{name}") for name in runs[0].data["welfare"]]
+        # Policies differ in welfare by little beside its level, so it has seven digits.
+        size = np.nanmax(np.abs([*runs[0].data["welfare"].values(), 1e-9]))
+        decimals = max(6 - int(np.floor(np.log10(size))), 0)
+        heads = [Column(view(f"head.{name}"), decimals) for name in runs[0].data["welfare"]]
         rows = [
             [view.name(run), *run.data["welfare"].values()]
             for run in runs
@@ -93,7 +97,8 @@ def _findings(view: View) -> list[str]:
     found = [rules.finding(view, run) for run in view.first(view.results.of("osr"))[0]]
     if runs := view.stochastic:
         counts = {"variables": len(runs[0].data["steady_state"]), "shocks": len(runs[0].data["shock_std"])}
-        found += [view("solved", **counts), *_volatility(view, runs[0].data["variables"][0])]
+        found += [*_policy(view, runs[0]), view("solved", **counts)]
+        found += _volatility(view, runs[0].data["variables"][0])
     if view.foreseen:
         found.append(view("foreseen", periods=view.foreseen[0].data["periods"]))
     for run in view.first(view.results.of("occbin_solver"), 2)[0]:
@@ -103,6 +108,19 @@ def _findings(view: View) -> list[str]:
         ]
     commands = dict.fromkeys(run.command for run in view.results.runs)
     return [*found, view("commands", names=view.join(commands) or view.say("run.none"))]
+
+
+def _policy(view: View, run: Run) -> Iterator[str]:
+    """Says that a planner sets policy, and where the instruments come to rest."""
+    if not (policy := run.data.get("policy")):
+        return
+    levels = {name: run.data["steady_state"][name] for name in policy["instruments"]}
+    resting = [
+        view("rests_at", name=view.label(name), level=level)
+        for name, level in levels.items()
+        if abs(level) > 1e-10
+    ]
+    yield view.sentences(view(f"under_{policy['kind']}"), *resting)
 
 
 def _volatility(view: View, name: str) -> Iterator[str]:

@@ -73,7 +73,8 @@ class View:
         return next(at for at, one in enumerate(self.stochastic, 1) if one is run)
 
     def name(self, run: Run) -> str:
-        return self._names.get(id(run)) or self("at_line", command=run.command, line=str(run.place.line))
+        line = self.say.digits(str(run.place.line))
+        return self._names.get(id(run)) or self("at_line", command=run.command, line=line)
 
     def label(self, name: Any) -> str:
         """Gives the long name, with the file's own where another name shares it."""

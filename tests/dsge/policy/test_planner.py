@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import cge
 from cge import dsge
 from cge.common import InputError, NoSolution, bundled
 from cge.dsge.language.derivative import derivative
@@ -137,6 +138,25 @@ def test_the_cost_of_the_tax_rule_agrees_with_the_exact_transition(tmp_path):
     path = "perfect_foresight_setup(periods=200);\noo_.endo_simul(3, 1) = capital;\nperfect_foresight_solver;"
     exact = run(tmp_path, calm + path + "evaluate_planner_objective;").runs[-1].data["welfare"]["conditional"]
     assert found["optimum"] - found["rule"] == pytest.approx(exact - found["rule"], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("consumption", "parameters", "message"),
+    [
+        ("c", {"gy": 0.2}, r"one economy, but they differ in .*G \(0.26 and 0.2\)"),
+        ("l", {}, "falls with l"),
+    ],
+)
+def test_a_cost_without_meaning_is_refused(consumption, parameters, message):
+    optimum, rule = dsge.load("tax_mix"), dsge.load("tax_mix", defines={"policy": "both"})
+    with pytest.raises(InputError, match=message):
+        dsge.welfare_cost(rule, optimum, consumption, parameters=parameters)
+
+
+def test_the_report_opens_with_the_planners_choice(tmp_path):
+    cge.dsge_report(dsge.load("tax_mix").run()).save(tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "planner who commits" in page and "Capital tax rate is −0.07922" in page and "−77.7550" in page
 
 
 def test_a_planner_who_gains_without_limit_has_no_steady_state(tmp_path):
