@@ -8,12 +8,12 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from cge.common import Array, InputError
+from cge.common import Array, InputError, Message, listing
 from cge.dsge.language.source import Place
 from cge.dsge.numerics.bounds import COMPLEMENTARITY_SOLVERS
 from cge.dsge.numerics.first_order import solve_first_order
 from cge.dsge.numerics.rule import STABLE_BELOW, Rule
-from cge.dsge.numerics.steady import TOLERANCE, find_steady_state, find_within_bounds
+from cge.dsge.numerics.steady import TOLERANCE, find_steady_state, find_within_bounds, run_off
 from cge.dsge.numerics.system import System
 
 Memory = TypeVar("Memory")
@@ -69,8 +69,9 @@ class State:
         )
 
     def copy(self) -> "State":
-        """Gives a state that can be changed without changing this one."""
+        """Gives a state that can be changed without changing this one. Its warnings still reach the user."""
         twin = _detached(self)
+        twin.warnings = self.warnings
         twin.memories = {kind: _detached(kept) for kind, kept in self.memories.items()}
         return twin
 
@@ -111,6 +112,16 @@ class State:
         if self._rests_within_bounds:
             return find_within_bounds(self.system, self.levels, self.exogenous, given), given
         levels, parameters = find_steady_state(self.system, self.levels, self.exogenous, given, tolerance)
+        if lost := run_off(self.system, self.levels, levels, self.exogenous, parameters):
+            self.warn(
+                Message(
+                    "dsge.run_off",
+                    "there is no exact steady state for {names}, which the search sent down without end, as "
+                    "for the log of something that is 0. Its results mean nothing, and differ from Dynare's. "
+                    "Write it in levels.",
+                    names=listing(lost),
+                ).at(self.system.file)
+            )
         for name, value in self.overrides.items():
             position = self.system.names.parameters[name]
             if given[position] == value != parameters[position] and self.system.closed_form:

@@ -15,6 +15,10 @@ from cge.dsge.language.syntax import Expression, Number, Row, Statement, symbols
 from cge.dsge.numerics.simulation import check_size
 from cge.dsge.state import KnownShock, State
 
+KNOWN_SHOCKS_UNUSED = Message(
+    "dsge.known_shocks_unused", "The shocks given by periods and values play no part in this command."
+)
+
 
 @dataclass
 class Surprises:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cge.common import InputError, Message
+from cge.common import Array, InputError, Message
 from cge.dsge.commands.record import command
 from cge.dsge.commands.values import number
 from cge.dsge.grid import Grid
@@ -51,6 +51,7 @@ def steady(state: State, statement: Statement) -> Run:
     state.options |= statement.options
     if (ends := state.memory(Homotopy).ends) is not None:
         _step_to_ends(state, ends)
+    guess = state.levels
     state.levels, state.parameters = (array.copy() for array in state.steady_state())
     names, state.solved_for_levels = state.system.names, True
     data = {
@@ -58,7 +59,28 @@ def steady(state: State, statement: Statement) -> Run:
         "parameters": by_name(names.parameters, state.parameters),
     }
     grid = Grid("Steady state", list(names.variables), ["steady_state"], state.levels.copy())
-    return Run(statement.name, statement.place, data, {"steady_state": grid})
+    return Run(
+        statement.name,
+        statement.place,
+        data,
+        {"steady_state": grid},
+        search_notes(state, guess, state.levels),
+    )
+
+
+def search_notes(state: State, guess: Array, levels: Array) -> list[str]:
+    """Says that Dynare's steady state can differ, if it takes a search to get there from `guess`."""
+    system = state.system
+    given = system.equations.linear or (system.closed_form and not system.names.multipliers)
+    if given or np.allclose(guess, levels, rtol=1e-8, atol=1e-10):
+        return []
+    return [
+        Message(
+            "dsge.precise_steady_state",
+            "The steady state is solved to full precision. Dynare stops at a residual of 6e-6, so its "
+            "figures can differ a little.",
+        )
+    ]
 
 
 @command("homotopy_setup", Role.SETS, {}, rows="prior")

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from cge.common import Array, InputError, Message, NoSolution, listing
+from cge.dsge.commands.blocks import Surprises
 from cge.dsge.commands.record import command
 from cge.dsge.grid import Grid
 from cge.dsge.language.errors import Unsupported, placed
@@ -177,6 +178,13 @@ def _report(state: State, statement: Statement, model: Stacked, path: Array) -> 
     if state.system.equations.constraints:
         notes.append(
             Message("dsge.no_bounds_here", "As in Dynare, no bound or constraint is imposed in this command.")
+        )
+    if state.memory(Surprises).given:
+        notes.append(
+            Message(
+                "dsge.surprises_unused",
+                "As in Dynare, shocks(surprise) plays no part here. To have those foreseen, write `shocks;`.",
+            )
         )
     if free := model.undetermined(path):
         notes.append(

@@ -129,4 +129,12 @@ def _report(
         "linear": Grid("Paths without the constraints", dates, variables, paths["linear"], "period", False),
     }
     notes: list[str] = [] if spells else [Message("dsge.never_binds", "No constraint binds in any period.")]
+    if state.known_shocks or state.history is not None:
+        notes.append(
+            Message(
+                "dsge.surprises_only",
+                "As in Dynare, the path starts in the steady state and takes only shocks(surprise). Other "
+                "shocks and histval play no part.",
+            )
+        )
     return Run(statement.name, statement.place, data, grids, notes)

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from cge.common import Array, InputError, Message, NoSolution, listing
+from cge.dsge.commands.blocks import KNOWN_SHOCKS_UNUSED, Surprises
+from cge.dsge.commands.checks import search_notes
 from cge.dsge.commands.record import command
 from cge.dsge.grid import Grid
 from cge.dsge.language.errors import Unsupported
@@ -102,7 +104,8 @@ def simulate_and_report(state: State, statement: Statement) -> Run:
     check_covariance(state.covariance)
     solution = solve(state, options["order"], bool(options.get("loglinear")), bool(options.get("pruning")))
     state.parameters = solution._rule.parameters.copy()
-    run = Run(statement.name, statement.place, solution=solution)
+    notes = search_notes(state, state.levels, solution._levels)
+    run = Run(statement.name, statement.place, notes=notes, solution=solution)
     run.data = {
         "order": solution.order,
         "loglinear": solution.loglinear,
@@ -112,6 +115,9 @@ def simulate_and_report(state: State, statement: Statement) -> Run:
         "shock_std": by_name(names.shocks, np.sqrt(state.covariance.diagonal())),
         "steady_state": by_name(names.variables, solution._levels),
     }
+    if planner := state.system.equations.planner:
+        kind = "commitment" if planner.commits else "discretion"
+        run.data["policy"] = {"kind": kind, "instruments": list(planner.instruments)}
     report = _Report(state, run, solution, shown, options)
     report.rule()
     report.moments(report.simulation() if options["periods"] else report.theory())
@@ -147,13 +153,8 @@ class _Report:
         self.random = {
             name: at for name, at in self.names.shocks.items() if name not in self.names.deterministic
         }
-        if len(state.known_shocks) and not self.names.deterministic:
-            run.notes.append(
-                Message(
-                    "dsge.known_shocks_unused",
-                    "The shocks given by periods and values play no part in this command.",
-                )
-            )
+        if (state.known_shocks and not self.names.deterministic) or state.memory(Surprises).given:
+            run.notes.append(KNOWN_SHOCKS_UNUSED)
         if options.get("simul_replic", 1) > 1:
             run.notes.append(
                 Message(
@@ -302,13 +303,14 @@ class _Report:
                     names=listing(unbounded),
                 )
             )
-            if self.solution.order == 2 and len(unbounded) < len(self.shown):
-                self.run.notes.append(
-                    Message(
-                        "dsge.means_beside_unit_root",
-                        "The other means are exact. Beside a unit root, Dynare's can differ.",
-                    )
+        if np.isnan(found.std + found.mean).any() and len(unbounded) < len(self.shown):
+            self.run.notes.append(
+                Message(
+                    "dsge.beside_unit_root",
+                    "The moments given are exact. Beside a unit root Dynare can leave some out, and at "
+                    "second order give other means.",
                 )
+            )
         if cancelling := [name for name, row in self.shown.items() if cancels(self.solved, found, row)]:
             self.state.warn(
                 Message(
@@ -388,6 +390,10 @@ class _Report:
         if (horizons := self.options.get("conditional_variance_decomposition")) and self.random:
             shares = conditional_decomposition(self.solved, self.state.covariance, horizons)
             shares = shares[:, :, list(self.random.values())]
+            if self.solution.order > 1:
+                self.run.notes.append(
+                    Message("dsge.first_order_shares", "The shares of forecast errors are of first order.")
+                )
             self.run.data["conditional_variance_decomposition"] = {
                 horizon: self._nested(self.random, part)
                 for horizon, part in zip(horizons, shares, strict=True)

@@ -187,6 +187,8 @@ class Reader:
             return Call("steady_state", (rewrite(arguments[0], self._without_trend),))
         if name.lower() == "diff" and len(arguments) == 1:
             return difference(arguments[0], shifted(arguments[0], -1))
+        if name == "logncdf" and len(arguments) == 3:  # which models of default risk borrow from MATLAB
+            return Call("normcdf", (Call("log", arguments[:1]), *arguments[1:]))
         if not (function := built_in(node)):
             known = [*self.names.kinds, *filter(str.isalnum, NUMERIC)]
             raise InputError(

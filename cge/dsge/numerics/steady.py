@@ -56,6 +56,15 @@ def find_steady_state(
     )
 
 
+def run_off(system: System, guess: Array, levels: Array, exogenous: Array, parameters: Array) -> list[str]:
+    """Names the variables that a search has sent down until they no longer matter, as with the log of 0."""
+    if system.closed_form or not (fallen := levels < np.minimum(guess, 0) - 10).any():
+        return []
+    slopes = np.abs(system.static_jacobian.matrix(levels, exogenous, parameters))
+    faint = (slopes <= 1e-7 * np.maximum(slopes.max(axis=1, keepdims=True), 1e-2)).all(axis=0)
+    return np.compress(fallen & faint, list(system.names.variables)).tolist()
+
+
 def find_within_bounds(system: System, guess: Array, exogenous: Array, parameters: Array) -> Array:
     """Searches for the steady state in which the equations obey their `mcp` tags."""
     check_parameters(system, parameters, set())

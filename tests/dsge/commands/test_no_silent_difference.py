@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from cge.common import InputError
-from tests.dsge.small import COMMAND, MODEL, changed, run
+from tests.dsge.small import BROCK_MIRMAN, COMMAND, MODEL, changed, run
 
 BOUNDED = """var x y; varexo e;
 model; [mcp='x>0'] x = -1 + e; y = 0.5*y(-1) + x + 1; end;
@@ -122,3 +123,39 @@ def test_load_reads_a_table_of_numbers(tmp_path, line):
     (tmp_path / "values.txt").write_bytes(b"\xef\xbb\xbf% two rows\r\n1, 2\r\n\r\n 3.0e-001\t4\r\n")
     results = run(tmp_path, changed(COMMAND, f"{line}\nrho = values(2, 1);\nsteady;"))
     assert results.runs[0].data["parameters"]["rho"] == 0.3
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("shocks; var e; periods 0; values 1; end;", "period 0 has no effect"),
+        ("histval; c(0) = 1; end;", "histval leaves out y(0)"),
+        ("shocks(surprise); var e; periods 1; values 1; end;", "shocks(surprise) plays no part"),
+    ],
+)
+def test_what_a_path_leaves_out_is_pointed_out(tmp_path, lines, words):
+    results = run(tmp_path, changed(COMMAND, f"{lines}\nsimul(periods=3);"))
+    assert not results.runs[0].data["paths"]["y"].any()
+    assert words in " ".join([*results.warnings, *results.runs[0].notes])
+
+
+def test_a_steady_state_that_is_only_a_limit_is_pointed_out(tmp_path):
+    text = "var b logb; varexo e; model; b = 0.5*b(-1) + {} + e; b = exp(logb); end; steady;"
+    assert "no exact steady state for logb" in run(tmp_path, text.format(0)).warnings[0]
+    assert not run(tmp_path, text.format(1e-6)).warnings
+
+
+def test_the_lognormal_distribution_may_stand_in_the_model(tmp_path):
+    text = "external_function(name=logncdf, nargs=3);\nvar x p; varexo e; shocks; var e = 1; end;\n"
+    found = run(
+        tmp_path, text + "model; x = 2 + e; p = logncdf(x, 0.1, 0.5); end; stoch_simul(order=1);"
+    ).runs[0]
+    expected = stats.lognorm(0.5, scale=np.exp(0.1))
+    assert found.data["steady_state"]["p"] == pytest.approx(expected.cdf(2))
+    assert found.data["decision_rule"]["p"]["e"] == pytest.approx(expected.pdf(2))
+
+
+def test_a_search_for_the_steady_state_says_that_dynares_is_rougher(tmp_path):
+    searched, again = run(tmp_path, BROCK_MIRMAN + "steady; stoch_simul(order=1);").runs
+    assert "residual of 6e-6" in searched.notes[0] and not again.notes
+    assert run(tmp_path, BROCK_MIRMAN + "stoch_simul(order=1);").runs[0].notes == searched.notes

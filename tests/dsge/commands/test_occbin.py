@@ -34,6 +34,11 @@ def test_people_foresee_the_floor_once_the_surprise_has_come(tmp_path):
         assert words in (tmp_path / lang / "report.html").read_text(encoding="utf-8")
 
 
+def test_values_that_it_does_not_use_are_pointed_out(tmp_path):
+    (found,) = run(tmp_path, FLOOR.replace("occbin_setup;", "histval; x(0) = -3; end; occbin_setup;")).runs
+    assert found.data["piecewise"]["x"][0] == 0 and "histval play no part" in found.notes[0]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
