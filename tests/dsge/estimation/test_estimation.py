@@ -240,7 +240,7 @@ def test_the_papers_priors_leave_the_rule_where_they_put_it():
 
 
 def test_loose_priors_give_intervals_that_cover_the_truth():
-    found, _ = musharaka(defines={"loose": 1}, mh_replic=2200, mh_drop=0.02, forecast=0)
+    found, _ = musharaka(defines={"loose": 1}, mh_replic=3500, mh_drop=0.05, forecast=0)
     for name, value in TRUTH.items():
         drawn = found.data["posterior"][name]
         assert drawn["low"] < value < drawn["high"], name
