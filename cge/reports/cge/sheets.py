@@ -18,6 +18,8 @@ from cge.reports.cge.topics import variables_of
 from cge.reports.cge.view import View, decimals_for, sentences
 from cge.reports.kit import Badge, Cell, Chart, Column, Gallery, Page, Sankey, Table
 
+MOST_PRINTED = 6  # scenarios, on the summary sheet
+
 
 def sheets(view: View, page: Page) -> list[Table | Gallery]:
     """The workbook's sheets. Each carries the caveat, since one may be copied out alone."""
@@ -43,20 +45,29 @@ def _summary(view: View) -> Table:
         [Badge(view("head.warning"), "mixed"), text] for text in (view.caveat, *view.warnings) if text
     ]
     described = dict(zip(view.named, policies(view).rows, strict=True))
-    for case in sorted(view.cases, key=lambda case: case is not view.focus):
+    printed = None
+    for number, case in enumerate(sorted(view.cases, key=lambda case: case is not view.focus)):
+        printed = len(rows) if number == MOST_PRINTED else printed
         rows.append([Badge(case.label), Badge(str(described[case.name][1]))])
         rows += [["", text] for text in findings_of(view, case)]
-    notes = [view.own(view.run.study.output, "note"), *view.notes]
-    rows += [[view("head.note"), text] for text in notes if text]
+        if case is view.focus:
+            notes = [view.own(view.run.study.output, "note"), *view.notes]
+            rows += [[view("head.note"), text] for text in notes if text]
     return Table(
-        view.title, ["", view("exhibit.findings")], rows, unit=view.subtitle, name=view("topic.summary")
+        view.title,
+        [Column("", width=24), Column(view("exhibit.findings"), width=100)],
+        rows,
+        unit=view.subtitle,
+        note=view("printed", shown=MOST_PRINTED, total=len(view.cases)) if printed else "",
+        name=view("topic.summary"),
+        printed_rows=printed,
     )
 
 
 def _topic(view: View, topic: str) -> Table:
     """The sheet of one topic's results.
 
-    Changes come first, since they are what readers want. Levels follow, exactly as in results.csv.
+    Changes come first, and only they are printed. Levels follow, exactly as in results.csv.
     """
     keys = [key for name in variables_of(view, topic) for key in keys_of(view, name)]
     indexes = [name for at, name in ((1, "account"), (2, "by")) if any(key[at] for key in keys)]
@@ -79,7 +90,15 @@ def _topic(view: View, topic: str) -> Table:
         rows.append([*names, *(f.measured(measure) for f in figures), *levels, " / ".join(filter(None, key))])
     nominal = nominal_note(view, (key[0] for key in keys), view.cases)
     note = sentences(view("utility_note") if topic == "welfare" else "", nominal)
-    return Table(view(f"topic.{topic}"), heads, rows, unit=view.subtitle, note=note, frozen=1 + len(indexes))
+    return Table(
+        view(f"topic.{topic}"),
+        heads,
+        rows,
+        unit=view.subtitle,
+        note=note,
+        frozen=1 + len(indexes),
+        printed_columns=2 + len(indexes) + len(view.cases),
+    )
 
 
 def _bases_differ(view: View, key: Key) -> bool:

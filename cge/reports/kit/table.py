@@ -35,6 +35,7 @@ class Column:
     label: str
     decimals: int | None = None
     signed: bool = False
+    width: int | None = None  # on a sheet, in letters. By default, that of its contents
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Plot:
 class Table:
     """A titled table. `name` is for its sheet, `key` names its file, and the last `totals` rows are bold.
 
-    A sheet keeps its first `frozen` columns in view.
+    A sheet keeps its first `frozen` columns in view. It prints all, or only its first few rows or columns.
     """
 
     title: str
@@ -64,6 +65,8 @@ class Table:
     key: str = ""
     frozen: int = 1
     totals: int = 0
+    printed_rows: int | None = None
+    printed_columns: int | None = None
     plots: Sequence[Plot] = ()
 
     def __post_init__(self) -> None:

@@ -15,11 +15,12 @@ from cge.common import InputError, Language, Message, has_rtl_letters, printable
 from cge.reports.kit.canvas import GRID, INK, MUTED, colour
 from cge.reports.kit.charts import Chart
 from cge.reports.kit.native import native_chart, tabulate
+from cge.reports.kit.printing import fit_table, set_paper
 from cge.reports.kit.table import Badge, Cell, Column, Table
 
 HEADER_ROW = 3  # below the title, the unit and the note
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576 - HEADER_ROW - 1, 16_384
-_WIDEST, _FROZEN_WIDTH, _NOTE_WIDTH, _PAGE_WIDTH = 45, 90, 100, 230  # in letters
+_WIDEST, _FROZEN_WIDTH, _NOTE_WIDTH = 45, 90, 100  # in letters
 _FILTER_FROM, _MATRIX_FROM = 25, 30  # rows, and columns
 _ROW_PIXELS, _PAGE_ROWS = 20, 56
 _TONES = {"good": "#d9f0e6", "mixed": "#fcefcf", "bad": "#fadfd0", "plain": "#eceff2"}
@@ -75,9 +76,7 @@ class _Book:
         self.taken.add(name.lower())
         sheet = self.workbook.add_worksheet(name)
         sheet.hide_gridlines(2)
-        sheet.set_landscape()
-        sheet.set_paper(9)  # A4
-        sheet.fit_to_pages(1, 0)
+        set_paper(sheet)
         if self.say.rtl:
             sheet.right_to_left()
         self._write(sheet, 0, title, bold=True, font_size=14, font_color=INK)
@@ -112,20 +111,19 @@ class _Book:
                 )
             )
         sheet = self.add_sheet(table.title, table.name)
-        widths = [_width(head, [row[at] for row in table.rows]) for at, head in enumerate(table.heads)]
+        widths = [
+            head.width or _width(head, [row[at] for row in table.rows]) for at, head in enumerate(table.heads)
+        ]
         for at, width in enumerate(widths):
             sheet.set_column(at, at, width)
         self._add_note(sheet, 1, table.unit, widths)
-        self._add_note(sheet, 2, table.note, widths)
+        self._add_note(sheet, 2, table.note, widths, table.printed_columns)
         self._add_cells(sheet, table, (HEADER_ROW, 0), widths)
         self._add_plots(sheet, table, (HEADER_ROW, 0), len(widths) + 1)
         # Frozen columns wider than the window would leave nothing to scroll.
         frozen = max(1, sum(reach <= _FROZEN_WIDTH for reach in accumulate(widths[: table.frozen])))
         sheet.freeze_panes(HEADER_ROW + 1, frozen)
-        sheet.repeat_rows(HEADER_ROW)
-        if sum(widths) > _PAGE_WIDTH:  # shrunk onto one page, it could not be read
-            sheet.fit_to_pages(math.ceil(sum(widths) / _PAGE_WIDTH), 0)
-            sheet.repeat_columns(0, frozen - 1)
+        fit_table(sheet, table, widths, HEADER_ROW)
         if (
             len(table.rows) > _FILTER_FROM
             and all(h.label for h in table.heads)
@@ -152,7 +150,6 @@ class _Book:
             bottom = top + 5 + max(len(table.rows), covered)
             breaks += [top] * (bottom - breaks[-1] > _PAGE_ROWS)
             top = bottom
-        sheet.set_portrait()
         sheet.set_print_scale(75)
         sheet.print_area(0, 0, top, 0)
         sheet.set_h_pagebreaks(breaks[1:])
@@ -175,11 +172,13 @@ class _Book:
     def _write(self, sheet: Any, row: int, text: str, **look: Any) -> None:
         sheet.write_string(row, 0, _text(text), self.style(**look, reading_order=_order(text)))
 
-    def _add_note(self, sheet: Any, row: int, text: str, widths: Sequence[float]) -> None:
+    def _add_note(
+        self, sheet: Any, row: int, text: str, widths: Sequence[float], most: int | None = None
+    ) -> None:
         """Adds a note. A long one is wrapped over the first columns, or it would run off the page."""
-        if is_long := len(text) > _NOTE_WIDTH:
-            reach = list(accumulate([*widths, *[9] * 12]))
-            if last := next(at for at, width in enumerate(reach) if width >= _NOTE_WIDTH):
+        reach = list(accumulate([*widths, *[9] * 12][:most]))
+        if is_long := len(text) > min(_NOTE_WIDTH, reach[-1]):
+            if last := next((at for at, width in enumerate(reach) if width >= _NOTE_WIDTH), len(reach) - 1):
                 sheet.merge_range(row, 0, row, last, "", self.style())
             _make_room(sheet, row, _lines(text, reach[last]))
         if text:

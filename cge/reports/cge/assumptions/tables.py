@@ -6,10 +6,11 @@ from cge.reports.cge.assumptions.gathering import statements
 from cge.reports.cge.assumptions.statement import Statement
 from cge.reports.cge.policy import MOST_NAMES
 from cge.reports.cge.view import View, sentences
-from cge.reports.kit import Block, Details, Table
+from cge.reports.kit import Block, Column, Details, Table
 
 MOST_ROWS = 60  # A longer table is folded away.
 MOST_USERS = 12  # scenarios, that one cell names
+_WIDTH = 45  # letters of a value on a sheet, so that the sheet prints at a size that can be read
 _SHEETS = ("closure", "elasticities", "dynamics")  # the topics that also have a sheet of their own
 
 
@@ -26,11 +27,11 @@ def assumption_sheets(view: View) -> list[Table]:
         for case in view.cases
         for row in statements(view, case)
     ]
-    heads = [
+    heads: list[Column | str] = [
         view("head.scenario"),
         view("stated.topic"),
         view("head.setting"),
-        view("head.value"),
+        Column(view("head.value"), width=_WIDTH),
         view("stated.default"),
     ]
     tables = [table for table in _by_topic(view) if table.key in _SHEETS]
@@ -57,9 +58,9 @@ def _table(view: View, section: str, stated: Sequence[tuple[Statement, list[str]
         merged.setdefault((row.item, row.value + " *" * (is_elasticity and row.is_default)), []).extend(users)
     rows = [[*cells, _users(view, users)] for cells, users in merged.items()]
     width = 2 + any(len(users) < len(view.cases) for users in merged.values())
-    heads = [
+    heads: list[Column | str] = [
         view("head.elasticity" if is_elasticity else "head.setting"),
-        view("head.value"),
+        Column(view("head.value"), width=_WIDTH),
         view("topic.scenarios"),
     ]
     is_cut = any(MOST_USERS + 1 < len(users) < len(view.cases) - MOST_NAMES for users in merged.values())
