@@ -1,6 +1,6 @@
 """How the report's cost grows with the scenarios: 600 of them against 60, in processor time.
 
-    python benchmarks/many_scenarios.py
+    python benchmarks/many_scenarios.py [--workbook]
 
 It ends with status 1 if the report of 600 takes more than 10 times as long.
 """
@@ -19,7 +19,7 @@ ROUNDS = 3
 
 
 def solved(count: int) -> cge.Results:
-    """The bundled economy, with a tax rate and an elasticity for each scenario, and a target in every tenth."""
+    """The bundled economy. Each scenario has its own rate and elasticity, and every tenth a target."""
     target = [{"variable": "real_tax_revenue", "change_pct": 0, "parameter": "production_tax"}]
     scenarios = [
         {

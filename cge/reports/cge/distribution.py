@@ -5,7 +5,7 @@ from dataclasses import replace
 from cge.reports.cge.figures import Case, Figure
 from cge.reports.cge.shapes import across, by_account, in_focus
 from cge.reports.cge.view import View, decimals_for, sentences
-from cge.reports.kit import Bars, Block, Series
+from cge.reports.kit import Bars, Block, Series, Table
 
 MEASURES = ("poverty_rate", "poverty_gap", "gini", "spending_per_person")
 
@@ -51,7 +51,11 @@ def distribution(view: View) -> list[Block]:
     totals = across(view, "distribution", view("exhibit.distribution"), keys)
     return [
         *deciles_chart(view),
-        *(replace(table, note=sentences(table.note, note)) for table in totals[:1]),
+        *(
+            replace(table, note=sentences(table.note, note))
+            for table in totals[:1]
+            if isinstance(table, Table)
+        ),
         *totals[1:],
         *(by_account(view, "distribution_by_group", MEASURES) if len(view.base.households) > 1 else []),
     ]

@@ -109,7 +109,8 @@ class Case:
         return max(abs(base), 0.01) if unit_of(variable) == "rate" else abs(base)
 
     def __call__(self, variable: str, account: str = "", by: str = "") -> Figure:
-        return self.of(variable).get((account, by), ABSENT)
+        figures = self.figures.get(variable)
+        return figures.get((account, by), ABSENT) if figures else ABSENT
 
     def of(self, variable: str) -> dict[Index, Figure]:
         return self.figures.get(variable, {})

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from cge.reports.cge.assumptions.tables import assumption_blocks
+from cge.reports.cge.shapes import folded_if_long
 from cge.reports.cge.view import View
 from cge.reports.kit import Block, Bullets, Section, Table
 from cge.sam import KINDS
@@ -15,7 +16,7 @@ def method(view: View, said: Collection[str] = ()) -> list[Section]:
     return [
         Section(view("topic.data"), data),
         Section(view("topic.assumptions"), assumption_blocks(view)),
-        Section(view("topic.checks"), [checks(view)]),
+        Section(view("topic.checks"), [folded_if_long(checks(view))]),
     ]
 
 

@@ -7,19 +7,17 @@ from cge.reports.cge.assumptions.gathering import departures
 from cge.reports.cge.figures import Case
 from cge.reports.cge.findings import findings_of
 from cge.reports.cge.policy import changes_of_scenario
-from cge.reports.cge.shapes import in_year
-from cge.reports.cge.view import View, decimals_for
+from cge.reports.cge.shapes import MOST_LISTED, biggest, folded_if_long, in_year
+from cge.reports.cge.view import View, decimals_for, sentences
 from cge.reports.kit import Bars, Block, Bullets, Column, Details, Section, Series, Table
 
 
 def scenarios(view: View) -> Section:
-    blocks: list[Block] = [headlines(view), policies(view)]
-    if len(view.cases) > 1:
-        each = [
-            Section(case.label, [Bullets(findings_of(view, case))])
-            for case in view.cases
-            if case is not view.focus
-        ]
+    blocks: list[Block] = [folded_if_long(headlines(view)), folded_if_long(policies(view))]
+    if others := [case for case in view.cases if case is not view.focus]:
+        each: list[Block] = [Section(c.label, [Bullets(findings_of(view, c))]) for c in others[:MOST_LISTED]]
+        if len(others) > MOST_LISTED:
+            each.append(view("some_findings", shown=MOST_LISTED, total=len(others)))
         blocks += [*_compared(view), Details(view("other_findings"), each)]
     return Section(view("topic.scenarios"), blocks)
 
@@ -50,15 +48,17 @@ def _compared(view: View) -> list[Bars]:
         figures = [case.headlines[name] for case in view.cases]
         if any(figure.moves for figure in figures):
             measure, label = view.headlines[name], view(f"headline.{name}")
-            changes = [figure.measured(measure) for figure in figures]
+            pairs = [(case.label, case.headlines[name].measured(measure)) for case in view.cases]
+            shown, cut = biggest(view, pairs, lambda pair: pair[1], MOST_LISTED)
+            changes = [change for _, change in shown]
             is_percent = measure == "percent"
             unit = view("unit.change_deflated") if is_percent else view.change_caption(measure, "utility")
             chart = Bars(
                 view("exhibit.compared", variable=label),
-                [case.label for case in view.cases],
+                [label for label, _ in shown],
                 [Series(label, changes)],
                 unit=in_year(view, unit),
-                note=view(f"{name}_note"),
+                note=sentences(view(f"{name}_note"), cut),
                 decimals=decimals_for(changes),
                 key=f"scenarios_{name}",
             )

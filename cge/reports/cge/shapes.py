@@ -3,16 +3,18 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 from cge.model import AMOUNTS, Key
 from cge.reports.cge.figures import ABSENT, Case, Figure, Measure, measure_of, unit_of
 from cge.reports.cge.view import View, decimals_for, sentences
-from cge.reports.kit import Bars, Block, Cell, Column, Details, Series, Table, finite
+from cge.reports.kit import Bars, Block, Cell, Column, Details, LeftOut, Series, Table, finite
 
 MOST_BARS, MOST_ROWS = 15, 20
-MOST_FOLDED_ROWS = 120
+MOST_OPEN_ROWS, MOST_FOLDED_ROWS = 60, 120
 MOST_COLUMNS = 6  # of scenarios, which is what a page holds
+MOST_LISTED = 24  # scenarios whose every result the report shows
 
 _OFTEN_ZERO = ("tax_revenue", "static_tax_revenue", "interest_tax_revenue", "imports", "exports")
 
@@ -160,35 +162,49 @@ def measure_across(view: View, key: Key) -> Measure:
     return measure_of(key[0], (case(*key) for case in view.cases))
 
 
-def across(view: View, key: str, title: str, keys: Sequence[Key], *, named: bool = True) -> list[Table]:
+def across(view: View, key: str, title: str, keys: Sequence[Key], *, named: bool = True) -> list[Block]:
     """A row for each result, with its base and its change in every scenario.
 
-    Percentages and amounts never share a table, and many scenarios take several.
+    Percentages and amounts never share a table. Many scenarios take several, of which a page shows a few.
     """
     groups: dict[Measure, list[Key]] = {}
     for result in keys:
         groups.setdefault(measure_across(view, result), []).append(result)
-    return [
-        replace(_changes(view, cases, group, measure, named), title=title, key=key)
-        for measure, group in groups.items()
-        for cases in chunks(view.cases)
-    ]
+    blocks: list[Block] = []
+    sets = list(chunks(view.cases))
+    shown, others = sets[: MOST_LISTED // MOST_COLUMNS], sets[MOST_LISTED // MOST_COLUMNS :]
+    for measure, group in groups.items():
+        table = partial(_changes(view, group, measure, named), title=title, key=key)
+        blocks += map(table, shown)
+        if others:
+            text = view("some_scenarios", shown=sum(map(len, shown)), total=len(view.cases))
+            blocks.append(LeftOut(text, partial(map, table, others)))
+    return blocks
 
 
-def _changes(view: View, cases: Sequence[Case], keys: list[Key], measure: Measure, named: bool) -> Table:
-    def size(key: Key) -> float:
-        return max(map(abs, finite(case(*key).measured(measure) for case in view.cases)), default=0)
-
-    keys, note = biggest(view, keys, size, MOST_FOLDED_ROWS)
-    places = decimals_for(map(size, keys), least=0 if measure == "amount" else 1)
-    heads = [Column(""), Column(view("head.base")), *(Column(c.label, places, signed=True) for c in cases)]
-    rows = [
-        (_row_name(view, k, named), _base(view, k), *(c(*k).measured(measure) for c in cases)) for k in keys
-    ]
+def _changes(view: View, keys: list[Key], measure: Measure, named: bool) -> Callable[..., Table]:
+    """Gives the function that makes a table of some scenarios. All have the same rows and places."""
+    sizes = {
+        key: max(map(abs, finite(case(*key).measured(measure) for case in view.cases)), default=0)
+        for key in keys
+    }
+    keys, cut = biggest(view, keys, sizes.__getitem__, MOST_FOLDED_ROWS)
+    places = decimals_for((sizes[key] for key in keys), least=0 if measure == "amount" else 1)
+    names = {key: (_row_name(view, key, named), _base(view, key)) for key in keys}
     is_mixed = measure == "percent" and len({unit_of(key[0]) for key in keys}) > 1
     unit = in_year(view, view.change_caption(measure, "" if is_mixed else keys[0][0]))
-    note = sentences(note, _base_note(view, keys), nominal_note(view, (key[0] for key in keys), cases))
-    return Table("", heads, rows, unit=unit, note=note)
+
+    def table(cases: Sequence[Case], **naming: Any) -> Table:
+        heads = [
+            Column(""),
+            Column(view("head.base")),
+            *(Column(c.label, places, signed=True) for c in cases),
+        ]
+        rows = [(*names[key], *(case(*key).measured(measure) for case in cases)) for key in keys]
+        note = sentences(cut, _base_note(view, keys), nominal_note(view, (key[0] for key in keys), cases))
+        return Table(columns=heads, rows=rows, unit=unit, note=note, **naming)
+
+    return table
 
 
 def folded(view: View, variables: Iterable[str]) -> list[Block]:
@@ -204,6 +220,10 @@ def folded(view: View, variables: Iterable[str]) -> list[Block]:
         if tables
         else []
     )
+
+
+def folded_if_long(table: Table) -> Block:
+    return Details(table.title, [table]) if len(table.rows) > MOST_OPEN_ROWS else table
 
 
 def chunks(items: Sequence[T], most: int = MOST_COLUMNS) -> Iterator[Sequence[T]]:

@@ -16,7 +16,7 @@ from cge.reports.cge.scenarios import headlines, policies
 from cge.reports.cge.shapes import keys_of, measure_across, nominal_note
 from cge.reports.cge.topics import variables_of
 from cge.reports.cge.view import View, decimals_for, sentences
-from cge.reports.kit import Badge, Cell, Chart, Column, Gallery, Page, Sankey, Table
+from cge.reports.kit import Badge, Cell, Column, Gallery, Page, Sankey, Table
 
 MOST_PRINTED = 6  # scenarios, on the summary sheet
 
@@ -24,7 +24,7 @@ MOST_PRINTED = 6  # scenarios, on the summary sheet
 def sheets(view: View, page: Page) -> list[Table | Gallery]:
     """The workbook's sheets. Each carries the caveat, since one may be copied out alone."""
     topics = [*TOPICS, "added"]
-    charts = [item for item in page.exhibits() if isinstance(item, Chart) and not isinstance(item, Sankey)]
+    charts = [item for item in page.charts() if not isinstance(item, Sankey)]
     rest: list[Table | Gallery] = [
         headlines(view),
         *([Gallery(view("topic.charts"), charts)] if charts else []),

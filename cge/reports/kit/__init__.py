@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from cge.reports.kit.images import png, rasteriser, save_image, svg
     from cge.reports.kit.latex import as_latex
     from cge.reports.kit.native import tabulate
-    from cge.reports.kit.page import Block, Bullets, Details, Notice, Page, Section, fragment
+    from cge.reports.kit.page import Block, Bullets, Details, LeftOut, Notice, Page, Section, fragment
     from cge.reports.kit.table import Badge, Cell, Column, Plot, Table, markdown_text
     from cge.reports.kit.word import word_library, write_word
     from cge.reports.kit.workbook import Gallery, write_workbook

@@ -1,6 +1,6 @@
 """A report: one HTML file with no script and no link to the network, for the screen and for paper."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cache
 from pathlib import Path
@@ -35,6 +35,14 @@ class Details:
 
 
 @dataclass(frozen=True)
+class LeftOut:
+    """Tables too many for a page, which shows `text` in their place. They are made only for files."""
+
+    text: str
+    make: Callable[[], Iterable[Table]]
+
+
+@dataclass(frozen=True)
 class Section:
     """A heading and what stands under it. A plain string is a paragraph; sections nest."""
 
@@ -46,7 +54,7 @@ class Section:
         return list(_exhibits(self.blocks))
 
 
-Block = str | Bullets | Notice | Table | Chart | Details | Section
+Block = str | Bullets | Notice | Table | Chart | Details | LeftOut | Section
 
 
 @dataclass(frozen=True)
@@ -67,22 +75,28 @@ class Page:
         """Every table and chart after the brief, in reading order: what a workbook holds."""
         return list(_exhibits([*self.findings, *self.sections]))
 
+    def charts(self) -> list[Chart]:
+        found = _exhibits([*self.findings, *self.sections], is_whole=False)
+        return [item for item in found if isinstance(item, Chart)]
+
 
 def fragment(blocks: Sequence[Block], say: Language, brief: Brief | None = None) -> str:
     """HTML to set inside another page, such as a notebook. Its styles reach nothing outside it."""
     return _template("fragment.html").render(blocks=blocks, say=say, opening=brief)
 
 
-def _exhibits(blocks: Iterable[Block]) -> Iterator[Table | Chart]:
+def _exhibits(blocks: Iterable[Block], *, is_whole: bool = True) -> Iterator[Table | Chart]:
     for block in blocks:
         if isinstance(block, Section | Details):
-            yield from _exhibits(block.blocks)
+            yield from _exhibits(block.blocks, is_whole=is_whole)
+        elif isinstance(block, LeftOut) and is_whole:
+            yield from block.make()
         elif isinstance(block, Table | Chart):
             yield block
 
 
 def _kind(block: Block) -> str:
-    kinds = (str, Bullets, Notice, Table, Chart, Details, Section)
+    kinds = (str, Bullets, Notice, Table, Chart, Details, LeftOut, Section)
     for kind in kinds:
         if isinstance(block, kind):
             return kind.__name__

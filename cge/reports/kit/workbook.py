@@ -6,7 +6,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -241,6 +241,7 @@ def _order(text: str) -> int:
     return 2 if not text.isascii() and has_rtl_letters(text) else 1
 
 
+@lru_cache(maxsize=4096)
 def _lines(text: str, width: float) -> int:
     return 1 if len(text) <= width - 2 else len(textwrap.wrap(text, int(width - 2)))
 

@@ -1,5 +1,6 @@
 """What a study file can say."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -220,7 +221,7 @@ class Study(Assumptions):
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
         names = [scenario.name for scenario in self.scenario]
-        if repeated := [name for name in names if names.count(name) > 1]:
+        if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise ValueError(
                 Message(
                     "scenario.named_twice",

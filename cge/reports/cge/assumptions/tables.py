@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from cge.reports.cge.assumptions.gathering import statements
 from cge.reports.cge.assumptions.statement import Statement
 from cge.reports.cge.policy import MOST_NAMES
+from cge.reports.cge.shapes import folded_if_long
 from cge.reports.cge.view import View, sentences
-from cge.reports.kit import Block, Column, Details, Table
+from cge.reports.kit import Block, Column, Table
 
-MOST_ROWS = 60  # A longer table is folded away.
 MOST_USERS = 12  # scenarios, that one cell names
 _WIDTH = 45  # letters of a value on a sheet, so that the sheet prints at a size that can be read
 _SHEETS = ("closure", "elasticities", "dynamics")  # the topics that also have a sheet of their own
@@ -16,8 +16,7 @@ _SHEETS = ("closure", "elasticities", "dynamics")  # the topics that also have a
 
 def assumption_blocks(view: View) -> list[Block]:
     """The report's section."""
-    tables = _by_topic(view)
-    return [Details(table.title, [table]) if len(table.rows) > MOST_ROWS else table for table in tables]
+    return [folded_if_long(table) for table in _by_topic(view)]
 
 
 def assumption_sheets(view: View) -> list[Table]:
