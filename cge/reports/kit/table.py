@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from html import escape
 from numbers import Integral
 from typing import Literal
@@ -73,11 +74,11 @@ class Table:
         if any(len(row) != len(self.columns) for row in self.rows):
             raise ValueError(f'each row of table "{self.title}" must have {len(self.columns)} cells')
 
-    @property
+    @cached_property
     def heads(self) -> list[Column]:
         return [Column(column) if isinstance(column, str) else column for column in self.columns]
 
-    @property
+    @cached_property
     def numeric(self) -> list[bool]:
         """Which columns hold figures, and so are aligned on their last digit."""
         return [
