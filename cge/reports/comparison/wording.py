@@ -23,7 +23,7 @@ def page_of(found: Differences, say: Language, most: int) -> Page:
         Bullets([say("compare.first_is", name=first.name), say("compare.second_is", name=second.name)]),
         *(Notice(text) for text in (*caveats, *map(say.worded, found.notes))),
     ]
-    parts = {
+    parts: dict[str, Sequence[Block]] = {
         "inputs": [*_settings(found, found.inputs, say)] or [_same_inputs(found, say)],
         "assumptions": [*_settings(found, found.assumptions, say)] or [say("compare.same")],
         "results": [*_headlines(found, say), *_results(found, say, most), *_cells(found, say, most)],
@@ -155,7 +155,9 @@ def _cells(found: Differences, say: Language, most: int) -> Iterator[Table]:
     heads = [say(f"compare.{name}") for name in ("row", "column", "first", "second")]
     for name in dict.fromkeys(cell.table for cell in found.cells):
         own = [cell for cell in found.cells if cell.table == name]
-        rows = [[c.row, _word(say, c.column, "column", "head"), *c[3:]] for c in own[: (most + 1) // 2]]
+        rows: list[list[Any]] = [
+            [c.row, _word(say, c.column, "column", "head"), *c[3:]] for c in own[: (most + 1) // 2]
+        ]
         note = say("compare.shown_largest", shown=len(rows), total=len(own))
         title = say("run.aside", name=_word(say, name, "further"), value=f"{name}.csv")
         yield Table(title, [*heads, Column(say("compare.difference"), signed=True)], rows, note=note)
