@@ -1,8 +1,9 @@
 """Under [money], government may borrow whatever its budget lacks, from the market or from a named holder."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from pyomo.core import Param, value
+from pyomo.core.expr import DivisionExpression, PowExpression, ProductExpression, SumExpression
 
 from cge.common import Message, words
 from cge.model.algebra import Equation, Model, Term
@@ -18,6 +19,12 @@ from cge.model.variables import add_amounts
 block = Block()
 
 LEAST_SALES_PER_COST = 1.5
+_ARITHMETIC: dict[type, Callable[[tuple[float, ...]], float]] = {
+    SumExpression: sum,
+    ProductExpression: lambda parts: parts[0] * parts[1],
+    DivisionExpression: lambda parts: parts[0] / parts[1],
+    PowExpression: lambda parts: parts[0] ** parts[1],
+}
 
 PUBLIC_INVESTMENT = block.add(
     Parameter(
@@ -119,13 +126,21 @@ def debt_follows_savers(ctx: Context, values: Values) -> Iterator[Message]:
 
 def _evaluate(term: Term, seen: dict[int, tuple[Term, float]]) -> float:
     """Pyomo's own `value` works out a shared part at each use, which takes seconds for nested portfolios."""
-    if not (hasattr(term, "is_expression_type") and term.is_expression_type()):
-        return float(value(term))
     if id(term) not in seen:
-        parts = tuple(_evaluate(part, seen) for part in term.args)
-        found = parts[0] if term.is_named_expression_type() else term.create_node_with_local_data(parts)
-        seen[id(term)] = term, float(value(found))
+        if not (hasattr(term, "is_expression_type") and term.is_expression_type()):
+            return float(value(term))
+        parts = tuple([_evaluate(part, seen) for part in term.args])
+        seen[id(term)] = term, _applied(term, parts)
     return seen[id(term)][1]
+
+
+def _applied(term: Term, parts: tuple[float, ...]) -> float:
+    """Gives a node's value from those of its operands. The commonest kinds need no new node for that."""
+    if operation := _ARITHMETIC.get(type(term)):
+        return float(operation(parts))
+    return (
+        parts[0] if term.is_named_expression_type() else float(value(term.create_node_with_local_data(parts)))
+    )
 
 
 def _sales_per_cost(ctx: Context, values: Values, n: str) -> float:

@@ -94,7 +94,7 @@ class Jacobian:
             sources = np.arange(len(slots), dtype=np.int32).repeat(counts[slots])
             edges = live[runs(starts[slots], counts[slots])]
             arrived = operands[edges] < tape.unknowns.stop
-            pairs = operands[edges].astype(whole, copy=False) * height + rows[sources]
+            pairs: Array = operands[edges].astype(whole, copy=False) * height + rows[sources]
             keys.append(pairs[arrived] - tape.unknowns.start * height)
             onward, targets = distinct(pairs[~arrived])
             stopping = np.bincount(sources[arrived], minlength=len(slots))

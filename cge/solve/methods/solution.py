@@ -105,13 +105,16 @@ class Checker:
             inputs, barriers = inputs[:, :-BARRIER_INPUTS], np.exp(inputs[:, -1])
         largest, checked = errors.max(1, initial=0.0), checks.max(1, initial=0.0)
         inside = (x > self._lower) & (x < self._upper)
-        sound = (largest < TOLERANCE) & (checked < TOLERANCE) & inside.all(1) & np.isfinite(outputs).all(1)
+        is_root = largest < TOLERANCE
+        sound = is_root & (checked < TOLERANCE) & inside.all(1) & np.isfinite(outputs).all(1)
         verdicts: list[Solution | str | None] = [None] * len(x)
-        for i in np.flatnonzero(~sound & (largest < TOLERANCE)).tolist():
+        for i in (is_root & ~sound).nonzero()[0].tolist():
             verdicts[i] = self._fault(x[i], inside[i], checks[i])
-        passed = np.flatnonzero(sound).tolist()
+        passed = sound.nonzero()[0].tolist()
         reasons = (
-            accept(outputs if sound.all() else outputs[passed]) if accept and passed else [None] * len(passed)
+            accept(outputs if len(passed) == len(x) else outputs[passed])
+            if accept and passed
+            else [None] * len(passed)
         )
         for i, reason in zip(passed, reasons, strict=True):
             how = float(largest[i]), float(checked[i]), method, iterations[i], float(barriers[i])
