@@ -58,7 +58,7 @@ class Data:
     reading: Reading  # without the corrections, or stocks from another file
     corrections: Corrections
     source: Source
-    sam: cge.sam.Sam
+    as_corrected: cge.sam.Sam
     # The other keys of [data]: `balance`, if the visitor agreed to close large gaps, and any from a study.
     settings: dict[str, Any] = field(default_factory=dict)
 
@@ -68,6 +68,11 @@ class Data:
     @property
     def as_given(self) -> cge.sam.Sam:
         return self.reading.sam
+
+    @cached_property
+    def sam(self) -> cge.sam.Sam:
+        unit = self.settings.get("unit")  # A study file's unit replaces the workbook's.
+        return replace(self.as_corrected, unit=unit) if unit else self.as_corrected
 
     @cached_property
     def check(self) -> cge.sam.Check:
@@ -112,7 +117,7 @@ class Data:
             table = File("accounts.csv", _accounts_table(self.as_given, corrections))
             source = replace(source, files=source.files | {"accounts": table})
         sam = source.read().sam if corrections or "stocks" in source.files else self.as_given
-        return replace(self, corrections=corrections, source=source, sam=sam)
+        return replace(self, corrections=corrections, source=source, as_corrected=sam)
 
 
 def read_data(given: Source) -> Data:

@@ -12,7 +12,7 @@ from cge.common import Message, verbatim
 _LINES = {"place.shock": "shock", "place.target": "target"}
 # The field of a line that a message is about, by the message's key.
 _FIELDS = {
-    **dict.fromkeys(("shock.out_of_range", "target.zero_base"), "amount"),
+    **dict.fromkeys(("shock.out_of_range", "target.zero_base", "path.length", "path.missing_year"), "amount"),
     **dict.fromkeys(("target.unknown", "target.always_zero", "distribution.one_target"), "variable"),
     **dict.fromkeys(("shock.no_collector", "shock.two_recipients", "quota.no_holder"), "recipient"),
     **dict.fromkeys(("shock.no_payer", "shock.left_out", "sweep.all_incomes"), "accounts"),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from uuid import uuid4
 
-from cge.api import SETTABLE
+from cge.api import GOALS, SETTABLE
 from cge.app.wording import is_rate
 
 OPERATIONS = ("set", "add", "multiply")
@@ -27,13 +27,13 @@ _BLANK: dict[str, dict[str, Any]] = {
     "scenario": {"label": "", **dict.fromkeys(DATES, "")},
     "study": {"title": "", "focus": ""},
 }
-# A new choice of the key empties the fields that only made sense for the old one.
+# A new choice of the key empties the fields, and drops the kept keys, that only made sense for the old one.
 _DEPENDENTS = {
-    ("shock", "parameter"): ("accounts", "by", "recipient", "amount"),
-    ("target", "parameter"): ("accounts", "by", "recipient"),
-    ("target", "variable"): ("of", "of_by"),
+    ("shock", "parameter"): ("accounts", "by", "recipient", "amount", "recipients", "label", *OPERATIONS),
+    ("target", "parameter"): ("accounts", "by", "recipient", "recipients"),
+    ("target", "variable"): ("of", "of_by", *GOALS),
     ("assumption", "setting"): ("accounts", "value"),
-    ("draw", "varies"): ("accounts",),
+    ("draw", "varies"): ("accounts", "name", "peak"),
 }
 
 
@@ -48,6 +48,8 @@ class Part:
     kept: dict[str, Any] = field(default_factory=dict)
     opened: str = ""  # its `substance` when the study was opened
     id: str = field(default_factory=lambda: uuid4().hex)
+    # The study's settings that set a scenario apart when it was opened, as others had their own.
+    relies_on: dict[str, Any] = field(default_factory=dict)
 
     def of_kind(self, kind: str) -> list["Part"]:
         return [part for part in self.parts if part.kind == kind]
@@ -76,9 +78,9 @@ class Part:
 
     def fill(self, typed: dict[str, Any]) -> None:
         for key, value in typed.items():
-            if (self.kind, key) in _DEPENDENTS and value != self.fields[key]:
-                self.fields |= {n: deepcopy(_BLANK[self.kind][n]) for n in _DEPENDENTS[self.kind, key]}
-                self.kept = {}
+            if (dependents := _DEPENDENTS.get((self.kind, key))) and value != self.fields[key]:
+                self.fields |= {n: deepcopy(x) for n, x in _BLANK[self.kind].items() if n in dependents}
+                self.kept = {n: x for n, x in self.kept.items() if n not in dependents}
             self.fields[key] = value
 
     def copy(self) -> "Part":
@@ -92,7 +94,7 @@ class Part:
         """The part that `dataclasses.asdict` stored."""
         parts = [cls.restored(each) for each in stored["parts"]]
         fields = deepcopy(_BLANK[stored["kind"]]) | stored["fields"]
-        return cls(stored["kind"], fields, parts, stored["kept"], stored["opened"], stored["id"])
+        return cls(**stored | {"fields": fields, "parts": parts})
 
 
 def new_part(kind: str, **fields: Any) -> Part:
@@ -122,6 +124,24 @@ def settings_of(holder: Part) -> list[Typed]:
         names = f"{line.id}:accounts", f"{line.id}:{'accounts' if takes_accounts(key) else 'value'}"
         found.append(Typed(key, accounts, value, *names))
     return [each for each in found if holder.kind == "scenario" or is_on(holder, each.key)]
+
+
+def in_force(part: Part) -> dict[str, Any]:
+    """Gives what a part keeps of the study file, less what its fields now say instead."""
+    fields = part.fields
+    if part.kind in ("shock", "target"):
+        path = None if fields["amount"].strip() else size_key(part)
+        replaced = {*OPERATIONS, *GOALS} - {path} | ({"recipients"} if fields["recipient"] else set())
+    elif part.kind == "draw":
+        replaced = {"peak"} if fields["varies"] and fields["distribution"] != "triangular" else set()
+    else:
+        replaced = {typed.key for typed in settings_of(part) if not typed.accounts}
+    return {key: deepcopy(value) for key, value in part.kept.items() if key not in replaced}
+
+
+def size_key(line: Part) -> str:
+    """Gives the study file's key for the size of a shock or a target, such as "add"."""
+    return str(line.fields["operation" if line.kind == "shock" else "goal"])
 
 
 def takes_accounts(key: str) -> bool:

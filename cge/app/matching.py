@@ -19,14 +19,25 @@ Likeness = Literal["same", "revised", "other"]
 
 
 def distance(old: Sam, new: Sam) -> float:
-    """Gives the sum of all changes in cells, matched by the accounts' names, over the old SAM's flows."""
+    """Gives the sum of all changes in cells over the old SAM's flows, whichever way the new one is read."""
+    return min(_distances(old, new))
+
+
+def is_reversed(old: Sam, new: Sam) -> bool:
+    """Says whether the new SAM is more like the old one when its rows and columns change places."""
+    as_read, transposed = _distances(old, new)
+    return transposed < as_read
+
+
+def _distances(old: Sam, new: Sam) -> list[float]:
+    """Compares cells by their accounts' names: with the new SAM as it was read, and transposed."""
     names = {name_key(name): None for sam in (old, new) for name in sam.names()}
     place = {name: i for i, name in enumerate(names)}
     before, after = np.zeros((2, len(place), len(place)))
     for cells, sam in ((before, old), (after, new)):
         order = [place[name_key(name)] for name in sam.names()]
         cells[np.ix_(order, order)] = sam.cells
-    return float(min(np.abs(before - cells).sum() for cells in (after, after.T)) / np.abs(before).sum())
+    return [float(np.abs(before - cells).sum() / np.abs(before).sum()) for cells in (after, after.T)]
 
 
 def likeness_of(share: float) -> Likeness:

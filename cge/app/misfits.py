@@ -14,14 +14,17 @@ def misfits(work: Work, t: Texts) -> dict[str, str]:
     """Says what is wrong with each such field, by its name."""
     if work.data.menus.obstacle:
         return {}
-    found = dict(_settings(work, work.form, work.menu(), t))
+    general = dict(_settings(work, work.form, work.menu(), t))
+    found = dict(general)
     for line in work.form.of_kind("draw"):
         found |= _unknown(f"{line.id}:accounts", line.fields["accounts"], work.data.sam.position, t)
     for scenario in work.form.of_kind("scenario"):
         menu = work.menu(scenario)
-        found |= dict(_settings(work, scenario, menu, t))
-        for line in (*scenario.of_kind("shock"), *scenario.of_kind("target")):
-            found |= dict(_line(work, line, menu, t))
+        found |= (own := dict(_settings(work, scenario, menu, t)))
+        # While an assumption that fits is still unfinished, the menu may lack what that will bring.
+        if general or own or work.data.menus.alike(*work.assumptions(scenario)):
+            for line in (*scenario.of_kind("shock"), *scenario.of_kind("target")):
+                found |= dict(_line(work, line, menu, t))
     return found
 
 

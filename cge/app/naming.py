@@ -7,9 +7,10 @@ from dataclasses import replace
 
 from cge import InputError
 from cge.api import SETTABLE
-from cge.app.form import DATES, Part, Typed, is_on, is_percent, settings_of
-from cge.app.texts import Texts, language_codes, read_number
+from cge.app.form import DATES, SWITCHED, Part, Typed, is_on, is_percent, settings_of, size_key
+from cge.app.texts import Texts, as_typed, language_codes, read_number
 from cge.app.wording import is_rate
+from cge.common import has_rtl_letters
 
 MOST_PHRASES = 4
 _LABELS = ("label", "label_fa")
@@ -17,13 +18,17 @@ _TITLES = ("title", "title_fa", "output.note", "output.note_fa")
 
 
 def topics_of(form: Part) -> list[str]:
-    """Lists what the study shocks."""
+    """Lists what a title may speak of: the shocks, the sections that the study lacks, and its years."""
     shocks = (part.fields for part in form.walk() if part.kind == "shock")
-    return sorted({" ".join([line["parameter"], *sorted(line["accounts"])]) for line in shocks})
+    topics = {" ".join([line["parameter"], *sorted(line["accounts"])]) for line in shocks}
+    topics |= {f"no {section}" for section in SWITCHED if not is_on(form, section)}
+    if is_on(form, "dynamics"):
+        topics.add(f"{form.fields.get('dynamics.years')} years")
+    return sorted(topics)
 
 
 def titles_of(form: Part, topics: list[str] | None) -> dict[str, str]:
-    """Gives the study's titles and notes. A bundled study's hold only while it shocks its own `topics`."""
+    """Gives the study's titles and notes. A bundled study's hold only while it keeps to its `topics`."""
     is_on_topic = topics is None or set(topics_of(form)) <= set(topics)
     found = {key: form.kept[key] for key in _TITLES if key in form.kept and is_on_topic}
     if title := form.fields["title"].strip():
@@ -63,20 +68,31 @@ def labels_of(form: Part, t: Texts) -> dict[str, str]:
 def _is_true(form: Part, scenario: Part) -> bool:
     """Says whether a scenario still does what it did when it was opened."""
     is_dated = any(part.fields.get(key) for part in scenario.walk() for key in DATES)
-    return scenario.is_as_opened and (is_on(form, "dynamics") or not is_dated)
+    is_as_apart = all((form.fields.get(k) or "") == (was or "") for k, was in scenario.relies_on.items())
+    return scenario.is_as_opened and is_as_apart and (is_on(form, "dynamics") or not is_dated)
 
 
 def _given(form: Part, scenario: Part) -> dict[str, str] | None:
-    """Gives the labels that a scenario came with, unless they quote a figure that may have changed."""
-    labels = {key: scenario.kept[key] for key in _LABELS if key in scenario.kept}
-    is_a_name = labels and not any(letter.isdigit() for text in labels.values() for letter in text)
-    return labels if "name" in scenario.kept and (_is_true(form, scenario) or is_a_name) else None
+    """Gives a scenario's own labels. Once it changes they say so, or go if they quote a figure."""
+    if "name" not in scenario.kept:
+        return None
+    labels = {key: scenario.kept[key] for key in _LABELS if scenario.kept.get(key)}
+    if _is_true(form, scenario):
+        return labels
+    if not labels or any(letter.isdigit() for text in labels.values() for letter in text):
+        return None
+    return {key: _amended(text) for key, text in labels.items()}
+
+
+def _amended(label: str) -> str:
+    t = Texts("fa" if has_rtl_letters(label) else "en")
+    return _fill(t, "amended", name=label.removesuffix(_fill(t, "amended", name="")))
 
 
 def _automatic(form: Part, t: Texts) -> dict[str, str]:
     scenarios = form.of_kind("scenario")
-    phrases = {scenario.id: list(dict.fromkeys(_phrases(form, scenario, t))) for scenario in scenarios}
-    counts = Counter(phrase for own in phrases.values() for phrase in own)
+    phrases = {scenario.id: list(_phrases(form, scenario, t)) for scenario in scenarios}
+    counts = Counter(phrase for own in phrases.values() for phrase in set(own))
     found: dict[str, str] = {}
     for number, (scenario, own) in enumerate(phrases.items(), start=1):
         # The first says what it is. Of the others, the rarest say most.
@@ -95,7 +111,7 @@ def _phrases(form: Part, scenario: Part, t: Texts) -> Iterator[str]:
             yield from _qualifiers(form, line, t)
     for line in scenario.of_kind("target"):
         with suppress(InputError):
-            fields, is_held = line.fields, not read_number(line.fields["amount"].strip("%٪ "))
+            fields, is_held = line.fields, _amount(line) == 0
             what = _with_accounts(t, t.variable(fields["variable"]), [fields["of"], fields["of_by"]])
             goal = "set" if fields["goal"] == "value" else "held" if is_held else "add"
             aim = _fill(t, goal, what=what, size=_size(line, t))
@@ -124,12 +140,18 @@ def _what(form: Part, line: Part, t: Texts) -> str:
     return _with_accounts(t, t.variable(name), [account for key in differing for account in line.fields[key]])
 
 
+def _amount(line: Part) -> float | None:
+    """Gives a line's number as it was typed, or None if it follows a path."""
+    typed = line.fields["amount"].strip("%٪ ")
+    return None if size_key(line) in line.kept and not typed else read_number(typed)
+
+
 def _size(line: Part, t: Texts) -> str:
-    how = line.fields.get("operation") or line.fields["goal"]
-    if how in line.kept and not line.fields["amount"].strip():
+    how = size_key(line)
+    if (amount := _amount(line)) is None:
         return t("label.path")
-    is_change = how in ("add", "change", "change_pct")
-    size = t.say.number(read_number(line.fields["amount"].strip("%٪ ")), signed=is_change)
+    decimals = len(as_typed(amount).partition(".")[2])  # Rounded, 1.0005 would read as no change.
+    size = t.say.number(amount, decimals, signed=how in ("add", "change", "change_pct"))
     if how == "change_pct" or is_percent(line):
         return t.say.texts["app.label.points" if how in ("add", "change") else "run.unit.percent"].format(
             value=size

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cge.api import GOALS, SETTABLE
-from cge.app.form import DATES, OPERATIONS, SWITCHED, Part, is_percent, new_part
+from cge.app.form import DATES, OPERATIONS, SWITCHED, Part, is_percent, new_part, settings_of
 from cge.app.texts import as_typed
 from cge.app.wording import is_rate
 
@@ -26,6 +26,10 @@ def form_of(study: dict[str, Any]) -> Part:
     if scenarios:
         foremost, _ = max(scenarios, key=lambda pair: (pair[1].get("focus", False), bool(pair[0].parts)))
         form.fields["focus"] = foremost.id
+    varied = {typed.key for scenario, _ in scenarios for typed in settings_of(scenario)}
+    for scenario, _ in scenarios:
+        shared = varied - {typed.key for typed in settings_of(scenario) if not typed.accounts}
+        scenario.relies_on = {key: form.fields.get(key, "") for key in sorted(shared)}
     for part in form.walk():
         part.opened = part.substance
     return form

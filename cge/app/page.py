@@ -31,7 +31,7 @@ def reply(visit: Visit, action: str, words: list[Any], fields: dict[str, Any]) -
         before = visit.results
         panels = {name: draw(name, visit) for name in visit.answer(action, words, fields)}
         has_run = action in ("run", "sweep") and visit.results is not before
-        return state(visit, action) | {"panels": panels, "tab": "results" * has_run}
+        return state(visit, action, fields) | {"panels": panels, "tab": "results" * has_run}
 
 
 def page(lang: str, house: House) -> App:

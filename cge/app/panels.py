@@ -14,7 +14,7 @@ from cge.app import offers
 from cge.app.answer import Answer
 from cge.app.data import OWNERS, RATED, TABLES, for_the_page, typed_form
 from cge.app.files import MOST_MEGABYTES, without_folders
-from cge.app.form import DATES, OPERATIONS, SWITCHED, Part, is_on, is_percent
+from cge.app.form import DATES, OPERATIONS, SWITCHED, Part, in_force, is_on, is_percent
 from cge.app.menus import Menu
 from cge.app.reforms import reforms
 from cge.app.state import money, unit_of
@@ -57,13 +57,11 @@ def kinds(t: Texts) -> Options:
 
 def kept_of(part: Part, t: Texts, section: str | None = None) -> Options:
     """Lists what the study file said that has no field: all of it, or a section's, or with "" the rest."""
-    homes = (*SWITCHED, "sweep")
-    keys = (key for key in part.kept if key not in _SHOWN_ELSEWHERE)
-    own = (
-        k
-        for k in keys
-        if section is None or section == (home if (home := k.partition(".")[0]) in homes else "")
-    )
+
+    def home_of(key: str) -> str:
+        return home if (home := key.partition(".")[0]) in (*SWITCHED, "sweep") else ""
+
+    own = (key for key in in_force(part) if key not in _SHOWN_ELSEWHERE and section in (None, home_of(key)))
     return [(key, t.word(key, "app.kept", otherwise="") or t.setting(key)) for key in own]
 
 

@@ -1,5 +1,6 @@
 """What changes on the page as the visitor types, when no panel is drawn again."""
 
+from collections.abc import Collection
 from typing import Any
 
 from cge.api import VARIABLES
@@ -16,13 +17,17 @@ from cge.common import Step
 _IN_THE_SAMS_UNIT = ("quantity", "money")
 
 
-def state(visit: Visit, action: str) -> dict[str, Any]:
+def state(visit: Visit, action: str, edited: Collection[str] = ()) -> dict[str, Any]:
+    """`edited` has the owners of the fields that came with the action."""
     work, t = visit.work, visit.t
     defaults = {f"{owner}:label": label for owner, label in labels_of(work.form, t).items()}
     unfit = misfits(work, t)
-    return {
+    # Base levels may take a new model to work out, and so wait while the visitor types in another tab.
+    in_scenarios = {part.id for scenario in work.form.of_kind("scenario") for part in scenario.walk()}
+    hints = {} if action == "type" and in_scenarios.isdisjoint(edited) else {"hints": _bases(work, t)}
+    return hints | {
         "key": visit.key,
-        "study": visit.slot.name if visit.slot else "",
+        "study": visit.place,
         "saved": visit.unsaved or (t("shelf.saved") if visit.slot else ""),
         "unsaved": bool(visit.unsaved),
         "undo": bool(visit.history.past),
@@ -31,7 +36,6 @@ def state(visit: Visit, action: str) -> dict[str, Any]:
         "unchecked": work.corrections != work.data.corrections,
         "unfit": bool(unfit),
         "defaults": defaults | {f"{work.form.id}:title": work.title(t)},
-        "hints": _bases(work, t),
         "marks": unfit | ({visit.at_fault: t.say.worded(_in_place(visit))} if visit.at_fault else {}),
         "at_fault": visit.at_fault,
         "failed": bool(visit.problem) and action not in LIGHT,
@@ -75,7 +79,7 @@ def _bases(work: Work, t: Texts) -> dict[str, str]:
     """Gives the base level of what each shock moves and each target aims at."""
     found = {}
     for scenario in work.form.of_kind("scenario"):
-        menu, targets = work.menu(scenario), scenario.of_kind("target")
+        menu, targets = work.data.menus.exactly(*work.assumptions(scenario)), scenario.of_kind("target")
         for line in (*scenario.of_kind("shock"), *targets):
             found[f"{line.id}:parameter"] = _worded(_of_parameter(line, menu, t), line.fields["parameter"], t)
         levels = work.base_year(scenario) if targets else {}

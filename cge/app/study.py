@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
-from copy import deepcopy
 from typing import Any
 
 from cge import InputError
-from cge.api import GOALS, SETTABLE, SHAPING
-from cge.app.form import DATES, OPERATIONS, SWITCHED, Part, Typed, is_on, is_percent, settings_of
+from cge.api import SETTABLE, SHAPING
+from cge.app.form import DATES, SWITCHED, Part, Typed, in_force, is_on, is_percent, settings_of, size_key
 from cge.app.texts import read_number, read_whole
 from cge.app.wording import is_rate
 from cge.common import Message, located
 
 Study = dict[str, Any]
+
+_UNCHOSEN = Message("page.unchosen", "a choice is missing. Make it, or remove the line.")
+_TWICE = Message("page.twice", "it has two different values. Keep one.")
 
 
 def study_of(form: Part, naming: dict[str, dict[str, str]], titles: Study) -> Study:
@@ -79,10 +81,10 @@ def _scenario(form: Part, scenario: Part, number: int) -> Study:
         found |= _dates(scenario, has_years) | _nested(_without_names(_assumed(scenario)))
         for count, line in enumerate(scenario.of_kind("shock"), start=1):
             with located(Message("place.shock", "shock {number}", number=count)):
-                found.setdefault("shock", []).append(_shock(line) | _dates(line, has_years))
+                found.setdefault("shock", []).append(_sized(line, has_years))
         for count, line in enumerate(scenario.of_kind("target"), start=1):
             with located(Message("place.target", "target {number}", number=count)):
-                found.setdefault("target", []).append(_target(line) | _dates(line, has_years))
+                found.setdefault("target", []).append(_aim(line) | _sized(line, has_years))
     return found
 
 
@@ -98,12 +100,19 @@ def _dates(part: Part, has_years: bool) -> Study:
     }
 
 
-def _sized(line: Part, size: str, sizes: tuple[str, ...], typed: str) -> Study:
-    """Gives a line's selection and size. What is typed replaces what the study file had."""
-    found = selection_of(line) | deepcopy(line.kept)
-    if typed.strip() or size not in found:
-        found = {key: value for key, value in found.items() if key not in sizes}
+def _sized(line: Part, has_years: bool) -> Study:
+    """Gives a line's selection, size and dates."""
+    size, typed = size_key(line), line.fields["amount"]
+    found = selection_of(line) | in_force(line) | _dates(line, has_years)
+    if size not in found:
+        typed = typed.strip("%٪ ") if size == "change_pct" else typed
         found[size] = read_number(typed, _at(line, "amount"), percent=is_percent(line))
+    elif not has_years:
+        fault = Message(
+            "page.path_needs_years",
+            "the study file gives a size for each year. Switch on “Several years”, or type one number.",
+        )
+        raise InputError(fault.at(_at(line, "amount")))
     if line.fields["recipient"]:
         found["recipients"] = {line.fields["recipient"]: 1}
     if not line.is_as_opened and any(map(str.isdigit, found.get("label", ""))):
@@ -111,20 +120,14 @@ def _sized(line: Part, size: str, sizes: tuple[str, ...], typed: str) -> Study:
     return found
 
 
-def _shock(line: Part) -> Study:
-    return _sized(line, line.fields["operation"], OPERATIONS, line.fields["amount"])
-
-
-def _target(line: Part) -> Study:
-    fields = line.fields
-    typed = fields["amount"].strip("%٪ ") if fields["goal"] == "change_pct" else fields["amount"]
+def _aim(target: Part) -> Study:
+    fields = target.fields
     of = [name for name in (fields["of"], fields["of_by"]) if name]
-    aim = {"variable": fields["variable"], **({"of": of} if of else {})}
-    return aim | _sized(line, fields["goal"], GOALS, typed) | {"adjust": fields["adjust"]}
+    return {"variable": fields["variable"], **({"of": of} if of else {}), "adjust": fields["adjust"]}
 
 
 def _draw(line: Part) -> Study:
-    fields, found = line.fields, deepcopy(line.kept)
+    fields, found = line.fields, in_force(line)
     if not fields["varies"]:
         return found
     if fields["varies"] != "rate":
@@ -136,30 +139,25 @@ def _draw(line: Part) -> Study:
         end: read_number(fields[end], _at(line, end), percent=is_percent(line)) for end in ("low", "high")
     }
     found |= {name: True for name in ("relative", "each") if fields[name]}
-    if fields["distribution"] != "triangular":
-        found.pop("peak", None)
     return found | {"distribution": fields["distribution"]}
-
-
-_UNCHOSEN = Message("page.unchosen", "a choice is missing. Make it, or remove the line.")
 
 
 def _assumed(holder: Part, *, is_lenient: bool = False) -> Study:
     """Gives the settings of the study or of a scenario, by keys such as "money.anchor"."""
+    kept = {k: v for k, v in in_force(holder).items() if holder.kind == "scenario" or is_on(holder, k)}
     tables: dict[str, dict[str, Any]] = {}
     for typed in settings_of(holder):
         with suppress(InputError) if is_lenient else nullcontext():
-            _enter(typed, tables.setdefault(typed.key, {}))
-    found: Study = {name: {} for name in SWITCHED if holder.fields.get(name)}
-    found |= {k: deepcopy(v) for k, v in holder.kept.items() if holder.kind == "scenario" or is_on(holder, k)}
+            _enter(typed, tables.setdefault(typed.key, {}), is_kept=typed.key in kept)
+    found: Study = {name: {} for name in SWITCHED if holder.fields.get(name)} | kept
     for key, table in tables.items():
         if table:
             found[key] = table["default"] if list(table) == ["default"] and SETTABLE[key].is_single else table
     return found
 
 
-def _enter(typed: Typed, table: dict[str, Any]) -> None:
-    """Reads a setting into its table by account."""
+def _enter(typed: Typed, table: dict[str, Any], *, is_kept: bool) -> None:
+    """Reads a setting into its table by account. A line for some accounts cannot replace a kept path."""
     setting, accounts = SETTABLE[typed.key], typed.accounts
     label = Message("page.term", "{key}", key=typed.key)
     where = at_field(typed.value_field, label)
@@ -177,8 +175,8 @@ def _enter(typed: Typed, table: dict[str, Any]) -> None:
     if not (accounts or setting.is_single):
         raise InputError(_UNCHOSEN.at(at_field(typed.accounts_field, label)))
     for account in accounts or ["default"]:
-        if table.setdefault(account, value) != value:
-            raise InputError(Message("page.twice", "it has two different values. Keep one.").at(where))
+        if is_kept or table.setdefault(account, value) != value:
+            raise InputError(_TWICE.at(where))
 
 
 def _nested(flat: Study) -> Study:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 from cge import InputError
 from cge.api import SECTIONS
-from cge.app.data import Data, Source, read_data, typed_form
+from cge.app.data import Corrections, Data, Source, read_data, typed_form
 from cge.app.files import File
 from cge.app.form import settings_of
-from cge.app.matching import Likeness, distance, is_our_results, likeness_of
+from cge.app.matching import Likeness, distance, is_our_results, is_reversed, likeness_of
 from cge.app.naming import topics_of
 from cge.app.reforms import first_study
 from cge.app.texts import Texts
@@ -83,32 +83,58 @@ def _carry_on(work: Work, data: Data, t: Texts, likeness: Likeness) -> list[str]
     old = work.data
     if data.given.files["sam"] is not old.given.files["sam"]:
         data = _with_old_sheets(data, old)
+        if "transpose" not in work.options:
+            data = _in_old_direction(data, old)
     # A table's own new word on an account is later than a correction of its old one.
-    before, after = ({a.name: typed_form(a) for a in each.as_given.accounts} for each in (old, data))
+    before, after = _typed_forms(old), _typed_forms(data)
     kept = {
         name: typed
         for name, typed in work.corrections.items()
         if name in after and (data.reading.inferred or after[name] == before[name])
     }
     lost = [name for name in work.corrections if name not in kept]
-    outdated = ["balance"] * (likeness != "same") + ["transpose_unsure"] * (
-        data.given.options != old.given.options
-    )
+    outdated = ["balance"] if likeness != "same" else []
+    outdated += ["transpose_unsure"] if data.given.options != old.given.options else []
     settings = {key: value for key, value in old.settings.items() if key not in outdated}
     work.use(replace(data.corrected(kept), settings=settings))
     work.go_back()
+    return _what_was_kept(old, work.data, lost, likeness, t)
 
-    files, share = data.given.files, distance(old.as_given, data.as_given)
-    tables = [t(f"upload.{n}", name=file.name) for n, file in files.items() if n != "sam"]
-    listed = [*tables, *[t("upload.corrections", count=len(kept))] * bool(kept), t("upload.study")]
+
+def _what_was_kept(old: Data, new: Data, lost: list[str], likeness: Likeness, t: Texts) -> list[str]:
+    """Tells the visitor. The first note is about the SAM itself."""
+    files, share = new.given.files, distance(old.as_given, new.as_given)
+    kept = [t(f"upload.{table}", name=file.name) for table, file in files.items() if table != "sam"]
+    if new.corrections:
+        kept.append(t("upload.corrections", count=len(new.corrections)))
+    if new.given.options and new.given.options == old.given.options:
+        kept.append(t("upload.options"))
+    kept.append(t("upload.study"))
     percent = t.say.texts["run.unit.percent"].format(value=t.say.number(float(f"{100 * share:.2g}")))
-    notes = [t(f"upload.{likeness}", name=files["sam"].name, share=percent, kept=t.say.join(listed))]
-    notes += [t("upload.lost", names=t.some(lost, 5))] * bool(lost)
-    changed = [name for name in after if name in before and after[name] != before[name] and name not in kept]
-    notes += [t("upload.retyped", names=t.some(changed, 5))] * bool(changed)
-    notes += [t("upload.restocked")] * (work.data.sam.stocks != old.sam.stocks)
-    asks_again = old.is_balanced_on_request and not work.data.is_balanced_on_request
-    return notes + [t("upload.unbalanced")] * (asks_again and work.data.check.gaps == "large")
+    notes = [t(f"upload.{likeness}", name=files["sam"].name, share=percent, kept=t.say.join(kept))]
+    if lost:
+        notes.append(t("upload.lost", names=t.some(lost, 5)))
+    before, after = _typed_forms(old), _typed_forms(new)
+    retyped = [name for name, typed in after.items() if before.get(name, typed) != typed]
+    if retyped := [name for name in retyped if name not in new.corrections]:
+        notes.append(t("upload.retyped", names=t.some(retyped, 5)))
+    if new.sam.stocks != old.sam.stocks:
+        notes.append(t("upload.restocked"))
+    if old.is_balanced_on_request and not new.is_balanced_on_request and new.check.gaps == "large":
+        notes.append(t("upload.unbalanced"))
+    return notes
+
+
+def _typed_forms(data: Data) -> Corrections:
+    return {account.name: typed_form(account) for account in data.as_given.accounts}
+
+
+def _in_old_direction(data: Data, old: Data) -> Data:
+    """Reads a new file so that the same accounts pay as before, whichever way round it was saved."""
+    if not is_reversed(old.as_given, data.as_given):
+        return data
+    options = data.given.options | {"transpose": not data.reading.transposed}
+    return read_data(replace(data.given, options=options))
 
 
 def _with_old_sheets(data: Data, old: Data) -> Data:

@@ -3,6 +3,7 @@
 import base64
 import secrets
 import traceback
+from collections.abc import Callable, Hashable
 from copy import copy, deepcopy
 from dataclasses import dataclass, field
 from hashlib import sha256
@@ -89,6 +90,11 @@ class Visit:
         return self._slots.get(self.work.id)
 
     @property
+    def place(self) -> str:
+        """The name under which the work is saved, if it is."""
+        return self.slot.name if self.slot else ""
+
+    @property
     def is_current(self) -> bool:
         return self.results is not None and self.results.is_for(self.work)
 
@@ -107,7 +113,7 @@ class Visit:
 
     def answer(self, action: str, words: list[Any], fields: dict[str, Any]) -> list[str]:
         """Takes in the edited fields, does what was asked, and names the panels that must be drawn again."""
-        shown = self.work.data, self.work.id, self.results, self.slot and self.slot.name
+        data, study, results, place = self.work.data, self.work.id, self.results, self.place
         is_mended = self.at_fault.partition(":")[0] in fields
         if is_mended or action not in LIGHT:
             self.problem, self.at_fault = _NO_PROBLEM, ""
@@ -117,19 +123,28 @@ class Visit:
             self.notes = []
         edit = (action, *((owner, *typed) for owner, typed in fields.items()))
         self._attempt(lambda: self.work.fill(fields), edit)
-        self._attempt(lambda: self._act(action, words), is_recorded=action not in ("undo", "redo", "focus"))
-        changed = ["message", *_REDRAWN.get(action, EDITORS)]
-        changed += (
-            ["data"]
-            if (self.problem and action not in LIGHT) or shown[3] != (self.slot and self.slot.name)
-            else []
+        self._attempt(
+            lambda: self._act(action, words),
+            is_recorded=action not in ("undo", "redo", "focus"),
+            is_saved=action != "reopen",  # Merely opening a saved study leaves it as it is.
         )
-        is_other = self.work.data is not shown[0] or self.work.id != shown[1] or action in ("undo", "redo")
-        changed += TABS[:-1] if is_other else []
-        changed += ["results"] if self.results is not shown[2] else []
+        changed = ["message", *_REDRAWN.get(action, EDITORS)]
+        if (self.problem and action not in LIGHT) or self.place != place:
+            changed.append("data")
+        if self.work.data is not data or self.work.id != study or action in ("undo", "redo"):
+            changed += ["data", "accounts", *EDITORS]
+        if self.results is not results:
+            changed.append("results")
         return list(dict.fromkeys(changed))
 
-    def _attempt(self, change: Any, edit: Any = None, *, is_recorded: bool = True) -> None:
+    def _attempt(
+        self,
+        change: Callable[[], None],
+        edit: Hashable = None,
+        *,
+        is_recorded: bool = True,
+        is_saved: bool = True,
+    ) -> None:
         """Makes a change, with its error as the page's message, and saves whatever it did."""
         before = deepcopy(self.work)
         try:
@@ -148,8 +163,7 @@ class Visit:
             if is_recorded:
                 self.history.record(before, edit)
             self.results = None if is_other else self.results
-            # Merely opening a saved study leaves it as it is.
-            if not (is_other and self.slot and is_recorded):
+            if is_saved:
                 self._save()
 
     def _save(self) -> None:
@@ -161,7 +175,10 @@ class Visit:
             reason = getattr(error, "strerror", None) or str(error)
             self.unsaved = self.t("shelf.unsaved", folder=str(self.house.shelf.folder), reason=reason)
             return
-        self.notes += [self.t("shelf.forked")] * bool(self.slot and self.slot.name != slot.name)
+        if self.place not in ("", slot.name):
+            self.notes.append(self.t("shelf.forked"))
+        # A study that was opened twice in this tab is still one study.
+        self._slots = {key: slot if was == self.slot else was for key, was in self._slots.items()}
         self._slots[self.work.id], self.unsaved = slot, ""
 
     def _act(self, action: str, words: list[Any]) -> None:
@@ -176,10 +193,11 @@ class Visit:
             case "reopen", [name] if name in (each.name for each in self.recent()):
                 self._turn_to(self._loaded(name))
             case "delete", [name] if name in (each.name for each in self.recent()):
-                self.house.shelf.delete(name)
-                self._slots = {key: slot for key, slot in self._slots.items() if slot.name != name}
+                self._delete(name)
+            case "study", []:
+                self.opening = None
             case "study", [*uploads]:
-                self._open(unpacked([_file(*each) for each in uploads]) if uploads else None)
+                self._open(unpacked([_file(*each) for each in uploads]))
             case "supply", [number, *upload] if self.opening:
                 self.opening.files[list(self.opening.files)[int(number)]] = _file(*upload)
                 self._open(self.opening)
@@ -193,8 +211,7 @@ class Visit:
             case "read", []:
                 self._read()
             case "rule", ["revised" | "other" as likeness] if self.matched:
-                self.work = deepcopy(self.matched[0])
-                self._read(likeness)
+                self._overrule(self.matched[0], likeness)
             case "back", []:
                 work.go_back()
             case "balance", [agreed]:
@@ -258,12 +275,16 @@ class Visit:
                 self.t("shelf.left" if is_saved else "shelf.undo", sam=old.data.given.files["sam"].name)
             )
 
-    def _open(self, package: Package | None) -> None:
-        self.opening = (
-            package if package and package.missing else self.opening if package is self.opening else None
-        )
-        if package and not package.missing:
+    def _open(self, package: Package) -> None:
+        """Opens a study file, or asks for its data. If one of those is wrong, it can be chosen again."""
+        if package.missing:
+            self.opening = package
+        else:
             self._turn_to(Work.opened(package))
+
+    def _delete(self, name: str) -> None:
+        self.house.shelf.delete(name)
+        self._slots = {key: slot for key, slot in self._slots.items() if slot.name != name}
 
     # Data
 
@@ -283,6 +304,17 @@ class Visit:
             self._put_back(before)
         if count := len({name.partition(":")[0] for name in misfits(self.work, self.t)}):
             self.notes.append(self.t("misfit.count", count=count))
+
+    def _overrule(self, before: Work, likeness: Likeness) -> None:
+        """Takes the last upload in again. If it cannot be read that way, the first ruling stands."""
+        first, place, self.work = self.work, self.place, deepcopy(before)
+        try:
+            self._read(likeness)
+        except cge.InputError:
+            self.work = first
+            raise
+        if place and first.id != before.id:  # The upload started this study, and nothing was typed in it.
+            self._delete(place)
 
     def _put_back(self, left: Work) -> None:
         """Saves the study that an upload leaves behind, without the files that were chosen for the next."""

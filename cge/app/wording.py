@@ -21,7 +21,7 @@ _SECTIONS = {"corporate": "corporate_tax", "preferential": "preferential_rates",
 IN_A_STUDY_FILE = "page.in_file"
 _CHOICE = re.compile(r'\b(\w+) = "(\w+)"')
 _AS_TYPED = ("typed", "given", "text", "file", "label", "field", "folder")
-_NAMES_A_SETTING = ("key", "name", "parameter", "setting")
+_NAMES_A_SETTING = ("key", "name", "parameter", "setting", "what")
 
 
 def label_of_setting(say: Language, key: str) -> str:

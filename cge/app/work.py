@@ -144,16 +144,18 @@ class Work:
 
     def menu(self, scenario: Part | None = None) -> Menu:
         """Gives what the study, or a scenario, can choose under its assumptions."""
-        return self.data.menus.under(self._shaping(self.form), self._shaping(scenario) if scenario else {})
+        return self.data.menus.under(*self.assumptions(scenario))
 
     def base_year(self, scenario: Part) -> Levels:
         """Gives the results' base levels. A tax has results only once it is moved, if only by nothing."""
+        general, own = self.assumptions(scenario)
         lines = [*scenario.of_kind("shock"), *scenario.of_kind("target")]
-        own = self._shaping(scenario) | {"shock": [selection_of(line) | {"add": 0} for line in lines]}
-        return self.data.menus.base_year(self._shaping(self.form), own)
+        shocks = [selection_of(line) | {"add": 0} for line in lines]
+        return self.data.menus.base_year(general, own | {"shock": shocks})
 
-    def _shaping(self, holder: Part) -> Study:
-        return self.located(shaping(holder))
+    def assumptions(self, scenario: Part | None) -> tuple[Study, Study]:
+        """Gives what shapes the model: the study's assumptions, and a scenario's own."""
+        return self.located(shaping(self.form)), self.located(shaping(scenario)) if scenario else {}
 
     def part(self, wanted: str) -> Part | None:
         return next((part for part in self.form.walk() if part.id == wanted), None)
@@ -213,11 +215,10 @@ class Work:
         self.use(replace(read_data(given).corrected(self.data.corrections), settings=settings))
         self.go_back()
 
-    def attach(self, key: str, file: File | None) -> None:
-        """Gives a setting such as "distribution.survey" its file, or takes that away."""
-        name = f"{file.digest[:8]}/{file.name}" if file else ""
-        self.form.fields[key] = name
-        self.files = self.files | ({name: file} if file else {})
+    def attach(self, key: str, file: File) -> None:
+        """Gives a setting such as "distribution.survey" its file."""
+        self.form.fields[key] = name = f"{file.digest[:8]}/{file.name}"
+        self.files = self.files | {name: file}
 
     def add(self, kind: str, to: str, setting: str = "elasticities.value_added") -> None:
         if holder := self.part(to):
@@ -249,7 +250,7 @@ class Work:
             return
         self._focus_on(part)
         if key:
-            part.kept.pop(key, None) if key in part.kept else part.fields.pop(key, None)
+            (part.kept if key in part.kept else part.fields).pop(key, None)
             return
         for holder in self.form.walk():
             holder.parts = [each for each in holder.parts if each is not part]

@@ -134,6 +134,13 @@ def test_a_mistake_marks_its_field_in_both_languages(three, house, make, said):
     assert not re.search("[A-Za-z]", re.sub(own_words, "", persian))
 
 
+def test_a_rate_for_the_whole_economy_is_quoted_in_per_cent(visitor):
+    for scenario in visitor.scenarios[1:]:
+        visitor.do("remove", scenario.id)
+    visitor.add("shock", visitor.scenarios[0], parameter="expected_inflation", operation="set", amount="-300")
+    assert "would be −300%" in visitor.do("run")
+
+
 def test_mending_the_field_clears_the_mark(three):
     field = line("shock", "amount", amount="ten")(three)
     three.do("run")

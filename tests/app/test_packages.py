@@ -74,11 +74,11 @@ def test_what_the_page_has_no_field_for_is_kept(visitor, tmp_path):
     assert back == given
     assert "Nests in production" in visitor.panels["assumptions"]
 
-    # An edit keeps a name that quotes no figure, and the analysis follows the scenario.
+    # An edit marks a name that quotes no figure, and the analysis follows the scenario.
     visitor.type(visitor.scenarios[0].parts[0], amount="3")
     study = visitor.study()
     [scenario] = study["scenario"]
-    assert (scenario["label"], scenario["shock"][0]["add"]) == ("The minister's plan", 0.03)
+    assert (scenario["label"], scenario["shock"][0]["add"]) == ("The minister's plan (amended)", 0.03)
     assert study["analysis"]["scenarios"] == [scenario["name"]]
 
 

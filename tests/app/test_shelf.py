@@ -80,6 +80,15 @@ def test_undo_takes_back_a_whole_entry_a_removal_and_starting_afresh(three, hous
     assert amounts(next_day(house)) == ["25."] and len(three.visit.recent()) == 1
 
 
+def test_undoing_past_a_reopening_keeps_one_study(three):
+    three.type(three.scenarios[0], label="First")
+    three.do("reopen", three.visit.place)
+    three.type(three.scenarios[0], label="Second")
+    three.do("undo")
+    three.do("undo")
+    assert len(three.visit.recent()) == 1 and "Another tab" not in three.told
+
+
 def test_a_folder_that_cannot_be_written_is_said_and_costs_no_work(three, house):
     house.shelf.folder.write_text("a file, where the folder should be", encoding="utf-8")
     three.type(three.work.form, title="Mine")

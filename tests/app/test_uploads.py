@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from cge.common import bundled
+from tests.app.visitor import Visitor
 from tests.support import THREE_SECTOR
 
 
@@ -52,6 +53,23 @@ def test_the_visitor_can_overrule_what_a_changed_sam_is_taken_for(
     assert held(corrected) == kept[ruling]
     assert corrected.work.data.sam.cells.sum() == pytest.approx(scale * sam.sum().sum())
     assert corrected.scenarios[0].fields["label"] == "Mine"
+
+
+def test_an_overruled_upload_is_saved_as_one_study(corrected, sam, tmp_path, house):
+    (1.5 * sam).to_csv(tmp_path / "next year.csv")
+    corrected.upload("sam", tmp_path / "next year.csv")
+    corrected.do("rule", "revised")
+    [saved] = corrected.visit.recent()
+    assert saved.sam == "next year.csv" and held(Visitor(house)) == EVERYTHING
+
+
+def test_a_file_saved_the_other_way_round_is_not_transposed_as_the_old_one_was(three, sam, tmp_path):
+    sam.T.to_csv(tmp_path / "rows pay.csv")
+    three.upload("sam", tmp_path / "rows pay.csv")
+    three.do("direction")
+    three.upload("sam", THREE_SECTOR / "sam.csv")
+    assert "same figures" in three.told
+    assert three.work.data.sam.to_frame().at["c_farm", "households"] == sam.at["c_farm", "households"] > 0
 
 
 def test_the_study_left_behind_can_be_reopened_and_run(corrected, sam, tmp_path):

@@ -105,6 +105,93 @@ def test_labels_and_titles_that_are_no_longer_true_are_dropped(visitor):
     assert not {"title", "title_fa", "output"} & set(visitor.study())
 
 
+def test_a_name_that_rests_on_the_studys_assumptions_goes_when_they_change(visitor):
+    visitor.do("open", "iran-banks-ten-years")
+    form = visitor.work.form
+    visitor.type(form, **{"elasticities.export": "3"})
+    assert "ten years" in (study := visitor.work.study())["title"]
+    assert "given inflation" in study["scenario"][0]["label"]
+    visitor.type(form, **{"money.anchor": "exchange_rate", "dynamics.years": "5"})
+    leaning, apart = (study := visitor.work.study())["scenario"]
+    assert "title" not in study
+    assert "given inflation" not in leaning["label"] and "given money growth" in apart["label"]
+    visitor.do("open", "iran-banks")
+    visitor.type(visitor.work.form, money="")
+    assert "title" not in visitor.work.study()
+
+
+def test_a_name_without_a_figure_says_that_its_scenario_has_changed(three, house):
+    three.type(three.scenarios[0], label="Free trade")
+    three.type(three.scenarios[0].parts[0], parameter="tariff", operation="multiply", amount="0")
+    for amount in ("0.5", "0.7"):
+        three.open_zip(three.work.package())
+        three.type(three.scenarios[0].parts[0], amount=amount)
+        assert three.work.study()["scenario"][0]["label"] == "Free trade (amended)"
+
+
+def test_an_automatic_name_has_the_whole_size_and_every_shock(three):
+    [scenario] = three.scenarios
+    three.add("shock", scenario, parameter="sales_tax", amount="1")
+    three.add("shock", scenario, parameter="productivity", operation="multiply", amount="1.0005")
+    label = three.work.study()["scenario"][0]["label"]
+    assert label == "Sales tax +1 pp; Sales tax +1 pp; Productivity × 1.0005"
+
+
+def test_a_base_level_follows_the_assumption_that_gives_it(visitor):
+    for scenario in visitor.scenarios[1:]:
+        visitor.do("remove", scenario.id)
+    visitor.type(shock := visitor.scenarios[0].parts[0], parameter="expected_inflation")
+    for typed in ("1", "12"):
+        visitor.type(visitor.work.form, **{"money.expected_inflation": typed})
+        assert visitor.state["hints"][f"{shock.id}:parameter"] == f"Base: {typed}%"
+
+
+@pytest.mark.parametrize("typed", [{"distribution": "true", "debt": "true"}, {"money.adaptation": "-1"}])
+def test_an_unfinished_assumption_marks_no_scenario_for_removal(visitor, typed):
+    visitor.type(visitor.work.form, **typed)
+    assert visitor.state["marks"] == {}
+
+
+def with_paths(visitor, folder):
+    (folder / "study.toml").write_text(
+        """
+        data = { sam = "sam.csv", unit = "ducats" }
+        dynamics = { years = 2, first_year = 2020, labour_growth = [0.01] }
+        [[scenario]]
+        name = "gradual"
+        shock = [{ parameter = "sales_tax", add = [0.01, 0.02] }]
+        [[scenario.target]]
+        variable = "real_tax_revenue"
+        change = [1, 2]
+        parameter = "tariff"
+        recipients = { households = 0.5, government = 0.5 }
+        """,
+        encoding="utf-8",
+    )
+    assert visitor.open(folder / "study.toml", THREE_SECTOR / "sam.csv") == ""
+    return visitor.work.form, *visitor.scenarios[0].parts
+
+
+def test_an_edit_drops_only_the_kept_keys_that_it_replaces(visitor, tmp_path):
+    form, shock, target = with_paths(visitor, tmp_path)
+    assert "ducats" in visitor.panels["scenarios"] and "A size for each year" in visitor.panels["scenarios"]
+    visitor.type(shock, amount="3")
+    visitor.type(target, variable="total_tax_revenue", amount="1")
+    [written] = visitor.work.study()["scenario"]
+    assert written["shock"][0]["add"] == 0.03 and "for each year" not in visitor.panels["scenarios"]
+    assert written["target"][0]["recipients"] == {"households": 0.5, "government": 0.5}
+    visitor.add("assumption", form, setting="dynamics.labour_growth", accounts=["labour"], value="2")
+    assert "two different values" in visitor.do("run")
+
+
+def test_a_path_that_no_longer_fits_the_years_is_marked(visitor, tmp_path):
+    form, shock, _ = with_paths(visitor, tmp_path)
+    visitor.type(form, **{"dynamics.years": "3", "dynamics.labour_growth": "1"})
+    assert "Put the years back" in visitor.do("run") and visitor.state["at_fault"] == f"{shock.id}:amount"
+    visitor.type(form, dynamics="")
+    assert "Several years" in visitor.do("run") and visitor.state["at_fault"] == f"{shock.id}:amount"
+
+
 CHANGES = {
     "shock": lambda v: v.type(v.scenarios[0].parts[0], amount="2"),
     "label": lambda v: v.type(v.scenarios[0], label="Other"),
