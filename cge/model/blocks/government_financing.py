@@ -1,6 +1,7 @@
 """Under [money], government may borrow whatever its budget lacks, from the market or from a named holder."""
 
 from collections.abc import Callable, Iterator
+from weakref import WeakKeyDictionary
 
 from pyomo.core import Param, value
 from pyomo.core.expr import DivisionExpression, PowExpression, ProductExpression, SumExpression
@@ -119,9 +120,11 @@ def debt_follows_savers(ctx: Context, values: Values) -> Iterator[Message]:
         yield Message(
             "money.debt_follows_savers",
             "Without `government_financing`, public debt is whatever holders want, and a deficit comes out "
-            "of "
-            "government's own investment and assets.",
+            "of government's own investment and assets.",
         )
+
+
+_LAST_JUDGED = WeakKeyDictionary[Model, dict[str, tuple[tuple[float, ...], bool]]]()
 
 
 def _evaluate(term: Term, seen: dict[int, tuple[Term, float]]) -> float:
@@ -143,20 +146,25 @@ def _applied(term: Term, parts: tuple[float, ...]) -> float:
     )
 
 
-def _sales_per_cost(ctx: Context, values: Values, n: str) -> float:
+def _is_thin(ctx: Context, values: Values, n: str) -> bool:
+    """Judges the market for an instrument, once for all scenarios that share a model and its elasticities."""
+    items = [p for p in ctx.m.elasticity.component_data_objects(Param) if not isinstance(p, int | float)]
+    levels = tuple(item.value if (drawn := values.given(item)) is None else drawn for item in items)
+    known = _LAST_JUDGED.setdefault(ctx.m, {})
+    if n not in known or known[n][0] != levels:
+        known[n] = levels, _sales_per_cost(ctx, n, items, levels) < LEAST_SALES_PER_COST
+    return known[n][1]
+def _sales_per_cost(ctx: Context, n: str, elasticities: list[Term], levels: tuple[float, ...]) -> float:
     """Gives what a higher rate adds to the demand for public debt, over what it adds to the interest bill.
 
-    It is worked out at the base year, with the solution's elasticities, and with all else held still.
+    It is worked out at the base year, with the elasticities at these levels, and with all else held still.
     """
     m, step = ctx.m, 1e-4
-    elasticities = [
-        item for item in m.elasticity.component_data_objects(Param) if not isinstance(item, int | float)
-    ]
     settings = [(item, item.value) for item in (*elasticities, m.rate_change[n])]
     wanted = sum(held for (name, _), held in ctx.chosen_holdings.items() if name == n)
     try:
-        for item in elasticities:
-            item.set_value(item.value if (drawn := values.given(item)) is None else drawn)
+        for item, level in zip(elasticities, levels, strict=True):
+            item.set_value(level)
         before = _evaluate(wanted, {})
         m.rate_change[n].set_value(m.rate_change[n].value + step)
         sold = _evaluate(wanted, {}) - before
@@ -173,13 +181,12 @@ def _sales_per_cost(ctx: Context, values: Values, n: str) -> float:
 def thin_market(ctx: Context, values: Values) -> Iterator[Message]:
     """All debt pays the new rate at once. If that costs more than it sells, results have the wrong sign."""
     for n in ctx.money.financing if ctx.money else ():
-        if n in ctx.market_rates and _sales_per_cost(ctx, values, n) < LEAST_SALES_PER_COST:
+        if n in ctx.market_rates and _is_thin(ctx, values, n):
             yield Message(
                 "money.thin_market",
                 'A higher rate on "{name}" costs government about as much in interest as it sells in new '
-                "debt, or "
-                "more. Its rate and public debt may then move too far, or the wrong way. Raise the "
-                "`financial` "
-                "elasticity, nest it with close substitutes under [nests.portfolio], or use `placed_with`.",
+                "debt, or more. Its rate and public debt may then move too far, or the wrong way. Raise the "
+                "`financial` elasticity, nest it with close substitutes under [nests.portfolio], or use "
+                "`placed_with`.",
                 name=n,
             )
