@@ -35,3 +35,13 @@ def test_an_idle_section_changes_nothing(sections):
 
 def test_savers_leave_deposits_sooner_for_a_close_substitute():
     assert changes(elasticities={"financial": 5}, **savings(15))[-1] < alone()[-1] - 1e-4 < 0
+
+
+def test_a_thin_market_in_public_debt_is_judged_by_each_scenarios_own_elasticity():
+    """A point more on a rate r sells about elasticity / (1 + r) per cent more debt, and costs 1% of it."""
+    study = cge.bundled_studies()["iran-banks"]
+    del study["nests"]
+    elasticities = {"thin": 1, "deep": 30, "thin_again": 1}
+    study["scenario"] = [{"name": n, "elasticities": {"financial": e}} for n, e in elasticities.items()]
+    warned = [note.place for note in cge.run(study).notes if getattr(note, "key", "") == "money.thin_market"]
+    assert warned == [("thin",), ("thin_again",)]
