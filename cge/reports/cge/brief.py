@@ -3,6 +3,7 @@
 It words the figures that the findings use, and says what the model cannot say.
 """
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -21,15 +22,24 @@ from cge.reports.cge.money import savers_assets
 from cge.reports.cge.phrases import extremes, labelled, moving, ranked, uncapitalised, with_change
 from cge.reports.cge.projection import present_values
 from cge.reports.cge.reform import reform
-from cge.reports.cge.revenue_use import debt_follows_budget, with_direction
+from cge.reports.cge.revenue_use import (
+    debt_follows_budget,
+    has_ended,
+    has_subsidies,
+    main_uses,
+    with_direction,
+)
 from cge.reports.cge.view import View, sentences
 from cge.reports.kit import Brief, Column, Part, Table
 from cge.scenarios import Shock, Target, balancing_item
 
+# Another line of the budget gets a sentence if it takes at least this share of the largest change.
+NOTABLE_SHARE = 0.5
+
 
 def brief(view: View) -> Brief:
     case = view.focus
-    if case.moves:
+    if case.moves or _has_lapsed(case):
         budget, industries = _budget(view, case), _industries(view, case)
         # Where the budget has nothing to chart, industries get a part and a chart of their own.
         own = Part(view("brief.industries"), [industries], output_chart(view))
@@ -56,11 +66,27 @@ def _scope(view: View, case: Case) -> Iterator[str]:
         yield view("brief.subtitle")
         return
     yield view("brief.subtitle_dynamic", year=view.say.digits(str(view.year)))
-    own = case.scenario
-    changes: list[Shock | Target] = [*own.shock, *own.target]
-    ends = (own.end if change.end is None else change.end for change in changes)
-    if any(end is not None and end < view.year for end in ends):
+    if _has_lapsed(case):
         yield view("brief.ended")
+    if any(_is_coming_in(view, case, change) for change in _changes(case)):
+        yield view("brief.coming_in")
+
+
+def _changes(case: Case) -> list[Shock | Target]:
+    return [*case.scenario.shock, *case.scenario.target]
+
+
+def _has_lapsed(case: Case) -> bool:
+    return any(has_ended(case, change) for change in _changes(case))
+
+
+def _is_coming_in(view: View, case: Case, change: Shock | Target) -> bool:
+    """Says whether the run ends before a change has reached its full size."""
+    dynamics, own = view.run.study.dynamics, case.scenario
+    assert dynamics and view.year is not None
+    start = next(year for year in (change.start, own.start, dynamics.first_year) if year is not None)
+    steps = getattr(change, "phase_in", None) or own.phase_in or 1
+    return view.year < start + steps - 1 and not has_ended(case, change)
 
 
 def _paragraphs(*groups: Iterator[str] | str) -> list[str]:
@@ -75,7 +101,7 @@ def _budget(view: View, case: Case) -> Part:
     title = view("brief.budget")
     if not case("budget_balance").known:
         return Part(title, _paragraphs(sentences(*_revenue(view, case), view("brief.no_government"))))
-    texts = _paragraphs(sentences(*_revenue(view, case), *_balance(view, case)))
+    texts = _paragraphs(sentences(*_revenue(view, case), *_other_lines(view, case), *_balance(view, case)))
     return Part(title, texts, revenue_chart(view), _shares(view, case))
 
 
@@ -83,9 +109,25 @@ def _revenue(view: View, case: Case) -> Iterator[str]:
     revenue = case.headlines["revenue"]
     if revenue.base or revenue.moves:
         wording = "brief.revenue" if view.year is None else "brief.revenue_in_year"
+        wording += "_net" * has_subsidies(case)
         yield view(wording, move=moving(view, revenue, "amount"), year=view.say.digits(str(view.year)))
     if summed := present_values(view).get(case.name, {}).get("real_tax_revenue"):
         yield view("brief.over_the_years", size=view.size(summed, "amount", signed=True))
+
+
+def _other_lines(view: View, case: Case) -> Iterator[str]:
+    """Gives what tax revenue alone would hide: a rebate, the loss of oil's income, or a subsidy's cost."""
+    taxes = case.headlines["revenue"]
+    received = case.real(total(case.of("government_revenue").values()))
+    subsidies, held = (case.real(case("government_spending", n)) for n in ("subsidies", "price_subsidy"))
+    _, raised, _ = main_uses(case)
+    largest = max(abs(raised), *(abs(f.change) for f in (taxes, received, subsidies, held) if f.known))
+    least = max(NOTABLE_SHARE * largest, APPRECIABLE / 100 * case("gdp").base)
+    if abs(received.change - taxes.change) > least:
+        yield view("brief.received", move=moving(view, received, "amount"))
+    for name, cost in (("subsidies", subsidies), ("price_subsidy", held)):
+        if abs(cost.change) > least:
+            yield view(f"brief.{name}", move=moving(view, cost, "amount"))
 
 
 def _balance(view: View, case: Case) -> Iterator[str]:
@@ -104,6 +146,20 @@ def _balance(view: View, case: Case) -> Iterator[str]:
         and not case.of("government_saving")
     ):
         yield view("brief.saving_held")
+    elif _is_balance_given(view, case):
+        yield view("brief.balance_given")
+
+
+def _is_balance_given(view: View, case: Case) -> bool:
+    """Says whether spending follows revenue to leave the real balance as it was, so that it is no result."""
+    balance, received = (
+        case.real(total(case.of(n).values())) for n in ("budget_balance", "government_revenue")
+    )
+    is_chosen = balancing_item(view.base, case.scenario) or any(
+        target.variable in ("budget_balance", "balance_to_gdp") for target in case.scenario.target
+    )
+    follows = case.scenario.closure.government == "saving_share"
+    return follows and received.moves and not (balance.moves or is_chosen)
 
 
 def _counts_investment(case: Case) -> bool:
@@ -125,7 +181,7 @@ def _shares(view: View, case: Case) -> Table:
         else "surplus"
     )
     shares = {
-        "taxes": case("total_tax_revenue").over(case("gdp")),
+        "net_taxes" if has_subsidies(case) else "taxes": case("total_tax_revenue").over(case("gdp")),
         "all_revenue": case("revenue_to_gdp"),
         name: balance.negated if name == "deficit" else balance,
         **({"debt": case("debt_to_gdp")} if debt_follows_budget(case) else {}),
@@ -173,6 +229,9 @@ def _sides(view: View, who: str, figures: dict[str, Figure]) -> str:
         if names := ranked(figures, sign):
             first = with_change(view, names[0], figures[names[0]])
             how_many = "one" if len(names) == 1 else "all" if len(names) == len(figures) else "some"
+            ends = [figures[name] for name in (names[0], names[-1])]
+            if names[1:] and math.isclose(*(figure.percent for figure in ends), rel_tol=1e-3):
+                first, how_many = view.size(abs(ends[0].percent), "percent"), f"{how_many}_alike"
             found.append(view(f"brief.{side}_{how_many}", name=first, count=len(names), total=len(figures)))
     return view(f"brief.{who}", sides=view("semicolon").join(found)) if found else ""
 
@@ -182,6 +241,9 @@ def _poverty(view: View, case: Case) -> Iterator[str]:
         base, value = two_levels(view, rate, is_share=True)
         wording = "poverty" if rate.is_appreciable("points") else "poverty_stays"
         yield view(f"brief.{wording}", base=base, value=value)
+        # The poor can gain or lose much while none of them crosses the line.
+        if wording == "poverty_stays" and (gap := case("poverty_gap")).is_appreciable("points"):
+            yield view("brief.poverty_gap", move=moving(view, gap))
     deciles = case.by_account("decile_spending")
     if deciles and deciles["1"].base:
         yield view("brief.deciles", poorest=moving(view, deciles["1"]), richest=moving(view, deciles["10"]))
@@ -241,14 +303,20 @@ def _shop_prices(case: Case) -> dict[str, Figure]:
     return {good: case.real(total(figures)) for good, figures in costs.items()}
 
 
+def _is_investment_given(case: Case) -> bool:
+    return case.scenario.closure.saving == "investment_driven" and not case("total_investment").moves
+
+
 def _activity(view: View, case: Case) -> Iterator[str]:
     found = indicators(case)
-    if "investment" in found:
+    if "investment" in found and not _is_investment_given(case):
         yield view(
             "brief.activity", gdp=moving(view, case("real_gdp")), move=moving(view, found["investment"])
         )
     else:
         yield view("brief.gdp", move=moving(view, case("real_gdp")))
+        if "investment" in found:
+            yield view("brief.investment_given")
     rates = labelled(view, case.by_account("unemployment_rate"))
     moved = sorted(
         (n for n in rates if rates[n].is_appreciable("points")), key=lambda n: -abs(rates[n].change)

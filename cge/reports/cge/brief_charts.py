@@ -7,7 +7,7 @@ from cge.reports.cge.distribution import deciles_chart
 from cge.reports.cge.figures import Case, Figure
 from cge.reports.cge.further import years_of
 from cge.reports.cge.phrases import labelled
-from cge.reports.cge.revenue_use import main_uses
+from cge.reports.cge.revenue_use import LEAST_USE, from_adjusting_taxes, has_subsidies, main_uses
 from cge.reports.cge.shapes import in_year
 from cge.reports.cge.view import View, decimals_for
 from cge.reports.kit import Bars, Chart, Lines, Panel, Series
@@ -55,12 +55,24 @@ def firms(case: Case) -> dict[str, Figure]:
 
 
 def revenue_chart(view: View) -> Chart | None:
-    taxes, raised, uses = main_uses(view.focus)
+    """Charts revenue, then outlays, then the balance. Each bar is above 0 where what it names rises."""
+    case = view.focus
+    taxes, raised, uses = main_uses(case)
     if not uses:
         return None
-    first = view("brief.bar.raised" if taxes else "brief.bar.received")
-    labels = [first, *(view(f"brief.bar.{use}") for use in uses)]
-    values, unit = [raised, *uses.values()], view.money
+    least = LEAST_USE * max(map(abs, uses.values()))
+    adjusting = from_adjusting_taxes(case, taxes) if "handed_back" in uses else 0.0
+    others = {"adjusting": adjusting, "other": -uses.pop("offset", 0.0)}
+    uses["handed_back"] = uses.get("handed_back", 0.0) + adjusting
+    uses["saved"] = uses.pop("saved", 0.0)  # which puts it last
+    bars = {"raised" if taxes else "received": raised}
+    bars |= {name: change for name, change in (others | uses).items() if abs(change) > least}
+    wider = {
+        "received": has_subsidies(case),
+        "transferred": case("government_spending", "price_subsidy").moves,
+    }
+    labels = [view(f"brief.bar.{name}" + "_with_subsidies" * wider.get(name, False)) for name in bars]
+    values, unit = list(bars.values()), view.money
     # A narrow chart has no room for figures in the tens of millions.
     if (largest := max(map(abs, values))) >= 1e7:
         scale = 1000 ** int(math.log(largest / 100, 1000))

@@ -128,8 +128,13 @@ def _other_assumptions(view: View, case: Case) -> str:
         own = each.scenario
         return own.shock, own.target, own.start, own.end, own.phase_in
 
+    def assumptions(each: Case) -> tuple[object, ...]:
+        # Another numeraire tests nothing, unless a price is fixed against it and the results then differ.
+        rows = (row[:3] for row in assumed(view, each) if row.key != "closure.numeraire")
+        return *rows, round(each.headlines["utility"].percent, 5)
+
     same = (each for each in view.cases if policy(each) == policy(case))
-    alike = list({tuple(row[:3] for row in assumed(view, each)): each for each in same}.values())
+    alike = list({assumptions(each): each for each in same}.values())
     if len(alike) < 2 or not all(each.headlines["utility"].base > 0 for each in alike):
         return ""
     spans = {name: _span(view, [each.headlines[name] for each in alike]) for name in ("utility", "gdp")}

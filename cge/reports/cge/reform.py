@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 from cge.model import AMOUNTS, TAXES
 from cge.reports.cge.figures import Case, Figure, total, unit_of
 from cge.reports.cge.phrases import set_apart, uncapitalised
-from cge.reports.cge.policy import aim_of, labels, timing
-from cge.reports.cge.revenue_use import main_uses, with_direction
+from cge.reports.cge.policy import aim_of, labels, size_of, timing
+from cge.reports.cge.revenue_use import LEAST_USE, main_uses, with_direction
 from cge.reports.cge.view import View, sentences
 from cge.scenarios import Scenario, Selection, Shock, Target, Yearly, balancing_item, receivers
 
@@ -67,10 +67,11 @@ def _changes(view: View, case: Case) -> str:
     if len(clauses) > MOST_CHANGES + 1:
         clauses[MOST_CHANGES:] = [view("reform.more", count=len(clauses) - MOST_CHANGES)]
     if balancing:
-        clauses.append(view("reform.for_budget", change=freed(balancing)))
+        wording = "reform.for_saving" if "government_saving" in uses else "reform.for_budget"
+        clauses.append(view(wording, change=freed(balancing)))
     *first, last = clauses
     changes = view("reform.and", first=view.say("kit.comma").join(first), last=last) if first else last
-    is_reform = any(name in TAXES or name == "transfer" for name in uses)
+    is_reform = all(name in TAXES or name == "transfer" for name in uses)  # no reform moves world prices
     return view("reform.reform" if is_reform else "reform.scenario", changes=changes)
 
 
@@ -113,13 +114,18 @@ def _with_goal(view: View, change: str, target: Target) -> str:
     elif target.of:
         goal = uncapitalised(aim_of(view, target))
     is_held = target.goal != "value" and target.size == 0 and not isinstance(target.size, Yearly)
-    return view("reform.to_hold" if is_held else "reform.for_target", change=change, goal=goal)
+    wording = "reform.to_hold" if is_held else "reform.for_target"
+    return view(wording, change=change, goal=goal, size=size_of(view, target))
 
 
-def _name(view: View, chosen: Selection) -> str:
+def _name(view: View, chosen: Selection, *, as_subsidy: bool = False) -> str:
     """A parameter with its accounts, and any who alone pay it."""
     name = uncapitalised(view.variable(chosen.parameter))
-    if chosen.parameter in TAXES or unit_of(chosen.parameter) != "index":  # as against "productivity"
+    if as_subsidy:
+        name = view("reform.subsidy", name=name)
+    elif own := view.say.texts.get(f"run.reform.name.{chosen.parameter}"):
+        name = own
+    elif chosen.parameter in TAXES or unit_of(chosen.parameter) != "index":  # as against "productivity"
         name = view("reform.the", name=name)
     accounts, by = (_accounts(view, names) for names in (chosen.accounts, chosen.by))
     households = view.base.households
@@ -128,6 +134,8 @@ def _name(view: View, chosen: Selection) -> str:
         len(households) > 1 and list(chosen.accounts or ()) == list(households)
     ):
         accounts = view("word.all_households")
+    if accounts and chosen.parameter in ("bracket_rate", "bracket_threshold"):
+        accounts = view("reform.bracket", number=view.say.digits(accounts))
     if accounts:
         relation = "on" if chosen.parameter in TAXES else "to" if is_transfer else "of"
         name = view(f"reform.{relation}", name=name, accounts=accounts)
@@ -142,10 +150,14 @@ def _accounts(view: View, typed: Sequence[str] | None) -> str:
 
 def _measured(view: View, case: Case, chosen: Selection) -> str:
     """Words a change by what became of its parameter, if one figure or one pair of them says it all."""
-    name, what = chosen.parameter, _name(view, chosen)
+    name = chosen.parameter
     moved = [figure for figure in case.of(name).values() if figure.moves]
     if not moved or len({f.change > 0 for f in moved}) > 1 or not math.isfinite(total(moved).change):
         return ""
+    is_subsidy = name in TAXES and all(max(f.base, _after(f)) <= 0 for f in moved)
+    if is_subsidy:
+        moved = [Figure(abs(f.base), abs(_after(f)), f.size) for f in moved]
+    what = _name(view, chosen, as_subsidy=is_subsidy)
     verb = "raises" if moved[0].change > 0 else "lowers"
 
     def common(texts: list[str]) -> str:
@@ -157,7 +169,7 @@ def _measured(view: View, case: Case, chosen: Selection) -> str:
             f"reform.{verb}_by", what=what, size=view("reform.in_all", size=size) if moved[1:] else size
         )
     if unit_of(name) in ("index", "price"):
-        size = common([view("unit.percent", value=abs(f.percent)) for f in moved])
+        size = common([view("unit.percent", value=_rounded(abs(f.percent))) for f in moved])
         return size and view(f"reform.{verb}_by", what=what, size=size)
     base = common([view.level(name, _short(name, f.base)) for f in moved])
     value = common([view.level(name, _short(name, _after(f))) for f in moved])
@@ -173,9 +185,14 @@ def _after(figure: Figure) -> float:
 
 
 def _short(parameter: str, value: float) -> float:
-    """Rounds a computed rate to two places of a per cent. One that is small, or was typed so, is kept."""
-    is_computed = unit_of(parameter) == "rate" and abs(value - round(value, 5)) > 1e-9
-    return round(value, 4) if is_computed and abs(value) >= 0.01 else value
+    return round(_rounded(100 * value) / 100, 14) if unit_of(parameter) == "rate" else value
+
+
+def _rounded(percent: float) -> float:
+    """Rounds a computed percentage to two places, or a small one to two figures. A typed one is kept."""
+    if abs(percent - round(percent, 3)) <= 1e-7:
+        return percent
+    return round(percent, 2) if abs(percent) >= 0.1 else float(f"{percent:.2g}")
 
 
 def _unsigned(size: str) -> str:
@@ -186,6 +203,8 @@ def _as_written(view: View, shock: Shock) -> str:
     name, what, size = shock.parameter, _name(view, shock), shock.amount
     if isinstance(size, Yearly):
         return view("reform.path", what=what)
+    if size == {"add": 0, "multiply": 1}.get(shock.operation):
+        return view("reform.leaves", what=what)
     if shock.operation == "multiply":
         return view("reform.multiplies", what=what, size=size)
     if shock.operation == "set":
@@ -200,9 +219,11 @@ def _revenue(view: View, case: Case) -> str:
     alike = {use: change for use, change in uses.items() if change * raised > 0}
     if not (taxes and alike):
         return ""
+    # What is handed back in full is not also offset: government bears any loss of other revenue.
+    if alike.get("handed_back", 0.0) / raised > 1 - LEAST_USE:
+        alike = {"handed_back": raised}
     # Other revenue that moves the other way is no use of the revenue, but leaves less of it.
-    offset = alike.pop("offset", 0.0)
-    share = offset / (offset + sum(alike.values()))
+    share = alike.pop("offset", 0.0) / raised
     main = [use for use, change in alike.items() if change / sum(alike.values()) >= MAIN_SHARE]
     names = [
         name
@@ -215,9 +236,12 @@ def _revenue(view: View, case: Case) -> str:
     )
     rest = view(f"reform.{wording}", uses=view.say.join(names))
     if share < MAIN_SHARE:
-        return view(f"reform.{with_direction('revenue', raised)}", rest=rest)
-    extent = "all" if not alike else "most" if share > 0.5 else "some"
-    return view(f"reform.{with_direction('offset', raised)}_{extent}", rest=rest)
+        use = view(f"reform.{with_direction('revenue', raised)}", rest=rest)
+    else:
+        extent = "all" if share > 1 - LEAST_USE or not alike else "most" if share > 0.5 else "some"
+        use = view(f"reform.{with_direction('offset', raised)}_{extent}", rest=rest)
+    is_swap = any(case.real(case("tax_revenue", tax)).change * raised < 0 for tax in taxes)
+    return view("reform.net", use=use) if is_swap else use
 
 
 def _handed_to(view: View, case: Case, taxes: list[str], raised: float) -> list[str]:

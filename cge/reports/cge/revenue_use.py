@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from cge.model import GOVERNMENT, TAXES
 from cge.reports.cge.figures import APPRECIABLE, Case, Figure, total
 from cge.reports.cge.view import View, sentences
+from cge.scenarios import Shock, Target
 
 # A use below this share of the largest is left out of the sentence.
 LEAST_USE = 0.005
@@ -22,7 +23,7 @@ def uses_of_revenue(case: Case) -> tuple[list[str], float, dict[str, float]]:
         for name in ("government_revenue", "government_spending", "tax_revenue")
     )
     shocked, freed = (
-        [tax for tax in taxes if tax in {change.parameter for change in changes}]
+        [tax for tax in taxes if tax in {c.parameter for c in changes if not has_ended(case, c)}]
         for changes in (case.scenario.shock, case.scenario.target)
     )
     # An exemption, a bracket or a deduction changes a tax's static estimate, but not its rate.
@@ -45,11 +46,27 @@ def uses_of_revenue(case: Case) -> tuple[list[str], float, dict[str, float]]:
     received = sum(revenue.values()) - _sum(spending, ["subsidies"])
     if not changed:
         return [], received, uses
-    balancing = [tax for tax in taxes if tax not in changed and _rate_moves(case, tax)]
     to_others = sum(taxes.values()) - _sum(revenue, TAXES) + _sum(spending, ["subsidies"])
     raised = _sum(taxes, changed)
-    uses["handed_back"] = to_others - _sum(taxes, balancing)
+    uses["handed_back"] = to_others - from_adjusting_taxes(case, changed)
     return changed, raised, uses | {"offset": raised - uses["handed_back"] - received}
+
+
+def from_adjusting_taxes(case: Case, changed: list[str]) -> float:
+    """The change in the real revenue of the other taxes, whose rates a target or the closure moves."""
+    others = {tax: figure for tax, figure in case.by_account("tax_revenue").items() if tax not in changed}
+    return sum(case.real(figure).change for tax, figure in others.items() if _rate_moves(case, tax))
+
+
+def has_ended(case: Case, change: Shock | Target) -> bool:
+    """Says whether a shock or a target has lapsed by the year of the case's figures."""
+    year = case.outcome.year
+    return year is not None and any(end is not None and end < year for end in (change.end, case.scenario.end))
+
+
+def has_subsidies(case: Case) -> bool:
+    """Says whether the data have subsidies, which tax revenue is net of and government's revenue is not."""
+    return case("government_spending", "subsidies").base > 0
 
 
 def _rate_moves(case: Case, tax: str) -> bool:

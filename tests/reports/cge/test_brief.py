@@ -106,7 +106,9 @@ def test_a_target_gives_the_rate_that_it_found():
     # To raise 8 from an income of 40.
     target = {"variable": "total_tax_revenue", "value": 8, "parameter": "direct_tax", "accounts": ["owner"]}
     study = {"scenario": [{"name": "a", "target": [target | {"recipients": {"worker": 1}}]}]}
-    assert "from 0% to 20% to meet a target for total tax revenue" in text(cge.run(study, sam=island()))
+    assert "from 0% to 20% to meet a target of 8 SAM units for total tax revenue" in text(
+        cge.run(study, sam=island())
+    )
 
 
 def test_shares_of_gdp_are_those_of_results_csv():
@@ -115,15 +117,20 @@ def test_shares_of_gdp_are_those_of_results_csv():
         100 * figure(results, name) / figure(results, "gdp")
         for name in ("total_tax_revenue", "government_revenue", "budget_balance", "public_debt")
     )
-    expected = {"Tax revenue": taxes, "All revenue": revenue, "Deficit": -balance, "Public debt": debt}
+    expected = {
+        "Taxes less subsidies": taxes,
+        "Government revenue": revenue,
+        "Deficit": -balance,
+        "Public debt": debt,
+    }
     assert tables(results) == [
         {name: pytest.approx((*pair, pair[1] - pair[0])) for name, pair in expected.items()}
     ]
     assert balance[0] < 0 < balance[1]
     assert f"improves by {balance[1] - balance[0]:.2g} points, and goes into surplus" in text(results)
-    raised, *uses = brief_of(results).charts[0].series[0].values
+    raised, other, *uses = brief_of(results).charts[0].series[0].values
     assert raised == pytest.approx(np.diff(figure(results, "interest_tax_revenue"))[0])
-    assert sum(uses) == pytest.approx(raised, rel=0.01)
+    assert sum(uses) == pytest.approx(raised + other, rel=0.01)
 
 
 def test_amounts_in_a_small_unit_are_rounded_in_prose_and_scaled_in_the_chart():
@@ -179,7 +186,7 @@ def test_of_many_households_both_ends_are_shown():
     sam = make_sam(kinds, payments | {name: {"fish": 1} for name in names})
     # The ten owners pay 30% each, and the first thirty share it.
     results = one(sam, shock("direct_tax", names[30:], set=0.3, recipients=dict.fromkeys(names[:30], 1 / 30)))
-    assert re.search(r"30 of 40 gain, most of all h\d+ \(\+10.0%\); 10 of 40 lose", text(results))
+    assert "30 of 40 gain 10.0% each; 10 of 40 lose 30.0% each" in text(results)
     assert brief_of(results).charts[0].series[0].values == pytest.approx([10] * 4 + [-30] * 4)
 
 

@@ -1,0 +1,135 @@
+"""What the brief says of rebates, subsidies, swaps and dated changes, where a true figure can mislead."""
+
+from functools import cache
+
+import pandas as pd
+import pytest
+
+import cge
+from tests.economies import hosoe, make_sam, shock
+from tests.reports.cge.runs import one
+from tests.reports.cge.test_brief import SALES_TAX, brief_of, tables, text
+
+NEUTRAL = {"variable": "real_tax_revenue", "change": 0, "parameter": "sales_tax"}
+SCENARIOS = {
+    "rebate": {"shock": [shock("production_tax", add=0.05, recipients={"HOH": 1})]},
+    "swap": {"shock": [shock("tariff", set=0)], "target": [NEUTRAL]},
+    "both": {"shock": [shock("tariff", set=0), SALES_TAX]},
+    "small": {"target": [NEUTRAL | {"change": 0.5}]},
+    "world": {"shock": [shock("world_import_price", multiply=1.3), shock("tariff", multiply=0.9)]},
+    "saving": {"shock": [shock("government_saving", add=2)], "closure": {"government": "fixed_saving"}},
+    "held": {
+        "shock": [shock("administered_price", ["BRD"], multiply=0.9)],
+        "closure": {"administered_prices": ["BRD"]},
+    },
+    "given": {"shock": [shock("tariff", add=0.1)], "closure": {"saving": "investment_driven"}},
+    "idle": {"shock": [shock("sales_tax", add=0)]},
+    "tax": {"shock": [SALES_TAX]},
+    "in_wages": {"shock": [SALES_TAX], "closure": {"numeraire": "LAB"}},
+}
+
+
+@cache
+def textbook():
+    return cge.run({"scenario": [{"name": name, **keys} for name, keys in SCENARIOS.items()]}, sam=hosoe())
+
+
+def bars(results, scenario=None):
+    chart = brief_of(results, scenario).charts[0]
+    return dict(zip(chart.labels, chart.series[0].values, strict=True))
+
+
+def change(scenario, variable, account=None):
+    rows = textbook().table.query("scenario == @scenario and variable == @variable")
+    rows = rows if account is None else rows[rows.account == account]
+    return (rows.value - rows.base).sum()
+
+
+@pytest.mark.parametrize(
+    ("scenario", "words"),
+    [
+        ("rebate", "; the revenue goes to HOH."),
+        ("both", "; on balance, over half the revenue"),
+        ("world", "This scenario raises the world price of imports by 30%"),
+        ("saving", "to bring that saving about."),
+        ("given", "Investment is taken as given."),
+        ("idle", "leaves the sales tax as it is."),
+    ],
+)
+def test_the_words(scenario, words):
+    assert words in text(textbook(), scenario)
+
+
+def test_a_rebated_tax_is_not_passed_off_as_governments_gain():
+    lost = -change("rebate", "government_revenue")
+    assert lost > 0 and f"itself receives, from all sources, falls by {lost:#.3g}" in text(
+        textbook(), "rebate"
+    )
+    assert "itself receives" not in text(textbook(), "tax")
+
+
+def test_a_tax_that_rises_to_pay_for_a_cut_is_charted_as_a_rise():
+    # Tariffs yield 3, and total revenue is unchanged.
+    raised = change("swap", "tax_revenue", "sales_tax")
+    expected = {"Revenue of the reform": -3, "Taxes that adjust": raised, "Other revenue": 3 - raised}
+    assert raised > 0 and bars(textbook(), "swap") == pytest.approx(expected)
+
+
+def test_a_target_gives_its_goal_and_a_rounded_rate():
+    rate = 100 * change("small", "sales_tax", "BRD")
+    assert rate < 1 and f"to {rate:.2f}% to meet a target of +0.5 SAM units" in text(textbook(), "small")
+
+
+def test_the_cost_of_holding_a_price_stands_beside_tax_revenue():
+    cost = change("held", "government_spending", "price_subsidy")
+    assert f"which tax revenue leaves out, rises by {cost:.3g}" in text(textbook(), "held")
+
+
+def test_another_numeraire_is_no_test_of_sensitivity():
+    assert "on different assumptions" not in text(textbook(), "tax")
+
+
+def test_a_subsidy_is_called_one_and_is_set_apart_from_revenue():
+    kinds = {"fish": "sector", "labour": "labour", "home": "household", "gov": "government"}
+    payments = {
+        "fish": {"labour": 100, "aid": -20},
+        "labour": {"home": 100},
+        "aid": {"gov": -20},
+        "home": {"fish": 70, "gov": 30},
+        "gov": {"fish": 10},
+    }
+    # Without the subsidy, wages fall from 100 to 80, and the tax of 30% on them yields 6 less.
+    results = one(make_sam(kinds | {"aid": "production_tax"}, payments), shock("production_tax", set=0))
+    for words in (
+        "lowers the subsidy (a negative production tax) from 20% to 0%",
+        "Tax revenue, net of subsidies, rises by 14.0",
+        "from all sources, falls by 6.00",
+        "The cost of subsidies falls by 20.0",
+        "held in real terms by assumption",
+    ):
+        assert words in text(results)
+    assert tables(results)[0]["Taxes less subsidies"] == pytest.approx((12.5, 30, 17.5))
+    expected = {"Revenue of the reform": 20, "Other revenue": -6, "Government spending": 14}
+    assert bars(results) == pytest.approx(expected)
+
+
+def test_the_last_year_may_come_before_a_change_is_whole_or_after_it_has_ended():
+    rise = shock("tariff", add=0.1)
+    scenarios = [
+        {"name": "slow", "shock": [rise], "start": 2, "phase_in": 3},
+        {"name": "whole", "shock": [rise], "start": 2, "phase_in": 2},
+        {"name": "ended", "shock": [rise], "end": 2},
+    ]
+    results = cge.run({"dynamics": {"years": 3}, "scenario": scenarios}, sam=hosoe())
+    assert ["not yet fully in force" in text(results, s["name"]) for s in scenarios] == [True, False, False]
+    # What tariffs yield still differs a little, with the capital stock, but that is no revenue of the reform.
+    assert "revenue" not in brief_of(results, "ended").lead
+    assert "Revenue of the reform" not in bars(results, "ended")
+
+
+def test_the_poverty_gap_is_given_where_nobody_crosses_the_line():
+    # The poor record is half way below the line of 20, so its gap rises by as much as its spending falls.
+    survey = pd.DataFrame({"weight": 1, "size": 1, "spending": [10, 90]})
+    results = one(hosoe(), SALES_TAX, distribution={"survey": survey, "poverty_line": 20})
+    fall = -results.changes("utility").iloc[0].item()
+    assert f"below the line, rises by {fall:.1f}%" in text(results)
