@@ -154,6 +154,8 @@ def _is_thin(ctx: Context, values: Values, n: str) -> bool:
     if n not in known or known[n][0] != levels:
         known[n] = levels, _sales_per_cost(ctx, n, items, levels) < LEAST_SALES_PER_COST
     return known[n][1]
+
+
 def _sales_per_cost(ctx: Context, n: str, elasticities: list[Term], levels: tuple[float, ...]) -> float:
     """Gives what a higher rate adds to the demand for public debt, over what it adds to the interest bill.
 
