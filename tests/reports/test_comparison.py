@@ -216,3 +216,15 @@ def test_a_damaged_run_is_refused(cli, runs, copy, file, edit, message):
 def test_what_is_no_run_is_refused(cli, given, message):
     done = cli("compare", STORED / "run", STORED / given)
     assert (done.status, message in done.err) == (2, True)
+
+
+def test_real_headlines_are_told_from_nominal_results(cli, tmp_path):
+    for name, level in (("first", 1.1), ("second", 1.2)):
+        scenario = {"name": "a", "shock": [shock("price_level", set=level), shock("tariff", set=level - 1)]}
+        cge.run({"scenario": [scenario]}, sam=hosoe(), out=tmp_path / name, formats="csv")
+    shown = " ".join(cli("compare", tmp_path / "first", tmp_path / "second").out.split())
+    assert (
+        shown.index("Headlines are real")
+        < shown.index("The largest differences")
+        < shown.index("are nominal")
+    )

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable
 
-from cge.model import PARAMETERS, Amounts, match
+from cge.model import AMOUNTS, PARAMETERS, Amounts, match
 from cge.reports.cge.figures import Case
 from cge.reports.cge.view import View, sentences
-from cge.scenarios import Selection, Shock, Target, Timing, Yearly, receivers
+from cge.scenarios import Selection, Shock, Target, Timing, Yearly, moved_by, receivers
 
 MOST_NAMES = 6  # in a sentence
 
@@ -74,6 +74,12 @@ def size_of(view: View, change: Shock | Target) -> str:
         return worded(size)
     low, high = (worded(end(size.by_year.values())) for end in (min, max))
     return low if low == high else view("policy.path", low=low, high=high)
+
+
+def for_each(view: View, case: Case, shock: Shock, size: str) -> str:
+    """Marks an amount that each of several accounts gets, so that it is not read as their total."""
+    is_amount = PARAMETERS[shock.parameter].unit in AMOUNTS and shock.operation != "multiply"
+    return view("reform.each", size=size) if is_amount and len(moved_by(case.outcome, shock)) > 1 else size
 
 
 def unit_for(view: View, change: Shock | Target) -> Callable[[float], str]:

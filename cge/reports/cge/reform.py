@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from cge.model import AMOUNTS, TAXES
 from cge.reports.cge.figures import Case, Figure, total, unit_of
 from cge.reports.cge.phrases import set_apart, uncapitalised
-from cge.reports.cge.policy import aim_of, labels, size_of, timing
+from cge.reports.cge.policy import aim_of, for_each, labels, size_of, timing
 from cge.reports.cge.revenue_use import LEAST_USE, main_uses, with_direction
 from cge.reports.cge.view import View, sentences
 from cge.scenarios import Scenario, Selection, Shock, Target, Yearly, balancing_item, receivers
@@ -61,7 +61,7 @@ def _changes(view: View, case: Case) -> str:
         return view("reform.dated", change=text, dates=dates) if dates else text
 
     clauses = [
-        dated((_is_steady(s, case.scenario) and measured(s)) or _as_written(view, s), s) for s in shocks
+        dated((_is_steady(s, case.scenario) and measured(s)) or _as_written(view, case, s), s) for s in shocks
     ]
     clauses += [dated(_with_goal(view, freed(target), target), target) for target in targets]
     if len(clauses) > MOST_CHANGES + 1:
@@ -199,7 +199,7 @@ def _unsigned(size: str) -> str:
     return size.removeprefix("\u200e").removeprefix("+")
 
 
-def _as_written(view: View, shock: Shock) -> str:
+def _as_written(view: View, case: Case, shock: Shock) -> str:
     name, what, size = shock.parameter, _name(view, shock), shock.amount
     if isinstance(size, Yearly):
         return view("reform.path", what=what)
@@ -208,9 +208,10 @@ def _as_written(view: View, shock: Shock) -> str:
     if shock.operation == "multiply":
         return view("reform.multiplies", what=what, size=size)
     if shock.operation == "set":
-        return view("reform.sets", what=what, size=view.level(name, size))
+        return view("reform.sets", what=what, size=for_each(view, case, shock, view.level(name, size)))
     verb = "raises" if size > 0 else "lowers"
-    return view(f"reform.{verb}_by", what=what, size=_unsigned(view.level(name, abs(size), change=True)))
+    step = _unsigned(view.level(name, abs(size), change=True))
+    return view(f"reform.{verb}_by", what=what, size=for_each(view, case, shock, step))
 
 
 def _revenue(view: View, case: Case) -> str:

@@ -131,7 +131,9 @@ def _headlines(found: Differences, say: Language) -> Iterator[Block]:
     differing = dict.fromkeys(result.scenario for result in found.headlines if result.differs)
     rows = [(_word(say, r.variable, "headline"), r) for r in found.headlines if r.scenario in differing]
     if rows:
-        note = say("compare.shown", shown=MOST_HEADLINES, total=len(rows)) * (len(rows) > MOST_HEADLINES)
+        note = say("compare.real")
+        if len(rows) > MOST_HEADLINES:
+            note += " " + say("compare.shown", shown=MOST_HEADLINES, total=len(rows))
         yield _changes(found, say, rows[:MOST_HEADLINES], title=say("compare.headlines"), note=note)
     if same := [*dict.fromkeys(r.scenario for r in found.headlines if r.scenario not in differing)]:
         yield say("compare.same_headlines", names=_some(say, same))
@@ -158,7 +160,7 @@ def _cells(found: Differences, say: Language, most: int) -> Iterator[Table]:
         rows: list[list[Any]] = [
             [c.row, _word(say, c.column, "column", "head"), *c[3:]] for c in own[: (most + 1) // 2]
         ]
-        note = say("compare.shown_largest", shown=len(rows), total=len(own))
+        note = say("compare.shown_largest", shown=len(rows), total=len(own)) * (len(rows) < len(own))
         title = say("run.aside", name=_word(say, name, "further"), value=f"{name}.csv")
         yield Table(title, [*heads, Column(say("compare.difference"), signed=True)], rows, note=note)
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import cge
-from tests.economies import hosoe, make_sam, shock
+from tests.economies import hosoe, make_sam, shock, three_sector
 from tests.reports.cge.runs import one
 from tests.reports.cge.test_brief import SALES_TAX, brief_of, tables, text
 
@@ -133,3 +133,13 @@ def test_the_poverty_gap_is_given_where_nobody_crosses_the_line():
     results = one(hosoe(), SALES_TAX, distribution={"survey": survey, "poverty_line": 20})
     fall = -results.changes("utility").iloc[0].item()
     assert f"below the line, rises by {fall:.1f}%" in text(results)
+
+
+def test_an_amount_for_each_of_several_is_not_given_as_their_total():
+    sam = three_sector()
+    names = [*sam.names("household"), *sam.names("enterprise")][:2]
+    # With a second change to transfers, the sentence gives each as it was written.
+    results = one(sam, shock("transfer", names, add=10), shock("transfer", names[:1], add=5))
+    assert results.table.query("variable == 'transfer'").value.sum() == pytest.approx(25)
+    for said in (brief_of(results).lead, " ".join(results.assumptions().value)):
+        assert "10 SAM units each" in said and "5 SAM units each" not in said

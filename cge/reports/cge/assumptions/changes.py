@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from cge.model import PARAMETERS
 from cge.reports.cge.assumptions.statement import Statement, in_years, listed
 from cge.reports.cge.figures import Case, Figure
-from cge.reports.cge.policy import aim_of, income_of, paid_to, selected, size_of, timing, unit_for
+from cge.reports.cge.policy import aim_of, for_each, income_of, paid_to, selected, size_of, timing, unit_for
 from cge.reports.cge.targets import balancer, by_year, figures_of, rules_in_force
 from cge.reports.cge.view import View
 from cge.scenarios import (
@@ -59,7 +59,8 @@ def _change(
     what = selected(view, change)
     if isinstance(change, Shock):
         item, size = what, change.amount
-        yield item, view(f"stated.{change.operation}", size=size_of(view, change)), False
+        worded = for_each(view, case, change, size_of(view, change))
+        yield item, view(f"stated.{change.operation}", size=worded), False
     else:
         item, size = view("stated.target", variable=aim_of(view, change)), change.size
         goal = "level" if change.goal == "value" else "growth" if is_yearly else "change"
