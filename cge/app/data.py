@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -31,6 +32,7 @@ OWNERS = {
     "margin": (),
 }
 RATED = ("instrument", "investment", "capital_account")
+_FIRST_ROW = 2  # of the accounts table, under its headings
 
 Corrections = dict[str, dict[str, str]]  # by account: its kind, owner, rate and currency, as typed
 
@@ -116,7 +118,12 @@ class Data:
         if corrections:
             table = File("accounts.csv", _accounts_table(self.as_given, corrections))
             source = replace(source, files=source.files | {"accounts": table})
-        sam = source.read().sam if corrections or "stocks" in source.files else self.as_given
+        try:
+            sam = source.read().sam if corrections or "stocks" in source.files else self.as_given
+        except cge.InputError as error:
+            if not corrections:
+                raise
+            raise cge.InputError(_at_owner(error.message, self.as_given)) from None
         return replace(self, corrections=corrections, source=source, as_corrected=sam)
 
 
@@ -147,6 +154,24 @@ def for_the_page(notes: Iterable[str]) -> list[str]:
     return [note for note in notes if verbatim(note).key not in INFERRED]
 
 
+def _rate(typed: str, name: str, number: int) -> str:
+    """Gives an account's rate as the accounts table takes it."""
+    where = at_field(f"account-{number}:rate", Message("page.rate_of", 'Rate of "{name}"', name=name))
+    if not -1 < (share := read_number(typed, where, percent=True)) < math.inf:
+        raise cge.InputError(Message("page.bad_rate", "it must be a number above −100%.").at(where))
+    return as_typed(share) if share < 1 else as_typed(share, percent=True) + "%"
+
+
+def _at_owner(problem: Message, sam: cge.sam.Sam) -> Message:
+    """Moves a mistake in an owner to its field, from a row of a table that the visitor has never seen."""
+    keys = (value.key for value in problem.values.values() if isinstance(value, Message))
+    if "sam_accounts.a_possible_owner" not in keys:
+        return problem
+    number = verbatim(problem.place[-1]).values["number"] - _FIRST_ROW
+    label = Message("page.owner_of", 'Owner of "{name}"', name=sam.accounts[number].name)
+    return problem.having(problem.values, [at_field(f"account-{number}:owner", label)])
+
+
 def _accounts_table(sam: cge.sam.Sam, corrections: Corrections) -> bytes:
     text = io.StringIO()
     table = csv.writer(text)
@@ -154,11 +179,7 @@ def _accounts_table(sam: cge.sam.Sam, corrections: Corrections) -> bytes:
     for number, account in enumerate(sam.accounts):
         typed = corrections.get(account.name) or typed_form(account)
         names = (account.name, typed["kind"], account.label, account.label_fa, typed["owner"])
-        rate = ""
-        if typed["rate"].strip():
-            label = Message("page.rate_of", 'Rate of "{name}"', name=account.name)
-            share = read_number(typed["rate"], at_field(f"account-{number}:rate", label), percent=True)
-            rate = as_typed(share) if share < 1 else as_typed(share, percent=True) + "%"
+        rate = _rate(typed["rate"], account.name, number) if typed["rate"].strip() else ""
         check = "" if account.name in corrections else check_text(account)
         table.writerow([*map(guarded, names), rate, typed["currency"], check])
     return text.getvalue().encode("utf-8-sig")

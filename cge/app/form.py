@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 from uuid import uuid4
 
@@ -94,7 +94,7 @@ class Part:
         """The part that `dataclasses.asdict` stored."""
         parts = [cls.restored(each) for each in stored["parts"]]
         fields = deepcopy(_BLANK[stored["kind"]]) | stored["fields"]
-        return cls(**stored | {"fields": fields, "parts": parts})
+        return replace(cls(**stored), fields=fields, parts=parts)
 
 
 def new_part(kind: str, **fields: Any) -> Part:

@@ -141,6 +141,17 @@ def test_a_rate_for_the_whole_economy_is_quoted_in_per_cent(visitor):
     assert "would be −300%" in visitor.do("run")
 
 
+def test_a_mistake_in_a_correction_names_its_field_and_no_row_of_a_file(three):
+    sam = three.work.data.as_given
+    three.correct("loans", rate="-200")
+    assert three.do("correct") == 'Rate of "loans": it must be a number above −100%.'
+    three.do("forget")
+    three.correct("households", kind="labour")
+    [owned] = (each.name for each in sam.accounts if each.owner == "households")
+    assert three.do("correct").startswith(f'Owner of "{owned}": "households" is not')
+    assert three.state["at_fault"] == f"account-{sam.position[owned]}:owner"
+
+
 def test_mending_the_field_clears_the_mark(three):
     field = line("shock", "amount", amount="ten")(three)
     three.do("run")

@@ -164,7 +164,7 @@ def with_paths(visitor, folder):
         variable = "real_tax_revenue"
         change = [1, 2]
         parameter = "tariff"
-        recipients = { households = 0.5, government = 0.5 }
+        recipients = { households = 0.5, state = 0.5 }
         """,
         encoding="utf-8",
     )
@@ -179,7 +179,7 @@ def test_an_edit_drops_only_the_kept_keys_that_it_replaces(visitor, tmp_path):
     visitor.type(target, variable="total_tax_revenue", amount="1")
     [written] = visitor.work.study()["scenario"]
     assert written["shock"][0]["add"] == 0.03 and "for each year" not in visitor.panels["scenarios"]
-    assert written["target"][0]["recipients"] == {"households": 0.5, "government": 0.5}
+    assert written["target"][0]["recipients"] == {"households": 0.5, "state": 0.5}
     visitor.add("assumption", form, setting="dynamics.labour_growth", accounts=["labour"], value="2")
     assert "two different values" in visitor.do("run")
 

@@ -50,7 +50,7 @@ class Visitor:
         assert self.visit.problem.key != "page.fault"
         return self.visit.t.say.worded(self.visit.problem)
 
-    def type(self, owner, **fields):
+    def type(self, owner, /, **fields):
         for key, value in fields.items():
             self.do("type", fields={getattr(owner, "id", owner): {key: value}})
 
