@@ -69,6 +69,8 @@ def _field(form: Part, message: Message) -> str:
         setting = _SETTINGS.get(message.key, section_of(message))
         return _field_of_setting(setting, named, form, form) if message.place and setting in SETTABLE else ""
     own = message.values.get("key") if message.values.get("key") in part.fields else _FIELDS.get(message.key)
+    if message.key == "varied.rate" and message.values["value"] < 0:
+        own = "low"
     holding = (key for key in ("accounts", "by", "of", "recipient") if _holds(part.fields.get(key), named))
     field = own or (next(holding, None) if message.key == "name.unknown" else None)
     if part is holder and any(each.key == "solver.no_solution" for each in parts_of(message)):

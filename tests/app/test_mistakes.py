@@ -87,6 +87,12 @@ def reversed_range(visitor):
     return f"{visitor.work.form.parts[-1].id}:low"
 
 
+def low_rate(visitor):
+    typed = {"accounts": ["loans"], "relative": "", "distribution": "uniform", "low": "-300"}
+    visitor.add("draw", visitor.work.form, varies="rate", **typed)
+    return f"{visitor.work.form.parts[-1].id}:low"
+
+
 def bad_rate(visitor):
     visitor.correct("loans", rate="high")
     return f"account-{visitor.work.data.as_given.position['loans']}:rate"
@@ -117,6 +123,7 @@ MISTAKES = [
     (setting("distribution.survey", "distribution"), "choose a household survey"),
     (late_start, "“First year” is 1300, but the run is from 1400 to 1409"),
     (reversed_range, "Range 1: “From” must be below “To”"),
+    (low_rate, "a rate must lie between −100% and 100%"),
     (bad_rate, 'Rate of "loans": "high" is not a number'),
 ]
 
