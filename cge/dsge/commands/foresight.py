@@ -175,6 +175,14 @@ def _report(state: State, statement: Statement, model: Stacked, path: Array) -> 
         "exogenous": Grid("Exogenous paths", dates, shocks, exogenous, "period", printed=False),
     }
     notes = _terminal_notes(state, model, path)
+    if not state.system.equations.linear:
+        notes.append(
+            Message(
+                "dsge.precise_path",
+                "The path is solved to full precision. Dynare by default stops at a residual of 1e-5, so "
+                "its figures can differ a little.",
+            )
+        )
     if state.system.equations.constraints:
         notes.append(
             Message("dsge.no_bounds_here", "As in Dynare, no bound or constraint is imposed in this command.")

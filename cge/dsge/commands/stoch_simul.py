@@ -47,6 +47,8 @@ OPTIONS = {
     "bandpass_filter": PERIODS._replace(read=lambda value: [6, 32] if value is True else PERIODS.read(value)),
 }
 MOST_LAGS = 1_000
+# Between these standard deviations, Dynare's added variance is over a millionth of a variable's own.
+_NOISE, _SLIGHT = 1e-12, 1e-4
 MOST_STORED = 200  # past this many variables, results.json has responses only for those listed
 DEFAULTS = {"order": 2, "irf": 40, "periods": 0, "drop": DROP, "ar": 5, "hp_filter": 0}
 
@@ -309,6 +311,15 @@ class _Report:
                     "dsge.beside_unit_root",
                     "The moments given are exact. Beside a unit root Dynare can leave some out, and at "
                     "second order give other means.",
+                )
+            )
+        if still := [name for name, row in self.shown.items() if _NOISE < found.std[row] < _SLIGHT]:
+            self.run.notes.append(
+                Message(
+                    "dsge.hardly_moves",
+                    "These hardly move: {names}. Dynare adds 1e-14 to each shock's variance, so its moments "
+                    "of them can differ.",
+                    names=listing(still),
                 )
             )
         if cancelling := [name for name, row in self.shown.items() if cancels(self.solved, found, row)]:

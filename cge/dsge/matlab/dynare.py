@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from cge.common import Message
 from cge.dsge.matlab import storage
 from cge.dsge.matlab.interpreter import Interpreter
 from cge.dsge.matlab.program import Files
@@ -76,6 +77,15 @@ def interpreter_for(state: State, kind: type[Interpreter] = Interpreter) -> Any:
         state.seed = next((int(seed) for seed in given if isinstance(seed, float)), state.seed)
         state.random = None
 
+    def remark_on_search(function: str) -> None:
+        state.warn(
+            Message(
+                "dsge.precise_search",
+                "{function} searches more tightly here than in MATLAB, so Dynare's figures can differ.",
+                function=function,
+            )
+        )
+
     shared = _Shared(state)
     functions: dict[str, Callable] = {
         "set_param_value": set_param_value,
@@ -88,4 +98,5 @@ def interpreter_for(state: State, kind: type[Interpreter] = Interpreter) -> Any:
     }
     interpreter = kind(state.workspace, files_beside(state.system), shared, functions)
     interpreter.globals.update(shared)
+    interpreter.on_search = remark_on_search
     return interpreter

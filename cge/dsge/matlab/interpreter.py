@@ -61,11 +61,13 @@ class Interpreter:
         self.siblings: dict[str, Function] = {}
         self.trail: list[Place | None] = [None]  # the statement last started, here or in a function called
         self.steps = [0]
+        self.on_search: Callable[[str], None] = lambda function: None
         self._ends: list[float] = []
 
     def _child(self, variables: dict[str, Any], siblings: dict[str, Function]) -> "Interpreter":
         child = Interpreter(variables, self.files, self.shared, self.extra)
         child.siblings, child.trail, child.steps = siblings, self.trail, self.steps
+        child.on_search = self.on_search
         return child
 
     def run(self, program: Program) -> Iterator[Statement]:
@@ -230,6 +232,8 @@ class Interpreter:
         if own is not None:
             self.script(own)
             return ()
+        if function in ("fsolve", "csolve", "fmincon"):
+            self.on_search(function)
         if function in ("fsolve", "fzero", "csolve"):
             more = arguments[5 if function == "csolve" else 3 :]
             return search(function, lambda point: self.call(arguments[0], point, *more)[0], arguments[1])
