@@ -16,12 +16,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from cge.common.version import __version__
+
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
 # The C library would otherwise hand each batch's arrays back to the system, and fault them in again.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 # Where a Linux container states its share of the processors, in the newer layout and in the older.
 _QUOTAS = (("cpu.max",), ("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"))
 _LIMITS = Path("/sys/fs/cgroup")
+_GREETING = b"fcge worker "  # A worker's first line, which ends with its version.
 
 
 class Lost(Exception):
@@ -54,6 +57,7 @@ class Worker:
             self._process: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment)
         except OSError as error:
             raise Lost(error) from None
+        self._version: bytes | None = None
 
     def send(self, message: Any) -> None:
         try:
@@ -63,8 +67,14 @@ class Worker:
             raise Lost(error) from None
 
     def receive(self) -> Any:
+        answers = self._process.stdout
         try:
-            return pickle.load(self._process.stdout)
+            if self._version is None:  # Python may have printed something as it started.
+                greeting = next((line for line in answers if line.startswith(_GREETING)), b"")
+                self._version = greeting.removeprefix(_GREETING).strip()
+            if self._version != __version__.encode():  # fcge may have been upgraded under a notebook.
+                raise Lost("The worker did not start, or has another version of fcge.")
+            return pickle.load(answers)
         except (OSError, EOFError, pickle.UnpicklingError) as error:
             raise Lost(error) from None
 
@@ -92,6 +102,7 @@ def serve() -> None:
         except OSError:
             os._exit(1)  # The parent has gone, and nobody wants the work that is still waiting.
 
+    answer(b"\n%s%s\n" % (_GREETING, __version__.encode()))
     gc.set_threshold(100_000)  # Imports and models are many small objects that live to the end.
     # A thread answers, so that the next call need not wait for a busy parent to read.
     with ThreadPoolExecutor(1) as sending, suppress(EOFError, OSError, pickle.UnpicklingError):

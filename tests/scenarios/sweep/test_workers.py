@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
@@ -99,6 +100,25 @@ def test_a_worker_ends_when_its_parent_is_killed():
     # The worker holds the same stderr, so this returns only once it has ended too.
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, timeout=300)
     assert (done.stdout.strip(), done.stderr) == (b"1", b"")
+
+
+def test_what_python_prints_as_it_starts_is_not_taken_for_an_answer(monkeypatch, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text('print("Loading\\nproxy", end="", flush=True)', "utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    with closing(processes.Worker()) as worker:
+        for message in (abs, (-1,), (-2,)):
+            worker.send(message)
+        assert [worker.receive(), worker.receive()] == [1, 2]
+
+
+def test_no_answer_is_taken_from_a_worker_of_another_version(monkeypatch):
+    monkeypatch.setattr(processes, "__version__", "0.0.1")
+    with closing(processes.Worker()) as worker:
+        for message in (abs, (-1,), (-2,)):
+            worker.send(message)
+        for _ in range(2):
+            with pytest.raises(processes.Lost, match="another version"):
+                worker.receive()
 
 
 @pytest.mark.parametrize(
