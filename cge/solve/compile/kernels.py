@@ -189,7 +189,7 @@ class LogMean(Kernel):
         if (known := self._sharing) is None or known[0] != differs.tobytes():
             firsts = np.maximum.accumulate(np.arange(self.size) * np.concatenate([[False], differs]))
             width = int(self.operands[1].max()) + 1
-            pairs, columns = distinct(self.spread(firsts * width) + self.operands[1])
+            pairs, columns = distinct(self.spread(firsts.astype(np.int64) * width) + self.operands[1])
             weigh = Weights(self.weights, columns, self.counts)
             known = self._sharing = differs.tobytes(), weigh, pairs // width, pairs % width
         return known[1:]
