@@ -154,6 +154,13 @@ def is_on(form: Part, key: str) -> bool:
     return section not in SWITCHED or bool(form.fields.get(section))
 
 
+def is_counted(form: Part, line: Part | None) -> bool:
+    """Says whether the study file names a line of this kind by its number, which a removal would shift."""
+    blocks = [each.kept for each in form.of_kind("draw")]
+    blocks += [*form.kept.get("sweep.grid", ()), *form.kept.get("analysis.revenue_curve", ())]
+    return line is not None and any(str(block.get(line.kind)).isdigit() for block in blocks)
+
+
 def is_percent(line: Part) -> bool:
     """Says whether the line's number is a rate, which the page takes in per cent."""
     fields = line.fields

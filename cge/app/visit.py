@@ -15,6 +15,7 @@ from cge.app.answer import Answer
 from cge.app.data import TABLES
 from cge.app.faults import located_on_page
 from cge.app.files import File, without_folders
+from cge.app.form import is_counted
 from cge.app.history import History
 from cge.app.matching import Likeness
 from cge.app.misfits import misfits, remove_misfits
@@ -230,6 +231,8 @@ class Visit:
             case "duplicate", [scenario]:
                 work.duplicate(scenario)
             case "remove", [part, *key]:
+                if not key and is_counted(work.form, work.part(part)):
+                    self.notes = [self.t("kept.renumbered")]
                 work.remove(part, " ".join(key))
             case "prune", []:
                 remove_misfits(work, self.t)

@@ -130,3 +130,12 @@ def test_a_bad_study_is_refused_and_changes_nothing(three, archive, said):
     before = three.work.stored(id)
     assert said in three.open_zip(archive())
     assert (three.work.stored(id), three.visit.at_fault) == (before, "")
+
+
+def test_removing_a_shock_that_a_kept_range_counts_on_is_said(visitor):
+    shocks = '[{ parameter = "tariff", add = 0.01 }, { parameter = "sales_tax", add = 0.01 }]'
+    study = "sweep.draw = [{ shock = 1, low = 0, high = 0.1 }]\n"
+    study += f'scenario = [{{ name = "a", shock = {shocks} }}]'
+    assert visitor.open_zip(zipped(tables() | {"study.toml": DATA + study})) == ""
+    visitor.do("remove", visitor.scenarios[0].parts[0].id)
+    assert "names a line by its number" in visitor.told

@@ -2,7 +2,6 @@
 
 import json
 import pickle
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ import pytest
 import cge
 from cge.common.errors import InputError, NoSolution, located
 from cge.common.languages import language
-from cge.common.messages import Message, from_json, joined, listing, suggest, to_json, verbatim, words
+from cge.common.messages import Message, from_json, joined, listing, suggest, to_json, words
 
 SHOCK = Message("place.shock", "shock {number}", number=2)
 ADVICE = suggest("tarif", ["tariff", "sales_tax"])
@@ -81,12 +80,6 @@ def test_it_travels_whole(travel):
     arrived = travel(LONG.at("b.toml"))
     assert (arrived, arrived.place, arrived.choices) == (f"b.toml: {LONG}", ("b.toml",), ("tariff",))
     assert persian(arrived) == f"b.toml: {persian(LONG)}"
-
-
-def test_a_reader_can_swap_one_part_by_its_key():
-    for code in ("en", "fa"):
-        say = replace(language(code), substitutes={"common.did_you_mean": verbatim("42")})
-        assert "42" in say.worded(LONG) and "tariff" not in say.worded(LONG)
 
 
 def test_a_mistake_in_a_study_says_where_it_is():

@@ -116,15 +116,17 @@ def check_it_can_be_analysed_and_run_over_years():
     ] * 2
 
 
-def check_it_can_be_chosen_on_the_page_and_read_in_the_report():
-    from tests.app.test_work import Visitor
+def check_it_can_be_chosen_on_the_page_and_read_in_the_report(tmp_path):
+    from cge.app.shelf import Shelf
+    from cge.app.visit import House
+    from tests.app.visitor import Visitor
 
     expected = {
         "en": ("Carbon tax", "Half-indexed wage", "Emissions"),
         "fa": ("مالیات کربن", "دستمزد نیمه‌شاخص‌بندی‌شده", "انتشار کربن"),
     }
     for lang, (tax, closure, result) in expected.items():
-        visitor = Visitor(lang)
+        visitor = Visitor(House(Shelf(tmp_path / lang)), lang)
         assert f'<option value="carbon_tax">{tax}</option>' in visitor.panels["scenarios"]
         assert f'<option value="half_indexed">{closure}</option>' in visitor.panels["assumptions"]
         [scenario, *others] = visitor.scenarios
@@ -135,5 +137,5 @@ def check_it_can_be_chosen_on_the_page_and_read_in_the_report():
             "assumption", scenario, setting="closure.factors", accounts=["labour"], value="half_indexed"
         )
         assert visitor.run().query("variable == 'carbon_tax'").value.max() == approx(0.01)
-        report = visitor.work.answer.results.report(lang=lang)
+        report = visitor.results.report(lang=lang)
         assert [text for text in (tax, closure, result) if text not in report] == []
