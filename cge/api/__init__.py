@@ -13,8 +13,18 @@ if TYPE_CHECKING:
     from cge.api.results import Results
     from cge.api.studies import build_model, run, solve_model
     from cge.api.sweeps import SweepResults, result_name, sweep
-    from cge.api.workbench import SETTABLE, SHAPING, Workbench, at_a_glance, check_study, focused, money_for
+    from cge.api.workbench import SHAPING, Workbench, at_a_glance, check_study, focused, money_for
     from cge.model import LABELS, SECTIONS, VARIABLES, Described
+    from cge.reports.cge import (
+        IN_A_STUDY_FILE,
+        SETTABLE,
+        PageLanguage,
+        is_rate,
+        label_of_setting,
+        parts_of,
+        section_of,
+        setting_in,
+    )
     from cge.scenarios import GOALS
 else:
     __getattr__ = offered_by(__name__)

@@ -7,17 +7,11 @@ from typing import Any
 
 from cge.api.results import Results
 from cge.common import Language
-from cge.model import ELASTICITIES, SECTIONS, Closure, Economy, Elasticities, Entry, calibrate, described
+from cge.model import ELASTICITIES, SECTIONS, Economy, calibrate
 from cge.reports.cge import View, glance
 from cge.sam import Sam
-from cge.scenarios import Study, load_sam, load_study, run_study, suggested_money
+from cge.scenarios import load_sam, load_study, run_study, suggested_money
 
-# Each key of a study that a reader can set, such as "closure.crawl" or "money.anchor".
-SETTABLE = (
-    described(Closure, "closure.", Entry("rate"))
-    | described(Elasticities, "elasticities.", Entry())
-    | described(Study)
-)
 # The keys that can add parameters and results to a model, or take them away.
 SHAPING = ("closure", *SECTIONS, *(f"elasticities.{n}" for n, e in ELASTICITIES.items() if e.is_optional))
 

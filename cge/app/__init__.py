@@ -3,7 +3,7 @@
 `page` takes the browser's requests, a `visit` does what they ask, and `panels` and `state` show the outcome.
 `work` is one study: its `data`, and its `form`, which is the study as typed. `opening` makes a form from the
 keys of a study file, and `study` turns it back. `shelf` saves work, and `uploads` takes in new data.
-`wording`, `faults` and `misfits` put mistakes into the page's words, at their fields.
+`texts` has the page's words, and `faults` and `misfits` put mistakes at their fields.
 """
 
 from typing import TYPE_CHECKING

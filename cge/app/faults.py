@@ -2,11 +2,10 @@
 
 import re
 
-from cge.api import SETTABLE
+from cge.api import IN_A_STUDY_FILE, SETTABLE, parts_of, section_of, setting_in
 from cge.app.form import Part, settings_of
 from cge.app.naming import naming_of
 from cge.app.texts import Texts
-from cge.app.wording import IN_A_STUDY_FILE, parts_of, section_of, setting_in
 from cge.common import Message, verbatim
 
 _LINES = {"place.shock": "shock", "place.target": "target"}

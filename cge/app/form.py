@@ -7,8 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 from uuid import uuid4
 
-from cge.api import GOALS, SETTABLE
-from cge.app.wording import is_rate
+from cge.api import GOALS, SETTABLE, is_rate
 
 OPERATIONS = ("set", "add", "multiply")
 DATES = ("start", "phase_in", "end")

@@ -6,10 +6,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from cge import InputError
-from cge.api import SETTABLE
+from cge.api import SETTABLE, is_rate
 from cge.app.form import DATES, SWITCHED, Part, Typed, is_on, is_percent, settings_of, size_key
 from cge.app.texts import Texts, as_typed, language_codes, read_number
-from cge.app.wording import is_rate
 from cge.common import has_rtl_letters
 
 MOST_PHRASES = 4

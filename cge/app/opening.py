@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from cge.api import GOALS, SETTABLE
+from cge.api import GOALS, SETTABLE, is_rate
 from cge.app.form import DATES, OPERATIONS, SWITCHED, Part, is_percent, new_part, settings_of
 from cge.app.texts import as_typed
-from cge.app.wording import is_rate
 
 _HOLDERS = ("closure", "elasticities", "output")
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import jinja2
 
-from cge.api import GOALS, SETTABLE, at_a_glance
+from cge.api import GOALS, SETTABLE, at_a_glance, is_rate
 from cge.app import offers
 from cge.app.answer import Answer
 from cge.app.data import OWNERS, RATED, TABLES, for_the_page, typed_form
@@ -20,7 +20,6 @@ from cge.app.reforms import reforms
 from cge.app.state import money, unit_of
 from cge.app.texts import Options, Texts, as_typed
 from cge.app.visit import Visit
-from cge.app.wording import is_rate
 from cge.app.work import bundled_studies
 from cge.common import Message
 

@@ -5,10 +5,9 @@ from contextlib import nullcontext, suppress
 from typing import Any
 
 from cge import InputError
-from cge.api import SETTABLE, SHAPING
+from cge.api import SETTABLE, SHAPING, is_rate
 from cge.app.form import DATES, SWITCHED, Part, Typed, in_force, is_on, is_percent, settings_of, size_key
 from cge.app.texts import read_number, read_whole
-from cge.app.wording import is_rate
 from cge.common import Message, located
 
 Study = dict[str, Any]

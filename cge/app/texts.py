@@ -8,8 +8,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from cge import InputError
-from cge.api import LABELS, SETTABLE
-from cge.app.wording import PageLanguage, label_of_setting
+from cge.api import LABELS, SETTABLE, PageLanguage, label_of_setting
 from cge.common import Message, language, language_codes
 from cge.sam import Sam
 

@@ -1,7 +1,8 @@
 """What a reader sees of a CGE run: findings, charts, tables, the report and the workbook.
 
 `output` writes the files. `view` gives a run its labels and units in one language, `page` and `sheets` put
-the report and the workbook together, and most other modules make one section each.
+the report and the workbook together, and most other modules make one section each. `wording` puts
+messages into the words of the web page and of the brief.
 """
 
 from typing import TYPE_CHECKING
@@ -32,5 +33,15 @@ if TYPE_CHECKING:
     from cge.reports.cge.shapes import swept_note
     from cge.reports.cge.targets import freed
     from cge.reports.cge.view import A_SCENARIO, IN_RESULTS, View, decimals_for
+    from cge.reports.cge.wording import (
+        IN_A_STUDY_FILE,
+        SETTABLE,
+        PageLanguage,
+        is_rate,
+        label_of_setting,
+        parts_of,
+        section_of,
+        setting_in,
+    )
 else:
     __getattr__ = offered_by(__name__)

@@ -11,9 +11,16 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
-from cge.api import LABELS, SETTABLE, VARIABLES
 from cge.common import Language, Message
+from cge.model import LABELS, VARIABLES, Closure, Elasticities, Entry, described
+from cge.scenarios import Study
 
+# Each key of a study that a reader can set, such as "closure.crawl" or "money.anchor".
+SETTABLE = (
+    described(Closure, "closure.", Entry("rate"))
+    | described(Elasticities, "elasticities.", Entry())
+    | described(Study)
+)
 # Messages about what a file holds, whose names must stay as the file has them.
 _ABOUT_FILES = ("sam", "files.", "stocks", "survey.", "gdx.")
 # The section whose keys a message means by a bare `rate` or `stock`, where its own key does not say.
