@@ -39,7 +39,7 @@ NOTABLE_SHARE = 0.5
 
 def brief(view: View) -> Brief:
     case = view.focus
-    if case.moves or _has_lapsed(case):
+    if has_results(case):
         budget, industries = _budget(view, case), _industries(view, case)
         # Where the budget has nothing to chart, industries get a part and a chart of their own.
         own = Part(view("brief.industries"), [industries], output_chart(view))
@@ -56,6 +56,11 @@ def brief(view: View) -> Brief:
         notices=serious_cautions(view, case),
         note=view("brief.note", threshold=APPRECIABLE),
     )
+
+
+def has_results(case: Case) -> bool:
+    """Says whether the brief has its usual parts, and not one sentence that nothing changes."""
+    return case.moves or _has_lapsed(case)
 
 
 def _scope(view: View, case: Case) -> Iterator[str]:

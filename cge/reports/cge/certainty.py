@@ -1,8 +1,8 @@
 """The part of the brief that says how sure we are: what was tested, what is assumed, and what is in doubt."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from cge.model import TOPICS, Key
+from cge.model import PROPERTY, TOPICS, Key
 from cge.reports.cge.assumptions.gathering import assumed
 from cge.reports.cge.concerns import concerning, is_assumption
 from cge.reports.cge.figures import APPRECIABLE, Case, Figure, total
@@ -10,6 +10,7 @@ from cge.reports.cge.further import Row, key_in, main_keys, rows_of, short_name
 from cge.reports.cge.phrases import moving, uncapitalised
 from cge.reports.cge.sensitivity import interval_width, measure_in
 from cge.reports.cge.view import View, sentences
+from cge.reports.cge.wording import BriefLanguage
 from cge.reports.kit import Cell, Part, Table
 from cge.sam import large_moves
 
@@ -38,14 +39,21 @@ def certainty(view: View, case: Case) -> Part:
 def serious_cautions(view: View, case: Case) -> list[str]:
     """The data's caveat, and the warnings that cast doubt on what the brief says of this scenario."""
     concerns = concerning({*TOPICS, "intervals"}, [case])
-    warnings = view.warnings_of([case], lambda warning: concerns(warning) and not is_assumption(warning))
+    warnings = _worded(view, case, lambda warning: concerns(warning) and not is_assumption(warning))
     balanced = [view("sure.balanced")] if large_moves(view.sam) else []
-    return [*view.cautions(MOST_WARNINGS, warnings), *balanced]
+    return [*view.cautions(MOST_WARNINGS, warnings, "sure.more_warnings"), *balanced]
 
 
 def stated_assumptions(view: View, case: Case) -> list[str]:
     """The warnings that only say what is assumed, which the brief gives as plain text."""
-    return view.warnings_of([case], is_assumption)
+    return _worded(view, case, is_assumption)
+
+
+def _worded(view: View, case: Case, wanted: Callable[[str], bool]) -> list[str]:
+    """These warnings in the brief's words, in which two of them may read alike."""
+    labels = {name: view.label(name) for name in (*view.sam.names(), PROPERTY)}
+    say = BriefLanguage(view.say.code, view.say.texts, labels)
+    return list(dict.fromkeys(view.warnings_of([case], wanted, say)))
 
 
 def _has_grid(view: View, case: Case) -> bool:

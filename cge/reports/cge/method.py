@@ -10,7 +10,7 @@ from cge.sam import KINDS
 
 
 def method(view: View, said: Collection[str] = ()) -> list[Section]:
-    """The report's last sections. They leave out the cautions that its brief has `said`."""
+    """The report's last sections. They leave out the cautions that its brief has `said` word for word."""
     notes = [note for note in (view.caveat, *view.notes, *view.warnings) if note and note not in said]
     data: list[Block] = [*([Bullets(notes)] if notes else []), accounts(view), *inputs(view)]
     return [

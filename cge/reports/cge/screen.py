@@ -1,7 +1,8 @@
 """What the web page shows of a run: the brief, the scenarios side by side, and what was run."""
 
 from cge.reports.cge.assumptions.gathering import statements
-from cge.reports.cge.brief import brief
+from cge.reports.cge.brief import brief, has_results
+from cge.reports.cge.concerns import is_assumption
 from cge.reports.cge.page import findings_in_detail
 from cge.reports.cge.scenarios import headlines
 from cge.reports.cge.sensitivity import sensitivity
@@ -13,7 +14,9 @@ def glance(view: View) -> dict[str, str]:
     """Gives each part as HTML, by its name."""
     opening = brief(view)
     said = " ".join([*opening.notices, *(text for part in opening.parts for text in part.texts)])
-    unsaid = [text for text in view.warnings if text not in said]
+    # The brief gives no advice, so a warning comes again in the page's words. A mere assumption need not.
+    stated = view.warnings_of([view.focus], is_assumption) if has_results(view.focus) else []
+    unsaid = [text for text in view.warnings if text not in said and text not in stated]
     parts: dict[str, list[Block]] = {
         "warnings": [Notice(text) for text in unsaid],
         "intervals": [*sensitivity(view)],

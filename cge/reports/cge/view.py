@@ -218,27 +218,32 @@ class View:
     def warnings(self) -> list[str]:
         return self.warnings_of(self.cases)
 
-    def warnings_of(self, cases: Sequence[Case], wanted: Callable[[str], bool] = bool) -> list[str]:
+    def warnings_of(
+        self, cases: Sequence[Case], wanted: Callable[[str], bool] = bool, say: Language | None = None
+    ) -> list[str]:
         """The doubts about the SAM, these scenarios' warnings, each said once, and those of calibration."""
+        worded = (say or self.say).worded
         shared: dict[str, list[str]] = {}
         for case in cases:
-            for warning in filter(wanted, case.outcome.warnings):
-                shared.setdefault(self.say.worded(warning), []).append(case.label)
+            for text in dict.fromkeys(map(worded, filter(wanted, case.outcome.warnings))):
+                shared.setdefault(text, []).append(case.label)
         found = [
             text if len(labels) == len(cases) else self("pair", name=self.some(labels), value=text)
             for text, labels in shared.items()
         ]
         doubts, calibration = (
-            map(self.say.worded, filter(wanted, messages))
+            map(worded, filter(wanted, messages))
             for messages in (doubts_about(self.sam), dict.fromkeys(self.base.payments.warnings))
         )
         return [*doubts, *found, *calibration]
 
-    def cautions(self, most: int = 5, warnings: Sequence[str] | None = None) -> list[str]:
+    def cautions(
+        self, most: int = 5, warnings: Sequence[str] | None = None, more: str = "more_warnings"
+    ) -> list[str]:
         """What must travel with any figure of this run: the data's caveat, and these warnings or else all."""
         warnings = self.warnings if warnings is None else warnings
         rest = len(warnings) - most
-        shown = [*warnings[:most], self("more_warnings", count=rest)] if rest > 1 else warnings
+        shown = [*warnings[:most], self(more, count=rest)] if rest > 1 else warnings
         return [*filter(None, [self.caveat]), *shown]
 
 

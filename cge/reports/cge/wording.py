@@ -1,15 +1,16 @@
-"""Words the model's messages for the page: labels for keys, rates in per cent, and no flag or solver's term.
+"""Words the model's messages for the page and the brief: labels for keys, rates in per cent, and no flags.
 
 A message keeps its own template, with a label for each key that it marks up, unless `instead.toml` has
 another under its key. An empty one leaves the message out. There, `{level:size}` is in per cent if the
 message is about a rate, and a template under `instead_of_rate` holds only for such a message.
+The brief looks in `in_brief.toml` first, since its reader has no study to edit.
 """
 
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 from cge.common import Language, Message
 from cge.model import LABELS, VARIABLES, Closure, Elasticities, Entry, described
@@ -27,6 +28,7 @@ _ABOUT_FILES = ("sam", "files.", "stocks", "survey.", "gdx.")
 _SECTIONS = {"corporate": "corporate_tax", "preferential": "preferential_rates", "limits": "debt"}
 IN_A_STUDY_FILE = "page.in_file"
 _CHOICE = re.compile(r'\b(\w+) = "(\w+)"')
+_IN_THE_BASELINE = re.compile(r"dynamics\.(shock|target) \d+")
 _AS_TYPED = ("typed", "given", "text", "file", "label", "field", "folder")
 _NAMES_A_SETTING = ("key", "name", "parameter", "setting", "what")
 
@@ -77,6 +79,8 @@ class PageLanguage(Language):
     of_a_rate: bool = False  # The message that is being worded is about a rate,
     of_a_file: bool = False  # or about what a file holds.
 
+    first_groups: ClassVar[tuple[str, ...]] = ()  # of templates that go before the page's
+
     def worded(self, text: str) -> str:
         if not isinstance(text, Message):
             return text
@@ -93,14 +97,14 @@ class PageLanguage(Language):
         )
         if not (template := inner.page_template(text)):
             return ""
-        values = {n: v if n in _AS_TYPED else inner._named(v) for n, v in text.values.items()}
+        values = {name: inner._shown(name, value) for name, value in text.values.items()}
         place = filter(None, map(self._step, text.place))
         worded = inner.filled(text.having(values, place), template)
         # A part that was left out leaves its spaces, or a line with only its full stop.
         return re.sub(r"\n[\s.]*(?=\n|$)", "", re.sub("  +", " ", worded)).strip()
 
     def page_template(self, message: Message) -> str:
-        groups = ["instead_of_rate"] * self.of_a_rate + ["instead"]
+        groups = [*self.first_groups, *["instead_of_rate"] * self.of_a_rate, "instead"]
         others = (self.texts.get(f"{group}.{message.key}") for group in groups)
         return self._labelled(next((t for t in others if t is not None), self.template_of(message)), message)
 
@@ -163,6 +167,9 @@ class PageLanguage(Language):
         keys = [f"key.{key}" for key in SETTABLE if key.endswith(f".{name}")]
         return self.first([*(f"{group}.{name}" for group in groups), *keys], LABELS)
 
+    def _shown(self, placeholder: str, value: Any) -> Any:
+        return value if placeholder in _AS_TYPED else self._named(value)
+
     def _named(self, value: Any) -> Any:
         """Gives the label of a value that is a name."""
         if isinstance(value, list | tuple):
@@ -181,3 +188,29 @@ class PageLanguage(Language):
         if isinstance(step, Message) and (step.key or step.translations):
             return step if self.worded(step) else ""
         return self._label(step) or step
+
+
+class BriefLanguage(PageLanguage):
+    """A language as the brief speaks it, to a reader who sees neither the study nor its files."""
+
+    first_groups = ("in_brief",)
+
+    def _shown(self, placeholder: str, value: Any) -> Any:
+        if placeholder == "kind":  # which may also be the name of an account or a setting
+            return self.texts.get(f"app.kind.{value}", value)
+        return replace(self, of_a_file=False)._named(value)
+
+    def _label(self, name: str) -> str:
+        if found := _IN_THE_BASELINE.fullmatch(name):
+            return self(f"run.sure.baseline_{found[1]}")
+        if label := super()._label(name):
+            return label
+        # A key that the page has no field for, such as a nest's elasticity, goes by its section.
+        section = "." in name and label_of_setting(self, setting_in(name))
+        return self("run.sure.under", name=section) if section else ""
+
+    def _value(self, value: Any, form: str) -> str:
+        if form.endswith("%"):  # as the brief's other sentences write per cent
+            return self.texts["run.unit.percent"].format(value=self._value(100 * value, f"{form[:-1]}f"))
+        text = super()._value(value, form)
+        return re.sub("^(\u200e?)-", r"\1−", text) if isinstance(value, Real) else text

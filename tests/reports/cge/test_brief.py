@@ -238,8 +238,10 @@ def test_only_the_scenarios_own_serious_warnings_stand_on_the_page():
 
 
 def test_warnings_that_the_page_has_no_room_for_are_counted_and_kept():
-    results = one(island(), *[shock("productivity", set=1)] * 10)
-    assert "3 more warnings" in brief_of(results).notices[-1]
+    taxes = ("sales_tax", "tariff", "export_tax", "production_tax", "factor_tax", "direct_tax")
+    others = ("productivity", "factor_supply", "world_import_price", "world_export_price")
+    results = one(hosoe(), *(shock(name, add=0) for name in (*taxes, *others)))
+    assert brief_of(results).notices[-1] == "There are 3 more warnings, which the full report gives."
     report = results.report()
     assert [report.count(f"Shock {number} leaves") for number in range(1, 11)] == [1] * 10
 
