@@ -5,6 +5,7 @@ It words the figures that the findings use, and says what the model cannot say.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from cge.reports.cge.brief_charts import (
@@ -18,12 +19,14 @@ from cge.reports.cge.brief_charts import (
 from cge.reports.cge.certainty import certainty, serious_cautions
 from cge.reports.cge.distribution import two_levels
 from cge.reports.cge.figures import APPRECIABLE, Case, Figure, total
+from cge.reports.cge.further import years_of
 from cge.reports.cge.money import savers_assets
 from cge.reports.cge.phrases import extremes, labelled, moving, ranked, uncapitalised, with_change
 from cge.reports.cge.projection import present_values
 from cge.reports.cge.reform import reform
 from cge.reports.cge.revenue_use import (
     debt_follows_budget,
+    ended_after,
     has_ended,
     has_subsidies,
     main_uses,
@@ -35,6 +38,7 @@ from cge.scenarios import Shock, Target, balancing_item
 
 # Another line of the budget gets a sentence if it takes at least this share of the largest change.
 NOTABLE_SHARE = 0.5
+_IN_FORCE = ("real_tax_revenue", "balance_to_gdp", "utility", "real_gdp")
 
 
 def brief(view: View) -> Brief:
@@ -45,7 +49,8 @@ def brief(view: View) -> Brief:
         own = Part(view("brief.industries"), [industries], output_chart(view))
         is_apart = not budget.chart and bool(industries)
         gains = _gains(view, case, "" if is_apart else industries)
-        parts = [budget, gains, *[own] * is_apart, _economy(view, case), certainty(view, case)]
+        effects = [budget, gains, *[own] * is_apart, _economy(view, case)]
+        parts = [*_in_force_and_after(view, case, effects), certainty(view, case)]
     else:
         parts = [Part(view("brief.results"), [view("brief.nothing")])]
     return Brief(
@@ -60,7 +65,7 @@ def brief(view: View) -> Brief:
 
 def has_results(case: Case) -> bool:
     """Says whether the brief has its usual parts, and not one sentence that nothing changes."""
-    return case.moves or _has_lapsed(case)
+    return case.moves or bool(_ends(case))
 
 
 def _scope(view: View, case: Case) -> Iterator[str]:
@@ -71,8 +76,9 @@ def _scope(view: View, case: Case) -> Iterator[str]:
         yield view("brief.subtitle")
         return
     yield view("brief.subtitle_dynamic", year=view.say.digits(str(view.year)))
-    if _has_lapsed(case):
-        yield view("brief.ended")
+    if ends := _ends(case):
+        wording = "brief.ended" if len(ends) == len(_changes(case)) else "brief.partly_ended"
+        yield view(wording, year=view.say.digits(str(max(ends))))
     if any(_is_coming_in(view, case, change) for change in _changes(case)):
         yield view("brief.coming_in")
 
@@ -81,8 +87,40 @@ def _changes(case: Case) -> list[Shock | Target]:
     return [*case.scenario.shock, *case.scenario.target]
 
 
-def _has_lapsed(case: Case) -> bool:
-    return any(has_ended(case, change) for change in _changes(case))
+def _ends(case: Case) -> list[int]:
+    """The last year in force of each change that has lapsed."""
+    return [year for change in _changes(case) if (year := ended_after(case, change)) is not None]
+
+
+def _in_force_and_after(view: View, case: Case, effects: list[Part]) -> list[Part]:
+    """Puts a temporary change's last year in force first, since what lingers may have the other sign."""
+    ends = _ends(case)
+    if not (then := ends and years_of(view, _IN_FORCE).get(case.name, {}).get(max(ends))):
+        return effects
+    year, later = (view.say.digits(str(each)) for each in (max(ends), view.year))
+    extent = "" if len(ends) == len(_changes(case)) else "_partly"
+    texts = _paragraphs(_in_short(view, case, then, year), view(f"brief.afterwards{extent}", year=later))
+    return [
+        Part(view(f"brief.in_force{extent}", year=year), texts),
+        *(
+            replace(part, title=view(f"brief.later{extent}", title=part.title, year=later))
+            for part in effects
+        ),
+    ]
+
+
+def _in_short(view: View, case: Case, then: Case, year: str) -> Iterator[str]:
+    """Words an earlier year's main figures, which are all that `then` has."""
+    revenue = then.headlines["revenue"]
+    if revenue.known and (revenue.base or revenue.moves):
+        wording = "brief.revenue_in_year" + "_net" * has_subsidies(case)
+        yield view(wording, move=moving(view, revenue, "amount"), year=year)
+    if (balance := then("balance_to_gdp")).known:
+        wording = "brief.balance_then" if _counts_investment(case) else "brief.saving_then"
+        yield view(wording, move=moving(view, balance, "points"))
+    if (consumption := then.headlines["utility"]).known:
+        yield view("brief.consumption", move=moving(view, consumption))
+    yield view("brief.gdp", move=moving(view, then("real_gdp")))
 
 
 def _is_coming_in(view: View, case: Case, change: Shock | Target) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from cge.model import GOVERNMENT, TAXES
 from cge.reports.cge.figures import APPRECIABLE, Case, Figure, total
 from cge.reports.cge.view import View, sentences
-from cge.scenarios import Shock, Target
+from cge.scenarios import Shock, Target, Yearly
 
 # A use below this share of the largest is left out of the sentence.
 LEAST_USE = 0.005
@@ -60,8 +60,21 @@ def from_adjusting_taxes(case: Case, changed: list[str]) -> float:
 
 def has_ended(case: Case, change: Shock | Target) -> bool:
     """Says whether a shock or a target has lapsed by the year of the case's figures."""
-    year = case.outcome.year
-    return year is not None and any(end is not None and end < year for end in (change.end, case.scenario.end))
+    return ended_after(case, change) is not None
+
+
+def ended_after(case: Case, change: Shock | Target) -> int | None:
+    """Gives the last year in force of a change that has lapsed by the year of the case's figures."""
+    if (year := case.outcome.year) is None:
+        return None
+    last = min(end for end in (year, change.end, case.scenario.end) if end is not None)
+    # A path may also end a shock, by coming back to the size that changes nothing.
+    if isinstance(change, Shock) and isinstance(change.amount, Yearly):
+        sizes, idle = change.amount.by_year, {"add": 0.0, "multiply": 1.0}.get(change.operation)
+        if idle is None and case.of(change.parameter) and not _rate_moves(case, change.parameter):
+            idle = sizes.get(year)
+        last = max((each for each, size in sizes.items() if each <= last and size != idle), default=last)
+    return last if last < year else None
 
 
 def has_subsidies(case: Case) -> bool:

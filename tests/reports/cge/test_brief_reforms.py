@@ -127,6 +127,50 @@ def test_the_last_year_may_come_before_a_change_is_whole_or_after_it_has_ended()
     assert "Revenue of the reform" not in bars(results, "ended")
 
 
+def over_three_years(*shocks, **dates):
+    scenario = {"name": "a", "shock": list(shocks), **dates}
+    return cge.run({"dynamics": {"years": 3, "first_year": 2020}, "scenario": [scenario]}, sam=hosoe())
+
+
+@pytest.mark.parametrize(
+    ("size", "dates"),
+    [
+        ({"add": 0.1}, {"end": 2020}),
+        ({"add": 0.1, "end": 2020}, {}),
+        ({"add": [0.1, 0, 0]}, {}),
+        ({"add": [0.1, 0]}, {"end": 2021}),
+        ({"set": [0.1, 0, 0]}, {}),
+    ],
+)
+def test_a_temporary_reform_gives_its_effects_in_its_last_year_in_force(size, dates):
+    # The first year of a run has the SAM's stocks, so its figures are those of a run of one year.
+    alone = one(hosoe(), shock("sales_tax", set=0.1))
+    raised, gdp = (alone.table.set_index("variable").loc[name] for name in ("real_tax_revenue", "real_gdp"))
+    results = over_three_years(shock("sales_tax", **size), **dates)
+    page = brief_of(results)
+    assert page.subtitle.endswith("By then the change has ended: it was last in force in year 2020.")
+    assert page.parts[0].title == "Its last year in force (2020)"
+    assert page.parts[2].title == "Who gains and who loses, after it has ended (year 2022)"
+    then, rest = page.parts[0].texts
+    assert f"In year 2020, tax revenue as a whole rises by {raised.value - raised.base:.3g} SAM units" in then
+    assert f"(real GDP) falls by {100 * (1 - gdp.value / gdp.base):.2f}%" in then
+    assert "are for year 2022, after the change has ended" in rest
+    assert "revenue" not in page.lead
+    assert "۲۰۲۰" in brief_of(results, lang="fa").parts[0].title
+
+
+def test_a_reform_that_ends_only_in_part_or_not_at_all():
+    lasting = shock("tariff", add=0.05)
+    page = brief_of(over_three_years(lasting, shock("sales_tax", add=0.1, end=2021)))
+    assert "part of the change has ended: that part was last in force in year 2021" in page.subtitle
+    assert "still in force" in page.parts[0].texts[-1]
+    for results in (
+        over_three_years(lasting, end=2022),
+        over_three_years(shock("sales_tax", set=[0.1, 0, 0.05])),
+    ):
+        assert "ended" not in text(results) and brief_of(results).parts[0].title == "Revenue and the deficit"
+
+
 def test_the_poverty_gap_is_given_where_nobody_crosses_the_line():
     # The poor record is half way below the line of 20, so its gap rises by as much as its spending falls.
     survey = pd.DataFrame({"weight": 1, "size": 1, "spending": [10, 90]})
