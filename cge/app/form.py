@@ -34,6 +34,8 @@ _DEPENDENTS = {
     ("assumption", "setting"): ("accounts", "value"),
     ("draw", "varies"): ("accounts", "name", "peak"),
 }
+# These say what a line's number means. Kept under another choice, 10 points would become ten times.
+_MEANING_OF_AMOUNT = (("shock", "operation"), ("target", "goal"))
 
 
 @dataclass
@@ -80,6 +82,8 @@ class Part:
             if (dependents := _DEPENDENTS.get((self.kind, key))) and value != self.fields[key]:
                 self.fields |= {n: deepcopy(x) for n, x in _BLANK[self.kind].items() if n in dependents}
                 self.kept = {n: x for n, x in self.kept.items() if n not in dependents}
+            if (self.kind, key) in _MEANING_OF_AMOUNT and value != self.fields[key]:
+                self.fields["amount"] = ""
             self.fields[key] = value
 
     def copy(self) -> "Part":

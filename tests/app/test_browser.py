@@ -133,7 +133,9 @@ def test_from_a_real_sam_to_the_command_lines_workbook(open_tab, real_sams, cli,
     assert "The model has a rule for every cell." in tab.text("#checks")
     tab.show("scenarios")
     tab.set(".shock", "parameter", "tariff")
+    tab.set(".shock", "amount", "10")
     tab.set(".shock", "operation", "multiply")
+    assert tab.page.locator('.shock [data-name$=":amount"]').input_value() == ""
     tab.set(".shock", "amount", "0.5")
     tab.press("text=+ Shock")
     tab.set(".shock", "amount", "۲٫۵")

@@ -180,3 +180,28 @@ def test_a_warning_never_tells_the_visitor_to_type_a_fraction(three):
         and "Productivity growth is 20%, and is seldom above 12%" in shown
     )
     assert not re.search(r"fractions|write 0\.", shown)
+
+
+@pytest.mark.parametrize(
+    ("kind", "typed", "key", "other"),
+    [
+        ("shock", {"parameter": "tariff", "operation": "add"}, "operation", "multiply"),
+        ("shock", {"parameter": "tariff", "operation": "add"}, "operation", "set"),
+        ("shock", {"parameter": "tariff", "operation": "multiply"}, "operation", "add"),
+        (
+            "target",
+            {"variable": "real_gdp", "parameter": "productivity", "goal": "change_pct"},
+            "goal",
+            "value",
+        ),
+    ],
+)
+def test_a_number_does_not_outlive_its_meaning(three, kind, typed, key, other):
+    three.add(kind, three.scenarios[0], **typed, amount="2")
+    line = three.scenarios[0].parts[-1].id
+    three.type(line, **{key: typed[key]})
+    assert three.work.part(line).fields["amount"] == "2"
+    three.do("choose", fields={line: {key: other}})
+    assert "a number is missing" in three.do("run") and three.visit.at_fault == f"{line}:amount"
+    three.do("undo")
+    assert [three.work.part(line).fields[name] for name in (key, "amount")] == [typed[key], "2"]
