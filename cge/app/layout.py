@@ -3,9 +3,9 @@
 from htmltools import HTMLDependency
 from shiny import ui
 
+from cge.app.actions import TABS
 from cge.app.files import MOST_BYTES
 from cge.app.texts import Texts, language_codes
-from cge.app.visit import TABS
 
 _UNUSED = ("shiny-busy-indicators", "bootstrap-datepicker", "ionrangeslider", "selectize", "strftime")
 

@@ -9,6 +9,7 @@ from typing import Any
 from shiny import App, Inputs, Outputs, Session, reactive, render, ui
 from starlette.requests import Request
 
+from cge.app.actions import carry_out
 from cge.app.layout import layout
 from cge.app.panels import draw
 from cge.app.state import progress, state
@@ -29,7 +30,7 @@ def reply(visit: Visit, action: str, words: list[Any], fields: dict[str, Any]) -
     """Does what was asked, and gives the page's state, with each panel that must be drawn again."""
     with visit.turns.taken():
         before = visit.results
-        panels = {name: draw(name, visit) for name in visit.answer(action, words, fields)}
+        panels = {name: draw(name, visit) for name in carry_out(visit, action, words, fields)}
         has_run = action in ("run", "sweep") and visit.results is not before
         return state(visit, action, fields) | {"panels": panels, "tab": "results" * has_run}
 

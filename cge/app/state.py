@@ -4,12 +4,13 @@ from collections.abc import Collection
 from typing import Any
 
 from cge.api import VARIABLES, is_rate
+from cge.app.actions import LIGHT
 from cge.app.form import Part
 from cge.app.menus import Levels, Menu
 from cge.app.misfits import misfits
 from cge.app.naming import labels_of
 from cge.app.texts import Texts
-from cge.app.visit import LIGHT, Visit
+from cge.app.visit import Visit
 from cge.app.work import Work
 from cge.common import Step
 

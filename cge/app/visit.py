@@ -1,48 +1,29 @@
-"""A browser tab: what it asks for, and what must then be drawn again."""
+"""A browser tab: its study and results, which it opens, saves and runs."""
 
-import base64
 import secrets
 import traceback
 from collections.abc import Callable, Hashable
 from copy import copy, deepcopy
 from dataclasses import dataclass, field
 from hashlib import sha256
-from typing import Any
 
 import cge
-from cge.api import SETTABLE, Workbench
+from cge.api import Workbench
 from cge.app.answer import Answer
-from cge.app.data import TABLES
 from cge.app.faults import located_on_page
 from cge.app.files import File, without_folders
-from cge.app.form import is_counted
 from cge.app.history import History
 from cge.app.matching import Likeness
-from cge.app.misfits import misfits, remove_misfits
+from cge.app.misfits import misfits
 from cge.app.package import Package, is_study, unpacked
 from cge.app.shelf import Saved, Shelf, Slot
 from cge.app.texts import Texts
 from cge.app.turns import Stopped, Turns
-from cge.app.uploads import choose, fresh_on, take_in
+from cge.app.uploads import choose, take_in
 from cge.app.work import FIRST_STUDY, Work
 from cge.common import Message, verbatim
 
-EDITORS = ("scenarios", "assumptions", "sensitivity")
-TABS = ("data", "accounts", *EDITORS, "results")
-
-_NO_PROBLEM = verbatim("")
-# These come of typing and choosing, and so leave a message in sight.
-LIGHT = ("type", "choose", "kind", "charts", "list", "arrive")
-_REDRAWN = {
-    "arrive": TABS,
-    "type": (),
-    "charts": ("charts",),
-    **dict.fromkeys(("run", "sweep", "focus", "package", "dismiss"), ()),
-    **dict.fromkeys(("kind", "correct", "forget"), ("accounts",)),
-    **dict.fromkeys(
-        ("upload", "drop", "read", "back", "delete", "supply", "study", "list"), ("data", *EDITORS)
-    ),
-}
+NO_PROBLEM = verbatim("")
 
 
 @dataclass
@@ -63,7 +44,7 @@ class Visit:
         self.house, self.key, self._lang, self.turns = house, secrets.token_urlsafe(32), lang, Turns()
         self._visitor = sha256((browser or self.key).encode()).hexdigest()
         self.sees_all = secrets.compare_digest(master_key.encode(), house.master_key.encode())
-        self.problem, self.at_fault, self.unsaved = _NO_PROBLEM, "", ""
+        self.problem, self.at_fault, self.unsaved = NO_PROBLEM, "", ""
         self.notes: list[str] = []
         self.opening: Package | None = None  # a study that still lacks files
         self.matched: tuple[Work, Likeness] | None = None  # the work before an upload, and the ruling on that
@@ -112,33 +93,7 @@ class Visit:
             raise cge.InputError(verbatim(self.t("results.stale")))
         return self.results
 
-    def answer(self, action: str, words: list[Any], fields: dict[str, Any]) -> list[str]:
-        """Takes in the edited fields, does what was asked, and names the panels that must be drawn again."""
-        data, study, results, place = self.work.data, self.work.id, self.results, self.place
-        is_mended = self.at_fault.partition(":")[0] in fields
-        if is_mended or action not in LIGHT:
-            self.problem, self.at_fault = _NO_PROBLEM, ""
-        if fields or action not in (*LIGHT, "rule"):
-            self.matched = None
-        if action not in (*LIGHT, "add", "remove", "duplicate", "reform"):
-            self.notes = []
-        edit = (action, *((owner, *typed) for owner, typed in fields.items()))
-        self._attempt(lambda: self.work.fill(fields), edit)
-        self._attempt(
-            lambda: self._act(action, words),
-            is_recorded=action not in ("undo", "redo", "focus"),
-            is_saved=action != "reopen",  # Merely opening a saved study leaves it as it is.
-        )
-        changed = ["message", *_REDRAWN.get(action, EDITORS)]
-        if (self.problem and action not in LIGHT) or self.place != place:
-            changed.append("data")
-        if self.work.data is not data or self.work.id != study or action in ("undo", "redo"):
-            changed += ["data", "accounts", *EDITORS]
-        if self.results is not results:
-            changed.append("results")
-        return list(dict.fromkeys(changed))
-
-    def _attempt(
+    def attempt(
         self,
         change: Callable[[], None],
         edit: Hashable = None,
@@ -182,73 +137,6 @@ class Visit:
         self._slots = {key: slot if was == self.slot else was for key, was in self._slots.items()}
         self._slots[self.work.id], self.unsaved = slot, ""
 
-    def _act(self, action: str, words: list[Any]) -> None:
-        work = self.work
-        match action, words:
-            case "open", [study]:
-                self._turn_to(Work.bundled(study))
-            case "afresh", []:
-                self._turn_to(Work.bundled(FIRST_STUDY))
-            case "anew", []:
-                self._turn_to(fresh_on(work.data))
-            case "reopen", [name] if name in (each.name for each in self.recent()):
-                self._turn_to(self._loaded(name))
-            case "delete", [name] if name in (each.name for each in self.recent()):
-                self._delete(name)
-            case "study", []:
-                self.opening = None
-            case "study", [*uploads]:
-                self._open(unpacked([_file(*each) for each in uploads]))
-            case "supply", [number, *upload] if self.opening:
-                self.opening.files[list(self.opening.files)[int(number)]] = _file(*upload)
-                self._open(self.opening)
-            case "upload", [table, *upload] if table in TABLES:
-                self._upload(table, _file(*upload))
-            case "upload", [key, *upload] if SETTABLE[key].shape == "file":
-                work.attach(key, _file(*upload))
-            case "drop", ["accounts" | "stocks" as table]:
-                work.chosen = work.chosen.without(table)
-                self._read()
-            case "read", []:
-                self._read()
-            case "rule", ["revised" | "other" as likeness] if self.matched:
-                self._overrule(self.matched[0], likeness)
-            case "back", []:
-                work.go_back()
-            case "balance", [agreed]:
-                work.balance(agreed == "yes")
-            case "direction", []:
-                work.confirm_direction()
-            case "correct", []:
-                work.correct()
-            case "forget", []:
-                work.corrections = {}
-                work.correct()
-            case "add", [kind, to, *setting]:
-                work.add(kind, to, *setting)
-            case "reform", [name]:
-                work.add_reform(name)
-            case "duplicate", [scenario]:
-                work.duplicate(scenario)
-            case "remove", [part, *key]:
-                if not key and is_counted(work.form, work.part(part)):
-                    self.notes = [self.t("kept.renumbered")]
-                work.remove(part, " ".join(key))
-            case "prune", []:
-                remove_misfits(work, self.t)
-            case "undo", []:
-                self.work = self.history.undo(work)
-            case "redo", []:
-                self.work = self.history.redo(work)
-            case "package", []:
-                self._settle()
-                self.work.package()
-            case "run" | "sweep", []:
-                self._run(is_swept=action == "sweep")
-            case "focus", [scenario] if self.results and scenario in self.results.scenarios:
-                work.form.fields["focus"] = scenario if work.part(scenario) else work.form.fields["focus"]
-                self.results = self.results.focused_on(scenario)
-
     # Studies
 
     def _resume(self, wanted: str) -> None:
@@ -257,17 +145,17 @@ class Visit:
         self.work = Work.bundled(FIRST_STUDY)
         if recent:
             try:
-                self.work = self._loaded(wanted if wanted in recent else recent[0])
+                self.work = self.loaded(wanted if wanted in recent else recent[0])
                 self.notes = [self.t("shelf.resumed", name=self.work.title(self.t))]
             except cge.InputError as error:
                 self.problem = without_folders(error.message)
 
-    def _loaded(self, name: str) -> Work:
+    def loaded(self, name: str) -> Work:
         work, slot = self.house.shelf.load(name)
         self._slots[work.id] = slot
         return work
 
-    def _turn_to(self, work: Work) -> None:
+    def turn_to(self, work: Work) -> None:
         old, is_saved = self.work, self.slot and not self.unsaved
         self.work, self.opening = work, None
         self.notes.append(
@@ -278,27 +166,27 @@ class Visit:
                 self.t("shelf.left" if is_saved else "shelf.undo", sam=old.data.given.files["sam"].name)
             )
 
-    def _open(self, package: Package) -> None:
+    def open(self, package: Package) -> None:
         """Opens a study file, or asks for its data. If one of those is wrong, it can be chosen again."""
         if package.missing:
             self.opening = package
         else:
-            self._turn_to(Work.opened(package))
+            self.turn_to(Work.opened(package))
 
-    def _delete(self, name: str) -> None:
+    def delete(self, name: str) -> None:
         self.house.shelf.delete(name)
         self._slots = {key: slot for key, slot in self._slots.items() if slot.name != name}
 
     # Data
 
-    def _upload(self, table: str, file: File) -> None:
+    def upload(self, table: str, file: File) -> None:
         if is_study(file):
-            self._open(unpacked([file]))
+            self.open(unpacked([file]))
         else:
             choose(self.work, table, file)
-            self._read()
+            self.read()
 
-    def _read(self, ruling: Likeness | None = None) -> None:
+    def read(self, ruling: Likeness | None = None) -> None:
         before, is_saved = deepcopy(self.work), bool(self.slot)
         taken = take_in(self.work, Texts(self._lang), ruling)
         self.work, self.notes = taken.work, taken.notes
@@ -308,16 +196,16 @@ class Visit:
         if count := len({name.partition(":")[0] for name in misfits(self.work, self.t)}):
             self.notes.append(self.t("misfit.count", count=count))
 
-    def _overrule(self, before: Work, likeness: Likeness) -> None:
+    def overrule(self, before: Work, likeness: Likeness) -> None:
         """Takes the last upload in again. If it cannot be read that way, the first ruling stands."""
         first, place, self.work = self.work, self.place, deepcopy(before)
         try:
-            self._read(likeness)
+            self.read(likeness)
         except cge.InputError:
             self.work = first
             raise
         if place and first.id != before.id:  # The upload started this study, and nothing was typed in it.
-            self._delete(place)
+            self.delete(place)
 
     def _put_back(self, left: Work) -> None:
         """Saves the study that an upload leaves behind, without the files that were chosen for the next."""
@@ -327,20 +215,16 @@ class Visit:
         self.work = now
         self.notes.append(self.t("shelf.left", sam=left.data.given.files["sam"].name))
 
-    def _settle(self) -> bool:
+    def settle(self) -> bool:
         """Reads and applies all that is pending. Says whether that left the study as the visitor saw it."""
         if is_unread := self.work.is_unread:
-            self._read()
+            self.read()
         self.work.correct()
         if self.work.data.menus.obstacle:
             raise cge.InputError(self.work.data.menus.obstacle)
         return not (is_unread and self.matched)
 
-    def _run(self, *, is_swept: bool) -> None:
-        if self._settle():
+    def run(self, *, is_swept: bool) -> None:
+        if self.settle():
             with self.turns.watched():
                 self.results = Answer.of(self.work, self._bench, is_swept=is_swept)
-
-
-def _file(name: str, content: str | None) -> File:
-    return File(name, None if content is None else base64.b64decode(content))

@@ -45,8 +45,10 @@ class Visitor:
 
     def do(self, action, *words, fields=None):
         """Returns the message that the page shows."""
+        from cge.app.actions import carry_out
+
         with self.visit.turns.taken():
-            self.visit.answer(action, list(words), fields or {})
+            carry_out(self.visit, action, list(words), fields or {})
         assert self.visit.problem.key != "page.fault"
         return self.visit.t.say.worded(self.visit.problem)
 
@@ -94,6 +96,6 @@ class _Panels:
         return draw(name, self._visit)
 
     def values(self):
-        from cge.app.visit import TABS
+        from cge.app.actions import TABS
 
         return [self[name] for name in TABS]
