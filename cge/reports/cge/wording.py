@@ -213,4 +213,7 @@ class BriefLanguage(PageLanguage):
         if form.endswith("%"):  # as the brief's other sentences write per cent
             return self.texts["run.unit.percent"].format(value=self._value(100 * value, f"{form[:-1]}f"))
         text = super()._value(value, form)
-        return re.sub("^(\u200e?)-", r"\1−", text) if isinstance(value, Real) else text
+        if not isinstance(value, Real):
+            return text
+        # Without the mark, right-to-left text would put a plus sign after the digits.
+        return "\u200e" * (self.rtl and text.startswith("+")) + text.replace("-", "−")

@@ -149,8 +149,8 @@ def test_a_temporary_reform_gives_its_effects_in_its_last_year_in_force(size, da
     results = over_three_years(shock("sales_tax", **size), **dates)
     page = brief_of(results)
     assert page.subtitle.endswith("By then the change has ended: it was last in force in year 2020.")
-    assert page.parts[0].title == "Its last year in force (2020)"
-    assert page.parts[2].title == "Who gains and who loses, after it has ended (year 2022)"
+    assert page.parts[0].title == "The change's last year in force (2020)"
+    assert page.parts[2].title == "Who gains and who loses, after the change has ended (year 2022)"
     then, rest = page.parts[0].texts
     assert f"In year 2020, tax revenue as a whole rises by {raised.value - raised.base:.3g} SAM units" in then
     assert f"(real GDP) falls by {100 * (1 - gdp.value / gdp.base):.2f}%" in then

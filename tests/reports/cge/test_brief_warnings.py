@@ -141,12 +141,12 @@ def labelled():
         (
             [shock("world_export_price", ["c_farm"], set=0.2)],
             {},
-            "by −80%, which is unusually far. Perhaps a change of +20% was meant.",
+            "by −80%, which is unusually far. It may be a slip.",
         ),
         (
             [SALES_TAX],
             {"closure": {"policy_rate": 18}},
-            "Base policy rate: 1,800% is unusual, since such a figure is seldom above 60%. Perhaps 18% was",
+            "Base policy rate: 1,800% is unusual, since such a figure is seldom above 60%. It may be",
         ),
         (
             [SALES_TAX],
