@@ -1,3 +1,3 @@
-from cge.cli.main import main
+from cge.cli.main import main_and_leave
 
-main()
+main_and_leave()

@@ -16,6 +16,7 @@ from cge.common import (
     InputError,
     Message,
     NoSolution,
+    import_sparing,
     is_full_disk,
     status_hidden,
     status_line,
@@ -58,12 +59,31 @@ def app(arguments: list[str] | None = None, **options: Any) -> Any:
     return group(arguments, **options)
 
 
+def main_and_leave() -> None:
+    """Runs the command as a whole process, which need not free its objects one by one before it ends."""
+    leave = atexit.register(_leave)  # first, so that all other tidying comes before it
+    try:
+        main()
+    except BaseException as end:
+        if not (isinstance(end, SystemExit) and end.code in (0, None)):
+            atexit.unregister(leave)
+        raise
+
+
+def _leave() -> None:
+    with suppress(OSError, ValueError):  # Python reports a stream that has closed.
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        os._exit(0)
+
+
 def main() -> None:
     # Imports and models are many small objects that live to the end. Searching them for garbage is wasted.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
     # Pydantic would read the metadata of every installed package, in search of plug-ins.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+    import_sparing("pydantic.plugin._loader", "importlib.metadata")
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe or an old console cannot show Persian names, and must not crash on them.
         if isinstance(stream, io.TextIOWrapper):

@@ -7,6 +7,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from cge.cli.options import Accounts, Cells, Decimal, Encoding, Sheet, Stocks, Transpose
+from cge.common import SELDOM_IN_NUMPY, NoSolution, import_sparing
+
+_BESIDE_THE_SOLVER = ("pyomo.core.kernel", "scipy.linalg", "scipy.sparse.linalg", "scipy.sparse.csgraph")
 
 StudyFile = Annotated[
     str | None,
@@ -52,9 +55,9 @@ def run(
     """Solve a study, and write its tables and report."""
     # The matrices are sparse, so threads cost more to start and to wake than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    import_sparing("cge.solve.system", *SELDOM_IN_NUMPY, "pydoc", *_BESIDE_THE_SOLVER)
     from rich.console import Console
 
-    from cge.common import NoSolution
     from cge.reports.cge import chosen_formats, new_folder, write_kept_years, write_run
     from cge.reports.terminal import show
     from cge.scenarios import load_study, run_study
@@ -76,7 +79,7 @@ def run(
         raise
     folder = out or new_folder(loaded._path)
     files = write_run(solved, folder, chosen, lang)
-    show(solved, Console())
+    show(solved, Console(emoji=False))
     print(f"\nWritten to {folder}: {', '.join(dict.fromkeys(f.relative_to(folder).parts[0] for f in files))}")
     if study is None and Path("study.toml").is_file():
         print("This was the bundled study. For the one in this folder: cge run study.toml")

@@ -2,7 +2,7 @@
 
 `messages` holds a note or an error as data, and `languages` words it from a `catalogue` in `texts`.
 `progress` tells a listener how far long work has got, and `status` shows that on a terminal.
-`processes` starts workers on this computer.
+`processes` starts workers on this computer. `lazy` and `sparing` keep imports few.
 """
 
 from typing import TYPE_CHECKING
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from cge.common.processes import Lost, Worker, processors
     from cge.common.progress import Step, listening, step
     from cge.common.signals import uninterrupted
+    from cge.common.sparing import SELDOM_IN_NUMPY, import_sparing
     from cge.common.status import status_hidden, status_line
     from cge.common.version import __version__
     from cge.common.writing import aside_in, bundled, is_full_disk, is_within, staged, writing_error

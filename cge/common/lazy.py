@@ -1,6 +1,6 @@
 """What a package offers is imported on first use, so that commands start fast."""
 
-import ast
+import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -23,6 +23,6 @@ def offered_by(package: str) -> Callable[[str], Any]:
 @cache
 def _homes(package: str) -> dict[str, str]:
     loader: Any = sys.modules[package].__loader__
-    blocks = [node for node in ast.parse(loader.get_source(package)).body if isinstance(node, ast.If)]
-    imports = [node for block in blocks for node in block.body if isinstance(node, ast.ImportFrom)]
-    return {alias.name: str(node.module) for node in imports for alias in node.names}
+    # Parsing the source as Python would take ten times as long.
+    imports = re.findall(r"^    from (\S+) import (\([^)]*|.*)", loader.get_source(package), re.MULTILINE)
+    return {name: home for home, names in imports for name in re.findall(r"\w+", names)}

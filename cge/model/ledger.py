@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from cge.model.algebra import Term
 from cge.model.calibration.benchmark import Benchmark
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     amount: Term
     cells: list[tuple[str, str, float]]  # payer, receiver and sign
     purpose: str = ""  # the name of a tax, or of another line of the government's accounts
@@ -29,8 +28,7 @@ class Entry:
         return self.cells[0][1] if len(self.cells) > 1 else ""
 
 
-@dataclass(frozen=True)
-class Sales:
+class Sales(NamedTuple):
     """One good's sales to many activities. `quantities` is a sum with a term for each."""
 
     good: str
@@ -75,7 +73,7 @@ class Ledger:
     def pay_instead(self, payer: str, receiver: str, amount: Term) -> None:
         """Records one side of a change in who hands over a tax, which leaves its revenue as it is."""
         self.pay(payer, receiver, amount)
-        self.entries[-1] = replace(self.entries[-1], is_rerouting=True)
+        self.entries[-1] = self.entries[-1]._replace(is_rerouting=True)
 
     @contextmanager
     def paying_for(self, purpose: str) -> Iterator[None]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 from pyomo.core import value
@@ -52,8 +53,7 @@ class Measures:
         return shares / len(orders)
 
 
-@dataclass(frozen=True, eq=False)
-class Incidence:
+class Incidence(NamedTuple):
     """A tax or a transfer that falls unevenly on the records within a group."""
 
     drivers: Sequence[Term]

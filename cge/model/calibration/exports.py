@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from cge.common import Message
 from cge.model.calibration.payments import Amounts, Payments, largest, total
@@ -11,8 +12,7 @@ from cge.model.calibration.taxes import Levy, levies_paid
 from cge.sam import TAXES
 
 
-@dataclass(frozen=True)
-class Route:
+class Route(NamedTuple):
     """Exports that the SAM does not pass through their commodity's account."""
 
     via: str  # an export account, or the world itself

@@ -1,6 +1,7 @@
 """Balance sheets: who holds and who owes each instrument."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cge.common import Message, listing
 from cge.model.calibration.investment import InvestmentGood
@@ -8,8 +9,7 @@ from cge.model.calibration.payments import Amounts, Payments, unless_noise
 from cge.sam import INSTITUTIONS
 
 
-@dataclass(frozen=True)
-class Position:
+class Position(NamedTuple):
     opening: float  # with the year's revaluation, so that the SAM's flow leads from it to the closing stock
     closing: float
 
@@ -22,8 +22,7 @@ class Position:
         return (self.opening + self.closing) / 2
 
 
-@dataclass(frozen=True)
-class Instrument:
+class Instrument(NamedTuple):
     rate: float | None
     foreign: bool
     holders: dict[str, Position]

@@ -1,6 +1,6 @@
 """Who earns what, and what they do with it."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from cge.common import Message
 from cge.model.calibration.payments import Amounts, Basket, Payments, by_sign, total, unless_noise
@@ -10,16 +10,14 @@ from cge.model.calibration.taxes import Levy, TaxedFlow, Taxes, amount, levies_p
 from cge.sam import FACTORS, INSTITUTIONS, TAXES
 
 
-@dataclass(frozen=True)
-class Factor:
+class Factor(NamedTuple):
     kind: str
     uses: Amounts  # by activity
     income: float
     owners: Amounts
 
 
-@dataclass(frozen=True)
-class Institution:
+class Institution(NamedTuple):
     kind: str
     income: float
     transfers: Amounts

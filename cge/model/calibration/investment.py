@@ -1,6 +1,6 @@
 """Investment goods, and purchases whose quantities are fixed."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from cge.common import Message
 from cge.model.calibration.payments import Amounts, Basket, Payments, by_sign, total
@@ -11,16 +11,14 @@ from cge.sam import INSTITUTIONS
 DEFAULT_RETURN = 0.10
 
 
-@dataclass(frozen=True)
-class InvestmentGood:
+class InvestmentGood(NamedTuple):
     basket: Basket
     value: float  # with sales tax
     rate: float  # of return
     buyers: Amounts  # by capital account
 
 
-@dataclass(frozen=True)
-class FixedPurchase:
+class FixedPurchase(NamedTuple):
     """Stock changes or negative final demand, paid for before any other choice."""
 
     goods: Amounts

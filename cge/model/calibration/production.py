@@ -1,6 +1,6 @@
 """Each activity's costs."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from cge.common import Message
 from cge.model.calibration.payments import Amounts, Basket, Payments, by_sign, total
@@ -9,8 +9,7 @@ from cge.model.calibration.taxes import TaxedFlow, Taxes, amount, is_on_product,
 from cge.sam import FACTORS
 
 
-@dataclass(frozen=True)
-class Activity:
+class Activity(NamedTuple):
     output: float  # valued with production tax
     factors: Amounts  # before factor tax
     value_added: Basket  # factors, with their tax

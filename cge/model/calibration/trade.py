@@ -1,6 +1,7 @@
 """Each commodity's sources and outlets, with the taxes and margins on the way."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cge.common import Message
 from cge.model.calibration.exports import Exports, Route, find_exports
@@ -12,8 +13,7 @@ from cge.model.calibration.taxes import Levy, TaxedFlow, Taxes, amount, is_on_pr
 FLOWS = ("home", "imports", "exports")
 
 
-@dataclass(frozen=True)
-class Margin:
+class Margin(NamedTuple):
     payer: str
     carrier: str  # a margin account, or a commodity
     flow: str  # one of FLOWS
@@ -35,8 +35,7 @@ class Commodity:
     supply: float  # at buyers' prices
 
 
-@dataclass(frozen=True)
-class _Cells:
+class _Cells(NamedTuple):
     """A commodity's cells, before its home market is worked out."""
 
     name: str

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from math import inf
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from cge.common import Message, listing
 from cge.model.algebra import Model, Term
@@ -31,8 +31,7 @@ class Stage(IntEnum):
     CLOSURES = 5
 
 
-@dataclass(frozen=True)
-class Values:
+class Values(NamedTuple):
     """A solution's results, for a block to look over."""
 
     by_key: Mapping[Key, float]

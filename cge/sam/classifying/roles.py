@@ -8,7 +8,7 @@ weighed against one another.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -174,8 +174,7 @@ _USUAL = [np.exp(-odd) for odd in (_ODD.T, _ODD)]
 _NEVER = [(odd == _UNHEARD_OF).astype(float) for odd in (_ODD.T, _ODD)]
 
 
-@dataclass(frozen=True, eq=False)
-class Assignment:
+class Assignment(NamedTuple):
     """Assigns a role to every account."""
 
     roles: Array

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from cge.files import Cell, Grid, cell_text, is_number, name_key
 from cge.sam.reading.layout import Layout, is_text, key
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     """Holds the names of a row or a column."""
 
     at: int  # on the sheet

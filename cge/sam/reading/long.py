@@ -157,11 +157,13 @@ def _says_nothing(cells: list[Cell]) -> bool:
 
 def _by_shape(grid: Grid) -> tuple[int, list[int]] | None:
     """Finds three columns with other headings, or none. The first is taken for the row."""
+    if grid.width > _WIDEST:
+        return None
     sample = grid.rows[:200]
-    used = [c for c in range(min(grid.width, _WIDEST)) if any(cells[c] != "" for cells in sample)]
+    used = [c for c in range(grid.width) if any(cells[c] != "" for cells in sample)]
     if len(used) > 3:
         used = [c for c in used if not _says_nothing([cells[c] for cells in sample[1:]])]
-    if len(used) != 3 or grid.width > _WIDEST:
+    if len(used) != 3:
         return None
     shared = {key(cells[used[0]]) for cells in sample} & {key(cells[used[1]]) for cells in grid.rows}
 

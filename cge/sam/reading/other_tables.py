@@ -50,4 +50,6 @@ def only_flows(cells: Array) -> Message | None:
 def is_nearly_balanced(cells: Array) -> bool:
     """Tells whether most accounts nearly balance, as in even a faulty SAM but not in a table of shares."""
     size = gross_flows(cells)
-    return bool(np.median(np.abs(gaps(cells))[size > 0] / size[size > 0]) < 0.15)
+    shares = np.sort(np.abs(gaps(cells))[size > 0] / size[size > 0])
+    middle = shares[(len(shares) - 1) // 2 : len(shares) // 2 + 1]  # `np.median` would import numpy.ma
+    return bool(len(middle) and middle.mean() < 0.15)

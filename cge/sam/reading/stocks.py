@@ -7,7 +7,8 @@ Every asset is another's liability, so each instrument's two sides must agree at
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,8 +33,7 @@ _MOST_ROUNDING = 0.01  # likewise, however few digits the table prints
 Rows = dict[tuple[str, str], Record]  # by instrument and institution
 
 
-@dataclass(frozen=True)
-class _Holdings:
+class _Holdings(NamedTuple):
     """Holds one instrument's figures. Each array has a row per institution and a column per side."""
 
     name: str

@@ -1,8 +1,7 @@
 """A shock, as a change to a compiled model's inputs."""
 
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +12,7 @@ from cge.scenarios.running.selection import tax_accounts
 from cge.scenarios.study.schema import Shock
 
 
-@dataclass(frozen=True)
-class _Levies:
+class _Levies(NamedTuple):
     """A flow with several taxes. The first levy has no slot: it is what the others leave of the total."""
 
     total: int

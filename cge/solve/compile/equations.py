@@ -56,6 +56,16 @@ def with_barrier(inputs: Array, width: float) -> Array:
     return np.append(inputs, [0.0, width])
 
 
+def _free_spare_objects() -> None:
+    """Python keeps spare objects for reuse, and each holds on to a part of the reader's memory."""
+    if gc.get_freeze_count():
+        gc.collect()
+    else:  # A collection frees them, and need not search the live ones.
+        gc.freeze()
+        gc.collect()
+        gc.unfreeze()
+
+
 class Equations:
     """A model's compiled equations.
 
@@ -74,8 +84,7 @@ class Equations:
         """Makes the tape, and gives what `_scale` needs to know of each residual."""
         table, wanted, nodes, scales = self._read(interior)
         if len(table.kinds) > LARGE:
-            # Python keeps spare objects for reuse, and each holds on to a part of the reader's memory.
-            gc.collect()
+            _free_spare_objects()
         count = len(self.solved)
         is_terms = np.array([isinstance(item, Terms) for item in self._statement.outputs], dtype=bool)
         self.tape = Tape(table, *self._leaves, nodes[:count], np.append(nodes[count:], wanted))
