@@ -1,4 +1,4 @@
-"""One language's texts, parsed a topic at a time, so that a command pays only for those that it says."""
+"""One language's texts, parsed a table at a time, so that a command pays only for those that it says."""
 
 import re
 import tomllib
@@ -9,17 +9,20 @@ from typing import Any
 
 
 class Catalogue(Mapping[str, str]):
-    """The texts in a folder of TOML files, by dotted key. A key's first word is its topic."""
+    """The texts in a folder of TOML files, by dotted key."""
 
     def __init__(self, folder: Path) -> None:
         self._files = sorted(folder.rglob("*.toml"))
-        self._by_topic: dict[str, dict[str, str]] = {}
+        self._by_table: dict[str, list[dict[str, str]]] = {}
 
     def __getitem__(self, key: str) -> str:
-        topic = key.partition(".")[0]
-        if topic not in self._by_topic:
-            self._by_topic[topic] = _merged([file for file in self._files if topic in _topics(file)])
-        return self._by_topic[topic][key]
+        table = key[: key.rfind(".") + 1]
+        if table not in self._by_table:
+            self._by_table[table] = [_texts(f) for f in self._files if table.startswith(_headings(f))][::-1]
+        for texts in self._by_table[table]:
+            if key in texts:
+                return texts[key]
+        raise KeyError(key)
 
     def __iter__(self) -> Iterator[str]:
         return iter(_merged(self._files))
@@ -33,11 +36,12 @@ def _merged(files: list[Path]) -> dict[str, str]:
 
 
 @cache
-def _topics(file: Path) -> set[str]:
-    """Finds a file's topics without parsing it: they are the first words of its headings."""
+def _headings(file: Path) -> tuple[str, ...]:
+    """Finds how a file's keys begin, without parsing it."""
     if file.parent.name == "messages":
-        return {"message"}
-    return set(re.findall(r"^\[(\w+)", file.read_text(encoding="utf-8"), re.MULTILINE))
+        return ("message.",)
+    found = re.findall(r"^\[(\w+(?:\.\w+(?=[].]))*)", file.read_text(encoding="utf-8"), re.MULTILINE)
+    return tuple(f"{heading}." for heading in found)
 
 
 @cache

@@ -47,7 +47,7 @@ class _StandIn(ModuleType):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.__spec__ = spec = find_spec(name) if name in _HOMES else None
-        self.__path__ = list(spec and spec.submodule_search_locations or ())
+        self.__path__ = list(spec.submodule_search_locations or ()) if spec else []
         self.__file__ = None  # Tools that look over all modules ask for it.
         package, _, own = name.rpartition(".")
         if name in SELDOM_IN_NUMPY:

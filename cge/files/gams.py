@@ -27,13 +27,14 @@ _WORD = re.compile(r"""'[^']*'|"[^"]*"|\S+""")
 
 def gams_tables(text: str, file: Path) -> dict[str, Lines]:
     """Returns the lines of each two-way table, by its name. The files that `file` includes are read too."""
-    if not (_TABLE.search(text[:1_000_000]) or _INCLUDE.search(text[:1_000_000])):
+    start = text[:1_000_000]
+    if not (("(" in start and _TABLE.search(start)) or ("$" in start and _INCLUDE.search(start))):
         return {}
     lines = _expanded(text, file.resolve(), file.resolve().parent, set())
     tables, unread = {}, [line for line in lines if _INCLUDE.match(line.text)]
-    for start, line in enumerate(lines):
+    for i, line in enumerate(lines):
         if table := _TABLE.match(line.text):
-            body = _body(lines[start + 1 :])
+            body = _body(lines[i + 1 :])
             if len(body) > 1 and not any(_INCLUDE.match(x.text) for x in body):
                 tables[table[1]] = body
     if unread and not tables:

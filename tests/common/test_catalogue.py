@@ -151,6 +151,13 @@ class TestTranslations:
         assert {key: names for key, names in files.items() if len(names) > 1} == {}
 
 
+@pytest.mark.parametrize("code", language_codes())
+def test_every_text_of_every_file_is_found_by_its_key(code):
+    texts = language(code).texts
+    assert len(texts) > 1000
+    assert [key for key in texts if key not in texts] == []
+
+
 def test_a_key_has_one_english_template():
     assert ambiguous(sources()) == []
 

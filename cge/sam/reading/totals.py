@@ -67,22 +67,22 @@ def unnamed_subtotals(cells: Array) -> list[int]:
         )
         starts = np.flatnonzero(np.abs(reached[i] - reached[: max(i - 1, 0)] - totals[i]) < 1e-3 * totals[i])
         runs = [*(slice(i + 1, end) for end in ends[:3]), *(slice(start, i) for start in starts[-3:])]
-        if any(
-            _sums_unlike_parts(np.hstack([cells[run], cells.T[run]]), np.r_[cells[i], cells.T[i]])
-            for run in runs
-        ):
+        if any(_sums_unlike_parts(cells, run, int(i)) for run in runs):
             found.append(int(i))
     return found
 
 
-def _sums_unlike_parts(parts: Array, whole: Array) -> bool:
+def _sums_unlike_parts(cells: Array, run: slice, account: int) -> bool:
     """Tells whether the parts add up to the whole without being scaled copies of it.
 
     With scaled copies, the whole may be just one more account of the same pattern.
     """
+    parts, whole = (np.concatenate([cells[lines], cells.T[lines]], axis=-1) for lines in (run, account))
     size = np.abs(whole).sum()
+    if not np.abs(parts.sum(axis=0) - whole).sum() < 0.005 * size:
+        return False
     copies = np.outer(np.abs(parts).sum(axis=1) / size, whole)
-    return bool(np.abs(parts.sum(axis=0) - whole).sum() < 0.005 * size < np.abs(parts - copies).sum() / 4)
+    return bool(np.abs(parts - copies).sum() > 0.02 * size)
 
 
 def compare_totals(cells: Array, names: list[str], stated: dict[str, Array]) -> Message | None:

@@ -1,5 +1,6 @@
 """Factorises Jacobians, and solves with the factors for one draw or for many."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,7 @@ _NARROW: dict[str, Any] = {
     "panel_size": 6,
     "relax": 2,
 }  # SuperLU's defaults take longer here, and more memory.
+TINY = 200  # rows
 SMALL = 50_000  # With more entries in the factors, a draw's arithmetic outweighs the cost of a call.
 
 
@@ -27,6 +29,12 @@ class Factors:
 
     def solve(self, b: Array) -> Array:
         return self._lu.solve(b[self._rows])[self._column_places]
+
+    @cached_property
+    def solve_often(self) -> Callable[[Array], Array]:
+        """As `solve`, for factors that serve many steps. A small inverse is quicker to multiply by."""
+        size = len(self._rows)
+        return self.solve(np.eye(size)).dot if size <= TINY else self.solve
 
     def solve_transposed(self, b: Array) -> Array:
         return self._lu.solve(b.take(self._columns, 0), "T").take(self._row_places, 0)
@@ -113,7 +121,8 @@ def _least_fill(matrix: csc_array) -> Array:
     sparse, last = np.flatnonzero(~crowded), np.flatnonzero(crowded)
     if len(sparse):
         pattern = matrix[:, sparse][sparse].astype(float)
-        regular = csc_array(pattern + 2 * size * identity(len(sparse)))
+        steps = np.arange(len(sparse) + 1, dtype=np.int32)  # SciPy's `identity` would import numpy.ma
+        regular = csc_array(pattern + csc_array((np.full(len(sparse), 2.0 * size), steps[:-1], steps)))
         sparse = sparse[splu(regular, "MMD_AT_PLUS_A", **_ON_DIAGONAL).perm_c.argsort()]
     return np.concatenate([sparse, last[degree[last].argsort(kind="stable")]])
 

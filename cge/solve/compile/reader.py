@@ -57,16 +57,20 @@ class Unknown(NamedTuple):
     guessed: bool  # Nothing says how large it may become.
 
 
-class _Kinds(dict[type, str]):
-    """The kind of each class of Pyomo's that has been met."""
-
-    def __missing__(self, cls: type) -> str:
-        kinds = (kind for parent, kind in _KINDS.items() if issubclass(cls, parent))
-        self[cls] = "number" if issubclass(cls, Real) else next(kinds, "other")
-        return self[cls]
+_KIND_OF: dict[type, str] = {}  # for each class that has been met
 
 
-_KIND_OF = _Kinds()
+def _kind_of(item: Any) -> str:
+    if isinstance(item, Real):
+        kind = "number"
+    elif not item.is_expression_type():
+        kind = "leaf"
+    elif item.is_named_expression_type():
+        kind = "named"
+    else:
+        kind = next((kind for parent, kind in _KINDS.items() if isinstance(item, parent)), "other")
+    _KIND_OF[item.__class__] = kind
+    return kind
 
 
 class _Operands:
@@ -149,7 +153,10 @@ class Reader(Algebra):
         if known := self._values.get(id(expression)):
             return known
         self._alive.append(expression)
-        waiting = [expression]
+        try:
+            return self._read(expression, 0)
+        except _TooDeep as deep:
+            waiting = [expression, deep.args[0]]
         while waiting:
             try:
                 value = self._read(waiting[-1], 0)
@@ -163,34 +170,33 @@ class Reader(Algebra):
         del self._values, self._nodes_of, self._log_nodes_of, self._alive
 
     def _read(self, item: Any, depth: int) -> Value:
-        kind = _KIND_OF[item.__class__]
+        kind = _KIND_OF.get(item.__class__) or _kind_of(item)
         if kind == "number":
             return (float(item), ONE, NO_LOG)
         if depth > DEEPEST:
             raise _TooDeep(item)
-        known, depth = self._values.get, depth + 1
+        values, depth = self._values, depth + 1
         if kind == "product":
             a, b = item.args
-            value = self.times(known(id(a)) or self._read(a, depth), known(id(b)) or self._read(b, depth))
-        elif kind == "sum":
-            args = []
-            for arg in item.args:  # A comprehension would slow every call of this function.
-                args.append(known(id(arg)) or self._read(arg, depth))
-            value = self.total(args)
-        elif kind == "other" and not item.is_expression_type():
+            value = self.times(
+                values.get(id(a)) or self._read(a, depth), values.get(id(b)) or self._read(b, depth)
+            )
+        elif kind == "leaf":
             value = self._leaf(item)
         elif kind == "power_mean":
             value = self._power_mean(item)
         elif kind == "power_sum":
             value = self._power_sum(item)
-        elif kind in ("division", "if") and item.args[0] is self._barrier:
-            value = self._with_barrier(kind, item.args, depth)
         else:
-            args = []
-            for arg in item.args:
-                args.append(known(id(arg)) or self._read(arg, depth))
-            value = self._combine(item, kind, args)
-        self._values[id(item)] = value
+            operands = item.args
+            if kind in ("division", "if") and operands[0] is self._barrier:
+                value = self._with_barrier(kind, operands, depth)
+            else:
+                args = []
+                for arg in operands:  # A comprehension would slow every call of this function.
+                    args.append(values.get(id(arg)) or self._read(arg, depth))
+                value = self.total(args) if kind == "sum" else self._combine(item, kind, args)
+        values[id(item)] = value
         return value
 
     def _with_barrier(self, kind: str, args: Sequence[Any], depth: int) -> Value:
@@ -220,7 +226,7 @@ class Reader(Algebra):
 
     def _input(self, item: Any) -> Value:
         self.inputs.append(item)
-        self.input_nodes.append(self.graph.add("leaf", [], []))
+        self.input_nodes.append(self.graph.leaf())
         return 1.0, self.input_nodes[-1], NO_LOG
 
     def _unknown(self, variable: Any, start: float) -> Value:
@@ -233,7 +239,7 @@ class Reader(Algebra):
                     name=describe(variable),
                 )
             )
-        node = self.graph.add("leaf", [], [])
+        node = self.graph.leaf()
         if domain is PositiveReals:
             start = start if start > 0 else 1.0
             self.unknowns.append(Unknown(variable, node, start, start, True, False))
@@ -247,7 +253,7 @@ class Reader(Algebra):
         match kind:
             case "division":
                 return self.over(*args)
-            case "other" if item.is_named_expression_type():
+            case "named":
                 return args[0]
             case "power":
                 return self.power(*args)

@@ -1,12 +1,13 @@
 """Broyden's and Newton's methods. Each returns its best point, and the caller judges it."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cge.common import Array
 from cge.solve.compile.equations import Equations
-from cge.solve.compile.linear import Factors, cautious_step
+from cge.solve.compile.linear import cautious_step
 
 AIM = 1e-12  # Iterations stop here,
 TOLERANCE = 1e-8  # and nothing above this is a solution.
@@ -31,17 +32,20 @@ def stalled(error: Any, least: Any, steps_since: Any) -> Any:
     return (error > 30 * least) | (steps_since > 3)
 
 
-def broyden(equations: Equations, v: Array, z: Array, factors: Factors, most: int = MOST_STEPS) -> Attempt:
+def broyden(
+    equations: Equations, v: Array, z: Array, solve: Callable[[Array], Array], most: int = MOST_STEPS
+) -> Attempt:
     """Finds a root by Broyden's method.
 
-    It takes full steps from one factorisation H, corrected to (I + left' right) H. It gives up if it stalls.
+    It takes full steps from one factorisation H, which `solve` applies, corrected to (I + left' right) H.
+    It gives up if it stalls.
     """
     residual = equations.residual(v, z)
     best, least, steps = z, largest_error(equations, residual, z), 0
     if not AIM < least < np.inf:
         return Attempt(best, least, steps)
     lefts, rights = np.empty((2, most, len(z)))
-    step = -factors.solve(residual)
+    step = -solve(residual)
     for k in range(most):
         z = z + step
         residual = equations.residual(v, z)
@@ -50,7 +54,7 @@ def broyden(equations: Equations, v: Array, z: Array, factors: Factors, most: in
             best, least, steps = z, error, k + 1
         if error <= AIM or stalled(error, least, k + 1 - steps):
             break
-        guess, left, right = factors.solve(residual), lefts[:k], rights[:k]
+        guess, left, right = solve(residual), lefts[:k], rights[:k]
         guess += right.dot(guess).dot(left)
         np.add(step, left.dot(step).dot(right), rights[k])
         length = step.dot(step)
@@ -81,7 +85,7 @@ def newton(equations: Equations, v: Array, z: Array, persistent: bool = True) ->
         short_steps += share < 0.02
         error = largest_error(equations, residual, z)
         if factors and share == 1 and AIM < error < 1e-2:
-            z, error, more = broyden(equations, v, z, factors, most=15)
+            z, error, more = broyden(equations, v, z, factors.solve, most=15)
             if error <= AIM:
                 return Attempt(z, error, iterations + more)
             residual = equations.residual(v, z)

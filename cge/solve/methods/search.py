@@ -62,7 +62,7 @@ class Search:
 
     def _fast(self, z: Array, origin: Array, cached: Factors | None) -> Solution | None:
         equations, v = self._equations, self._v
-        found = self._consider("Broyden", broyden(equations, v, z, cached), CLOSE) if cached else None
+        found = cached and self._consider("Broyden", broyden(equations, v, z, cached.solve_often), CLOSE)
         found = found or self._consider("Newton", newton(equations, v, z))
         return found or self._by_continuation("Newton", partial(newton, persistent=False), z, origin)
 
