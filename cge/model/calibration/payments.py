@@ -64,6 +64,9 @@ class Payments:
     def paid_to(self, receiver: str, *kinds: str) -> Amounts:
         return self._amounts(self.cells[self.sam.position[receiver]], kinds)
 
+    def count_payers(self, receiver: str) -> int:
+        return int(np.count_nonzero(self.cells[self.sam.position[receiver]]))
+
     def refuse(self, problem: Message) -> InputError:
         """The error to raise for a fault in this SAM."""
         return InputError(verbatim(problem).at(self.sam.source))

@@ -85,7 +85,7 @@ def _gather(pay: Payments, name: str, exports: Exports, activities: dict[str, Ac
     not_at_home = {route.via for route in exports.routes if route.seller == name}
     if pay.cell(pay.world, name) > 0:
         not_at_home.add(pay.world)
-    has_buyers = bool(pay.paid_to(name).keys() - not_at_home)
+    has_buyers = pay.count_payers(name) > sum(bool(pay.cell(abroad, name)) for abroad in not_at_home)
     return _Cells(name, producers, pay.cell(name, pay.world), exports, levies, margins, has_buyers)
 
 

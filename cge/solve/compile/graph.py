@@ -5,11 +5,13 @@ A node is a number. What it does is kept in flat arrays, so that a large model n
 
 from array import array
 from collections import defaultdict
+from collections.abc import Iterable
 from itertools import count
 from typing import Any
 
 import numpy as np
 
+from cge.common import Array
 from cge.solve.compile.table import PAIR, Table
 
 ONE = 0  # The node whose value is 1.
@@ -38,6 +40,17 @@ class Graph:
         if weights:
             self._weights.fromlist(weights)
         return len(self._counts) - 1
+
+    def add_nest(
+        self, kind: str, head: int, lists: Iterable[array], weights: Array, positive: bool = False
+    ) -> int:
+        """As `add`, for a node that may have very many cells."""
+        node = self.add(kind, [head], [], positive)
+        for cells in lists:
+            self._operands += cells
+            self._counts[node] += len(cells)
+        self._weights.frombytes(weights.tobytes())
+        return node
 
     def leaf(self) -> int:
         """Adds a node for an unknown or an input."""

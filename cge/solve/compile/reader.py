@@ -1,5 +1,6 @@
 """Reads Pyomo expressions into a graph, and notes the unknowns and inputs that they use."""
 
+from array import array
 from collections.abc import Callable, Sequence
 from functools import reduce
 from math import log, sin
@@ -79,21 +80,21 @@ class _Operands:
     def __init__(self, read: Callable[[Any], int]) -> None:
         self._read = read
         self._known: dict[int, int] = {}
-        self._lists: dict[int, list[int]] = {}
+        self._lists: dict[int, array] = {}
 
     def __getitem__(self, item: Any) -> int:
         if (node := self._known.get(id(item))) is None:
             node = self._known[id(item)] = self._read(item)
         return node
 
-    def __call__(self, items: tuple[Any, ...]) -> list[int]:
+    def __call__(self, items: tuple[Any, ...]) -> array:
         """When all have been seen, no Python code runs for each."""
         try:
-            return list(map(self._known.__getitem__, map(id, items)))
+            return array("q", list(map(self._known.__getitem__, map(id, items))))
         except KeyError:
-            return [self[item] for item in items]
+            return array("q", [self[item] for item in items])
 
-    def shared(self, items: tuple[Any, ...]) -> list[int]:
+    def shared(self, items: tuple[Any, ...]) -> array:
         """As a call, for a tuple that other sums may have too."""
         if (nodes := self._lists.get(id(items))) is None:
             nodes = self._lists[id(items)] = self(items)
@@ -289,7 +290,7 @@ class Reader(Algebra):
 
     def _power_mean(self, mean: PowerMean) -> Value:
         logs = self._log_nodes_of(mean.values)
-        node = self.graph.add("log_mean", [self._nodes_of[mean.exponent], *logs], mean.weights.tolist())
+        node = self.graph.add_nest("log_mean", self._nodes_of[mean.exponent], [logs], mean.weights)
         return 1.0, ONE, {node: 1.0}
 
     def _power_sum(self, item: PowerSum) -> Value:
@@ -298,5 +299,5 @@ class Reader(Algebra):
         exponents = self._nodes_of.shared(item.exponents)
         sure = self.graph.positive
         positive = bool(levels) and item.weights.min() > 0 and all(map(sure.__getitem__, levels))
-        operands = [self._log_nodes_of[item.bottom], *levels, *tops, *exponents]
-        return 1.0, self.graph.add("power_sum", operands, item.weights.tolist(), positive), NO_LOG
+        bottom, cells = self._log_nodes_of[item.bottom], (levels, tops, exponents)
+        return 1.0, self.graph.add_nest("power_sum", bottom, cells, item.weights, positive), NO_LOG

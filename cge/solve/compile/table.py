@@ -41,16 +41,21 @@ class Table:
     ) -> None:
         self.kinds, self._names, self._functions = kinds, names, functions
         self._operands, self._ends = operands, np.append(0, counts.cumsum())
+        self._halves = operands.view(np.int32)  # the two nodes of each pair
         heads, lists = np.array([LAYOUTS.get(name, (0, 0)) for name in names])[kinds].T
         self._counts = np.where(lists > 0, (counts - heads) // np.maximum(lists, 1), 0)
         self._weights, self._weight_starts = weights, self._counts.cumsum() - self._counts
 
     def reads(self, among: Array) -> csr_array:
         """The matrix whose row i marks the nodes that node i reads, among those of a mask."""
-        halves = self._operands.view(np.int32)  # the two nodes of each pair
-        kept = np.flatnonzero(among[halves])
+        kept = np.flatnonzero(among.take(self._halves))
         ends = kept.searchsorted(2 * self._ends).astype(np.int32)
-        return csr_array((np.ones(len(kept), dtype=bool), halves[kept], ends), shape=(len(among),) * 2)
+        return csr_array((np.ones(len(kept), dtype=bool), self._halves[kept], ends), shape=(len(among),) * 2)
+
+    def reads_any(self, among: Array) -> Array:
+        """Marks the nodes that read some node of a mask."""
+        found = np.flatnonzero(among.take(self._halves))
+        return np.diff(found.searchsorted(2 * self._ends)) > 0
 
     def select(self, members: Array) -> Nodes:
         """The operands and weights of some nodes of one kind."""

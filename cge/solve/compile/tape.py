@@ -36,7 +36,7 @@ class Tape:
         self.slots = np.zeros(len(is_step), dtype=int)
         self.slots[leaves] = np.arange(self.size)
 
-        varies = _closure(self._reads, np.diff(table.reads(self._mask(unknowns)).indptr) > 0)
+        varies = _closure(self._reads, table.reads_any(self._mask(unknowns)))
         main = _closure(self._read_by, self._mask(often) & is_step)
         needed = _closure(self._read_by, main | (self._mask(once) & is_step))
         self.setup = self._schedule(needed & ~varies)
