@@ -33,6 +33,7 @@ _DEPENDENTS = {
     ("target", "variable"): ("of", "of_by", *GOALS),
     ("assumption", "setting"): ("accounts", "value"),
     ("draw", "varies"): ("accounts", "name", "peak"),
+    ("draw", "relative"): ("low", "high", "peak"),
 }
 # These say what a line's number means. Kept under another choice, 10 points would become ten times.
 _MEANING_OF_AMOUNT = (("shock", "operation"), ("target", "goal"))
@@ -84,7 +85,10 @@ class Part:
                 self.kept = {n: x for n, x in self.kept.items() if n not in dependents}
             if (self.kind, key) in _MEANING_OF_AMOUNT and value != self.fields[key]:
                 self.fields["amount"] = ""
+            was_percent = self.kind == "draw" and is_percent(self)
             self.fields[key] = value
+            if self.kind == "draw" and is_percent(self) != was_percent:  # an elasticity of 2 is no rate of 2%
+                self.fields |= {"low": "", "high": ""}
 
     def copy(self) -> "Part":
         twin = deepcopy(self)

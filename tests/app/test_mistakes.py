@@ -88,7 +88,7 @@ def reversed_range(visitor):
 
 
 def low_rate(visitor):
-    typed = {"accounts": ["loans"], "relative": "", "distribution": "uniform", "low": "-300"}
+    typed = {"accounts": ["loans"], "relative": "", "distribution": "uniform", "low": "-300", "high": "2"}
     visitor.add("draw", visitor.work.form, varies="rate", **typed)
     return f"{visitor.work.form.parts[-1].id}:low"
 
@@ -205,3 +205,22 @@ def test_a_number_does_not_outlive_its_meaning(three, kind, typed, key, other):
     assert "a number is missing" in three.do("run") and three.visit.at_fault == f"{line}:amount"
     three.do("undo")
     assert [three.work.part(line).fields[name] for name in (key, "amount")] == [typed[key], "2"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "key", "other"),
+    [
+        ({}, "relative", ""),
+        ({"relative": ""}, "relative", "true"),
+        ({"varies": "rate", "relative": ""}, "varies", "elasticities.armington"),
+    ],
+)
+def test_a_range_does_not_outlive_its_meaning(three, typed, key, other):
+    three.add("draw", three.work.form, **typed, low="1", high="3")
+    line = three.work.form.parts[-1].id
+    before = dict(three.work.part(line).fields)
+    three.do("choose", fields={line: {key: other}})
+    assert "a number is missing" in three.do("sweep") and three.visit.at_fault == f"{line}:low"
+    assert three.work.part(line).fields["high"] == ""
+    three.do("undo")
+    assert three.work.part(line).fields == before
