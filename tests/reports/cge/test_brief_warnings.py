@@ -141,8 +141,16 @@ def labelled():
         (
             [shock("world_export_price", ["c_farm"], set=0.2)],
             {},
-            "by −80%, which is unusually far. It may be a slip.",
+            "to −80% against its level in the data, which is unusually far. It may be a slip.",
         ),
+        # The second shock takes off only 40%: it is both together that leave 0.5 × 0.6 = 0.3.
+        (
+            [shock("world_export_price", ["c_farm"], multiply=share) for share in (0.5, 0.6)],
+            {},
+            "to −70% against its level in the data",
+        ),
+        # A rate that is set at 80% has not had 80 points put on it.
+        ([shock("tariff", set=0.8)], {}, "uses a figure of 80 percentage points for “Tariff”"),
         (
             [SALES_TAX],
             {"closure": {"policy_rate": 18}},
@@ -156,7 +164,7 @@ def labelled():
         (
             [SALES_TAX],
             {"dynamics": {"years": 2, "shock": [shock("tariff", add=0.6)]}},
-            "A change that is assumed with or without the scenario puts 60 percentage points on “Tariff”",
+            "A change that is assumed with or without the scenario uses a figure of 60 percentage points",
         ),
     ],
 )
@@ -179,6 +187,22 @@ def test_a_key_with_no_label_goes_by_its_section():
     )
     said = BriefLanguage("en", language("en").texts).worded(message)
     assert said.startswith("A value under “Nests of close substitutes”: 90 is unusual")
+
+
+@pytest.mark.parametrize(
+    ("message", "said", "unsaid"),
+    [
+        # A market may close in the baseline, where there is no change to blame.
+        (Message("dynamics.in_baseline", "", warning=Message("corner.any", "")), "closes", "so large"),
+        # The scenario's other changes may be what keeps it under the ceiling.
+        (Message("satellites.slack_cap", "", names="CO2"), "a subsidy on CO2", "no policy"),
+        (Message("income_tax.collected", "", share=0.004), "direct tax is 0.4%", " 0%"),
+        (Message("sam_sense.factors", "", share=0.2), "other factors", "labour and capital"),
+    ],
+)
+def test_a_plainer_warning_claims_no_more_than_the_original(message, said, unsaid):
+    worded = BriefLanguage("en", language("en").texts).worded(message)
+    assert said in worded and unsaid not in worded
 
 
 def test_warnings_that_read_alike_are_said_once():
