@@ -27,7 +27,7 @@ from cge.reports.cge.reform import reform
 from cge.reports.cge.revenue_use import (
     debt_follows_budget,
     ended_after,
-    has_ended,
+    fullest_year,
     has_subsidies,
     main_uses,
     with_direction,
@@ -79,7 +79,7 @@ def _scope(view: View, case: Case) -> Iterator[str]:
     if ends := _ends(case):
         wording = "brief.ended" if len(ends) == len(_changes(case)) else "brief.partly_ended"
         yield view(wording, year=view.say.digits(str(max(ends))))
-    if any(_is_coming_in(view, case, change) for change in _changes(case)):
+    if _is_coming_in(view, case, view.year):
         yield view("brief.coming_in")
 
 
@@ -93,43 +93,58 @@ def _ends(case: Case) -> list[int]:
 
 
 def _in_force_and_after(view: View, case: Case, effects: list[Part]) -> list[Part]:
-    """Puts a temporary change's last year in force first, since what lingers may have the other sign."""
+    """Puts a temporary change's last year in force first, since what lingers may have the other sign.
+
+    If it ends by stages, little may be left by then, so the year before the first stage is given too.
+    """
     ends = _ends(case)
-    if not (then := ends and years_of(view, _IN_FORCE).get(case.name, {}).get(max(ends))):
+    years = years_of(view, _IN_FORCE).get(case.name, {}) if ends else {}
+    if not years:
         return effects
-    year, later = (view.say.digits(str(each)) for each in (max(ends), view.year))
+    last = max(ends)
+    first = min(
+        fullest_year(case, c, end) for c in _changes(case) if (end := ended_after(case, c)) is not None
+    )
+    early, year, later = (view.say.digits(str(each)) for each in (first, last, view.year))
     extent = "" if len(ends) == len(_changes(case)) else "_partly"
-    texts = _paragraphs(_in_short(view, case, then, year), view(f"brief.afterwards{extent}", year=later))
-    return [
-        Part(view(f"brief.in_force{extent}", year=year), texts),
-        *(
-            replace(part, title=view(f"brief.later{extent}", title=part.title, year=later))
-            for part in effects
-        ),
+    then, parts = sentences(*_in_short(view, case, years[last], last)), []
+    if first < last:
+        texts = _paragraphs(_in_short(view, case, years[first], first))
+        parts.append(Part(view("brief.in_force_partly", year=early), texts))
+        then = sentences(view("brief.already_less"), then)
+    texts = [then, view(f"brief.afterwards{extent}", year=later)]
+    parts.append(Part(view(f"brief.in_force{extent}", year=year), texts))
+    return parts + [
+        replace(part, title=view(f"brief.later{extent}", title=part.title, year=later)) for part in effects
     ]
 
 
-def _in_short(view: View, case: Case, then: Case, year: str) -> Iterator[str]:
+def _in_short(view: View, case: Case, then: Case, year: int) -> Iterator[str]:
     """Words an earlier year's main figures, which are all that `then` has."""
     revenue = then.headlines["revenue"]
     if revenue.known and (revenue.base or revenue.moves):
         wording = "brief.revenue_in_year" + "_net" * has_subsidies(case)
-        yield view(wording, move=moving(view, revenue, "amount"), year=year)
+        yield view(wording, move=moving(view, revenue, "amount"), year=view.say.digits(str(year)))
     if (balance := then("balance_to_gdp")).known:
         wording = "brief.balance_then" if _counts_investment(case) else "brief.saving_then"
         yield view(wording, move=moving(view, balance, "points"))
     if (consumption := then.headlines["utility"]).known:
         yield view("brief.consumption", move=moving(view, consumption))
     yield view("brief.gdp", move=moving(view, then("real_gdp")))
+    if _is_coming_in(view, case, year):
+        yield view("brief.coming_in")
 
 
-def _is_coming_in(view: View, case: Case, change: Shock | Target) -> bool:
-    """Says whether the run ends before a change has reached its full size."""
+def _is_coming_in(view: View, case: Case, year: int) -> bool:
+    """Says whether some change that has not ended by this year has yet to reach its full size."""
     dynamics, own = view.run.study.dynamics, case.scenario
-    assert dynamics and view.year is not None
-    start = next(year for year in (change.start, own.start, dynamics.first_year) if year is not None)
-    steps = getattr(change, "phase_in", None) or own.phase_in or 1
-    return view.year < start + steps - 1 and not has_ended(case, change)
+    assert dynamics
+    for change in _changes(case):
+        start = next(date for date in (change.start, own.start, dynamics.first_year) if date is not None)
+        steps, end = getattr(change, "phase_in", None) or own.phase_in or 1, ended_after(case, change)
+        if year < start + steps - 1 and (end is None or year <= end):
+            return True
+    return False
 
 
 def _paragraphs(*groups: Iterator[str] | str) -> list[str]:

@@ -9,7 +9,7 @@ from cge.model import AMOUNTS, TAXES
 from cge.reports.cge.figures import Case, Figure, total, unit_of
 from cge.reports.cge.phrases import set_apart, uncapitalised
 from cge.reports.cge.policy import aim_of, for_each, labels, size_of, timing
-from cge.reports.cge.revenue_use import LEAST_USE, main_uses, with_direction
+from cge.reports.cge.revenue_use import LEAST_USE, has_ended, main_uses, with_direction
 from cge.reports.cge.view import View, sentences
 from cge.scenarios import Scenario, Selection, Shock, Target, Yearly, balancing_item, receivers
 
@@ -24,7 +24,7 @@ def reform(view: View, case: Case) -> str:
     """The sentence that opens the brief."""
     if not (case.scenario.shock or case.scenario.target):
         return view("reform.none")
-    changes, use = _changes(view, case), _revenue(view, case)
+    changes, use = _changes(view, case), "" if _is_past(case) else _revenue(view, case)
     return (
         view("reform.with_revenue", changes=changes, use=use)
         if use
@@ -44,6 +44,12 @@ def policy_of(view: View, cases: Sequence[Case]) -> str:
     return sentences(view("reform.study", title=title.rstrip(".")) if title else "", varied)
 
 
+def _is_past(case: Case) -> bool:
+    """Says whether some change has ended, so that the last year does not show what it needed or raised."""
+    changes: list[Shock | Target] = [*case.scenario.shock, *case.scenario.target]
+    return any(has_ended(case, change) for change in changes)
+
+
 def _changes(view: View, case: Case) -> str:
     shocks, targets = _merged(case.scenario.shock), _merged(case.scenario.target)
     balancing = balancing_item(view.base, case.scenario)
@@ -54,7 +60,8 @@ def _changes(view: View, case: Case) -> str:
         return _measured(view, case, chosen) if uses[chosen.parameter] == 1 else ""
 
     def freed(chosen: Selection) -> str:
-        return measured(chosen) or view("reform.adjusts", what=_name(view, chosen))
+        found = "" if _is_past(case) else measured(chosen)
+        return found or view("reform.adjusts", what=_name(view, chosen))
 
     def dated(text: str, change: Shock | Target) -> str:
         dates = timing(view, change, case.scenario)

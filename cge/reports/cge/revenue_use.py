@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from cge.model import GOVERNMENT, TAXES
-from cge.reports.cge.figures import APPRECIABLE, Case, Figure, total
+from cge.reports.cge.figures import APPRECIABLE, NOISE, Case, Figure, total
 from cge.reports.cge.view import View, sentences
 from cge.scenarios import Shock, Target, Yearly
 
@@ -68,13 +68,27 @@ def ended_after(case: Case, change: Shock | Target) -> int | None:
     if (year := case.outcome.year) is None:
         return None
     last = min(end for end in (year, change.end, case.scenario.end) if end is not None)
-    # A path may also end a shock, by coming back to the size that changes nothing.
-    if isinstance(change, Shock) and isinstance(change.amount, Yearly):
-        sizes, idle = change.amount.by_year, {"add": 0.0, "multiply": 1.0}.get(change.operation)
-        if idle is None and case.of(change.parameter) and not _rate_moves(case, change.parameter):
-            idle = sizes.get(year)
-        last = max((each for each, size in sizes.items() if each <= last and size != idle), default=last)
+    # A path may also end a change, by coming back to where it changes nothing.
+    last = max((each for each in _reach(case, change) if each <= last), default=last)
     return last if last < year else None
+
+
+def fullest_year(case: Case, change: Shock | Target, last: int) -> int:
+    """Gives the year after which a path tapers off to its `last`. Any other change ends at once."""
+    size = change.amount if isinstance(change, Shock) else change.size
+    reach = _reach(case, change) if isinstance(size, Yearly) else {}
+    most = (1 - NOISE) * max(reach.values(), default=0.0)
+    return max((year for year, moved in reach.items() if year <= last and moved >= most), default=last)
+
+
+def _reach(case: Case, change: Shock | Target) -> dict[int, float]:
+    """How large a change is in each year in which it does anything. It is empty if only its dates tell."""
+    if isinstance(change, Shock):
+        pairs = zip(case.scenario.shock, case.outcome.reach, strict=False)
+        return next((reach for shock, reach in pairs if shock is change), {})
+    if isinstance(change.size, Yearly) and change.goal != "value" and not change.speed:
+        return {year: abs(size) for year, size in change.size.by_year.items() if size}
+    return {}
 
 
 def has_subsidies(case: Case) -> bool:

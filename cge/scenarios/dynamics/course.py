@@ -76,6 +76,19 @@ class Course:
             usual.stocks, self._inputs(self.experiment.before[None], usual, last, sizes)
         )[0]
 
+    def reach(self, baseline: Iterable[SolvedYear]) -> list[dict[int, float]]:
+        """Gives how far each shock moves its parameter, in each year in which it does anything."""
+        experiment = self.experiment
+        found: list[dict[int, float]] = [{} for _ in experiment.shocks]
+        for usual in baseline:
+            inputs, year = self._before_own_shocks(experiment.before[None], usual), usual.year
+            for applied, moves in zip(experiment.shocks, found, strict=True):
+                share = self.share(year, applied.shock, experiment.scenario)
+                before, inputs = inputs, _partly(applied, inputs, in_year(applied.shock.amount, year), share)
+                if not np.allclose(inputs, before, rtol=1e-9, atol=1e-12):
+                    moves[year] = float(np.abs(applied.levels(inputs) - applied.levels(before)).max())
+        return found
+
     def _solved(
         self,
         experiment: Experiment,
@@ -111,10 +124,8 @@ class Course:
         return [found.get(row) for row in range(len(before))]
 
     def _inputs(self, before: Array, usual: SolvedYear, last: SolvedYear | None, sizes: Sizes) -> Array:
-        experiment, year = self.experiment, usual.year
-        economy, held = experiment.economy, self.baseline.rules.keys() & experiment.background.keys()
-        shocks = (shock for where, shock in experiment.background.items() if where not in held)
-        inputs = self._hold(self._with_shocks(before, shocks, year), usual, indexes=False)
+        experiment, economy, year = self.experiment, self.experiment.economy, usual.year
+        inputs = self._before_own_shocks(before, usual)
         # An index that the baseline has found comes last, so that a shock is relative to its path.
         inputs = self._hold(self._with_own_shocks(inputs, year, sizes), usual, indexes=True)
         self._set_goals(inputs, usual, last, sizes)
@@ -123,6 +134,11 @@ class Course:
             slot = economy.slot(economy.model.reference_consumption[h])
             inputs[:, slot] = usual.read(usual.economy.context.welfare_index(h))
         return inputs
+
+    def _before_own_shocks(self, before: Array, usual: SolvedYear) -> Array:
+        background = self.experiment.background
+        shocks = (shock for where, shock in background.items() if where not in self.baseline.rules)
+        return self._hold(self._with_shocks(before, shocks, usual.year), usual, indexes=False)
 
     def _hold(self, inputs: Array, usual: SolvedYear, *, indexes: bool) -> Array:
         """Moves parameters as far as the baseline's targets did."""

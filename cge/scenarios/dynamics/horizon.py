@@ -117,6 +117,7 @@ class Horizon:
             rebuild_sam=partial(economy.sam, path[-1][1].solution),
             year=path[-1][1].year,
             static=partial(static, len(path) - 1),
+            reach=course.reach([usual for usual, _ in path]),
         )
 
     def _figures(self, year: SolvedYear, zeros: set[Key]) -> dict[Key, float]:

@@ -55,6 +55,8 @@ class Outcome:
     year: int | None = None  # the last of a dynamic run, whose baseline is then the base
     # Gives the budget's results if no price or quantity reacted to the shocks.
     static: Callable[[], dict[Key, float]] = dict
+    # For each shock of a dynamic run, how far it moves its parameter in each year in which it does anything.
+    reach: Sequence[dict[int, float]] = ()
 
     @cached_property
     def place(self) -> dict[Key, int]:

@@ -8,7 +8,7 @@ import pytest
 import cge
 from tests.economies import hosoe, make_sam, shock, three_sector
 from tests.reports.cge.runs import one
-from tests.reports.cge.test_brief import SALES_TAX, brief_of, tables, text
+from tests.reports.cge.test_brief import SALES_TAX, brief_of, figure, tables, text
 
 NEUTRAL = {"variable": "real_tax_revenue", "change": 0, "parameter": "sales_tax"}
 SCENARIOS = {
@@ -169,6 +169,55 @@ def test_a_reform_that_ends_only_in_part_or_not_at_all():
         over_three_years(shock("sales_tax", set=[0.1, 0, 0.05])),
     ):
         assert "ended" not in text(results) and brief_of(results).parts[0].title == "Revenue and the deficit"
+
+
+@pytest.mark.parametrize(
+    "shocks",
+    [
+        [shock("sales_tax", add=0.1, end=2020), shock("tariff", add=0.01, start=2021, end=2021)],
+        [shock("sales_tax", add=[0.1, 0.001, 0])],
+    ],
+)
+def test_a_reform_that_ends_by_stages_is_not_judged_by_its_remnant(shocks):
+    base, value = figure(one(hosoe(), shock("sales_tax", add=0.1)), "real_tax_revenue")
+    first, last, *_ = brief_of(over_three_years(*shocks)).parts
+    assert first.title == "Before part of the change ends (year 2020)"
+    assert f"In year 2020, tax revenue as a whole rises by {value - base:.3g} SAM units" in first.texts[0]
+    assert last.title == "The change's last year in force (2021)"
+    assert last.texts[0].startswith("Part of the change has already ended")
+
+
+def test_a_reform_that_ends_before_it_is_whole_says_so():
+    for steps, is_cut_short in ((3, True), (2, False)):
+        page = brief_of(over_three_years(shock("sales_tax", add=0.1), phase_in=steps, end=2021))
+        assert ("not yet fully in force" in page.parts[0].texts[0]) == is_cut_short
+
+
+def test_a_path_ends_where_it_rejoins_the_baseline():
+    # It is 10% in 2021 as in 2022, but the baseline gets there only in 2022.
+    dynamics = {"years": 3, "first_year": 2020, "shock": [shock("sales_tax", set=[0, 0, 0.1])]}
+    scenario = {"name": "a", "shock": [shock("sales_tax", set=[0.05, 0.1, 0.1])]}
+    results = cge.run({"dynamics": dynamics, "scenario": [scenario]}, sam=hosoe())
+    assert brief_of(results).subtitle.endswith("it was last in force in year 2021.")
+
+
+def test_a_path_ends_though_the_same_tax_stays_on_another_good():
+    shocks = shock("sales_tax", ["BRD"], set=[0.1, 0, 0]), shock("sales_tax", ["MLK"], add=0.05)
+    assert "that part was last in force in year 2020" in brief_of(over_three_years(*shocks)).subtitle
+
+
+def test_a_target_ends_when_its_path_comes_back_to_nothing():
+    page = brief_of(over_three_years(target=[NEUTRAL | {"change": [2, 2, 0]}]))
+    assert "In year 2021, tax revenue as a whole rises by 2.00 SAM units" in page.parts[0].texts[0]
+
+
+def test_the_lead_does_not_take_what_lingers_for_what_a_target_needed():
+    # The direct tax falls to hand back the sales tax. Only afterwards is it a little higher.
+    target = NEUTRAL | {"parameter": "direct_tax"}
+    results = over_three_years(shock("sales_tax", add=0.1, end=2021), target=[target])
+    rates = results.tables["paths"].query("variable == 'direct_tax'")
+    assert list(rates.value > rates.base) == [False, False, True]
+    assert brief_of(results).lead.endswith("adjusts the direct tax to leave real tax revenue unchanged.")
 
 
 def test_the_poverty_gap_is_given_where_nobody_crosses_the_line():
