@@ -35,6 +35,7 @@ from cge.scenarios.study.schema import Scenario
 from cge.solve.system import Solution, Unsolved
 
 SHOCKED = ("tariff", "world_import_price", "world_export_price")
+ROUNDING = 1e-14  # what two orders of adding may leave of a balance whose terms cancel
 OUTCOMES = ("Broyden", "Newton", "Continuation", "Corner", "IPOPT", "No equilibrium", "Failed", "Wrong")
 
 
@@ -94,7 +95,8 @@ def audit(economy: Economy, solution: Solution) -> list[str]:
     measured = {economy.keys[i] for i in economy.measured}  # Poverty and inequality are no part of the model.
     for (key, term), found in zip(economy.results.items(), economy.values(solution), strict=True):
         least = 1e-3 * (economy.base.size if VARIABLES[key[0]].unit in AMOUNTS else 1)
-        if key not in measured and not abs(at.value(term) - found) <= 1e-9 * max(abs(found), least):
+        gap = 0.0 if key in measured else abs(at.value(term) - found)
+        if not (gap <= 1e-9 * max(abs(found), least) or gap <= ROUNDING * at.gross(term)):
             faults.append(" ".join(key).strip())
     flows = economy.sam(solution).cells
     if not np.abs(flows.sum(0) - flows.sum(1)).max() < 1e-8 * np.abs(flows).sum(0).max():

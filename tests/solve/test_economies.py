@@ -101,6 +101,15 @@ def test_large_shocks_on_real_sams_solve_and_pass_an_audit(real_sams, name, good
     assert "cpi" in robustness.audit(economy, replace(answers[0], outputs=outputs))
 
 
+def test_the_audit_allows_a_balance_its_rounding_and_no_more(real_sams):
+    # The closure holds this balance at 0, while the shock takes its terms to 1e8.
+    economy = robustness.economy_of("psl-opencge")
+    answer = economy.solve(robustness.large_shock(economy, "psl-opencge", "all", 27))
+    assert robustness.audit(economy, answer) == []
+    answer.outputs[economy.place["budget_balance", "", ""]] = 1e-5
+    assert robustness.audit(economy, answer) == ["budget_balance"]
+
+
 @pytest.mark.parametrize("name", ["asset-taxes", "income-tax-brackets"])
 def test_large_shocks_to_policies_solve_and_pass_an_audit(name):
     economy, shocks = robustness.shocks_of(name, "all", 2)
