@@ -25,8 +25,10 @@ from cge.reports.cge.phrases import extremes, labelled, moving, ranked, uncapita
 from cge.reports.cge.projection import present_values
 from cge.reports.cge.reform import reform
 from cge.reports.cge.revenue_use import (
+    changes_of,
     debt_follows_budget,
     ended_after,
+    ends_of,
     fullest_year,
     has_subsidies,
     main_uses,
@@ -34,7 +36,7 @@ from cge.reports.cge.revenue_use import (
 )
 from cge.reports.cge.view import View, sentences
 from cge.reports.kit import Brief, Column, Part, Table
-from cge.scenarios import Shock, Target, balancing_item
+from cge.scenarios import balancing_item
 
 # Another line of the budget gets a sentence if it takes at least this share of the largest change.
 NOTABLE_SHARE = 0.5
@@ -65,7 +67,7 @@ def brief(view: View) -> Brief:
 
 def has_results(case: Case) -> bool:
     """Says whether the brief has its usual parts, and not one sentence that nothing changes."""
-    return case.moves or bool(_ends(case))
+    return case.moves or bool(ends_of(case))
 
 
 def _scope(view: View, case: Case) -> Iterator[str]:
@@ -76,20 +78,11 @@ def _scope(view: View, case: Case) -> Iterator[str]:
         yield view("brief.subtitle")
         return
     yield view("brief.subtitle_dynamic", year=view.say.digits(str(view.year)))
-    if ends := _ends(case):
-        wording = "brief.ended" if len(ends) == len(_changes(case)) else "brief.partly_ended"
+    if ends := ends_of(case):
+        wording = "brief.ended" if len(ends) == len(changes_of(case)) else "brief.partly_ended"
         yield view(wording, year=view.say.digits(str(max(ends))))
     if _is_coming_in(view, case, view.year):
         yield view("brief.coming_in")
-
-
-def _changes(case: Case) -> list[Shock | Target]:
-    return [*case.scenario.shock, *case.scenario.target]
-
-
-def _ends(case: Case) -> list[int]:
-    """The last year in force of each change that has lapsed."""
-    return [year for change in _changes(case) if (year := ended_after(case, change)) is not None]
 
 
 def _in_force_and_after(view: View, case: Case, effects: list[Part]) -> list[Part]:
@@ -97,16 +90,16 @@ def _in_force_and_after(view: View, case: Case, effects: list[Part]) -> list[Par
 
     If it ends by stages, little may be left by then, so the year before the first stage is given too.
     """
-    ends = _ends(case)
+    ends = ends_of(case)
     years = years_of(view, _IN_FORCE).get(case.name, {}) if ends else {}
     if not years:
         return effects
     last = max(ends)
     first = min(
-        fullest_year(case, c, end) for c in _changes(case) if (end := ended_after(case, c)) is not None
+        fullest_year(case, c, end) for c in changes_of(case) if (end := ended_after(case, c)) is not None
     )
     early, year, later = (view.say.digits(str(each)) for each in (first, last, view.year))
-    extent = "" if len(ends) == len(_changes(case)) else "_partly"
+    extent = "" if len(ends) == len(changes_of(case)) else "_partly"
     then, parts = sentences(*_in_short(view, case, years[last], last)), []
     if first < last:
         texts = _paragraphs(_in_short(view, case, years[first], first))
@@ -139,7 +132,7 @@ def _is_coming_in(view: View, case: Case, year: int) -> bool:
     """Says whether some change that has not ended by this year has yet to reach its full size."""
     dynamics, own = view.run.study.dynamics, case.scenario
     assert dynamics
-    for change in _changes(case):
+    for change in changes_of(case):
         start = next(date for date in (change.start, own.start, dynamics.first_year) if date is not None)
         steps, end = getattr(change, "phase_in", None) or own.phase_in or 1, ended_after(case, change)
         if year < start + steps - 1 and (end is None or year <= end):

@@ -9,7 +9,7 @@ from cge.model import AMOUNTS, TAXES
 from cge.reports.cge.figures import Case, Figure, total, unit_of
 from cge.reports.cge.phrases import set_apart, uncapitalised
 from cge.reports.cge.policy import aim_of, for_each, labels, size_of, timing
-from cge.reports.cge.revenue_use import LEAST_USE, has_ended, main_uses, with_direction
+from cge.reports.cge.revenue_use import LEAST_USE, ends_of, main_uses, with_direction
 from cge.reports.cge.view import View, sentences
 from cge.scenarios import Scenario, Selection, Shock, Target, Yearly, balancing_item, receivers
 
@@ -24,7 +24,8 @@ def reform(view: View, case: Case) -> str:
     """The sentence that opens the brief."""
     if not (case.scenario.shock or case.scenario.target):
         return view("reform.none")
-    changes, use = _changes(view, case), "" if _is_past(case) else _revenue(view, case)
+    # Once a change has ended, the last year does not show what it raised, or what a target needed.
+    changes, use = _changes(view, case), "" if ends_of(case) else _revenue(view, case)
     return (
         view("reform.with_revenue", changes=changes, use=use)
         if use
@@ -44,12 +45,6 @@ def policy_of(view: View, cases: Sequence[Case]) -> str:
     return sentences(view("reform.study", title=title.rstrip(".")) if title else "", varied)
 
 
-def _is_past(case: Case) -> bool:
-    """Says whether some change has ended, so that the last year does not show what it needed or raised."""
-    changes: list[Shock | Target] = [*case.scenario.shock, *case.scenario.target]
-    return any(has_ended(case, change) for change in changes)
-
-
 def _changes(view: View, case: Case) -> str:
     shocks, targets = _merged(case.scenario.shock), _merged(case.scenario.target)
     balancing = balancing_item(view.base, case.scenario)
@@ -60,7 +55,7 @@ def _changes(view: View, case: Case) -> str:
         return _measured(view, case, chosen) if uses[chosen.parameter] == 1 else ""
 
     def freed(chosen: Selection) -> str:
-        found = "" if _is_past(case) else measured(chosen)
+        found = "" if ends_of(case) else measured(chosen)
         return found or view("reform.adjusts", what=_name(view, chosen))
 
     def dated(text: str, change: Shock | Target) -> str:

@@ -58,6 +58,15 @@ def from_adjusting_taxes(case: Case, changed: list[str]) -> float:
     return sum(case.real(figure).change for tax, figure in others.items() if _rate_moves(case, tax))
 
 
+def changes_of(case: Case) -> list[Shock | Target]:
+    return [*case.scenario.shock, *case.scenario.target]
+
+
+def ends_of(case: Case) -> list[int]:
+    """The last year in force of each change that has lapsed."""
+    return [year for change in changes_of(case) if (year := ended_after(case, change)) is not None]
+
+
 def has_ended(case: Case, change: Shock | Target) -> bool:
     """Says whether a shock or a target has lapsed by the year of the case's figures."""
     return ended_after(case, change) is not None
