@@ -9,7 +9,13 @@ from typer import Argument, Option
 from cge.cli.options import Accounts, Cells, Decimal, Encoding, Sheet, Stocks, Transpose
 from cge.common import SELDOM_IN_NUMPY, NoSolution, import_sparing
 
-_BESIDE_THE_SOLVER = ("pyomo.core.kernel", "scipy.linalg", "scipy.sparse.linalg", "scipy.sparse.csgraph")
+_BESIDE_THE_SOLVER = (
+    "pydoc",
+    "pyomo.core.kernel",
+    "scipy.linalg",
+    "scipy.sparse.linalg",
+    "scipy.sparse.csgraph",
+)
 
 StudyFile = Annotated[
     str | None,
@@ -55,7 +61,7 @@ def run(
     """Solve a study, and write its tables and report."""
     # The matrices are sparse, so threads cost more to start and to wake than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    import_sparing("cge.solve.system", *SELDOM_IN_NUMPY, "pydoc", *_BESIDE_THE_SOLVER)
+    import_sparing("cge.solve.system", *SELDOM_IN_NUMPY, *_BESIDE_THE_SOLVER)
     from rich.console import Console
 
     from cge.reports.cge import chosen_formats, new_folder, write_kept_years, write_run

@@ -11,7 +11,7 @@ from cge.solve import power_mean
 def mean(values: Mapping[str, float], terms: Mapping[str, Term], power: Term) -> Term:
     """Gives (sum_i share_i term_i^power)^(1/power), where the shares are those of the base `values`."""
     shares = np.fromiter(values.values(), float) / sum(values.values())
-    return power_mean(shares, list(map(terms.__getitem__, values)), power)
+    return power_mean(shares, [terms[i] for i in values], power)
 
 
 def unit_cost(values: Mapping[str, float], prices: Mapping[str, Term], elasticity: Term) -> Term:

@@ -52,13 +52,6 @@ class Graph:
         self._weights.frombytes(weights.tobytes())
         return node
 
-    def leaf(self) -> int:
-        """Adds a node for an unknown or an input."""
-        self._kinds.append(0)
-        self.positive.append(False)
-        self._counts.append(0)
-        return len(self._counts) - 1
-
     def apply(self, kind: str, *operands: int) -> int:
         """The node that holds a function's value."""
         key = (kind, *operands)

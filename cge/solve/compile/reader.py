@@ -154,10 +154,7 @@ class Reader(Algebra):
         if known := self._values.get(id(expression)):
             return known
         self._alive.append(expression)
-        try:
-            return self._read(expression, 0)
-        except _TooDeep as deep:
-            waiting = [expression, deep.args[0]]
+        waiting = [expression]
         while waiting:
             try:
                 value = self._read(waiting[-1], 0)
@@ -227,7 +224,7 @@ class Reader(Algebra):
 
     def _input(self, item: Any) -> Value:
         self.inputs.append(item)
-        self.input_nodes.append(self.graph.leaf())
+        self.input_nodes.append(self.graph.add("leaf", [], []))
         return 1.0, self.input_nodes[-1], NO_LOG
 
     def _unknown(self, variable: Any, start: float) -> Value:
@@ -240,7 +237,7 @@ class Reader(Algebra):
                     name=describe(variable),
                 )
             )
-        node = self.graph.leaf()
+        node = self.graph.add("leaf", [], [])
         if domain is PositiveReals:
             start = start if start > 0 else 1.0
             self.unknowns.append(Unknown(variable, node, start, start, True, False))

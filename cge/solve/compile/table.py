@@ -48,14 +48,17 @@ class Table:
 
     def reads(self, among: Array) -> csr_array:
         """The matrix whose row i marks the nodes that node i reads, among those of a mask."""
-        kept = np.flatnonzero(among.take(self._halves))
-        ends = kept.searchsorted(2 * self._ends).astype(np.int32)
+        kept, ends = self._operands_among(among)
         return csr_array((np.ones(len(kept), dtype=bool), self._halves[kept], ends), shape=(len(among),) * 2)
 
     def reads_any(self, among: Array) -> Array:
         """Marks the nodes that read some node of a mask."""
-        found = np.flatnonzero(among.take(self._halves))
-        return np.diff(found.searchsorted(2 * self._ends)) > 0
+        return np.diff(self._operands_among(among)[1]) > 0
+
+    def _operands_among(self, among: Array) -> tuple[Array, Array]:
+        """The places of the operands that are in a mask, and where each node's end among those."""
+        kept = np.flatnonzero(among.take(self._halves))
+        return kept, kept.searchsorted(2 * self._ends).astype(np.int32)
 
     def select(self, members: Array) -> Nodes:
         """The operands and weights of some nodes of one kind."""
