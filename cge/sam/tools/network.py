@@ -5,7 +5,6 @@ Its solution is  f = f0 exp(give (p_head - p_tail))  for some potentials p, whic
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +19,8 @@ _FEW_NODES = 500  # for more, a direct solve is the slower, as it grows with the
 _LONGEST_STEP = 10.0  # in the logarithm of a flow
 
 
-class Network(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Network:
     """Describes a network in which each arc carries a positive flow from its tail to its head."""
 
     tail: Array
